@@ -1,0 +1,21 @@
+// Package textio makes text from files and devices safe to parse and to show.
+package textio
+
+import (
+	"strings"
+	"unicode"
+)
+
+// Printable returns s as one line that cannot drive a terminal: white space
+// becomes a blank; control codes, direction marks and invalid UTF-8 become "?".
+func Printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case unicode.IsSpace(r):
+			return ' '
+		case r == unicode.ReplacementChar || !unicode.IsPrint(r):
+			return '?'
+		}
+		return r
+	}, s)
+}
