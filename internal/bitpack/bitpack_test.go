@@ -8,10 +8,12 @@ import (
 	"testing/iotest"
 
 	"pgregory.net/rapid"
+
+	"rbglab/internal/testbits"
 )
 
 func TestCuttingAndJoiningLosesNoBit(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testbits.Check(t, func(t *rapid.T) {
 		data := rapid.SliceOfN(rapid.Byte(), 0, 200).Draw(t, "data")
 		var joined bytes.Buffer
 		r, w := NewReader(iotest.OneByteReader(bytes.NewReader(data))), NewWriter(&joined)
