@@ -1,0 +1,36 @@
+package extractor
+
+// differentiate replaces values by their derivative, which is shorter by its
+// order. An int32 wraps modulo 2^32, so the 32 low bits are always exact.
+func differentiate[T int32 | int64](values []T, order int) []T {
+	if len(values) <= order {
+		return values[:0]
+	}
+	for ; order >= 3; order -= 3 {
+		values = thirdDifference(values)
+	}
+	for range order {
+		values = firstDifference(values)
+	}
+	return values
+}
+
+func firstDifference[T int32 | int64](values []T) []T {
+	last, rest := values[0], values[1:]
+	values = values[:len(rest)]
+	for i, v := range rest {
+		values[i], last = v-last, v
+	}
+	return values
+}
+
+// thirdDifference does three orders for the memory traffic of one.
+func thirdDifference[T int32 | int64](values []T) []T {
+	a, b, c, rest := values[0], values[1], values[2], values[3:]
+	values = values[:len(rest)]
+	for i, d := range rest {
+		values[i] = d - a + 3*(b-c)
+		a, b, c = b, c, d
+	}
+	return values
+}
