@@ -184,11 +184,18 @@ func (c *Codec) propagate(wrong uint64, step, n int) (flips uint64) {
 // first highest. It notes where their bits K are and moves the cursor on.
 func (c *Codec) parities(block []byte, at *cursor, targets []int) (word uint64) {
 	start, step := at.start, at.step
-	if only := &c.steps[0]; len(c.steps) == 1 && len(only.windows) == 1 {
-		period := only.scheme.K + only.scheme.G
-		if (start+only.scheme.K+len(targets)*period)/8+8 <= len(block) {
-			at.start += len(targets) * period
-			return only.narrowParities(block, start, targets)
+	if len(c.steps) == 1 {
+		k, period := c.steps[0].scheme.K, c.steps[0].scheme.K+c.steps[0].scheme.G
+		if end := start + len(targets)*period; (end+k)/8+8 <= len(block) {
+			// One scheme, away from the end of the block: a tight loop for each window.
+			for _, w := range c.steps[0].windows {
+				word ^= w.parities(block, start, period, len(targets))
+			}
+			for i := range targets {
+				targets[i] = start + i*period + k - 1
+			}
+			at.start = end
+			return word
 		}
 	}
 	for i := range targets {
@@ -212,15 +219,13 @@ func (c *Codec) parities(block []byte, at *cursor, targets []int) (word uint64) 
 	return word
 }
 
-// narrowParities is the inner loop of parities for the common key, one scheme
-// that fits one window, away from the end of the block.
-func (s *step) narrowParities(block []byte, start int, targets []int) (word uint64) {
-	w, period := s.windows[0], s.scheme.K+s.scheme.G
-	bit, toTarget := start+w.offset, s.scheme.K-1-w.offset
-	for i := range targets {
+// parities returns the window's parity in n segments, the first highest. Inlined,
+// its loop would lose its registers to the caller's.
+//
+//go:noinline
+func (w window) parities(block []byte, start, period, n int) (word uint64) {
+	for bit := start + w.offset; n > 0; bit, n = bit+period, n-1 {
 		word = word<<1 | uint64(bits.OnesCount64(load(block, bit)&w.mask)&1)
-		targets[i] = bit + toTarget
-		bit += period
 	}
 	return word
 }

@@ -1,0 +1,341 @@
+package sealed
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"pgregory.net/rapid"
+
+	"rbglab/embedding"
+	"rbglab/internal/bitpack"
+	"rbglab/internal/testbits"
+)
+
+var secret = Secret(testbits.Bytes("secret-1", 32))
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// smallCodec has 1003 segments: 43 bytes of payload and 3 spare bits.
+func smallCodec() *embedding.Codec {
+	return must(embedding.NewCodec(embedding.Key{{K: 20, G: 5}}, 25*1003))
+}
+
+func paperCodec() *embedding.Codec {
+	return must(embedding.NewCodec(embedding.Key{{K: 55, G: 5}}, 1_000_000))
+}
+
+func carrier(codec *embedding.Codec, label string) []byte {
+	return testbits.Bytes(label, bitpack.Bytes(codec.BlockBits()))
+}
+
+// hide returns the blocks that carry message. The label seeds carrier and nonces.
+func hide(codec *embedding.Codec, message []byte, label string) (blocks [][]byte) {
+	sender := must(NewSender(codec, secret, iotest.DataErrReader(bytes.NewReader(message)), testbits.Stream(label)))
+	for must(sender.Next()) {
+		block := carrier(codec, fmt.Sprint(label, len(blocks)))
+		blocks = append(blocks, must(block, sender.Seal(block)))
+	}
+	return blocks
+}
+
+// memory is an io.WriterAt that refuses writes after it is done.
+type memory struct {
+	data []byte
+	done bool
+}
+
+func (m *memory) WriteAt(p []byte, at int64) (int, error) {
+	if m.done {
+		return 0, os.ErrClosed
+	}
+	m.data = append(m.data, make([]byte, max(int(at)+len(p)-len(m.data), 0))...)
+	return copy(m.data[at:], p), nil
+}
+
+func reveal(codec *embedding.Codec, secret Secret, blocks [][]byte) ([]Message, []*memory, error) {
+	var outputs []*memory
+	assembler := Assembler{
+		Create: func(number int) (io.WriterAt, error) {
+			outputs = append(outputs, new(memory))
+			return outputs[number-1], nil
+		},
+		Done: func(number int) error { outputs[number-1].done = true; return nil },
+	}
+	receiver := must(NewReceiver(codec, secret))
+	for _, block := range blocks {
+		if frame, ok := receiver.Open(block); ok {
+			if err := assembler.Add(frame); err != nil {
+				return nil, nil, err
+			}
+		}
+	}
+	return assembler.Messages(), outputs, nil
+}
+
+func TestShuffledMessagesComeBackWhole(t *testing.T) {
+	testbits.Check(t, func(t *rapid.T) {
+		k := rapid.IntRange(2, 80).Draw(t, "K")
+		base := embedding.Scheme{K: k, G: rapid.IntRange(1-k, 9).Draw(t, "G")}
+		key := must(embedding.RandomSchedule(testbits.Stream(base.String()), base, rapid.IntRange(1, 4).Draw(t, "steps")))
+		codec := must(embedding.NewCodec(key, 100+key.Period()*(rapid.IntRange(700, 900).Draw(t, "segments")/len(key))))
+		blocks := [][]byte{carrier(codec, "untouched")}
+		var sent, got []string
+		for i := range rapid.IntRange(1, 3).Draw(t, "messages") {
+			size := max(0, Payload(codec)*rapid.IntRange(0, 6).Draw(t, "frames")+rapid.IntRange(-2, 2).Draw(t, "more bytes"))
+			message := testbits.Bytes(fmt.Sprint("message", i), size)
+			frames := hide(codec, message, fmt.Sprint(i))
+			if len(frames) != Frames(codec, int64(size)) {
+				t.Fatalf("%d bytes took %d frames, Frames says %d", size, len(frames), Frames(codec, int64(size)))
+			}
+			blocks = append(append(blocks, frames...), rapid.SampledFrom(frames).Draw(t, "duplicate"))
+			sent = append(sent, string(message))
+		}
+		messages, outputs, err := reveal(codec, secret, rapid.Permutation(blocks).Draw(t, "order"))
+		for i, m := range messages {
+			if !m.Complete() || !outputs[i].done || m.Duplicates != 1 || m.Size != m.Bytes {
+				t.Fatalf("got %#v", m)
+			}
+			got = append(got, string(outputs[i].data))
+		}
+		slices.Sort(sent)
+		slices.Sort(got)
+		if err != nil || !slices.Equal(got, sent) {
+			t.Fatalf("got %q, %v; want %q", got, err, sent)
+		}
+	})
+}
+
+func TestLossesAreNamed(t *testing.T) {
+	codec, message := smallCodec(), testbits.Bytes("message-1", 5*43+7)
+	flip := func(frame, segment int) func([][]byte) [][]byte {
+		return func(b [][]byte) [][]byte { bitpack.Flip(b[frame-1], 25*segment+3); return b }
+	}
+	drop := func(first, last int) func([][]byte) [][]byte {
+		return func(b [][]byte) [][]byte { return slices.Delete(b, first-1, last) }
+	}
+	for want, harm := range map[string]func([][]byte) [][]byte{
+		"frame 1 (43 bytes at offset 0)":                        drop(1, 1),
+		"frames 3 to 4 (86 bytes at offset 86)":                 drop(3, 4),
+		"frame 5 and any after it (everything from offset 172)": drop(5, 6),
+		"frame 2 (43 bytes at offset 43)":                       flip(2, 10),
+		"frame 2 (43 bytes at offset 43); 1 arrived damaged":    flip(2, 600),
+		"frame 6 (7 bytes at offset 215); 1 arrived damaged":    flip(6, 600),
+	} {
+		messages, outputs, err := reveal(codec, secret, harm(hide(codec, message, "a")))
+		if err != nil || len(messages) != 1 || messages[0].String() != "message 1 lacks "+want || outputs[0].done {
+			t.Fatalf("got %v, %v; want it to lack %s", messages, err, want)
+		}
+		gap, partial := messages[0].Missing[0], bytes.Clone(message)
+		if gap.LastFrame == Unknown || gap.End == int64(len(message)) {
+			partial = partial[:gap.Offset]
+		} else {
+			clear(partial[gap.Offset:gap.End])
+		}
+		if !bytes.Equal(outputs[0].data, partial) {
+			t.Errorf("without %s: wrong bytes were written", want)
+		}
+	}
+}
+
+func TestEveryEmbeddedBitIsAuthenticated(t *testing.T) {
+	codec := smallCodec()
+	block, receiver := hide(codec, []byte("x"), "a")[0], must(NewReceiver(codec, secret))
+	for start := range codec.Segments() {
+		bitpack.Flip(block, start)
+		frame, ok := receiver.Open(block)
+		if inBody := start/25 >= 8*bodyStart; ok != inBody || frame.Damaged != inBody || frame.Data != nil {
+			t.Fatalf("bit %d flipped: got %+v, %v", start, frame, ok)
+		}
+		bitpack.Flip(block, start)
+	}
+}
+
+func TestWrongSecretFindsNothing(t *testing.T) {
+	wrong := secret
+	wrong[31] ^= 1
+	if messages, _, err := reveal(smallCodec(), wrong, hide(smallCodec(), []byte("x"), "a")); len(messages) != 0 || err != nil {
+		t.Errorf("got %v, %v", messages, err)
+	}
+}
+
+// One frame of zeros, sealed again and again, is the least random input there is.
+func TestEveryEmbeddedBitIsUnbiased(t *testing.T) {
+	const seals = 2000
+	codec := smallCodec()
+	sender := must(NewSender(codec, secret, bytes.NewReader(make([]byte, 5)), testbits.Stream("nonces")))
+	must(sender.Next())
+	block, bits := carrier(codec, "a"), make([]byte, bitpack.Bytes(codec.Capacity()))
+	ones := make([]float64, codec.Capacity())
+	for range seals {
+		codec.Decode(must(block, sender.Seal(block)), bits)
+		for i := range ones {
+			ones[i] += float64(bitpack.Bit(bits, i))
+		}
+	}
+	for i, n := range ones {
+		if math.Abs(2*n-seals) > 5*math.Sqrt(seals) {
+			t.Errorf("embedded bit %d was 1 in %v of %d frames", i, n, seals)
+		}
+	}
+}
+
+func TestCapacityAtThePapersSetting(t *testing.T) {
+	codec := paperCodec()
+	if share := float64(8*Payload(codec)) / float64(codec.Capacity()); share < 0.95 || Frames(codec, 1<<20) > 1000 {
+		t.Errorf("payload is %.3f of capacity; 1 MB needs %d blocks", share, Frames(codec, 1<<20))
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	tiny := must(embedding.NewCodec(embedding.Key{{K: 4096, G: 5}}, 1_000_000))
+	if _, err := NewReceiver(tiny, secret); err == nil || Payload(tiny) != 0 || Frames(tiny, 1) != 0 {
+		t.Error("243 segments were taken to hold a frame")
+	}
+	if _, err := NewReceiver(smallCodec(), Secret{}); err == nil {
+		t.Error("an empty secret was accepted")
+	}
+	truncated := io.MultiReader(strings.NewReader("abc"), iotest.ErrReader(io.ErrUnexpectedEOF))
+	sender := must(NewSender(smallCodec(), secret, truncated, testbits.Stream("a")))
+	for range 2 {
+		if more, err := sender.Next(); more || !errors.Is(err, io.ErrUnexpectedEOF) {
+			t.Errorf("a truncated message gave %v, %v", more, err)
+		}
+	}
+	if sender.Seal(carrier(smallCodec(), "a")) == nil {
+		t.Error("sealed without a frame")
+	}
+	// The same seed gives two messages the same ID.
+	twins := append(hide(smallCodec(), make([]byte, 50), "a"), hide(smallCodec(), make([]byte, 100), "a")...)
+	if _, _, err := reveal(smallCodec(), secret, twins); err == nil {
+		t.Error("frames that disagree on the length were accepted")
+	}
+}
+
+// sealWith seals a frame of any header fields, as only a holder of the secret can.
+func sealWith(codec *embedding.Codec, f Frame) []byte {
+	sender := must(NewSender(codec, secret, strings.NewReader(""), testbits.Stream("a")))
+	sender.frame, sender.loaded = f, true
+	block := make([]byte, bitpack.Bytes(codec.BlockBits()))
+	return must(block, sender.Seal(block))
+}
+
+func TestNewerFormatIsNamed(t *testing.T) {
+	_, _, err := reveal(smallCodec(), secret, [][]byte{sealWith(smallCodec(), Frame{format: 2})})
+	if err == nil || !strings.Contains(err.Error(), "format 2") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestSecretIsNotPrinted(t *testing.T) {
+	holder := struct{ Secret Secret }{secret}
+	for _, text := range []string{
+		fmt.Sprintf("%v %+v %#v %x %d %s", holder, holder, holder, secret, &secret, secret),
+		string(must(json.Marshal(holder))),
+	} {
+		if strings.ContainsAny(text, "0123456789") || !strings.Contains(text, redacted) {
+			t.Errorf("printed %s", text)
+		}
+	}
+	if must(ParseSecret(secret.Hex())) != secret {
+		t.Error("Hex and ParseSecret disagree")
+	}
+	for _, bad := range []string{"", secret.Hex()[2:], secret.Hex() + "00", "z" + secret.Hex()[1:]} {
+		if _, err := ParseSecret(bad); err == nil {
+			t.Errorf("%q was accepted", bad)
+		}
+	}
+}
+
+// The stream must stay readable for ever, and what is written now must equal it.
+func TestFormat1(t *testing.T) {
+	var fixture struct {
+		Key             embedding.Key
+		BlockBits       int `json:"block_bits"`
+		Secret, Message string
+	}
+	if err := json.Unmarshal(must(os.ReadFile("testdata/format1.json")), &fixture); err != nil {
+		t.Fatal(err)
+	}
+	codec := must(embedding.NewCodec(fixture.Key, fixture.BlockBits))
+	written := append([][]byte{carrier(codec, "untouched")}, hide(codec, []byte(fixture.Message), "format1")...)
+	stored := slices.Collect(slices.Chunk(must(os.ReadFile("testdata/format1.bin")), fixture.BlockBits/8))
+	messages, outputs, err := reveal(codec, must(ParseSecret(fixture.Secret)), stored)
+	if err != nil || len(messages) != 1 || !messages[0].Complete() || string(outputs[0].data) != fixture.Message {
+		t.Errorf("got %v, %v", messages, err)
+	}
+	if !reflect.DeepEqual(written, stored) {
+		t.Error("the sender no longer writes format 1")
+	}
+}
+
+type discard struct{}
+
+func (discard) WriteAt(p []byte, _ int64) (int, error) { return len(p), nil }
+
+// FuzzOpen damages a sound block, which must never change its data, and follows
+// it with an authentic frame of arbitrary header, which must never panic.
+func FuzzOpen(f *testing.F) {
+	codec, message := smallCodec(), testbits.Bytes("message-1", 50)
+	sound := hide(codec, message, "a")[0]
+	f.Add([]byte{}, uint16(0), byte(format), true, uint32(1), uint32(7))
+	f.Add([]byte{0x80}, uint16(2000), byte(format), false, uint32(maxIndex), uint32(43))
+	f.Add([]byte{1, 2, 3}, uint16(9), byte(format), true, uint32(0), uint32(1<<31))
+	f.Fuzz(func(t *testing.T, noise []byte, at uint16, version byte, last bool, index, length uint32) {
+		block := bytes.Clone(sound)
+		for i, b := range noise {
+			block[(int(at)+i)%len(block)] ^= b
+		}
+		receiver := must(NewReceiver(codec, secret))
+		assembler := Assembler{Create: func(int) (io.WriterAt, error) { return discard{}, nil }}
+		first, ok := receiver.Open(block)
+		if ok && (!first.Damaged && !bytes.Equal(first.Data, message[:43]) || assembler.Add(first) != nil) {
+			t.Fatalf("got %+v", first)
+		}
+		forged := Frame{format: version, Message: first.Message, Last: last, Index: int(index), length: int(length)}
+		if second, ok := receiver.Open(sealWith(codec, forged)); ok {
+			_ = assembler.Add(second)
+		}
+		for _, m := range assembler.Messages() {
+			if m.Complete() != (m.Bytes == m.Size) && m.Size%43 != 0 {
+				t.Fatalf("got %#v", m)
+			}
+		}
+	})
+}
+
+func BenchmarkStream(b *testing.B) {
+	codec := paperCodec()
+	block := carrier(codec, "carrier-1")
+	sender := must(NewSender(codec, secret, testbits.Stream("message-1"), testbits.Stream("nonces")))
+	receiver := must(NewReceiver(codec, secret))
+	run := func(name string, op func() bool) {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				if !op() {
+					b.Fatal("failed")
+				}
+			}
+			b.ReportMetric(float64(b.N*codec.BlockBits())/1e9/b.Elapsed().Seconds(), "Gb/s")
+		})
+	}
+	seal := func() bool { return must(sender.Next()) && sender.Seal(block) == nil }
+	seal()
+	run("Seal", seal)
+	run("Open", func() bool { frame, _ := receiver.Open(block); return frame.Data != nil })
+}
