@@ -1,4 +1,5 @@
-// Package textio makes text from files and devices safe to parse and to show.
+// Package textio makes what comes from files and devices safe to parse and to
+// show: it tells text from binary data, decodes it, and unpacks gzip.
 package textio
 
 import (

@@ -1,0 +1,56 @@
+package textio
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+)
+
+// Open opens a file to read. Its error is one printable line with the next step.
+func Open(path string) (*os.File, error) {
+	f, err := os.Open(path)
+	switch name := Printable(path); {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%s: %w: check the path", name, fs.ErrNotExist)
+	case errors.Is(err, fs.ErrPermission):
+		return nil, fmt.Errorf("%s: %w: make the file readable", name, fs.ErrPermission)
+	case err != nil:
+		return nil, Named(path, err)
+	}
+	if stat, err := f.Stat(); err == nil && stat.IsDir() {
+		f.Close()
+		return nil, Named(path, errors.New("this is a folder: name a file in it"))
+	}
+	return f, nil
+}
+
+// Named puts a file's name before an error. It leaves nil and io.EOF as they are.
+func Named(name string, err error) error {
+	if err == nil || err == io.EOF { //nolint:errorlint // only the bare io.EOF is the end of a stream
+		return err
+	}
+	if path, ok := err.(*fs.PathError); ok { //nolint:errorlint // a wrapped one has more to say
+		err = path.Err
+	}
+	return fmt.Errorf("%s: %w", Printable(name), err)
+}
+
+// Remainder returns what is left to read of r if r is a regular file, as
+// redirected standard input may be, and otherwise nil.
+func Remainder(r io.Reader) *io.SectionReader {
+	f, ok := r.(*os.File)
+	if !ok {
+		return nil
+	}
+	stat, err := f.Stat()
+	if err != nil || !stat.Mode().IsRegular() {
+		return nil
+	}
+	at, err := f.Seek(0, io.SeekCurrent)
+	if err != nil || at >= stat.Size() { // files under /proc claim to be empty
+		return nil
+	}
+	return io.NewSectionReader(f, at, stat.Size()-at)
+}
