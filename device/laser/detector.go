@@ -1,0 +1,50 @@
+package laser
+
+import "math/rand/v2"
+
+const (
+	adcBits    = 8
+	topCode    = 1<<adcBits - 1
+	sampleRate = 1 / (stepsPerSample * timeStep)
+
+	// The detector's gain and offset put the chaotic intensity, whose mean and
+	// deviation were measured on the model, at meanCode ± sigmaCodes.
+	meanIntensity  = 0.0482
+	sigmaIntensity = 0.0301
+	meanCode       = 100
+	sigmaCodes     = 28
+	noiseCodes     = 1.5
+)
+
+// The detector works in integers, in fractions of a code, to round alike everywhere.
+const (
+	fractionBits = 16
+	oneCode      = 1 << fractionBits
+
+	// Noise is the sum of eight random bytes: close to normal, out to ±4.9 σ.
+	byteSumMean  = 8 * 127.5
+	byteSumSigma = 209.0215 // √(8 · (256² − 1) / 12)
+)
+
+// digitize fills codes with one lane of intensity as the ADC sees it.
+func digitize(codes []byte, intensity []row, lane int, noise *rand.PCG) {
+	const gain = oneCode * sigmaCodes / sigmaIntensity
+	noiseGain := truncate(oneCode * noiseCodes / byteSumSigma)
+	offset := truncate(oneCode*(meanCode+0.5)-gain*meanIntensity) - noiseGain*byteSumMean
+
+	random := *noise // a local copy stays in registers
+	intensity = intensity[:len(codes)]
+	for i := range codes {
+		level := int(intensity[i][lane%maxLanes]*gain) + noiseGain*byteSum(random.Uint64()) + offset
+		codes[i] = byte(min(max(level>>fractionBits, 0), topCode))
+	}
+	*noise = random
+}
+
+func truncate(x float64) int { return int(x) }
+
+func byteSum(v uint64) int {
+	const evenBytes = 0x00ff_00ff_00ff_00ff
+	pairs := v&evenBytes + v>>8&evenBytes
+	return int(pairs * 0x0001_0001_0001_0001 >> 48)
+}

@@ -1,0 +1,4 @@
+package laser
+
+// kernels lists what this processor can run, fastest first.
+func kernels() []kernel { return []kernel{plainKernel()} }

@@ -1,0 +1,122 @@
+package laser
+
+import "math/rand/v2"
+
+// The Lang-Kobayashi equations for the complex field E and the carrier density N:
+//
+//	dE/dt = (1 + iα)/2 · (G − 1/τp) · E + κ · E(t − τ)
+//	dN/dt = J − N/τs − G · |E|²
+//	G     = g · (N − N0) / (1 + ε|E|²)
+const (
+	gainCoefficient = 8.4e-13   // g, m³/s
+	transparency    = 1.4e24    // N0, m⁻³
+	photonLifetime  = 1.927e-12 // τp, s
+	carrierLifetime = 2.04e-9   // τs, s
+	saturation      = 2.5e-23   // ε, m³
+	alpha           = 5         // α, the linewidth enhancement factor
+	feedbackRate    = 30e9      // κ, 1/s
+
+	thresholdDensity = transparency + 1/(gainCoefficient*photonLifetime)
+	pumpRate         = 2 * thresholdDensity / carrierLifetime // J, twice the threshold
+
+	// Feedback this strong turns the phase by up to 0.2 rad/ps, and Heun's method
+	// diverges on that with steps of 4.2 ps or more.
+	timeStep       = 3.125e-12 // s
+	delaySteps     = 480       // τ = 1.501 ns, to the nearest step
+	stepsPerSample = 32
+	warmUpSamples  = 2000 // 200 ns
+)
+
+// The kernels use scaled variables, which leave the fewest operations in a step:
+//
+//	x + iy = √ε · E        n = carrierScale · (N − N0)
+//
+// Each rate below is per time step. The compiler works them out exactly.
+const (
+	carrierScale = gainCoefficient * timeStep / 2
+
+	cavityLoss   = timeStep / (2 * photonLifetime)
+	feedbackGain = feedbackRate * timeStep
+	pumping      = carrierScale * timeStep * (pumpRate - transparency/carrierLifetime)
+	survival     = 1 - timeStep/carrierLifetime
+	depletion    = gainCoefficient * timeStep / saturation
+)
+
+// maxLanes is the most lasers that are stepped side by side.
+const maxLanes = 32
+
+// row holds one quantity of every laser.
+type row [maxLanes]float32
+
+// bank is the state of independent lasers, one in each lane. The assembly
+// kernels know its layout.
+type bank struct {
+	x, y, n  row
+	echo     [delaySteps]struct{ x, y row } // a ring of the light on its way back, times feedback
+	oldest   int                            // the slot of echo that arrives now
+	feedback float32
+}
+
+// switchOn starts one laser near its steady state, in a dark external cavity.
+// The chaos magnifies the random offset into an unrelated waveform.
+func (b *bank) switchOn(lane int, random *rand.PCG) {
+	offset := func() float32 { return float32(float32(random.Uint64()>>40) * 0x1p-28) }
+	b.x[lane], b.y[lane], b.n[lane] = 0.18+offset(), offset(), 1.05*cavityLoss
+	for i := range b.echo {
+		b.echo[i].x[lane], b.echo[i].y[lane] = 0, 0
+	}
+}
+
+// kernel advances the first lanes of a bank by one sample for each row of
+// intensity, and stores x² + y² there.
+//
+// Chaos would magnify a single different rounding, so every kernel does the
+// same float32 operations in the same order, and none fuses a multiply-add.
+type kernel struct {
+	name    string
+	lanes   int
+	advance func(b *bank, intensity []row)
+}
+
+// plainLanes is enough to keep scalar arithmetic busy while a division waits.
+const plainLanes = 4
+
+func plainKernel() kernel { return kernel{"plain", plainLanes, advancePlain} }
+
+// advancePlain takes Heun steps: the mean of the state and of where two Euler
+// steps lead from it. Converting each product to float32 forbids fusing it.
+func advancePlain(b *bank, intensity []row) {
+	for i := range intensity {
+		for range stepsPerSample {
+			now := &b.echo[b.oldest]
+			if b.oldest++; b.oldest == delaySteps {
+				b.oldest = 0
+			}
+			var x, y, n [plainLanes]float32
+			copy(x[:], b.x[:])
+			copy(y[:], b.y[:])
+			copy(n[:], b.n[:])
+			euler(&x, &y, &n, &now.x, &now.y)
+			euler(&x, &y, &n, &b.echo[b.oldest].x, &b.echo[b.oldest].y)
+			for l := range plainLanes {
+				now.x[l], now.y[l] = b.feedback*b.x[l], b.feedback*b.y[l]
+				b.x[l], b.y[l], b.n[l] = (b.x[l]+x[l])*0.5, (b.y[l]+y[l])*0.5, (b.n[l]+n[l])*0.5
+			}
+		}
+		for l := range plainLanes {
+			intensity[i][l] = float32(b.x[l]*b.x[l]) + float32(b.y[l]*b.y[l])
+		}
+	}
+}
+
+func euler(xs, ys, ns *[plainLanes]float32, echoX, echoY *row) {
+	for l := range plainLanes {
+		x, y, n := xs[l], ys[l], ns[l]
+		intensity := float32(x*x) + float32(y*y)
+		gain := n / (intensity + 1)
+		growth := gain - cavityLoss
+		xs[l] = (x + echoX[l]) + float32(growth*(x-float32(alpha*y)))
+		ys[l] = (y + echoY[l]) + float32(growth*(y+float32(alpha*x)))
+		ns[l] = (float32(survival*n) + pumping) - float32(gain*float32(depletion*intensity))
+	}
+}
