@@ -34,3 +34,19 @@ func thirdDifference[T int32 | int64](values []T) []T {
 	}
 	return values
 }
+
+// eachTile calls visit with the derivative of every record, a tile at a time,
+// and says whether the tile is the first of its record.
+func eachTile[T int32 | int64](records [][]int32, order int, visit func(values []T, first bool)) {
+	buffer := make([]T, order+tileSamples)
+	for _, record := range records {
+		for from := 0; from+order < len(record); from += tileSamples {
+			codes := record[from:min(len(record), from+len(buffer))]
+			values := buffer[:len(codes)]
+			for i, code := range codes {
+				values[i] = T(code)
+			}
+			visit(differentiate(values, order), from == 0)
+		}
+	}
+}

@@ -1,0 +1,164 @@
+package extractor
+
+import (
+	"math/bits"
+)
+
+// Analysis describes a window of samples and what one setting makes of it. A
+// symbol is the LSBs of one value of the derivative. A figure that needs more
+// samples than there are, or some variation, is 0, and Flatness is then 1.
+type Analysis struct {
+	Samples int `json:"samples"`
+	Values  int `json:"values"` // of the derivative: each record gives Order fewer than its samples
+
+	Codes      Histogram `json:"codes"`      // over the ADC's whole range
+	Derivative Histogram `json:"derivative"` // over the values seen; about 0 from order 1 on
+	Symbols    Histogram `json:"symbols"`    // over 0 to 2^LSBs−1
+
+	Min     int32   `json:"min"`
+	Max     int32   `json:"max"`
+	Mean    float64 `json:"mean"`
+	Sigma   float64 `json:"sigma"`
+	Clipped float64 `json:"clipped"` // the share of samples at the ADC's two end codes
+
+	DerivativeSigma float64 `json:"derivative_sigma"`
+
+	Bias              float64 `json:"bias"`               // the share of ones in the output, less ½
+	Flatness          float64 `json:"flatness"`           // the chi-square p-value of the symbols
+	SerialCorrelation float64 `json:"serial_correlation"` // of each symbol with the next
+
+	// EntropyBound is an upper bound on the min-entropy of a raw sample, in bits:
+	// SP 800-90B's most-common-value estimate. It ignores the order of samples,
+	// so the true figure may be far lower. More LSBs than this cannot all be random.
+	EntropyBound float64 `json:"entropy_bound"`
+}
+
+// Analyze measures a window of records, of any lengths. No derivative spans two
+// of them. Settings out of range count as the nearest valid ones.
+func Analyze(records [][]int32, adc ADC, s Settings) Analysis {
+	s.Order = min(max(s.Order, 0), MaxOrder)
+	s.LSBs = min(max(s.LSBs, 1), MaxLSBs(adc.width(), s.Order))
+
+	var a Analysis
+	a.measureCodes(takeCensus(records, adc))
+	a.measureDerivative(records, s.Order)
+	a.measureSymbols(records, s)
+	return a
+}
+
+func (a *Analysis) measureCodes(c *census) {
+	top := len(c.counts) - 1
+	var shift uint
+	a.Codes, shift = newHistogram(int64(c.code(0)), int64(c.code(top)))
+	if c.samples == 0 {
+		return
+	}
+	for level, count := range c.counts {
+		a.Codes.Counts[level>>shift] += count
+	}
+	a.Samples = c.samples
+	a.Min, a.Max = int32(c.code(c.low)), int32(c.code(c.high))
+	a.Mean, a.Sigma = c.meanCode(), c.sigma
+	a.EntropyBound = c.entropyBound()
+	if c.adc.hasEnds() {
+		a.Clipped = c.share(c.counts[0] + c.counts[top])
+	}
+}
+
+// hasEnds reports whether the end codes are where the ADC puts what is beyond
+// its range, rather than as good as any other.
+func (a ADC) hasEnds() bool { return !a.FinishedBits && a.width() > 1 }
+
+// measureDerivative works in 64 bits, because whole values need up to 40.
+func (a *Analysis) measureDerivative(records [][]int32, order int) {
+	var low, high int64
+	var m moments
+	eachTile(records, order, func(values []int64, _ bool) {
+		if m.n == 0 {
+			low, high = values[0], values[0]
+		}
+		least, most, sum, squares := low, high, 0.0, 0.0
+		for _, v := range values {
+			least, most = min(least, v), max(most, v)
+			sum += float64(v)
+			squares += float64(v) * float64(v)
+		}
+		low, high = least, most
+		m = moments{m.n + float64(len(values)), m.sum + sum, m.squares + squares}
+	})
+	a.Values, a.DerivativeSigma = int(m.n), m.sigma()
+
+	if order > 0 {
+		low, high = min(low, -high), max(high, -low)
+	}
+	h, shift := newHistogram(low, high)
+	eachTile(records, order, func(values []int64, _ bool) {
+		for _, v := range values {
+			h.Counts[(v-h.Min)>>(shift&63)]++
+		}
+	})
+	a.Derivative = h
+}
+
+func (a *Analysis) measureSymbols(records [][]int32, s Settings) {
+	mask := uint32(1<<s.LSBs - 1)
+	h, shift := newHistogram(0, int64(mask))
+	var top, bottom [1 << binBits]int
+	var ones int
+	var serial correlation
+	eachTile(records, s.Order, func(values []int32, first bool) {
+		tileOnes := 0
+		for _, v := range values {
+			symbol := uint32(v) & mask
+			top[uint8(symbol>>(shift&31))]++
+			bottom[uint8(symbol)]++
+			tileOnes += bits.OnesCount32(symbol)
+		}
+		ones += tileOnes
+		serial.add(values, mask, first)
+	})
+	copy(h.Counts, top[:])
+	a.Symbols = h
+
+	outputBits := float64(serial.n) * float64(s.LSBs)
+	a.Bias = ratio(float64(ones)-outputBits/2, outputBits)
+	a.Flatness = symbolFlatness(h.Counts, bottom[:], s.LSBs)
+	a.SerialCorrelation = serial.coefficient()
+}
+
+// correlation gathers the lag-1 correlation of symbols within records. It comes
+// from the mean square of their steps, which is 2σ²(1 − r).
+type correlation struct {
+	moments
+	steps, stepSquares float64
+	origin, last       float64 // symbols are measured from the first, so that constant ones give exactly 0
+}
+
+func (c *correlation) add(values []int32, mask uint32, first bool) {
+	if head := float64(uint32(values[0]) & mask); first {
+		if c.n == 0 {
+			c.origin = head
+		}
+		c.last = head - c.origin
+		c.steps--
+	}
+	origin, last, sum, squares, stepSquares := c.origin, c.last, 0.0, 0.0, 0.0
+	for _, v := range values {
+		x := float64(uint32(v)&mask) - origin
+		sum += x
+		squares += x * x
+		stepSquares += (x - last) * (x - last)
+		last = x
+	}
+	n := float64(len(values))
+	c.moments = moments{c.n + n, c.sum + sum, c.squares + squares}
+	c.steps, c.stepSquares, c.last = c.steps+n, c.stepSquares+stepSquares, last
+}
+
+func (c *correlation) coefficient() float64 {
+	sigma := c.sigma()
+	if sigma == 0 || c.steps == 0 {
+		return 0
+	}
+	return max(-1, 1-c.stepSquares/c.steps/(2*sigma*sigma))
+}

@@ -1,0 +1,105 @@
+package extractor
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+const (
+	minRecommendSamples = 4096
+	predictorTaps       = 16
+
+	entropyMargin     = 0.25 // bits a sample left unused
+	minFlatness       = 1e-4
+	maxCorrelationSDs = 4
+)
+
+// Recommend returns cautious settings for a signal, or false when there are
+// fewer than 4096 samples or no setting is good. It is a starting point for a
+// test battery, not a substitute.
+//
+// It takes fewer LSBs than the entropy bound, both of the codes and of what a
+// linear predictor leaves of them, and only as many as would still be flat and
+// uncorrelated with one more.
+func Recommend(records [][]int32, adc ADC) (Settings, bool) {
+	c := takeCensus(records, adc)
+	if c.samples < minRecommendSamples || c.distinct < 2 {
+		return Settings{}, false
+	}
+	if whole := (Settings{Order: 0, LSBs: adc.width()}); adc.FinishedBits && looksRandom(records, whole) {
+		return whole, true
+	}
+	most := int(min(c.entropyBound(), unpredictedEntropy(records, c)) - entropyMargin)
+	// At these orders every binomial coefficient is odd, so that even the lowest
+	// bit mixes all the samples of the derivative.
+	for _, order := range []int{3, 7, 15} {
+		for lsbs := most; lsbs >= 1; lsbs-- {
+			s := Settings{order, lsbs}
+			if looksRandom(records, s) && looksRandom(records, Settings{order, lsbs + 1}) {
+				return s, true
+			}
+		}
+	}
+	return Settings{}, false
+}
+
+func looksRandom(records [][]int32, s Settings) bool {
+	var a Analysis
+	a.measureSymbols(records, s)
+	values := sum(a.Symbols.Counts)
+	return values >= minRecommendSamples/2 && a.Flatness >= minFlatness &&
+		math.Abs(a.SerialCorrelation)*math.Sqrt(float64(values)) <= maxCorrelationSDs
+}
+
+// unpredictedEntropy is the most-common-value estimate of the error of a linear
+// predictor. Whoever knows the earlier samples need guess only that error, so
+// this bounds the entropy too, and far more tightly for a smooth or periodic signal.
+func unpredictedEntropy(records [][]int32, c *census) float64 {
+	var signals [][]float64
+	mean := c.meanCode()
+	for _, record := range records {
+		if len(record) > predictorTaps {
+			signal := make([]float64, len(record))
+			for i, code := range record {
+				signal[i] = float64(code) - mean
+			}
+			signals = append(signals, signal)
+		}
+	}
+	weights := fitPredictor(signals)
+	counts, samples := make([]int, len(c.counts)), 0
+	for _, signal := range signals {
+		for t := predictorTaps; t < len(signal); t++ {
+			miss := signal[t] - floats.Dot(weights, signal[t-predictorTaps:t])
+			counts[int(math.Floor(miss+0.5))&(len(counts)-1)]++ // modulo the range, it still tells the code
+			samples++
+		}
+	}
+	return mostCommonValue(slices.Max(counts), samples)
+}
+
+// fitPredictor solves the Yule-Walker equations for the weights of the samples
+// before the predicted one, oldest first. They are zero if there is no solution.
+func fitPredictor(signals [][]float64) []float64 {
+	var covariance [predictorTaps + 1]float64
+	for _, signal := range signals {
+		for lag := range covariance {
+			covariance[lag] += floats.Dot(signal[lag:], signal[:len(signal)-lag])
+		}
+	}
+	system, target := mat.NewSymDense(predictorTaps, nil), mat.NewVecDense(predictorTaps, nil)
+	for i := range predictorTaps {
+		target.SetVec(i, covariance[predictorTaps-i])
+		for j := i; j < predictorTaps; j++ {
+			system.SetSym(i, j, covariance[j-i])
+		}
+	}
+	var weights mat.VecDense
+	if err := weights.SolveVec(system, target); err != nil {
+		return make([]float64, predictorTaps)
+	}
+	return weights.RawVector().Data
+}
