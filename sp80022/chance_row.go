@@ -1,0 +1,81 @@
+package sp80022
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+)
+
+// A rowModel is how the p-values of one row are distributed for a good source.
+type rowModel struct {
+	rate      float64 // of p-values below 0.01
+	drift     float64 // what each block adds to the mean χ² of the histogram
+	tailPower float64 // p-values below x·0.01 come at rate·x^tailPower; ideally 1
+	zeros     float64 // rate of p-values that are exactly 0
+
+	weight      float64 // the share of the row's misses that related rows do not repeat
+	group       int     // the first of the related rows, whose misses count as one
+	correctable bool    // the row uses constants that Params.Corrected replaces
+}
+
+// idealRow has uniform p-values, independent of all others.
+func idealRow() rowModel { return rowModel{rate: significance, tailPower: 1, weight: 1} }
+
+// tailOfFailures is how often at least the given number of blocks fail.
+func (m rowModel) tailOfFailures(failed, tested int) float64 {
+	return mathext.RegIncBeta(float64(failed), float64(tested-failed+1), m.rate)
+}
+
+// tailOfUnevenness is how often the histogram's χ² is at least the given one.
+func (m rowModel) tailOfUnevenness(unevenness float64, tested int) float64 {
+	return noncentralTail(histogramBins-1, m.drift*float64(tested), unevenness)
+}
+
+// tailOfSmallest is how often some block has a p-value of at most p, which is below 0.01.
+func (m rowModel) tailOfSmallest(p float64, tested int) float64 {
+	one := max(m.zeros, m.rate*math.Pow(p/significance, m.tailPower))
+	return -math.Expm1(float64(tested) * math.Log1p(-one))
+}
+
+// tailOfCounts is the smaller tail of the figures that make a row miss.
+func (m rowModel) tailOfCounts(c *rowCounts) float64 {
+	tail := 1.0
+	if c.tooManyFailed() {
+		tail = m.tailOfFailures(c.failed, c.tested)
+	}
+	if c.tooUneven() {
+		tail = min(tail, m.tailOfUnevenness(c.unevenness(), c.tested))
+	}
+	return tail
+}
+
+// missChance is how often the row is not good.
+func (m rowModel) missChance(tested int) float64 { return m.reaches(1, tested) }
+
+// reaches is how often the row misses with a tail of at most the given one.
+func (m rowModel) reaches(tail float64, tested int) float64 {
+	allowed := allowedFailures(tested)
+	failures := largestTail(tail, allowed+1, tested, func(n int) float64 { return m.tailOfFailures(n, tested) })
+	other := 0.0
+	switch {
+	case allowed == 0 && tail >= m.tailOfSmallest(0, tested):
+		// Both need a failing block; given that, they are taken as independent.
+		miss := m.tailOfFailures(1, tested)
+		return failures + min(tail, miss)*(1-failures/miss)
+	case tested >= uniformityBlocks:
+		other = min(tail, m.tailOfUnevenness(maxUnevenness, tested))
+	}
+	return failures + other - failures*other
+}
+
+// noncentralTail is the upper tail of the noncentral χ² distribution.
+func noncentralTail(freedom, shift, x float64) float64 {
+	scale := (freedom + 2*shift) / (freedom + shift)
+	return mathext.GammaIncRegComp((freedom+shift)/scale/2, x/scale/2)
+}
+
+// clusteredTail is how often at least n groups of rows miss.
+func clusteredTail(n int, mean float64) float64 {
+	const size = 8
+	return mathext.RegIncBeta(float64(n), size, mean/(mean+size))
+}

@@ -1,0 +1,139 @@
+package sp80022
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// namedRows is how many rows a sentence names before it says "and 5 more".
+const namedRows = 3
+
+func (s Summary) reason(found evidence) string {
+	tested := 0
+	for i := range s.Rows {
+		if s.Rows[i].Tested > 0 {
+			tested++
+		}
+	}
+	switch {
+	case s.Blocks == 0:
+		return "No block has been tested."
+	case tested == 0:
+		return "None of the chosen tests applies to these blocks."
+	case s.Verdict == Pass && tested == 1:
+		return "The one row that applies is good."
+	case s.Verdict == Pass:
+		return fmt.Sprintf("All %d rows that apply are good.", tested)
+	}
+	missed := s.missed()
+	verb := "are"
+	if len(missed) == 1 {
+		verb = "is"
+	}
+	rows := shortList(missed, func(r *RowSummary) string { return r.Name + " " + r.shortfall() })
+	if found.smallestP < 1 {
+		rows += fmt.Sprintf(", with p = %.2g in %s", found.smallestP, s.Rows[found.smallestRow].Name)
+	}
+	return fmt.Sprintf("%d of %s %s not good (%s); a good source does at least this badly in %s.",
+		len(missed), counted(tested, "row"), verb, rows, shareOfRuns(s.Chance))
+}
+
+// shortfall gives the figure that keeps a row from being good.
+func (r *RowSummary) shortfall() string {
+	switch {
+	case r.Tested-r.Passed > allowedFailures(r.Tested):
+		return fmt.Sprintf("%d/%d", r.Passed, r.Tested)
+	case r.Uniformity < 1e-6:
+		return "uniformity < 0.000001"
+	}
+	return fmt.Sprintf("uniformity %.6f", r.Uniformity)
+}
+
+// shareOfRuns words a chance no more exactly than it has been measured.
+func shareOfRuns(chance float64) string {
+	switch {
+	case chance >= 0.995:
+		return "nearly all runs"
+	case chance >= 0.095:
+		return fmt.Sprintf("about %.0f%% of runs", 100*chance)
+	case chance >= 0.001:
+		return fmt.Sprintf("about %.1f%% of runs", 100*chance)
+	}
+	return "under 0.1% of runs"
+}
+
+func (t *Tally) notes(s *Summary) []string {
+	return append(t.untestedNotes(), t.inexactNotes(s)...)
+}
+
+// untestedNotes names the tests that were left out or did not apply.
+func (t *Tally) untestedNotes() []string {
+	var notes, leftOut, fewCycles []string
+	for _, test := range Tests() {
+		row := slices.IndexFunc(t.rows, func(r Row) bool { return r.Test == test })
+		switch {
+		case !t.params.includes(test):
+			leftOut = append(leftOut, test.Title())
+		case t.rows[row].Reason != "":
+			notes = append(notes, fmt.Sprintf("%s is n/a: %s.", test.Title(), t.rows[row].Reason))
+		case t.blocks > 0 && t.counts[row].tested == 0:
+			fewCycles = append(fewCycles, test.Title())
+		}
+	}
+	if len(fewCycles) > 0 {
+		notes = append(notes, fmt.Sprintf("No block has the 500 cycles needed by %s: n/a.", strings.Join(fewCycles, " and ")))
+	}
+	if len(leftOut) > 0 {
+		notes = slices.Insert(notes, 0, fmt.Sprintf("Tests left out: %s.", strings.Join(leftOut, ", ")))
+	}
+	return notes
+}
+
+// inexactNotes explains rows that miss at a size of run where good data often does.
+func (t *Tally) inexactNotes(s *Summary) []string {
+	// A row with ideal p-values misses in 0.2% of long runs and up to 9% of the shortest.
+	const oftenerThanIdeal = 5
+	var constants, coarse []*RowSummary
+	for i := range s.Rows {
+		r, model := &s.Rows[i], t.models[i]
+		if r.Verdict != Marginal || model.missChance(r.Tested) < oftenerThanIdeal*idealRow().missChance(r.Tested) {
+			continue
+		}
+		if model.correctable {
+			constants = append(constants, r)
+		} else {
+			coarse = append(coarse, r)
+		}
+	}
+	name := func(r *RowSummary) string { return r.Name }
+	var notes []string
+	if len(constants) > 0 {
+		notes = append(notes, fmt.Sprintf("With this much data the inexact constants of sts-2.1.2 make good sources miss %s: "+
+			"use --corrected for the exact ones.", shortList(constants, name)))
+	}
+	if len(coarse) > 0 {
+		notes = append(notes, fmt.Sprintf("Good sources miss %s at these settings too, because the p-values are only approximate: "+
+			"test fewer, longer blocks.", shortList(coarse, name)))
+	}
+	return notes
+}
+
+func shortList(rows []*RowSummary, describe func(*RowSummary) string) string {
+	var named []string
+	for _, r := range rows[:min(len(rows), namedRows)] {
+		named = append(named, describe(r))
+	}
+	list := strings.Join(named, ", ")
+	if len(rows) > namedRows {
+		list += fmt.Sprintf(" and %d more", len(rows)-namedRows)
+	}
+	return list
+}
+
+func counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
