@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package laser
 
 // kernels lists what this processor can run, fastest first.

@@ -38,8 +38,8 @@ type Laser struct {
 	config Config
 	kernel kernel
 
-	bank      bank
-	intensity [tileSamples]row
+	bank      *bank // allocated alone, which aligns it for vectors
+	intensity []row
 	batch     []*record // being computed, one record a lane
 	remaining int       // samples that each record of the batch still lacks
 	started   uint64    // records begun so far
@@ -62,10 +62,10 @@ func newLaser(config Config, k kernel) *Laser {
 	if config.RecordSamples <= 0 {
 		config.RecordSamples = defaultRecordSamples
 	}
-	l := &Laser{config: config, kernel: k}
+	l := &Laser{config: config, kernel: k, bank: new(bank), intensity: make([]row, tileSamples)}
 	l.batch = make([]*record, min(k.lanes, max(1, maxBuffered/config.RecordSamples)))
 	if !config.NoFeedback {
-		l.bank.feedback = feedbackGain
+		l.bank.feedback = fill(feedbackGain)
 	}
 	return l
 }
@@ -124,7 +124,7 @@ func (l *Laser) computePages() {
 	}
 	for from := 0; from < samples; from += tileSamples {
 		tile := l.intensity[:min(tileSamples, samples-from)]
-		l.kernel.advance(&l.bank, tile)
+		l.kernel.advance(l.bank, tile)
 		for lane, r := range l.batch {
 			digitize(r.pages[len(r.pages)-1][from:][:len(tile)], tile, lane, &r.random)
 		}
@@ -139,7 +139,7 @@ func (l *Laser) startBatch() {
 		l.started++
 	}
 	for left := warmUpSamples; left > 0; left -= tileSamples {
-		l.kernel.advance(&l.bank, l.intensity[:min(left, tileSamples)])
+		l.kernel.advance(l.bank, l.intensity[:min(left, tileSamples)])
 	}
 	l.queue = append(l.queue, l.batch...)
 	l.remaining = l.config.RecordSamples

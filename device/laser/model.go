@@ -48,13 +48,20 @@ const maxLanes = 32
 // row holds one quantity of every laser.
 type row [maxLanes]float32
 
+func fill(value float32) (r row) {
+	for lane := range r {
+		r[lane] = value
+	}
+	return r
+}
+
 // bank is the state of independent lasers, one in each lane. The assembly
 // kernels know its layout.
 type bank struct {
 	x, y, n  row
+	feedback row
 	echo     [delaySteps]struct{ x, y row } // a ring of the light on its way back, times feedback
 	oldest   int                            // the slot of echo that arrives now
-	feedback float32
 }
 
 // switchOn starts one laser near its steady state, in a dark external cavity.
@@ -99,7 +106,7 @@ func advancePlain(b *bank, intensity []row) {
 			euler(&x, &y, &n, &now.x, &now.y)
 			euler(&x, &y, &n, &b.echo[b.oldest].x, &b.echo[b.oldest].y)
 			for l := range plainLanes {
-				now.x[l], now.y[l] = b.feedback*b.x[l], b.feedback*b.y[l]
+				now.x[l], now.y[l] = b.feedback[l]*b.x[l], b.feedback[l]*b.y[l]
 				b.x[l], b.y[l], b.n[l] = (b.x[l]+x[l])*0.5, (b.y[l]+y[l])*0.5, (b.n[l]+n[l])*0.5
 			}
 		}

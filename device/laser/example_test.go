@@ -1,0 +1,19 @@
+package laser_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"rbglab/device/laser"
+)
+
+func Example() {
+	source := laser.New(laser.Config{Seed: 1})
+	chunk, err := source.Read(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(source.Info().Name, chunk.Codes[:8])
+	// Output: simulated laser [127 120 83 118 88 114 84 108]
+}

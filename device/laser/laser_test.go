@@ -1,0 +1,166 @@
+package laser
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"rbglab/device"
+)
+
+var _ device.Source = (*Laser)(nil)
+
+// readRecords reads whole records, checking how they are cut into chunks.
+func readRecords(t *testing.T, l *Laser, count int) [][]byte {
+	t.Helper()
+	records := make([][]byte, count)
+	for i := range records {
+		for len(records[i]) < l.config.RecordSamples {
+			chunk, err := l.Read(t.Context())
+			if err != nil {
+				t.Fatal(err)
+			}
+			if n := len(chunk.Codes); n == 0 || len(records[i])+n > l.config.RecordSamples || chunk.First != (records[i] == nil) {
+				t.Fatalf("record %d, after %d samples: a chunk of %d with First %v", i, len(records[i]), n, chunk.First)
+			}
+			for _, code := range chunk.Codes {
+				records[i] = append(records[i], byte(code))
+			}
+		}
+	}
+	return records
+}
+
+func asFloats(records ...[]byte) (values []float64) {
+	for _, code := range slices.Concat(records...) {
+		values = append(values, float64(code))
+	}
+	return values
+}
+
+// The records span more than one page and more than one batch of every kernel.
+func TestSeedGivesTheSameCodesEverywhere(t *testing.T) {
+	const want = "00d892923f3f341d6c484a58ad5dcead2125261b6dc95d39930676090a0e6053"
+	for _, k := range kernels() {
+		l := newLaser(Config{Seed: 1, RecordSamples: pageSamples + 100}, k)
+		if got := fmt.Sprintf("%x", sha256.Sum256(slices.Concat(readRecords(t, l, maxLanes+2)...))); got != want {
+			t.Errorf("%s: SHA-256 %s, want %s", k.name, got, want)
+		}
+	}
+}
+
+func TestRecordsDependOnSeedAndNumberAlone(t *testing.T) {
+	long := readRecords(t, New(Config{Seed: 1, RecordSamples: 3000}), 3)
+	for _, samples := range []int{1, tileSamples, 1000} {
+		for i, short := range readRecords(t, New(Config{Seed: 1, RecordSamples: samples}), 3) {
+			if !slices.Equal(short, long[i][:samples]) {
+				t.Errorf("record %d of %d samples is not the start of the longer one", i, samples)
+			}
+		}
+	}
+	all := append(long, readRecords(t, New(Config{Seed: 2, RecordSamples: 3000}), 3)...)
+	for i, a := range all {
+		for j, b := range all[:i] {
+			if r := stat.Correlation(asFloats(a), asFloats(b), nil); math.Abs(r) > 0.2 {
+				t.Errorf("records %d and %d have correlation %.2f", j, i, r)
+			}
+		}
+	}
+}
+
+func TestCodesHaveTheStatedMeanAndDeviation(t *testing.T) {
+	mean, sigma := stat.MeanStdDev(asFloats(readRecords(t, New(Config{Seed: 3, RecordSamples: 20_000}), 8)...), nil)
+	if math.Abs(mean-meanCode) > 0.5 || math.Abs(sigma-sigmaCodes) > 0.5 {
+		t.Errorf("codes are %.2f ± %.2f, want %d ± %d", mean, sigma, meanCode, sigmaCodes)
+	}
+}
+
+func TestWithoutFeedbackOnlyDetectorNoiseIsLeft(t *testing.T) {
+	codes := asFloats(readRecords(t, New(Config{NoFeedback: true, RecordSamples: 20_000}), 2)...)
+	const roundingVariance = 1.0 / 12
+	if got, want := stat.StdDev(codes, nil), math.Sqrt(noiseCodes*noiseCodes+roundingVariance); math.Abs(got-want) > 0.03 {
+		t.Errorf("σ is %.3f codes, want %.3f", got, want)
+	}
+	if r := stat.Correlation(codes[1:], codes[:len(codes)-1], nil); math.Abs(r) > 0.02 {
+		t.Errorf("successive codes have correlation %.3f", r)
+	}
+}
+
+func TestDetectorSaturates(t *testing.T) {
+	codes, noise := make([]byte, 2), recordRandom(0, 0)
+	digitize(codes, []row{fill(-1), fill(1)}, 0, &noise)
+	if codes[0] != 0 || codes[1] != topCode {
+		t.Errorf("got codes %v, want both ends of the range", codes)
+	}
+}
+
+func TestMemoryHoldsOneBatch(t *testing.T) {
+	const pagesPerRecord = 4
+	l := New(Config{RecordSamples: pagesPerRecord * pageSamples})
+	readRecords(t, l, 2*len(l.batch)+1)
+	pages := len(l.spare)
+	for _, r := range l.queue {
+		pages += len(r.pages)
+	}
+	if most := (pagesPerRecord + 2) * len(l.batch); pages > most {
+		t.Errorf("%d pages are held, want at most %d", pages, most)
+	}
+	if lanes := len(New(Config{RecordSamples: 10 * maxBuffered}).batch); lanes != 1 {
+		t.Errorf("%d huge records are computed at once, want 1", lanes)
+	}
+}
+
+func TestCancelledReadLosesNothing(t *testing.T) {
+	config := Config{RecordSamples: 100}
+	l := New(config)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := l.Read(ctx); !errors.Is(err, context.Canceled) {
+		t.Fatalf("got %v, want the context's error", err)
+	}
+	if !slices.Equal(readRecords(t, l, 1)[0], readRecords(t, New(config), 1)[0]) {
+		t.Error("the cancelled read changed the codes")
+	}
+}
+
+func TestInfoSaysSimulated(t *testing.T) {
+	info := New(Config{Seed: 42}).Info()
+	if !info.Simulated || info.Finite || info.Signed || info.ADCBits != 8 || info.SampleRate != 10e9 ||
+		!strings.Contains(info.Identity, "seed 42") {
+		t.Errorf("got %+v", info)
+	}
+}
+
+// An operation is 10⁶ samples, read after the first record, when each read does
+// its even share of the work.
+func BenchmarkRead(b *testing.B) {
+	for _, k := range kernels() {
+		b.Run(k.name, func(b *testing.B) {
+			l := newLaser(Config{Seed: 1}, k)
+			readRecord := func() {
+				for samples := 0; samples < defaultRecordSamples; {
+					chunk, _ := l.Read(b.Context())
+					samples += len(chunk.Codes)
+				}
+			}
+			readRecord()
+			for b.Loop() {
+				readRecord()
+			}
+			b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "MS/s")
+		})
+	}
+}
+
+func BenchmarkFirstChunk(b *testing.B) {
+	for b.Loop() {
+		_, _ = New(Config{}).Read(b.Context())
+	}
+}
