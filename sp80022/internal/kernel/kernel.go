@@ -1,0 +1,47 @@
+// Package kernel does the counting behind the statistical tests. It knows
+// nothing of p-values.
+//
+// The innermost loops exist in plain Go and, on amd64, in AVX2 and AVX-512.
+// The purego build tag leaves the assembly out.
+package kernel
+
+// A loops value is one implementation of the innermost loops. Each is
+// documented at its plain Go version.
+type loops struct {
+	name       string
+	loadWords  func(words []uint64, packed []byte)
+	countOnes  func(before []uint32, words []uint64)
+	changes    func(words []uint64) int
+	markRuns   func(dst, src []uint64, shifts *[4]uint64)
+	foldBytes  func(counts *[1 << byteWindow]uint8, wide *[1 << (byteWindow + stride - 1)]uint8)
+	widen      func(dst *[1 << byteWindow]uint32, src *[1 << byteWindow]uint8) int
+	addHalves  func(dst, src []uint32)
+	sumSquares func(counts []uint32) uint64
+	eliminate  func(rows *matrixBatch, ranks *[batchMatrices]uint32)
+	transpose  func(tile *[64]lanes)
+	massey     func(c, b []lanes, slack *[slackBits]lanes)
+}
+
+var plainGo = loops{
+	name:       "go",
+	loadWords:  loadWordsGo,
+	countOnes:  countOnesGo,
+	changes:    changesGo,
+	markRuns:   markRunsGo,
+	foldBytes:  foldBytesGo,
+	widen:      widenGo,
+	addHalves:  addHalvesGo,
+	sumSquares: sumSquaresGo,
+	eliminate:  eliminateGo,
+	transpose:  transposeGo,
+	massey:     masseyGo,
+}
+
+// fastest is the last of the implementations that this processor supports.
+var fastest = func() loops { all := supported(); return all[len(all)-1] }()
+
+// vector is the most elements that a loop takes at a time. Slices given to the
+// loops are whole multiples of it.
+const vector = 16
+
+func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }

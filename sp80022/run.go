@@ -1,0 +1,127 @@
+package sp80022
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"runtime"
+	"runtime/debug"
+
+	"golang.org/x/sync/errgroup"
+
+	"rbglab/internal/bitpack"
+)
+
+// slotsPerWorker is how many blocks Run keeps in flight for each worker: one
+// being read, one being tested and one waiting to be delivered.
+const slotsPerWorker = 3
+
+// A slot carries one block from next, through a worker, to each.
+type slot struct {
+	block  []byte
+	p      []float64
+	tested chan struct{}
+}
+
+// Run tests a stream of blocks in constant memory, on the given number of
+// workers: 0 means one for each core, and long blocks get fewer. The results
+// do not depend on that number.
+//
+// next fills one block, or returns io.EOF itself at the end. each gets every
+// block with its p-values in input order, even while next is waiting, and must
+// not keep either slice. Neither function is called concurrently with itself.
+//
+// If next fails, the blocks already read are still delivered before its error
+// is returned. An error from each, or the end of ctx, stops the run at once. A
+// panic comes back as an error with its stack. Run returns only after next and
+// each have, so a next that can wait for long should watch ctx.
+func (b *Battery) Run(ctx context.Context, workers int, next func(block []byte) error, each func(block []byte, p []float64) error) error {
+	if workers < 0 {
+		return fmt.Errorf("workers is %d: use 1 or more, or 0 for all cores", workers)
+	}
+	if workers == 0 {
+		workers = runtime.GOMAXPROCS(0)
+	}
+	workers = min(workers, cap(b.seats))
+
+	// Each channel has room for every slot, so sending never blocks.
+	slots := workers * slotsPerWorker
+	free, untested, inOrder := make(chan *slot, slots), make(chan *slot, slots), make(chan *slot, slots)
+	for range slots {
+		free <- &slot{make([]byte, bitpack.Bytes(b.params.BlockBits)), make([]float64, len(b.rows)), make(chan struct{}, 1)}
+	}
+
+	group, running := errgroup.WithContext(ctx)
+	var readErr error // kept from the group, which would abandon the blocks in flight
+	group.Go(func() error {
+		defer close(untested)
+		defer close(inOrder)
+		readErr = drain(running, free, func(s *slot) error {
+			if err := next(s.block); err != nil {
+				return err
+			}
+			inOrder <- s
+			untested <- s
+			return nil
+		})
+		return nil
+	})
+	for range workers {
+		group.Go(func() error {
+			return drain(running, untested, func(s *slot) error {
+				err := b.test(running, s.block, s.p)
+				if err == nil {
+					s.tested <- struct{}{}
+				}
+				return err
+			})
+		})
+	}
+	group.Go(func() error {
+		return drain(running, inOrder, func(s *slot) error {
+			select {
+			case <-s.tested:
+			case <-running.Done():
+				return running.Err()
+			}
+			if err := each(s.block, s.p); err != nil {
+				return err
+			}
+			free <- s
+			return nil
+		})
+	})
+
+	switch err := group.Wait(); {
+	case err != nil:
+		return err
+	case readErr == io.EOF: //nolint:errorlint // a wrapped EOF is a broken source, not the end
+		return nil
+	case ctx.Err() != nil:
+		return ctx.Err()
+	}
+	return readErr
+}
+
+// drain handles slots until the channel is closed, ctx ends, or handle fails
+// or panics.
+func drain(ctx context.Context, slots <-chan *slot, handle func(*slot) error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n\n%s", cause, debug.Stack())
+		}
+	}()
+	for ctx.Err() == nil {
+		select {
+		case s, open := <-slots:
+			if !open {
+				return nil
+			}
+			if err := handle(s); err != nil {
+				return err
+			}
+		case <-ctx.Done():
+		}
+	}
+	return ctx.Err()
+}
