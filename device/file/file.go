@@ -1,0 +1,170 @@
+// Package file reads ADC codes from files and pipes, and records captures.
+//
+// Formats are told by content: oscilloscope CSV and plain columns, Tektronix
+// .isf, LeCroy .trc, Keysight and Rigol .bin, NumPy .npy, WAV and captures, any
+// of them gzipped. Raw words need a name for their format. Volts and padded
+// words are turned back into the ADC's own codes, or refused if they are none.
+package file
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"rbglab/device"
+	"rbglab/internal/textio"
+)
+
+// Options say what a file cannot. The zero value suits any file with a header.
+type Options struct {
+	Format     string  // for a file with no header: u8, i8, u16le, i16le, u16be, i16be or text
+	Channel    int     // from 1; 0 means the first
+	ADCBits    int     // 1 to 16; 0 means as the file shows
+	SampleRate float64 // samples a second; 0 means as the file says
+	// Quantize accepts a trace that holds no true codes by rounding it to
+	// ADCBits bits, 8 by default. It leaves true codes as they are.
+	Quantize bool
+}
+
+func (o Options) check() error {
+	_, raw := rawType(o.Format)
+	switch {
+	case !raw && o.Format != "" && o.Format != "text":
+		return fmt.Errorf("unknown sample format %s: use %s", textio.Quote([]byte(o.Format)), formatNames)
+	case o.Channel < 0:
+		return fmt.Errorf("there is no channel %d: channels count from 1", o.Channel)
+	case o.ADCBits < 0 || o.ADCBits > maxBits:
+		return fmt.Errorf("an ADC of %d bits is not supported: give --adc-bits from 1 to %d", o.ADCBits, maxBits)
+	case !(o.SampleRate >= 0) || math.IsInf(o.SampleRate, 0):
+		return fmt.Errorf("a sample rate of %g is impossible: give samples a second, such as 1e9", o.SampleRate)
+	}
+	return nil
+}
+
+// Source is a [device.Source] that reads a file or a pipe once, to its end.
+type Source struct {
+	name    string
+	info    device.Info
+	in      *input
+	file    *os.File // if Open opened it
+	codes   *converter
+	err     error       // what ended the reading
+	pending chan result // of a read from a pipe that a context cut short
+}
+
+type result struct {
+	chunk device.Chunk
+	err   error
+}
+
+// Open opens the file at path. Where codes have to be recovered it reads the
+// file through once first, so that a fault anywhere in it is reported here.
+func Open(path string, o Options) (*Source, error) {
+	f, err := textio.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	s, err := Read(f, path, o)
+	if err != nil {
+		f.Close()
+		return nil, err
+	}
+	s.file = f
+	return s, nil
+}
+
+// Read is Open for standard input or any other reader, which it does not close.
+// What must be read twice is kept in a temporary file until Close.
+func Read(r io.Reader, name string, o Options) (*Source, error) {
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	s := &Source{name: name, in: newInput(r)}
+	if err := s.prepare(o); err != nil {
+		s.in.close()
+		return nil, textio.Named(name, err)
+	}
+	return s, nil
+}
+
+func (s *Source) prepare(o Options) error {
+	t, err := recognize(s.in, s.name, o)
+	if err != nil {
+		return err
+	}
+	sc, err := chooseScale(t, o)
+	if err != nil {
+		return err
+	}
+	s.in.lastPass()
+	s.codes = newConverter(t, sc)
+
+	s.info = t.info
+	s.info.Name = textio.Printable(filepath.Base(s.name))
+	s.info.ADCBits, s.info.Signed, s.info.Finite = sc.bits, sc.signed, true
+	if o.SampleRate > 0 {
+		s.info.SampleRate = o.SampleRate
+	}
+	if s.in.gzip {
+		s.info.Identity += ", gzip"
+	}
+	s.info.Identity = textio.Printable(s.info.Identity)
+	for i, note := range s.info.Notes {
+		s.info.Notes[i] = textio.Printable(note)
+	}
+	return nil
+}
+
+// Info describes the file. Its notes say how codes were recovered, and what is doubtful.
+func (s *Source) Info() device.Info {
+	info := s.info
+	info.Notes = slices.Clone(info.Notes)
+	return info
+}
+
+// Read returns the next codes, or io.EOF after the last.
+func (s *Source) Read(ctx context.Context) (device.Chunk, error) {
+	if err := ctx.Err(); err != nil {
+		return device.Chunk{}, err
+	}
+	if s.err != nil {
+		return device.Chunk{}, s.err
+	}
+	var r result
+	if s.in.pipe == nil {
+		r.chunk, r.err = s.codes.next()
+	} else {
+		// A pipe may stay silent for ever, and reading it cannot be interrupted.
+		if s.pending == nil {
+			s.pending = make(chan result, 1)
+			go func(done chan<- result) {
+				chunk, err := s.codes.next()
+				done <- result{chunk, err}
+			}(s.pending)
+		}
+		select {
+		case r = <-s.pending:
+			s.pending = nil
+		case <-ctx.Done():
+			return device.Chunk{}, ctx.Err()
+		}
+	}
+	s.err = textio.Named(s.name, r.err)
+	return r.chunk, s.err
+}
+
+// Close releases the file.
+func (s *Source) Close() error {
+	s.err = os.ErrClosed
+	s.in.close()
+	f := s.file
+	if f == nil {
+		return nil
+	}
+	s.file = nil
+	return f.Close()
+}

@@ -1,0 +1,107 @@
+package file
+
+import (
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"rbglab/internal/npy"
+)
+
+var (
+	isfStart = regexp.MustCompile(`(?i)^\s*:?(WFM(OUT)?P(RE)?:|BYT_NR? )`)
+	isfBlock = regexp.MustCompile(`(?i):CURVE? +#([1-9])`)
+	// A setting is a key, perhaps with a path before it, and a value that may be quoted.
+	isfSetting = regexp.MustCompile(`(\w+) +("[^"]*"|[^;]*)`)
+)
+
+func isISF(head []byte) bool { return isfStart.Match(head[:min(len(head), 64)]) }
+
+// isfCurve is a preamble and the block of samples after it.
+type isfCurve struct {
+	preamble       string
+	offset, length int64
+}
+
+// setting returns the last value of a key, given in Tektronix's short form.
+func (c isfCurve) setting(short string) (value string) {
+	for _, m := range isfSetting.FindAllStringSubmatch(c.preamble, -1) {
+		if strings.HasPrefix(strings.ToUpper(m[1]), short) {
+			value = strings.Trim(m[2], "\" \r\n")
+		}
+	}
+	return value
+}
+
+func (c isfCurve) is(short, value string) bool {
+	return strings.HasPrefix(strings.ToUpper(c.setting(short)), value)
+}
+
+// parseISF takes each curve of a file for a channel. Some scopes save an envelope after the samples.
+func parseISF(in *input, _ []byte, channel int) (*trace, error) {
+	curves, err := isfCurves(in.open())
+	if err != nil {
+		return nil, err
+	}
+	t := &trace{}
+	i, err := t.pickChannel(channel, make([]string, len(curves)))
+	if err != nil {
+		return nil, err
+	}
+	c := curves[i]
+	t.info.Identity = c.setting("WFI")
+	t.checkMode(c.setting("WFI"))
+	t.checkMode(c.setting("PT_F"))
+	interval, _ := strconv.ParseFloat(c.setting("XIN"), 64) // the rate stays unknown without it
+	t.setInterval(interval)
+
+	word := npy.Type{BigEndian: !c.is("BYT_O", "LSB")}
+	switch word.Size, _ = strconv.Atoi(c.setting("BYT_N")); {
+	case c.is("BN_F", "FP") && word.Size == 4:
+		word.Kind, t.holds = 'f', volts
+	case word.Size != 1 && word.Size != 2:
+		return nil, errDamaged("BYT_NR is not 1 or 2")
+	case c.is("BN_F", "RI"):
+		word.Kind = 'i'
+	case c.is("BN_F", "RP"):
+		word.Kind = 'u'
+	default:
+		return nil, errDamaged("BN_FMT is not RI or RP")
+	}
+	if c.length%int64(word.Size) != 0 {
+		return nil, errDamaged("a block that ends within a sample")
+	}
+	return t, t.setArray(in, array{word: word, records: 1, record: evenRecords(c.offset, c.length/int64(word.Size), 0)})
+}
+
+func isfCurves(c *cursor) (curves []isfCurve, _ error) {
+	for at := int64(0); len(curves) < maxChannels; {
+		if err := c.skipTo(at); err != nil {
+			return nil, err
+		}
+		text, err := c.peek(at, maxPeek)
+		if err != nil && !errors.Is(err, errCutShort) {
+			return nil, err
+		}
+		m := isfBlock.FindSubmatchIndex(text)
+		if m == nil && len(curves) == 0 {
+			return nil, errors.New("no binary curve follows the preamble: save the waveform as .isf with binary encoding, or as CSV")
+		}
+		if m == nil {
+			break
+		}
+		// An IEEE 488.2 block: #, the number of digits, the length.
+		start := m[1] + int(text[m[2]]-'0')
+		if start > len(text) {
+			return nil, errCutShort
+		}
+		length, err := strconv.ParseUint(string(text[m[1]:start]), 10, 32)
+		if err != nil {
+			return nil, errDamaged("the curve's length")
+		}
+		curves = append(curves, isfCurve{string(text[:m[0]]), at + int64(start), int64(length)})
+		at += int64(start) + int64(length)
+	}
+	return curves, nil
+}
