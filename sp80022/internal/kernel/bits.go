@@ -26,12 +26,16 @@ func (b *Bits) Len() int { return b.n }
 
 // Load takes the bits from the start of packed.
 func (b *Bits) Load(packed []byte) {
-	bulk, last := b.n/64/vector*vector, b.n/64
-	fastest.loadWords(b.words[:bulk], packed)
-	for i := bulk; i <= last; i++ {
-		b.words[i] = bitpack.Word(packed, 64*i)
+	words := b.words[:b.n/64+1]
+	for ; len(words) > 4; words, packed = words[4:], packed[32:] {
+		w, p := (*[4]uint64)(words), (*[32]byte)(packed)
+		w[0], w[1] = binary.BigEndian.Uint64(p[0:]), binary.BigEndian.Uint64(p[8:])
+		w[2], w[3] = binary.BigEndian.Uint64(p[16:]), binary.BigEndian.Uint64(p[24:])
 	}
-	b.words[last] &^= ^uint64(0) >> (b.n % 64)
+	for i := range words {
+		words[i] = bitpack.Word(packed, 64*i)
+	}
+	words[len(words)-1] &^= ^uint64(0) >> (b.n % 64)
 	fastest.countOnes(b.before, b.vectors())
 }
 
@@ -83,13 +87,12 @@ func (b *Bits) NextOne(i, end int) int {
 
 // Changes counts the bits that differ from the one before.
 func (b *Bits) Changes() int {
-	return fastest.changes(b.words) - int(b.Word(b.n-1)>>63) // a last one differs from the padding
-}
-
-func loadWordsGo(words []uint64, packed []byte) {
-	for i := range words {
-		words[i] = binary.BigEndian.Uint64(packed[8*i:])
+	count, word := 0, b.words[0]
+	for _, next := range b.words[1:] {
+		count += bits.OnesCount64(word ^ (word<<1 | next>>63))
+		word = next
 	}
+	return count - int(b.Word(b.n-1)>>63) // a last one differs from the padding
 }
 
 // countOnesGo sets before[i+1] to the number of ones in words[:i+1].
@@ -99,16 +102,6 @@ func countOnesGo(before []uint32, words []uint64) {
 		ones += bits.OnesCount64(word)
 		after[i] = uint32(ones)
 	}
-}
-
-// changesGo counts the bits, in all words but the last, that differ from the next bit.
-func changesGo(words []uint64) int {
-	count := 0
-	for i := 1; i < len(words); i++ {
-		word := words[i-1]
-		count += bits.OnesCount64(word ^ (word<<1 | words[i]>>63))
-	}
-	return count
 }
 
 // markRunsGo ANDs src, which is one word longer than dst, with itself moved

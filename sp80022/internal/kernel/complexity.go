@@ -4,7 +4,7 @@ import "unsafe"
 
 // lanes holds one bit of each of 512 sub-blocks, so that a logical operation
 // advances them all.
-type lanes [8]uint64
+type lanes = [8]uint64
 
 const (
 	numLanes  = 64 * len(lanes{})

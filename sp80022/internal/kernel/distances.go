@@ -1,6 +1,9 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // Distances measures how far back each symbol of a block last occurred.
 type Distances struct {
@@ -15,21 +18,36 @@ func NewDistances(l int) *Distances { return &Distances{l, make([]uint32, 1<<l)}
 // A symbol not seen before counts from the start.
 func (d *Distances) SumLog2(b *Bits, warmUp int) float64 {
 	clear(d.last)
-	d.product(b, 0, warmUp)
-	return d.product(b, warmUp, b.n/d.l)
+	d.sumLog2(b, 0, warmUp)
+	return d.sumLog2(b, warmUp, b.n/d.l)
 }
 
-func (d *Distances) product(b *Bits, from, to int) float64 {
+// sumLog2 multiplies the distances and takes one logarithm at the end. The
+// exponent of the product is set aside before it can overflow.
+func (d *Distances) sumLog2(b *Bits, from, to int) float64 {
+	last, l, mask := d.last, d.l, uint64(len(d.last)-1)
+	_ = last[mask]
 	product, exponent := 1.0, 0
-	for i := from; i < to; i++ {
-		symbol := b.Word(i*d.l) >> (64 - d.l)
-		product *= float64(uint32(i+1) - d.last[symbol])
-		d.last[symbol] = uint32(i + 1)
-		if i%32 == 0 {
-			var e int
-			product, e = math.Frexp(product)
-			exponent += e
+	for from < to {
+		for end := min(from+32, to&^3); from < end; from += 4 {
+			word, place := b.Word(from*l), uint32(from)
+			distance := func() int64 {
+				word = bits.RotateLeft64(word, l)
+				place++
+				before := last[word&mask]
+				last[word&mask] = place
+				return int64(place - before)
+			}
+			product *= float64(distance()*distance()) * float64(distance()*distance())
 		}
+		for ; from >= to&^3 && from < to; from++ {
+			symbol := b.Word(from*l) >> (64 - l)
+			product *= float64(uint32(from+1) - last[symbol])
+			last[symbol] = uint32(from + 1)
+		}
+		var e int
+		product, e = math.Frexp(product)
+		exponent += e
 	}
 	return float64(exponent) + math.Log2(product)
 }

@@ -5,13 +5,13 @@
 // The purego build tag leaves the assembly out.
 package kernel
 
+//go:generate go run -C ../../../internal/asmgen ./battery -out ../../sp80022/internal/kernel/asm_amd64.s -stubs ../../sp80022/internal/kernel/asm_amd64.go -pkg kernel
+
 // A loops value is one implementation of the innermost loops. Each is
 // documented at its plain Go version.
 type loops struct {
 	name       string
-	loadWords  func(words []uint64, packed []byte)
 	countOnes  func(before []uint32, words []uint64)
-	changes    func(words []uint64) int
 	markRuns   func(dst, src []uint64, shifts *[4]uint64)
 	foldBytes  func(counts *[1 << byteWindow]uint8, wide *[1 << (byteWindow + stride - 1)]uint8)
 	widen      func(dst *[1 << byteWindow]uint32, src *[1 << byteWindow]uint8) int
@@ -24,9 +24,7 @@ type loops struct {
 
 var plainGo = loops{
 	name:       "go",
-	loadWords:  loadWordsGo,
 	countOnes:  countOnesGo,
-	changes:    changesGo,
 	markRuns:   markRunsGo,
 	foldBytes:  foldBytesGo,
 	widen:      widenGo,

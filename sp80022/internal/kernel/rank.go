@@ -12,7 +12,7 @@ const (
 
 // A matrixBatch is indexed by row and then by matrix, so that the same row of
 // many matrices fills a vector.
-type matrixBatch [MatrixSide][batchMatrices]uint32
+type matrixBatch = [MatrixSide][batchMatrices]uint32
 
 // Ranker finds the ranks of binary matrices.
 type Ranker struct {
