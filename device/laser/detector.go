@@ -1,7 +1,5 @@
 package laser
 
-import "math/rand/v2"
-
 const (
 	adcBits    = 8
 	topCode    = 1<<adcBits - 1
@@ -10,7 +8,7 @@ const (
 	// The detector's gain and offset put the chaotic intensity, whose mean and
 	// deviation were measured on the model, at meanCode ± sigmaCodes.
 	meanIntensity  = 0.0482
-	sigmaIntensity = 0.0301
+	sigmaIntensity = 0.0302
 	meanCode       = 100
 	sigmaCodes     = 28
 	noiseCodes     = 1.5
@@ -27,18 +25,19 @@ const (
 )
 
 // digitize fills codes with one lane of intensity as the ADC sees it.
-func digitize(codes []byte, intensity []row, lane int, noise *rand.PCG) {
+func digitize(codes []byte, intensity []row, lane int, noise *splitMix) {
 	const gain = oneCode * sigmaCodes / sigmaIntensity
 	noiseGain := truncate(oneCode * noiseCodes / byteSumSigma)
 	offset := truncate(oneCode*(meanCode+0.5)-gain*meanIntensity) - noiseGain*byteSumMean
 
-	random := *noise // a local copy stays in registers
+	state := *noise // a local copy stays in a register
 	intensity = intensity[:len(codes)]
 	for i := range codes {
-		level := int(intensity[i][lane%maxLanes]*gain) + noiseGain*byteSum(random.Uint64()) + offset
+		state += splitMixStep
+		level := int(intensity[i][uint(lane)%maxLanes]*gain) + noiseGain*byteSum(scramble(uint64(state))) + offset
 		codes[i] = byte(min(max(level>>fractionBits, 0), topCode))
 	}
-	*noise = random
+	*noise = state
 }
 
 func truncate(x float64) int { return int(x) }

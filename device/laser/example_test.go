@@ -15,5 +15,5 @@ func Example() {
 		log.Fatal(err)
 	}
 	fmt.Println(source.Info().Name, chunk.Codes[:8])
-	// Output: simulated laser [127 120 83 118 88 114 84 108]
+	// Output: simulated laser [77 67 114 125 64 102 61 146]
 }

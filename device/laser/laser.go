@@ -7,9 +7,7 @@ package laser
 
 import (
 	"context"
-	"encoding/binary"
 	"fmt"
-	"math/rand/v2"
 
 	"rbglab/device"
 )
@@ -50,7 +48,7 @@ type Laser struct {
 }
 
 type record struct {
-	random rand.PCG
+	random splitMix
 	pages  [][]byte // computed and not yet read
 	read   int      // samples
 }
@@ -153,14 +151,4 @@ func (l *Laser) blankPage() []byte {
 	page := l.spare[last]
 	l.spare = l.spare[:last]
 	return page
-}
-
-// recordRandom returns the generator of a record's starting point and detector
-// noise. ChaCha8 hashes its seed, because PCGs with close seeds are related.
-func recordRandom(seed, number uint64) rand.PCG {
-	var key [32]byte
-	binary.LittleEndian.PutUint64(key[0:], seed)
-	binary.LittleEndian.PutUint64(key[8:], number)
-	hash := rand.NewChaCha8(key)
-	return *rand.NewPCG(hash.Uint64(), hash.Uint64())
 }

@@ -47,7 +47,7 @@ func asFloats(records ...[]byte) (values []float64) {
 
 // The records span more than one page and more than one batch of every kernel.
 func TestSeedGivesTheSameCodesEverywhere(t *testing.T) {
-	const want = "00d892923f3f341d6c484a58ad5dcead2125261b6dc95d39930676090a0e6053"
+	const want = "7b3c018819891eb9dc0566de41eb64a393a532efee715d6f245b9a86af9c98f5"
 	for _, k := range kernels() {
 		l := newLaser(Config{Seed: 1, RecordSamples: pageSamples + 100}, k)
 		if got := fmt.Sprintf("%x", sha256.Sum256(slices.Concat(readRecords(t, l, maxLanes+2)...))); got != want {

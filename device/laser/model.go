@@ -1,7 +1,5 @@
 package laser
 
-import "math/rand/v2"
-
 // The Lang-Kobayashi equations for the complex field E and the carrier density N:
 //
 //	dE/dt = (1 + iα)/2 · (G − 1/τp) · E + κ · E(t − τ)
@@ -66,8 +64,8 @@ type bank struct {
 
 // switchOn starts one laser near its steady state, in a dark external cavity.
 // The chaos magnifies the random offset into an unrelated waveform.
-func (b *bank) switchOn(lane int, random *rand.PCG) {
-	offset := func() float32 { return float32(float32(random.Uint64()>>40) * 0x1p-28) }
+func (b *bank) switchOn(lane int, random *splitMix) {
+	offset := func() float32 { return float32(float32(random.next()>>40) * 0x1p-28) }
 	b.x[lane], b.y[lane], b.n[lane] = 0.18+offset(), offset(), 1.05*cavityLoss
 	for i := range b.echo {
 		b.echo[i].x[lane], b.echo[i].y[lane] = 0, 0
@@ -99,15 +97,15 @@ func advancePlain(b *bank, intensity []row) {
 			if b.oldest++; b.oldest == delaySteps {
 				b.oldest = 0
 			}
+			next := &b.echo[b.oldest]
 			var x, y, n [plainLanes]float32
-			copy(x[:], b.x[:])
-			copy(y[:], b.y[:])
-			copy(n[:], b.n[:])
-			euler(&x, &y, &n, &now.x, &now.y)
-			euler(&x, &y, &n, &b.echo[b.oldest].x, &b.echo[b.oldest].y)
 			for l := range plainLanes {
-				now.x[l], now.y[l] = b.feedback[l]*b.x[l], b.feedback[l]*b.y[l]
-				b.x[l], b.y[l], b.n[l] = (b.x[l]+x[l])*0.5, (b.y[l]+y[l])*0.5, (b.n[l]+n[l])*0.5
+				x[l], y[l], n[l] = euler(b.x[l], b.y[l], b.n[l], now.x[l], now.y[l])
+			}
+			for l := range plainLanes {
+				x, y, n := euler(x[l], y[l], n[l], next.x[l], next.y[l])
+				now.x[l], now.y[l] = float32(b.feedback[l]*b.x[l]), float32(b.feedback[l]*b.y[l])
+				b.x[l], b.y[l], b.n[l] = float32((b.x[l]+x)*0.5), float32((b.y[l]+y)*0.5), float32((b.n[l]+n)*0.5)
 			}
 		}
 		for l := range plainLanes {
@@ -116,14 +114,11 @@ func advancePlain(b *bank, intensity []row) {
 	}
 }
 
-func euler(xs, ys, ns *[plainLanes]float32, echoX, echoY *row) {
-	for l := range plainLanes {
-		x, y, n := xs[l], ys[l], ns[l]
-		intensity := float32(x*x) + float32(y*y)
-		gain := n / (intensity + 1)
-		growth := gain - cavityLoss
-		xs[l] = (x + echoX[l]) + float32(growth*(x-float32(alpha*y)))
-		ys[l] = (y + echoY[l]) + float32(growth*(y+float32(alpha*x)))
-		ns[l] = (float32(survival*n) + pumping) - float32(gain*float32(depletion*intensity))
-	}
+func euler(x, y, n, echoX, echoY float32) (nextX, nextY, nextN float32) {
+	intensity := float32(x*x) + float32(y*y)
+	gain := n / (intensity + 1)
+	growth := gain - cavityLoss
+	return (x + echoX) + float32(growth*(x-float32(alpha*y))),
+		(y + echoY) + float32(growth*(y+float32(alpha*x))),
+		(float32(survival*n) + pumping) - float32(gain*float32(depletion*intensity))
 }
