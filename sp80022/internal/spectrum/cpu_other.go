@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package spectrum
+
+func assembly() []*kernels[float32] { return nil }
