@@ -11,18 +11,32 @@ func approximateEntropy(params Params) method {
 	// too large by about 4^m/2n, which is kept under an eighth of its deviation.
 	minBits := max(1<<(m+6), int(math.Ceil(math.Exp2(1.5*float64(m+1)))))
 
+	table := newXLogX(min(2*params.BlockBits>>m, 1<<13)) // up to twice the mean count
+
 	return method{minBits: minBits, patternBits: m + 1, start: stateless(func(s *sequence, p []float64) {
-		entropy := (sumXLogX(s.patternCounts(m)) - sumXLogX(s.patternCounts(m+1))) / n
+		entropy := (table.sum(s.patternCounts(m)) - table.sum(s.patternCounts(m+1))) / n
 		p[0] = chiSquareTail(2*n*(math.Ln2-entropy), 1<<m)
 	})}
 }
 
-// sumXLogX takes 0·log 0 as 0.
-func sumXLogX(counts []uint32) float64 {
+// xLogX has x·ln x for small x, with 0·ln 0 taken as 0.
+type xLogX []float64
+
+func newXLogX(largest int) xLogX {
+	table := make(xLogX, largest+1)
+	for x := 1; x <= largest; x++ {
+		table[x] = float64(x) * math.Log(float64(x))
+	}
+	return table
+}
+
+func (table xLogX) sum(counts []uint32) float64 {
 	sum := 0.0
-	for _, count := range counts {
-		if count > 0 {
-			sum += float64(count) * math.Log(float64(count))
+	for _, x := range counts {
+		if int(x) < len(table) {
+			sum += table[x]
+		} else {
+			sum += float64(x) * math.Log(float64(x))
 		}
 	}
 	return sum

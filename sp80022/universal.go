@@ -27,8 +27,8 @@ func universal(params Params) method {
 	for params.BlockBits >= universalBits(l+1) {
 		l++
 	}
-	warmUp := 10 << l
-	tested := float64(params.BlockBits/l - warmUp)
+	warmUp, symbols := 10<<l, params.BlockBits/l
+	tested := float64(symbols - warmUp)
 	moments := maurerMoments[l-minSymbolBits]
 	c := 0.7 - 0.8/float64(l) + (4+32/float64(l))*math.Pow(tested, -3/float64(l))/15
 	deviation := c * math.Sqrt(moments.variance/tested)
@@ -36,7 +36,7 @@ func universal(params Params) method {
 	return method{minBits: universalBits(minSymbolBits), start: func() testFunc {
 		distances := kernel.NewDistances(l)
 		return func(s *sequence, p []float64) {
-			p[0] = normalTails((distances.SumLog2(s.Bits, warmUp)/tested - moments.mean) / deviation)
+			p[0] = normalTails((distances.SumLog2(s.packed, warmUp, symbols)/tested - moments.mean) / deviation)
 		}
 	}}
 }

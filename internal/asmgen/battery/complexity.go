@@ -113,39 +113,44 @@ func massey(v vectorSet) {
 
 		build.Label("pass")
 		var steps []step
+		previous := v.register()
 		for range v.steps {
-			wrong, _ := v.through(steps, element(c, n, 1, 0), element(b, n, 1, 0))
+			v.move(element(b, n, 1, 0), previous)
+			wrong := v.through(steps, element(c, n, 1, 0), &previous)
 			steps = append(steps, v.decide(wrong, element(slack, column, 1, 0)))
 			advance(n)
 			build.JAE(operand.LabelRef("done"))
 		}
 		build.MOVQ(n, i)
 		build.Label("rest")
-		current, previous := v.through(steps, element(c, i, 1, 0), element(b, i, 1, 0))
-		v.move(current, element(c, i, 1, 0))
-		v.move(previous, element(b, i, 1, 0))
-		advance(i)
-		build.JB(operand.LabelRef("rest"))
-		build.JMP(operand.LabelRef("pass"))
+
+		// through hands registers on in place of moving their contents. After
+		// one element for each of them, all are back where they began.
+		for range v.steps + 1 {
+			v.move(element(b, i, 1, 0), previous)
+			current := v.through(steps, element(c, i, 1, 0), &previous)
+			v.move(current, element(c, i, 1, 0))
+			v.move(previous, element(b, i, 1, 0))
+			advance(i)
+			build.JAE(operand.LabelRef("pass"))
+		}
+		build.JMP(operand.LabelRef("rest"))
 		build.Label("done")
 	})
 	finish()
 }
 
-// through takes one element of c and b through the steps.
-func (v vectorSet) through(steps []step, c, b operand.Mem) (current, previous reg.VecVirtual) {
-	current, previous = v.register(), v.register()
+// through takes one element of c, and one of b in previous, through the steps.
+func (v vectorSet) through(steps []step, c operand.Mem, previous *reg.VecVirtual) (current reg.VecVirtual) {
+	current = v.register()
 	v.move(c, current)
-	v.move(b, previous)
-	for _, s := range steps {
-		v.xorAnd(current, s.wrong, previous)
-		v.xorAnd(previous, s.grow, current)
-		delayed := v.register()
-		v.move(s.moved, delayed)
-		v.move(previous, s.moved)
-		previous = delayed
+	for i := range steps {
+		s := &steps[i]
+		v.xorAnd(current, s.wrong, *previous)
+		v.xorAnd(*previous, s.grow, current)
+		*previous, s.moved = s.moved, *previous
 	}
-	return current, previous
+	return current
 }
 
 // decide sets up the step for a discrepancy and updates the slack.

@@ -8,46 +8,78 @@ import (
 
 const patterns = 1 << 16
 
-// foldBytes makes one pass over the wide table. Eight vectors of it are added
-// to the counts, then the four of their pair sums, then two, then one.
-func foldBytes() {
-	function("foldBytesAVX2", "func(counts *[1<<16]uint8, wide *[1<<19]uint8)")
-	counts, wide := param("counts"), param("wide")
+func countWide(name, counter string, size uint8, increment func(operand.Op)) {
+	function(name, "func(table []"+counter+", width int, words []uint64)")
+	table, mask, words, starts := base("table"), length("table"), base("words"), length("words")
+	shift := build.GP64()
+	build.DECQ(mask)
+	build.DECQ(starts)
+	build.MOVQ(operand.U32(36), shift)
+	build.SUBQ(param("width"), shift)
+	loop("words", 1, starts, func(i reg.Register) {
+		x, y, next := build.GP64(), build.GP64(), build.GP64()
+		build.SHRXQ(shift, element(words, i, 8, 0), x)
+		build.MOVL(element(words, i, 8, 0), y.As32())
+		build.MOVL(element(words, i, 8, 12), next.As32())
+		build.SHLQ(operand.U8(32), y)
+		build.ORQ(next, y)
+		build.SHRXQ(shift, y, y)
+		for _, half := range []reg.GPVirtual{x, y} {
+			for offset := 28; offset >= 0; offset -= 4 {
+				window := half
+				if offset > 0 {
+					window = build.GP64()
+					build.RORXQ(operand.U8(offset), half, window)
+				}
+				build.ANDQ(mask, window)
+				increment(element(table, window, size, 0))
+			}
+		}
+	})
+	build.RET()
+}
+
+// fold makes one pass over the wide table. Eight vectors of it are added to
+// the counts, then the four of their pair sums, then two, then one.
+func fold(name, counter string, add func(...operand.Op), size int, sumPairs func(a, b, ones reg.VecVirtual)) {
+	function(name, "func(counts, wide []"+counter+")")
+	counts, wide, mask, wideLen := base("counts"), base("wide"), length("counts"), length("wide")
+	build.DECQ(mask)
 	nothing, ones := zero(), broadcast(0x0101010101010101)
-	loop("chunks", 256, operand.U32(8*patterns), func(i reg.Register) {
+	loop("chunks", 8*32/size, wideLen, func(i reg.Register) {
 		var level []reg.VecVirtual
 		for k := range 8 {
-			level = append(level, load(element(wide, i, 1, 32*k)))
-			build.VMOVDQU(nothing, element(wide, i, 1, 32*k))
+			level = append(level, load(element(wide, i, uint8(size), 32*k)))
+			build.VMOVDQU(nothing, element(wide, i, uint8(size), 32*k))
 		}
 		for dropped := range 4 {
 			place, sum := build.GP64(), build.YMM()
 			build.MOVQ(i, place)
 			if dropped > 0 {
 				build.SHRQ(operand.U8(dropped), place)
-				level = sumPairs(level, ones)
+				for k := range len(level) / 2 {
+					sumPairs(level[2*k], level[2*k+1], ones)
+					level[k] = level[2*k]
+					build.VPERMQ(operand.U8(0b11_01_10_00), level[k], level[k]) // the sums come interleaved
+				}
+				level = level[:len(level)/2]
 			}
-			build.MOVWQZX(place.As16(), place)
+			build.ANDQ(mask, place)
 			for k, v := range level {
-				build.VPADDB(element(counts, place, 1, 32*k), v, sum)
-				build.VMOVDQU(sum, element(counts, place, 1, 32*k))
+				count := element(counts, place, uint8(size), 32*k)
+				add(count, v, sum)
+				build.VMOVDQU(sum, count)
 			}
 		}
 	})
 	finish()
 }
 
-// sumPairs adds neighbouring bytes, which halves the number of vectors.
-func sumPairs(vectors []reg.VecVirtual, ones reg.VecVirtual) (sums []reg.VecVirtual) {
-	for k := 0; k < len(vectors); k += 2 {
-		a, b := vectors[k], vectors[k+1]
-		build.VPMADDUBSW(ones, a, a)
-		build.VPMADDUBSW(ones, b, b)
-		build.VPACKUSWB(b, a, a)
-		build.VPERMQ(operand.U8(0b11_01_10_00), a, a) // packing interleaves the 128-bit halves
-		sums = append(sums, a)
-	}
-	return sums
+// sumBytePairs is VPHADDD for bytes.
+func sumBytePairs(a, b, ones reg.VecVirtual) {
+	build.VPMADDUBSW(ones, a, a)
+	build.VPMADDUBSW(ones, b, b)
+	build.VPACKUSWB(b, a, a)
 }
 
 func widen() {

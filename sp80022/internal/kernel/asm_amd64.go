@@ -11,7 +11,16 @@ func countOnesPOPCNT(before []uint32, words []uint64)
 func markRunsAVX2(dst []uint64, src []uint64, shifts *[4]uint64)
 
 //go:noescape
-func foldBytesAVX2(counts *[65536]uint8, wide *[524288]uint8)
+func countWideBytesBMI2(table []uint8, width int, words []uint64)
+
+//go:noescape
+func countWideBMI2(table []uint32, width int, words []uint64)
+
+//go:noescape
+func foldBytesAVX2(counts []uint8, wide []uint8)
+
+//go:noescape
+func foldAVX2(counts []uint32, wide []uint32)
 
 //go:noescape
 func widenAVX2(dst *[65536]uint32, src *[65536]uint8) int
@@ -21,6 +30,9 @@ func addHalvesAVX2(dst []uint32, src []uint32)
 
 //go:noescape
 func sumSquaresAVX2(counts []uint32) uint64
+
+//go:noescape
+func multiplyDistancesBMI2(last []uint32, packed []byte, l int, from int, to int) (product float64, exponent int)
 
 //go:noescape
 func eliminateAVX2(rows *[32][64]uint32, ranks *[64]uint32)

@@ -10,29 +10,37 @@ package kernel
 // A loops value is one implementation of the innermost loops. Each is
 // documented at its plain Go version.
 type loops struct {
-	name       string
-	countOnes  func(before []uint32, words []uint64)
-	markRuns   func(dst, src []uint64, shifts *[4]uint64)
-	foldBytes  func(counts *[1 << byteWindow]uint8, wide *[1 << (byteWindow + stride - 1)]uint8)
-	widen      func(dst *[1 << byteWindow]uint32, src *[1 << byteWindow]uint8) int
-	addHalves  func(dst, src []uint32)
-	sumSquares func(counts []uint32) uint64
-	eliminate  func(rows *matrixBatch, ranks *[batchMatrices]uint32)
-	transpose  func(tile *[64]lanes)
-	massey     func(c, b []lanes, slack *[slackBits]lanes)
+	name              string
+	countOnes         func(before []uint32, words []uint64)
+	markRuns          func(dst, src []uint64, shifts *[4]uint64)
+	countWide         func(table []uint32, width int, words []uint64)
+	countWideBytes    func(table []uint8, width int, words []uint64)
+	fold              func(counts, wide []uint32)
+	foldBytes         func(counts, wide []uint8)
+	widen             func(dst *[1 << byteWindow]uint32, src *[1 << byteWindow]uint8) int
+	addHalves         func(dst, src []uint32)
+	sumSquares        func(counts []uint32) uint64
+	multiplyDistances func(last []uint32, packed []byte, l, from, to int) (product float64, exponent int)
+	eliminate         func(rows *matrixBatch, ranks *[batchMatrices]uint32)
+	transpose         func(tile *[64]lanes)
+	massey            func(c, b []lanes, slack *[slackBits]lanes)
 }
 
 var plainGo = loops{
-	name:       "go",
-	countOnes:  countOnesGo,
-	markRuns:   markRunsGo,
-	foldBytes:  foldBytesGo,
-	widen:      widenGo,
-	addHalves:  addHalvesGo,
-	sumSquares: sumSquaresGo,
-	eliminate:  eliminateGo,
-	transpose:  transposeGo,
-	massey:     masseyGo,
+	name:              "go",
+	countOnes:         countOnesGo,
+	markRuns:          markRunsGo,
+	countWide:         countWideGo[uint32],
+	countWideBytes:    countWideGo[uint8],
+	fold:              foldGo[uint32],
+	foldBytes:         foldGo[uint8],
+	widen:             widenGo,
+	addHalves:         addHalvesGo,
+	sumSquares:        sumSquaresGo,
+	multiplyDistances: multiplyDistancesGo,
+	eliminate:         eliminateGo,
+	transpose:         transposeGo,
+	massey:            masseyGo,
 }
 
 // fastest is the last of the implementations that this processor supports.

@@ -5,20 +5,24 @@ package kernel
 import "golang.org/x/sys/cpu"
 
 func supported() []loops {
-	if !cpu.X86.HasAVX2 || !cpu.X86.HasPOPCNT || !cpu.X86.HasBMI2 {
+	if !cpu.X86.HasAVX2 || !cpu.X86.HasPOPCNT || !cpu.X86.HasBMI1 || !cpu.X86.HasBMI2 {
 		return []loops{plainGo}
 	}
 	avx2 := loops{
-		name:       "avx2",
-		countOnes:  countOnesPOPCNT,
-		markRuns:   markRunsAVX2,
-		foldBytes:  foldBytesAVX2,
-		widen:      widenAVX2,
-		addHalves:  addHalvesAVX2,
-		sumSquares: sumSquaresAVX2,
-		eliminate:  eliminateAVX2,
-		transpose:  transposeAVX2,
-		massey:     masseyAVX2,
+		name:              "avx2",
+		countOnes:         countOnesPOPCNT,
+		markRuns:          markRunsAVX2,
+		countWide:         countWideBMI2,
+		countWideBytes:    countWideBytesBMI2,
+		fold:              foldAVX2,
+		foldBytes:         foldBytesAVX2,
+		widen:             widenAVX2,
+		addHalves:         addHalvesAVX2,
+		sumSquares:        sumSquaresAVX2,
+		multiplyDistances: multiplyDistancesBMI2,
+		eliminate:         eliminateAVX2,
+		transpose:         transposeAVX2,
+		massey:            masseyAVX2,
 	}
 	if !cpu.X86.HasAVX512F {
 		return []loops{plainGo, avx2}

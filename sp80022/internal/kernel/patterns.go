@@ -13,7 +13,7 @@ type Patterns struct {
 	longest int
 	counts  []uint32 // those of m bits start at index 2^m
 	narrow  *[1 << byteWindow]uint8
-	wide    *[1 << (byteWindow + stride - 1)]uint8
+	wide    []uint8
 }
 
 // NewPatterns makes room for patterns of up to longest bits, at most 32.
@@ -21,7 +21,7 @@ func NewPatterns(longest int) *Patterns {
 	p := &Patterns{longest: max(longest, byteWindow)}
 	p.counts = make([]uint32, 2<<p.longest)
 	if p.longest == byteWindow {
-		p.narrow, p.wide = new([1 << byteWindow]uint8), new([1 << (byteWindow + stride - 1)]uint8)
+		p.narrow, p.wide = new([1 << byteWindow]uint8), make([]uint8, 1<<(byteWindow+stride-1))
 	}
 	return p
 }
@@ -64,8 +64,8 @@ func (p *Patterns) countInBytes(words []uint64) int {
 	counts, last := (*[1 << byteWindow]uint32)(p.Counts(byteWindow)), len(words)-1
 	for from := 0; from < last; from += byteWords {
 		to := min(from+byteWords, last)
-		countWide(p.wide[:], byteWindow+stride-1, words[from:to+1])
-		fastest.foldBytes(p.narrow, p.wide)
+		fastest.countWideBytes(p.wide, byteWindow+stride-1, words[from:to+1])
+		fastest.foldBytes(p.narrow[:], p.wide)
 		if fastest.widen(counts, p.narrow) != 64*(to-from) {
 			clear(counts[:])
 			return 0
@@ -80,11 +80,6 @@ func SumSquares(counts []uint32) uint64 {
 		return sumSquaresGo(counts)
 	}
 	return fastest.sumSquares(counts)
-}
-
-// foldBytesGo is fold. A sum that does not fit a byte comes out too small.
-func foldBytesGo(counts *[1 << byteWindow]uint8, wide *[1 << (byteWindow + stride - 1)]uint8) {
-	fold(counts[:], wide[:])
 }
 
 // widenGo adds src to dst, clears src and returns its total.

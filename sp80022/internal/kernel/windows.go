@@ -5,6 +5,9 @@ package kernel
 // table: each wide window holds four of those wanted.
 const stride = 4
 
+// minFold is the fewest counts that the vector loops can fold into.
+const minFold = 64
+
 // Windows is a histogram of the m-bit windows in a stretch of bits.
 type Windows struct {
 	m            int
@@ -21,7 +24,11 @@ func NewWindows(m int) *Windows {
 func (w *Windows) Count(b *Bits, from, to int) []uint32 {
 	clear(w.counts)
 	if first, last := (from+63)/64, to/64; first < last {
-		countWide(w.wide, w.m+stride-1, b.words[first:last+1])
+		fold := fastest.fold
+		if len(w.counts) < minFold {
+			fold = foldGo
+		}
+		fastest.countWide(w.wide, w.m+stride-1, b.words[first:last+1])
 		fold(w.counts, w.wide)
 		countEach(w.counts, w.m, b, from, 64*first)
 		from = 64 * last
@@ -41,8 +48,8 @@ func countEach(counts []uint32, m int, b *Bits, from, to int) {
 	}
 }
 
-// countWide adds the windows that start at every fourth bit of all words but the last.
-func countWide[T uint8 | uint32](table []T, width int, words []uint64) {
+// countWideGo adds the windows that start at every fourth bit of all words but the last.
+func countWideGo[T uint8 | uint32](table []T, width int, words []uint64) {
 	mask, shift := uint64(len(table)-1), uint(36-width)%64
 	_ = table[mask]
 	for i := 1; i < len(words); i++ {
@@ -66,10 +73,11 @@ func countWide[T uint8 | uint32](table []T, width int, words []uint64) {
 	}
 }
 
-// fold adds the count of each wide window to the four windows in it, and
+// foldGo adds the count of each wide window to the four windows in it, and
 // clears the wide table. Neighbours share their leading bits, so they are
-// summed in pairs as a bit is dropped from the end.
-func fold[T uint8 | uint32](counts, wide []T) {
+// summed in pairs as a bit is dropped from the end. A sum that overflows comes
+// out too small.
+func foldGo[T uint8 | uint32](counts, wide []T) {
 	for size := len(wide); ; size /= 2 {
 		for row := 0; row < size; row += len(counts) {
 			for i, count := range wide[row:][:len(counts)] {
