@@ -1,8 +1,6 @@
 package extractor
 
-import (
-	"math/bits"
-)
+import "math/bits"
 
 // Analysis describes a window of samples and what one setting makes of it. A
 // symbol is the LSBs of one value of the derivative. A figure that needs more
@@ -40,8 +38,13 @@ func Analyze(records [][]int32, adc ADC, s Settings) Analysis {
 	s.LSBs = min(max(s.LSBs, 1), MaxLSBs(adc.width(), s.Order))
 
 	var a Analysis
-	a.measureCodes(takeCensus(records, adc))
-	a.measureDerivative(records, s.Order)
+	c := takeCensus(records, adc)
+	a.measureCodes(c)
+	if c.outside == 0 && adc.width()+s.Order <= maxValueBits {
+		measureDerivative(&a, records, s.Order, differentiate)
+	} else { // whole values need more than 32 bits
+		measureDerivative(&a, records, s.Order, differentiatePlain[int64])
+	}
 	a.measureSymbols(records, s)
 	return a
 }
@@ -69,17 +72,16 @@ func (a *Analysis) measureCodes(c *census) {
 // its range, rather than as good as any other.
 func (a ADC) hasEnds() bool { return !a.FinishedBits && a.width() > 1 }
 
-// measureDerivative works in 64 bits, because whole values need up to 40.
-func (a *Analysis) measureDerivative(records [][]int32, order int) {
+func measureDerivative[T int32 | int64](a *Analysis, records [][]int32, order int, derive func([]T, int) []T) {
 	var low, high int64
 	var m moments
-	eachTile(records, order, func(values []int64, _ bool) {
+	eachTile(records, order, derive, func(values []T, _ bool) {
 		if m.n == 0 {
-			low, high = values[0], values[0]
+			low, high = int64(values[0]), int64(values[0])
 		}
 		least, most, sum, squares := low, high, 0.0, 0.0
 		for _, v := range values {
-			least, most = min(least, v), max(most, v)
+			least, most = min(least, int64(v)), max(most, int64(v))
 			sum += float64(v)
 			squares += float64(v) * float64(v)
 		}
@@ -92,9 +94,9 @@ func (a *Analysis) measureDerivative(records [][]int32, order int) {
 		low, high = min(low, -high), max(high, -low)
 	}
 	h, shift := newHistogram(low, high)
-	eachTile(records, order, func(values []int64, _ bool) {
+	eachTile(records, order, derive, func(values []T, _ bool) {
 		for _, v := range values {
-			h.Counts[(v-h.Min)>>(shift&63)]++
+			h.Counts[(int64(v)-h.Min)>>(shift&63)]++
 		}
 	})
 	a.Derivative = h
@@ -106,7 +108,7 @@ func (a *Analysis) measureSymbols(records [][]int32, s Settings) {
 	var top, bottom [1 << binBits]int
 	var ones int
 	var serial correlation
-	eachTile(records, s.Order, func(values []int32, first bool) {
+	eachTile(records, s.Order, differentiate, func(values []int32, first bool) {
 		tileOnes := 0
 		for _, v := range values {
 			symbol := uint32(v) & mask

@@ -1,8 +1,8 @@
 package extractor
 
-// differentiate replaces values by their derivative, which is shorter by its
-// order. An int32 wraps modulo 2^32, so the 32 low bits are always exact.
-func differentiate[T int32 | int64](values []T, order int) []T {
+// differentiatePlain replaces values by their derivative, which is shorter by
+// its order. An int32 wraps modulo 2^32, so the 32 low bits are always exact.
+func differentiatePlain[T int32 | int64](values []T, order int) []T {
 	if len(values) <= order {
 		return values[:0]
 	}
@@ -37,7 +37,7 @@ func thirdDifference[T int32 | int64](values []T) []T {
 
 // eachTile calls visit with the derivative of every record, a tile at a time,
 // and says whether the tile is the first of its record.
-func eachTile[T int32 | int64](records [][]int32, order int, visit func(values []T, first bool)) {
+func eachTile[T int32 | int64](records [][]int32, order int, derive func([]T, int) []T, visit func(values []T, first bool)) {
 	buffer := make([]T, order+tileSamples)
 	for _, record := range records {
 		for from := 0; from+order < len(record); from += tileSamples {
@@ -46,7 +46,7 @@ func eachTile[T int32 | int64](records [][]int32, order int, visit func(values [
 			for i, code := range codes {
 				values[i] = T(code)
 			}
-			visit(differentiate(values, order), from == 0)
+			visit(derive(values, order), from == 0)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -24,7 +25,7 @@ func TestReferenceVectors(t *testing.T) {
 			t.Fatal(err)
 		}
 		output := e.Append(nil, codes)
-		got := fmt.Sprintf("%d %x %x", 8*len(output)+int(e.pendingBits), output[:8], sha256.Sum256(output))
+		got := fmt.Sprintf("%d %x %x", 8*len(output)+int(e.packer.pendingBits), output[:8], sha256.Sum256(output))
 		if want := strings.Join(line[2:], " "); got != want {
 			t.Errorf("order %d, %d LSBs: got %s, want %s", order, lsbs, got, want)
 		}
@@ -55,6 +56,20 @@ func TestAnyCuttingGivesTheObviousBits(t *testing.T) {
 		}
 		if !bytes.Equal(got, want) {
 			t.Fatalf("got %x, want %x", got, want)
+		}
+	})
+}
+
+func TestKernelsEqualThePlainOnes(t *testing.T) {
+	testbits.Check(t, func(t *rapid.T) {
+		values := rapid.SliceOfN(rapid.Int32(), 100, 100).Draw(t, "values")[:rapid.IntRange(0, 100).Draw(t, "length")]
+		order := rapid.IntRange(0, MaxOrder).Draw(t, "order")
+		if got, want := differentiate(slices.Clone(values), order), differentiatePlain(slices.Clone(values), order); !slices.Equal(got, want) {
+			t.Errorf("derivative %v, want %v", got, want)
+		}
+		values, width := values[:len(values)-len(values)%joinMultiple], rapid.UintRange(1, maxValueBits/2).Draw(t, "width")
+		if got, want := join(slices.Clone(values), width), joinPlain(values, width); !slices.Equal(got, want) {
+			t.Errorf("joined %v, want %v", got, want)
 		}
 	})
 }

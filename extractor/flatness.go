@@ -73,8 +73,15 @@ func flatnessByLSBs(tables []table, most int) []float64 {
 }
 
 func (t *table) count(values []int32, shift uint) {
+	add := func(v int32) { t[uint32(v)>>(shift&31)%uint32(len(t))]++ }
+	for ; len(values) >= 4; values = values[4:] {
+		add(values[0])
+		add(values[1])
+		add(values[2])
+		add(values[3])
+	}
 	for _, v := range values {
-		t[uint32(v)>>(shift&31)%uint32(len(t))]++
+		add(v)
 	}
 }
 

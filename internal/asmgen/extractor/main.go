@@ -1,0 +1,90 @@
+// Command extractor writes the AVX2 kernels of package extractor.
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+const (
+	valueBytes  = 4
+	vectorBytes = 32
+	vectorLanes = vectorBytes / valueBytes
+)
+
+func main() {
+	build.ConstraintExpr("!purego")
+	difference()
+	join()
+	build.Generate()
+}
+
+// difference overwrites each value with its step to the next.
+func difference() {
+	build.TEXT("differenceAVX2", build.NOSPLIT, "func(values []int32)")
+	at, left := loadValues()
+	build.DECQ(left)
+	whileLeft("vectors", left, 2*vectorLanes, func() {
+		for _, from := range []operand.Mem{at, at.Offset(vectorBytes)} {
+			step := build.YMM()
+			build.VMOVDQU(from.Offset(valueBytes), step)
+			build.VPSUBD(from, step, step)
+			build.VMOVDQU(step, from)
+		}
+		build.ADDQ(operand.U8(2*vectorBytes), at.Base)
+	})
+	whileLeft("tail", left, 1, func() {
+		step := build.GP32()
+		build.MOVL(at.Offset(valueBytes), step)
+		build.SUBL(at, step)
+		build.MOVL(step, at)
+		build.ADDQ(operand.U8(valueBytes), at.Base)
+	})
+	build.VZEROUPPER()
+	build.RET()
+}
+
+// join merges pairs of values into the first half of the slice.
+func join() {
+	build.TEXT("joinAVX2", build.NOSPLIT, "func(values []int32, width uint, mask int32)")
+	from, left := loadValues()
+	to := operand.Mem{Base: build.GP64()}
+	build.MOVQ(from.Base, to.Base)
+	width, lowMask, mask := build.XMM(), build.XMM(), build.YMM()
+	build.VMOVQ(build.Load(build.Param("width"), build.GP64()), width)
+	build.VMOVD(build.Load(build.Param("mask"), build.GP32()), lowMask)
+	build.VPBROADCASTD(lowMask, mask)
+	whileLeft("pairs", left, 2*vectorLanes, func() {
+		const evenLanes, oddLanes, inOrder = 0x88, 0xdd, 0xd8
+		first, second := build.YMM(), build.YMM()
+		build.VMOVDQU(from, second)
+		build.VSHUFPS(operand.U8(evenLanes), from.Offset(vectorBytes), second, first)
+		build.VSHUFPS(operand.U8(oddLanes), from.Offset(vectorBytes), second, second)
+		build.VPSLLD(width, first, first)
+		build.VPAND(mask, second, second)
+		build.VPOR(second, first, first)
+		build.VPERMQ(operand.U8(inOrder), first, first) // the shuffles worked within 128-bit halves
+		build.VMOVDQU(first, to)
+		build.ADDQ(operand.U8(2*vectorBytes), from.Base)
+		build.ADDQ(operand.U8(vectorBytes), to.Base)
+	})
+	build.VZEROUPPER()
+	build.RET()
+}
+
+func loadValues() (first operand.Mem, count reg.Register) {
+	values := build.Param("values")
+	return operand.Mem{Base: build.Load(values.Base(), build.GP64())}, build.Load(values.Len(), build.GP64())
+}
+
+// whileLeft repeats body, which uses up step values, while that many are left.
+func whileLeft(label string, left reg.Register, step uint8, body func()) {
+	build.JMP(operand.LabelRef(label + "_test"))
+	build.Label(label)
+	body()
+	build.SUBQ(operand.U8(step), left)
+	build.Label(label + "_test")
+	build.CMPQ(left, operand.U8(step))
+	build.JGE(operand.LabelRef(label))
+}
