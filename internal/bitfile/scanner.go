@@ -1,0 +1,101 @@
+package bitfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"unicode"
+	"unicode/utf8"
+
+	"rbglab/internal/textio"
+)
+
+// lookahead is the longest number or line of a dump. Lines of bits or plain hex have no limit.
+const lookahead = 4 << 10
+
+// A syntax decodes as much of text as it can and returns how much that was. It
+// stops at a character that it does not know, and, unless the text is final,
+// before anything that may go on. An error is about the place where it stopped.
+type syntax func(text []byte, final bool, out *sink) (used int, err error)
+
+// errMore is from a syntax that has more to decode where it stopped.
+var errMore = errors.New("more to decode")
+
+// separators may stand between bits, numbers or groups of hex digits.
+const separators = " \t\r\n\f\v,;\"'[](){}"
+
+func isSeparator(c byte) bool { return classes[c] == 0 }
+
+// scanner feeds a text to a syntax. It counts lines, and deals with what all
+// texts may contain: comment lines, exotic spaces and stray characters.
+type scanner struct {
+	r       io.Reader
+	syntax  syntax
+	expects string // what a stray character is not
+	lineEnd byte
+	buf     []byte
+	text    []byte // read, but not yet decoded
+	err     error  // what ended r
+	line    int64  // from 1
+	midLine bool
+	comment bool // the rest of the line is skipped
+}
+
+func (s *scanner) decode(out *sink) error {
+	if len(s.text) < lookahead && s.err == nil {
+		kept := copy(s.buf, s.text)
+		var n int
+		n, s.err = textio.Fill(s.r, s.buf[kept:])
+		s.text = s.buf[:kept+n]
+	}
+	if s.comment && len(s.text) > 0 {
+		end := bytes.IndexByte(s.text, s.lineEnd)
+		if s.comment = end < 0; s.comment {
+			end = len(s.text)
+		}
+		s.advance(end)
+		return nil
+	}
+	final := errors.Is(s.err, io.EOF)
+	used, err := s.syntax(s.text, final, out)
+	s.advance(used)
+	switch {
+	case errors.Is(err, errMore):
+		return nil
+	case err != nil:
+		return fmt.Errorf("line %d: %w", s.line, err)
+	case used > 0:
+		return nil
+	case len(s.text) == 0, s.err != nil && !final:
+		return s.err
+	}
+	return s.skipOddity()
+}
+
+func (s *scanner) advance(n int) {
+	if n > 0 {
+		s.line += int64(bytes.Count(s.text[:n], []byte{s.lineEnd}))
+		if used := bytes.TrimRight(s.text[:n], " \t\""); len(used) > 0 {
+			s.midLine = used[len(used)-1] != s.lineEnd
+		}
+		s.text = s.text[n:]
+	}
+}
+
+func (s *scanner) skipOddity() error {
+	const dosEndOfFile = 0x1a
+	switch c, size := utf8.DecodeRune(s.text); {
+	case c == '#' && !s.midLine:
+		s.comment = true
+	case unicode.IsSpace(c), c == '\ufeff', c == '\u200b', c == dosEndOfFile:
+		s.text = s.text[size:]
+	default:
+		shown := textio.Quote(s.text[:size])
+		if !unicode.IsPrint(c) || c == utf8.RuneError {
+			shown = fmt.Sprintf("byte 0x%02x", s.text[0])
+		}
+		return fmt.Errorf("line %d: %s is not %s: correct or remove it", s.line, shown, s.expects)
+	}
+	return nil
+}
