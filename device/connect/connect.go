@@ -1,0 +1,131 @@
+// Package connect opens any source by name: the simulated laser, a file, a
+// stream or an oscilloscope. It sees a live device through its faults.
+package connect
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"os"
+
+	"rbglab/device"
+	"rbglab/device/file"
+	"rbglab/device/laser"
+	"rbglab/device/link"
+)
+
+// Options are what a program, rather than a profile, decides.
+type Options struct {
+	Trace   io.Writer // gets a line for each message, reply and fault
+	Stdin   io.Reader // what the address "-" reads; os.Stdin by default
+	Persist bool      // never give up reconnecting, as suits a screen
+}
+
+// Source is an open device.Source of any kind.
+type Source struct {
+	inner   device.Source
+	config  Config
+	endless bool // a device such as /dev/urandom, read as a file
+	monitor *monitor
+}
+
+// Open opens a source. For a live device it waits for the first samples, so
+// that Info is complete and a wrong setting is an error here. The context
+// bounds only the opening.
+func Open(ctx context.Context, c Config, o Options) (*Source, error) {
+	if err := c.Validate(); err != nil {
+		return nil, err
+	}
+	s := &Source{config: c, monitor: newMonitor(o.Trace)}
+	var err error
+	switch {
+	case isSimulator(c.Address):
+		s.inner, err = openLaser(c)
+	case link.IsAddress(c.Address):
+		s.inner, err = openLive(ctx, c, o.Persist, s.monitor)
+	default:
+		stat, statErr := os.Stat(c.Address)
+		if s.endless = statErr == nil && stat.Mode()&os.ModeCharDevice != 0; s.endless || c.FinishedBits {
+			c.SampleFormat = cmp.Or(c.SampleFormat, "u8")
+		}
+		s.inner, err = openFile(ctx, c, o.Stdin)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func openLaser(c Config) (device.Source, error) {
+	if c.FinishedBits {
+		return nil, errors.New("the simulator gives samples, not finished_bits: name the generator's port or a file")
+	}
+	if c.Points > maxSimulatedPoints {
+		return nil, fmt.Errorf("points %d is too many for the simulator: use 1 to %d", c.Points, maxSimulatedPoints)
+	}
+	seed := uint64(rand.Uint32()) // short enough to type again
+	if c.Seed != nil {
+		seed = *c.Seed
+	}
+	return laser.New(laser.Config{Seed: seed, RecordSamples: c.Points}), nil
+}
+
+// openFile does not outlast its context, though opening a pipe or surveying a
+// long file cannot be interrupted.
+func openFile(ctx context.Context, c Config, stdin io.Reader) (device.Source, error) {
+	options := file.Options{Format: c.SampleFormat, Channel: c.Channel, ADCBits: c.ADCBits, SampleRate: c.SampleRate, Quantize: c.Quantize}
+	if c.FinishedBits {
+		options.ADCBits = 8
+	}
+	if stdin == nil {
+		stdin = os.Stdin
+	}
+	var source *file.Source
+	opened := make(chan error)
+	go func() {
+		var err error
+		if c.Address == "-" {
+			source, err = file.Read(stdin, "standard input", options)
+		} else {
+			source, err = file.Open(c.Address, options)
+		}
+		select {
+		case opened <- err:
+		case <-ctx.Done():
+			if err == nil {
+				_ = source.Close()
+			}
+		}
+	}()
+	select {
+	case err := <-opened:
+		return source, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+// Info describes the source. It is safe to call while another goroutine reads.
+func (s *Source) Info() device.Info {
+	info := s.inner.Info()
+	info.SampleRate = cmp.Or(info.SampleRate, s.config.SampleRate)
+	info.Simulated = info.Simulated || s.config.Simulated
+	info.FinishedBits = info.FinishedBits || s.config.FinishedBits
+	info.Finite = info.Finite && !s.endless
+	return info
+}
+
+// Read waits for the next samples. When a live device fails, Read ends the
+// record, reconnects and goes on; it returns an error once Config.GiveUp has
+// passed without samples, unless Options.Persist is set.
+func (s *Source) Read(ctx context.Context) (device.Chunk, error) { return s.inner.Read(ctx) }
+
+// Close sets a scope running again, or stops a stream, and releases the
+// source. It may be called twice, but not during a Read.
+func (s *Source) Close() error { return s.inner.Close() }
+
+// Status tells how the connection is doing. It is safe to call while another goroutine reads.
+func (s *Source) Status() Status { return s.monitor.snapshot() }

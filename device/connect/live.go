@@ -1,0 +1,177 @@
+package connect
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"rbglab/device"
+	"rbglab/device/internal/loss"
+	"rbglab/device/internal/pause"
+	"rbglab/device/link"
+	"rbglab/device/scpi"
+	"rbglab/device/stream"
+	"rbglab/internal/textio"
+)
+
+const (
+	firstBackOff = 50 * time.Millisecond
+	lastBackOff  = 2 * time.Second
+	// partingTime is how long a device gets to hear its stop or run command.
+	partingTime = 1500 * time.Millisecond
+)
+
+// driver speaks to one device over one link after another. It remembers the
+// device between links, and so can refuse another in its place.
+type driver interface {
+	Attach(context.Context, *link.Conn) error
+	Read(context.Context) (device.Chunk, error)
+	Info() device.Info
+	Detach(context.Context) error
+}
+
+// live is a device.Source that keeps a driver attached.
+type live struct {
+	name    string
+	dialer  *link.Dialer
+	driver  driver
+	monitor *monitor
+	giveUp  time.Duration // 0 for never
+
+	info     atomic.Pointer[device.Info]
+	held     device.Chunk // read while opening
+	attached bool
+	closed   bool
+}
+
+func openLive(ctx context.Context, c Config, persist bool, m *monitor) (*live, error) {
+	l := &live{name: textio.Printable(c.Address), monitor: m}
+	timeout := cmp.Or(c.Timeout, link.DefaultTimeout)
+	if !persist {
+		// One silence must not outlast the patience for all of them.
+		l.giveUp = cmp.Or(c.GiveUp, max(defaultGiveUp, 2*timeout))
+		timeout = min(timeout, l.giveUp)
+	}
+	var err error
+	l.dialer, err = link.NewDialer(link.Config{Address: c.Address, Baud: c.Baud, DTR: c.DTR, GPIB: c.GPIB, Timeout: timeout, Trace: m.exchanged})
+	if err != nil {
+		return nil, err
+	}
+	if l.driver, err = newDriver(c); err != nil {
+		return nil, err
+	}
+
+	m.remark(fmt.Sprintf("%s, %s", c.Address, time.Now().UTC().Format(time.RFC3339)))
+	for {
+		if l.held, err = l.attempt(ctx); err == nil {
+			return l, nil
+		}
+		m.failed(err)
+		if !isLoss(err) {
+			l.detach()
+			return nil, cmp.Or(ctx.Err(), fmt.Errorf("%s: %w", l.name, err))
+		}
+	}
+}
+
+func newDriver(c Config) (driver, error) {
+	if c.isStream() {
+		return stream.New(stream.Config{
+			Format: c.SampleFormat, Channel: c.Channel, ADCBits: c.ADCBits, Quantize: c.Quantize,
+			FinishedBits: c.FinishedBits, Start: c.Start, Stop: c.Stop, Settle: c.Settle,
+		}), nil
+	}
+	if c.Driver == autoDriver {
+		c.Driver = ""
+	}
+	return scpi.New(scpi.Config{
+		Driver: c.Driver, Family: c.Family, Channel: c.Channel, Points: c.Points, ADCBits: c.ADCBits, Quantize: c.Quantize,
+	})
+}
+
+func isLoss(err error) bool {
+	var lost *loss.Error
+	return errors.As(err, &lost)
+}
+
+func (l *live) Info() device.Info { return *l.info.Load() }
+
+func (l *live) Read(ctx context.Context) (device.Chunk, error) {
+	if l.closed {
+		return device.Chunk{}, fs.ErrClosed
+	}
+	if chunk := l.held; chunk.Codes != nil && ctx.Err() == nil {
+		l.held = device.Chunk{}
+		return chunk, nil
+	}
+	start, backOff := time.Now(), firstBackOff
+	for ctx.Err() == nil {
+		chunk, err := l.attempt(ctx)
+		if err == nil {
+			l.monitor.recovered()
+			return chunk, nil
+		}
+		if ctx.Err() != nil && !isLoss(err) {
+			break
+		}
+		l.monitor.failed(err)
+		var wait time.Duration
+		if !isLoss(err) {
+			l.detach()
+			wait, backOff = backOff, min(2*backOff, lastBackOff)
+		}
+		if l.giveUp > 0 {
+			left := l.giveUp - time.Since(start)
+			if left <= 0 {
+				return device.Chunk{}, fmt.Errorf("%s: gave up after %v without samples: %s", l.name, l.giveUp, l.monitor.snapshot().LastFault)
+			}
+			wait = min(wait, left)
+		}
+		_ = pause.For(ctx, wait)
+	}
+	return device.Chunk{}, ctx.Err()
+}
+
+// attempt reads once, having connected if need be.
+func (l *live) attempt(ctx context.Context) (device.Chunk, error) {
+	if !l.attached {
+		conn, err := l.dialer.Dial(ctx)
+		if err != nil {
+			return device.Chunk{}, err
+		}
+		if err := l.driver.Attach(ctx, conn); err != nil {
+			l.detach()
+			return device.Chunk{}, err
+		}
+		l.attached = true
+	}
+	chunk, err := l.driver.Read(ctx)
+	if err == nil && chunk.First {
+		info := l.driver.Info()
+		info.Name = cmp.Or(info.Name, strings.TrimPrefix(l.name, "tcp://"))
+		l.info.Store(&info)
+	}
+	return chunk, err
+}
+
+// detach takes leave of the device even when the caller's context has ended.
+// A device that is gone cannot be told anything, which is no new fault.
+func (l *live) detach() {
+	ctx, cancel := context.WithTimeout(context.Background(), partingTime)
+	defer cancel()
+	if err := l.driver.Detach(ctx); err != nil {
+		l.monitor.remark("on closing: " + err.Error())
+	}
+	l.attached = false
+}
+
+func (l *live) Close() error {
+	l.closed = true
+	l.detach()
+	return nil
+}

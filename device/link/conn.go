@@ -1,0 +1,168 @@
+package link
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"strings"
+	"time"
+)
+
+var (
+	// ErrTimeout is wrapped by the error for a device that stayed silent.
+	ErrTimeout = errors.New("timeout")
+	// ErrChatter is what Clear returns for a device that will not fall silent.
+	ErrChatter = errors.New("the device sends data unasked")
+)
+
+const (
+	// glance is the longest that a read goes without looking at its context,
+	// and the silence after which a device counts as having finished.
+	glance = 50 * time.Millisecond
+	// maxDrain bounds the wait for the rest of an abandoned reply.
+	maxDrain = 2 * time.Second
+)
+
+// transport is one way of moving bytes.
+type transport interface {
+	// read returns 0 and no error if nothing came within the wait.
+	read(p []byte, wait time.Duration) (int, error)
+	// write sends one message. It may block until close.
+	write(message []byte) error
+	// clear tells the device to drop its pending reply, where there is a way.
+	clear() error
+	close() error
+}
+
+// Conn is an open link, for use by one goroutine at a time.
+type Conn struct {
+	dialer    *Dialer
+	transport transport  // nil once closed
+	busy      chan error // an operation that was given up on and may still be running
+	used      bool       // something was sent since the transport was opened
+}
+
+func (c *Conn) open(ctx context.Context) (err error) {
+	c.transport, err = c.dialer.open(ctx)
+	c.busy, c.used = nil, false
+	return err
+}
+
+// Timeout returns the longest silence that an operation puts up with.
+func (c *Conn) Timeout() time.Duration { return c.dialer.config.Timeout }
+
+// Received adds an account of a reply to the trace. Only the caller knows
+// where a reply ends, and which ones are too bulky to show.
+func (c *Conn) Received(account string) { c.dialer.log("< " + account) }
+
+// Write sends one message, which includes its terminator.
+func (c *Conn) Write(ctx context.Context, message string) error {
+	c.used = true
+	c.dialer.log("> " + strings.TrimRight(message, "\r\n"))
+	return c.do(ctx, func(t transport) error { return t.write([]byte(message)) })
+}
+
+// do runs an operation that the system cannot time out or cancel.
+func (c *Conn) do(ctx context.Context, operation func(transport) error) error {
+	if c.transport == nil {
+		return lost(net.ErrClosed)
+	}
+	limit := time.NewTimer(c.Timeout())
+	defer limit.Stop()
+	for started := false; ctx.Err() == nil; {
+		if c.busy == nil {
+			done, t := make(chan error, 1), c.transport
+			go func() { done <- operation(t) }()
+			c.busy, started = done, true
+		}
+		select {
+		case err := <-c.busy:
+			if c.busy = nil; started || err != nil {
+				return lost(err)
+			}
+		case <-limit.C:
+			return fmt.Errorf("%w: the device took no data for %v", ErrTimeout, c.Timeout())
+		case <-ctx.Done():
+		}
+	}
+	return ctx.Err()
+}
+
+// Read waits for at least one byte.
+func (c *Conn) Read(ctx context.Context, p []byte) (int, error) {
+	n, err := c.ReadWithin(ctx, p, c.Timeout())
+	if n == 0 && err == nil {
+		err = fmt.Errorf("%w: nothing came for %v", ErrTimeout, c.Timeout())
+	}
+	return n, err
+}
+
+// ReadWithin is Read for a caller that expects pauses: it returns 0 and no
+// error if nothing came within the wait.
+func (c *Conn) ReadWithin(ctx context.Context, p []byte, wait time.Duration) (int, error) {
+	if c.transport == nil {
+		return 0, lost(net.ErrClosed)
+	}
+	// Silence is counted in glances, not by the clock, so that a program that
+	// was suspended does not blame the device for it.
+	for ; wait > 0; wait -= glance {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
+		if n, err := c.transport.read(p, min(wait, glance)); n > 0 {
+			return n, nil
+		} else if err != nil {
+			return 0, lost(err)
+		}
+	}
+	return 0, nil
+}
+
+// Clear makes sure that the next bytes to arrive answer the next message.
+func (c *Conn) Clear(ctx context.Context) error {
+	if c.used && c.dialer.overNetwork() {
+		// A raw socket has no device clear, but a new one starts empty.
+		_ = c.Close()
+		if err := c.open(ctx); err != nil {
+			return err
+		}
+	}
+	if err := c.do(ctx, transport.clear); err != nil {
+		return err
+	}
+	if c.dialer.address.medium == overUSBTMC {
+		return nil // nothing arrives there unless it is asked for
+	}
+	junk := make([]byte, 64<<10)
+	for end := time.Now().Add(min(maxDrain, c.Timeout())); time.Now().Before(end); {
+		if n, err := c.ReadWithin(ctx, junk, glance); n == 0 {
+			return err
+		}
+	}
+	return ErrChatter
+}
+
+// Close releases the link. It may be called twice.
+func (c *Conn) Close() error {
+	t := c.transport
+	if c.transport = nil; t == nil {
+		return nil
+	}
+	return t.close()
+}
+
+// lost words an error of the system for the user.
+func lost(err error) error {
+	var network *net.OpError
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, io.EOF):
+		return errors.New("link dropped: the other end closed it")
+	case errors.As(err, &network):
+		err = network.Err // without the pair of addresses
+	}
+	return fmt.Errorf("link dropped: %w", err)
+}

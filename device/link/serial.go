@@ -1,0 +1,80 @@
+package link
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"sync/atomic"
+	"time"
+
+	"go.bug.st/serial"
+)
+
+var errUnplugged = errors.New("the port is gone")
+
+// serialPort is a port at 8N1 without flow control.
+type serialPort struct {
+	port    serial.Port
+	wait    time.Duration // the read timeout last set
+	writing atomic.Bool
+}
+
+func openSerial(path string, baud int, dtr *bool) (transport, error) {
+	port, err := serial.Open(path, &serial.Mode{BaudRate: baud})
+	switch {
+	case err == nil:
+	case hasCode(err, serial.PermissionDenied):
+		return nil, permissionError(path, kindSerial)
+	case hasCode(err, serial.PortBusy):
+		return nil, errors.New("the port is in use: close the serial monitor or other program that has it")
+	case hasCode(err, serial.PortNotFound), errors.Is(err, fs.ErrNotExist):
+		return nil, errNoSuchPort
+	default:
+		return nil, fmt.Errorf("cannot open it as a serial port at %d baud (%w): check the port and --baud", baud, err)
+	}
+	if dtr != nil {
+		_ = port.SetDTR(*dtr) // a pty or a Bluetooth port has no such line
+	}
+	return &serialPort{port: port}, nil
+}
+
+func hasCode(err error, code serial.PortErrorCode) bool {
+	var portError *serial.PortError
+	return errors.As(err, &portError) && portError.Code() == code
+}
+
+func (s *serialPort) read(p []byte, wait time.Duration) (int, error) {
+	if wait != s.wait {
+		if err := s.port.SetReadTimeout(wait); err != nil {
+			return 0, err
+		}
+		s.wait = wait
+	}
+	n, err := s.port.Read(p)
+	if hasCode(err, serial.PortClosed) {
+		err = errUnplugged
+	}
+	return n, err
+}
+
+func (s *serialPort) write(message []byte) error {
+	s.writing.Store(true)
+	defer s.writing.Store(false)
+	for len(message) > 0 {
+		n, err := s.port.Write(message)
+		if err != nil {
+			return err
+		}
+		message = message[n:]
+	}
+	return nil
+}
+
+func (s *serialPort) clear() error { return nil }
+
+func (s *serialPort) close() error {
+	if s.writing.Load() {
+		_ = s.port.ResetOutputBuffer() // or closing would wait for a device that does not listen
+	}
+	return s.port.Close()
+}
