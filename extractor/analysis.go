@@ -50,9 +50,8 @@ func Analyze(records [][]int32, adc ADC, s Settings) Analysis {
 }
 
 func (a *Analysis) measureCodes(c *census) {
-	top := len(c.counts) - 1
 	var shift uint
-	a.Codes, shift = newHistogram(int64(c.code(0)), int64(c.code(top)))
+	a.Codes, shift = newHistogram(int64(c.code(0)), int64(c.code(len(c.counts)-1)))
 	if c.samples == 0 {
 		return
 	}
@@ -64,13 +63,9 @@ func (a *Analysis) measureCodes(c *census) {
 	a.Mean, a.Sigma = c.meanCode(), c.sigma
 	a.EntropyBound = c.entropyBound()
 	if c.adc.hasEnds() {
-		a.Clipped = c.share(c.counts[0] + c.counts[top])
+		a.Clipped = c.endShare()
 	}
 }
-
-// hasEnds reports whether the end codes are where the ADC puts what is beyond
-// its range, rather than as good as any other.
-func (a ADC) hasEnds() bool { return !a.FinishedBits && a.width() > 1 }
 
 func measureDerivative[T int32 | int64](a *Analysis, records [][]int32, order int, derive func([]T, int) []T) {
 	var low, high int64

@@ -102,7 +102,7 @@ func TestClippedShare(t *testing.T) {
 func TestSerialCorrelation(t *testing.T) {
 	// The nth derivative of white noise has correlation −n/(n+1), and so do its
 	// symbols if they never wrap. A steep ramp keeps the first one positive.
-	ramp := noise(1, 2000, 100, 2)
+	ramp := noise(2000, 100, 2)
 	for i := range ramp {
 		ramp[i] += int32(30 * i)
 	}
@@ -171,14 +171,14 @@ func TestFlatnessSeesBothEndsOfASymbol(t *testing.T) {
 
 func TestRecommend(t *testing.T) {
 	const samples = 30_000
-	healthy := noise(1, samples, 100, 28)
+	healthy := noise(samples, 100, 28)
 	for name, c := range map[string]struct {
 		codes []int32
 		adc   ADC
 		want  Settings // zero for none
 	}{
 		"strong noise":          {healthy, eightBit, Settings{3, 5}},
-		"weak noise":            {noise(1, samples, 100, 1.5), eightBit, Settings{3, 1}},
+		"weak noise":            {noise(samples, 100, 1.5), eightBit, Settings{3, 1}},
 		"weak noise on a tone":  {sine(samples, 0.3137, 1.5), eightBit, Settings{3, 1}},
 		"a clean tone":          {sine(samples, 0.3137, 0), eightBit, Settings{}},
 		"a stuck bit":           {mapped(healthy, func(code int32) int32 { return code | 1 }), eightBit, Settings{}},

@@ -21,6 +21,10 @@ func (a ADC) lowest() int {
 	return 0
 }
 
+// hasEnds reports whether the end codes are where the ADC puts what is beyond
+// its range, rather than as good as any other.
+func (a ADC) hasEnds() bool { return !a.FinishedBits && a.width() > 1 }
+
 // census counts each code of a window. It numbers codes by level, from 0 for
 // the ADC's lowest.
 type census struct {
@@ -70,6 +74,8 @@ func (c *census) code(level int) int { return level + c.adc.lowest() }
 func (c *census) meanCode() float64 { return c.mean + float64(c.adc.lowest()) }
 
 func (c *census) share(count int) float64 { return ratio(float64(count), float64(c.samples)) }
+
+func (c *census) endShare() float64 { return c.share(c.counts[0] + c.counts[len(c.counts)-1]) }
 
 func (c *census) entropyBound() float64 { return mostCommonValue(c.commonest, c.samples) }
 

@@ -99,7 +99,7 @@ func TestValidate(t *testing.T) {
 }
 
 func BenchmarkAppend(b *testing.B) {
-	codes := noise(1, 8192, 100, 28)
+	codes := noise(8192, 100, 28)
 	for _, s := range []Settings{{3, 5}, {0, 8}, {1, 1}, {4, 11}, {16, 15}, {24, 32}} {
 		b.Run(fmt.Sprintf("order=%d,lsbs=%d", s.Order, s.LSBs), func(b *testing.B) {
 			e, _ := New(s, 8)
@@ -114,7 +114,7 @@ func BenchmarkAppend(b *testing.B) {
 
 // BenchmarkWindow times what looks at a window, on 262144 samples.
 func BenchmarkWindow(b *testing.B) {
-	records := [][]int32{noise(1, 1<<18, 100, 28)}
+	records := [][]int32{noise(1<<18, 100, 28)}
 	for _, c := range []struct {
 		name string
 		run  func()

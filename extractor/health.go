@@ -2,6 +2,7 @@ package extractor
 
 import (
 	"fmt"
+	"math"
 	"slices"
 )
 
@@ -101,8 +102,8 @@ func unvarying() finding { return found(LevelSkipped, "the input hardly varies")
 
 // percent formats a share to about two digits.
 func percent(share float64) string {
-	if share >= 0.1 {
+	if share >= 0.1 || share == 0 {
 		return fmt.Sprintf("%.0f %%", 100*share)
 	}
-	return fmt.Sprintf("%.2g %%", 100*share)
+	return fmt.Sprintf("%.*f %%", int(math.Ceil(-math.Log10(share)))-1, 100*share)
 }

@@ -62,10 +62,8 @@ func (c *census) checkClipping() finding {
 	}
 	level := LevelFailed
 	switch share := c.share(clipped); {
-	case clipped == 0:
-		return found(LevelOK, "none")
 	case share < clippingWarning:
-		return found(LevelOK, "%s of samples", percent(share))
+		return found(LevelOK, "%s of samples are at the ADC's end codes", percent(c.endShare()))
 	case share < clippingFailure:
 		level = LevelWarning
 	}

@@ -18,15 +18,15 @@ func expect(t *testing.T, fault string, h Health, name string, level Level, deta
 }
 
 func TestHealthySignalsRaiseNothing(t *testing.T) {
-	strong, random := noise(1, healthSamples, 100, 28), seeded(1)
+	strong, random := noise(healthSamples, 100, 28), seeded(1)
 	for name, c := range map[string]struct {
 		codes []int32
 		adc   ADC
 	}{
 		"noise":                {strong, eightBit},
 		"signed":               {mapped(strong, func(code int32) int32 { return code - 128 }), ADC{Bits: 8, Signed: true}},
-		"in the lower half":    {noise(1, healthSamples, 64, 12), eightBit},
-		"small, with a glitch": {append(noise(1, healthSamples, 112, 3.5), 230), eightBit},
+		"in the lower half":    {noise(healthSamples, 64, 12), eightBit},
+		"small, with a glitch": {append(noise(healthSamples, 112, 3.5), 230), eightBit},
 		"16 bits":              {digitized(16, healthSamples, func(float64) float64 { return 30_000 + 5000*random.NormFloat64() }), ADC{Bits: 16}},
 		"a comparator":         {uniform(1, healthSamples, 1), ADC{Bits: 1}},
 		"3 bits":               {mapped(strong, func(code int32) int32 { return code / 32 }), ADC{Bits: 3}},
@@ -40,7 +40,7 @@ func TestHealthySignalsRaiseNothing(t *testing.T) {
 }
 
 func TestEachFaultIsNamed(t *testing.T) {
-	healthy := noise(1, healthSamples, 100, 28)
+	healthy := noise(healthSamples, 100, 28)
 	change := func(f func(int32) int32) []int32 { return mapped(healthy, f) }
 	fading := slices.Clone(healthy)
 	for i := 5120; i < 6000; i += 2 {
@@ -54,11 +54,11 @@ func TestEachFaultIsNamed(t *testing.T) {
 	}{
 		"constant":       {change(func(int32) int32 { return 77 }), "range", LevelFailed, "constant at code 77"},
 		"constant at 0":  {make([]int32, healthSamples), "range", LevelFailed, "constant at code 0"},
-		"no chaos":       {noise(1, healthSamples, 99, 1.5), "range", LevelFailed, "no chaos"},
-		"low gain":       {noise(1, healthSamples, 99, 3.3), "range", LevelWarning, "raise the gain"},
+		"no chaos":       {noise(healthSamples, 99, 1.5), "range", LevelFailed, "no chaos"},
+		"low gain":       {noise(healthSamples, 99, 3.3), "range", LevelWarning, "raise the gain"},
 		"wrong sign":     {change(func(c int32) int32 { return c - 128 }), "range", LevelFailed, "outside the ADC's codes 0 to 255"},
-		"clipping":       {noise(1, healthSamples, 128, 80), "clipping", LevelFailed, "at codes 0 and 255"},
-		"light clipping": {noise(1, healthSamples, 70, 28), "clipping", LevelWarning, "at code 0"},
+		"clipping":       {noise(healthSamples, 128, 80), "clipping", LevelFailed, "at codes 0 and 255"},
+		"light clipping": {noise(healthSamples, 70, 28), "clipping", LevelWarning, "at code 0"},
 		"saturation":     {change(func(c int32) int32 { return min(c, 140) }), "clipping", LevelFailed, "at code 140"},
 		"overdriven":     {change(func(c int32) int32 { return min(c/100, 1) * 255 }), "clipping", LevelFailed, "100 %"},
 		"padded codes":   {change(func(c int32) int32 { return c &^ 3 }), "stuck bits", LevelFailed, "bits 0 (always 0) and 1 (always 0)"},
@@ -76,7 +76,7 @@ func TestEachFaultIsNamed(t *testing.T) {
 }
 
 func TestEveryStuckBitIsNamed(t *testing.T) {
-	healthy := noise(1, healthSamples, 110, 28)
+	healthy := noise(healthSamples, 110, 28)
 	for _, adc := range []ADC{eightBit, {Bits: 8, Signed: true}} {
 		for bit := range 8 {
 			for value := range int32(2) {
@@ -95,7 +95,7 @@ func TestEveryStuckBitIsNamed(t *testing.T) {
 }
 
 func TestBiasedFinishedBitsFail(t *testing.T) {
-	h := Diagnose([][]int32{noise(1, healthSamples, 128, 40)}, ADC{Bits: 8, FinishedBits: true})
+	h := Diagnose([][]int32{noise(healthSamples, 128, 40)}, ADC{Bits: 8, FinishedBits: true})
 	expect(t, "biased", h, "flatness", LevelFailed, "not uniform")
 }
 
@@ -105,13 +105,21 @@ func TestTooFewSamplesIsSaidNotFailed(t *testing.T) {
 }
 
 func TestRunsDoNotSpanRecords(t *testing.T) {
-	records := append(slices.Repeat([][]int32{{100, 100, 100}}, 20), noise(1, healthSamples, 100, 28))
+	records := append(slices.Repeat([][]int32{{100, 100, 100}}, 20), noise(healthSamples, 100, 28))
 	expect(t, "short records", Diagnose(records, eightBit), "range", LevelOK, "")
 }
 
 func TestRecordedLaserIsHealthy(t *testing.T) {
 	if h := Diagnose([][]int32{recordedLaser(t)}, eightBit); !h.OK() {
 		t.Error(h.Worst())
+	}
+}
+
+func TestPercent(t *testing.T) {
+	for share, want := range map[float64]string{0: "0 %", 1: "100 %", 0.051: "5.1 %", 0.0019: "0.19 %", 2.5e-7: "0.000025 %"} {
+		if got := percent(share); got != want {
+			t.Errorf("%g: got %q, want %q", share, got, want)
+		}
 	}
 }
 

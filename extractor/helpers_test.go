@@ -25,8 +25,8 @@ func digitized(adcBits, samples int, signal func(t float64) float64) []int32 {
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
 
 // noise returns 8-bit codes of white Gaussian noise.
-func noise(seed uint64, samples int, mean, sigma float64) []int32 {
-	random := seeded(seed)
+func noise(samples int, mean, sigma float64) []int32 {
+	random := seeded(1)
 	return digitized(8, samples, func(float64) float64 { return mean + sigma*random.NormFloat64() })
 }
 

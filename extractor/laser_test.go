@@ -8,7 +8,7 @@ import (
 	"rbglab/device/laser"
 )
 
-var laserWindows = flag.Int("windows", 20, "windows of 10⁴ samples, and a tenth as many of each tenfold length, on which to count false alarms")
+var laserWindows = flag.Int("windows", 20, "windows of 10⁴ samples on which to count false alarms; longer windows share as many samples")
 
 // laserReader returns a function that reads the next samples of a simulated laser.
 func laserReader(t *testing.T, config laser.Config) func(samples int) [][]int32 {

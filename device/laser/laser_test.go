@@ -65,7 +65,7 @@ func TestRecordsDependOnSeedAndNumberAlone(t *testing.T) {
 			}
 		}
 	}
-	all := append(long, readRecords(t, New(Config{Seed: 2, RecordSamples: 3000}), 3)...)
+	all := slices.Concat(long, readRecords(t, New(Config{Seed: 2, RecordSamples: 3000}), 3))
 	for i, a := range all {
 		for j, b := range all[:i] {
 			if r := stat.Correlation(asFloats(a), asFloats(b), nil); math.Abs(r) > 0.2 {
