@@ -48,3 +48,22 @@ func packBits(bits []byte) []byte {
 func pValuesAgree(got, want, tolerance float64) bool {
 	return math.Abs(got-want) <= tolerance || math.IsNaN(got) && math.IsNaN(want)
 }
+
+// unpackBits gives the first n bits one to a byte.
+func unpackBits(packed []byte, n int) []byte {
+	e := make([]byte, n)
+	for i := range e {
+		e[i] = bitpack.Bit(packed, i)
+	}
+	return e
+}
+
+func pValuesByTest(battery *Battery, block []byte) map[Test][]float64 {
+	rows := battery.Rows()
+	p, byTest := make([]float64, len(rows)), map[Test][]float64{}
+	battery.Test(block, p)
+	for i, row := range rows {
+		byTest[row.Test] = append(byTest[row.Test], p[i])
+	}
+	return byTest
+}

@@ -11,14 +11,15 @@ import (
 // count of its ones. Reading a little past the end gives zeros.
 type Bits struct {
 	n      int
-	words  []uint64 // whole vectors with at least one spare bit, and one word more
-	before []uint32 // the number of ones before each word
+	words  []uint64  // whole vectors with at least one spare bit, and one word more
+	before []uint32  // the number of ones before each word
+	shifts [4]uint64 // for MarkRuns, kept here to spare an allocation
 }
 
 // NewBits makes room for n bits.
 func NewBits(n int) *Bits {
 	size := roundUp(n/64+1, vector) + 1
-	return &Bits{n, make([]uint64, size), make([]uint32, size)}
+	return &Bits{n: n, words: make([]uint64, size), before: make([]uint32, size)}
 }
 
 // Len is the number of bits.
@@ -41,12 +42,12 @@ func (b *Bits) Load(packed []byte) {
 
 // MarkRuns sets bit i where src has ones from i to i+m−1, for m up to 16.
 func (b *Bits) MarkRuns(src *Bits, m int) {
-	var shifts [4]uint64
+	clear(b.shifts[:])
 	for i, marked := 0, 1; marked < m; i++ { // each shift at most doubles the length
 		shift := min(marked, m-marked)
-		shifts[i], marked = uint64(shift), marked+shift
+		b.shifts[i], marked = uint64(shift), marked+shift
 	}
-	fastest.markRuns(b.vectors(), src.words, &shifts)
+	fastest.markRuns(b.vectors(), src.words, &b.shifts)
 	fastest.countOnes(b.before, b.vectors())
 }
 

@@ -7,8 +7,9 @@ import "unsafe"
 type lanes = [8]uint64
 
 const (
-	numLanes  = 64 * len(lanes{})
-	slackBits = 14 // a signed count up to the length of a sub-block
+	numLanes    = 64 * len(lanes{})
+	slackBits   = 14
+	maxSubBlock = 1<<(slackBits-1) - 1
 )
 
 // Complexities finds the linear complexity of sub-blocks, many at a time.
@@ -19,7 +20,7 @@ type Complexities struct {
 	counts []int
 }
 
-// NewComplexities makes room for sub-blocks of m bits, fewer than 8192.
+// NewComplexities makes room for sub-blocks of m bits, at most 8191.
 func NewComplexities(m int) *Complexities {
 	size := roundUp(m, 64)
 	return &Complexities{m, alignedLanes(size), alignedLanes(size), (*[64]lanes)(alignedLanes(64)), make([]int, m+1)}
@@ -92,10 +93,13 @@ func transposeGo(tile *[64]lanes) {
 // later; both are used up. slack, zero at the start, is n − 2L in two's
 // complement, lowest bit first.
 func masseyGo(c, b []lanes, slack *[slackBits]lanes) {
-	b = b[:len(c)]
-	for k := range len(lanes{}) {
+	var current, previous [maxSubBlock]uint64
+	for k := range len(lanes{}) { // 64 lanes at a time, copied close together
+		for i := range c {
+			current[i], previous[i] = c[i][k], b[i][k]
+		}
 		for n := range c {
-			wrong := c[n][k]
+			wrong := current[n]
 			grow := wrong &^ slack[slackBits-1][k]
 
 			// Growing to n+1−L inverts the slack; otherwise it goes up by one.
@@ -105,14 +109,18 @@ func masseyGo(c, b []lanes, slack *[slackBits]lanes) {
 				slack[i][k] = old ^ flip
 				flip = flip&old | grow
 			}
-
-			var moved uint64
-			for i := n + 1; i < len(c); i++ {
-				previous := b[i][k]
-				current := c[i][k] ^ wrong&previous
-				c[i][k], b[i][k] = current, moved
-				moved = previous ^ grow&current // the old c[i] if the register grows
-			}
+			masseyStep(current[n+1:len(c)], previous[1:], wrong, grow)
 		}
+	}
+}
+
+// masseyStep corrects c by b and, where the register grows, replaces b by the
+// old c. The caller moves b one place on by moving the start of c.
+//
+//go:noinline
+func masseyStep(c, b []uint64, wrong, grow uint64) {
+	for i, previous := range b[:len(c)] {
+		c[i] ^= wrong & previous
+		b[i] = previous ^ grow&c[i]
 	}
 }

@@ -5,7 +5,7 @@ package kernel
 // table: each wide window holds four of those wanted.
 const stride = 4
 
-// minFold is the fewest counts that the vector loops can fold into.
+// minFold is the fewest counts that a wide table can be folded into.
 const minFold = 64
 
 // Windows is a histogram of the m-bit windows in a stretch of bits.
@@ -23,13 +23,9 @@ func NewWindows(m int) *Windows {
 // valid until the next call.
 func (w *Windows) Count(b *Bits, from, to int) []uint32 {
 	clear(w.counts)
-	if first, last := (from+63)/64, to/64; first < last {
-		fold := fastest.fold
-		if len(w.counts) < minFold {
-			fold = foldGo
-		}
+	if first, last := (from+63)/64, to/64; first < last && len(w.counts) >= minFold {
 		fastest.countWide(w.wide, w.m+stride-1, b.words[first:last+1])
-		fold(w.counts, w.wide)
+		fastest.fold(w.counts, w.wide)
 		countEach(w.counts, w.m, b, from, 64*first)
 		from = 64 * last
 	}
@@ -78,18 +74,20 @@ func countWideGo[T uint8 | uint32](table []T, width int, words []uint64) {
 // summed in pairs as a bit is dropped from the end. A sum that overflows comes
 // out too small.
 func foldGo[T uint8 | uint32](counts, wide []T) {
-	for size := len(wide); ; size /= 2 {
-		for row := 0; row < size; row += len(counts) {
-			for i, count := range wide[row:][:len(counts)] {
-				counts[i] += count
-			}
+	mask := len(counts) - 1
+	for i := 0; i < len(wide); i += 8 {
+		w := (*[8]T)(wide[i:])
+		ones, twos, fours := (*[8]T)(counts[i&mask:]), (*[4]T)(counts[i>>1&mask:]), (*[2]T)(counts[i>>2&mask:])
+		pair := func(k int) T {
+			ones[2*k] += w[2*k]
+			ones[2*k+1] += w[2*k+1]
+			twos[k] += w[2*k] + w[2*k+1]
+			return w[2*k] + w[2*k+1]
 		}
-		if size == len(counts) {
-			break
-		}
-		for i := range size / 2 {
-			wide[i] = wide[2*i] + wide[2*i+1]
-		}
+		low, high := pair(0)+pair(1), pair(2)+pair(3)
+		fours[0] += low
+		fours[1] += high
+		counts[i>>3&mask] += low + high
 	}
 	clear(wide)
 }

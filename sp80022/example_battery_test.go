@@ -1,0 +1,54 @@
+package sp80022_test
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha3"
+	"fmt"
+	"io"
+	"log"
+
+	"rbglab/sp80022"
+)
+
+func ExampleBattery_Test() {
+	battery, err := sp80022.New(sp80022.DefaultParams())
+	if err != nil {
+		log.Fatal(err)
+	}
+	rows := battery.Rows()
+	p := make([]float64, len(rows))
+	battery.Test(sha3.SumSHAKE256([]byte("carrier-1"), 1_000_000/8), p)
+	for i, row := range rows[:3] {
+		fmt.Printf("%s %.6f\n", row.Name, p[i])
+	}
+	// Output:
+	// Frequency 0.086897
+	// BlockFrequency 0.458373
+	// CumulativeSums.1 0.164421
+}
+
+func ExampleBattery_Run() {
+	params := sp80022.DefaultParams()
+	params.Tests = []sp80022.Test{sp80022.Frequency}
+	battery, err := sp80022.New(params)
+	if err != nil {
+		log.Fatal(err)
+	}
+	file := bytes.NewReader(sha3.SumSHAKE256([]byte("carrier-1"), 3*1_000_000/8))
+	next := func(block []byte) error {
+		_, err := io.ReadFull(file, block)
+		return err
+	}
+	err = battery.Run(context.Background(), 0, next, func(_ []byte, p []float64) error {
+		fmt.Printf("%.6f\n", p[0])
+		return nil
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// 0.086897
+	// 0.944194
+	// 0.268727
+}
