@@ -1,0 +1,146 @@
+package audit
+
+// This file decides what is searched. docs/audit.md gives the same as a table.
+
+const (
+	usualGap = 5  // the paper's G, and the default
+	overlap  = 32 // how far past its period a rule may reach where the span is limited
+)
+
+// pass is one search, run at each period from lowest to highest.
+type pass struct {
+	propose         proposer
+	lowest, highest int
+}
+
+// proposer returns patterns that may hold at a period, the most promising first.
+type proposer func(s *scratch, b *block, period int) []pattern
+
+// plan lists the passes for a block. Those for fixed rules come first, because
+// their findings are the sharper; the first finding ends the search.
+func plan(b *block, deep bool) []job {
+	const all = PeriodLimit
+	passes := []pass{
+		{sourceFlaws, 1, 1},
+		{paperRules, 1, all},
+		{anyTapsAnyPhase(fold.head), 1, 128},
+		{anyTapsAligned, 129, 288},
+		{textAligned, 17, 96},
+	}
+	if deep {
+		passes = append(passes, []pass{
+			{anyTapsAligned, 1, 128}, // narrower windows need a shorter message
+			{paperRulesAnyPhase(fold.head), 1, all},
+			{paperRulesAnyPhase(fold.tail), 1, all},
+			{anyTapsAnyPhase(fold.head), 129, 400},
+			{anyTapsAnyPhase(fold.tail), 1, 400},
+			{textAligned, 97, 320},
+			{textAnyPhase(fold.head), 17, 128},
+			{textAnyPhase(fold.tail), 17, 128},
+			{anyTapsAligned, 401, all},
+			{biasedPaperRules, 1, all},
+			{biasedAnyTaps, 2, 80},
+		}...)
+	}
+	var jobs []job
+	for _, p := range passes {
+		for period := p.lowest; period <= min(p.highest, b.maxPeriod); period++ {
+			jobs = append(jobs, job{p.propose, period})
+		}
+	}
+	return jobs
+}
+
+// end picks the rows at one end of a block. In a stream that starts mid-segment the
+// embedder's block restarts somewhere in ours, and one end is clear of that.
+type end func(f fold, rows int) fold
+
+// paperRules tries the paper's two schemes, without a message or with ASCII text.
+func paperRules(_ *scratch, b *block, period int) (found []pattern) {
+	k := max(period-usualGap, 1)
+	for _, f := range []family{runsFrom(0, period+overlap), triples(0, k-1), runsOf(k, period)} {
+		found = f.fixedIn(found, b, period, 0, period)
+		for bit := range 8 {
+			found = f.fixedIn(found, b, period, bit*period, 8*period)
+		}
+	}
+	return found
+}
+
+func paperRulesAnyPhase(at end) proposer {
+	return func(s *scratch, b *block, period int) []pattern {
+		const maxGap = 10
+		return s.matches(b, period, at(foldOf(0, b.n, period, 2*period+2*overlap), 64), maxGap)
+	}
+}
+
+// anyTapsAligned looks where a key puts its first segment. If one block has too
+// few rows for that, the block before adds its own.
+func anyTapsAligned(s *scratch, b *block, period int) []pattern {
+	width := roundUp(period + overlap)
+	own := foldOf(0, b.n, period, width)
+	if lacking := width + spareRows - own.rows; lacking > 0 && lacking <= own.rows && b.previous != nil {
+		if found := s.dependencies(period, part{b.bits, own}, part{b.previous.bits, own.head(lacking)}); found != nil {
+			return found
+		}
+	}
+	return s.exact(b, period, window(0, b.n, period, width))
+}
+
+func anyTapsAnyPhase(at end) proposer {
+	return func(s *scratch, b *block, period int) []pattern {
+		f := window(0, b.n, period, 2*period+overlap)
+		return s.exact(b, period, at(f, f.width+spareRows))
+	}
+}
+
+// textAligned takes every eighth segment: the top bit of ASCII is fixed.
+func textAligned(s *scratch, b *block, period int) []pattern {
+	return s.eachBitOfByte(b, period, period+overlap/2, fold.head)
+}
+
+func textAnyPhase(at end) proposer {
+	return func(s *scratch, b *block, period int) []pattern {
+		return s.eachBitOfByte(b, period, 2*period+overlap/2, at)
+	}
+}
+
+func (s *scratch) eachBitOfByte(b *block, period, width int, at end) (found []pattern) {
+	for bit := 0; bit < 8 && found == nil; bit++ {
+		f := window(bit*period, b.n, 8*period, width)
+		found = s.exact(b, period, at(f, f.width+spareRows))
+	}
+	return found
+}
+
+// biasedPaperRules tries the paper's two schemes with any biased message. The
+// shorter the period, the fewer of their settings it has to assume.
+func biasedPaperRules(s *scratch, b *block, period int) []pattern {
+	k := max(period-usualGap, 1)
+	families := []family{runsOf(1, period), runsFrom(0, period+overlap), runsOf(k, period), triples(0, k-1), pairsTo(k - 1)}
+	if period <= 96 {
+		for last := 2; last < period+overlap/2; last++ {
+			families = append(families, triples(0, last)) // any G
+		}
+		for first := 1; first < k; first++ {
+			families = append(families, triples(first, k-1)) // any m
+		}
+		for gap := -10; gap <= min(10, period-2); gap++ {
+			families = append(families, runsOf(period-gap, period)) // any phase
+		}
+	}
+	if period <= 64 {
+		for first := 1; first < period; first++ {
+			families = append(families, triples(first, first+k-1)) // any phase
+		}
+	}
+	return s.sieve(b, period, families)
+}
+
+func biasedAnyTaps(s *scratch, b *block, period int) (found []pattern) {
+	const rounds = 150
+	for bit := 0; bit < 8 && found == nil; bit++ {
+		found = s.noisy(b, period, foldOf(bit*period, b.n, 8*period, period), rounds)
+	}
+	return found
+}
