@@ -1,0 +1,174 @@
+package lab
+
+import (
+	"context"
+	"errors"
+	"reflect"
+	"sync"
+
+	"rbglab/device/connect"
+	"rbglab/profiles"
+	"rbglab/sp80022"
+)
+
+// Bench is the instrument behind the screen: one source that is read all the
+// time, the settings, and one job at a time. No method but Close waits for a
+// source or a job, and all are safe for concurrent use.
+type Bench struct {
+	ctx     context.Context
+	cancel  context.CancelFunc
+	options connect.Options
+	workers int
+	meter   Meter
+
+	mu      sync.Mutex
+	profile profiles.Profile
+	watch   *watch
+	draw    uint64 // how often new bits were asked for
+	job     *job
+
+	// The latest results, each with the settings that it was made under.
+	trial   *Trial
+	trialOf recipe
+	sweep   *Sweep
+	sweepOf recipe
+	demo    *Demo
+
+	// Touched by one job at a time.
+	battery    *sp80022.Battery
+	sequence   *Sequence // the original bits
+	sequenceOf recipe
+}
+
+// Snapshot is the state of a bench. Nothing in it changes afterwards.
+type Snapshot struct {
+	Profile profiles.Profile
+	Signal  Signal
+	Job     JobState
+	Battery *Result // nil, like the other results, until one is begun
+	Sweep   *SweepResult
+	Demo    *Demo
+
+	// A stale result is whole in itself, but the settings have changed since it was begun.
+	BatteryStale bool
+	SweepStale   bool
+}
+
+// recipe is the settings at the start of a job, which keeps to them whatever changes meanwhile.
+type recipe struct {
+	profiles.Profile
+	watch *watch
+	draw  uint64
+}
+
+func (r recipe) sameBits(o recipe) bool {
+	return r.watch == o.watch && r.draw == o.draw && r.Extractor == o.Extractor && r.Battery.BlockBits == o.Battery.BlockBits
+}
+
+func (r recipe) sameBattery(o recipe) bool {
+	return r.sameBits(o) && r.RandomMessage == o.RandomMessage && reflect.DeepEqual(r.Battery, o.Battery)
+}
+
+// NewBench starts connecting to the profile's source.
+func NewBench(ctx context.Context, p profiles.Profile, options connect.Options, workers int) *Bench {
+	options.Persist = true
+	b := &Bench{profile: p, options: options, workers: workers}
+	b.ctx, b.cancel = context.WithCancel(ctx)
+	b.watch = startWatch(b.ctx, Source{p.Source, options}, p.Extractor, nil)
+	return b
+}
+
+// Connected waits until the source is open, and says why if it cannot be.
+func (b *Bench) Connected(ctx context.Context) error {
+	b.mu.Lock()
+	w := b.watch
+	b.mu.Unlock()
+	_, err := w.await(ctx)
+	return err
+}
+
+// Close stops the job, closes the source and removes the spool. Snapshot still gives the results.
+func (b *Bench) Close() {
+	b.cancel()
+	b.mu.Lock()
+	job, watch := b.job, b.watch
+	b.mu.Unlock()
+	job.wait()
+	<-watch.done
+	b.closeSequence()
+}
+
+// Snapshot returns the present state.
+func (b *Bench) Snapshot() Snapshot {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	s := Snapshot{Profile: b.profile, Signal: b.watch.snapshot(), Job: b.job.state(&b.meter), Demo: b.demo}
+	now := b.recipe()
+	if b.trial != nil {
+		s.Battery = new(b.trial.Result())
+		s.BatteryStale = !now.sameBattery(b.trialOf) || now.Key.String() != b.trialOf.Key.String()
+	}
+	if b.sweep != nil {
+		s.Sweep, s.SweepStale = new(b.sweep.Result()), !now.sameBattery(b.sweepOf)
+	}
+	return s
+}
+
+func (b *Bench) recipe() recipe { return recipe{b.profile, b.watch, b.draw} }
+
+// Change edits the settings. If they are not allowed it says why and keeps the
+// old ones. A job that is running is not affected, unless the source changes.
+func (b *Bench) Change(edit func(*profiles.Profile)) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	p := b.profile
+	edit(&p)
+	if err := p.Validate(); err != nil {
+		return errors.Unwrap(err) // without the name of a table in a file
+	}
+	old := b.profile
+	b.profile = p
+	switch {
+	case !reflect.DeepEqual(p.Source, old.Source):
+		b.reconnect()
+	case p.Extractor != old.Extractor:
+		b.watch.analyse(&p.Extractor)
+	}
+	return nil
+}
+
+// Reconnect opens the source anew.
+func (b *Bench) Reconnect() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.reconnect()
+}
+
+func (b *Bench) reconnect() {
+	b.job.stop()
+	b.watch, b.draw = startWatch(b.ctx, Source{b.profile.Source, b.options}, b.profile.Extractor, b.watch), 0
+}
+
+// Freeze holds the signal's pictures still, or lets them go on.
+func (b *Bench) Freeze(frozen bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.watch.freeze(frozen)
+}
+
+// Renew makes the next job take new bits from the source, in place of the kept ones.
+func (b *Bench) Renew() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.draw++
+}
+
+// Failing returns the blocks that fail a row of the battery's table.
+func (b *Bench) Failing(row int) (original, embedded []int) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.trial == nil || row >= len(b.trial.plan.Battery.Rows()) {
+		return nil, nil
+	}
+	return b.trial.Failing(row)
+}

@@ -1,0 +1,93 @@
+package lab
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"rbglab/device/connect"
+	"rbglab/extractor"
+)
+
+// checkWindow is how many of the latest samples a check judges.
+const checkWindow = 4 << 20
+
+// Checkup is the state of a source's health.
+type Checkup struct {
+	OK           bool                `json:"ok"`
+	Origin       Origin              `json:"source"`
+	Samples      int                 `json:"samples"`
+	Records      int                 `json:"records"`
+	Delivered    float64             `json:"delivered_rate,omitempty"` // samples a second; 0 for a file
+	Checks       extractor.Health    `json:"checks"`
+	EntropyBound float64             `json:"entropy_bound"` // an upper bound, in bits a sample
+	Recommended  *extractor.Settings `json:"recommended"`   // nil if no setting is good
+}
+
+// Check watches a live source for the given time, or reads a file, and judges it.
+func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter) (Checkup, error) {
+	in, err := source.open(ctx)
+	if err != nil {
+		return Checkup{}, err
+	}
+	defer in.Close()
+	meter.begin("samples", 0)
+	var c Checkup
+	recent, began := window{limit: checkWindow}, time.Now()
+	timed, cancel := context.WithTimeout(ctx, watch)
+	defer cancel()
+	for reading := ctx; ; {
+		chunk, err := in.Read(reading)
+		if errors.Is(err, io.EOF) || err != nil && ctx.Err() == nil && reading.Err() != nil {
+			break
+		}
+		if err != nil {
+			return Checkup{}, err
+		}
+		if !in.Info().Finite {
+			reading = timed // only the first samples are worth waiting longer for
+		}
+		recent.add(chunk)
+		if c.Samples += len(chunk.Codes); chunk.First {
+			c.Records++
+		}
+		meter.reach(c.Samples)
+	}
+	if c.Origin = in.origin(); c.Samples == 0 {
+		return Checkup{}, noBitsError(c.Origin)
+	}
+	if !in.Info().Finite {
+		c.Delivered = float64(c.Samples) / time.Since(began).Seconds()
+	}
+	records, adc := recent.records(), adcOf(in.Info())
+	c.Checks = diagnose(records, c.Origin)
+	c.OK = c.Checks.OK()
+	c.EntropyBound = extractor.Analyze(records, adc, extractor.Settings{LSBs: 1}).EntropyBound
+	if settings, ok := extractor.Recommend(records, adc); ok && !adc.FinishedBits {
+		c.Recommended = &settings
+	}
+	return c, nil
+}
+
+// diagnose adds to the checks of the signal those of the link that it came over.
+func diagnose(records [][]int32, o Origin) extractor.Health {
+	health := extractor.Diagnose(records, adcOf(*o.Device))
+	if !connect.IsLive(o.Settings.Address) {
+		return health
+	}
+	check := func(name string, count int, fault string) {
+		c := extractor.Check{Name: name, Level: extractor.LevelOK, Detail: "none"}
+		if count > 0 {
+			c.Level, c.Detail = extractor.LevelFailed, fault
+		}
+		health = append(health, c)
+	}
+	s := o.Status
+	check("repeated records", s.Repeated, Count(s.Repeated, "record")+" came twice and had to be dropped: check that the scope triggers")
+	check("byte slips", s.Slips, "the stream lost its word boundary "+Count(s.Slips, "time")+": lower its rate or raise --baud")
+	outages := s.Faults - s.Repeated - s.Slips
+	check("link faults", outages, fmt.Sprintf("%s; the last fault: %s", Count(outages, "outage"), s.LastFault))
+	return health
+}

@@ -1,0 +1,155 @@
+package lab
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"math/bits"
+	"os"
+	"slices"
+
+	"rbglab/embedding/sealed"
+	"rbglab/internal/bitpack"
+)
+
+const (
+	maxDemoBytes = 256 << 10
+	demoBlocks   = 20 // at least: enough for a verdict, few enough for a slow source
+)
+
+// Demo is a message sent through the bench's bits, as its receiver and an eavesdropper see it.
+type Demo struct {
+	Result // the battery's table of the stream, and the eavesdropper's audit
+
+	Sent     []byte
+	Received []byte // decoded from the stream alone
+	Capacity int    // message bytes in a block
+	Carrying int    // blocks that hold a part of the message
+	Repeats  int    // a raw message is repeated to fill a block, as steady traffic would
+	Changed  int    // bits of the stream that differ from the original
+
+	Before, After []byte // the start of the first block
+}
+
+// StartDemo sends text with the bench's key: raw as in the paper, or sealed under a secret drawn for the occasion.
+func (b *Bench) StartDemo(text []byte, seal bool) {
+	b.startDemo(func() ([]byte, error) { return text, nil }, seal)
+}
+
+// StartDemoFile is StartDemo for the contents of a file.
+func (b *Bench) StartDemoFile(path string, seal bool) {
+	b.startDemo(func() ([]byte, error) {
+		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+			return nil, fmt.Errorf("there is no file %s: check the name", path)
+		}
+		f, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer f.Close()
+		return io.ReadAll(io.LimitReader(f, maxDemoBytes+1))
+	}, seal)
+}
+
+func (b *Bench) startDemo(load func() ([]byte, error), seal bool) {
+	b.start(DemoJob, func(ctx context.Context, r recipe) error {
+		b.publish(func() { b.demo = nil })
+		text, err := load()
+		switch {
+		case err != nil:
+			return err
+		case len(r.Key) == 0:
+			return errors.New("there is no key to send with: choose a scheme first")
+		case len(text) == 0:
+			return errors.New("the message is empty: type a line or choose a file")
+		case len(text) > maxDemoBytes:
+			return fmt.Errorf("a demonstration takes at most %d KiB: use `rbglab hide` for more", maxDemoBytes>>10)
+		}
+		battery, s, err := b.prepare(ctx, r, 0)
+		if err != nil {
+			return err
+		}
+		demo, err := demonstrate(ctx, s, Plan{Battery: battery, Workers: b.workers, Audit: true, Payload: Payload{Key: r.Key}}, text, seal, &b.meter)
+		if err == nil {
+			b.publish(func() { b.demo = demo })
+		}
+		return err
+	})
+}
+
+func demonstrate(ctx context.Context, s *Sequence, plan Plan, text []byte, seal bool, meter *Meter) (*Demo, error) {
+	raw, err := newLayout(plan.Payload, s.extent.BlockBits)
+	if err != nil {
+		return nil, err
+	}
+	d := &Demo{Sent: text, Repeats: 1, Capacity: raw.codec.Capacity() / 8}
+	var received bytes.Buffer
+	var receive func(block []byte)
+	if seal {
+		secret, err := sealed.NewSecret(rand.Reader)
+		if err != nil {
+			return nil, err
+		}
+		letter := Letter{Key: plan.Payload.Key, Secret: &secret, Message: bytes.NewReader(text), Size: sealed.Unknown}
+		if plan.Payload, _, err = letter.frames(ctx, s); err != nil {
+			return nil, err
+		}
+		receiver, err := sealed.NewReceiver(raw.codec, secret)
+		if err != nil {
+			return nil, err
+		}
+		d.Capacity = sealed.Payload(raw.codec)
+		receive = func(block []byte) {
+			frame, _ := receiver.Open(block)
+			received.Write(frame.Data)
+		}
+	} else {
+		d.Repeats = max(d.Capacity/len(text), 1)
+		plan.Payload.Message = bytes.Repeat(text, d.Repeats)
+		joined, part := bitpack.NewWriter(&received), make([]byte, d.Capacity+1)
+		receive = func(block []byte) {
+			raw.codec.Decode(block, part)
+			_ = joined.WriteBits(part, raw.codec.Capacity()) // a buffer cannot fail
+		}
+	}
+	if err := d.send(ctx, s, plan, meter, receive); err != nil {
+		return nil, err
+	}
+	d.Received = received.Bytes()[:min(received.Len(), len(text))]
+	return d, nil
+}
+
+// send tests the stream and hands each of its blocks to the receiver.
+func (d *Demo) send(ctx context.Context, s *Sequence, plan Plan, meter *Meter, receive func(block []byte)) error {
+	l, err := newLayout(plan.Payload, s.extent.BlockBits)
+	if err != nil {
+		return err
+	}
+	d.Carrying = l.blocksNeeded()
+	s.extent.Blocks = max(demoBlocks, d.Carrying)
+	t, err := NewTrial(s, plan, meter)
+	if err != nil {
+		return err
+	}
+	if err := t.Run(ctx, "sending"); err != nil {
+		return err
+	}
+	d.Result = t.Result()
+	next, fill := l.slots(), l.filler()
+	return s.each(ctx, meter, "receiving", func(original []byte) error {
+		block := slices.Clone(original)
+		fill(next(), block)
+		if d.Before == nil {
+			shown := min(len(block), exampleBytes)
+			d.Before, d.After = slices.Clone(original[:shown]), block[:shown]
+		}
+		for i := range block {
+			d.Changed += bits.OnesCount8(block[i] ^ original[i])
+		}
+		receive(block)
+		return nil
+	})
+}

@@ -1,0 +1,150 @@
+package lab
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/rand"
+	"io"
+
+	"rbglab/embedding"
+	"rbglab/embedding/sealed"
+	"rbglab/internal/bitpack"
+)
+
+// Letter is a message to be sealed, and where it goes.
+type Letter struct {
+	Key     embedding.Key
+	Secret  *sealed.Secret
+	Message io.Reader
+	Size    int64 // of the message in bytes, or sealed.Unknown
+	Start   int   // the first block that may carry a frame
+}
+
+// Hidden is the account of Hide.
+type Hidden struct {
+	Blocks       int   `json:"blocks"`
+	BlockBits    int   `json:"block_bits"`
+	Frames       int   `json:"frames"`
+	FrameBytes   int   `json:"bytes_per_frame"`
+	LeftoverBits int64 `json:"leftover_bits"`
+}
+
+// Hide writes s with the letter sealed into it, streaming both. A letter whose
+// size is known is refused before anything is written if it does not fit.
+func Hide(ctx context.Context, s *Sequence, letter Letter, w io.Writer, meter *Meter) (Hidden, error) {
+	codec, sender, err := letter.prepare(s)
+	if err != nil {
+		return Hidden{}, err
+	}
+	done := Hidden{BlockBits: s.extent.BlockBits, FrameBytes: sealed.Payload(codec)}
+	more, err := sender.Next()
+	if err != nil {
+		return done, err
+	}
+	out := bitpack.NewWriter(w)
+	err = s.each(ctx, meter, "hiding", func(block []byte) (err error) {
+		if done.Blocks++; more && done.Blocks >= letter.Start {
+			if err := sender.Seal(block); err != nil {
+				return err
+			}
+			done.Frames++
+			if more, err = sender.Next(); err != nil {
+				return err
+			}
+		}
+		return out.WriteBits(block, done.BlockBits)
+	})
+	if err != nil {
+		return done, err
+	}
+	if more {
+		needed := max(done.Blocks, letter.Start-1)
+		for ; more && err == nil; needed++ {
+			more, err = sender.Next()
+		}
+		return done, cmp.Or(err, noRoomError(needed, done.Blocks))
+	}
+	done.LeftoverBits = s.Leftover()
+	return done, s.writeTail(out)
+}
+
+// HideCertified seals the letter into a spooled sequence and tests the result.
+// Where a frame makes a row miss, it moves on to a later block. A row that the
+// carrier itself misses is mended by replacing blocks, if the input has more.
+// The caller writes the returned trial.
+func HideCertified(ctx context.Context, s *Sequence, letter Letter, plan Plan, meter *Meter) (*Trial, Hidden, error) {
+	var done Hidden
+	var err error
+	if plan.Payload, done, err = letter.frames(ctx, s); err != nil {
+		return nil, done, err
+	}
+	t, err := NewTrial(s, plan, meter)
+	if err != nil {
+		return nil, done, err
+	}
+	if err := t.Run(ctx, "testing"); err != nil {
+		return nil, done, err
+	}
+	if err := t.Repair(ctx, Skip); err != nil {
+		return nil, done, err
+	}
+	if t.Result().Repair.Obstacle != "" {
+		err = t.Repair(ctx, Replace)
+	}
+	r := t.Result()
+	done.Blocks, done.LeftoverBits = r.Embedded.Blocks, r.Leftover
+	return t, done, err
+}
+
+// frames seals the whole letter ahead. A frame does not depend on its carrier
+// and fills a block exactly, so the frames in a row are a raw message that a
+// skipped block shifts by one frame.
+func (l Letter) frames(ctx context.Context, s *Sequence) (Payload, Hidden, error) {
+	codec, sender, err := l.prepare(s)
+	if err != nil {
+		return Payload{}, Hidden{}, err
+	}
+	done := Hidden{BlockBits: s.extent.BlockBits, FrameBytes: sealed.Payload(codec)}
+	var frames bytes.Buffer
+	joined, block, frame := bitpack.NewWriter(&frames), s.newBlock(), make([]byte, bitpack.Bytes(codec.Capacity()))
+	for ; ; done.Frames++ {
+		more, err := sender.Next()
+		if err == nil && more {
+			err = cmp.Or(ctx.Err(), sender.Seal(block))
+		}
+		if err != nil {
+			return Payload{}, done, err
+		}
+		if !more {
+			break
+		}
+		codec.Decode(block, frame)
+		_ = joined.WriteBits(frame, codec.Capacity()) // a buffer cannot fail
+	}
+	_ = joined.Flush()
+	p := Payload{Key: l.Key, Message: frames.Bytes(), messageBits: done.Frames * codec.Capacity(), sealed: true}
+	for number := 1; number < l.Start; number++ {
+		p.Skip = append(p.Skip, number)
+	}
+	return p, done, nil
+}
+
+func (l Letter) prepare(s *Sequence) (*embedding.Codec, *sealed.Sender, error) {
+	codec, err := embedding.NewCodec(l.Key, s.extent.BlockBits)
+	if err != nil {
+		return nil, nil, err
+	}
+	sender, err := sealed.NewSender(codec, *l.Secret, l.Message, rand.Reader)
+	if err != nil || l.Size == sealed.Unknown {
+		return codec, sender, err
+	}
+	needed := max(l.Start-1, 0) + sealed.Frames(codec, l.Size)
+	if s.openEnded {
+		s.extent.Blocks = max(s.extent.Blocks, needed)
+	}
+	if blocks := s.expected(); blocks > 0 && needed > blocks {
+		return nil, nil, noRoomError(needed, blocks)
+	}
+	return codec, sender, nil
+}

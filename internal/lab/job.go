@@ -1,0 +1,189 @@
+package lab
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"reflect"
+
+	"rbglab/embedding"
+	"rbglab/profiles"
+	"rbglab/sp80022"
+)
+
+// JobKind says which result a job works on.
+type JobKind int
+
+// The kinds of job.
+const (
+	NoJob JobKind = iota
+	BatteryJob
+	SweepJob
+	DemoJob
+)
+
+// JobState is the state of a bench's latest job.
+type JobState struct {
+	Kind     JobKind
+	Running  bool
+	Progress Progress
+	Err      error // why it ended early; nil if it finished or was stopped
+}
+
+// job is work in a goroutine. A nil job is one that is done.
+type job struct {
+	kind   JobKind
+	cancel context.CancelFunc
+	done   chan struct{}
+	err    error // set before done is closed
+}
+
+func (j *job) stop() {
+	if j != nil {
+		j.cancel()
+	}
+}
+
+func (j *job) wait() {
+	if j != nil {
+		<-j.done
+	}
+}
+
+func (j *job) state(meter *Meter) JobState {
+	if j == nil {
+		return JobState{}
+	}
+	select {
+	case <-j.done:
+		return JobState{Kind: j.kind, Progress: meter.Progress(), Err: j.err}
+	default:
+		return JobState{Kind: j.kind, Progress: meter.Progress(), Running: true}
+	}
+}
+
+// Stop ends the job, keeping what it has done.
+func (b *Bench) Stop() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.job.stop()
+}
+
+// start replaces the job with work under the present settings.
+func (b *Bench) start(kind JobKind, work func(context.Context, recipe) error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	ctx, cancel := context.WithCancel(b.ctx)
+	previous, next, r := b.job, &job{kind: kind, cancel: cancel, done: make(chan struct{})}, b.recipe()
+	previous.stop()
+	b.job = next
+	go func() {
+		defer close(next.done)
+		defer cancel()
+		previous.wait()
+		b.meter.begin("starting", 0)
+		if err := guarded(func() error { return work(ctx, r) }); !errors.Is(err, context.Canceled) {
+			next.err = err
+		}
+	}()
+}
+
+// publish makes a job's result the one that snapshots show.
+func (b *Bench) publish(set func()) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	set()
+}
+
+// prepare returns a battery and the original bits for a recipe: the kept ones if they fit it.
+func (b *Bench) prepare(ctx context.Context, r recipe, blocks int) (*sp80022.Battery, *Sequence, error) {
+	battery, err := b.batteryFor(r.Battery)
+	if err != nil {
+		return nil, nil, err
+	}
+	if b.sequence == nil || !r.sameBits(b.sequenceOf) || b.sequence.broken {
+		b.closeSequence()
+		in, err := r.watch.input(ctx, r.Extractor, r.draw)
+		if err != nil {
+			return nil, nil, err
+		}
+		s := NewSequence(in, Extent{BlockBits: r.Battery.BlockBits})
+		if err := s.Spool(); err != nil {
+			_ = s.Close()
+			return nil, nil, err
+		}
+		b.sequence, b.sequenceOf = s, r
+	}
+	b.sequence.extent.Blocks = blocks
+	return battery, b.sequence, nil
+}
+
+// batteryFor keeps one battery for as long as the parameters stay, and with it its workers' buffers.
+func (b *Bench) batteryFor(params sp80022.Params) (_ *sp80022.Battery, err error) {
+	if b.battery == nil || !reflect.DeepEqual(b.battery.Params(), params) {
+		b.battery, err = sp80022.New(params)
+	}
+	return b.battery, err
+}
+
+func (b *Bench) closeSequence() {
+	if b.sequence != nil {
+		_ = b.sequence.Close()
+		b.sequence = nil
+	}
+}
+
+// BlocksOf returns how many blocks the bench takes for a profile.
+func BlocksOf(p profiles.Profile) int { return cmp.Or(p.Blocks, DefaultBlocks) }
+
+// StartBattery tests the original and, if there is a key, the embedded sequence.
+func (b *Bench) StartBattery() {
+	b.start(BatteryJob, func(ctx context.Context, r recipe) error {
+		battery, s, err := b.prepare(ctx, r, BlocksOf(r.Profile))
+		if err != nil {
+			return err
+		}
+		payload := Payload{Key: r.Key, Random: r.RandomMessage}
+		t, err := NewTrial(s, Plan{Battery: battery, Workers: b.workers, Payload: payload, Audit: true}, &b.meter)
+		if err != nil {
+			return err
+		}
+		b.publish(func() { b.trial, b.trialOf = t, r })
+		return t.Run(ctx, "testing")
+	})
+}
+
+// StartRepair repairs the battery's finished table.
+func (b *Bench) StartRepair(method Method) {
+	b.start(BatteryJob, func(ctx context.Context, _ recipe) error {
+		if b.trial == nil {
+			return errNothingToRepair
+		}
+		if b.trial.sequence != b.sequence {
+			return errors.New("the bits of this table are no longer kept: run the battery again")
+		}
+		b.sequence.extent.Blocks = BlocksOf(b.trialOf.Profile)
+		return b.trial.Repair(ctx, method)
+	})
+}
+
+// StartSweep tries the values of K with the G and taps of scheme. It
+// takes over the finished points of the last sweep where they still hold.
+func (b *Bench) StartSweep(scheme embedding.Scheme, ks []int) {
+	b.start(SweepJob, func(ctx context.Context, r recipe) error {
+		battery, s, err := b.prepare(ctx, r, BlocksOf(r.Profile))
+		if err != nil {
+			return err
+		}
+		plan := SweepPlan{Battery: battery, Workers: b.workers, Scheme: scheme, K: ks, Random: r.RandomMessage}
+		if b.sweep != nil && r.sameBattery(b.sweepOf) {
+			plan.Known = b.sweep.Result().Points
+		}
+		sweep, err := NewSweep(plan, 1, &b.meter)
+		if err != nil {
+			return err
+		}
+		b.publish(func() { b.sweep, b.sweepOf = sweep, r })
+		return sweep.Run(ctx, s)
+	})
+}

@@ -1,0 +1,140 @@
+package lab
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"math/rand/v2"
+	"os"
+	"sync"
+
+	"rbglab/device/connect"
+	"rbglab/extractor"
+	"rbglab/internal/bitfile"
+	"rbglab/internal/textio"
+)
+
+// Source names a source of samples and how to reach it.
+type Source struct {
+	Config  connect.Config
+	Options connect.Options
+}
+
+func (s Source) isSimulator() bool { return s.Config.Address == "" || s.Config.Address == "sim" }
+
+func (s Source) name() string { return textio.Printable(cmp.Or(s.Config.Address, "sim")) }
+
+// seeded fixes the simulator's seed, so that the settings in a report repeat the run.
+func (s Source) seeded() Source {
+	if s.isSimulator() && s.Config.Seed == nil {
+		s.Config.Seed = new(uint64(rand.Uint32()))
+	}
+	return s
+}
+
+func (s Source) open(ctx context.Context) (feed, error) {
+	s = s.seeded()
+	if s.Options.Stdin != nil {
+		s.Options.Stdin = interruptible{ctx, s.Options.Stdin}
+	}
+	open := func() (*connect.Source, error) { return connect.Open(ctx, s.Config, s.Options) }
+	var source *connect.Source
+	var err error
+	if connect.IsLive(s.Config.Address) {
+		source, err = open()
+	} else {
+		source, err = unlessCancelled(ctx, open) // a long text file is read through first
+	}
+	if err != nil {
+		return feed{}, err
+	}
+	return feed{Source: source, config: s.Config, status: source.Status}, nil
+}
+
+// OpenSource opens a source of samples and extracts bits from it.
+func OpenSource(ctx context.Context, s Source, settings extractor.Settings) (Input, error) {
+	in, err := openExtracted(ctx, s, settings)
+	if err != nil {
+		return nil, err
+	}
+	return in, nil
+}
+
+func openExtracted(ctx context.Context, s Source, settings extractor.Settings) (*extracted, error) {
+	f, err := s.open(ctx)
+	if err != nil {
+		return nil, err
+	}
+	in, err := newExtracted(f, settings)
+	if err != nil {
+		_ = f.Close()
+		return nil, err
+	}
+	return in, nil
+}
+
+// OpenBits opens a file of bits in any encoding; "-" is stdin.
+func OpenBits(ctx context.Context, path string, stdin io.Reader, o bitfile.Options) (Input, error) {
+	in := &stored{name: path}
+	var err error
+	switch info, statErr := os.Stat(path); {
+	case path == "-":
+		in.name = "standard input"
+		in.bits, err = bitfile.New(interruptible{ctx, stdin}, in.name, o)
+	case statErr == nil && !info.Mode().IsRegular() && !info.IsDir():
+		if in.pipe, err = unlessCancelled(ctx, func() (*os.File, error) { return os.Open(path) }); err != nil {
+			return nil, err
+		}
+		if in.bits, err = bitfile.New(interruptible{ctx, in.pipe}, path, o); err != nil {
+			_ = in.pipe.Close()
+		}
+	default:
+		in.bits, err = bitfile.Open(path, o)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return in, nil
+}
+
+// interruptible lets Ctrl-C end a read from a pipe that has gone silent.
+type interruptible struct {
+	ctx context.Context
+	r   io.Reader
+}
+
+var pipeBuffers = sync.Pool{New: func() any { return new([64 << 10]byte) }}
+
+func (i interruptible) Read(p []byte) (int, error) {
+	// An abandoned read may still finish, so it must not be given p.
+	buf := pipeBuffers.Get().(*[64 << 10]byte)
+	size := min(len(p), len(buf))
+	n, err := unlessCancelled(i.ctx, func() (int, error) { return i.r.Read(buf[:size]) })
+	copy(p, buf[:n])
+	if i.ctx.Err() == nil {
+		pipeBuffers.Put(buf)
+	}
+	return n, err
+}
+
+// unlessCancelled waits for a system call that cannot be cancelled, and leaves
+// it behind when the context ends.
+func unlessCancelled[T any](ctx context.Context, call func() (T, error)) (T, error) {
+	var value, none T
+	if err := ctx.Err(); err != nil {
+		return none, err
+	}
+	done := make(chan error, 1)
+	go func() {
+		done <- guarded(func() (err error) {
+			value, err = call()
+			return err
+		})
+	}()
+	select {
+	case err := <-done:
+		return value, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
+}

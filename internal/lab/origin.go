@@ -1,0 +1,46 @@
+package lab
+
+import (
+	"rbglab/device"
+	"rbglab/device/connect"
+	"rbglab/extractor"
+)
+
+// Origin says where bits came from, closely enough to repeat the run.
+type Origin struct {
+	Name      string              `json:"name"`
+	Simulated *bool               `json:"simulated"`           // nil for a file of bits, which cannot tell
+	Encoding  string              `json:"encoding,omitempty"`  // of a file of bits
+	Device    *device.Info        `json:"device,omitempty"`    // of a source of samples, like the rest
+	Settings  *connect.Config     `json:"settings,omitempty"`  // as the source was opened
+	Status    *connect.Status     `json:"status,omitempty"`    // faults of its link
+	Extractor *extractor.Settings `json:"extractor,omitempty"` // nil for finished bits
+}
+
+// IsSimulated reports whether the bits are known to come from a simulation.
+func (o Origin) IsSimulated() bool { return o.Simulated != nil && *o.Simulated }
+
+// feed is an open source of samples and its settings.
+type feed struct {
+	device.Source
+	config connect.Config
+	status func() connect.Status
+}
+
+func (f feed) origin() Origin {
+	info, status := f.Info(), f.status()
+	return Origin{Name: info.Name, Simulated: &info.Simulated, Device: &info, Settings: &f.config, Status: &status}
+}
+
+func adcOf(info device.Info) extractor.ADC {
+	return extractor.ADC{Bits: info.ADCBits, Signed: info.Signed, FinishedBits: info.FinishedBits}
+}
+
+// extraction returns the settings that apply to a source: its bytes as they
+// are if they are finished bits, and otherwise the ones chosen.
+func extraction(info device.Info, chosen extractor.Settings) extractor.Settings {
+	if info.FinishedBits {
+		return extractor.Settings{Order: 0, LSBs: 8}
+	}
+	return chosen
+}

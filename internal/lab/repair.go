@@ -1,0 +1,223 @@
+package lab
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"rbglab/internal/bitpack"
+	"rbglab/sp80022"
+)
+
+// Method is one of the paper's two ways of repairing an embedded sequence.
+type Method string
+
+// The methods of repair.
+const (
+	Skip    Method = "skip"    // leave the responsible blocks unmodified
+	Replace Method = "replace" // drop them and append fresh ones
+)
+
+// RepairCaveat belongs beside every repaired result.
+const RepairCaveat = "Repair selects blocks on the test itself, so it is no evidence of better randomness."
+
+// Repair is what became of a repair.
+type Repair struct {
+	Method   Method          `json:"method"`
+	Blocks   []int           `json:"blocks"`             // skipped or dropped, numbered as in the input
+	Before   sp80022.Verdict `json:"verdict_before"`     // of the embedded sequence
+	Obstacle string          `json:"obstacle,omitempty"` // why some row is still not good
+}
+
+// String says in a sentence or two what was done.
+func (r Repair) String() string {
+	var said []string
+	if len(r.Blocks) > 0 {
+		verb := map[Method]string{Skip: "left unmodified", Replace: "replaced by fresh ones"}[r.Method]
+		said = append(said, fmt.Sprintf("%s %s (%s); before that: %s.", Count(len(r.Blocks), "block"), verb, List(r.Blocks), r.Before))
+	}
+	if r.Obstacle != "" {
+		said = append(said, "beyond repair: "+strings.TrimSuffix(r.Obstacle, ".")+".")
+	}
+	return cmp.Or(strings.Join(said, " Still "), "none was needed.")
+}
+
+// One round is not always enough: a skipped block moves the rest of a message
+// on and so changes later blocks, and fresh blocks bring failures of their own.
+const maxRepairRounds = 16
+
+// maxRepairShare bounds the blocks changed over all rounds. The paper changed up to 4.2 %.
+const maxRepairShare = 0.1
+
+// attempt is a layout with its exact p-values.
+type attempt struct {
+	layout  layout
+	slots   []slot
+	tally   *sp80022.Tally
+	changed map[int]bool
+	missed  int
+}
+
+// Repair mends the rows that a finished trial's embedded sequence misses,
+// changing few blocks. The sequence must be spooled. Only blocks that the trial
+// has not seen in their new form are tested.
+func (t *Trial) Repair(ctx context.Context, method Method) error {
+	if t.embedded == nil || t.Result().Partial {
+		return errNothingToRepair
+	}
+	before := t.embedded.tally.Summary()
+	best := attempt{t.layout, t.layout.firstSlots(before.Blocks), t.embedded.tally, map[int]bool{}, len(before.Missed())}
+	known := map[slot][]float64{}
+	for i, s := range best.slots {
+		known[s] = t.embedded.tally.PValues(i)
+	}
+	for i := range t.original.tally.Blocks() {
+		known[slot{source: i}] = t.original.tally.PValues(i)
+	}
+
+	obstacle := ""
+	for current, round := best, 0; current.missed > 0; round++ {
+		if round == maxRepairRounds {
+			obstacle = fmt.Sprintf("rows were still missed after %d rounds of repair", round)
+			break
+		}
+		var next *attempt
+		var err error
+		if next, obstacle, err = t.amend(ctx, current, method, known); err != nil {
+			return err
+		}
+		if next == nil {
+			break
+		}
+		if current = *next; current.missed < best.missed {
+			best = current
+		}
+	}
+	repair := Repair{Method: method, Blocks: numbered(best.changed), Before: before.Verdict}
+	if best.missed > 0 {
+		repair.Obstacle = obstacle
+	}
+	return t.adopt(ctx, best, repair)
+}
+
+// amend makes one round of repair. It returns no attempt when it can go no further.
+func (t *Trial) amend(ctx context.Context, from attempt, method Method, known map[slot][]float64) (next *attempt, obstacle string, err error) {
+	next = &attempt{layout: from.layout.clone(), changed: maps.Clone(from.changed)}
+	var advice sp80022.Repair
+	set := next.layout.skipped
+	if method == Skip {
+		advice = sp80022.RepairBySkipping(t.original.tally, from.tally)
+	} else {
+		advice, set = sp80022.RepairByDropping(from.tally), next.layout.dropped
+	}
+	for _, place := range advice.Blocks {
+		source := from.slots[place].source
+		set[source], next.changed[source] = true, true
+	}
+	blocks := len(from.slots)
+	switch {
+	case len(next.changed) == len(from.changed):
+		return nil, advice.Obstacle, nil
+	case len(from.changed) > 0 && float64(len(next.changed)) > maxRepairShare*float64(blocks):
+		return nil, "more than a tenth of the blocks would have to change", nil
+	case next.layout.blocksNeeded() > blocks:
+		return nil, "skipping blocks would leave no room for the message: use a longer carrier", nil
+	}
+	next.slots = next.layout.firstSlots(blocks)
+	err = t.testUnknown(ctx, next.layout, next.slots, known)
+	if errors.Is(err, errNoFreshBlocks) {
+		return nil, fmt.Sprintf("the input has no fresh blocks left to append: keep some spare with --blocks %d", blocks*9/10), nil
+	}
+	if err != nil {
+		return nil, "", err
+	}
+	next.tally = sp80022.NewTally(t.plan.Battery)
+	for _, s := range next.slots {
+		next.tally.Add(known[s])
+	}
+	next.missed = len(next.tally.Summary().Missed())
+	return next, advice.Obstacle, nil
+}
+
+var (
+	errNothingToRepair = errors.New("there is nothing to repair yet: run the battery to its end with a key")
+	errNoFreshBlocks   = errors.New("no fresh blocks")
+)
+
+func (t *Trial) testUnknown(ctx context.Context, l layout, slots []slot, known map[slot][]float64) error {
+	unknown := slices.DeleteFunc(slices.Clone(slots), func(s slot) bool { return known[s] != nil })
+	t.meter.begin("repairing", len(unknown))
+	fill, supplied, tested := l.filler(), 0, 0
+	return t.plan.Battery.Run(ctx, t.plan.Workers, func(block []byte) error {
+		if supplied == len(unknown) {
+			return io.EOF
+		}
+		s := unknown[supplied]
+		supplied++
+		err := t.sequence.block(ctx, s.source, block)
+		if errors.Is(err, io.EOF) {
+			return errNoFreshBlocks
+		}
+		fill(s, block)
+		return err
+	}, func(_ []byte, p []float64) error {
+		known[unknown[tested]] = slices.Clone(p)
+		tested++
+		t.meter.reach(tested)
+		return nil
+	})
+}
+
+// adopt makes a repaired layout the trial's own.
+func (t *Trial) adopt(ctx context.Context, a attempt, repair Repair) error {
+	repaired := t.embedded
+	if len(a.changed) > 0 {
+		repaired = &column{tally: a.tally, digest: newDigest(t.sequence.extent.BlockBits)}
+		if err := t.emit(ctx, a.layout, repaired.digest.bits); err != nil {
+			return err
+		}
+		repaired.finish()
+	}
+	if t.plan.Audit && a.slots[0] != t.layout.slots()() {
+		first := t.sequence.newBlock()
+		if err := t.sequence.block(ctx, a.slots[0].source, first); err != nil {
+			return err
+		}
+		a.layout.filler()(a.slots[0], first)
+		if err := t.audit(ctx, first); err != nil {
+			return err
+		}
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if earlier := t.result.Repair; earlier != nil && len(a.changed) == 0 && len(earlier.Blocks) > 0 {
+		return nil // nothing new was done, and the earlier repair still stands
+	}
+	t.layout, t.embedded, t.result.Repair, t.result.Skipped = a.layout, repaired, &repair, numbered(a.layout.skipped)
+	t.result.Leftover = max(t.sequence.Leftover()-int64(len(a.layout.dropped))*int64(t.sequence.extent.BlockBits), 0)
+	return nil
+}
+
+// Write writes the embedded sequence of a finished trial, with its repairs.
+func (t *Trial) Write(ctx context.Context, w io.Writer) error {
+	return t.emit(ctx, t.layout, bitpack.NewWriter(w))
+}
+
+func (t *Trial) emit(ctx context.Context, l layout, w *bitpack.Writer) error {
+	block, fill := t.sequence.newBlock(), l.filler()
+	for _, s := range l.firstSlots(t.embedded.tally.Blocks()) {
+		if err := t.sequence.block(ctx, s.source, block); err != nil {
+			return err
+		}
+		fill(s, block)
+		if err := w.WriteBits(block, t.sequence.extent.BlockBits); err != nil {
+			return err
+		}
+	}
+	return w.Flush()
+}

@@ -1,0 +1,192 @@
+package lab
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"rbglab/internal/bitpack"
+)
+
+// Extent says how much of an input to take.
+type Extent struct {
+	BlockBits int
+	Blocks    int  // 0 is all of a file, or DefaultBlocks of a source that never ends
+	Exactly   bool // a file with fewer blocks is an error
+}
+
+// Sequence cuts an input into blocks. It is used by one goroutine at a time.
+type Sequence struct {
+	input     Input
+	extent    Extent
+	openEnded bool     // the number of blocks is only a default, and the input has no end
+	spool     *os.File // every block read so far, if they are to be read again
+	count     int      // blocks read from the input
+	ended     bool
+	broken    bool   // an error lost bits, so no more may follow the ones kept
+	tail      []byte // what followed the last whole block, tailBits long
+	tailBits  int
+}
+
+// NewSequence returns a sequence that can be read once, in order. It owns in.
+func NewSequence(in Input, extent Extent) *Sequence {
+	s := &Sequence{input: in, extent: extent, openEnded: extent.Blocks == 0 && endless(in)}
+	if s.openEnded {
+		s.extent.Blocks = DefaultBlocks
+	}
+	return s
+}
+
+// Spool keeps the blocks on disk, so that every scheme can be tried on the same
+// bits. Call it before the first block is read.
+func (s *Sequence) Spool() error {
+	spool, err := scratchFile()
+	s.spool = spool
+	return err
+}
+
+// Origin says where the blocks come from.
+func (s *Sequence) Origin() Origin { return s.input.Origin() }
+
+// Close removes the spool and closes the input.
+func (s *Sequence) Close() error {
+	if s.spool != nil {
+		removeScratch(s.spool)
+	}
+	return s.input.Close()
+}
+
+// Leftover returns how many of a file's bits lie beyond the blocks asked for, as far as is known.
+func (s *Sequence) Leftover() int64 {
+	blocks := int64(s.expected())
+	if bits, known := s.input.length(); known {
+		return bits - blocks*int64(s.extent.BlockBits)
+	}
+	if !s.ended {
+		return 0
+	}
+	return (int64(s.count)-blocks)*int64(s.extent.BlockBits) + int64(s.tailBits)
+}
+
+// expected returns how many blocks a pass over the sequence gives, or 0 if that is not yet known.
+func (s *Sequence) expected() int {
+	held := s.count
+	if bits, known := s.input.length(); known {
+		held = int(bits / int64(s.extent.BlockBits))
+	} else if !s.ended {
+		return s.extent.Blocks
+	}
+	if s.extent.Blocks == 0 {
+		return held
+	}
+	return min(held, s.extent.Blocks)
+}
+
+func (s *Sequence) newBlock() []byte { return make([]byte, bitpack.Bytes(s.extent.BlockBits)) }
+
+// next is block for a pass over the extent: it ends there, and says so if the input is too short.
+func (s *Sequence) next(ctx context.Context, index int, dst []byte) error {
+	if bits, known := s.input.length(); known && index == 0 {
+		if err := s.checkLength(bits); err != nil {
+			return err
+		}
+	}
+	if index > 0 && index == s.extent.Blocks {
+		return io.EOF
+	}
+	err := s.block(ctx, index, dst)
+	if errors.Is(err, io.EOF) {
+		if err := s.checkLength(int64(s.count)*int64(s.extent.BlockBits) + int64(s.tailBits)); err != nil {
+			return err
+		}
+	}
+	return err
+}
+
+// each passes over the extent.
+func (s *Sequence) each(ctx context.Context, meter *Meter, stage string, visit func(block []byte) error) error {
+	meter.begin(stage, s.expected())
+	block := s.newBlock()
+	for i := 0; ; i++ {
+		if err := s.next(ctx, i, block); err != nil {
+			return ignoreEOF(err)
+		}
+		if err := visit(block); err != nil {
+			return err
+		}
+		meter.reach(i + 1)
+	}
+}
+
+// block reads the block with that index, from 0, whatever the extent.
+func (s *Sequence) block(ctx context.Context, index int, dst []byte) error {
+	for index >= s.count {
+		if err := s.acquire(ctx, dst); err != nil || index < s.count {
+			return err
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	_, err := s.spool.ReadAt(dst, int64(index)*int64(len(dst)))
+	return scratchError(err)
+}
+
+func (s *Sequence) acquire(ctx context.Context, dst []byte) error {
+	if s.ended {
+		return io.EOF
+	}
+	got, err := s.input.read(ctx, dst, s.extent.BlockBits)
+	s.broken = ignoreEOF(err) != nil && ctx.Err() == nil
+	if errors.Is(err, io.EOF) {
+		s.ended, s.tail, s.tailBits = true, append([]byte(nil), dst[:bitpack.Bytes(got)]...), got
+	}
+	if err != nil {
+		return err
+	}
+	if s.spool != nil {
+		if _, err := s.spool.WriteAt(dst, int64(s.count)*int64(len(dst))); err != nil {
+			s.broken = true
+			return scratchError(err)
+		}
+	}
+	s.count++
+	return nil
+}
+
+// checkLength explains why an input of that many bits is too short, if it is.
+func (s *Sequence) checkLength(bits int64) error {
+	origin, blockBits := s.Origin(), int64(s.extent.BlockBits)
+	switch blocks := bits / blockBits; {
+	case bits == 0:
+		return noBitsError(origin)
+	case blocks == 0:
+		advice := "bring a longer file"
+		if e := origin.Extractor; e != nil {
+			advice = "record " + Count((blockBits+int64(e.LSBs)-1)/int64(e.LSBs)+int64(e.Order), "sample") + " or more"
+		}
+		if bits >= shortestUsefulBlock {
+			advice += fmt.Sprintf(", or use --block-bits %d", bits)
+		}
+		return fmt.Errorf("%s gives %s, too few for one block of %s: %s", origin.Name, Count(bits, "bit"), Count(blockBits, "bit"), advice)
+	case s.extent.Exactly && blocks < int64(s.extent.Blocks):
+		return fmt.Errorf("%s gives %s, not %d: use --blocks %d, or leave it out", origin.Name, Count(blocks, "whole block"), s.extent.Blocks, blocks)
+	}
+	return nil
+}
+
+// shortestUsefulBlock is the least that SP 800-22 asks for in any test (section 2.1.7).
+const shortestUsefulBlock = 100
+
+func noBitsError(o Origin) error {
+	return fmt.Errorf("%s gives no bits: check that it is the right file and that it was written whole", o.Name)
+}
+
+func ignoreEOF(err error) error {
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}

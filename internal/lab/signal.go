@@ -1,0 +1,98 @@
+package lab
+
+import (
+	"time"
+
+	"rbglab/extractor"
+)
+
+// Signal is the live picture of a source under the present order and LSBs.
+type Signal struct {
+	Connecting bool
+	Err        error  // why the source could not be opened, or ended early
+	Ended      bool   // a file has been read to its end
+	Frozen     bool   // the pictures hold still while reading goes on
+	Origin     Origin // its Device is nil until the source is open
+
+	Settings extractor.Settings // in force: finished bits bypass the chosen ones
+	Analysis extractor.Analysis
+	Flatness extractor.FlatnessMap
+	Health   extractor.Health
+	Trace    []int32 // the start of the latest record in view
+	Bits     []byte  // extracted from it
+
+	Samples     int64     // delivered so far
+	Records     int       // begun so far
+	SampleRate  float64   // samples a second really delivered; 0 for a file
+	RateHistory []float64 // of SampleRate, about twice a second, oldest first
+}
+
+// ADCBitRate is the bits a second that the ADC's own rate would give; 0 if that is unknown.
+func (s Signal) ADCBitRate() float64 {
+	if s.Origin.Device == nil {
+		return 0
+	}
+	return s.Origin.Device.SampleRate * float64(s.Settings.LSBs)
+}
+
+// BitRate is the bits a second really delivered.
+func (s Signal) BitRate() float64 {
+	if s.Samples == 0 {
+		return 0
+	}
+	return s.SampleRate * float64(s.TotalBits()) / float64(s.Samples)
+}
+
+// TotalBits is what the samples so far would give. For a file that has ended it is the whole yield.
+func (s Signal) TotalBits() int64 {
+	return max(s.Samples-int64(s.Records*s.Settings.Order), 0) * int64(s.Settings.LSBs)
+}
+
+// TimeFor is how long the source needs to deliver that many bits; 0 if that is unknown.
+func (s Signal) TimeFor(bits int64) time.Duration {
+	const longest = 100 * 365 * 24 * time.Hour
+	if s.BitRate() == 0 {
+		return 0
+	}
+	return time.Duration(min(float64(bits)/s.BitRate(), longest.Seconds()) * float64(time.Second))
+}
+
+// Overdrawn reports whether more bits are taken from a sample than its entropy can be.
+func (s Signal) Overdrawn() bool {
+	return s.Analysis.Samples > 0 && !s.Origin.Device.FinishedBits && float64(s.Settings.LSBs) > s.Analysis.EntropyBound
+}
+
+// rateGauge measures samples against the time spent getting them.
+type rateGauge struct {
+	samples int64
+	active  time.Duration
+	marks   []rateMark
+	history []float64
+}
+
+type rateMark struct {
+	at      time.Time
+	samples int64
+	active  time.Duration
+}
+
+const (
+	markEvery   = 500 * time.Millisecond
+	marksInRate = 8 // marks are made only when samples arrive, so a slow scope is averaged for longer
+	historyKept = 120
+)
+
+func (g *rateGauge) add(samples int, took time.Duration, now time.Time) {
+	if len(g.marks) == 0 {
+		g.marks = []rateMark{{at: now.Add(-took)}}
+	}
+	g.samples, g.active = g.samples+int64(samples), g.active+took
+	if now.Sub(g.marks[len(g.marks)-1].at) < markEvery {
+		return
+	}
+	g.marks = append(g.marks[max(len(g.marks)-marksInRate, 0):], rateMark{now, g.samples, g.active})
+	if from := g.marks[0]; g.active > from.active {
+		rate := float64(g.samples-from.samples) / (g.active - from.active).Seconds()
+		g.history = append(g.history[max(len(g.history)-historyKept, 0):], rate)
+	}
+}

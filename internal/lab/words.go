@@ -1,0 +1,101 @@
+package lab
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"rbglab/embedding"
+	"rbglab/sp80022"
+)
+
+// The wording that the screen, the commands and the reports share.
+
+// Count writes a number with its unit: "1 block", "50,450 bits".
+func Count[N int | int64](n N, unit string) string {
+	digits := strconv.FormatInt(int64(n), 10)
+	if n >= 10_000 {
+		for i := len(digits) - 3; i > 0; i -= 3 {
+			digits = digits[:i] + "," + digits[i:]
+		}
+	}
+	if n != 1 {
+		unit += "s"
+	}
+	return digits + " " + unit
+}
+
+// Percent writes a share as "1.67 %".
+func Percent(share float64) string { return fmt.Sprintf("%.2f %%", 100*share) }
+
+// Rate writes a figure a second with its decimal prefix: "9.4 Mb/s".
+func Rate(perSecond float64, unit string) string {
+	prefixes := []string{"", "k", "M", "G", "T"}
+	for ; perSecond >= 999.5 && len(prefixes) > 1; perSecond /= 1000 {
+		prefixes = prefixes[1:]
+	}
+	return fmt.Sprintf("%.3g %s%s/s", perSecond, prefixes[0], unit)
+}
+
+// Duration writes a time to wait: "3 s", "1 min 46 s", "2 h 5 min", "12 days".
+func Duration(d time.Duration) string {
+	switch s := int64(math.Ceil(d.Seconds())); {
+	case s < 60:
+		return fmt.Sprintf("%d s", s)
+	case s < 3600:
+		return fmt.Sprintf("%d min %d s", s/60, s%60)
+	case s < 48*3600:
+		return fmt.Sprintf("%d h %d min", s/3600, s%3600/60)
+	default:
+		return Count(s/(24*3600), "day")
+	}
+}
+
+// Mark is the word beside a row.
+func Mark(v sp80022.Verdict) string {
+	return [...]string{sp80022.None: "n/a", sp80022.Pass: "ok", sp80022.Marginal: "miss", sp80022.Fail: "FAIL"}[v]
+}
+
+// DescribeKey names a key as the paper would: "Scheme 1, K=55 G=5".
+func DescribeKey(key embedding.Key) string {
+	switch {
+	case len(key) > 1:
+		return "Schedule " + key.String()
+	case len(key[0].Taps) > 0:
+		return "Scheme 2, " + key.String()
+	}
+	return "Scheme 1, " + key.String()
+}
+
+// List writes numbers as ParseList reads them, or "none".
+func List(numbers []int) string {
+	if len(numbers) == 0 {
+		return "none"
+	}
+	return strings.Trim(strings.ReplaceAll(fmt.Sprint(numbers), " ", ","), "[]")
+}
+
+// ParseList reads numbers and ranges from 1 to highest, such as "9,10,20..30".
+func ParseList(text string, highest int) ([]int, error) {
+	var numbers []int
+	for _, item := range strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(", ;[]\t\r\n", r) }) {
+		first, last, isRange := strings.Cut(item, "..")
+		if !isRange {
+			last = first
+		}
+		from, errFrom := strconv.Atoi(first)
+		to, errTo := strconv.Atoi(last)
+		switch {
+		case errFrom != nil || errTo != nil || to < from:
+			return nil, fmt.Errorf("%q is no number or rising range: write a list like 9,10,20..30", item)
+		case from < 1 || to > highest || len(numbers) > highest:
+			return nil, fmt.Errorf("%s is out of range: use 1 to %d", item, highest)
+		}
+		for n := from; n <= to; n++ {
+			numbers = append(numbers, n)
+		}
+	}
+	return numbers, nil
+}

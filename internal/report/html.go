@@ -1,0 +1,49 @@
+package report
+
+import (
+	"bytes"
+	_ "embed"
+	"encoding/base64"
+	"html/template"
+	"io"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+//go:embed page.html
+var page string
+
+type picture struct {
+	Title  string
+	Source template.URL
+}
+
+func (r Report) html(w io.Writer) error {
+	plots, err := r.plots()
+	if err != nil {
+		return err
+	}
+	var pictures []picture
+	for _, p := range plots {
+		canvas := vgsvg.New(13*vg.Centimeter, 8*vg.Centimeter)
+		p.Draw(draw.New(canvas))
+		var svg bytes.Buffer
+		if _, err := canvas.WriteTo(&svg); err != nil {
+			return err
+		}
+		pictures = append(pictures, picture{p.Title.Text, template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes()))})
+	}
+	layout, err := template.New("page").Parse(page)
+	if err != nil {
+		return err
+	}
+	return layout.Execute(w, struct {
+		Title             string
+		Heading, Findings []string
+		Facts             []fact
+		Summary, Data     table
+		Pictures          []picture
+	}{r.title, r.heading, r.findings, r.facts, r.summary, r.data, pictures})
+}

@@ -1,0 +1,79 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+var latexEscapes = strings.NewReplacer(
+	`\`, `\textbackslash{}`, `{`, `\{`, `}`, `\}`, `$`, `\$`, `&`, `\&`, `#`, `\#`, `%`, `\%`, `_`, `\_`,
+	`^`, `\textasciicircum{}`, `~`, `\textasciitilde{}`, `<`, `\textless{}`, `>`, `\textgreater{}`, `|`, `\textbar{}`,
+	`[`, `{[}`, `]`, `{]}`, `--`, `-{}-`, `×`, `$\times$`, `−`, `$-$`, `≤`, `$\le$`, `≥`, `$\ge$`,
+)
+
+// escapeLaTeX gives text that compiles with no package: accents are dropped,
+// and other characters beyond ASCII become "?".
+func escapeLaTeX(s string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case unicode.Is(unicode.Mn, r):
+			return -1
+		case r > unicode.MaxASCII:
+			return '?'
+		}
+		return r
+	}, norm.NFKD.String(latexEscapes.Replace(norm.NFKC.String(s))))
+}
+
+// latex writes a table for \input, with the facts above it as comments.
+func (r Report) latex(w io.Writer) error {
+	var out strings.Builder
+	for _, f := range r.facts {
+		// TeX reads ^^M as the end of a line, which would end the comment.
+		fmt.Fprintf(&out, "%% %s: %s\n", f.Name, strings.ReplaceAll(f.Value, "^^", "^ ^"))
+	}
+	line := func(cells []string) {
+		escaped := make([]string, len(cells))
+		for i, cell := range cells {
+			escaped[i] = escapeLaTeX(cell)
+		}
+		fmt.Fprintf(&out, "%s \\\\\n", strings.Join(escaped, " & "))
+	}
+	spanned := func(groups []group) {
+		out.WriteString(escapeLaTeX(groups[0].Title))
+		for _, g := range groups[1:] {
+			fmt.Fprintf(&out, ` & \multicolumn{%d}{c|}{\parbox[c][2.6em]{3.6cm}{\centering %s}}`, g.Span, escapeLaTeX(g.Title))
+		}
+		out.WriteString(" \\\\\n\\hline\n")
+	}
+	t := r.figure
+	out.WriteString("\\begin{table}\n\\centering\\small\n\\begin{tabular}{|")
+	for i := range t.Header {
+		if t.Text[i] {
+			out.WriteString("l|")
+		} else {
+			out.WriteString("r|")
+		}
+	}
+	out.WriteString("}\n\\hline\n")
+	if t.Groups != nil {
+		spanned(t.Groups)
+	}
+	line(t.Header)
+	out.WriteString("\\hline\n")
+	for _, row := range t.Rows {
+		line(row)
+	}
+	out.WriteString("\\hline\n")
+	for _, row := range t.Footer {
+		spanned(row)
+	}
+	caption := r.title + ". " + strings.Join(r.heading, ". ") + ". " + strings.Join(r.findings, " ")
+	fmt.Fprintf(&out, "\\end{tabular}\n\\caption{%s}\n\\end{table}\n", escapeLaTeX(caption))
+	_, err := io.WriteString(w, out.String())
+	return err
+}

@@ -1,0 +1,22 @@
+// Package version names the build.
+package version
+
+import "runtime/debug"
+
+const release = "1.0.0"
+
+// String returns the release, with the commit if the build recorded it.
+func String() string {
+	version := release
+	if build, ok := debug.ReadBuildInfo(); ok {
+		for _, s := range build.Settings {
+			switch {
+			case s.Key == "vcs.revision":
+				version += "+" + s.Value[:min(len(s.Value), 12)]
+			case s.Key == "vcs.modified" && s.Value == "true":
+				version += ".modified"
+			}
+		}
+	}
+	return version
+}

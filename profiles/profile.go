@@ -1,0 +1,108 @@
+// Package profiles loads, checks and saves the TOML files that hold settings
+// and keys. Built-in profiles are embedded; the user's live in Dir.
+package profiles
+
+import (
+	"fmt"
+
+	"rbglab/device/connect"
+	"rbglab/embedding"
+	"rbglab/extractor"
+	"rbglab/sp80022"
+)
+
+// MaxBlocks bounds the blocks of one run, whose p-values are all kept in memory.
+const MaxBlocks = 1_000_000
+
+// Profile is everything that describes an experiment.
+type Profile struct {
+	Description   string
+	Tour          bool // the screen offers its guided tour
+	Source        connect.Config
+	Extractor     extractor.Settings
+	Key           embedding.Key // empty for no embedding
+	RandomMessage bool          // random message bits ride along (Eq. 3)
+	Battery       sp80022.Params
+	Blocks        int   // 0 leaves the number to the command
+	SweepK        []int // the values of K that a sweep tries
+}
+
+// Default returns the settings in force where a profile is silent.
+func Default() Profile {
+	return Profile{Extractor: extractor.DefaultSettings(), Battery: sp80022.DefaultParams()}
+}
+
+// Validate reports the first setting that is not allowed, with its table.
+// Unwrapping the error leaves the table out.
+func (p Profile) Validate() error {
+	if err := p.Source.Validate(); err != nil {
+		return fmt.Errorf("[source] %w", err)
+	}
+	// The width of the ADC is known only once the source is open.
+	const widestADC = 16
+	if err := p.Extractor.Validate(widestADC); err != nil {
+		return fmt.Errorf("[extractor] %w", err)
+	}
+	if len(p.Key) > 0 {
+		if err := p.Key.Validate(); err != nil {
+			return fmt.Errorf("[key] %w", err)
+		}
+	}
+	if err := p.Battery.Validate(); err != nil {
+		return fmt.Errorf("[battery] %w", err)
+	}
+	if p.Blocks < 0 || p.Blocks > MaxBlocks {
+		return fmt.Errorf("[battery] %w", fmt.Errorf("blocks is %d: use 1 to %d", p.Blocks, MaxBlocks))
+	}
+	for _, k := range p.SweepK {
+		if err := (embedding.Scheme{K: k}).Validate(); err != nil {
+			return fmt.Errorf("[sweep] %w", err)
+		}
+	}
+	return nil
+}
+
+// profileFile is a profile as TOML lays it out.
+type profileFile struct {
+	Format      int                `toml:"format"`
+	Description string             `toml:"description,omitempty"`
+	Tour        bool               `toml:"tour,omitempty"`
+	Source      connect.Config     `toml:"source"`
+	Extractor   extractor.Settings `toml:"extractor"`
+	Key         struct {
+		keyTable
+		RandomMessage bool `toml:"random_message,omitempty"`
+	} `toml:"key,omitempty"`
+	Battery struct {
+		Blocks *int `toml:"blocks,omitempty"`
+		sp80022.Params
+	} `toml:"battery"`
+	Sweep struct {
+		K []int `toml:"k,omitempty"`
+	} `toml:"sweep,omitempty"`
+}
+
+func (p Profile) file() profileFile {
+	f := profileFile{Format: format, Description: p.Description, Tour: p.Tour, Source: p.Source, Extractor: p.Extractor}
+	f.Key.keyTable, f.Key.RandomMessage = tableOf(p.Key), p.RandomMessage
+	f.Battery.Params, f.Sweep.K = p.Battery, p.SweepK
+	if p.Blocks > 0 {
+		f.Battery.Blocks = &p.Blocks
+	}
+	return f
+}
+
+func (f profileFile) profile() (Profile, error) {
+	key, err := f.Key.key()
+	if err != nil {
+		return Profile{}, err
+	}
+	p := Profile{
+		Description: f.Description, Tour: f.Tour, Source: f.Source, Extractor: f.Extractor,
+		Key: key, RandomMessage: f.Key.RandomMessage, Battery: f.Battery.Params, SweepK: f.Sweep.K,
+	}
+	if f.Battery.Blocks != nil {
+		p.Blocks = *f.Battery.Blocks
+	}
+	return p, p.Validate()
+}
