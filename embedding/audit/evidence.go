@@ -172,7 +172,7 @@ func (t tally) onesBefore(row int) counts {
 // weigh returns the evidence in the rows from up to to, under the best of the cycles.
 func (t tally) weigh(from, to int, floor float64) evidence {
 	low, high := t.onesBefore(from), t.onesBefore(to)
-	best := evidence{bits: math.Inf(-1)}
+	best := evidence{bits: math.Inf(-1), cycle: 1}
 	for cycle := 1; cycle <= lanes; cycle *= 2 {
 		e := evidence{cycle: cycle, bits: -math.Log2(cycles)}
 		for place := range cycle {
