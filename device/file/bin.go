@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"rbglab/internal/npy"
 )
@@ -95,6 +96,9 @@ func parseBin(in *input, head []byte, channel int) (*trace, error) {
 	t.checkMode(map[uint32]string{2: "peak detect", 3: "average"}[w.kind])
 	t.info.Identity = w.frame
 	t.setInterval(w.interval)
+	if strings.HasPrefix(w.frame, "DHO") {
+		t.adcBits = 12
+	}
 	return t, t.setArray(in, array{
 		word:    npy.Type{Kind: 'f', Size: 4},
 		records: int64(len(segments[i])),

@@ -79,7 +79,7 @@ func (c *converter) explain(b block, i int) error {
 		v = b.values[i]
 	}
 	at := c.done + int64(i) + 1
-	if _, onGrid := c.scale.grid.Code(v); !onGrid {
+	if _, onGrid := c.scale.nearest(v); !onGrid {
 		return fmt.Errorf("sample %d is %g, off the grid of the samples before it: save the data to a file and read that", at, v)
 	}
 	return fmt.Errorf("sample %d is %g, outside the range of the %d-bit ADC: check --adc-bits, or save piped data to a file and read that", at, v, c.scale.bits)

@@ -154,9 +154,24 @@ func (l *layout) isRow(cells [][]byte) bool {
 	})
 }
 
+var numberLike = regexp.MustCompile(`(?i)^\W*(\p{Nd}|nan$|inf|n/a$)|\p{Nd}[.,]\p{Nd}|^#.*!$`)
+
+// doubtfulTitle returns the number of the last line of the header if it has
+// something like a number over a column of numbers, and otherwise 0.
+func (l *layout) doubtfulTitle() int {
+	if len(l.header) == 0 {
+		return 0
+	}
+	cells := l.header[len(l.header)-1]
+	if !isComment(cells) && slices.ContainsFunc(l.numeric, func(column int) bool { return column < len(cells) && numberLike.Match(cells[column]) }) {
+		return len(l.header)
+	}
+	return 0
+}
+
 // mayBeDecimalCommas reports whether nothing tells rows such as "3,28" from single numbers.
 func (l *layout) mayBeDecimalCommas() bool {
-	if l.width != 2 || len(l.numeric) != 2 || l.label(1) != "" || l.isTime(0) {
+	if l.width != 2 || len(l.numeric) != 2 || l.label(1) != "" || l.rises(0) {
 		return false
 	}
 	return !slices.ContainsFunc(l.rows, func(cells [][]byte) bool {

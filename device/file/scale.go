@@ -18,15 +18,24 @@ type scale struct {
 	grid   grid.Grid
 	bits   int
 	signed bool
+	exact  bool   // values must hit the grid, with no allowance for rounding
 	rounds bool   // values need not lie on the grid
 	note   string // what the user should know of it
 }
 
 // code returns the code of v, and whether that is a true one within the ADC's range.
 func (s scale) code(v float64) (int32, bool) {
-	code, onGrid := s.grid.Code(v)
+	code, onGrid := s.nearest(v)
 	lowest, highest := device.Info{ADCBits: s.bits, Signed: s.signed}.Range()
-	return code, (onGrid || s.rounds) && lowest <= code && code <= highest
+	return code, onGrid && lowest <= code && code <= highest
+}
+
+func (s scale) nearest(v float64) (code int32, onGrid bool) {
+	code, onGrid = s.grid.Code(v)
+	if s.exact {
+		onGrid = v == s.grid.Origin+float64(code)*s.grid.Step
+	}
+	return code, onGrid || s.rounds
 }
 
 func (s scale) covers(values survey) bool {
@@ -61,11 +70,11 @@ func chooseScale(t *trace, o Options) (scale, error) {
 	const override = "save plain samples, or round these with --quantize"
 	switch {
 	case t.holds == recorded:
-		return scale{grid: unitGrid, bits: cmp.Or(o.ADCBits, t.info.ADCBits), signed: t.info.Signed}, nil
+		return scale{grid: unitGrid, exact: true, bits: cmp.Or(o.ADCBits, t.info.ADCBits), signed: t.info.Signed}, nil
 	case t.altered != "" && !o.Quantize:
 		return scale{}, fmt.Errorf("this is %s, not ADC codes: %s", t.altered, override)
 	case t.word.Size == 1 && t.altered == "" && cmp.Or(o.ADCBits, 8) >= 8:
-		return scale{grid: unitGrid, bits: cmp.Or(o.ADCBits, 8), signed: t.word.Kind == 'i'}, nil
+		return scale{grid: unitGrid, exact: true, bits: cmp.Or(o.ADCBits, 8), signed: t.word.Kind == 'i'}, nil
 	}
 	t.endless = t.endless && !o.Quantize // rounding needs the whole range
 	values, err := surveyTrace(t)
@@ -93,7 +102,7 @@ func chooseScale(t *trace, o Options) (scale, error) {
 // trueScale returns the scale of the ADC that made the values. width is 0 if unknown.
 func trueScale(t *trace, values survey, width int) (scale, error) {
 	if !values.integers || t.holds == volts {
-		return voltScale(t, values, width)
+		return voltScale(t, values, cmp.Or(width, t.adcBits))
 	}
 	s, ok := integerScale(t, values, width)
 	if !ok {
@@ -108,11 +117,13 @@ func trueScale(t *trace, values survey, width int) (scale, error) {
 
 func integerScale(t *trace, values survey, width int) (scale, bool) {
 	signedWords := t.hasWords() && t.word.Kind == 'i'
-	standing, fits := scale{grid: unitGrid}.fitted(values, width, signedWords)
+	standing, fits := scale{grid: unitGrid, exact: true}.fitted(values, width, signedWords)
 	g, exact, padded := grid.Padding(values.levels)
 	switch {
 	case !padded:
-		if width == 0 && standing.bits != 8*t.word.Size && (t.hasWords() || standing.bits > 8) {
+		if step := grid.UsualStep(values.levels); step > 1 {
+			standing.note = fmt.Sprintf("nearly all values are %g apart, as padded codes are, but a few are not, so all are taken as they stand: look for damage", step)
+		} else if width == 0 && standing.bits != 8*t.word.Size && (t.hasWords() || standing.bits > 8) {
 			standing.note = fmt.Sprintf("taken for a %d-bit ADC, going by the values: --adc-bits sets the width", standing.bits)
 		}
 		return standing, fits
@@ -130,10 +141,10 @@ func integerScale(t *trace, values survey, width int) (scale, bool) {
 			width += width & 1
 		}
 	}
-	s, ok := scale{grid: g}.fitted(values, width, signedWords && exact)
+	s, ok := scale{grid: g, exact: exact}.fitted(values, width, signedWords && exact)
 	if !ok { // an offset beyond the ADC's range
 		g.Origin = values.lowest
-		s, ok = scale{grid: g}.fitted(values, width, false)
+		s, ok = scale{grid: g, exact: exact}.fitted(values, width, false)
 	}
 	s.note = fmt.Sprintf("padding removed: the words are %.6g apart, and give %d-bit codes", g.Step, s.bits)
 	if fits {

@@ -8,7 +8,7 @@ import (
 )
 
 var (
-	timeTitle = regexp.MustCompile(`(?i)^(# ?)?(time|timestamp|t|x-axis|seconds?|sequence|index|zeit)(\b|_)`)
+	timeTitle = regexp.MustCompile(`(?i)^(# ?)?(time|timestamp|t|x-axis|seconds?|sequence|index)[ _/]*([(\[]?([mnpuµμ]?s|sec|seconds)[)\]]?)?$`)
 	timeUnit  = regexp.MustCompile(`(?i)(^|[ (\[_/])(s|seconds?|ms|[uµμ]s|ns|ps)($|[)\]])`)
 )
 
@@ -25,11 +25,26 @@ func (l *layout) steps(column int) (steps []float64) {
 	return steps
 }
 
-// isTime reports whether a column counts time or rows: it says so, or it rises.
-func (l *layout) isTime(column int) bool {
-	if slices.ContainsFunc(l.titles(column), timeTitle.MatchString) {
-		return true
+// timesAndChannels sorts the numeric columns. Time is what is titled so, what
+// rises ahead of the first channel, and any copy of these further on.
+func (l *layout) timesAndChannels() (times, channels []int) {
+	for i, column := range l.numeric {
+		leads := len(channels) == 0 && i < len(l.numeric)-1
+		if l.isTitledTime(column) || leads && l.rises(column) ||
+			len(times) > 0 && len(channels) > 0 && slices.Equal(l.steps(column), l.steps(times[len(times)-1])) {
+			times = append(times, column)
+		} else {
+			channels = append(channels, column)
+		}
 	}
+	return times, channels
+}
+
+func (l *layout) isTitledTime(column int) bool {
+	return slices.ContainsFunc(l.titles(column), timeTitle.MatchString)
+}
+
+func (l *layout) rises(column int) bool {
 	var rises, falls int
 	steps := l.steps(column)
 	for _, step := range steps {

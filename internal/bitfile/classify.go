@@ -2,6 +2,7 @@ package bitfile
 
 import (
 	"bytes"
+	"fmt"
 	"regexp"
 	"slices"
 
@@ -37,7 +38,7 @@ func count(lines ...[]byte) (n census) {
 	for _, line := range lines {
 		for i, c := range line {
 			switch {
-			case isSeparator(c), c >= 0x80:
+			case isSeparator(c), c == 0, c >= 0x80:
 				continue
 			case c == '0' || c == '1':
 				n.bits++
@@ -85,12 +86,20 @@ func countTitle(lines [][]byte, isData func(line []byte) bool) int {
 }
 
 // dataOf returns a test for lines made of certain characters. A long line with
-// a stray character is damaged data, and must not vanish as a title.
+// a stray character, or a row with a stray cell, is damaged data and must not vanish as a title.
 func dataOf(fitting func(census) int) func([]byte) bool {
 	return func(line []byte) bool {
-		n := count(line)
-		return n.all > 0 && (fitting(n) == n.all || n.all >= 16 && n.nearlyAll(fitting(n)))
+		if n := count(line); n.all > 0 && (fitting(n) == n.all || n.all >= 16 && n.nearlyAll(fitting(n))) {
+			return true
+		}
+		return mostCells(fields([][]byte{line}, separators), func(cell []byte) bool { return fitting(count(cell)) == len(cell) })
 	}
+}
+
+// mostCells reports whether a row has four cells or more, and three in four fit.
+func mostCells(cells [][]byte, fits func([]byte) bool) bool {
+	total := len(cells)
+	return total >= 4 && 4*len(slices.DeleteFunc(cells, fits)) <= total
 }
 
 // classify finds the form of a text from its head, within a format if one is given.
@@ -124,7 +133,7 @@ func classify(text []byte, whole bool, format string) textForm {
 	case format == "ascii", format == "" && n.all > 0 && n.nearlyAll(n.bits) && n.signs*20 <= n.all:
 		return classifyDigits(lines)
 	// Decimal numbers are hex too. Random hex has 6 letters in 16, and no points or signs.
-	case format == "hex", n.all > 0 && n.nearlyAll(n.hex()) && n.signs*100 <= n.all && (10*n.letters >= n.all || bytes.Contains(body[0], []byte("0x"))):
+	case format == "hex", n.all > 0 && n.nearlyAll(n.hex()) && n.signs*100 <= n.all && (10*n.letters >= n.all || hasHexPrefix(body[0])):
 		return classifyHex(lines, whole)
 	case n.all > 0 && n.nearlyAll(n.hex()+n.signs):
 		return textForm{kind: sampleText}
@@ -133,16 +142,12 @@ func classify(text []byte, whole bool, format string) textForm {
 }
 
 func classifyDump(lines [][]byte) (textForm, bool) {
-	top := countTitle(lines, func(line []byte) bool {
-		return len(line) < lookahead && (xxdLine.Match(line) || odLine.Match(line) && bytes.HasPrefix(bytes.TrimSpace(line), []byte("000")))
-	})
-	if len(lines) == 0 || len(lines[top]) >= lookahead {
+	top := countTitle(lines, startsDump)
+	if len(lines) == 0 || !startsDump(lines[top]) {
 		return textForm{}, false
 	}
-	// Bits in uneven groups may pass for one line of od, but its second offset has a 2 or a *.
-	n := count(lines[top:min(top+3, len(lines))]...)
-	if !xxdLine.Match(lines[top]) && (!odLine.Match(lines[top]) || !bytes.HasPrefix(bytes.TrimSpace(lines[top]), []byte("000")) ||
-		n.bits == n.all || len(bytes.Fields(lines[top])[0]) == len(bytes.Fields(lines[top])[1])) {
+	// Bits in uneven groups may pass for one line of od, but its next offsets have a 2 or a *.
+	if n := count(lines[top:min(top+3, len(lines))]...); n.bits == n.all {
 		return textForm{}, false
 	}
 	return textForm{kind: hexText, name: "hex dump", syntax: newDump(lines[top]).scan, title: lines[:top]}, true
@@ -175,13 +180,18 @@ func classifyNumbers(lines, body [][]byte) (textForm, bool) {
 			decimals += min(len(group)-1, 1)
 		}
 	}
-	if 10*bits < 9*len(groups) || 2*decimals <= len(groups) {
+	if decimals == 0 || 10*bits < 9*len(groups) {
 		return textForm{}, false
 	}
+	// Over numbers that all have decimals, a bare "0" is the title that pandas gives a column.
+	bareIsTitle := 10*decimals >= 9*len(groups)
+	isBit := func(cell []byte) bool {
+		_, ok := parseBit(cell)
+		return ok && (len(cell) > 1 || !bareIsTitle)
+	}
 	top := countTitle(lines, func(line []byte) bool {
-		first := fields([][]byte{line}, between)[0]
-		_, ok := parseBit(first)
-		return ok && len(first) > 1
+		cells := fields([][]byte{line}, between)
+		return !slices.ContainsFunc(cells, func(cell []byte) bool { return !isBit(cell) }) || mostCells(cells, isBit)
 	})
 	return textForm{kind: numberText, name: "text of the numbers 0 and 1", syntax: n.scan, title: lines[:top]}, true
 }
@@ -190,21 +200,29 @@ func classifyHex(lines [][]byte, whole bool) textForm {
 	const widestNumber = 32 // digits; longer groups are lines of a stream
 	top := countTitle(lines, dataOf(census.hex))
 	data := slices.DeleteFunc(slices.Clone(lines[top:]), isBlankOrComment)
-	// A word such as "ADC" or "2024" is hex too, but shorter than the lines below it.
-	if len(data) > 3 && len(data[0]) < len(data[1]) && len(data[1]) == len(data[2]) && len(data[1]) > 8 &&
-		len(fields(data[:1], separators)) == 1 && !bytes.Contains(data[0], []byte("0x")) && len(data[0]) < 12 && len(data[1])-len(data[0]) > 2 {
+	// A title such as "ADC" or "2024" is hex too, but much shorter than the lines below it.
+	if len(data) > 3 && len(data[0]) <= 8 && len(data[1]) >= 16 && !hasHexPrefix(data[0]) {
 		top, data = top+1, data[1:]
 	}
 	h := &plainHex{}
 	groups := fields(data, separators+":\u00a0")
 	if len(groups) > 1 || whole && len(groups) == 1 {
-		if h.width = longest(groups); bytes.HasPrefix(bytes.ToLower(groups[0]), []byte("0x")) {
+		if h.width = longest(groups); hasHexPrefix(groups[0]) {
 			h.width -= len("0x")
 		} else if h.width > widestNumber {
 			h.width = 0
 		}
 	}
-	return textForm{kind: hexText, name: "hex text", syntax: h.scan, title: lines[:top]}
+	form := textForm{kind: hexText, name: "hex text", syntax: h.scan, title: lines[:top]}
+	if h.width > 2 && len(groups) > 1 { // a program that prints words may have swapped their bytes
+		form.name += fmt.Sprintf(" in groups of %d digits, each from left to right", h.width)
+	}
+	return form
+}
+
+func hasHexPrefix(text []byte) bool {
+	text = bytes.TrimLeft(text, separators)
+	return bytes.HasPrefix(text, []byte("0x")) || bytes.HasPrefix(text, []byte("0X"))
 }
 
 func fields(lines [][]byte, between string) (groups [][]byte) {

@@ -13,9 +13,17 @@ import (
 var (
 	xxdLine     = regexp.MustCompile(`^\s*[[:xdigit:]]{4,16}: [[:xdigit:]]{2}`)
 	xxdBitsLine = regexp.MustCompile(`^\s*[[:xdigit:]]+:( [01]{8})+(  |\s*$)`)
-	// od and hexdump print an offset that is longer than a group, and then bytes or words.
-	odLine = regexp.MustCompile(`^\s*[[:xdigit:]]{6,16}(( +[[:xdigit:]]{2,4})+|( [[:xdigit:]]{8}){4})\s*([|>].*)?$`)
+	// od and hexdump print an offset from 0, and then bytes or words of another width.
+	odLine = regexp.MustCompile(`^\s*(000[[:xdigit:]]{3,13}) +([[:xdigit:]]{2,8})( +[[:xdigit:]]{1,8})*\s*([|>].*)?$`)
 )
+
+func startsDump(line []byte) bool {
+	if len(line) >= lookahead {
+		return false
+	}
+	m := odLine.FindSubmatch(line)
+	return m != nil && len(m[1]) != len(m[2]) || xxdLine.Match(line)
+}
 
 // dump is the syntax of xxd, hexdump -C and od -t x1: an offset, bytes, and
 // perhaps the same bytes as characters. Offsets are checked, so no line goes missing.

@@ -3,6 +3,7 @@ package textio
 import (
 	"bytes"
 	"io"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -66,8 +67,19 @@ func Sniff(head []byte) (text []byte, e Encoding, ok bool) {
 		}
 	}
 	// Random bytes are 11% control codes and 50% high. A few are damage to a
-	// text, which its parser can then point to.
-	return text, e, control <= len(text)/100 && high <= len(text)/3
+	// text, which its parser can then point to. Any bytes are valid UTF-16, but few are UTF-8.
+	otherScript := e.wide == nil && utf8.Valid(text[:len(text)-cutRune(text)])
+	return text, e, control <= len(text)/100 && (high <= len(text)/3 || otherScript)
+}
+
+// cutRune returns the length of an incomplete character at the end of text.
+func cutRune(text []byte) int {
+	for n := 1; n < utf8.UTFMax && n < len(text); n++ {
+		if tail := text[len(text)-n:]; utf8.RuneStart(tail[0]) && !utf8.FullRune(tail) {
+			return n
+		}
+	}
+	return 0
 }
 
 // endOfFile is Ctrl-Z, with which DOS programs end a text.

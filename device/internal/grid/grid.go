@@ -54,15 +54,12 @@ func Find(values []float64) (Grid, error) {
 	case 1:
 		return Grid{Origin: levels[0], Step: 1, Levels: 1}, nil
 	}
-	gaps := make([]float64, len(levels)-1)
-	for i := range gaps {
-		gaps[i] = levels[i+1] - levels[i]
-	}
-	slices.Sort(gaps)
+	gaps := sortedGaps(levels)
 	for parts := 1.0; parts <= maxSmallestGap; parts++ {
 		g, worst := fit(levels, estimateStep(gaps, parts))
-		// Two levels fix a grid; each further one falls this near it by luck with probability 2·worst.
-		chance := parts * math.Pow(2*worst, float64(len(levels)-2))
+		// About Levels grids are no finer than this one, any value may anchor them,
+		// and all but two values fall this near one by luck with probability 2·worst each.
+		chance := float64(g.Levels) * float64(len(levels)) * math.Pow(2*worst, float64(len(levels)-2))
 		if worst <= tolerance && (chance <= maxChance || len(levels) == 2) {
 			return g, nil
 		}
@@ -90,6 +87,15 @@ func distinct(values []float64) []float64 {
 	return levels
 }
 
+func sortedGaps(levels []float64) []float64 {
+	gaps := make([]float64, len(levels)-1)
+	for i := range gaps {
+		gaps[i] = levels[i+1] - levels[i]
+	}
+	slices.Sort(gaps)
+	return gaps
+}
+
 // estimateStep takes the smallest of the sorted gaps for the given number of
 // steps. One gap alone is too rough a measure, so it averages those of about
 // that size, then lets each larger gap refine the step for the next.
@@ -114,7 +120,8 @@ func fit(levels []float64, step float64) (g Grid, worst float64) {
 		codes[i] = codes[i-1] + max(1, math.Round((levels[i]-levels[i-1])/step))
 	}
 	highest := codes[len(codes)-1]
-	if !(highest < MaxLevels) {
+	// One stray value halfway between two levels must not double every code.
+	if !(highest < MaxLevels) || UsualStep(codes) > 1 {
 		return Grid{}, math.Inf(1)
 	}
 	g.Levels = int(highest) + 1

@@ -1,0 +1,56 @@
+package file
+
+import (
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"unicode"
+)
+
+// fuzz feeds variations of the examples whose names have a prefix to Read.
+func fuzz(f *testing.F, prefix string, examples []example) {
+	for _, e := range examples {
+		if strings.HasPrefix(e.name, prefix) {
+			f.Add(e.data, uint8(e.options.Channel), uint8(0), false)
+		}
+	}
+	f.Fuzz(func(t *testing.T, data []byte, channel, bits uint8, quantize bool) {
+		Recognize(data)
+		got := fromPipe(data, Options{Channel: int(channel % 4), ADCBits: int(bits % 17), Quantize: quantize})
+		text := got.info.Identity + strings.Join(got.info.Notes, "")
+		if got.err != nil {
+			text += got.err.Error()
+		}
+		if strings.ContainsFunc(text, unicode.IsControl) {
+			t.Errorf("control code in %q", text)
+		}
+		for _, codes := range got.records {
+			if lowest, highest := got.info.Range(); slices.Min(codes) < lowest || slices.Max(codes) > highest {
+				t.Errorf("codes outside %d..%d", lowest, highest)
+			}
+		}
+	})
+}
+
+func FuzzWAV(f *testing.F) { fuzz(f, "wav", binaryExamples()) }
+func FuzzNPY(f *testing.F) { fuzz(f, "npy", binaryExamples()) }
+func FuzzISF(f *testing.F) { fuzz(f, "isf", binaryExamples()) }
+func FuzzTRC(f *testing.F) { fuzz(f, "trc", binaryExamples()) }
+func FuzzBin(f *testing.F) { fuzz(f, "bin", binaryExamples()) }
+
+func FuzzText(f *testing.F) {
+	examples := []example{{data: []byte("[1, 2, 3]")}, {data: []byte("t;v\n0,1;\"3,5\"\n0,2;\n0,3;4\n")}, {data: gzipped([]byte("1\n2\n"))}}
+	for _, e := range vendorExamples() {
+		examples = append(examples, example{data: e.data[:400]})
+	}
+	fuzz(f, "", examples)
+}
+
+func FuzzCapture(f *testing.F) {
+	data, err := os.ReadFile("testdata/capture-1.npy")
+	if err != nil {
+		f.Fatal(err)
+	}
+	fuzz(f, "", []example{{data: data}})
+}
