@@ -91,7 +91,7 @@ func (m *monitor) exchanged(line string) {
 		if message, ok := strings.CutPrefix(line, "> "); ok {
 			m.sent, s.LastExchange = message, message
 		} else {
-			s.LastExchange = strings.TrimSpace(m.sent + " -> " + strings.TrimPrefix(line, "< "))
+			s.LastExchange = strings.TrimPrefix(m.sent+" -> "+strings.TrimPrefix(line, "< "), " -> ")
 		}
 	})
 }

@@ -46,7 +46,7 @@ type Conn struct {
 
 func (c *Conn) open(ctx context.Context) (err error) {
 	c.transport, err = c.dialer.open(ctx)
-	c.busy, c.used = nil, false
+	c.busy, c.used = nil, err != nil // so that Clear tries again
 	return err
 }
 
@@ -147,7 +147,7 @@ func (c *Conn) Clear(ctx context.Context) error {
 // Close releases the link. It may be called twice.
 func (c *Conn) Close() error {
 	t := c.transport
-	if c.transport = nil; t == nil {
+	if c.transport, c.used = nil, false; t == nil {
 		return nil
 	}
 	return t.close()

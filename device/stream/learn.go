@@ -31,16 +31,18 @@ func learn(c Config, head []byte, final bool) (decoder, device.Info, error) {
 		return nil, device.Info{}, fmt.Errorf("unknown sample format %q: use %s or text", name, word.Names)
 	case numeric && (len(rows) >= 8 || final):
 		return nil, device.Info{}, fmt.Errorf("the device sends lines of numbers, not %s words: use --sample-format text", name)
+	case !final && (len(head) == 0 || len(head) <= 2*window && (name == "" || format.Size == 2) || numeric):
+		return nil, device.Info{}, errNeedMore
+	case c.ADCBits > 8*format.Size:
+		return nil, device.Info{}, fmt.Errorf("%d-bit codes do not fit in bytes: give --sample-format, such as u16le", c.ADCBits)
 	case c.Channel > 1:
 		return nil, device.Info{}, errors.New("a binary stream has one channel: leave out --channel")
-	case len(head) < 2*window+1 && !final && (name == "" || format.Size == 2 || numeric):
-		return nil, device.Info{}, errNeedMore
 	case format.Size == 2:
 		return learnWords(c, format, head)
 	}
 
 	info := device.Info{
-		Identity: "stream of " + cmp.Or(name, "u8"), ADCBits: min(cmp.Or(c.ADCBits, 8), 8),
+		Identity: "stream of " + cmp.Or(name, "u8"), ADCBits: cmp.Or(c.ADCBits, 8),
 		Signed: format.Signed, FinishedBits: c.FinishedBits,
 	}
 	if name == "" {

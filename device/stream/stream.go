@@ -168,7 +168,7 @@ func (s *Stream) greet(ctx context.Context) error {
 		case info.Identity != s.info.Identity:
 			return fmt.Errorf("another device answers (%s, not %s): connect the first again, or start afresh", info.Identity, s.info.Identity)
 		}
-		s.conn.Received(fmt.Sprintf("%+q...", s.data[:min(len(s.data), 32)]))
+		s.conn.Received(fmt.Sprintf("%+q...", s.data[:min(len(s.data), 16)]))
 		s.decoder.restart()
 		s.greeted = true
 		return nil

@@ -120,22 +120,11 @@ func (w *words) decode(dst []int32, data []byte, idle bool) ([]int32, int, error
 		}
 	}
 	dst = w.format.Append(dst, data)
-	n, broken := w.cleared, false
-	for n < len(dst) && !broken {
-		if !w.misfit(dst[n]) {
-			n++
-		} else if !w.guessed {
-			broken = true
-		} else if len(data) <= 2*(n+window) {
-			break
-		} else if broken = w.slipped(data[2*n:]); !broken {
-			n += window
-		}
-	}
-
-	w.cleared = min(n, window)
-	if idle && 2*n == len(data) {
-		w.cleared = 0 // a device pauses between words, so an even count means no byte is missing
+	// A device pauses between words, so an even count then means that no byte is missing.
+	whole := idle && len(data)%2 == 0
+	n, broken := w.check(dst, data, whole)
+	if w.cleared = min(n, window); whole && n == len(dst) {
+		w.cleared = 0
 	}
 	if sure := n - w.cleared; sure > 0 || !broken {
 		for i := range sure {
@@ -149,6 +138,25 @@ func (w *words) decode(dst []int32, data []byte, idle bool) ([]int32, int, error
 	}
 	w.searching, w.broken, w.skipped = true, true, 0
 	return dst[:0], 2*n + 2, nil
+}
+
+// check counts the samples that pass, and says whether the next one fails or has to wait for more.
+func (w *words) check(samples []int32, data []byte, whole bool) (n int, broken bool) {
+	for n = w.cleared; n < len(samples); n++ {
+		switch {
+		case !w.misfit(samples[n]):
+		case !w.guessed:
+			return n, true
+		case len(data) > 2*(n+window):
+			if w.slipped(data[2*n:]) {
+				return n, true
+			}
+			n += window - 1
+		case !whole:
+			return n, false
+		}
+	}
+	return n, false
 }
 
 // slipped reports whether data makes far better words from its second byte on.
@@ -183,7 +191,7 @@ func (w *words) search(data []byte) (used int, err error) {
 		switch {
 		case !w.broken:
 			return used, nil
-		case w.skipped%2 == 1:
+		case w.skipped == 1 || w.skipped == 3: // any more is a burst of something else
 			return used, errSlip()
 		}
 		return used, loss.Errorf(loss.Other, "garbage: some words are no codes of the ADC: %s", checkSettings)

@@ -1,0 +1,242 @@
+package connect_test
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/BurntSushi/toml"
+
+	"rbglab/device/connect"
+)
+
+// acmeProfile describes a scope that is not built in.
+const acmeProfile = `
+timeout = "1m"
+[family]
+match = "^ACME,"
+sample_format = "i16le"
+adc_bits = 12
+hole = 31232
+arm = ["ARM"]
+ready = ["DONE? = YES"]
+force = ["KICK"]
+plain = ["MODE? = PLAIN"]
+rate = "RATE?"
+data = "DATA? {channel}"
+resume = ["GO"]
+`
+
+// acme is that scope. It gives the replies to a command in turn, and the last for ever.
+type acme struct {
+	mu      sync.Mutex
+	replies map[string][]string
+	heard   []string
+}
+
+func block(codes []int32, step float64) string {
+	data := pack(codes, "i16le", step)
+	return fmt.Sprintf("#7%07d%s\n", len(data), data)
+}
+
+func newAcme(t *testing.T, replies map[string][]string) (*acme, connect.Config) {
+	a := &acme{replies: map[string][]string{"*IDN?": {"ACME,One,1,1\n"}, "DONE?": {"YES\n"}, "MODE?": {"PLAIN\n"}, "RATE?": {"1e9\n"}}}
+	for command, list := range replies {
+		a.replies[command] = list
+	}
+	var c connect.Config
+	if meta, err := toml.Decode(acmeProfile, &c); err != nil || len(meta.Undecoded()) > 0 {
+		t.Fatal(err, meta.Undecoded())
+	}
+	c.Address = serve(t, func(conn net.Conn) {
+		for lines := bufio.NewScanner(conn); lines.Scan(); {
+			_, _ = io.WriteString(conn, a.answer(lines.Text()))
+		}
+	})
+	return a, c
+}
+
+func (a *acme) answer(command string) (reply string) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.heard = append(a.heard, command)
+	if command == "KICK" {
+		a.replies["DONE?"] = a.replies["KICK then DONE?"]
+	}
+	list := a.replies[command]
+	if len(list) > 1 {
+		a.replies[command] = list[1:]
+	}
+	return strings.Join(list[:min(len(list), 1)], "")
+}
+
+func (a *acme) history() string {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return strings.Join(a.heard, " ")
+}
+
+var (
+	first, second = noise(1, 4000, 12, true), noise(2, 4000, 12, true)
+	// smooth is what averaging makes: words with no step between them.
+	smooth = noise(3, 4000, 16, true)
+)
+
+func TestProcessedSamplesAreRefusedUnlessAccepted(t *testing.T) {
+	t.Parallel()
+	for reason, replies := range map[string]map[string][]string{
+		"MODE? gives AVERAGE": {"MODE?": {"AVERAGE\n"}, "DATA? 1": {block(smooth, 1)}},
+		"no grid":             {"DATA? 1": {block(smooth, 1)}},
+	} {
+		scope, c := newAcme(t, replies)
+		refused(t, c, reason, "--quantize")
+		if !strings.HasSuffix(scope.history(), "GO *IDN?") {
+			t.Errorf("the scope was left stopped: %s", scope.history())
+		}
+
+		c.Quantize = true
+		source := open(t, c, connect.Options{})
+		want := slices.Clone(smooth)
+		for i := range want {
+			want[i] >>= 4
+		}
+		sameRecords(t, mustRead(t, source, len(want)), [][]int32{want})
+		if info := source.Info(); info.ADCBits != 12 || !strings.Contains(strings.Join(info.Notes, ""), "not the ADC's own codes") {
+			t.Errorf("info is %+v", info)
+		}
+	}
+}
+
+// TestChangesAreNotMixedIn puts one bad record between two good ones.
+func TestChangesAreNotMixedIn(t *testing.T) {
+	t.Parallel()
+	good := block(first, 16)
+	for fault, test := range map[string]struct {
+		bad   string
+		other map[string][]string
+	}{
+		"no grid":                      {bad: block(smooth, 1)},
+		"changed from 12 to 10 bits":   {bad: block(noise(4, 4000, 10, true), 60.2)},
+		"sent no samples":              {bad: "#10\n"},
+		"has 3 bytes":                  {bad: "#13abc\n"},
+		"longer than its header":       {bad: "#12abcd\n"},
+		"over the limit":               {bad: "#9999999999"},
+		"text came in place":           {bad: "ERROR -113\n"},
+		"all holes":                    {bad: block([]int32{31232, 31232}, 1)},
+		"repeated record":              {bad: good},
+		"sample rate changed":          {other: map[string][]string{"RATE?": {"1e9\n", "2e9\n"}}},
+		"MODE? gives PEAK":             {other: map[string][]string{"MODE?": {"PLAIN\n", "PEAK\n", "PLAIN\n"}}},
+		`a reply is not text ("\x1b")`: {other: map[string][]string{"DONE?": {"YES\n", "\x1b[2J\n", "YES\n"}}},
+	} {
+		t.Run(fault, func(t *testing.T) {
+			t.Parallel()
+			replies := map[string][]string{"DATA? 1": slices.DeleteFunc([]string{good, test.bad, block(second, 16)}, func(s string) bool { return s == "" })}
+			for command, list := range test.other {
+				replies[command] = list
+			}
+			_, c := newAcme(t, replies)
+			source := open(t, c, connect.Options{})
+			sameRecords(t, mustRead(t, source, 8000), [][]int32{first, second})
+			if status := source.Status(); status.Faults != 1 || !strings.Contains(status.LastFault, fault) {
+				t.Errorf("status is %+v", status)
+			}
+		})
+	}
+}
+
+func TestAnotherInstrumentIsLeftAlone(t *testing.T) {
+	t.Parallel()
+	scope, c := newAcme(t, map[string][]string{
+		"*IDN?":   {"ACME,One,1,1\n", "ACME,One,2,1\n"},
+		"DATA? 1": {block(first, 16), "#x", block(second, 16)},
+	})
+	c.GiveUp = 2 * time.Second
+	records, err := readRecords(open(t, c, connect.Options{}), 8000)
+	sameRecords(t, records, [][]int32{first})
+	wantError(t, err, "another instrument answers (ACME,One,2,1)")
+	if n := strings.Count(scope.history(), "ARM"); n != 2 {
+		t.Errorf("armed %d times: %s", n, scope.history())
+	}
+}
+
+func TestRecordRepeatedAcrossAReconnectionIsDropped(t *testing.T) {
+	t.Parallel()
+	_, c := newAcme(t, map[string][]string{"DATA? 1": {block(first, 16), "#x", block(first, 16), block(first, 16), block(second, 16)}})
+	source := open(t, c, connect.Options{})
+	sameRecords(t, mustRead(t, source, 8000), [][]int32{first, second})
+	if status := source.Status(); status.Repeated != 2 || status.Reconnects != 1 {
+		t.Errorf("status is %+v", status)
+	}
+}
+
+func TestHolesEndRecordsAndClippingReachesTheRails(t *testing.T) {
+	t.Parallel()
+	var words []int32
+	for _, code := range first {
+		words = append(words, code*16)
+	}
+	words = slices.Concat([]int32{31232}, words[:3000], []int32{31232, 31232, 32767, -32768}, words[3000:])
+	_, c := newAcme(t, map[string][]string{"DATA? 1": {block(words, 1)}})
+	sameRecords(t, mustRead(t, open(t, c, connect.Options{}), 4002), [][]int32{first[:3000], slices.Concat([]int32{2047, -2048}, first[3000:])})
+}
+
+func TestTriggerIsForced(t *testing.T) {
+	t.Parallel()
+	_, c := newAcme(t, map[string][]string{"DONE?": {"NO\n"}, "KICK then DONE?": {"YES\n"}, "DATA? 1": {block(first, 16)}})
+	sameRecords(t, mustRead(t, open(t, c, connect.Options{}), 4000), [][]int32{first})
+
+	_, c = newAcme(t, map[string][]string{"DONE?": {"NO\n"}, "KICK then DONE?": {"NO\n"}})
+	c.Timeout = time.Second
+	refused(t, c, "no acquisition within 1s (DONE? gives NO)", "trigger")
+}
+
+func TestStatusOfTheLastAcquisitionIsNotBelieved(t *testing.T) {
+	t.Parallel()
+	scope, c := newAcme(t, map[string][]string{"DONE?": {"YES\n", "NO\n", "YES\n"}, "DATA? 1": {block(first, 16)}})
+	c.Family.ArmTime, c.Family.Force = patience, nil
+	open(t, c, connect.Options{})
+	if !strings.Contains(scope.history(), "ARM DONE? DONE? DONE? MODE?") {
+		t.Error(scope.history())
+	}
+}
+
+func TestCloseResumesAfterACancelledTransfer(t *testing.T) {
+	t.Parallel()
+	scope, c := newAcme(t, map[string][]string{"DATA? 1": {block(first, 16), block(second, 16)[:100]}})
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	source := open(t, c, connect.Options{Trace: &cancelAt{"> DATA?", 2, cancel}})
+	mustRead(t, source, 4000)
+	if _, err := source.Read(ctx); err != ctx.Err() || err == nil { //nolint:errorlint // the very error is promised
+		t.Fatalf("Read ended with %v", err)
+	}
+	for range 2 {
+		if err := source.Close(); err != nil {
+			t.Error(err)
+		}
+	}
+	if !strings.HasSuffix(scope.history(), "DATA? 1 GO *IDN?") {
+		t.Error(scope.history())
+	}
+}
+
+func TestUnknownInstruments(t *testing.T) {
+	t.Parallel()
+	scope, c := newAcme(t, map[string][]string{"*IDN?": {"ZENITH,Z1,0,0\n"}})
+	refused(t, c, "does not fit family.match")
+	c.Family = nil
+	refused(t, c, `no family fits "ZENITH,Z1,0,0"`, "--driver")
+	if history := scope.history(); history != "*IDN? *IDN?" {
+		t.Errorf("a stranger was sent %s", history)
+	}
+	_, c = newAcme(t, map[string][]string{"*IDN?": nil})
+	c.Timeout = 200 * time.Millisecond
+	refused(t, c, "timeout", "*IDN?", "--baud")
+}

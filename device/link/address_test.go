@@ -1,0 +1,104 @@
+package link
+
+import (
+	"runtime"
+	"strings"
+	"testing"
+)
+
+var addresses = map[string]address{
+	"/dev/ttyACM0":                       {target: "/dev/ttyACM0"},
+	"/dev/cu.usbmodem1101":               {target: "/dev/cu.usbmodem1101"},
+	"/dev/serial/by-id/usb-x":            {target: "/dev/serial/by-id/usb-x"},
+	`\\.\COM12`:                          {target: `\\.\COM12`},
+	"/dev/usbtmc1":                       {medium: overUSBTMC, target: "/dev/usbtmc1"},
+	"tcp://scope.lab:5555/":              {medium: overTCP, target: "scope.lab:5555"},
+	"TCP://[::1]:5025":                   {medium: overTCP, target: "[::1]:5025"},
+	"tcp://scope:1861":                   {medium: overVICP, target: "scope:1861"},
+	"vicp://scope":                       {medium: overVICP, target: "scope:1861"},
+	"VICP::scope::INSTR":                 {medium: overVICP, target: "scope:1861"},
+	"TCPIP0::scope::5025::SOCKET":        {medium: overTCP, target: "scope:5025"},
+	"tcpip::[fe80::1]::5025::socket":     {medium: overTCP, target: "[fe80::1]:5025"},
+	"ASRL/dev/ttyUSB0::INSTR":            {target: "/dev/ttyUSB0"},
+	"ASRLCOM4::INSTR":                    {target: "COM4"},
+	"ASRL3::INSTR":                       {target: map[bool]string{true: "COM3", false: "/dev/ttyS2"}[runtime.GOOS == "windows"]},
+	"GPIB0::7::INSTR":                    {gpib: 7},
+	"PRLGX-ASRL::/dev/ttyUSB1::INTFC":    {target: "/dev/ttyUSB1"},
+	"PRLGX-TCPIP::adapter::INTFC":        {medium: overTCP, target: "adapter:1234"},
+	"USB0::0x1AB1::0x04CE::DS1Z1::INSTR": {medium: overUSBTMC, usb: Port{Kind: kindUSBTMC, VendorID: "1ab1", ProductID: "04ce", Serial: "DS1Z1"}},
+	"USB0::6833::1230::DS1Z1::0::INSTR":  {medium: overUSBTMC, usb: Port{Kind: kindUSBTMC, VendorID: "1ab1", ProductID: "04ce", Serial: "DS1Z1"}},
+}
+
+func TestAddresses(t *testing.T) {
+	for name, want := range addresses {
+		if got, err := parse(name); err != nil || got != want || !IsAddress(name) {
+			t.Errorf("%s is %+v (%v), want %+v", name, got, err, want)
+		}
+	}
+	for name, want := range map[string]string{
+		"tcp://scope":                 "Rigol 5555",
+		"tcp://scope:99999":           "needs a host and a port",
+		"http://scope":                "use tcp://",
+		"TCPIP0::scope::inst0::INSTR": "tcp://scope:PORT",
+		"USB0::rigol::x::INSTR":       "bad USB identity",
+		"GPIB0::31::INSTR":            "from 1 to 30",
+		"GPIB0::7::96::INSTR":         "one primary address",
+		"ASRL::INSTR":                 "names no serial port",
+		"trace.csv":                   "not a port",
+	} {
+		if err := Check(name); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v, want %q", name, err, want)
+		}
+	}
+}
+
+func FuzzAddress(f *testing.F) {
+	for name := range addresses {
+		f.Add(name)
+	}
+	f.Fuzz(func(t *testing.T, name string) {
+		a, err := parse(name)
+		if err != nil && strings.ContainsFunc(err.Error(), func(r rune) bool { return r < ' ' }) {
+			t.Errorf("control code in %q", err)
+		}
+		if err == nil && (!IsAddress(name) || a.target == "" && a.gpib == 0 && a.usb.VendorID == "") {
+			t.Errorf("%q is %+v", name, a)
+		}
+	})
+}
+
+func TestLocate(t *testing.T) {
+	usb := func(path, serial, product, number string) Port {
+		return Port{Address: path, Kind: kindSerial, VendorID: "0403", ProductID: "6001", Serial: serial, Product: product, usbInterface: number}
+	}
+	ports := []Port{usb("A", "1", "", "00"), usb("B", "2", "", "00"), usb("C", "2", "", "01"), usb("D", "3", "Prologix GPIB-USB Controller", "00")}
+	for _, test := range []struct {
+		address address
+		want    string
+	}{
+		{address{target: "A"}, "A"},
+		{address{target: "pty"}, "pty"},
+		{address{target: "A", usb: usb("A", "2", "", "01")}, "C"},
+		{address{target: "A", usb: usb("A", "9", "", "00")}, "not plugged in"},
+		{address{usb: usb("", "", "", "")}, "more than one"},
+		{address{gpib: 7}, "D"},
+	} {
+		port, err := test.address.locate(ports)
+		if port.Address != test.want && (err == nil || !strings.Contains(err.Error(), test.want)) {
+			t.Errorf("%+v is at %q (%v), want %s", test.address, port.Address, err, test.want)
+		}
+	}
+}
+
+func TestPermissionAdvice(t *testing.T) {
+	for want, err := range map[string]error{
+		"usermod -aG uucp":         permissionAdvice("linux", "uucp", kindSerial),
+		`KERNEL=="usbtmc[0-9]*", `: permissionAdvice("linux", "", kindUSBTMC),
+		`SUBSYSTEM=="tty"`:         permissionAdvice("linux", "root", kindSerial),
+		"close other programs":     permissionAdvice("windows", "", kindSerial),
+	} {
+		if !strings.Contains(err.Error(), want) {
+			t.Errorf("%q lacks %q", err, want)
+		}
+	}
+}
