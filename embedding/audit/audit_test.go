@@ -169,7 +169,7 @@ func TestRecoversTheKey(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			blocks := max(c.blocks, 1)
-			r := audit(cut(embedded(clean(blocks+1), c.key, c.message), c.cut), Options{Workers: 1})
+			r := audit(cut(embedded(clean(blocks+1), c.key, c.message), c.cut), Options{MaxPeriod: max(c.key.Period(), 128), Workers: 1})
 			if len(r.Rules) != len(c.key) || len(r.Degenerate) > 0 {
 				t.Fatalf("got %v and %v", r.Rules, r.Degenerate)
 			}

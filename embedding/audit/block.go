@@ -143,8 +143,10 @@ func roundUp(bits int) int { return (bits + 63) &^ 63 }
 // scratch is one worker's memory, reused from job to job.
 type scratch struct {
 	columns, prefixes, matrix []uint64
+	zeros                     []uint64 // never written
 	slots, ones               []int32
 	scores                    []float32
+	filter                    columnFilter
 	tables                    xorTables
 }
 

@@ -1,7 +1,7 @@
 package audit
 
 import (
-	"cmp"
+	"math"
 	"math/bits"
 	"slices"
 )
@@ -78,145 +78,36 @@ func (f family) fixedIn(found []pattern, b *block, period, start, stride int) []
 	if f.run {
 		source = b.prefix
 	}
-	for i := 0; i < f.size; i += 64 {
-		alive := ^uint64(0) << max(i+64-f.size, 0)
-		var origin uint64
-		for row, at := 0, start; row < fixedRows && alive != 0; row, at = row+1, at+stride {
-			var sum uint64
-			for _, c := range f.fixed {
-				sum ^= source.spread(at + c)
-			}
-			for _, c := range f.sliding {
-				sum ^= source.word(at + c + i)
-			}
-			if row == 0 {
-				origin = sum
-			}
-			alive &^= sum ^ origin
+	// Each row's fixed columns give one bit, which is XORed onto all the sliding ones.
+	var fixed [fixedRows]uint64
+	for _, c := range f.fixed {
+		for row := range fixed {
+			fixed[row] ^= source.spread(start + row*stride + c)
 		}
-		if alive != 0 {
+	}
+	for i := 0; i < f.size; i += 64 {
+		first, apart := start+f.sliding[0]+i, f.sliding[len(f.sliding)-1]-f.sliding[0]
+		if alive := source.unchanging(first, apart, stride, &fixed) &^ (math.MaxUint64 >> min(f.size-i, 64)); alive != 0 {
 			return append(found, f.pattern(period, i+bits.LeadingZeros64(alive)))
 		}
 	}
 	return found
 }
 
-const (
-	// minScore is a χ² of 8 degrees of freedom that chance reaches once in 2·10^11.
-	minScore = 68
-	// maxSieveRows bounds the rows taken for each bit of a byte.
-	maxSieveRows = 4096
-)
-
-// sieve proposes the rules of the families that are most biased, the best first.
-// Each of the eight bits of a message byte may have a bias of its own.
-func (s *scratch) sieve(b *block, period int, families []family) []pattern {
-	families = slices.DeleteFunc(families, func(f family) bool { return f.size < 1 })
-	width := 0
-	for _, f := range families {
-		width = max(width, f.width())
-	}
-	bytes := foldOf(0, b.n, 8*period, 7*period+width).head(maxSieveRows)
-	if bytes.rows < 8 {
-		return nil
-	}
-	plain := b.bits.columns(bytes, &s.columns)
-	prefix := s.prefixColumns(plain)
-
-	// Keep the best rule for each last column: no two steps of a key share one.
-	type scored struct {
-		score  float32
-		family family
-		i      int
-	}
-	var best []scored
-	for _, f := range families {
-		source := plain
-		if f.run {
-			source = prefix
+// unchanging marks the places that are the same in all rows. A row is the XOR of its
+// fixed word, the word at its start and, unless apart is 0, the word that much later.
+func (s stream) unchanging(at, apart, stride int, fixed *[fixedRows]uint64) uint64 {
+	const firstCheck = 10 // stopping sooner would cost more in mispredicted branches
+	always, ever := uint64(math.MaxUint64), uint64(0)
+	for row := range fixed {
+		word := fixed[row] ^ s.word(at)
+		if apart != 0 {
+			word ^= s.word(at + apart)
 		}
-		for i, score := range s.score(f, source, period, bytes.rows, b.floor) {
-			if score < minScore {
-				continue
-			}
-			if best == nil {
-				best = make([]scored, period)
-			}
-			last := slices.Max(f.columns(i))
-			if f.run {
-				last--
-			}
-			if score > best[last%period].score {
-				best[last%period] = scored{score, f, i}
-			}
+		always, ever, at = always&word, ever|word, at+stride
+		if row >= firstCheck && always|^ever == 0 {
+			break
 		}
 	}
-	slices.SortStableFunc(best, func(x, y scored) int { return cmp.Compare(y.score, x.score) })
-	var found []pattern
-	for _, rule := range best {
-		if rule.score > 0 {
-			found = append(found, rule.family.pattern(period, rule.i))
-		}
-	}
-	return found
-}
-
-// prefixColumns returns planes whose column c is the XOR of the columns before c.
-func (s *scratch) prefixColumns(plain planes) planes {
-	prefix, width := make(planes, len(plain)), len(plain[0])
-	words := resize(&s.prefixes, len(plain)*width)
-	for t, plane := range plain {
-		out := words[t*width:][:len(plane)]
-		var sum uint64
-		for c, word := range plane {
-			out[c] = sum
-			sum ^= word
-		}
-		prefix[t] = out
-	}
-	return prefix
-}
-
-// score returns each rule's χ² over the eight bits of a byte, beyond a bias of floor.
-func (s *scratch) score(f family, source planes, period, rows int, floor float64) []float32 {
-	scores, ones := resize(&s.scores, f.size), resize(&s.ones, f.size)
-	clear(scores)
-	allowed, scale := int32(floor*float64(rows)), 1/float32(rows)
-	for bit := range 8 {
-		for _, plane := range source {
-			plane = plane[bit*period:]
-			var sum uint64
-			for _, c := range f.fixed {
-				sum ^= plane[c]
-			}
-			if len(f.sliding) == 1 {
-				countAgainst(ones, plane[f.sliding[0]:], sum)
-			} else {
-				countBetween(ones, plane[f.sliding[0]:], plane[f.sliding[1]:])
-			}
-		}
-		for i, n := range ones {
-			excess := float32(max(2*n-int32(rows)-allowed, int32(rows)-2*n-allowed, 0))
-			scores[i] += excess * excess * scale
-			ones[i] = 0
-		}
-	}
-	return scores
-}
-
-// The two inner loops are kept out of line, where their values stay in registers.
-
-//go:noinline
-func countAgainst(ones []int32, columns []uint64, fixed uint64) {
-	for i, word := range columns[:len(ones)] {
-		ones[i] += int32(bits.OnesCount64(word ^ fixed))
-	}
-}
-
-//go:noinline
-func countBetween(ones []int32, left, right []uint64) {
-	right = right[:len(ones)]
-	for i, word := range left[:len(ones)] {
-		ones[i] += int32(bits.OnesCount64(word ^ right[i]))
-	}
+	return always | ^ever
 }

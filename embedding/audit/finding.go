@@ -2,6 +2,7 @@ package audit
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 )
@@ -84,6 +85,9 @@ func (a *Auditor) record(b *block, seen sighting) {
 			known.blocks.add(before.number)
 			known.surplus += before.surplus(s)
 		}
+	}
+	if known.blocks != nil {
+		known.surplus -= math.Log2(float64(known.lead.period)) // the phase may be a new one
 	}
 	known.blocks.add(b.number)
 	known.surplus += b.surplus(known.lead)

@@ -13,12 +13,17 @@ import (
 // starts mid-segment. It is taken for the former unless that makes an unlikely key
 // or the embedder is seen to restart inside the block.
 func (b *block) aligned(f *finding) bool {
-	const likelyFirstTap = 8 // of random taps, whatever G is
 	first, last := f.steps[0], f.steps[len(f.steps)-1]
-	switch {
-	case first.first == 0:
+	switch skipped := first.first; {
+	case skipped == 0:
 		return true
-	case first.isRun() && first.span() > 2, last.last() >= last.period && first.first >= likelyFirstTap, f.lead.from >= f.lead.period:
+	case first.isRun(): // scheme 1
+		return false
+	case skipped*len(first.offsets) > 6*first.span(): // taps this dense would begin sooner
+		return false
+	case skipped >= 8 && last.last() >= last.period: // both a late first tap and a negative G
+		return false
+	case f.lead.from >= f.lead.period: // it holds only in the tail
 		return false
 	}
 	restarted := f.lead.shifted(b.n)

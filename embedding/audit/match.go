@@ -6,7 +6,7 @@ import "math/bits"
 // long, from the 64 rows of f. Equal columns are found by hashing: a run lies
 // between two equal prefix columns, and a pair or a triple has a column equal to
 // the XOR of its others. Triples must have a gap G of at most maxGap either way.
-func (s *scratch) matches(b *block, period int, f fold, maxGap int) (found []pattern) {
+func (s *scratch) matches(b *block, period int, f fold) (found []pattern) {
 	if f.rows < 64 {
 		return nil
 	}
@@ -29,9 +29,9 @@ func (s *scratch) matches(b *block, period int, f fold, maxGap int) (found []pat
 		}
 	}
 	for k := max(period-maxGap, 3); k <= min(period+maxGap, f.width-period) && found == nil; k++ {
-		for first, word := range index.columns[:period] {
+		for first := index.nextTriple(0, period, k-1); first < period; first = index.nextTriple(first+1, period, k-1) {
 			last := first + k - 1
-			if between := int(*index.slot(word ^ index.columns[last])) - 1; first < between && between < last {
+			if between := int(*index.slot(plain[0][first] ^ plain[0][last])) - 1; first < between && between < last {
 				propose(first, between, last)
 			}
 		}
@@ -39,19 +39,36 @@ func (s *scratch) matches(b *block, period int, f fold, maxGap int) (found []pat
 	return found
 }
 
-// columnIndex is an open hash table of columns. It is several times as fast as a
-// map because it is nearly empty and is cleared at once.
+// columnIndex is an open hash table of columns. Nearly every look-up misses, and a
+// filter small enough for the fastest cache answers those, which a map cannot do.
 type columnIndex struct {
 	columns []uint64
 	slots   []int32 // a column's number plus 1, or 0
 	shift   int
+	filter  *columnFilter
 }
 
+// columnFilter has a bit for each value of a column's low bits.
+type columnFilter [1 << 11]uint64
+
 func (s *scratch) newIndex(columns []uint64) columnIndex {
-	size := bits.Len(uint(len(columns))) + 4
+	size := bits.Len(uint(len(columns))) + 2
 	slots := resize(&s.slots, 1<<size)
 	clear(slots)
-	return columnIndex{columns, slots, 64 - size}
+	clear(s.filter[:])
+	return columnIndex{columns, slots, 64 - size, &s.filter}
+}
+
+// nextTriple returns the first column from c up to end whose XOR with the one
+// distance later may be in the index, or else end.
+func (x *columnIndex) nextTriple(c, end, distance int) int {
+	left, right, filter := x.columns[:end], x.columns[distance:][:end], x.filter
+	for ; c < end; c++ {
+		if word := left[c] ^ right[c]; filter[word>>6%uint64(len(filter))]>>(word&63)&1 != 0 {
+			break
+		}
+	}
+	return c
 }
 
 // slot returns where word is, or where it would go.
@@ -65,7 +82,9 @@ func (x *columnIndex) slot(word uint64) *int32 {
 
 // add enters column c, and returns the latest earlier one that equals it, or −1.
 func (x *columnIndex) add(c int) int {
-	slot := x.slot(x.columns[c])
+	word := x.columns[c]
+	x.filter[word>>6%uint64(len(x.filter))] |= 1 << (word & 63)
+	slot := x.slot(word)
 	equal := int(*slot) - 1
 	*slot = int32(c + 1)
 	return equal

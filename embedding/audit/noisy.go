@@ -90,10 +90,8 @@ func lightSum(sums []columnSum, limit int) []int {
 		checks[i+1] = sums[i].check
 	}
 	for i := range sums {
-		for j, check := range checks[:i+1] {
-			if bits.OnesCount64(check^checks[i+1]) > maxCheckOnes {
-				continue
-			}
+		earlier, check := checks[:i+1], checks[i+1]
+		for j := nextNear(earlier, 0, check); j <= i; j = nextNear(earlier, j+1, check) {
 			v := sums[i]
 			if j > 0 {
 				v.add(&sums[j-1], math.MaxUint64)
@@ -108,4 +106,17 @@ func lightSum(sums []columnSum, limit int) []int {
 		}
 	}
 	return nil
+}
+
+// nextNear returns the first of checks from j on that differs from check in few
+// bits, or len(checks). It is kept out of line, where its values stay in registers.
+//
+//go:noinline
+func nextNear(checks []uint64, j int, check uint64) int {
+	for i, other := range checks[j:] {
+		if bits.OnesCount64(other^check) <= maxCheckOnes {
+			return j + i
+		}
+	}
+	return len(checks)
 }

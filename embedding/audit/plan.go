@@ -3,8 +3,10 @@ package audit
 // This file decides what is searched. docs/audit.md gives the same as a table.
 
 const (
-	usualGap = 5  // the paper's G, and the default
-	overlap  = 32 // how far past its period a rule may reach where the span is limited
+	usualGap   = 5    // the paper's G, and the default
+	overlap    = 32   // how far past its period a rule may reach where the span is limited
+	maxGap     = 10   // the largest G, of either sign, where G is limited
+	sieveBytes = 4096 // of the message, that a search for a bias reads
 )
 
 // pass is one search, run at each period from lowest to highest.
@@ -23,22 +25,23 @@ func plan(b *block, deep bool) []job {
 	passes := []pass{
 		{sourceFlaws, 1, 1},
 		{paperRules, 1, all},
-		{anyTapsAnyPhase(fold.head), 1, 128},
-		{anyTapsAligned, 129, 288},
-		{textAligned, 17, 96},
+		{anyTapsAnyPhase(fold.head), 1, 112},
+		{anyTapsAligned, 113, 288},
+		{textAligned, 15, 80}, // below that, eight periods are within the reach of the other passes
 	}
 	if deep {
 		passes = append(passes, []pass{
-			{anyTapsAligned, 1, 128}, // narrower windows need a shorter message
+			{anyTapsAligned, 1, 112}, // its narrower window makes do with a shorter message
 			{paperRulesAnyPhase(fold.head), 1, all},
 			{paperRulesAnyPhase(fold.tail), 1, all},
-			{anyTapsAnyPhase(fold.head), 129, 400},
-			{anyTapsAnyPhase(fold.tail), 1, 400},
-			{textAligned, 97, 320},
-			{textAnyPhase(fold.head), 17, 128},
-			{textAnyPhase(fold.tail), 17, 128},
-			{anyTapsAligned, 401, all},
+			{anyTapsAnyPhase(fold.head), 113, 304},
+			{anyTapsAnyPhase(fold.tail), 1, 304},
+			{textAligned, 81, 304},
+			{textAnyPhase(fold.head), 15, 120},
+			{textAnyPhase(fold.tail), 15, 88},
+			{anyTapsAligned, 305, all},
 			{biasedPaperRules, 1, all},
+			{biasedShortRules, 1, 96},
 			{biasedAnyTaps, 2, 80},
 		}...)
 	}
@@ -58,8 +61,14 @@ type end func(f fold, rows int) fold
 // paperRules tries the paper's two schemes, without a message or with ASCII text.
 func paperRules(_ *scratch, b *block, period int) (found []pattern) {
 	k := max(period-usualGap, 1)
-	for _, f := range []family{runsFrom(0, period+overlap), triples(0, k-1), runsOf(k, period)} {
+	families := []family{runsFrom(0, period+overlap), triples(0, k-1), runsOf(k, period)}
+	for _, f := range families {
 		found = f.fixedIn(found, b, period, 0, period)
+	}
+	if period > 288 {
+		families = families[:2] // text at any phase is left to the deep search
+	}
+	for _, f := range families {
 		for bit := range 8 {
 			found = f.fixedIn(found, b, period, bit*period, 8*period)
 		}
@@ -69,8 +78,7 @@ func paperRules(_ *scratch, b *block, period int) (found []pattern) {
 
 func paperRulesAnyPhase(at end) proposer {
 	return func(s *scratch, b *block, period int) []pattern {
-		const maxGap = 10
-		return s.matches(b, period, at(foldOf(0, b.n, period, 2*period+2*overlap), 64), maxGap)
+		return s.matches(b, period, at(foldOf(0, b.n, period, 2*period+2*overlap), 64))
 	}
 }
 
@@ -113,32 +121,37 @@ func (s *scratch) eachBitOfByte(b *block, period, width int, at end) (found []pa
 	return found
 }
 
-// biasedPaperRules tries the paper's two schemes with any biased message. The
-// shorter the period, the fewer of their settings it has to assume.
+// biasedPaperRules tries the paper's two schemes with any biased message, and single biased positions.
 func biasedPaperRules(s *scratch, b *block, period int) []pattern {
 	k := max(period-usualGap, 1)
-	families := []family{runsOf(1, period), runsFrom(0, period+overlap), runsOf(k, period), triples(0, k-1), pairsTo(k - 1)}
-	if period <= 96 {
-		for last := 2; last < period+overlap/2; last++ {
-			families = append(families, triples(0, last)) // any G
-		}
-		for first := 1; first < k; first++ {
-			families = append(families, triples(first, k-1)) // any m
-		}
-		for gap := -10; gap <= min(10, period-2); gap++ {
-			families = append(families, runsOf(period-gap, period)) // any phase
-		}
+	families := []family{runsFrom(0, period+overlap), runsOf(k, period), triples(0, k-1)}
+	if period <= 128 {
+		families = append(families, runsOf(1, period), pairsTo(k-1))
 	}
-	if period <= 64 {
-		for first := 1; first < period; first++ {
+	return s.sieve(b, period, sieveBytes, families)
+}
+
+// biasedShortRules assumes less than biasedPaperRules, and pays by reading fewer rows.
+func biasedShortRules(s *scratch, b *block, period int) []pattern {
+	k := max(period-usualGap, 1)
+	var families []family
+	for last := 2; last < period+overlap/2; last++ {
+		families = append(families, triples(0, last)) // any G
+	}
+	for gap := -maxGap; gap <= min(maxGap, period-2); gap++ {
+		families = append(families, runsOf(period-gap, period)) // any phase
+	}
+	for first := 1; first < period; first++ {
+		families = append(families, triples(first, k-1)) // any m
+		if period <= 64 {
 			families = append(families, triples(first, first+k-1)) // any phase
 		}
 	}
-	return s.sieve(b, period, families)
+	return s.sieve(b, period, sieveBytes/8, families)
 }
 
 func biasedAnyTaps(s *scratch, b *block, period int) (found []pattern) {
-	const rounds = 150
+	const rounds = 80
 	for bit := 0; bit < 8 && found == nil; bit++ {
 		found = s.noisy(b, period, foldOf(bit*period, b.n, 8*period, period), rounds)
 	}

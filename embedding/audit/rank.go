@@ -1,7 +1,5 @@
 package audit
 
-import "math/bits"
-
 // spareRows is how many more rows than columns a matrix gets. One is spent on
 // the constant term; the rest make a chance dependency rarer than 1 in 60,000.
 const spareRows = 17
@@ -36,64 +34,56 @@ func (s *scratch) independent(parts []part) bool {
 	for w := range words {
 		done := 64 * w // rows already used as pivots
 		rest := matrix[w*rows+done:]
-		panel := rest[:rows-done]
-		inverse, ok := pickPivots(panel, func(i, j int) {
-			for at := 0; at < len(rest); at += rows {
-				rest[at+i], rest[at+j] = rest[at+j], rest[at+i]
-			}
-		})
-		if !ok || w == words-1 {
-			return ok
+		if !eliminate(rest, rows-done, rows) {
+			return false
 		}
-		// Turn each other row's panel word into the set of pivot rows that cancels it.
-		sets := panel[64:]
-		for b := range inverse {
-			inverse[b] ^= 1 << b // apply XORs onto the word that it looks up
-		}
-		s.tables.apply(&inverse, sets, sets)
 		for at := rows; at < len(rest); at += rows {
-			s.tables.apply((*[64]uint64)(rest[at:]), sets, rest[at+64:])
+			s.tables.apply((*[64]uint64)(rest[at:]), rest[64:rows-done], rest[at+64:])
 		}
 	}
 	return true
 }
 
-// pickPivots swaps 64 independent words to the front of panel. inverse[b] is the
-// set of them whose XOR is 1<<b.
-func pickPivots(panel []uint64, swapRows func(i, j int)) (inverse [64]uint64, ok bool) {
-	var (
-		basis  [64]struct{ word, set uint64 } // reduced: each has just its own pivot bit
-		slot   [64]uint8                      // of each pivot bit in basis
-		pivots uint64
-		found  int
-	)
-	for i := 0; found < 64; i++ {
-		if i == len(panel) {
-			return inverse, false
+// eliminate works on the panel, the first rows words of matrix, and reports whether
+// its 64 columns are independent. It swaps their pivot rows to the front, there and
+// every stride words further on. Each other word of the panel becomes the set of
+// pivot rows that cancels it: bit c, once cleared, is free to record pivot row c.
+func eliminate(matrix []uint64, rows, stride int) bool {
+	const group = 4 // columns cleared in one sweep
+	panel := matrix[:rows]
+	for first := 0; first < 64; first += group {
+		// table[x] turns a word with x in the group's columns into its reduced form.
+		var table [1 << group]uint64
+		for i := range group {
+			c, known := first+i, uint64(1)<<i-1
+			r := c
+			for r < rows && (panel[r]^table[panel[r]>>first&known])>>c&1 == 0 {
+				r++
+			}
+			if r == rows {
+				return false
+			}
+			for at := 0; at < len(matrix); at += stride {
+				matrix[at+c], matrix[at+r] = matrix[at+r], matrix[at+c]
+			}
+			pivot := panel[c] ^ table[panel[c]>>first&known] ^ 1<<c
+			for x := range 1 << i {
+				has := -(table[x] >> c & 1)
+				table[x], table[x|1<<i] = table[x]^pivot&has, table[x]^pivot&^has
+			}
 		}
-		word, set := panel[i], uint64(1)<<found
-		for hits := word & pivots; hits != 0; hits &= hits - 1 {
-			v := &basis[slot[bits.TrailingZeros64(hits)&63]&63]
-			word, set = word^v.word, set^v.set
-		}
-		if word == 0 {
-			continue
-		}
-		pivot := uint(bits.TrailingZeros64(word)) & 63
-		for j := range basis[:found] {
-			v := &basis[j]
-			has := -(v.word >> pivot & 1)
-			v.word, v.set = v.word^word&has, v.set^set&has
-		}
-		basis[found].word, basis[found].set = word, set
-		slot[pivot], pivots = uint8(found), pivots|1<<pivot
-		swapRows(i, found)
-		found++
+		sweep(panel[first+group:], &table, uint(first))
 	}
-	for b := range inverse {
-		inverse[b] = basis[slot[b]].set
+	return true
+}
+
+// sweep is kept out of line, where its values stay in registers.
+//
+//go:noinline
+func sweep(panel []uint64, table *[16]uint64, first uint) {
+	for r, word := range panel {
+		panel[r] = word ^ table[word>>(first&63)&15]
 	}
-	return inverse, true
 }
 
 // xorTables holds the XOR of every subset of each eight of 64 words.

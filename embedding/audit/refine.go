@@ -93,12 +93,12 @@ func (b *block) schedule(s *scratch, hit step) []step {
 			proposed = append(proposed, s.exact(b, period, window(start, hit.to, stride, width))...)
 		}
 	}
-	proposed = append(proposed, s.matches(b, period, foldOf(hit.from, hit.to, period, 2*period+2*overlap).head(64), 0)...)
+	proposed = append(proposed, s.matches(b, period, foldOf(hit.from, hit.to, period, 2*period+2*overlap).head(64))...)
 	var runs []family
 	for first := range period {
 		runs = append(runs, runsFrom(first, min(period+overlap, maxWidth)))
 	}
-	proposed = append(proposed, s.sieve(b, period, runs)...)
+	proposed = append(proposed, s.sieve(b, period, sieveBytes, runs)...)
 	slices.SortStableFunc(proposed, simplerFirst)
 
 	var steps []step
