@@ -74,7 +74,7 @@ func NewBench(ctx context.Context, p profiles.Profile, options connect.Options, 
 	options.Persist = true
 	b := &Bench{profile: p, options: options, workers: workers}
 	b.ctx, b.cancel = context.WithCancel(ctx)
-	b.watch = startWatch(b.ctx, Source{p.Source, options}, p.Extractor, nil)
+	b.watch = startWatch(b.ctx, Source{Config: p.Source, Options: options}, p.Extractor, nil)
 	return b
 }
 
@@ -146,7 +146,7 @@ func (b *Bench) Reconnect() {
 
 func (b *Bench) reconnect() {
 	b.job.stop()
-	b.watch, b.draw = startWatch(b.ctx, Source{b.profile.Source, b.options}, b.profile.Extractor, b.watch), 0
+	b.watch, b.draw = startWatch(b.ctx, Source{Config: b.profile.Source, Options: b.options}, b.profile.Extractor, b.watch), 0
 }
 
 // Freeze holds the signal's pictures still, or lets them go on.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"time"
 
 	"rbglab/device"
@@ -30,7 +29,7 @@ type Recording struct {
 }
 
 // Capture records a source's raw codes in f. After an error, f has all that arrived.
-func Capture(ctx context.Context, source Source, limits Limits, f *os.File, meter *Meter) (Recording, error) {
+func Capture(ctx context.Context, source Source, limits Limits, f file.Storage, meter *Meter) (Recording, error) {
 	in, err := source.open(ctx)
 	if err != nil {
 		return Recording{}, err

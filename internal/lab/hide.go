@@ -25,9 +25,14 @@ type Letter struct {
 type Hidden struct {
 	Blocks       int   `json:"blocks"`
 	BlockBits    int   `json:"block_bits"`
-	Frames       int   `json:"frames"`
-	FrameBytes   int   `json:"bytes_per_frame"`
 	LeftoverBits int64 `json:"leftover_bits"`
+	Framing
+}
+
+// Framing is how a letter was cut up.
+type Framing struct {
+	Frames     int `json:"frames"`
+	FrameBytes int `json:"bytes_per_frame"`
 }
 
 // Hide writes s with the letter sealed into it, streaming both. A letter whose
@@ -37,7 +42,7 @@ func Hide(ctx context.Context, s *Sequence, letter Letter, w io.Writer, meter *M
 	if err != nil {
 		return Hidden{}, err
 	}
-	done := Hidden{BlockBits: s.extent.BlockBits, FrameBytes: sealed.Payload(codec)}
+	done := Hidden{BlockBits: s.extent.BlockBits, Framing: Framing{FrameBytes: sealed.Payload(codec)}}
 	more, err := sender.Next()
 	if err != nil {
 		return done, err
@@ -72,9 +77,9 @@ func Hide(ctx context.Context, s *Sequence, letter Letter, w io.Writer, meter *M
 // HideCertified seals the letter into a spooled sequence and tests the result.
 // Where a frame makes a row miss, it moves on to a later block. A row that the
 // carrier itself misses is mended by replacing blocks, if the input has more.
-// The caller writes the returned trial.
-func HideCertified(ctx context.Context, s *Sequence, letter Letter, plan Plan, meter *Meter) (*Trial, Hidden, error) {
-	var done Hidden
+// The caller writes the returned trial; after an error it is partial, or nil.
+func HideCertified(ctx context.Context, s *Sequence, letter Letter, plan Plan, meter *Meter) (*Trial, Framing, error) {
+	var done Framing
 	var err error
 	if plan.Payload, done, err = letter.frames(ctx, s); err != nil {
 		return nil, done, err
@@ -83,29 +88,24 @@ func HideCertified(ctx context.Context, s *Sequence, letter Letter, plan Plan, m
 	if err != nil {
 		return nil, done, err
 	}
-	if err := t.Run(ctx, "testing"); err != nil {
-		return nil, done, err
+	if err = t.Run(ctx, "testing"); err == nil {
+		err = t.Repair(ctx, Skip)
 	}
-	if err := t.Repair(ctx, Skip); err != nil {
-		return nil, done, err
-	}
-	if t.Result().Repair.Obstacle != "" {
+	if err == nil && t.Result().Repair.Obstacle != "" {
 		err = t.Repair(ctx, Replace)
 	}
-	r := t.Result()
-	done.Blocks, done.LeftoverBits = r.Embedded.Blocks, r.Leftover
 	return t, done, err
 }
 
 // frames seals the whole letter ahead. A frame does not depend on its carrier
 // and fills a block exactly, so the frames in a row are a raw message that a
 // skipped block shifts by one frame.
-func (l Letter) frames(ctx context.Context, s *Sequence) (Payload, Hidden, error) {
+func (l Letter) frames(ctx context.Context, s *Sequence) (Payload, Framing, error) {
 	codec, sender, err := l.prepare(s)
 	if err != nil {
-		return Payload{}, Hidden{}, err
+		return Payload{}, Framing{}, err
 	}
-	done := Hidden{BlockBits: s.extent.BlockBits, FrameBytes: sealed.Payload(codec)}
+	done := Framing{FrameBytes: sealed.Payload(codec)}
 	var frames bytes.Buffer
 	joined, block, frame := bitpack.NewWriter(&frames), s.newBlock(), make([]byte, bitpack.Bytes(codec.Capacity()))
 	for ; ; done.Frames++ {

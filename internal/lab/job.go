@@ -7,6 +7,7 @@ import (
 	"reflect"
 
 	"rbglab/embedding"
+	"rbglab/internal/interrupt"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )
@@ -82,7 +83,7 @@ func (b *Bench) start(kind JobKind, work func(context.Context, recipe) error) {
 		defer cancel()
 		previous.wait()
 		b.meter.begin("starting", 0)
-		if err := guarded(func() error { return work(ctx, r) }); !errors.Is(err, context.Canceled) {
+		if err := interrupt.Guard(func() error { return work(ctx, r) }); !errors.Is(err, context.Canceled) {
 			next.err = err
 		}
 	}()

@@ -6,11 +6,12 @@ import (
 	"io"
 	"math/rand/v2"
 	"os"
-	"sync"
 
+	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
 	"rbglab/internal/bitfile"
+	"rbglab/internal/interrupt"
 	"rbglab/internal/textio"
 )
 
@@ -18,6 +19,8 @@ import (
 type Source struct {
 	Config  connect.Config
 	Options connect.Options
+	// Opened, if set, is told what was opened and how to ask after its link.
+	Opened func(device.Info, func() connect.Status)
 }
 
 func (s Source) isSimulator() bool { return s.Config.Address == "" || s.Config.Address == "sim" }
@@ -35,7 +38,7 @@ func (s Source) seeded() Source {
 func (s Source) open(ctx context.Context) (feed, error) {
 	s = s.seeded()
 	if s.Options.Stdin != nil {
-		s.Options.Stdin = interruptible{ctx, s.Options.Stdin}
+		s.Options.Stdin = interrupt.Reader(ctx, s.Options.Stdin)
 	}
 	open := func() (*connect.Source, error) { return connect.Open(ctx, s.Config, s.Options) }
 	var source *connect.Source
@@ -43,10 +46,13 @@ func (s Source) open(ctx context.Context) (feed, error) {
 	if connect.IsLive(s.Config.Address) {
 		source, err = open()
 	} else {
-		source, err = unlessCancelled(ctx, open) // a long text file is read through first
+		source, err = interrupt.Call(ctx, open) // a long text file is read through first
 	}
 	if err != nil {
 		return feed{}, err
+	}
+	if s.Opened != nil {
+		s.Opened(source.Info(), source.Status)
 	}
 	return feed{Source: source, config: s.Config, status: source.Status}, nil
 }
@@ -80,12 +86,12 @@ func OpenBits(ctx context.Context, path string, stdin io.Reader, o bitfile.Optio
 	switch info, statErr := os.Stat(path); {
 	case path == "-":
 		in.name = "standard input"
-		in.bits, err = bitfile.New(interruptible{ctx, stdin}, in.name, o)
+		in.bits, err = bitfile.New(interrupt.Reader(ctx, stdin), in.name, o)
 	case statErr == nil && !info.Mode().IsRegular() && !info.IsDir():
-		if in.pipe, err = unlessCancelled(ctx, func() (*os.File, error) { return os.Open(path) }); err != nil {
+		if in.pipe, err = interrupt.Call(ctx, func() (*os.File, error) { return os.Open(path) }); err != nil {
 			return nil, err
 		}
-		if in.bits, err = bitfile.New(interruptible{ctx, in.pipe}, path, o); err != nil {
+		if in.bits, err = bitfile.New(interrupt.Reader(ctx, in.pipe), path, o); err != nil {
 			_ = in.pipe.Close()
 		}
 	default:
@@ -95,46 +101,4 @@ func OpenBits(ctx context.Context, path string, stdin io.Reader, o bitfile.Optio
 		return nil, err
 	}
 	return in, nil
-}
-
-// interruptible lets Ctrl-C end a read from a pipe that has gone silent.
-type interruptible struct {
-	ctx context.Context
-	r   io.Reader
-}
-
-var pipeBuffers = sync.Pool{New: func() any { return new([64 << 10]byte) }}
-
-func (i interruptible) Read(p []byte) (int, error) {
-	// An abandoned read may still finish, so it must not be given p.
-	buf := pipeBuffers.Get().(*[64 << 10]byte)
-	size := min(len(p), len(buf))
-	n, err := unlessCancelled(i.ctx, func() (int, error) { return i.r.Read(buf[:size]) })
-	copy(p, buf[:n])
-	if i.ctx.Err() == nil {
-		pipeBuffers.Put(buf)
-	}
-	return n, err
-}
-
-// unlessCancelled waits for a system call that cannot be cancelled, and leaves
-// it behind when the context ends.
-func unlessCancelled[T any](ctx context.Context, call func() (T, error)) (T, error) {
-	var value, none T
-	if err := ctx.Err(); err != nil {
-		return none, err
-	}
-	done := make(chan error, 1)
-	go func() {
-		done <- guarded(func() (err error) {
-			value, err = call()
-			return err
-		})
-	}()
-	select {
-	case err := <-done:
-		return value, err
-	case <-ctx.Done():
-		return none, ctx.Err()
-	}
 }

@@ -50,10 +50,11 @@ func (s *Sequence) Spool() error {
 // Origin says where the blocks come from.
 func (s *Sequence) Origin() Origin { return s.input.Origin() }
 
-// Close removes the spool and closes the input.
+// Close removes the spool and closes the input. It may be called twice.
 func (s *Sequence) Close() error {
 	if s.spool != nil {
 		removeScratch(s.spool)
+		s.spool = nil
 	}
 	return s.input.Close()
 }

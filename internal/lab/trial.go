@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"rbglab/internal/interrupt"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )
@@ -97,7 +98,7 @@ func (t *Trial) Run(ctx context.Context, stage string) error {
 	}
 	var auditing errgroup.Group
 	record := t.recorder(columns, func(first []byte) {
-		auditing.Go(func() error { return guarded(func() error { return t.audit(ctx, first) }) })
+		auditing.Go(func() error { return interrupt.Guard(func() error { return t.audit(ctx, first) }) })
 	})
 	err := t.plan.Battery.Run(ctx, t.plan.Workers, t.supplier(ctx, columns), record)
 	if auditErr := auditing.Wait(); err == nil {

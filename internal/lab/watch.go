@@ -12,6 +12,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
+	"rbglab/internal/interrupt"
 )
 
 const (
@@ -61,10 +62,10 @@ func startWatch(ctx context.Context, source Source, chosen extractor.Settings, p
 		var group errgroup.Group
 		group.Go(func() error {
 			defer close(w.ended)
-			w.end(guarded(func() error { return w.read(ctx) }))
+			w.end(interrupt.Guard(func() error { return w.read(ctx) }))
 			return nil
 		})
-		if err := guarded(func() error { return w.keepAnalysing(ctx) }); err != nil {
+		if err := interrupt.Guard(func() error { return w.keepAnalysing(ctx) }); err != nil {
 			w.end(err)
 		}
 		_ = group.Wait()

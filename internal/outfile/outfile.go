@@ -3,6 +3,7 @@
 package outfile
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -21,49 +22,54 @@ type Options struct {
 	Recording bool     // written under its own name from the start, so that a kill keeps what arrived
 }
 
-// File is an output in the making. Until Commit it has a temporary name.
+// File is an output in the making.
 type File struct {
-	*os.File
 	path  string
+	draft string // the name until Commit; empty if it is written in place
 	force bool
-	draft bool
+	open  func() (*os.File, error)
+	file  *os.File // nil until opened
 }
 
 // Create starts the file at path, making its folder if need be. The error for a
 // file that is there and may not be replaced matches fs.ErrExist.
 func Create(path string, o Options) (*File, error) {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
+	f := &File{path: path, force: o.Force}
 	existing, err := os.Stat(path)
 	switch {
 	case err != nil:
 	case existing.IsDir():
 		return nil, fmt.Errorf("%s is a folder: name a file inside it", path)
 	case !existing.Mode().IsRegular(): // a pipe or a device has nothing to replace
-		f, err := os.OpenFile(path, os.O_WRONLY, 0)
-		return &File{File: f, path: path}, explain(path, err)
-	case isAmong(existing, o.Inputs):
+		f.open = func() (*os.File, error) { return os.OpenFile(path, os.O_WRONLY, 0) }
+		return f, nil
+	case IsAmong(existing, o.Inputs):
 		return nil, fmt.Errorf("%s is also an input: write to another file", path)
 	case !o.Force:
 		return nil, existsError(path)
-	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return nil, explain(path, err)
+	default:
+		if target, err := filepath.EvalSymlinks(path); err == nil {
+			f.path = target
+		}
 	}
 	mode := fs.FileMode(0o666)
 	if o.Private {
 		mode = 0o600
 	}
-	name := path
-	if !o.Recording {
-		name = filepath.Join(filepath.Dir(path), ".rbglab-"+rand.Text()[:10]+".tmp")
+	f.open = func() (*os.File, error) {
+		if err := os.MkdirAll(filepath.Dir(f.path), 0o777); err != nil {
+			return nil, err
+		}
+		return os.OpenFile(cmp.Or(f.draft, f.path), os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode)
 	}
-	f, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_TRUNC, mode)
-	if err != nil {
-		return nil, explain(path, err)
+	if o.Recording {
+		return f, nil // opened by the first write: a source that never answers replaces nothing
 	}
-	return &File{File: f, path: path, force: o.Force, draft: !o.Recording}, nil
+	f.draft = filepath.Join(filepath.Dir(f.path), ".rbglab-"+rand.Text()[:10]+".tmp")
+	if err := f.use(func(*os.File) error { return nil }); err != nil {
+		return nil, err
+	}
+	return f, nil
 }
 
 // Write makes a whole file from what fill writes.
@@ -79,38 +85,59 @@ func Write(path string, o Options, fill func(io.Writer) error) error {
 	return f.Commit()
 }
 
-// Write is os.File's, with errors that name the output rather than its draft.
-func (f *File) Write(p []byte) (int, error) {
-	n, err := f.File.Write(p)
-	return n, explain(f.path, err)
+// use opens the file if need be, and names the output rather than its draft in any error.
+func (f *File) use(operation func(*os.File) error) (err error) {
+	if f.file == nil {
+		f.file, err = f.open()
+	}
+	if err == nil {
+		err = operation(f.file)
+	}
+	return explain(f.path, err)
 }
 
-// Commit gives the file its name.
+func (f *File) Write(p []byte) (n int, err error) {
+	err = f.use(func(file *os.File) error { n, err = file.Write(p); return err })
+	return n, err
+}
+
+// WriteAt writes at an offset.
+func (f *File) WriteAt(p []byte, offset int64) (n int, err error) {
+	err = f.use(func(file *os.File) error { n, err = file.WriteAt(p, offset); return err })
+	return n, err
+}
+
+// Truncate sets the length.
+func (f *File) Truncate(size int64) error {
+	return f.use(func(file *os.File) error { return file.Truncate(size) })
+}
+
+// Commit ends the file and gives it its name.
 func (f *File) Commit() error {
-	if !f.draft {
-		return explain(f.path, f.Close())
+	if f.draft == "" {
+		return f.use((*os.File).Close)
 	}
-	if err := f.Sync(); err != nil {
-		return explain(f.path, err)
-	}
-	if err := f.Close(); err != nil {
-		return explain(f.path, err)
+	if err := cmp.Or(f.use((*os.File).Sync), f.use((*os.File).Close)); err != nil {
+		return err
 	}
 	if _, err := os.Lstat(f.path); err == nil && !f.force { // it appeared meanwhile
 		return existsError(f.path)
 	}
-	return explain(f.path, os.Rename(f.Name(), f.path))
+	return explain(f.path, os.Rename(f.draft, f.path))
 }
 
 // Discard removes the draft. After Commit it does nothing, so it can be deferred.
 func (f *File) Discard() {
-	_ = f.Close()
-	if f.draft {
-		_ = os.Remove(f.Name())
+	if f.file != nil {
+		_ = f.file.Close()
+	}
+	if f.draft != "" {
+		_ = os.Remove(f.draft)
 	}
 }
 
-func isAmong(file fs.FileInfo, paths []string) bool {
+// IsAmong reports whether one of the paths leads to file; "-" is standard input.
+func IsAmong(file fs.FileInfo, paths []string) bool {
 	for _, path := range paths {
 		other, err := os.Stat(path)
 		if path == "-" {

@@ -1,0 +1,108 @@
+// Package cli is the command line: flags in, package lab's work, reports out.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"rbglab/internal/interrupt"
+	"rbglab/internal/textio"
+	"rbglab/internal/version"
+)
+
+// Exit statuses other than 0.
+const (
+	exitFinding     = 1
+	exitError       = 2
+	exitInterrupted = 130
+)
+
+// errFinding ends a command that ran well, and has already reported bad news.
+var errFinding = errors.New("finding")
+
+// streams are the program's standard files.
+type streams struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+}
+
+// Main runs one command and returns its exit status.
+func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := newRoot(streams{stdin, stdout, stderr})
+	root.SetArgs(append([]string{}, args...)) // cobra takes nil for os.Args
+	err := interrupt.Guard(func() error { return root.ExecuteContext(ctx) })
+	switch {
+	case errors.Is(err, context.Canceled) || err != nil && ctx.Err() != nil:
+		return exitInterrupted
+	case err == nil:
+		return 0
+	case errors.Is(err, errFinding):
+		return exitFinding
+	}
+	for line := range strings.Lines("rbglab: " + err.Error()) { // one, unless it is a panic's stack
+		fmt.Fprintln(stderr, strings.TrimRight(textio.Printable(line), " "))
+	}
+	return exitError
+}
+
+func newRoot(std streams) *cobra.Command {
+	root := screenCommand(std)
+	root.Version = version.String()
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SetOut(std.stdout)
+	root.SetErr(std.stderr)
+	root.SetFlagErrorFunc(usageError)
+	for _, group := range []struct {
+		title    string
+		commands []func(streams) *cobra.Command
+	}{
+		{"Bits and tests:", []func(streams) *cobra.Command{runCommand, extractCommand, testCommand}},
+		{"The paper's experiments:", []func(streams) *cobra.Command{embedCommand, decodeCommand, certifyCommand, sweepCommand, auditCommand}},
+		{"Sealed messages:", []func(streams) *cobra.Command{keygenCommand, hideCommand, revealCommand}},
+		{"The bench:", []func(streams) *cobra.Command{portsCommand, checkCommand, captureCommand, emulateCommand, profilesCommand}},
+	} {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, build := range group.commands {
+			cmd := build(std)
+			cmd.GroupID = group.title
+			root.AddCommand(cmd)
+		}
+	}
+	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
+	for name, example := range map[string]string{"completion": "  source <(rbglab completion bash)", "help": "  rbglab help test"} {
+		if cmd, _, err := root.Find([]string{name}); err == nil {
+			cmd.Example = example
+		}
+	}
+	return root
+}
+
+func usageError(cmd *cobra.Command, err error) error {
+	return fmt.Errorf("%w: see `%s --help`", err, cmd.CommandPath())
+}
+
+// arguments accepts from least to most arguments, and shows the usage otherwise.
+func arguments(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		switch {
+		case len(args) < least:
+			return fmt.Errorf("no input is named: use `%s`", cmd.UseLine())
+		case len(args) > most:
+			return fmt.Errorf("the argument %q is one too many: use `%s`", args[most], cmd.UseLine())
+		}
+		return nil
+	}
+}
+
+func isTerminal(stream any) bool {
+	f, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}

@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"rbglab/internal/bitfile"
+	"rbglab/internal/lab"
+	"rbglab/internal/report"
+	"rbglab/profiles"
+)
+
+// command is one run of a command: its flags, the profile that they amend, and what it has opened.
+type command struct {
+	*cobra.Command
+	streams
+	ctx context.Context
+
+	profile     profiles.Profile
+	profileName string
+	overrides   []func() error // apply the flags that were given to profile
+	json        bool
+	force       bool
+	workers     int
+	bitOptions  bitfile.Options
+	tracePath   string
+	keyPath     string
+	keyFile     profiles.KeyFile
+	messagePath string
+
+	stdoutUse string   // the flag that took standard output for its data
+	outputs   []string // paths, to catch one that is named twice
+	trace     io.Writer
+	cleanups  []func()
+	status    statusLine
+	meter     lab.Meter
+}
+
+// newCommand gives a cobra command the flags and the life cycle that all share.
+func newCommand(std streams, cmd *cobra.Command) *command {
+	c := &command{Command: cmd, streams: std, profile: profiles.Default()}
+	cmd.DisableFlagsInUseLine = true
+	cmd.Flags().SortFlags = false
+	return c
+}
+
+// does completes the command with its work.
+func (c *command) does(work func(args []string) error) *cobra.Command {
+	c.Flags().StringVar(&c.profileName, "profile", "", "start from the profile with this `NAME`, or in this file; flags override it")
+	_ = c.RegisterFlagCompletionFunc("profile", completeProfiles)
+	c.Flags().BoolVar(&c.json, "json", false, "report as JSON")
+	c.RunE = func(cmd *cobra.Command, args []string) error {
+		c.ctx = cmd.Context()
+		defer func() {
+			for _, cleanup := range slices.Backward(c.cleanups) {
+				cleanup()
+			}
+		}()
+		if err := c.resolveProfile(); err != nil {
+			return err
+		}
+		c.status.start(c.stderr, &c.meter)
+		defer c.status.stop()
+		return work(args)
+	}
+	return c.Command
+}
+
+func (c *command) later(cleanup func()) { c.cleanups = append(c.cleanups, cleanup) }
+
+func (c *command) given(flag string) bool { return c.Flags().Changed(flag) }
+
+// results returns where the report goes: standard output, unless data has taken it.
+func (c *command) results() io.Writer {
+	c.status.stop()
+	if c.stdoutUse != "" {
+		return c.stderr
+	}
+	return stdoutWriter{c.stdout}
+}
+
+// tell reports in words or, under --json, as the fields of parts.
+func (c *command) tell(text string, parts ...any) error {
+	if c.json {
+		return report.JSON(c.results(), parts...)
+	}
+	_, err := fmt.Fprintln(c.results(), text)
+	return err
+}
+
+// conclude picks the error that decides the exit status: that of the work, of reporting it, or a finding.
+func conclude(workErr, reportErr error, finding bool) error {
+	if err := cmp.Or(workErr, reportErr); err != nil || !finding {
+		return err
+	}
+	return errFinding
+}

@@ -1,0 +1,105 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"rbglab/embedding"
+	"rbglab/internal/lab"
+	"rbglab/internal/outfile"
+	"rbglab/internal/report"
+)
+
+func embedCommand(std streams) *cobra.Command {
+	c := newCommand(std, &cobra.Command{
+		Use:   "embed BITS KEY -o BITS",
+		Short: "Set the last bit of each segment to a parity, as in the paper",
+		Long: `Set bit K of each segment to the XOR of its taps (Eqs. 1 and 2) and, given a
+message, of one bit of that (Eq. 3). This keeps no secret: see audit, and hide.
+
+` + keyHelp,
+		Example: `  rbglab embed bits.bin -k 55 -o marked.bin
+  rbglab embed bits.bin -k 59 -m 1 -q 23 --message note.txt -o carrier.bin`,
+		Args: arguments(1, 1),
+	})
+	c.messageFlags()
+	return c.transfers("write the embedded bits to `FILE`", lab.Embed, "Embedded %s in %s, written to %s.")
+}
+
+func decodeCommand(std streams) *cobra.Command {
+	c := newCommand(std, &cobra.Command{
+		Use:   "decode BITS KEY -o FILE",
+		Short: "Read the raw message bits of every segment",
+		Long: `Read the raw message bits of every segment. A raw message does not carry its
+length, so it is the start of the output, and random bits follow it.
+
+` + keyHelp,
+		Example: `  rbglab decode carrier.bin -k 59 --taps 1,24 --skip 3,17 -o message.bin`,
+		Args:    arguments(1, 1),
+	})
+	return c.transfers("write the message bits to `FILE`", lab.Decode, "Decoded %s from %s, written to %s.")
+}
+
+type transfer func(context.Context, *lab.Sequence, lab.Payload, io.Writer, *lab.Meter) (lab.Transfer, error)
+
+// transfers completes embed or decode, which differ only in the direction.
+func (c *command) transfers(outputUsage string, work transfer, sentence string) *cobra.Command {
+	path := c.outputFlag(outputUsage)
+	c.keyFlags()
+	skip := c.skipFlag()
+	c.blockFlags()
+	c.bitsFlags()
+	return c.does(func(args []string) error {
+		payload, err := c.payload(*skip)
+		if err != nil {
+			return err
+		}
+		out, err := c.createBinary(*path, outfile.Options{})
+		if err != nil {
+			return err
+		}
+		sequence, err := c.bits(args[0])
+		if err != nil {
+			return err
+		}
+		var done lab.Transfer
+		err = out.fill(func(w io.Writer) (err error) {
+			done, err = work(c.ctx, sequence, payload, w, &c.meter)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		key := payload.Key
+		text := fmt.Sprintf("%s\n%s: %s of the bits, %d in a block; key space 2^%d\n", report.Source(sequence.Origin()),
+			lab.DescribeKey(key), lab.Percent(key.Ratio()), done.Capacity, key.KeySpaceBits()) +
+			fmt.Sprintf(sentence, lab.Count(done.Segments, "bit"), lab.Count(done.Blocks, "block"), out.name) + leftover(done.LeftoverBits)
+		return c.tell(text, sourced{sequence.Origin()}, describeKey(key), done)
+	})
+}
+
+func leftover(bits int64) string {
+	if bits == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" The last %s of the input carry nothing.", lab.Count(bits, "bit"))
+}
+
+// sourced names the input in a command's JSON.
+type sourced struct {
+	Source lab.Origin `json:"source"`
+}
+
+// keyDescription is a key in a command's JSON.
+type keyDescription struct {
+	Key          embedding.Key `json:"key"`
+	Ratio        float64       `json:"ratio"`
+	KeySpaceBits int           `json:"key_space_bits"`
+}
+
+func describeKey(key embedding.Key) keyDescription {
+	return keyDescription{key, key.Ratio(), key.KeySpaceBits()}
+}

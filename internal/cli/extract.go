@@ -1,0 +1,80 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"rbglab/device/connect"
+	"rbglab/internal/lab"
+	"rbglab/internal/outfile"
+	"rbglab/internal/report"
+)
+
+func extractCommand(std streams) *cobra.Command {
+	c := newCommand(std, &cobra.Command{
+		Use:   "extract SOURCE -o BITS",
+		Short: "Turn samples into packed bits",
+		Long: `Turn samples into packed bits: the low bits of a derivative, highest first. A file is
+read to its end, less a last partial byte. From a live source, what arrived is kept
+even if the command is stopped.
+
+` + sourceHelp,
+		Example: `  rbglab extract sim --seed 1 --blocks 10 -o laser.bin
+  rbglab extract scope.csv --order 4 --lsbs 3 -o scope.bin`,
+		Args: arguments(0, 1),
+	})
+	path := c.outputFlag("write the bits to `FILE`; - is standard output")
+	c.extractorFlags()
+	c.blockFlags()
+	c.sourceFlags()
+	return c.does(func(args []string) error {
+		source, err := c.namedSource(args)
+		if err != nil {
+			return err
+		}
+		live := connect.IsLive(source.Config.Address)
+		out, err := c.createBinary(*path, outfile.Options{Recording: live})
+		if err != nil {
+			return err
+		}
+		done, err := lab.Extract(c.ctx, source, c.profile.Extractor, c.extent(), out, &c.meter)
+		if err == nil {
+			err = out.commit()
+		}
+		if err != nil && (!live || done.Bits == 0) {
+			return err
+		}
+		blockBits := int64(c.profile.Battery.BlockBits)
+		text := fmt.Sprintf("%s (%s) to %s", lab.Count(done.Bits, "bit"), lab.Count(done.Bits/blockBits, "whole block"), out.name)
+		if done.Bits < blockBits && err == nil {
+			c.status.warn(fmt.Sprintf("that is too few for one block of %s: record more, or test it with --block-bits %d", lab.Count(blockBits, "bit"), done.Bits))
+		}
+		return c.finishRecording(done.Origin, text, done, err)
+	})
+}
+
+// namedSource is source for a command that would never mean the simulator unless told.
+func (c *command) namedSource(args []string) (lab.Source, error) {
+	if len(args) == 0 && c.profileName == "" {
+		return lab.Source{}, arguments(1, 1)(c.Command, args)
+	}
+	return c.source(args)
+}
+
+// finishRecording reports what was kept of a source, which is partial after workErr.
+func (c *command) finishRecording(origin lab.Origin, written string, account any, workErr error) error {
+	text := report.Source(origin) + "\nWrote " + written + "."
+	if workErr != nil {
+		text += " PARTIAL: stopped early."
+	}
+	if faults := report.Faults(origin); faults != "" {
+		text += "\n" + faults
+	}
+	return conclude(workErr, c.tell(text, account, partial{workErr != nil}), false)
+}
+
+// partial marks the JSON of work that was stopped.
+type partial struct {
+	Partial bool `json:"partial"`
+}

@@ -1,0 +1,95 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"rbglab/internal/lab"
+	"rbglab/internal/outfile"
+	"rbglab/internal/report"
+)
+
+func hideCommand(std streams) *cobra.Command {
+	c := newCommand(std, &cobra.Command{
+		Use:   "hide BITS --key FILE --message FILE -o BITS",
+		Short: "Encrypt a message and embed it",
+		Long: `Encrypt a message with XChaCha20-Poly1305 and embed it, one frame to a block.
+Never publish a carrier, or use it twice: whoever can compare sees the changes.
+
+` + liveHelp,
+		Example: `  rbglab hide bits.bin --key lab.key --message note.txt -o stream.bin
+  rbglab hide sim --blocks 100 --key lab.key --message note.txt --certify -o live.bin`,
+		Args: arguments(1, 1),
+	})
+	path := c.outputFlag("write the bits to `FILE`")
+	c.keyFileFlag()
+	c.Flags().StringVar(&c.messagePath, "message", "", "the `FILE` to hide; - is standard input")
+	var start int
+	c.from(1)(&start, "start", 1, "the first block that may carry a frame")
+	certify := c.Flags().Bool("certify", false, "test the output, and move frames on to later blocks where it would not pass")
+	c.batteryFlags()
+	verdict := c.verdictFlags()
+	c.carrierFlags()
+	return c.does(func(args []string) (err error) {
+		if err := c.checkSecret(); err != nil {
+			return err
+		}
+		if c.messagePath == "" {
+			return errors.New("no message is given: add --message FILE")
+		}
+		for _, flag := range []string{"report", "pvalues", "sts-report", "strict"} {
+			if c.given(flag) && !*certify {
+				return fmt.Errorf("--%s needs the battery's results: add --certify", flag)
+			}
+		}
+		letter := lab.Letter{Key: c.keyFile.Key, Secret: c.keyFile.Secret, Start: start}
+		if letter.Message, letter.Size, err = c.openMessage(); err != nil {
+			return err
+		}
+		out, err := c.createBinary(*path, outfile.Options{})
+		if err != nil {
+			return err
+		}
+		if *certify {
+			return c.hideCertified(args[0], letter, verdict, out)
+		}
+		return c.hide(args[0], letter, out)
+	})
+}
+
+func (c *command) hide(carrier string, letter lab.Letter, out output) error {
+	sequence, err := c.bits(carrier)
+	if err != nil {
+		return err
+	}
+	var done lab.Hidden
+	err = out.fill(func(w io.Writer) (err error) {
+		done, err = lab.Hide(c.ctx, sequence, letter, w, &c.meter)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	text := fmt.Sprintf("%s\nHid %s of up to %s in %s, written to %s.%s", report.Source(sequence.Origin()), lab.Count(done.Frames, "frame"),
+		lab.Count(done.FrameBytes, "byte"), lab.Count(done.Blocks, "block"), out.name, leftover(done.LeftoverBits))
+	return c.tell(text, sourced{sequence.Origin()}, done)
+}
+
+func (c *command) hideCertified(carrier string, letter lab.Letter, verdict *verdictFlags, out output) error {
+	plan, err := verdict.plan(c, lab.Payload{})
+	if err != nil {
+		return err
+	}
+	sequence, err := c.spooled(carrier)
+	if err != nil {
+		return err
+	}
+	trial, frames, err := lab.HideCertified(c.ctx, sequence, letter, plan, &c.meter)
+	if trial == nil {
+		return err
+	}
+	return c.finishCertified(verdict, trial, out, err, frames)
+}

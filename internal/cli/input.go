@@ -1,0 +1,124 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"rbglab/device"
+	"rbglab/device/connect"
+	"rbglab/embedding/sealed"
+	"rbglab/internal/interrupt"
+	"rbglab/internal/lab"
+)
+
+// maxRawMessage bounds a raw message, which is held in memory.
+const maxRawMessage = 256 << 20
+
+// inputs returns every file that the command reads.
+func (c *command) inputs() []string {
+	return append(slices.Clone(c.Flags().Args()), c.profile.Source.Address, c.profileName, c.keyPath, c.messagePath)
+}
+
+// source returns the source that args name, or else the profile's.
+func (c *command) source(args []string) (lab.Source, error) {
+	config := c.profile.Source
+	if len(args) > 0 {
+		if config.Address = args[0]; config.Address == "" {
+			return lab.Source{}, errors.New("the source's name is empty: give sim, a file, a port or an address")
+		}
+	} else if config.Address == "" && config.Driver != "" {
+		return lab.Source{}, fmt.Errorf("the driver %s needs a port or an address: name one; `rbglab ports` lists them", config.Driver)
+	}
+	if err := c.openTrace(); err != nil {
+		return lab.Source{}, err
+	}
+	opened := func(info device.Info, link func() connect.Status) {
+		for _, note := range info.Notes {
+			c.status.say("note: " + note)
+		}
+		c.status.watch(link)
+	}
+	return lab.Source{Config: config, Options: connect.Options{Stdin: c.stdin, Trace: c.trace}, Opened: opened}, nil
+}
+
+func (c *command) extent() lab.Extent {
+	return lab.Extent{BlockBits: c.profile.Battery.BlockBits, Blocks: c.profile.Blocks, Exactly: c.given("blocks")}
+}
+
+// samples opens a source of samples as a sequence of extracted bits.
+func (c *command) samples(args []string) (*lab.Sequence, error) {
+	source, err := c.source(args)
+	if err != nil {
+		return nil, err
+	}
+	return c.sequence(lab.OpenSource(c.ctx, source, c.profile.Extractor))
+}
+
+// bits opens a file of bits or, for a command with the flags for one, a live source.
+func (c *command) bits(name string) (*lab.Sequence, error) {
+	if !connect.IsLive(name) {
+		return c.sequence(lab.OpenBits(c.ctx, name, c.stdin, c.bitOptions))
+	}
+	if c.Flags().Lookup("driver") == nil {
+		return nil, fmt.Errorf("%s is a source of samples, not a file of bits: use `rbglab run %[1]s`, or `rbglab extract %[1]s -o FILE`", name)
+	}
+	return c.samples([]string{name})
+}
+
+// spooled is bits for a command that reads them more than once.
+func (c *command) spooled(name string) (*lab.Sequence, error) {
+	s, err := c.bits(name)
+	if err != nil {
+		return nil, err
+	}
+	return s, s.Spool()
+}
+
+func (c *command) sequence(in lab.Input, err error) (*lab.Sequence, error) {
+	if err != nil {
+		return nil, err
+	}
+	s := lab.NewSequence(in, c.extent())
+	c.later(func() { _ = s.Close() })
+	return s, nil
+}
+
+// openMessage returns the --message file and its size, or sealed.Unknown.
+func (c *command) openMessage() (io.Reader, int64, error) {
+	if c.messagePath == "-" {
+		if slices.Contains(c.Flags().Args(), "-") {
+			return nil, 0, errors.New("standard input cannot hold both the bits and the message: put one in a file")
+		}
+		return interrupt.Reader(c.ctx, c.stdin), sealed.Unknown, nil
+	}
+	f, err := interrupt.Call(c.ctx, func() (*os.File, error) { return os.Open(c.messagePath) })
+	if err != nil {
+		return nil, 0, fmt.Errorf("cannot read the message %s: %w: --message takes the name of a file", c.messagePath, errors.Unwrap(err))
+	}
+	c.later(func() { _ = f.Close() })
+	switch info, err := f.Stat(); {
+	case err == nil && info.IsDir():
+		return nil, 0, fmt.Errorf("the message %s is a folder: name a file", c.messagePath)
+	case err == nil && info.Mode().IsRegular():
+		return f, info.Size(), nil
+	}
+	return interrupt.Reader(c.ctx, f), sealed.Unknown, nil
+}
+
+func (c *command) readMessage() ([]byte, error) {
+	r, size, err := c.openMessage()
+	if err != nil {
+		return nil, err
+	}
+	message := []byte{}
+	if size <= maxRawMessage {
+		message, err = io.ReadAll(io.LimitReader(r, maxRawMessage+1))
+	}
+	if max(size, int64(len(message))) > maxRawMessage {
+		return nil, fmt.Errorf("the message is over %d MiB: split it, or use `rbglab hide`, which streams", maxRawMessage>>20)
+	}
+	return message, err
+}

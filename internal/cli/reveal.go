@@ -1,0 +1,101 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"rbglab/embedding/sealed"
+	"rbglab/internal/lab"
+	"rbglab/internal/outfile"
+)
+
+func revealCommand(std streams) *cobra.Command {
+	c := newCommand(std, &cobra.Command{
+		Use:   "reveal BITS --key FILE -o FILE",
+		Short: "Find and decrypt hidden messages",
+		Long: `Find every message that was hidden with the key, and write what is authenticated.
+The first goes to FILE, further ones to FILE.2, FILE.3 and so on. The status is 1
+if there is no message, as with a wrong key, or if one is incomplete.`,
+		Example: `  rbglab reveal stream.bin --key lab.key -o received.txt`,
+		Args:    arguments(1, 1),
+	})
+	path := c.outputFlag("write the message to `FILE`")
+	c.keyFileFlag()
+	incomplete := c.Flags().Bool("partial", false, "write incomplete messages too, with zeros for the missing bytes")
+	c.blockFlags()
+	c.bitsFlags()
+	return c.does(func(args []string) error {
+		if err := c.checkSecret(); err != nil {
+			return err
+		}
+		options := outfile.Options{Private: true}
+		first, err := c.createBinary(*path, options)
+		if err != nil {
+			return err
+		}
+		sequence, err := c.bits(args[0])
+		if err != nil {
+			return err
+		}
+		written := map[int]string{}
+		deliver := func(number int, content io.Reader) (err error) {
+			out := first
+			if number > 1 && first.file != nil {
+				if out, err = c.createBinary(fmt.Sprintf("%s.%d", *path, number), options); err != nil {
+					return err
+				}
+			}
+			if err = out.fill(func(w io.Writer) error { _, err := io.Copy(w, content); return err }); err == nil {
+				written[number] = out.name
+			}
+			return err
+		}
+		found, err := lab.Reveal(c.ctx, sequence, c.keyFile.Key, c.keyFile.Secret, lab.Mailbox{Deliver: deliver, Partial: *incomplete}, &c.meter)
+		if err != nil && len(found.Messages) == 0 {
+			return err
+		}
+		return c.finishReveal(sequence.Origin(), found, written, err)
+	})
+}
+
+type revealedMessage struct {
+	sealed.Message
+	Complete bool   `json:"complete"`
+	File     string `json:"file,omitempty"`
+}
+
+func (c *command) finishReveal(origin lab.Origin, found lab.Revealed, written map[int]string, workErr error) error {
+	account := struct {
+		Blocks   int               `json:"blocks"`
+		Messages []revealedMessage `json:"messages"`
+	}{found.Blocks, []revealedMessage{}}
+	whole := len(found.Messages) > 0
+	var lines []string
+	for _, m := range found.Messages {
+		account.Messages = append(account.Messages, revealedMessage{m, m.Complete(), written[m.Number]})
+		fate := "not written"
+		if name, ok := written[m.Number]; ok {
+			fate = "written to " + name
+		} else if !m.Complete() && m.Frames > 0 {
+			fate += " (--partial writes what there is)"
+		}
+		line := m.String() + "; " + fate
+		if m.Complete() {
+			lines = append(lines, line)
+		} else {
+			whole = false
+			c.status.say(line)
+		}
+	}
+	if len(found.Messages) == 0 {
+		c.status.say(fmt.Sprintf("no message in %s: check the key and --block-bits, and that the stream starts at a block's first bit", lab.Count(found.Blocks, "block")))
+	}
+	var err error
+	if c.json || len(lines) > 0 {
+		err = c.tell(strings.Join(lines, "\n"), sourced{origin}, account, partial{workErr != nil})
+	}
+	return conclude(workErr, err, !whole)
+}

@@ -1,0 +1,106 @@
+package cli
+
+import (
+	"cmp"
+	"io"
+
+	"rbglab/internal/lab"
+	"rbglab/internal/outfile"
+	"rbglab/internal/report"
+	"rbglab/sp80022"
+)
+
+// verdictFlags are the outputs of a command that runs the battery.
+type verdictFlags struct {
+	reportFlag
+	pValuesPath, stsPath string
+	strict, noAudit      bool
+	pValues, sts         output
+}
+
+// reportFlag is --report, which may be given once for each format.
+type reportFlag struct {
+	paths   []string
+	writers []func(report.Report) error
+}
+
+func (r *reportFlag) define(c *command) {
+	c.Flags().StringArrayVar(&r.paths, "report", nil, "write a report to `FILE`: .json, .csv, .md, .tex, .html or .txt; may be repeated")
+	c.forceFlag()
+}
+
+func (r *reportFlag) create(c *command) error {
+	for _, path := range r.paths {
+		write, err := report.Format(path)
+		if err != nil {
+			return err
+		}
+		out, err := c.create("--report", path, outfile.Options{})
+		if err != nil {
+			return err
+		}
+		r.writers = append(r.writers, func(laidOut report.Report) error {
+			return out.fill(func(w io.Writer) error { return write(laidOut, w) })
+		})
+	}
+	return nil
+}
+
+// publish writes a report to every place asked for, even if one fails: the run may have taken hours.
+func (r *reportFlag) publish(c *command, laidOut report.Report, more ...any) (err error) {
+	for _, write := range r.writers {
+		err = cmp.Or(err, write(laidOut))
+	}
+	if c.json {
+		return cmp.Or(err, report.JSON(c.results(), append(more, laidOut.Document())...))
+	}
+	return cmp.Or(err, laidOut.Text(c.results()))
+}
+
+func (c *command) verdictFlags() *verdictFlags {
+	v := &verdictFlags{}
+	c.Flags().StringVar(&v.pValuesPath, "pvalues", "", "write every p-value to `FILE`, tab-separated")
+	c.Flags().StringVar(&v.stsPath, "sts-report", "", "write to `FILE` the finalAnalysisReport.txt that sts-2.1.2 would")
+	v.define(c)
+	c.Flags().BoolVar(&v.strict, "strict", false, "exit with 1 on a marginal verdict too")
+	c.Flags().BoolVar(&v.noAudit, "no-audit", false, "leave out the audit of the first block")
+	return v
+}
+
+// plan creates the outputs and the battery.
+func (v *verdictFlags) plan(c *command, payload lab.Payload) (plan lab.Plan, err error) {
+	if c.given("pvalues") {
+		if v.pValues, err = c.create("--pvalues", v.pValuesPath, outfile.Options{}); err != nil {
+			return plan, err
+		}
+	}
+	if c.given("sts-report") {
+		if v.sts, err = c.create("--sts-report", v.stsPath, outfile.Options{}); err != nil {
+			return plan, err
+		}
+	}
+	if err := v.create(c); err != nil {
+		return plan, err
+	}
+	battery, err := sp80022.New(c.profile.Battery)
+	return lab.Plan{Battery: battery, Workers: c.workers, Payload: payload, Audit: !v.noAudit}, err
+}
+
+// finish reports a trial, as far as it got before workErr, and gives the command's outcome.
+func (v *verdictFlags) finish(c *command, t *lab.Trial, workErr error, more ...any) error {
+	result := t.Result()
+	outcome := result.Outcome()
+	if err := outcome.CheckTested(); err != nil {
+		return cmp.Or(workErr, err)
+	}
+	result.Partial = result.Partial || workErr != nil
+	var err error
+	if v.pValues.Writer != nil {
+		err = v.pValues.fill(outcome.Tally.WritePValues)
+	}
+	if v.sts.Writer != nil {
+		err = cmp.Or(err, v.sts.fill(func(w io.Writer) error { return outcome.Tally.WriteSTSReport(w, result.Origin.Name) }))
+	}
+	err = cmp.Or(err, v.publish(c, report.OfTrial(result), more...))
+	return conclude(workErr, err, outcome.Verdict == sp80022.Fail || v.strict && outcome.Verdict == sp80022.Marginal)
+}
