@@ -28,7 +28,7 @@ type Config struct {
 	Channel int `toml:"channel,omitempty,omitzero" json:"channel,omitempty"`
 	// ADCBits is the converter's width, where the source does not tell it.
 	ADCBits int `toml:"adc_bits,omitempty,omitzero" json:"adc_bits,omitempty"`
-	// SampleRate is in samples a second, where the source does not tell it.
+	// SampleRate is in samples a second. It overrules what a device or a file says.
 	SampleRate float64 `toml:"sample_rate,omitempty,omitzero" json:"sample_rate,omitempty"`
 	// Quantize accepts values that are not true ADC codes, such as averages.
 	Quantize bool `toml:"quantize,omitempty" json:"quantize,omitempty"`
@@ -53,7 +53,8 @@ type Config struct {
 	Simulated bool `toml:"simulated,omitempty" json:"simulated,omitempty"`
 	// Timeout is how long a device may stay silent in any one operation; 5 s by default.
 	Timeout time.Duration `toml:"timeout,omitempty,omitzero" json:"timeout,omitempty"`
-	// GiveUp is how long Read goes without samples before it fails; 30 s by default.
+	// GiveUp is how long Read goes without samples before it fails; by default
+	// 30 s, or twice Timeout if that is longer.
 	GiveUp time.Duration `toml:"give_up,omitempty,omitzero" json:"give_up,omitempty"`
 	// Family describes a scope that is not built in.
 	Family *scpi.Family `toml:"family,omitempty" json:"family,omitempty"`

@@ -111,7 +111,9 @@ func openFile(ctx context.Context, c Config, stdin io.Reader) (device.Source, er
 // Info describes the source. It is safe to call while another goroutine reads.
 func (s *Source) Info() device.Info {
 	info := s.inner.Info()
-	info.SampleRate = cmp.Or(info.SampleRate, s.config.SampleRate)
+	if !isSimulator(s.config.Address) {
+		info.SampleRate = cmp.Or(s.config.SampleRate, info.SampleRate)
+	}
 	info.Simulated = info.Simulated || s.config.Simulated
 	info.FinishedBits = info.FinishedBits || s.config.FinishedBits
 	info.Finite = info.Finite && !s.endless

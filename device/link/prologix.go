@@ -81,8 +81,11 @@ func (g *prologix) clear() error {
 
 // close gives the front panel back, if the adapter still listens.
 func (g *prologix) close() error {
-	done := make(chan error, 1)
-	go func() { done <- g.adapter.write([]byte("++loc\n")) }()
+	done := make(chan struct{})
+	go func() {
+		_ = g.adapter.write([]byte("++loc\n"))
+		close(done)
+	}()
 	select {
 	case <-done:
 	case <-time.After(4 * glance):

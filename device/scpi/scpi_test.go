@@ -3,8 +3,10 @@ package scpi
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"math"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -195,6 +197,31 @@ func TestRulerRecoversCodes(t *testing.T) {
 			}
 		}
 	})
+}
+
+// TestRulerOnARealDHO works a saved trace back to the scope's words, of 1/150000 V each.
+func TestRulerOnARealDHO(t *testing.T) {
+	saved, err := os.ReadFile(testbits.Sample(t, "rigol_dho824.bin"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	const points, voltsPerCode = 10000, 1.15418e-4
+	volts, words := make([]float32, points), make([]int32, points)
+	if _, err := binary.Decode(saved[len(saved)-4*points:], binary.LittleEndian, volts); err != nil {
+		t.Fatal(err)
+	}
+	for i, v := range volts {
+		words[i] = 10000 + int32(math.Round(float64(v)*150000))
+	}
+	r := newRuler(Family{SampleFormat: "u16le", ADCBits: 12}, Config{})
+	if _, err := r.toCodes(words); err != nil || r.bits != 12 {
+		t.Fatalf("%d bits: %v", r.bits, err)
+	}
+	for i, v := range volts {
+		if want := int32(math.Round(float64(v-volts[0]) / voltsPerCode)); words[i]-words[0] != want {
+			t.Fatalf("sample %d is %d codes from the first, want %d", i, words[i]-words[0], want)
+		}
+	}
 }
 
 func TestRulerOnQuietAndUnpaddedWords(t *testing.T) {
