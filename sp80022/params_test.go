@@ -50,7 +50,7 @@ func TestParamsAsJSON(t *testing.T) {
 }
 
 func TestParseTest(t *testing.T) {
-	names := map[string]Test{"dft": FFT, "CUSUM": CumulativeSums, " block_frequency ": BlockFrequency, "longest-run": LongestRun}
+	names := map[string]Test{"dft": FFT, "CUSUM": CumulativeSums, "block_ frequency": BlockFrequency, "longest-run": LongestRun}
 	for _, test := range Tests() {
 		names[test.String()], names[test.Title()] = test, test
 	}
