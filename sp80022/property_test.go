@@ -83,7 +83,7 @@ func differs(test Test, got, want []float64) error {
 func TestFastEqualsSlow(t *testing.T) {
 	lengths := map[Test][2]int{
 		FFT: {100, 700}, NonOverlappingTemplate: {200, 5000}, Rank: {1024, 70_000}, Universal: {4000, 20_000},
-		LinearComplexity: {1000, 20_000}, OverlappingTemplate: {1032, 30_000},
+		LinearComplexity: {1000, 20_000}, OverlappingTemplate: {60_000, 80_000},
 		RandomExcursions: {20_000, 40_000}, RandomExcursionsVariant: {20_000, 40_000},
 	}
 	for _, test := range Tests() {
