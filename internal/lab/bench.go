@@ -32,12 +32,15 @@ type Bench struct {
 	trialOf recipe
 	sweep   *Sweep
 	sweepOf recipe
+	resumed *SweepResult // stands in for sweep while that tests the original again
 	demo    *Demo
+	demoOf  recipe
 
 	// Touched by one job at a time.
 	battery    *sp80022.Battery
 	sequence   *Sequence // the original bits
 	sequenceOf recipe
+	points     []Point // of every sweep on these bits and this battery
 }
 
 // Snapshot is the state of a bench. Nothing in it changes afterwards.
@@ -52,6 +55,9 @@ type Snapshot struct {
 	// A stale result is whole in itself, but the settings have changed since it was begun.
 	BatteryStale bool
 	SweepStale   bool
+	DemoStale    bool
+
+	TooShort error // why a file that has ended cannot fill one block
 }
 
 // recipe is the settings at the start of a job, which keeps to them whatever changes meanwhile.
@@ -67,6 +73,14 @@ func (r recipe) sameBits(o recipe) bool {
 
 func (r recipe) sameBattery(o recipe) bool {
 	return r.sameBits(o) && r.RandomMessage == o.RandomMessage && reflect.DeepEqual(r.Battery, o.Battery)
+}
+
+func (r recipe) sameTrial(o recipe) bool {
+	return r.sameBattery(o) && r.Key.String() == o.Key.String()
+}
+
+func (r recipe) sameSweep(o recipe) bool {
+	return r.sameBattery(o) && BlocksOf(r.Profile) == BlocksOf(o.Profile) && reflect.DeepEqual(sweepPlanOf(r.Profile), sweepPlanOf(o.Profile))
 }
 
 // NewBench starts connecting to the profile's source.
@@ -103,15 +117,26 @@ func (b *Bench) Snapshot() Snapshot {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	s := Snapshot{Profile: b.profile, Signal: b.watch.snapshot(), Job: b.job.state(&b.meter), Demo: b.demo}
+	if s.Signal.Ended {
+		s.TooShort = b.watch.checkLength(s.Signal, b.profile.Battery.BlockBits)
+	}
 	now := b.recipe()
 	if b.trial != nil {
-		s.Battery = new(b.trial.Result())
-		s.BatteryStale = !now.sameBattery(b.trialOf) || now.Key.String() != b.trialOf.Key.String()
+		s.Battery, s.BatteryStale = new(b.trial.Result()), !now.sameTrial(b.trialOf)
 	}
 	if b.sweep != nil {
-		s.Sweep, s.SweepStale = new(b.sweep.Result()), !now.sameBattery(b.sweepOf)
+		s.Sweep, s.SweepStale = b.sweepResult(), !now.sameSweep(b.sweepOf)
 	}
+	s.DemoStale = b.demo != nil && !now.sameTrial(b.demoOf)
 	return s
+}
+
+func (b *Bench) sweepResult() *SweepResult {
+	r := b.sweep.Result()
+	if b.resumed != nil && len(r.Points) < len(b.resumed.Points) {
+		return b.resumed
+	}
+	return &r
 }
 
 func (b *Bench) recipe() recipe { return recipe{b.profile, b.watch, b.draw} }

@@ -11,8 +11,10 @@ import (
 	"os"
 	"slices"
 
+	"rbglab/embedding"
 	"rbglab/embedding/sealed"
 	"rbglab/internal/bitpack"
+	"rbglab/profiles"
 )
 
 const (
@@ -24,14 +26,26 @@ const (
 type Demo struct {
 	Result // the battery's table of the stream, and the eavesdropper's audit
 
-	Sent     []byte
-	Received []byte // decoded from the stream alone
-	Capacity int    // message bytes in a block
-	Carrying int    // blocks that hold a part of the message
-	Repeats  int    // a raw message is repeated to fill a block, as steady traffic would
-	Changed  int    // bits of the stream that differ from the original
+	Sent      []byte
+	Received  []byte // decoded from the stream alone
+	Overheard []byte // the start of it, decoded with the key that the audit found; nil without one
+	Carrying  int    // blocks that hold a part of the message
+	Repeats   int    // a raw message is repeated to fill a block, as steady traffic would
+	Changed   int    // bits of the stream that differ from the original
 
-	Before, After []byte // the start of the first block
+	Segments []Segment // the first of the stream
+}
+
+// Capacity returns how many bytes of a message fit one block under a profile's key.
+func Capacity(p profiles.Profile, seal bool) int {
+	codec, err := embedding.NewCodec(p.Key, p.Battery.BlockBits)
+	switch {
+	case err != nil:
+		return 0
+	case seal:
+		return max(sealed.Payload(codec), 0)
+	}
+	return codec.Capacity() / 8
 }
 
 // StartDemo sends text with the bench's key: raw as in the paper, or sealed under a secret drawn for the occasion.
@@ -74,7 +88,7 @@ func (b *Bench) startDemo(load func() ([]byte, error), seal bool) {
 		}
 		demo, err := demonstrate(ctx, s, Plan{Battery: battery, Workers: b.workers, Audit: true, Payload: Payload{Key: r.Key}}, text, seal, &b.meter)
 		if err == nil {
-			b.publish(func() { b.demo = demo })
+			b.publish(func() { b.demo, b.demoOf = demo, r })
 		}
 		return err
 	})
@@ -85,7 +99,7 @@ func demonstrate(ctx context.Context, s *Sequence, plan Plan, text []byte, seal 
 	if err != nil {
 		return nil, err
 	}
-	d := &Demo{Sent: text, Repeats: 1, Capacity: raw.codec.Capacity() / 8}
+	d := &Demo{Sent: text, Repeats: 1}
 	var received bytes.Buffer
 	var receive func(block []byte)
 	if seal {
@@ -101,15 +115,15 @@ func demonstrate(ctx context.Context, s *Sequence, plan Plan, text []byte, seal 
 		if err != nil {
 			return nil, err
 		}
-		d.Capacity = sealed.Payload(raw.codec)
 		receive = func(block []byte) {
 			frame, _ := receiver.Open(block)
 			received.Write(frame.Data)
 		}
 	} else {
-		d.Repeats = max(d.Capacity/len(text), 1)
+		capacity := raw.codec.Capacity() / 8
+		d.Repeats = max(capacity/len(text), 1)
 		plan.Payload.Message = bytes.Repeat(text, d.Repeats)
-		joined, part := bitpack.NewWriter(&received), make([]byte, d.Capacity+1)
+		joined, part := bitpack.NewWriter(&received), make([]byte, capacity+1)
 		receive = func(block []byte) {
 			raw.codec.Decode(block, part)
 			_ = joined.WriteBits(part, raw.codec.Capacity()) // a buffer cannot fail
@@ -142,9 +156,8 @@ func (d *Demo) send(ctx context.Context, s *Sequence, plan Plan, meter *Meter, r
 	return s.each(ctx, meter, "receiving", func(original []byte) error {
 		block := slices.Clone(original)
 		fill(next(), block)
-		if d.Before == nil {
-			shown := min(len(block), exampleBytes)
-			d.Before, d.After = slices.Clone(original[:shown]), block[:shown]
+		if d.Segments == nil {
+			d.Segments, d.Overheard = segmentsOf(l.codec, original, block), d.overhear(block)
 		}
 		for i := range block {
 			d.Changed += bits.OnesCount8(block[i] ^ original[i])
@@ -152,4 +165,18 @@ func (d *Demo) send(ctx context.Context, s *Sequence, plan Plan, meter *Meter, r
 		receive(block)
 		return nil
 	})
+}
+
+// overhear decodes the first block with nothing but the audit's finding.
+func (d *Demo) overhear(block []byte) []byte {
+	if d.Audit == nil || len(d.Audit.Rules) == 0 || d.Audit.Rules[0].Offset != 0 {
+		return nil
+	}
+	codec, err := embedding.NewCodec(d.Audit.Rules[0].Key, d.Params.BlockBits)
+	if err != nil {
+		return nil
+	}
+	text := make([]byte, bitpack.Bytes(codec.Capacity()))
+	codec.Decode(block, text)
+	return text[:min(codec.Capacity()/8, len(d.Sent))]
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"reflect"
+	"slices"
+	"sync/atomic"
 
 	"rbglab/embedding"
 	"rbglab/internal/interrupt"
@@ -36,7 +38,8 @@ type job struct {
 	kind   JobKind
 	cancel context.CancelFunc
 	done   chan struct{}
-	err    error // set before done is closed
+	err    error       // set before done is closed
+	begun  atomic.Bool // the job before it has let go of the meter
 }
 
 func (j *job) stop() {
@@ -59,8 +62,12 @@ func (j *job) state(meter *Meter) JobState {
 	case <-j.done:
 		return JobState{Kind: j.kind, Progress: meter.Progress(), Err: j.err}
 	default:
-		return JobState{Kind: j.kind, Progress: meter.Progress(), Running: true}
 	}
+	state := JobState{Kind: j.kind, Running: true}
+	if j.begun.Load() {
+		state.Progress = meter.Progress()
+	}
+	return state
 }
 
 // Stop ends the job, keeping what it has done.
@@ -82,7 +89,8 @@ func (b *Bench) start(kind JobKind, work func(context.Context, recipe) error) {
 		defer close(next.done)
 		defer cancel()
 		previous.wait()
-		b.meter.begin("starting", 0)
+		b.meter.begin("", 0)
+		next.begun.Store(true)
 		if err := interrupt.Guard(func() error { return work(ctx, r) }); !errors.Is(err, context.Canceled) {
 			next.err = err
 		}
@@ -168,23 +176,48 @@ func (b *Bench) StartRepair(method Method) {
 	})
 }
 
-// StartSweep tries the values of K with the G and taps of scheme. It
-// takes over the finished points of the last sweep where they still hold.
-func (b *Bench) StartSweep(scheme embedding.Scheme, ks []int) {
+// sweepPlanOf is a profile's part of a sweep: its values of K, with the G and taps of its key.
+func sweepPlanOf(p profiles.Profile) SweepPlan {
+	plan := SweepPlan{Scheme: embedding.Scheme{G: profiles.DefaultG}, K: p.SweepK, Random: p.RandomMessage}
+	if len(p.Key) > 0 {
+		plan.Scheme = embedding.Scheme{G: p.Key[0].G, Taps: p.Key[0].Taps}
+	}
+	return plan
+}
+
+// PlannedSweep returns the sweep that a bench would begin for a profile, with no points yet.
+func PlannedSweep(p profiles.Profile) SweepResult {
+	plan := sweepPlanOf(p)
+	ks := slices.Compact(slices.Sorted(slices.Values(plan.K)))
+	return SweepResult{Params: p.Battery, Scheme: plan.Scheme, K: ks, Random: plan.Random, Sequences: 1}
+}
+
+// StartSweep tries the profile's values of K. It takes over the finished
+// points of earlier sweeps where they still hold.
+func (b *Bench) StartSweep() {
 	b.start(SweepJob, func(ctx context.Context, r recipe) error {
 		battery, s, err := b.prepare(ctx, r, BlocksOf(r.Profile))
 		if err != nil {
 			return err
 		}
-		plan := SweepPlan{Battery: battery, Workers: b.workers, Scheme: scheme, K: ks, Random: r.RandomMessage}
-		if b.sweep != nil && r.sameBattery(b.sweepOf) {
-			plan.Known = b.sweep.Result().Points
+		plan := sweepPlanOf(r.Profile)
+		plan.Battery, plan.Workers = battery, b.workers
+		plan.Finished = func(p Point) { b.points = append(b.points, p) }
+		if r.sameBattery(b.sweepOf) {
+			plan.Known = b.points
 		}
 		sweep, err := NewSweep(plan, 1, &b.meter)
 		if err != nil {
 			return err
 		}
-		b.publish(func() { b.sweep, b.sweepOf = sweep, r })
+		b.points = plan.Known
+		b.publish(func() {
+			var resumed *SweepResult
+			if r.sameSweep(b.sweepOf) {
+				resumed = b.sweepResult()
+			}
+			b.sweep, b.sweepOf, b.resumed = sweep, r, resumed
+		})
 		return sweep.Run(ctx, s)
 	})
 }

@@ -217,6 +217,15 @@ func (w *watch) snapshot() Signal {
 	return s
 }
 
+// checkLength gives the error that an experiment would meet on a file too short for one block.
+func (w *watch) checkLength(s Signal, blockBits int) error {
+	in, err := newExtracted(w.feed, fitted(s.Settings, s.Origin.Device.ADCBits))
+	if err != nil {
+		return err
+	}
+	return NewSequence(in, Extent{BlockBits: blockBits}).checkLength(s.TotalBits())
+}
+
 // await waits until the source is open.
 func (w *watch) await(ctx context.Context) (*device.Info, error) {
 	select {

@@ -1,0 +1,198 @@
+package tui
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"rbglab/embedding"
+	"rbglab/internal/lab"
+	"rbglab/sp80022"
+)
+
+// batteryScreen is the paper's Fig. 3, live.
+type batteryScreen struct {
+	*app
+	test int // the chosen line
+}
+
+func (*batteryScreen) title() string { return "Battery" }
+
+func (b *batteryScreen) keys() []binding {
+	return []binding{
+		b.runKey(lab.BatteryJob, "start", "start or stop; a stopped run keeps its table", b.bench.StartBattery),
+		scrollKeys(&b.test, len(sp80022.Tests()), "", "choose a test"),
+		{"enter", "enter", "rows", "the test's rows, p-value histogram and failing blocks", func(string) { b.withTable(b.openRows) }},
+		b.blocksKey(),
+		b.renewKey(b.bench.StartBattery),
+		{"r", "r", "repair", "repair the missed rows by skipping or replacing blocks", func(string) { b.withTable(b.repair) }},
+		{"w", "w", "report", "write a report", func(string) { b.withTable(b.write) }},
+		{"i", "i", "verdict", "the verdicts, the repair and the audit in full", func(string) {
+			b.withTable(func() { b.open(&page{app: b.app, title: "Verdict", text: b.details}) })
+		}},
+		b.blockLengthKey(),
+	}
+}
+
+func (b *batteryScreen) withTable(do func()) {
+	if b.now.Battery == nil || b.now.Battery.Original.Blocks == 0 {
+		b.tell(warn, "no block has been tested yet: s starts the battery")
+		return
+	}
+	do()
+}
+
+func (b *batteryScreen) repair() {
+	if r := b.now.Battery; r.Embedded == nil || r.Partial {
+		b.tell(warn, "only a whole run with a key can be repaired: choose a scheme on Embed, and let the battery finish")
+		return
+	}
+	method := func(key string, m lab.Method, brief string) binding {
+		return binding{keys: key, label: key, brief: brief, do: func(string) { b.whenFree("repair", func() { b.bench.StartRepair(m) }) }}
+	}
+	b.open(&question{b.app, "Repair the missed rows? " + lab.RepairCaveat, []binding{
+		method("s", lab.Skip, "skip: leave blocks unmodified"), method("r", lab.Replace, "replace: take fresh blocks"),
+	}})
+}
+
+var errStillRunning = errors.New("a report needs a run that has ended: wait, or stop it with s")
+
+func (b *batteryScreen) write() {
+	if b.running(lab.BatteryJob) {
+		b.report(errStillRunning)
+		return
+	}
+	r, save := *b.now.Battery, b.options.SaveBattery
+	b.saveReport("battery.html", func(path string, replace bool) error { return save(path, replace, r) })
+}
+
+// result returns the table to draw: before the first run, an empty one for the present settings.
+func (b *batteryScreen) result() lab.Result {
+	if b.now.Battery != nil {
+		return *b.now.Battery
+	}
+	p := b.now.Profile
+	r := lab.Result{Key: p.Key, Random: p.RandomMessage}
+	if len(p.Key) > 0 {
+		r.Embedded = &lab.Column{}
+	}
+	return r
+}
+
+func (b *batteryScreen) view(width, height int) []string {
+	r, tests := b.result(), sp80022.Tests()
+	t := newTable(r, width)
+	var rows []string
+	for i, test := range tests {
+		rows = append(rows, t.line(i == b.test, t.testName(test), func(c lab.Column) sp80022.RowSummary { return c.Worst(test) }))
+	}
+	head := slices.Concat([]string{b.status(r, width)}, staleLine(b.now.BatteryStale, r), t.header())
+	foot := slices.Concat([]string{t.verdicts(), b.auditLine(r)}, b.failure(lab.BatteryJob, width, 2))
+
+	// The 15 tests come first, then a repair's caveat, then the table's second heading, then the reasons.
+	const caveatLines = 2
+	spare := height - len(head) - len(rows) - len(foot)
+	if spare < 0 || r.Repair != nil && spare < caveatLines {
+		head, spare = head[:len(head)-1], spare+1
+	}
+	if r.Repair != nil {
+		spare = max(spare, caveatLines)
+	}
+	foot = append(foot, b.remarks(r, width, min(spare, 5))...)
+	lines := slices.Concat(head, window(rows, b.test, max(height-len(head)-len(foot), 1)), foot)
+
+	const lowestHistograms, highestHistograms = 7, 22
+	if rest := height - len(lines); rest >= lowestHistograms {
+		worst := func(c lab.Column) sp80022.RowSummary { return c.Worst(tests[b.test]) }
+		rest = min(rest, highestHistograms)
+		lines = append(sized(lines, min(height-rest, len(lines)+1)), t.histograms(worst, width, rest)...)
+	}
+	return lines
+}
+
+func (b *batteryScreen) status(r lab.Result, width int) string {
+	rest := lab.Count(r.Original.Blocks, "block")
+	switch wanted := lab.BlocksOf(b.now.Profile); {
+	case b.now.Battery == nil:
+		rest = keyInk.on("s") + " tests " + lab.Count(wanted, "block")
+	case r.Partial:
+		rest = alert.on("PARTIAL") + " stopped at " + rest
+	case wanted != r.Original.Blocks && !r.Origin.Device.Finite:
+		rest += faint.on(fmt.Sprintf(", next run %d", wanted))
+	}
+	return b.statusLine(lab.BatteryJob, keyTitle(r.Key, r.Random), rest, width)
+}
+
+func keyTitle(key embedding.Key, randomMessage bool) string {
+	if len(key) == 0 {
+		return strong.on("No embedding")
+	}
+	title := lab.DescribeKey(key)
+	if randomMessage {
+		title += ", random message"
+	}
+	return strong.on(title) + "  " + faint.on(lab.Percent(key.Ratio()))
+}
+
+func (b *batteryScreen) auditLine(r lab.Result) string {
+	finding := faint.on("looks for a hidden parity rule in the first block, without the key")
+	switch {
+	case r.Audit != nil && len(r.Audit.Rules) > 0:
+		finding = alert.on(r.Audit.Summary())
+	case r.Audit != nil:
+		finding = r.Audit.Summary()
+	case b.running(lab.BatteryJob):
+		finding = faint.on("searching…")
+	case b.now.Battery != nil:
+		finding = faint.on("not done")
+	}
+	return " " + strong.on("Audit") + " " + finding
+}
+
+// remarks explains the verdict, or the repair, in so many lines.
+func (b *batteryScreen) remarks(r lab.Result, width, most int) []string {
+	if r.Repair != nil {
+		said, caveat := repairSentence(*r.Repair), ""
+		if len(r.Repair.Blocks) > 0 {
+			const lostToWrapping = 8
+			caveat = " " + lab.RepairCaveat
+			said = clip(said, most*(width-lostToWrapping)-len(caveat))
+		}
+		return paragraph(warn, strings.TrimSpace(said+caveat), width, most)
+	}
+	if c := r.Outcome(); c.Blocks > 0 {
+		return paragraph(faint, strings.Join(append([]string{c.Reason}, c.Notes...), " "), width, most)
+	}
+	return nil
+}
+
+func repairSentence(r lab.Repair) string { return fmt.Sprintf("Repair (%s): %s", r.Method, r) }
+
+// details says in full what the table's foot abridges.
+func (b *batteryScreen) details(width int) (lines []string) {
+	r := b.result()
+	section := func(title string, texts ...string) {
+		lines = append(lines, " "+title)
+		for _, text := range texts {
+			lines = append(lines, labelled("   ", plain, text, width)...)
+		}
+		lines = append(lines, "")
+	}
+	section(keyTitle(r.Key, r.Random), fmt.Sprintf("%s of %s from %s.",
+		lab.Count(r.Original.Blocks, "block"), lab.Count(r.Params.BlockBits, "bit"), provenance(r.Origin, r.Origin.Extractor)))
+	for _, c := range columnsOf(r) {
+		section(strong.on(c.name)+" "+verdictWord(c.Verdict), append([]string{c.Reason}, c.Notes...)...)
+	}
+	if r.Repair != nil {
+		section(strong.on("repair"), repairSentence(*r.Repair), lab.RepairCaveat)
+	}
+	if r.Audit != nil {
+		findings := []string{r.Audit.Summary()}
+		for _, rule := range r.Audit.Rules {
+			findings = append(findings, rule.String())
+		}
+		section(strong.on("audit"), append(findings, "Searched: "+r.Audit.Searched()+".")...)
+	}
+	return append(lines, labelled(" ", faint, "Passing the battery is no proof of entropy or of security.", width)...)
+}

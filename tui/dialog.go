@@ -1,0 +1,108 @@
+package tui
+
+import (
+	"fmt"
+	"slices"
+
+	tea "github.com/charmbracelet/bubbletea"
+)
+
+// rule parts a dialog from the screen above it.
+func rule(width int) []string { return []string{blue.on(repeat("─", width))} }
+
+// A question is answered with one key.
+type question struct {
+	*app
+	text    string
+	answers []binding
+}
+
+// confirm asks before doing something.
+func (a *app) confirm(text, yes string, do func()) {
+	a.open(&question{a, text, []binding{{keys: "y", label: "y", brief: yes, do: func(string) { do() }}}})
+}
+
+func (q *question) keys() []binding {
+	return slices.Concat(q.answers, []binding{{keys: "n esc", label: "n", brief: "no", do: func(string) {}}})
+}
+
+func (q *question) press(key tea.KeyMsg) {
+	q.close() // first, since an answer may open another dialog
+	if !dispatch(q.keys(), key) {
+		q.open(q)
+	}
+}
+
+func (q *question) view(width, height int) []string {
+	return append(rule(width), paragraph(strong, q.text, width, height-1)...)
+}
+
+// A prompt asks for a line of text, and stays open with the reason if that is refused.
+type prompt struct {
+	*app
+	label, hint string
+	field       field
+	accept      func(text string) error
+	problem     error
+}
+
+func (a *app) ask(label, hint string, f field, accept func(text string) error) {
+	a.open(&prompt{app: a, label: label, hint: hint, field: f, accept: accept})
+}
+
+func (p *prompt) keys() []binding {
+	return append([]binding{
+		{keys: "enter", label: "enter", brief: "accept", do: func(string) {
+			p.close()
+			if p.problem = p.accept(p.field.text()); p.problem != nil {
+				p.open(p)
+			}
+		}},
+		{keys: "esc", label: "esc", brief: "cancel", do: func(string) { p.close() }},
+	}, p.field.keys()...)
+}
+
+func (p *prompt) press(key tea.KeyMsg) {
+	if !dispatch(p.keys(), key) {
+		p.field.press(key)
+		p.problem = nil
+	}
+}
+
+func (p *prompt) view(width, height int) []string {
+	label := " " + strong.on(p.label) + " "
+	remark := paragraph(faint, p.hint, width, 2)
+	if p.problem != nil {
+		remark = paragraph(bad, p.problem.Error(), width, height-2)
+	}
+	return slices.Concat(rule(width), []string{label + p.field.view(width-cells(label)-1)}, remark)
+}
+
+// A page is text to read. It is made anew for each frame, so it stays live.
+type page struct {
+	*app
+	title string
+	text  func(width int) []string
+	top   int
+	tops  int // how many lines can be the first
+}
+
+func (p *page) keys() []binding {
+	return []binding{
+		scrollKeys(&p.top, p.tops, "scroll", ""),
+		{keys: "esc enter q ? i", label: "esc", brief: "back", do: func(string) { p.close() }},
+	}
+}
+
+func (p *page) press(key tea.KeyMsg) { dispatch(p.keys(), key) }
+
+func (p *page) view(width, height int) []string {
+	lines, shown := p.text(width-2), max(height-2, 1)
+	p.tops = max(len(lines)-shown, 0) + 1
+	p.top = min(p.top, p.tops-1)
+	note := ""
+	if more := p.tops - 1 - p.top; more > 0 {
+		note = faint.on(fmt.Sprintf("↓ %d more", more))
+	}
+	return box(p.title, note, lines[p.top:], width, height)
+}

@@ -1,0 +1,201 @@
+package tui
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"rbglab/device/connect"
+	"rbglab/internal/lab"
+	"rbglab/internal/textio"
+)
+
+// The smallest window that is drawn.
+const minWidth, minHeight = 40, 10
+
+func (a *app) View() string {
+	if a.width <= 0 || a.height <= 0 {
+		a.width, a.height = 80, 24 // a serial console may never tell its size
+	}
+	lines := a.frame()
+	for i, line := range lines {
+		lines[i] = clip(line, a.width)
+	}
+	frame := strings.Join(lines, "\n")
+	if a.options.ASCII {
+		return toASCII(frame)
+	}
+	return frame
+}
+
+// frame is the header, the screen, a dialog or a caption, and the footer.
+func (a *app) frame() []string {
+	if a.width < minWidth || a.height < minHeight {
+		text := fmt.Sprintf("The window is %d×%d: make it %d×%d or more. q quits.", a.width, a.height, minWidth, minHeight)
+		if a.dialog != nil {
+			return sized(a.dialog.view(a.width, a.height), a.height)
+		}
+		return sized(wrap(plain, text, a.width), a.height)
+	}
+	footer := a.footer()
+	room := a.height - 1 - len(footer)
+	var below []string
+	if a.dialog != nil {
+		below = first(a.dialog.view(a.width, room), room)
+	} else if a.tour != nil {
+		below = a.tour.view(a.width, room)
+	}
+	var body []string
+	if rest := room - len(below); rest > 0 {
+		body = sized(a.screens[a.tab].view(a.width, rest), rest)
+	}
+	return slices.Concat([]string{a.header()}, body, below, footer)
+}
+
+func (a *app) header() string {
+	tabs := strings.Join(a.tabs(), "")
+	return spread(tabs, a.sourceLabel(a.width-cells(tabs)-2)+" ", a.width)
+}
+
+// tabs returns the program's name and then each tab, as fully as the source's name leaves room for.
+func (a *app) tabs() []string {
+	const longestName = 32
+	need := min(cells(a.sourceLabel(0)), longestName) + 2
+	var tabs []string
+	for brevity := range 4 {
+		tabs = []string{""}
+		if brevity == 0 {
+			tabs[0] = strong.on(" rbglab ")
+		}
+		for i, s := range a.screens {
+			number := fmt.Sprint(i + 1)
+			switch {
+			case i == a.tab && brevity < 3:
+				tabs = append(tabs, chosen.on("["+number+" "+s.title()+"]"))
+			case i == a.tab:
+				tabs = append(tabs, chosen.on("["+number+"]"))
+			case brevity < 2:
+				tabs = append(tabs, " "+faint.on(number)+" "+s.title()+" ")
+			case brevity < 3:
+				tabs = append(tabs, " "+faint.on(number)+" ")
+			default:
+				tabs = append(tabs, faint.on(number))
+			}
+		}
+		if cells(strings.Join(tabs, ""))+need <= a.width {
+			break
+		}
+	}
+	return tabs
+}
+
+func (a *app) tabAt(x int) (tab int, ok bool) {
+	for i, label := range a.tabs() {
+		if x -= cells(label); x < 0 {
+			return i - 1, i > 0
+		}
+	}
+	return 0, false
+}
+
+// sourceLabel names the source within width, where SIMULATED is never what gets cut. Width 0 asks for the brief form.
+func (a *app) sourceLabel(width int) string {
+	s := a.now.Signal
+	lamp, state := good.on("●"), ""
+	switch {
+	case s.Err != nil:
+		lamp, state = bad.on("✗"), bad.on(" closed")
+	case s.Connecting:
+		lamp, state = warn.on("○"), warn.on(" connecting")
+	case s.Origin.Status != nil && s.Origin.Status.State == connect.Reconnecting:
+		lamp, state = warn.on("○"), warn.on(" reconnecting")
+	}
+	name, simulated := sourceName(s.Origin), ""
+	if s.Origin.IsSimulated() {
+		simulated = " " + alert.on("SIMULATED")
+	}
+	label := lamp + " " + name + simulated + state
+	if width == 0 {
+		return label
+	}
+	if d := s.Origin.Device; d != nil && d.SampleRate > 0 {
+		if full := label + "  " + faint.on(lab.Rate(d.SampleRate, "S")); cells(full) <= width {
+			return full
+		}
+	}
+	if cells(label) > width {
+		label = lamp + " " + ansi.Truncate(name, width-2-cells(simulated), "…") + simulated
+	}
+	return label
+}
+
+// sourceName leaves out the word that SIMULATED stands for.
+func sourceName(o lab.Origin) string {
+	if o.IsSimulated() {
+		o.Name = strings.TrimPrefix(o.Name, "simulated ")
+	}
+	return textio.Printable(o.Name)
+}
+
+func (a *app) footer() []string {
+	if a.notice != "" {
+		return paragraph(a.noticeInk, a.notice, a.width, 3)
+	}
+	if a.dialog != nil {
+		return []string{hints(a.dialog.keys(), a.width)}
+	}
+	// Help and quit stay when the others do not fit.
+	all := slices.Concat(a.tour.keys(), a.screens[a.tab].keys(), a.keys())
+	last := hints(all[len(all)-2:], a.width) + " "
+	return []string{spread(hints(all[:len(all)-2], a.width-cells(last)-1), last, a.width)}
+}
+
+// hints lists as many keys as fit.
+func hints(bindings []binding, width int) string {
+	line := ""
+	for _, b := range bindings {
+		hint := " " + keyInk.on(b.label) + " " + faint.on(b.brief)
+		if line != "" {
+			hint = " " + hint
+		}
+		if b.brief != "" && cells(line+hint) <= width {
+			line += hint
+		}
+	}
+	return line
+}
+
+// help lists every key, those of the present screen first.
+func (a *app) help(width int) []string {
+	group := func(title string, bindings []binding, width int) []string {
+		lines := []string{" " + strong.on(title)}
+		for _, b := range bindings {
+			lines = append(lines, labelled("   "+keyInk.on(pad(b.label, 6)), plain, b.help, width)...)
+		}
+		return append(lines, "")
+	}
+	columns := make([][]string, clamp(width/70, 1, 2))
+	add := func(title string, bindings []binding) {
+		shortest := 0
+		if len(columns[len(columns)-1]) < len(columns[0]) {
+			shortest = 1
+		}
+		each := width / len(columns)
+		for _, line := range group(title, bindings, each) {
+			columns[shortest] = append(columns[shortest], pad(line, each))
+		}
+	}
+	add(a.screens[a.tab].title(), a.screens[a.tab].keys())
+	add("Everywhere", a.keys())
+	if a.tour != nil {
+		add("Tour", a.tour.keys())
+	}
+	for i, s := range a.screens {
+		if i != a.tab {
+			add(s.title(), s.keys())
+		}
+	}
+	return beside(columns...)
+}

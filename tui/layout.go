@@ -1,0 +1,140 @@
+package tui
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"rbglab/internal/textio"
+)
+
+// Everything is drawn as lines of text, which may hold colours.
+
+func cells(line string) int { return ansi.StringWidth(line) }
+
+func repeat(glyph string, n int) string { return strings.Repeat(glyph, max(n, 0)) }
+
+func clip(line string, width int) string {
+	if cells(line) <= width {
+		return line
+	}
+	if width < 1 {
+		return ""
+	}
+	return ansi.Truncate(strings.TrimRight(line, " "), width, "…")
+}
+
+// pad makes a line exactly that wide.
+func pad(line string, width int) string {
+	if n := cells(line); n <= width {
+		return line + repeat(" ", width-n)
+	}
+	line = clip(line, width)
+	return line + repeat(" ", width-cells(line))
+}
+
+func padLeft(line string, width int) string { return repeat(" ", width-cells(line)) + line }
+
+// spread puts two texts at the ends of a line. The left one gives way.
+func spread(left, right string, width int) string {
+	if right == "" {
+		return left
+	}
+	return pad(left, width-cells(right)-1) + " " + right
+}
+
+// wrap breaks text into lines. The text may come from outside.
+func wrap(i ink, text string, width int) []string {
+	if text == "" {
+		return nil
+	}
+	lines := strings.Split(ansi.Wrap(textio.Printable(text), max(width, 2), ""), "\n")
+	for n, line := range lines {
+		lines[n] = i.on(line)
+	}
+	return lines
+}
+
+// labelled wraps text to the right of a label.
+func labelled(label string, i ink, text string, width int) []string {
+	lines := wrap(i, text, width-cells(label)-1)
+	for n, line := range lines {
+		lines[n], label = label+line, repeat(" ", cells(label))
+	}
+	return lines
+}
+
+// paragraph wraps text between margins, into at most so many lines.
+func paragraph(i ink, text string, width, most int) []string {
+	return abridged(labelled(" ", i, text, width), most)
+}
+
+// abridged is first, with a mark where lines were left out.
+func abridged(lines []string, most int) []string {
+	kept := first(lines, most)
+	if len(kept) > 0 && len(kept) < len(lines) {
+		kept[len(kept)-1] += "…"
+	}
+	return kept
+}
+
+func first[T any](items []T, most int) []T { return items[:clamp(most, 0, len(items))] }
+
+// sized cuts or fills lines to a height.
+func sized(lines []string, height int) []string {
+	lines = first(lines, height)
+	return slices.Concat(lines, make([]string, max(height-len(lines), 0)))
+}
+
+// around returns the start of the height items, out of count, that keep one of them in view.
+func around(item, count, height int) int { return clamp(item-height/2, 0, count-height) }
+
+// window returns the lines around one of them.
+func window(lines []string, line, height int) []string {
+	return first(lines[min(around(line, len(lines), height), len(lines)):], height)
+}
+
+// box frames lines, with a title in its upper edge and a note in its lower.
+func box(title, note string, lines []string, width, height int) []string {
+	edge := func(left, text, right string) string {
+		if text != "" {
+			text = " " + clip(text, width-4) + " "
+		}
+		return faint.on(left) + text + faint.on(repeat("─", width-2-cells(text))+right)
+	}
+	framed, side := []string{edge("╭", strong.on(title), "╮")}, faint.on("│")
+	for _, line := range sized(lines, height-2) {
+		framed = append(framed, side+pad(line, width-2)+side)
+	}
+	return append(framed, edge("╰", note, "╯"))
+}
+
+// beside joins blocks whose lines are each of one width.
+func beside(blocks ...[]string) []string {
+	var lines []string
+	indent := 0
+	for _, block := range blocks {
+		for i, line := range block {
+			if i == len(lines) {
+				lines = append(lines, repeat(" ", indent))
+			}
+			lines[i] += line
+		}
+		if len(block) > 0 {
+			indent += cells(block[0])
+		}
+	}
+	return lines
+}
+
+// pointer marks the chosen line of a list.
+func pointer(isChosen bool) string {
+	if isChosen {
+		return keyInk.on("▸")
+	}
+	return " "
+}
+
+// dial shows a value that the left and right arrows change.
+func dial(value string) string { return blue.on("◂ ") + strong.on(value) + blue.on(" ▸") }

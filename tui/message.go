@@ -1,0 +1,183 @@
+package tui
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"rbglab/internal/lab"
+)
+
+const sampleMessage = "Meet me at the laser at noon."
+
+// messageScreen is the paper's Fig. 4: a sender, the channel, a receiver and an eavesdropper.
+type messageScreen struct {
+	*app
+	line, path string // the message is the file at path, or else the line
+	seal       bool
+}
+
+func (*messageScreen) title() string { return "Message" }
+
+func (m *messageScreen) keys() []binding {
+	other := "sealed"
+	if m.seal {
+		other = "raw"
+	}
+	return []binding{
+		{"enter", "enter", "type", "type a line and send it", func(string) {
+			m.choose("Message", "It goes through the source's bits with the key of Embed.", newField(m.text()), func(line string) { m.line, m.path = line, "" })
+		}},
+		{"f", "f", "file", "choose a file and send it", func(string) {
+			m.choose("File", "Nothing is written: `rbglab hide` keeps the stream.", newPathField(m.path), func(path string) { m.path = path })
+		}},
+		{"m", "m", "switch to " + other, "switch between the paper's raw mode and sealed, and send again", func(string) {
+			m.sendWith(func() { m.seal = !m.seal })
+		}},
+		m.runKey(lab.DemoJob, "send", "send again, or stop", m.send),
+	}
+}
+
+func (m *messageScreen) text() string { return cmp.Or(m.line, sampleMessage) }
+
+func (m *messageScreen) choose(label, hint string, f field, set func(string)) {
+	m.ask(label, hint, f, func(text string) error {
+		if text == "" {
+			return errors.New("there is nothing to send: type something, or press esc")
+		}
+		m.sendWith(func() { set(text) })
+		return nil
+	})
+}
+
+// sendWith makes a change and sends. Only another screen's job is worth a question.
+func (m *messageScreen) sendWith(change func()) {
+	do := func() {
+		change()
+		m.send()
+	}
+	if m.running(lab.DemoJob) {
+		do()
+		return
+	}
+	m.whenFree("send", do)
+}
+
+func (m *messageScreen) send() {
+	if m.path != "" {
+		m.bench.StartDemoFile(m.path, m.seal)
+	} else {
+		m.bench.StartDemo([]byte(m.text()), m.seal)
+	}
+}
+
+// demo returns what was sent last, or nil while another message is on its way.
+func (a *app) demo() *lab.Demo {
+	if a.running(lab.DemoJob) {
+		return nil
+	}
+	return a.now.Demo
+}
+
+func (m *messageScreen) view(width, height int) []string {
+	d, p := m.demo(), m.now.Profile
+	mode, key := "RAW", p.Key
+	if m.seal {
+		mode = "SEALED"
+	}
+	capacity := "capacity " + lab.Count(lab.Capacity(p, m.seal), "byte") + " a block"
+	var stale []string
+	if d != nil && m.now.DemoStale {
+		key, capacity, stale = d.Key, keyInk.on("s")+" sends again", staleLine(true, d.Result)
+	}
+	head := slices.Concat([]string{m.statusLine(lab.DemoJob, violet.bold().on(mode)+"  "+keyTitle(key, false), capacity, width)},
+		stale, m.failure(lab.DemoJob, width, 3))
+
+	const senderHeight, lowestChannel, lowestEnds = 3, 6, 5
+	room := height - len(head)
+	if room >= senderHeight+lowestEnds+1 {
+		head, room = append(head, m.sender(d, width, senderHeight)...), room-senderHeight
+	}
+	ends, channel := clamp(room*2/5, 7, 12), []string{" " + channelNote(d)}
+	if room-ends >= lowestChannel {
+		channel = m.channel(d, width, room-ends)
+	}
+	ends = room - len(channel)
+	return slices.Concat(head, channel, beside(m.receiver(d, width/2, ends), m.eavesdropper(d, width-width/2, ends)))
+}
+
+func (m *messageScreen) sender(d *lab.Demo, width, height int) []string {
+	text, note := m.text(), "as in the paper (Eq. 3): no cipher"
+	if m.path != "" {
+		text = "the file " + m.path
+	}
+	if m.seal {
+		note = "encrypted with XChaCha20-Poly1305, then embedded"
+	}
+	if d != nil {
+		size := lab.Count(len(d.Sent), "byte")
+		if d.Repeats > 1 {
+			size += fmt.Sprintf(" ×%d, as steady traffic,", d.Repeats)
+		}
+		note = fmt.Sprintf("%s in %s; %s", size, lab.Count(d.Carrying, "block"), note)
+	}
+	return box("Sender", faint.on(note), paragraph(plain, text, width-2, height-2), width, height)
+}
+
+func (m *messageScreen) channel(d *lab.Demo, width, height int) []string {
+	if d == nil {
+		idle := []string{"", " " + keyInk.on("s") + " sends this message; " + keyInk.on("enter") + " types another."}
+		if m.running(lab.DemoJob) {
+			idle = nil
+		}
+		return box("Channel", "", idle, width, height)
+	}
+	return box("Channel: the first segments, * where a bit changed", channelNote(d), diagram(d.Segments, true, width-2, height-2), width, height)
+}
+
+func channelNote(d *lab.Demo) string {
+	if d == nil {
+		return ""
+	}
+	c := d.Outcome()
+	return fmt.Sprintf("battery %s on %s (original %s); %s changed", verdictWord(c.Verdict), lab.Count(c.Blocks, "block"), d.Original.Verdict, lab.Count(d.Changed, "bit"))
+}
+
+// excerpt wraps as much of a message as fits.
+func excerpt(i ink, message []byte, width, height int) []string {
+	return paragraph(i, string(first(message, 4*width*height)), width, height)
+}
+
+func (m *messageScreen) receiver(d *lab.Demo, width, height int) []string {
+	const title = "Receiver, with the key"
+	if d == nil {
+		return box(title, "", nil, width, height)
+	}
+	note := bad.on("differs from what was sent")
+	if bytes.Equal(d.Received, d.Sent) {
+		note = good.on("identical to what was sent")
+	}
+	return box(title, note, excerpt(strong, d.Received, width-2, height-2), width, height)
+}
+
+func (m *messageScreen) eavesdropper(d *lab.Demo, width, height int) []string {
+	const title = "Eavesdropper's audit"
+	switch {
+	case d == nil:
+		return box(title, "", nil, width, height)
+	case d.Audit == nil:
+		return box(title, "", paragraph(faint, "The blocks are too short to audit.", width-2, height-2), width, height)
+	}
+	lines, note := paragraph(plain, d.Audit.Summary(), width-2, 3), good.on("finds nothing")
+	switch {
+	case d.Overheard != nil:
+		lines, note = append(lines, excerpt(bad.bold(), d.Overheard, width-2, height-2-len(lines))...), bad.on("recovers a key and reads with it")
+	case len(d.Audit.Rules) > 0:
+		note = bad.on("sees that something is embedded")
+	case len(d.Audit.Degenerate) > 0:
+		note = warn.on("finds a flaw of the source")
+	}
+	return box(title, note, lines, width, height)
+}

@@ -1,0 +1,95 @@
+package tui
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"rbglab/device/connect"
+	"rbglab/extractor"
+	"rbglab/internal/lab"
+)
+
+var levelWords = map[extractor.Level]string{
+	extractor.LevelOK: "OK", extractor.LevelWarning: "WARNING", extractor.LevelFailed: "FAILED", extractor.LevelSkipped: "unknown",
+}
+
+// warnings says what is wrong, the gravest first.
+func (s *signalScreen) warnings(width int) (lines []string) {
+	signal := s.now.Signal
+	add := func(i ink, text string) {
+		lines = append(lines, abridged(labelled(" "+i.bold().on("! "), i, text, width), 4)...)
+	}
+	if signal.Err != nil {
+		add(bad, signal.Err.Error())
+	}
+	if status := signal.Origin.Status; status != nil && status.State == connect.Reconnecting {
+		add(bad, "reconnecting: "+status.LastFault)
+	}
+	if s.now.TooShort != nil {
+		add(warn, s.now.TooShort.Error()+" (here: the key l)")
+	}
+	if signal.Overdrawn() {
+		add(warn, fmt.Sprintf("%s exceed the entropy bound of %.1f bit: they cannot all be random",
+			lab.Count(signal.Settings.LSBs, "LSB"), signal.Analysis.EntropyBound))
+	}
+	if len(signal.Health) > 0 {
+		if worst := signal.Health.Worst(); worst.Level == extractor.LevelFailed || worst.Level == extractor.LevelWarning {
+			add(levelInk(worst.Level), worst.Name+": "+worst.Detail)
+		}
+	}
+	return lines
+}
+
+// link has a line each for the connection, the last exchange and the source's notes.
+func (s *signalScreen) link(width int) (lines []string) {
+	origin := s.now.Signal.Origin
+	add := func(label, text string) {
+		lines = append(lines, abridged(labelled(faint.on(label), plain, text, width), 1)...)
+	}
+	if !origin.Device.Finite && s.now.Signal.Err == nil {
+		add(" link ", origin.Status.State.String()+faults(*origin.Status)+"; "+cmp.Or(origin.Device.Identity, origin.Name))
+	}
+	add(" SCPI ", origin.Status.LastExchange)
+	for _, note := range origin.Device.Notes {
+		add(" note ", note)
+	}
+	return lines
+}
+
+func faults(s connect.Status) string {
+	if s.Faults == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", %s, %s", lab.Count(s.Faults, "fault"), lab.Count(s.Reconnects, "reconnection"))
+}
+
+// details is all that is known of the source, at full length.
+func (s *signalScreen) details(width int) []string {
+	signal := s.now.Signal
+	var facts, checks []string
+	add := func(label, text string) {
+		facts = append(facts, labelled(" "+faint.on(pad(label, 11)), plain, text, width)...)
+	}
+	add("source", provenance(signal.Origin, nil))
+	if signal.Err != nil {
+		add("error", signal.Err.Error())
+	}
+	if device := signal.Origin.Device; device != nil {
+		status := signal.Origin.Status
+		add("address", signal.Origin.Settings.Address)
+		add("identity", device.Identity)
+		add("delivered", lab.Count(signal.Samples, "sample")+" in "+lab.Count(signal.Records, "record"))
+		add("link", status.State.String()+faults(*status))
+		add("last fault", status.LastFault)
+		add("SCPI", status.LastExchange)
+		for _, note := range device.Notes {
+			add("note", note)
+		}
+	}
+	for _, c := range signal.Health {
+		label := " " + levelInk(c.Level).on(pad(levelWords[c.Level], 8))
+		checks = append(checks, labelled(label, plain, c.Name+": "+c.Detail, width)...)
+	}
+	return slices.Concat(facts, []string{""}, checks)
+}

@@ -1,0 +1,66 @@
+package tui
+
+import (
+	"fmt"
+
+	"rbglab/extractor"
+	"rbglab/internal/lab"
+)
+
+const (
+	mapMargin, mapCell = 3, 3
+	widestFlatnessMap  = 2 + mapMargin + mapCell*(extractor.MaxOrder+1)
+
+	// The map has hundreds of cells, of which the usual 0.01 would keep some flickering.
+	flatFrom = 1e-4
+)
+
+func flatnessInk(p float64) ink {
+	if p >= flatFrom {
+		return good
+	}
+	return bad
+}
+
+// flatnessMap shows the settings around the present one, with orders across and LSBs upwards.
+func flatnessMap(s lab.Signal, width, height int) []string {
+	columns, rows := min((width-2-mapMargin)/mapCell, extractor.MaxOrder+1), height-3
+	most := extractor.MaxLSBs(s.Origin.Device.ADCBits, extractor.MaxOrder)
+	firstOrder := around(s.Settings.Order, extractor.MaxOrder+1, columns)
+	fewest := 1 + clamp(s.Settings.LSBs+1-rows, 0, most-rows)
+
+	var lines []string
+	for lsbs := fewest + rows - 1; lsbs >= fewest; lsbs-- {
+		var line stroke
+		line.add(faint, fmt.Sprintf("%2d ", lsbs))
+		for order := firstOrder; order < firstOrder+columns; order++ {
+			i, glyph := mapGlyph(s, order, lsbs)
+			if s.Settings == (extractor.Settings{Order: order, LSBs: lsbs}) {
+				line.add(strong, "[")
+				line.add(i, glyph)
+				line.add(strong, "]")
+			} else {
+				line.add(i, " "+glyph+" ")
+			}
+		}
+		lines = append(lines, line.String())
+	}
+	axis := repeat(" ", mapMargin)
+	for order := firstOrder; order < firstOrder+columns; order++ {
+		axis += fmt.Sprintf("%2d ", order)
+	}
+	legend := good.on("■") + " flat  " + warn.on("□") + " past the bound  " + bad.on("×") + " not"
+	return box("Flatness: LSBs ↑ by order →", legend, append(lines, faint.on(axis)), width, height)
+}
+
+func mapGlyph(s lab.Signal, order, lsbs int) (ink, string) {
+	switch p, known := s.Flatness.At(order, lsbs); {
+	case !known:
+		return faint, " "
+	case p < flatFrom:
+		return bad, "×"
+	case float64(lsbs) > s.Analysis.EntropyBound:
+		return warn, "□"
+	}
+	return good, "■"
+}

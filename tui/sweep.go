@@ -1,0 +1,198 @@
+package tui
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"rbglab/embedding"
+	"rbglab/internal/lab"
+	"rbglab/profiles"
+	"rbglab/sp80022"
+)
+
+// sweepScreen is the paper's Fig. A1(a), live: the verdict against K.
+type sweepScreen struct {
+	*app
+	point  int
+	pinned bool // the user chose the point; otherwise it is the latest
+}
+
+func (*sweepScreen) title() string { return "Sweep" }
+
+func (s *sweepScreen) keys() []binding {
+	verb := "start"
+	if r := s.now.Sweep; r != nil && !s.now.SweepStale && r.Partial() && len(r.Points) > 0 {
+		verb = "resume"
+	}
+	choose := scrollKeys(&s.point, len(s.result().K), "choose", "choose a K to see why it fails")
+	move := choose.do
+	choose.do = func(key string) {
+		move(key)
+		s.pinned = true
+	}
+	return []binding{
+		s.runKey(lab.SweepJob, verb, "start, stop or resume, with the G, taps and message of Embed", s.start),
+		{"k", "k", "K list", "edit the values of K", func(string) { s.editList() }},
+		s.blocksKey(),
+		s.renewKey(s.start),
+		{"w", "w", "report", "write a report", func(string) { s.write() }},
+		choose,
+	}
+}
+
+func (s *sweepScreen) start() {
+	s.pinned = false
+	s.bench.StartSweep()
+}
+
+func (s *sweepScreen) editList() {
+	hint := "Numbers and ranges, such as 9,10,20..30. Finished points are not tested again."
+	s.ask("K", hint, newField(lab.List(s.now.Profile.SweepK)), func(text string) error {
+		ks, err := lab.ParseList(text, embedding.MaxK)
+		if err != nil || len(ks) == 0 {
+			return cmp.Or(err, errors.New("the list is empty: give at least one K"))
+		}
+		return s.change(func(p *profiles.Profile) { p.SweepK = ks })
+	})
+}
+
+func (s *sweepScreen) write() {
+	r, save := s.result(), s.options.SaveSweep
+	if len(r.Points) == 0 {
+		s.tell(warn, "no point is finished yet: s starts the sweep")
+		return
+	}
+	s.saveReport("sweep.html", func(path string, replace bool) error { return save(path, replace, r) })
+}
+
+// result returns the sweep to draw: until one has something to show, the planned one.
+func (s *sweepScreen) result() lab.SweepResult {
+	if r := s.now.Sweep; r != nil && (len(r.Originals) > 0 || s.running(lab.SweepJob)) {
+		return *r
+	}
+	return lab.PlannedSweep(s.now.Profile)
+}
+
+func (s *sweepScreen) view(width, height int) []string {
+	r := s.result()
+	if !s.pinned {
+		s.point = len(r.Points) - 1
+	}
+	s.point = clamp(s.point, 0, len(r.K)-1)
+
+	head := []string{s.statusLine(lab.SweepJob, strong.on(r.Describe()), s.extent(r), width)}
+	if len(r.Originals) > 0 {
+		head = append(head, staleLine(s.now.SweepStale, r.Originals[0])...)
+	}
+	head = append(head, s.failure(lab.SweepJob, width, 3)...)
+	foot := s.findings(r, width, clamp(height/7, 1, 6))
+	room := height - len(head) - len(foot)
+	grid := s.grid(r, width, max(room*3/5, min(room, 5)))
+	return slices.Concat(head, grid, sized(s.list(r, width, room-len(grid)), room-len(grid)), foot)
+}
+
+func (s *sweepScreen) extent(r lab.SweepResult) string {
+	if len(r.Originals) == 0 {
+		return fmt.Sprintf("%s tries %s of K on %s", keyInk.on("s"), lab.Count(len(r.K), "value"), lab.Count(lab.BlocksOf(s.now.Profile), "block"))
+	}
+	original := r.Originals[0].Original
+	text := "original " + verdictWord(original.Verdict) + " on " + lab.Count(original.Blocks, "block")
+	if r.Partial() {
+		text = alert.on("PARTIAL") + " " + text
+	}
+	return text
+}
+
+// grid is the figure itself, in as many bands as the width needs and the height allows.
+func (s *sweepScreen) grid(r lab.SweepResult, width, height int) []string {
+	const labelWidth, bandHeight = 10, 4
+	if len(r.K) == 0 || height < bandHeight+1 {
+		return nil
+	}
+	cell := max(len(fmt.Sprint(slices.Max(r.K)))+1, 4)
+	perBand := max((width-3-labelWidth)/cell, 1)
+	bands := (len(r.K) + perBand - 1) / perBand
+	perBand = (len(r.K) + bands - 1) / bands
+	cell = min((width-3-labelWidth)/perBand, 8)
+
+	shown := min((height-1)/bandHeight, bands)
+	from := around(s.point/perBand, bands, shown)
+	var lines []string
+	for band := from; band < from+shown; band++ {
+		ks, results, repairs := faint.on(pad(" K", labelWidth)), faint.on(pad(" result", labelWidth)), faint.on(pad(" repaired", labelWidth))
+		for i := band * perBand; i < min((band+1)*perBand, len(r.K)); i++ {
+			k, result, repaired := strong.on(fmt.Sprint(r.K[i])), faint.on("·"), ""
+			switch {
+			case i < len(r.Points):
+				p := r.Points[i]
+				result, repaired = letter(p.Verdict), fmt.Sprint(p.Repaired)
+			case i == len(r.Points) && len(r.Originals) > 0 && s.running(lab.SweepJob):
+				result = keyInk.on("…")
+			}
+			if i == s.point {
+				k = chosen.on(fmt.Sprint(r.K[i]))
+			}
+			ks, results, repairs = ks+padLeft(k, cell), results+padLeft(result, cell), repairs+padLeft(repaired, cell)
+		}
+		lines = append(lines, ks, results, repairs, "")
+	}
+	legend := letter(sp80022.Pass) + " success  " + letter(sp80022.Marginal) + " marginal  " + letter(sp80022.Fail) + " failure"
+	return box("Verdict against K, after repair by skipping", legend, lines, width, len(lines)+1)
+}
+
+// letter is a verdict as the paper's figure writes it.
+func letter(v sp80022.Verdict) string {
+	return verdictInk(v).bold().on([...]string{sp80022.None: "-", sp80022.Pass: "S", sp80022.Marginal: "M", sp80022.Fail: "F"}[v])
+}
+
+// list has a line for each K, and under them the cause for the chosen one.
+func (s *sweepScreen) list(r lab.SweepResult, width, height int) []string {
+	const causeLines, roomForCauses = 2, 130
+	if height < 2 {
+		return nil
+	}
+	var cause []string
+	if height > 2+causeLines {
+		if s.point < len(r.Points) && r.Points[s.point].Cause != "" {
+			p := r.Points[s.point]
+			cause = paragraph(verdictInk(p.Verdict), fmt.Sprintf("K=%d: %s", p.K, p.Cause), width, causeLines)
+		}
+		cause = sized(cause, causeLines)
+	}
+	join := func(k, verdict, ratio, repaired, test, proportion, blocks string) string {
+		return padLeft(k, 5) + "  " + pad(verdict, 8) + padLeft(ratio, 8) + padLeft(repaired, 10) + "  " +
+			pad(test, 26) + padLeft(proportion, 7) + padLeft(blocks, 8)
+	}
+	listed := height - 1 - len(cause)
+	from := around(s.point, len(r.K), listed)
+	lines := []string{" " + faint.on(join("K", "verdict", "ratio", "repaired", "worst test", "prop.", "blocks"))}
+	for i := from; i < min(from+listed, len(r.K)); i++ {
+		line := faint.on(padLeft(fmt.Sprint(r.K[i]), 5))
+		if i < len(r.Points) {
+			p := r.Points[i]
+			line = join(fmt.Sprint(p.K), verdictWord(p.Verdict), lab.Percent(p.Ratio), fmt.Sprint(p.Repaired),
+				p.WorstTest.Title(), fmt.Sprintf("%.4f", p.Proportion), fmt.Sprint(p.Blocks))
+			if width >= roomForCauses {
+				line += "  " + faint.on(p.Cause)
+			}
+		}
+		lines = append(lines, pointer(i == s.point)+line)
+	}
+	return append(lines, cause...)
+}
+
+// findings begins with k_min, and has the caveat wherever a point was repaired.
+func (s *sweepScreen) findings(r lab.SweepResult, width, most int) []string {
+	if len(r.Points) == 0 {
+		return nil
+	}
+	said := r.Findings()
+	lines := paragraph(strong, said[len(said)-1], width, 2)
+	if slices.ContainsFunc(r.Points, func(p lab.Point) bool { return p.Repaired > 0 }) {
+		lines = append(lines, paragraph(faint, lab.RepairCaveat, width, 2)...)
+	}
+	return abridged(append(lines, paragraph(plain, strings.Join(said[:len(said)-1], ". "), width, most)...), max(most, min(len(lines), 3)))
+}
