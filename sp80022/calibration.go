@@ -1,25 +1,200 @@
 package sp80022
 
-// rowModels describes each row's p-values for a good source.
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+)
+
+// The p-values of good data are not quite uniform. Where the cause has a
+// formula (an inexact constant, a count that moves in whole steps), the model
+// of a row computes its effect. What remains comes from small samples; it is
+// covered by allowances that were set at or above the values measured on
+// pseudo-random bits, from each test's shortest block upwards.
+// docs/battery.md has the check of the result on other bits.
+
+// rowModels describes the p-values of each row for a good source.
 func rowModels(params Params, rows []Row) []rowModel {
 	models := make([]rowModel, len(rows))
+	first := 0 // the first row of the current test
 	for i, row := range rows {
-		m := idealRow()
-		m.group = i
-		if i > 0 && rows[i-1].Test == row.Test && row.Test != NonOverlappingTemplate {
-			m.group = models[i-1].group
+		if row.Test != rows[first].Test {
+			first = i
 		}
-		switch row.Test {
-		case Runs:
-			m.zeros = 6.4e-5
-		case FFT:
-			if !params.Corrected {
-				m.rate, m.correctable = 0.012, true
-			}
-		case RandomExcursions, RandomExcursionsVariant:
-			m.rate, m.tailPower = 0.012, 0.7
+		if row.Reason == "" {
+			models[i] = modelOfRow(params, row.Test, i-first)
+			models[i].weight, models[i].group = relation(params, row.Test, i-first)
 		}
-		models[i] = m
 	}
 	return models
+}
+
+// relation says how a row depends on others: see [rowModel].
+func relation(params Params, test Test, index int) (weight float64, group int) {
+	switch test {
+	case Frequency, BlockFrequency:
+		return 1, int(Frequency)
+	case CumulativeSums:
+		return 0.75, int(Frequency)
+	case Runs, ApproximateEntropy, Serial:
+		return 1, int(Runs)
+	case LongestRun, OverlappingTemplate:
+		return 1, int(LongestRun)
+	case RandomExcursions:
+		return 1, int(RandomExcursions)
+	case RandomExcursionsVariant:
+		return 0.7, int(RandomExcursions)
+	case NonOverlappingTemplate:
+		if params.NonOverlappingTemplate < 9 { // short templates repeat each other
+			return 1, int(Runs)
+		}
+		return 0.97, numTests + index
+	}
+	return 1, int(test)
+}
+
+// modelOfRow models the row with the given index among those of its test.
+func modelOfRow(params Params, test Test, index int) rowModel {
+	n := float64(params.BlockBits)
+	switch test {
+	case Frequency:
+		return countedRow(n/2, n/4, n/4).allowing(0.1/n, 1/n)
+	case BlockFrequency:
+		m := float64(params.BlockFrequency)
+		subBlocks := math.Floor(n / m)
+		return idealRow().allowing(0.03/math.Sqrt(m)/subBlocks, 0.5/(m*m)+60/(m*subBlocks*subBlocks))
+	case CumulativeSums:
+		return idealRow().allowing(0.015/math.Sqrt(n), 25/n)
+	case Runs:
+		m := idealRow().allowing(0.015/math.Sqrt(n), 4/n)
+		m.zeros = normalTails(4) // blocks that miss the prerequisite
+		m.rate += m.zeros
+		return m
+	case LongestRun:
+		c := runClassesFor(params.BlockBits)
+		return classifiedRow(params, c.reference, c.exact(), params.BlockBits/c.m)
+	case Rank:
+		return idealRow().allowing(0, graininess(2, n/1024))
+	case FFT:
+		return countedRow((1-peakShare)*n/2, peakVariance(true)*n/2, peakVariance(params.Corrected)*n/2).
+			allowing(0.05/math.Sqrt(n), 100/n)
+	case NonOverlappingTemplate:
+		matches := math.Ldexp(n/templateSubBlocks, -params.NonOverlappingTemplate)
+		return idealRow().allowing(0.027/matches, 0.2/(matches*matches)+3/(matches*math.Exp2(2*float64(params.NonOverlappingTemplate-1))))
+	case OverlappingTemplate:
+		m := params.OverlappingTemplate
+		return classifiedRow(params, approximateOverlaps(m), exactOverlaps(m), params.BlockBits/overlapSubBlock)
+	case Universal:
+		return universalRow(params.BlockBits)
+	case ApproximateEntropy:
+		patterns := 1 << params.ApproximateEntropy
+		cells := float64(patterns)
+		bias := 0.55 * cells * cells / n // of a likelihood ratio, against χ²
+		return distortedRow(patterns, 1, bias).allowing(0.08*cells/n, 20/(n*cells*cells))
+	case RandomExcursions:
+		states, _ := statesWithin(cycleReach)
+		classes := visitProbabilities(states[index])
+		typicalCycles := minCycles + 0.4*math.Sqrt(n)
+		return idealRow().allowing(sparseness(classes, typicalCycles), 1e3/n/8)
+	case RandomExcursionsVariant:
+		// The end of the block cuts off the longest cycles, which make most visits to far states.
+		states, _ := statesWithin(visitReach)
+		x := math.Abs(float64(states[index]))
+		return rowModel{rate: significance * (1 - 11*(x-1.5)/math.Sqrt(n)), drift: (30*x + 30) / n, tailPower: 1 - 0.03*x}
+	case Serial:
+		freedom := math.Exp2(float64(params.Serial - 1 - index))
+		return idealRow().allowing((0.8+0.003*freedom)/n, 400/(n*freedom*freedom*freedom)+0.2/n)
+	case LinearComplexity:
+		return classifiedRow(params, complexityProbabilities(false), complexityProbabilities(true), params.BlockBits/params.LinearComplexity)
+	}
+	panic("sp80022: no model of " + test.String())
+}
+
+// universalRow models Maurer's test. Its formula for the variance is too small
+// for symbols of 6 to 8 bits, and increasingly too large for longer ones.
+func universalRow(blockBits int) rowModel {
+	l := minSymbolBits
+	for _, scale := range []float64{1.08, 1.047, 1.02} {
+		if l++; blockBits < universalBits(l) {
+			return distortedRow(1, scale, 0)
+		}
+	}
+	return idealRow().allowing(0, 1e-4*square(math.Log2(float64(blockBits)/float64(universalBits(l-2)))))
+}
+
+// classifiedRow models Pearson's test of trials sorted into classes, whose
+// reference probabilities may differ from the exact ones.
+func classifiedRow(params Params, reference, exact []float64, trials int) rowModel {
+	n, freedom, shift := float64(trials), len(exact)-1, 0.0
+	if !params.Corrected {
+		for i, used := range reference {
+			shift += n * square(exact[i]-used) / used
+		}
+	}
+	return distortedRow(freedom, 1, shift).allowing(sparseness(exact, n), graininess(freedom, n))
+}
+
+// sparseness is what rare classes add to the rejection rate of Pearson's test.
+// It follows the variance of the statistic, which they raise.
+func sparseness(classes []float64, trials float64) float64 {
+	k := float64(len(classes))
+	variance := 2 - 2*k - k*k
+	for _, p := range classes {
+		variance += 1 / p
+	}
+	return (0.0055*max(variance, 0) + 0.07) / trials
+}
+
+// graininess is the drift of a χ² statistic that lives on a lattice.
+func graininess(freedom int, trials float64) float64 {
+	d := float64(freedom)
+	return 100 / (d * d * d) * math.Pow(trials, -2*d/(d+1))
+}
+
+// distortedRow models a statistic that is taken for χ², but is really scale
+// times a χ² whose mean is too large by shift.
+func distortedRow(freedom int, scale, shift float64) rowModel {
+	return rowWith(func(p float64) float64 {
+		return noncentralTail(float64(freedom), shift, chiSquareQuantile(p, freedom)/scale)
+	})
+}
+
+// countedRow models a whole number that is near normal, and is judged on both
+// sides against an assumed variance.
+func countedRow(mean, variance, assumed float64) rowModel {
+	beyond := func(distance float64) float64 { return normalTails(distance/math.Sqrt(variance)) / 2 }
+	return rowWith(func(p float64) float64 {
+		reach := math.Sqrt(chiSquareQuantile(p, 1) * assumed)
+		return beyond(math.Floor(mean+reach)+0.5-mean) + beyond(math.Ceil(mean-reach)-0.5-mean)
+	})
+}
+
+func chiSquareQuantile(tail float64, freedom int) float64 {
+	return 2 * mathext.GammaIncRegCompInv(float64(freedom)/2, tail)
+}
+
+// rowWith builds a model from the rate of p-values below any level.
+func rowWith(below func(p float64) float64) rowModel {
+	const far = 1e-3 // of the significance level: where the far tail is gauged
+	m := rowModel{rate: below(significance)}
+	m.tailPower = min(math.Log(below(far*significance)/m.rate)/math.Log(far), 1)
+	lower := 0.0
+	for bin := 1; bin <= histogramBins; bin++ {
+		upper := 1.0
+		if bin < histogramBins {
+			upper = below(float64(bin) / histogramBins)
+		}
+		m.drift += square((upper-lower)*histogramBins-1) / histogramBins
+		lower = upper
+	}
+	return m
+}
+
+// allowing adds allowances for a small sample. What raises the rate at 0.01
+// raises the far tail much more.
+func (m rowModel) allowing(rate, drift float64) rowModel {
+	m.tailPower *= m.rate / (m.rate + 2*rate)
+	m.rate += rate
+	m.drift = square(math.Sqrt(m.drift) + math.Sqrt(drift))
+	return m
 }

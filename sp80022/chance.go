@@ -107,7 +107,7 @@ type rowClass struct {
 
 func (t *Tally) goodSource() goodSource {
 	var g goodSource
-	groupGood := make([]float64, len(t.rows)) // logarithms of chances
+	groupGood := make([]float64, numTests+maxTemplates) // logarithms of chances
 	for i, model := range t.models {
 		tested := t.counts[i].tested
 		if tested == 0 {

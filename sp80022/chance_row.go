@@ -13,22 +13,33 @@ type rowModel struct {
 	tailPower float64 // p-values below x·0.01 come at rate·x^tailPower; ideally 1
 	zeros     float64 // rate of p-values that are exactly 0
 
-	weight      float64 // the share of the row's misses that related rows do not repeat
-	group       int     // the first of the related rows, whose misses count as one
-	correctable bool    // the row uses constants that Params.Corrected replaces
+	weight float64 // the share of the row's misses that related rows do not repeat
+	group  int     // the same for related rows, whose misses count as one
 }
 
-// idealRow has uniform p-values, independent of all others.
-func idealRow() rowModel { return rowModel{rate: significance, tailPower: 1, weight: 1} }
+// idealRow has uniform p-values.
+func idealRow() rowModel { return rowModel{rate: significance, tailPower: 1} }
+
+// trust discounts very long runs, which would otherwise find the errors of the
+// model rather than those of the source: none counts as more than 300,000 blocks.
+func trust(tested int) float64 { return 1 / (1 + float64(tested)/300_000) }
 
 // tailOfFailures is how often at least the given number of blocks fail.
 func (m rowModel) tailOfFailures(failed, tested int) float64 {
-	return mathext.RegIncBeta(float64(failed), float64(tested-failed+1), m.rate)
+	k := trust(tested)
+	return mathext.RegIncBeta(k*float64(failed-1)+1, k*float64(tested-failed)+1, m.rate)
 }
 
 // tailOfUnevenness is how often the histogram's χ² is at least the given one.
 func (m rowModel) tailOfUnevenness(unevenness float64, tested int) float64 {
-	return noncentralTail(histogramBins-1, m.drift*float64(tested), unevenness)
+	shift := m.drift * float64(tested)
+	if excess := unevenness - shift; excess > 25 {
+		// Few blocks in a bin make the far tail heavier than that of χ². The
+		// correction is fitted to the exact multinomial tail.
+		excess /= 1 + (excess-25)/(1.5*float64(tested)+155)
+		unevenness = shift + 25 + trust(tested)*(excess-25)
+	}
+	return noncentralTail(histogramBins-1, shift, unevenness)
 }
 
 // tailOfSmallest is how often some block has a p-value of at most p, which is below 0.01.
@@ -68,13 +79,17 @@ func (m rowModel) reaches(tail float64, tested int) float64 {
 	return failures + other - failures*other
 }
 
-// noncentralTail is the upper tail of the noncentral χ² distribution.
+// noncentralTail is the upper tail of the noncentral χ² distribution, by
+// Pearson's approximation: the central one that has the same three moments.
 func noncentralTail(freedom, shift, x float64) float64 {
-	scale := (freedom + 2*shift) / (freedom + shift)
-	return mathext.GammaIncRegComp((freedom+shift)/scale/2, x/scale/2)
+	scale := (freedom + 3*shift) / (freedom + 2*shift)
+	matched := (freedom + 2*shift) / (scale * scale)
+	return mathext.GammaIncRegComp(matched/2, max(matched+(x-freedom-shift)/scale, 0)/2)
 }
 
-// clusteredTail is how often at least n groups of rows miss.
+// clusteredTail is how often at least n groups of rows miss. Misses come
+// together more often than independent ones would, so the law is a negative
+// binomial, with a spread that was fitted to measured runs.
 func clusteredTail(n int, mean float64) float64 {
 	const size = 8
 	return mathext.RegIncBeta(float64(n), size, mean/(mean+size))

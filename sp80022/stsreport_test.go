@@ -21,7 +21,7 @@ func TestSTSReportEqualsTheReference(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	tally, _ := carrierTally(t)
+	tally := referenceTally(t, "carrier-1.tsv.gz")
 	if got := stsReport(t, tally, "carrier-1.bin"); got != string(want) {
 		t.Errorf("the report differs from carrier-1.report.txt:\n%s", got)
 	}

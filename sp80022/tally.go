@@ -15,7 +15,8 @@ const chunkBlocks = 64
 type Tally struct {
 	params Params
 	rows   []Row
-	models []rowModel
+	models []rowModel // of a good source
+	exact  []rowModel // the same with the corrected constants
 	counts []rowCounts
 	column []int // of each row within a stored block; -1 if the row never applies
 	width  int   // p-values stored for each block
@@ -27,6 +28,9 @@ type Tally struct {
 func NewTally(b *Battery) *Tally {
 	t := &Tally{params: b.Params(), rows: b.Rows()}
 	t.models = rowModels(t.params, t.rows)
+	corrected := t.params
+	corrected.Corrected = true
+	t.exact = rowModels(corrected, t.rows)
 	t.counts = make([]rowCounts, len(t.rows))
 	t.column = make([]int, len(t.rows))
 	for i, row := range t.rows {

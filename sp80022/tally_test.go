@@ -1,11 +1,9 @@
 package sp80022
 
 import (
-	"compress/gzip"
 	"io"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,47 +15,25 @@ func emptyTally(t testing.TB, tests ...Test) *Tally {
 	t.Helper()
 	params := DefaultParams()
 	params.Tests = tests
-	return NewTally(batteryFor(t, params))
+	return NewTally(mustBattery(t, params))
 }
 
-func batteryFor(t testing.TB, params Params) *Battery {
+// referenceTally has the p-values that sts-2.1.2 printed in a file of testdata.
+func referenceTally(t *testing.T, name string) *Tally {
 	t.Helper()
-	b, err := New(params)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return b
-}
-
-// carrierTally has the p-values that sts-2.1.2 printed for 1000 blocks of carrier-1, and their text.
-func carrierTally(t testing.TB) (*Tally, string) {
-	t.Helper()
-	file, err := os.Open("testdata/carrier-1.tsv.gz")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	unzipped, err := gzip.NewReader(file)
-	if err != nil {
-		t.Fatal(err)
-	}
-	text, err := io.ReadAll(unzipped)
-	if err != nil {
-		t.Fatal(err)
-	}
 	tally := emptyTally(t)
-	for _, line := range slices.Collect(strings.Lines(string(text)))[1:] {
-		var p []float64
-		for _, field := range strings.Fields(line)[1:] {
-			value, err := strconv.ParseFloat(field, 64)
-			if err != nil {
-				value = math.NaN()
+	_, lines := readReference(t, name)
+	p := make([]float64, len(tally.rows))
+	for _, line := range lines {
+		for row, field := range line[1:] {
+			var err error
+			if p[row], err = strconv.ParseFloat(field, 64); err != nil {
+				p[row] = math.NaN()
 			}
-			p = append(p, value)
 		}
 		tally.Add(p)
 	}
-	return tally, string(text)
+	return tally
 }
 
 // fill adds blocks with made-up p-values.
@@ -127,12 +103,15 @@ func TestTallyKeepsEveryPValue(t *testing.T) {
 }
 
 func TestWritePValuesEqualsTheReference(t *testing.T) {
-	tally, want := carrierTally(t)
-	var got strings.Builder
-	if err := tally.WritePValues(&got); err != nil {
+	header, lines := readReference(t, "carrier-1.tsv.gz")
+	var got, want strings.Builder
+	for _, line := range slices.Insert(lines, 0, header) {
+		want.WriteString(strings.Join(line, "\t") + "\n")
+	}
+	if err := referenceTally(t, "carrier-1.tsv.gz").WritePValues(&got); err != nil {
 		t.Fatal(err)
 	}
-	if got.String() != want {
+	if got.String() != want.String() {
 		t.Error("the text differs from carrier-1.tsv.gz")
 	}
 }

@@ -90,31 +90,32 @@ func (t *Tally) untestedNotes() []string {
 	return notes
 }
 
-// inexactNotes explains rows that miss at a size of run where good data often does.
+// inexactNotes explains the rows that miss where good data often does.
 func (t *Tally) inexactNotes(s *Summary) []string {
-	// A row with ideal p-values misses in 0.2% of long runs and up to 9% of the shortest.
-	const oftenerThanIdeal = 5
+	const oftener = 4 // than without the inexactness
 	var constants, coarse []*RowSummary
 	for i := range s.Rows {
-		r, model := &s.Rows[i], t.models[i]
-		if r.Verdict != Marginal || model.missChance(r.Tested) < oftenerThanIdeal*idealRow().missChance(r.Tested) {
+		r := &s.Rows[i]
+		if r.Verdict != Marginal {
 			continue
 		}
-		if model.correctable {
+		miss := t.models[i].missChance(r.Tested)
+		switch {
+		case t.exact[i] != t.models[i] && miss > oftener*t.exact[i].missChance(r.Tested):
 			constants = append(constants, r)
-		} else {
+		case miss > 0.1 && miss > oftener*idealRow().missChance(r.Tested):
 			coarse = append(coarse, r)
 		}
 	}
 	name := func(r *RowSummary) string { return r.Name }
 	var notes []string
 	if len(constants) > 0 {
-		notes = append(notes, fmt.Sprintf("With this much data the inexact constants of sts-2.1.2 make good sources miss %s: "+
-			"use --corrected for the exact ones.", shortList(constants, name)))
+		notes = append(notes, fmt.Sprintf("With this much data, the inexact constants of sts-2.1.2 make good sources miss %s "+
+			"more often than chance would: use --corrected.", shortList(constants, name)))
 	}
 	if len(coarse) > 0 {
-		notes = append(notes, fmt.Sprintf("Good sources miss %s at these settings too, because the p-values are only approximate: "+
-			"test fewer, longer blocks.", shortList(coarse, name)))
+		notes = append(notes, fmt.Sprintf("Good sources often miss %s too, as the p-values are too approximate for this many blocks: "+
+			"test fewer, longer ones.", shortList(coarse, name)))
 	}
 	return notes
 }
