@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"unicode"
+
+	"rbglab/internal/textio"
 )
 
 // dialect is the way in which a text writes its rows. Wherever a comma does not
@@ -104,11 +106,7 @@ func valueAt(cells [][]byte, column int) float64 {
 // isMissing reports whether a cell stands for a sample that was not taken.
 func isMissing(cell []byte) bool { return len(cell) == 0 || bytes.EqualFold(cell, []byte("nan")) }
 
+// isComment reports whether a line is blank, or a comment as Python or MATLAB writes it.
 func isComment(cells [][]byte) bool {
-	return len(cells) == 0 || len(cells[0]) > 0 && (cells[0][0] == '#' || cells[0][0] == '%') && !isError(cells[0])
-}
-
-// isError knows a spreadsheet's #N/A, #VALUE! and the like, which are no comments.
-func isError(cell []byte) bool {
-	return bytes.HasSuffix(cell, []byte("!")) && !bytes.Contains(cell, []byte(" ")) || bytes.Equal(cell, []byte("#N/A"))
+	return len(cells) == 0 || textio.IsComment(cells[0]) || bytes.HasPrefix(cells[0], []byte("%"))
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 
 	"rbglab/device"
@@ -20,6 +21,9 @@ type converter struct {
 	// table gives the code of each bit pattern of a word, so that one look-up
 	// does byte order, sign, padding and range.
 	table *[1 << 16]int32
+	// turn rotates a pattern into its place in the table. It brings the bits that
+	// vary to the bottom, or padded words would all compete for a few cache lines.
+	turn  int
 	codes []int32
 	done  int64 // samples
 }
@@ -28,8 +32,14 @@ func newConverter(t *trace, s scale) *converter {
 	c := &converter{trace: t, scale: s, read: t.open(), codes: make([]int32, blockSamples)}
 	if t.hasWords() {
 		c.table = new([1 << 16]int32)
+		if t.word.Size == 2 {
+			c.turn = -bits.TrailingZeros16(uint16(s.grid.Step))
+			if t.word.BigEndian {
+				c.turn -= 8
+			}
+		}
 		for pattern := range 1 << (8 * t.word.Size) {
-			c.table[pattern] = c.code(t.wordValue(pattern))
+			c.table[bits.RotateLeft16(uint16(pattern), c.turn)] = c.code(t.wordValue(pattern))
 		}
 	}
 	return c
@@ -55,7 +65,7 @@ func (c *converter) next() (device.Chunk, error) {
 		lowest = lookUpBytes(codes, b.words, c.table)
 	case 2:
 		codes = c.codes[:len(b.words)/2]
-		lowest = lookUpWords(codes, b.words, c.table)
+		lowest = lookUpWords(codes, b.words, c.table, c.turn)
 	default:
 		codes = c.codes[:len(b.values)]
 		for i, v := range b.values {
@@ -100,15 +110,16 @@ func lookUpBytes(codes []int32, words []byte, table *[1 << 16]int32) (lowest int
 }
 
 // lookUpWords is lookUpBytes for words of two bytes.
-func lookUpWords(codes []int32, words []byte, table *[1 << 16]int32) (lowest int32) {
+func lookUpWords(codes []int32, words []byte, table *[1 << 16]int32, turn int) (lowest int32) {
+	code := func(pattern uint16) int32 { return table[bits.RotateLeft16(pattern, turn)] }
 	for ; len(words) >= 8 && len(codes) >= 4; words, codes = words[8:], codes[4:] {
 		four := binary.LittleEndian.Uint64(words)
-		a, b, c, d := table[uint16(four)], table[uint16(four>>16)], table[uint16(four>>32)], table[four>>48]
+		a, b, c, d := code(uint16(four)), code(uint16(four>>16)), code(uint16(four>>32)), code(uint16(four>>48))
 		codes[0], codes[1], codes[2], codes[3] = a, b, c, d
 		lowest = min(lowest, min(a, b, c, d))
 	}
 	for i := range codes {
-		codes[i] = table[binary.LittleEndian.Uint16(words[2*i:])]
+		codes[i] = code(binary.LittleEndian.Uint16(words[2*i:]))
 		lowest = min(lowest, codes[i])
 	}
 	return lowest

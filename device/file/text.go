@@ -3,6 +3,7 @@ package file
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"regexp"
 
@@ -53,6 +54,9 @@ func (tb *table) findColumn(head []byte, whole bool, channel int) (err error) {
 	times, columns := tb.timesAndChannels()
 	if len(columns) == 0 {
 		return errors.New("the text has a column of times but none of samples: save it again with a channel")
+	}
+	if len(times) == 0 && len(columns) > maxScopeChannels && channel == 0 {
+		return fmt.Errorf("rows of %d numbers may be channels or runs of samples: give --channel for a column, or save one sample a line", len(columns))
 	}
 	for _, column := range times {
 		tb.clock = &clock{column: column, step: regularStep(tb.steps(column))}

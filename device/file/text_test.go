@@ -88,6 +88,7 @@ func TestPlainColumns(t *testing.T) {
 		example{name: "second channel", data: rows("t,a,b\n", "%[1]e,7,%[4]d\n", codes), options: Options{Channel: 2}, want: one(codes), rate: 1e9},
 		example{name: "one line", data: rows("", "%[4]d,", signal(30_000)), want: one(signal(30_000))},
 		example{name: "list", data: append(rows("[", "%[4]d, ", codes), "]\n"...), want: one(codes)},
+		example{name: "many columns", data: bytes.Repeat([]byte("1 2 3 4 5 6 7 8 9\n"), 20), refusal: "rows of 9 numbers"},
 		example{name: "two columns or decimals", data: pairs, refusal: "decimal comma"},
 		example{name: "two columns", data: pairs, options: Options{Channel: 1}, want: one(shifted(codes, 10))},
 		example{name: "damaged first row", data: append([]byte("1O2\n"), column...), want: one(codes), note: "line 1 is taken for a title"},

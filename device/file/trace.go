@@ -98,7 +98,7 @@ var alteredModes = []struct {
 	what  string
 }{
 	{regexp.MustCompile(`(?i)^(math|func|fft|f[1-9]\b)`), "a math trace"},
-	{regexp.MustCompile(`(?i)\b(env|envelope|(pk|peak) ?det(ect)?)\b`), "an envelope of minima and maxima"},
+	{regexp.MustCompile(`(?i)\b(env|envelope|(pk|peak) ?(det|detect))\b`), "an envelope of minima and maxima"},
 	{regexp.MustCompile(`(?i)\baverage\b`), "an averaged trace"},
 	{regexp.MustCompile(`(?i)\b(hi|high)[ -]?res`), "a high-resolution trace, which is averaged"},
 }

@@ -65,7 +65,7 @@ func (n census) hex() int { return n.digits + n.letters + n.prefixes }
 
 func isBlankOrComment(line []byte) bool {
 	line = bytes.TrimLeft(line, separators+"\ufeff\u00a0\x1a")
-	return len(line) == 0 || line[0] == '#'
+	return len(line) == 0 || textio.IsComment(line)
 }
 
 // countTitle returns the number of lines before the first that is data.
@@ -157,7 +157,7 @@ func classifyDigits(lines [][]byte) textForm {
 	top := countTitle(lines, dataOf(func(n census) int { return n.bits }))
 	// Above single digits, "1000000" is their count.
 	if groups := fields(lines[top:], separators); len(groups) > 16 && len(groups[0]) > 1 &&
-		len(fields(lines[top:top+1], separators)) == 1 && len(groups[0]) < 16 && longest(groups[1:]) == 1 {
+		len(fields(lines[top:top+1], separators)) == 1 && len(groups[0]) < 16 && !slices.ContainsFunc(groups[1:], func(g []byte) bool { return len(g) > 1 }) {
 		top++
 	}
 	return textForm{kind: digitText, name: "ASCII 0/1 text", syntax: scanDigits, title: lines[:top]}
@@ -207,7 +207,9 @@ func classifyHex(lines [][]byte, whole bool) textForm {
 	h := &plainHex{}
 	groups := fields(data, separators+":\u00a0")
 	if len(groups) > 1 || whole && len(groups) == 1 {
-		if h.width = longest(groups); hasHexPrefix(groups[0]) {
+		prefixed := hasHexPrefix(groups[0])
+		slices.SortFunc(groups, func(a, b []byte) int { return len(a) - len(b) })
+		if h.width = len(groups[len(groups)/2]); prefixed {
 			h.width -= len("0x")
 		} else if h.width > widestNumber {
 			h.width = 0
@@ -231,11 +233,4 @@ func fields(lines [][]byte, between string) (groups [][]byte) {
 		groups = slices.AppendSeq(groups, bytes.FieldsFuncSeq(line, func(r rune) bool { return slices.Contains(cut, r) }))
 	}
 	return groups
-}
-
-func longest(groups [][]byte) (n int) {
-	for _, group := range groups {
-		n = max(n, len(group))
-	}
-	return n
 }

@@ -86,7 +86,7 @@ func (s *scanner) advance(n int) {
 func (s *scanner) skipOddity() error {
 	const dosEndOfFile = 0x1a
 	switch c, size := utf8.DecodeRune(s.text); {
-	case c == '#' && !s.midLine:
+	case !s.midLine && textio.IsComment(s.text):
 		s.comment = true
 	case unicode.IsSpace(c), c == '\ufeff', c == '\u200b', c == dosEndOfFile:
 		s.text = s.text[size:]

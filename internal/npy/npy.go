@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"regexp"
 	"strconv"
 	"strings"
@@ -127,11 +128,18 @@ func (t Type) String() string {
 // Value decodes the number at the start of b.
 func (t Type) Value(b []byte) float64 {
 	var word uint64
-	for i, c := range b[:t.Size] {
-		if t.BigEndian {
-			i = t.Size - 1 - i
+	if len(b) >= 8 {
+		word = binary.LittleEndian.Uint64(b)
+	} else {
+		for i, c := range b[:t.Size] {
+			word |= uint64(c) << (8 * i)
 		}
-		word |= uint64(c) << (8 * i & 63)
+	}
+	unused := uint(64-8*t.Size) & 63
+	if t.BigEndian {
+		word = bits.ReverseBytes64(word) >> unused
+	} else {
+		word = word << unused >> unused
 	}
 	switch {
 	case t.Kind == 'f' && t.Size == 4:
@@ -139,7 +147,6 @@ func (t Type) Value(b []byte) float64 {
 	case t.Kind == 'f':
 		return math.Float64frombits(word)
 	case t.Kind == 'i':
-		unused := 64 - 8*t.Size
 		return float64(int64(word<<unused) >> unused)
 	}
 	return float64(word)

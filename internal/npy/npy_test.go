@@ -57,8 +57,10 @@ func TestValue(t *testing.T) {
 		{Type{'f', 4, false}, "\x00\x00\xc0\x3f", 1.5},
 		{Type{'f', 8, true}, "\xc0\x04\x00\x00\x00\x00\x00\x00", -2.5},
 	} {
-		if got := c.word.Value([]byte(c.data)); got != c.want {
-			t.Errorf("%v: got %g, want %g", c.word, got, c.want)
+		for _, data := range []string{c.data, c.data + "and more"} {
+			if got := c.word.Value([]byte(data)); got != c.want {
+				t.Errorf("%v of %q: got %g, want %g", c.word, data, got, c.want)
+			}
 		}
 	}
 }

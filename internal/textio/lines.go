@@ -2,6 +2,7 @@ package textio
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 )
 
@@ -33,6 +34,14 @@ func Lines(text []byte) (lines [][]byte) {
 		lines, text = append(lines, line), text[advance:]
 	}
 	return lines
+}
+
+var spreadsheetError = regexp.MustCompile(`^#(N/A|NAME\?|[A-Z/0]+!)`)
+
+// IsComment reports whether text begins with a #, other than that of a
+// spreadsheet's #N/A or #DIV/0!, which stand where a value should.
+func IsComment(text []byte) bool {
+	return len(text) > 0 && text[0] == '#' && !spreadsheetError.Match(text)
 }
 
 // Quote returns the start of text in quotation marks, fit for a message.
