@@ -165,7 +165,7 @@ type cancelAt struct {
 func (c *cancelAt) Write(line []byte) (int, error) {
 	if bytes.Contains(line, []byte(c.text)) {
 		if c.n--; c.n == 0 {
-			time.AfterFunc(20*time.Millisecond, c.cancel)
+			time.AfterFunc(20*time.Millisecond, c.cancel) // mostly in the middle of the reply
 		}
 	}
 	return len(line), nil

@@ -3,6 +3,7 @@ package connect_test
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -39,6 +40,22 @@ type acme struct {
 	mu      sync.Mutex
 	replies map[string][]string
 	heard   []string
+
+	onHearing func(command string)
+}
+
+// cancelAtData returns a context that ends when the scope is next asked for samples.
+func (a *acme) cancelAtData(t *testing.T) context.Context {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	ctx, cancel := context.WithCancel(t.Context())
+	t.Cleanup(cancel)
+	a.onHearing = func(command string) {
+		if command == "DATA? 1" {
+			cancel()
+		}
+	}
+	return ctx
 }
 
 func block(codes []int32, step float64) string {
@@ -67,6 +84,9 @@ func (a *acme) answer(command string) (reply string) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.heard = append(a.heard, command)
+	if a.onHearing != nil {
+		a.onHearing(command)
+	}
 	if command == "KICK" {
 		a.replies["DONE?"] = a.replies["KICK then DONE?"]
 	}
@@ -210,11 +230,9 @@ func TestStatusOfTheLastAcquisitionIsNotBelieved(t *testing.T) {
 func TestCloseResumesAfterACancelledTransfer(t *testing.T) {
 	t.Parallel()
 	scope, c := newAcme(t, map[string][]string{"DATA? 1": {block(first, 16), block(second, 16)[:100]}})
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	source := open(t, c, connect.Options{Trace: &cancelAt{"> DATA?", 2, cancel}})
+	source := open(t, c, connect.Options{})
 	mustRead(t, source, 4000)
-	if _, err := source.Read(ctx); err != ctx.Err() || err == nil { //nolint:errorlint // the very error is promised
+	if _, err := source.Read(scope.cancelAtData(t)); !errors.Is(err, context.Canceled) {
 		t.Fatalf("Read ended with %v", err)
 	}
 	for range 2 {
@@ -224,6 +242,23 @@ func TestCloseResumesAfterACancelledTransfer(t *testing.T) {
 	}
 	if !strings.HasSuffix(scope.history(), "DATA? 1 GO *IDN?") {
 		t.Error(scope.history())
+	}
+}
+
+func TestLateReplyToACancelledQueryIsSkipped(t *testing.T) {
+	t.Parallel()
+	const identity = "ACME,One,1,1\n"
+	scope, c := newAcme(t, map[string][]string{
+		"*IDN?": {identity, block(smooth, 1) + identity, identity}, "DATA? 1": {block(first, 16), "", block(second, 16)},
+	})
+	source := open(t, c, connect.Options{})
+	mustRead(t, source, 4000)
+	if _, err := source.Read(scope.cancelAtData(t)); err == nil {
+		t.Fatal("Read outlasted its context")
+	}
+	sameRecords(t, mustRead(t, source, 4000), [][]int32{second})
+	if status := source.Status(); status.Faults != 0 {
+		t.Errorf("status is %+v", status)
 	}
 }
 

@@ -62,6 +62,11 @@ func (s *Scope) nextPage(ctx context.Context) error {
 
 // acquire takes a single acquisition and learns its length and rate.
 func (s *Scope) acquire(ctx context.Context) error {
+	if s.session.unsettled {
+		if err := s.session.catchUp(ctx, s.info.Identity); err != nil {
+			return err
+		}
+	}
 	off, err := s.session.unmet(ctx, s.family.Shown)
 	if err != nil {
 		return err

@@ -51,6 +51,15 @@ func readLine(r *bufio.Reader) (string, error) {
 	return string(text), err
 }
 
+func skipLine(r *bufio.Reader) error {
+	for range maxLine {
+		if b, err := r.ReadByte(); err != nil || isLineEnd(b) {
+			return err
+		}
+	}
+	return garbage("a reply does not end", nil)
+}
+
 // readBlock reads an IEEE 488.2 block (section 8.7.9) into the room of buffer.
 // A block of indefinite length (#0) is taken to hold the expected number of
 // bytes, since serial ports and sockets have no way of marking its end.

@@ -70,6 +70,24 @@ func (s *session) ask(ctx context.Context, query string) (reply string, err erro
 	return reply, err
 }
 
+// catchUp skips what is left of an exchange that was cut short. Clearing the
+// link is not enough on a serial port, where a reply may have yet to begin.
+func (s *session) catchUp(ctx context.Context, identity string) error {
+	return s.exchange(ctx, "*IDN?", func() (string, error) {
+		var tail []byte
+		for range maxBlock {
+			b, err := s.replies.ReadByte()
+			if err != nil {
+				return "", err
+			}
+			if tail = append(tail[max(0, len(tail)+1-len(identity)):], b); string(tail) == identity {
+				return identity, skipLine(s.replies)
+			}
+		}
+		return "", garbage("a reply does not end", tail)
+	})
+}
+
 // send sends commands in turn, and drops the replies of the queries among them.
 func (s *session) send(ctx context.Context, commands ...string) (err error) {
 	for _, command := range commands {
