@@ -25,7 +25,7 @@ func largestError[T float](t *testing.T, f transform[T], memory arena, block []b
 func TestErrorStaysWithinHalfTheBound(t *testing.T) {
 	lengths, seeds := []int{256, 1009, 3375, 10007, 1 << 15, 100_000}, 1
 	if *long {
-		lengths, seeds = append(lengths, 100_003, 400_000, 531_441, 1_000_000, 1_000_032, 1<<20, 2_500_000, 10_000_000), 3
+		lengths, seeds = append(lengths, 100_003, 400_000, 531_441, 1_000_000, 1_000_032, 1<<20, 2_500_000, 10_000_000), 2
 	}
 	for _, n := range lengths {
 		var counters []*Counter

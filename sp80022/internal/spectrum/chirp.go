@@ -38,9 +38,8 @@ func (s chirpShape) plan(k *kernels[float32]) *Plan {
 	return &Plan{
 		fast:        newChirp(s, w, k),
 		precise:     &chirpPieces{s, w, newConvolution(s.piece, plainKernels[float64]())},
-		noise:       40,
-		leak:        10,
-		maxRechecks: 4000,
+		noise:       3.25,
+		maxRechecks: 10_000,
 	}
 }
 

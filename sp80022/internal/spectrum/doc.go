@@ -12,7 +12,7 @@
 // counted a strip at a time, in whatever order they come (smooth.go).
 //
 // Any other length, or a very short one, becomes a convolution of 1.5n points by
-// Bluestein's identity and runs on the same kernels, at about eight times the
+// Bluestein's identity and runs on the same kernels, at about ten times the
 // cost (chirp.go).
 //
 // # Exactness
@@ -21,15 +21,16 @@
 // within an error bound of the threshold is computed again. With u = 2⁻²⁴, the
 // bound is
 //
-//	u · (noise·√n + leak·peak)
+//	u · max(2.25·√n·log₂n, 10·peak)
 //
-// where peak is the largest modulus in the block. Each rounding errs by at most u
-// of the value rounded. For random bits these errors add as a random walk, to a
-// standard deviation near 2u√n: the first term is ten or more of those. For biased
-// or periodic bits they can add in step, but so do the values, into a peak, and
-// each pass leaks a fraction of u of it: the second term. This is a model, since
-// the provable worst case, some u·n·log n, is too wide to use. The tests measure
-// every bin of 14 kinds of input and require the error to stay under half the bound.
+// where peak is the largest modulus in the block; a convolution has 3.25 for 2.25.
+// Each rounding errs by at most u of the value rounded. For random bits the errors
+// add as a random walk, to about u·√(n·log n), and the largest of n/2 such sums is
+// √(log n) times more: the first term. For biased or periodic bits they can add in
+// step, but so do the values, into a peak, and each pass leaks a fraction of u of
+// it: the second term. This is a model with measured constants, not a proof; the
+// provable worst case, some u·n·log n, is too wide to use. The tests compare every
+// bin of 14 kinds of input and require the error to stay under half the bound.
 //
 // A million random bits leave about one bin in two blocks in doubt, and that is
 // summed directly, by table (recheck.go). When there are so many that it would be

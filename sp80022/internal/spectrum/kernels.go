@@ -23,6 +23,7 @@ const maxRadix = 10
 
 // passes are the steps of an FFT for one radix. A butterfly transforms radix
 // vectors that lie span apart, then multiplies all but the first by a twiddle.
+// Those of the first butterfly in a block are 1.
 type passes[T float] struct {
 	// first does one block whose input is four bytes every pitch: the signs of
 	// the real lanes, then those of the imaginary ones.
@@ -42,10 +43,11 @@ type kernels[T float] struct {
 	modulate    func(dst, factors []vector[T], bits []byte, pitch int)
 	multiply    func(dst, factors, src []vector[T], order []int32)
 	scan        func(values []vector[T], limits *band[T]) (done, below int)
+	sumWords    func(block []byte, tables *[4][256]complex128, phases []complex128) complex128
 }
 
 func plainKernels[T float]() *kernels[T] {
-	return &kernels[T]{"Go", plainPasses[T](), turn[T], split[T], modulate[T], multiply[T], scan[T]}
+	return &kernels[T]{"Go", plainPasses[T](), turn[T], split[T], modulate[T], multiply[T], scan[T], sumWords}
 }
 
 // passesOf builds all three kinds of pass from one that works in place.

@@ -99,6 +99,7 @@ func kernelsAVX2() *kernels[float32] {
 		modulate: modulateAVX2,
 		multiply: multiplyAVX2,
 		scan:     scanAVX2,
+		sumWords: sumWordsAVX2,
 	}
 }
 
@@ -197,5 +198,9 @@ func kernelsAVX512() *kernels[float32] {
 		modulate: modulateAVX512,
 		multiply: multiplyAVX512,
 		scan:     scanAVX512,
+		sumWords: sumWordsAVX2,
 	}
 }
+
+//go:noescape
+func sumWordsAVX2(block []byte, tables *[4][256]complex128, phases []complex128) complex128

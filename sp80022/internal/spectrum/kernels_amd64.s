@@ -11146,3 +11146,44 @@ stop:
 	MOVQ    SI, below+40(FP)
 	VZEROUPPER
 	RET
+
+// func sumWordsAVX2(block []byte, tables *[4][256]complex128, phases []complex128) complex128
+// Requires: AVX, BMI2, SSE2
+TEXT ·sumWordsAVX2(SB), $0-72
+	MOVQ   block_base+0(FP), AX
+	MOVQ   tables+24(FP), CX
+	MOVQ   phases_base+32(FP), DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   phases_len+40(FP), BX
+
+word:
+	MOVL      (AX), SI
+	RORXL     $0x1c, SI, DI
+	ANDL      $0x00000ff0, DI
+	VMOVUPD   (CX)(DI*1), X2
+	RORXL     $0x04, SI, DI
+	ANDL      $0x00000ff0, DI
+	VADDPD    4096(CX)(DI*1), X2, X2
+	RORXL     $0x0c, SI, DI
+	ANDL      $0x00000ff0, DI
+	VADDPD    8192(CX)(DI*1), X2, X2
+	RORXL     $0x14, SI, SI
+	ANDL      $0x00000ff0, SI
+	VADDPD    12288(CX)(SI*1), X2, X2
+	VMOVDDUP  (DX), X3
+	VMULPD    X2, X3, X3
+	VADDPD    X3, X0, X0
+	VMOVDDUP  8(DX), X3
+	VMULPD    X2, X3, X3
+	VADDPD    X3, X1, X1
+	ADDQ      $0x04, AX
+	ADDQ      $0x10, DX
+	DECQ      BX
+	JNZ       word
+	VPERMILPD $0x01, X1, X1
+	VADDSUBPD X1, X0, X1
+	MOVSD     X1, ret_real+56(FP)
+	VUNPCKHPD X1, X1, X1
+	MOVSD     X1, ret_imag+64(FP)
+	RET

@@ -2,6 +2,7 @@ package spectrum
 
 import (
 	"fmt"
+	"math"
 	"math/cmplx"
 	"math/rand/v2"
 	"slices"
@@ -23,9 +24,9 @@ func TestAssemblyMatchesPlainGo(t *testing.T) {
 	type strip = []vector[float32]
 	r := rand.New(rand.NewPCG(1, 2))
 	src, factors, bits := randomVectors(100, r), randomVectors(100, r), testbits.Bytes("kernels", 1000)
-	order, twiddles := make([]int32, 40), make([]phasor[float32], 40)
+	order, phasors := make([]int32, 40), make([]phasor[float32], 40)
 	for i := range order {
-		order[i], twiddles[i] = r.Int32N(100), phasor[float32]{r.Float32(), r.Float32()}
+		order[i], phasors[i] = r.Int32N(100), phasor[float32]{r.Float32(), r.Float32()}
 	}
 	// dst is longer than any call needs, so a stray store shows too.
 	calls := map[string]func(k set, dst strip){
@@ -36,12 +37,10 @@ func TestAssemblyMatchesPlainGo(t *testing.T) {
 	}
 	for _, c := range radixCosts {
 		n := c.radix
+		twiddles := append(slices.Repeat([]phasor[float32]{{1, 0}}, n-1), phasors...)
 		calls[fmt.Sprint("first", n)] = func(k set, dst strip) { k.radix[n].first(dst[:3*n], bits, 12, twiddles, 3) }
 		calls[fmt.Sprint("pass", n)] = func(k set, dst strip) { k.radix[n].pass(dst[:6*n], src[:6*n], twiddles, 3) }
 		calls[fmt.Sprint("last", n)] = func(k set, dst strip) { k.radix[n].last(dst[:3*n]) }
-		for q := range n - 1 {
-			twiddles[q] = phasor[float32]{1, 0} // as in any real pass, which plain Go relies on
-		}
 	}
 	for _, k := range assembly() {
 		for name, call := range calls {
@@ -52,6 +51,20 @@ func TestAssemblyMatchesPlainGo(t *testing.T) {
 				if a, b := got[i/lanes].at(i%lanes), want[i/lanes].at(i%lanes); !(cmplx.Abs(a-b) < 1e-5) {
 					t.Fatalf("%s %s: vector %d, lane %d is %v, want %v", k.name, name, i/lanes, i%lanes, a, b)
 				}
+			}
+		}
+	}
+}
+
+func TestModulusMatchesTheTransform(t *testing.T) {
+	const n = 3 * 5 * 5 * 11 * 41 // several runs of words, and bits left over
+	block := inputs[0].block(n, 0)
+	exact := newOracle(n)(block)
+	for _, k := range allKernels() {
+		c := newPlan(n, k).NewCounter()
+		for bin := 0; bin < n/2; bin += 97 {
+			if got := c.plan.modulus(block, bin, c.memory); !(math.Abs(got-exact[bin]) < 1e-9) {
+				t.Fatalf("%s: bin %d is %v, want %v", k.name, bin, got, exact[bin])
 			}
 		}
 	}

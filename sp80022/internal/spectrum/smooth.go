@@ -54,9 +54,8 @@ func (s smoothShape) plan(k *kernels[float32]) *Plan {
 	return &Plan{
 		fast:        newSmooth(s, k),
 		precise:     newSmooth(s, plainKernels[float64]()),
-		noise:       24,
-		leak:        10,
-		maxRechecks: 200,
+		noise:       2.25,
+		maxRechecks: 400,
 	}
 }
 
@@ -115,8 +114,9 @@ func (s *smooth[T]) count(values []vector[T], top int, t *tally[T]) {
 		if row < top || row >= top+lanes {
 			continue
 		}
+		ownMirror := 2*row%s.rows == 0
 		for i, at := range s.across.position {
-			if bin := row + s.rows*i; bin < n/2 || n-bin < n/2 && 2*row%s.rows != 0 {
+			if bin := row + s.rows*i; bin < n/2 || !ownMirror && n-bin < n/2 {
 				t.add(bin, values[at].power(row-top))
 			}
 		}

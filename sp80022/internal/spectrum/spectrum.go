@@ -32,9 +32,10 @@ type Plan struct {
 	n           int
 	workBytes   int
 	roots       *roots
+	kernels     *kernels[float32]
 	fast        transform[float32]
 	precise     transform[float64]
-	noise, leak float64 // the terms of errorBound
+	noise       float64 // see errorBound
 	maxRechecks int     // this many take about as long as the precise transform
 }
 
@@ -46,14 +47,15 @@ func NewPlan(n int) *Plan {
 func newPlan(n int, k *kernels[float32]) *Plan {
 	s := shapeOf(n)
 	p := s.plan(k)
-	p.n, p.workBytes, p.roots = n, max(s.workBytes(), recheckBytes), newRoots(n)
+	p.n, p.workBytes, p.roots, p.kernels = n, max(s.workBytes(), recheckBytes), newRoots(n), k
 	return p
 }
 
 // errorBound limits the error of any float32 modulus, given the largest of them.
 func (p *Plan) errorBound(peak float64) float64 {
-	const roundoff = 0x1p-24
-	return roundoff * (p.noise*math.Sqrt(float64(p.n)) + p.leak*peak)
+	const roundoff, leak = 0x1p-24, 10
+	n := float64(p.n)
+	return roundoff * max(p.noise*math.Log2(n)*math.Sqrt(n), leak*peak)
 }
 
 // maxNear is the room for bins near the threshold, far more than random bits need.
@@ -110,7 +112,7 @@ func (c *Counter) belowFast(block []byte, threshold float64) (count int, ok bool
 		return 0, false
 	}
 	for _, near := range doubtful {
-		if modulus(block, near.bin, p.roots, c.memory) < threshold {
+		if p.modulus(block, near.bin, c.memory) < threshold {
 			count++
 		}
 	}

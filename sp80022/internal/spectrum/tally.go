@@ -59,10 +59,12 @@ func (t *tally[T]) addLanes(k *kernels[T], values []vector[T], first, end int, b
 			break
 		}
 		for lane := range lanes {
-			if power := values[i].power(lane); first <= lane && lane < end {
+			power := values[i].power(lane)
+			t.notePeak(power)
+			if power < t.band.low[lane] {
+				t.below++
+			} else if power < t.band.high[lane] {
 				t.add(bin(i, lane), power)
-			} else {
-				t.notePeak(power)
 			}
 		}
 	}
