@@ -13,9 +13,8 @@ import (
 // A good draw is refused with a chance of at most a half.
 const maxDraws = 128
 
-// RandomTaps returns s with taps drawn uniformly from the subsets of Eq. 4,
-// leaving out those that make the rule narrower than K requires it to be for
-// the Serial test to miss it.
+// RandomTaps returns s with taps drawn uniformly from the subsets of Eq. 4. It
+// draws again until the rule is wider than the Serial test's window, or as wide as K.
 func RandomTaps(random io.Reader, s Scheme) (Scheme, error) {
 	s.Taps = nil
 	if err := s.Validate(); err != nil {

@@ -1,29 +1,46 @@
 package embedding
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+)
 
-// Parameters of the default SP 800-22 battery.
+// The windows of the default SP 800-22 battery, in bits.
 const (
-	serialWindow = 16
-	matrixWidth  = 32
+	serialWindow  = 16
+	entropyWindow = 11
+	matrixWidth   = 32
 )
 
 // span is the number of bits from the first tap to bit K.
 func (s Scheme) span() int { return s.K - s.Positions()[0] + 1 }
 
-// Weakness gives the cause if the default SP 800-22 battery is known to fail the
-// key when it carries no message, and "" otherwise.
+// Weakness gives the cause if 1000 blocks with this key and no message are known
+// to fail the default SP 800-22 battery. Otherwise it is "", which promises nothing.
 func (k Key) Weakness() string {
 	if k.Validate() != nil {
 		return ""
 	}
+	for _, test := range []struct {
+		name   string
+		window int
+		period float64 // the longest at which it was measured to notice one such rule
+	}{{"Serial", serialWindow, 160}, {"Approximate Entropy", entropyWindow, 300}} {
+		narrow, span := 0.0, 0
+		for _, s := range k {
+			if s.span() <= test.window {
+				narrow, span = narrow+1, max(span, s.span())
+			}
+		}
+		// Each rule adds to the test's χ² in proportion to 1/period².
+		if float64(k.Period()) <= test.period*math.Sqrt(narrow) {
+			return fmt.Sprintf("the rule spans %d bits, within the %s test's window of %d", span, test.name, test.window)
+		}
+	}
 	start := 0
 	for _, s := range k {
-		if s.span() <= serialWindow {
-			return fmt.Sprintf("the rule spans %d bits, within the Serial test's window of %d", s.span(), serialWindow)
-		}
 		if first := start + s.K - s.span(); matrixWidth%k.Period() == 0 && first%k.Period()+s.span() <= matrixWidth {
-			return fmt.Sprintf("the period of %d bits puts the same rule in every %d-bit row of the Rank test's matrices", k.Period(), matrixWidth)
+			return fmt.Sprintf("a period of %d puts the same rule in every %d-bit row of the Rank test's matrices", k.Period(), matrixWidth)
 		}
 		start += s.K + s.G
 	}
