@@ -3,25 +3,25 @@ package main
 import (
 	"math"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
 )
 
 // A fusion is a multiply-add in its two encodings, which overwrite a factor or the addend.
 type fusion struct {
-	overFactor, overAddend func(...Op)
+	overFactor, overAddend func(...operand.Op)
 	goText                 string
 }
 
 var (
-	mulAdd  = &fusion{VFMADD213PS, VFMADD231PS, "%s*%s + %s"}
-	mulSub  = &fusion{VFMSUB213PS, VFMSUB231PS, "%s*%s - %s"}
-	subFrom = &fusion{VFNMADD213PS, VFNMADD231PS, "%[3]s - %[1]s*%[2]s"}
+	mulAdd  = &fusion{build.VFMADD213PS, build.VFMADD231PS, "%s*%s + %s"}
+	mulSub  = &fusion{build.VFMSUB213PS, build.VFMSUB231PS, "%s*%s - %s"}
+	subFrom = &fusion{build.VFNMADD213PS, build.VFNMADD231PS, "%[3]s - %[1]s*%[2]s"}
 )
 
-func (p *program) add(a, b *value) *value { return p.apply(VADDPS, "%s + %s", a, b) }
-func (p *program) sub(a, b *value) *value { return p.apply(VSUBPS, "%s - %s", a, b) }
-func (p *program) mul(a, b *value) *value { return p.apply(VMULPS, "%s * %s", a, b) }
+func (p *program) add(a, b *value) *value { return p.apply(build.VADDPS, "%s + %s", a, b) }
+func (p *program) sub(a, b *value) *value { return p.apply(build.VSUBPS, "%s - %s", a, b) }
+func (p *program) mul(a, b *value) *value { return p.apply(build.VMULPS, "%s * %s", a, b) }
 
 func (p *program) sum(a, b pair) pair { return pair{p.add(a.re, b.re), p.add(a.im, b.im)} }
 

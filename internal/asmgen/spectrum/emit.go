@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
@@ -17,23 +17,23 @@ type emitter struct {
 	isa
 	holds   []*value         // by register
 	uses    map[*value][]int // the steps still to read each value
-	spilled map[*value]Mem
+	spilled map[*value]operand.Mem
 	stack   reg.Register // the aligned start of the spill area
 	slots   int
 }
 
 // newEmitter is called once in a kernel, ahead of its loops.
 func (set isa) newEmitter() *emitter {
-	stack := GP64()
-	LEAQ(AllocLocal(partBytes).Offset(partBytes-1), stack)
-	ANDQ(I8(-partBytes), stack)
+	stack := build.GP64()
+	build.LEAQ(build.AllocLocal(partBytes).Offset(partBytes-1), stack)
+	build.ANDQ(operand.I8(-partBytes), stack)
 	return &emitter{isa: set, stack: stack}
 }
 
 func (e *emitter) emit(write func(p *program)) {
 	var p program
 	write(&p)
-	e.holds, e.uses, e.spilled = make([]*value, e.registers), map[*value][]int{}, map[*value]Mem{}
+	e.holds, e.uses, e.spilled = make([]*value, e.registers), map[*value][]int{}, map[*value]operand.Mem{}
 	for i, step := range p.steps {
 		for _, arg := range step.args {
 			e.uses[arg] = append(e.uses[arg], i)
@@ -44,7 +44,7 @@ func (e *emitter) emit(write func(p *program)) {
 		case scalar:
 			step.code()
 		case stored:
-			VMOVUPS(e.inRegister(step.args[0]), step.memory)
+			build.VMOVUPS(e.inRegister(step.args[0]), step.memory)
 			e.retire(step)
 		case computed:
 			a, b := e.inRegister(step.args[0]), e.anywhere(step.args[1])
@@ -73,7 +73,7 @@ func (e *emitter) emitFused(step *value) {
 		overwrite(0)
 	default:
 		result := e.claim(step)
-		VMOVAPS(c, result)
+		build.VMOVAPS(c, result)
 		step.fusion.overAddend(b, a, result)
 	}
 	e.retire(step)
@@ -90,7 +90,7 @@ func (e *emitter) retire(step *value) {
 }
 
 // home returns where in memory all lanes of v can be read.
-func (e *emitter) home(v *value) (Mem, bool) {
+func (e *emitter) home(v *value) (operand.Mem, bool) {
 	if v.kind == loaded {
 		return v.memory, true
 	}
@@ -99,46 +99,46 @@ func (e *emitter) home(v *value) (Mem, bool) {
 }
 
 // anywhere leaves v in memory if this is its last use.
-func (e *emitter) anywhere(v *value) Op {
+func (e *emitter) anywhere(v *value) operand.Op {
 	if m, ok := e.home(v); ok && len(e.uses[v]) == 1 && !slices.Contains(e.holds, v) {
 		return m
 	}
 	return e.inRegister(v)
 }
 
-func (e *emitter) inRegister(v *value) Op {
+func (e *emitter) inRegister(v *value) operand.Op {
 	if i := slices.Index(e.holds, v); i >= 0 {
 		return e.register(i)
 	}
 	r := e.claim(v)
 	switch m, _ := e.home(v); v.kind {
 	case broadcast:
-		VBROADCASTSS(v.memory, r)
+		build.VBROADCASTSS(v.memory, r)
 	case constant:
 		bits := math.Float32bits(float32(v.number))
-		VBROADCASTSS(table(fmt.Sprintf("float%08x", bits), bits), r)
+		build.VBROADCASTSS(table(fmt.Sprintf("float%08x", bits), bits), r)
 	default:
-		VMOVUPS(m, r)
+		build.VMOVUPS(m, r)
 	}
 	return r
 }
 
 // claim finds a register for v.
-func (e *emitter) claim(v *value) Op {
+func (e *emitter) claim(v *value) operand.Op {
 	i := slices.Index(e.holds, nil)
 	if i < 0 {
 		victim := slices.MaxFunc(e.holds, func(a, b *value) int { return e.uses[a][0] - e.uses[b][0] })
 		i = slices.Index(e.holds, victim)
 		if _, saved := e.spilled[victim]; !saved && victim.kind >= computed {
 			e.spilled[victim] = e.freeSlot()
-			VMOVUPS(e.register(i), e.spilled[victim])
+			build.VMOVUPS(e.register(i), e.spilled[victim])
 		}
 	}
 	e.holds[i] = v
 	return e.register(i)
 }
 
-func (e *emitter) freeSlot() Mem {
+func (e *emitter) freeSlot() operand.Mem {
 	taken := map[int]bool{}
 	for v, m := range e.spilled {
 		if len(e.uses[v]) > 0 {
@@ -150,27 +150,27 @@ func (e *emitter) freeSlot() Mem {
 		slot++
 	}
 	if slot == e.slots {
-		AllocLocal(size)
+		build.AllocLocal(size)
 		e.slots++
 	}
-	return Mem{Base: e.stack, Disp: slot * size}
+	return operand.Mem{Base: e.stack, Disp: slot * size}
 }
 
-func (set isa) register(i int) Op {
+func (set isa) register(i int) operand.Op {
 	if set.wide() {
 		return reg.Vector.Lookup(reg.Index(i), reg.S512)
 	}
 	return reg.Vector.Lookup(reg.Index(i), reg.S256)
 }
 
-var tables = map[string]Mem{}
+var tables = map[string]operand.Mem{}
 
 // table returns read-only data, which it defines on first use.
-func table(name string, words ...uint32) Mem {
+func table(name string, words ...uint32) operand.Mem {
 	if _, ok := tables[name]; !ok {
-		tables[name] = GLOBL(name, RODATA|NOPTR)
+		tables[name] = build.GLOBL(name, build.RODATA|build.NOPTR)
 		for i, word := range words {
-			DATA(4*i, U32(word))
+			build.DATA(4*i, operand.U32(word))
 		}
 	}
 	return tables[name]

@@ -11,7 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/build"
 )
 
 const (
@@ -45,7 +45,7 @@ func (set isa) function(name, signature string) string {
 	name += set.name
 	fmt.Fprintf(&declarations, "//go:noescape\nfunc %s%s\n\n", name, strings.ReplaceAll(signature, "[T]", "[float32]"))
 	plain := strings.NewReplacer("vector[T]", "byte", "phasor[T]", "byte", "band[T]", "byte")
-	TEXT(name, 0, "func"+plain.Replace(signature))
+	build.TEXT(name, 0, "func"+plain.Replace(signature))
 	return name
 }
 
@@ -62,11 +62,11 @@ func (set isa) kernels() {
 }
 
 func main() {
-	ConstraintExpr("amd64,!purego")
+	build.ConstraintExpr("amd64,!purego")
 	isa{"AVX2", 8, 16}.kernels()
 	isa{"AVX512", 16, 32}.kernels()
 	sumWords()
-	Generate()
+	build.Generate()
 
 	dir := filepath.Dir(flag.Lookup("out").Value.String())
 	writeGo(filepath.Join(dir, "kernels_amd64.go"), "//go:build "+constraint+"\n\npackage spectrum\n\n"+declarations.String())

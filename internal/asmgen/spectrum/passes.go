@@ -4,27 +4,27 @@ import (
 	"fmt"
 	"math"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-func base(slice string) reg.Register    { return Load(Param(slice).Base(), GP64()) }
-func length(slice string) reg.Register  { return Load(Param(slice).Len(), GP64()) }
-func argument(name string) reg.Register { return Load(Param(name), GP64()) }
+func base(slice string) reg.Register    { return build.Load(build.Param(slice).Base(), build.GP64()) }
+func length(slice string) reg.Register  { return build.Load(build.Param(slice).Len(), build.GP64()) }
+func argument(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
 
 func clone(r reg.Register) reg.Register {
-	c := GP64()
-	MOVQ(r, c)
+	c := build.GP64()
+	build.MOVQ(r, c)
 	return c
 }
 
 // repeat runs body count times, at least once, and uses count up.
 func repeat(label string, count reg.Register, body func()) {
-	Label(label)
+	build.Label(label)
 	body()
-	DECQ(count)
-	JNZ(LabelRef(label))
+	build.DECQ(count)
+	build.JNZ(operand.LabelRef(label))
 }
 
 // eachSlice unrolls body over the slices of a vector's lanes; offset is in bytes.
@@ -35,44 +35,44 @@ func (set isa) eachSlice(body func(offset int)) {
 }
 
 func finish() {
-	VZEROUPPER()
-	RET()
+	build.VZEROUPPER()
+	build.RET()
 }
 
 // A comb addresses up to ten evenly spaced places with few registers.
 type comb struct{ first, sixth, step, triple reg.Register }
 
 func newComb(first, step reg.Register) comb {
-	triple := GP64()
-	LEAQ(Mem{Base: step, Index: step, Scale: 2}, triple)
+	triple := build.GP64()
+	build.LEAQ(operand.Mem{Base: step, Index: step, Scale: 2}, triple)
 	return comb{step: step, triple: triple}.from(first)
 }
 
 // from returns a comb with the same spacing.
 func (c comb) from(first reg.Register) comb {
-	c.first, c.sixth = first, GP64()
-	LEAQ(Mem{Base: first, Index: c.step, Scale: 4}, c.sixth)
-	ADDQ(c.step, c.sixth)
+	c.first, c.sixth = first, build.GP64()
+	build.LEAQ(operand.Mem{Base: first, Index: c.step, Scale: 4}, c.sixth)
+	build.ADDQ(c.step, c.sixth)
 	return c
 }
 
-func (c comb) at(i int) Mem {
+func (c comb) at(i int) operand.Mem {
 	start := c.first
 	if i >= 5 {
 		start, i = c.sixth, i-5
 	}
 	switch i {
 	case 0:
-		return Mem{Base: start}
+		return operand.Mem{Base: start}
 	case 3:
-		return Mem{Base: start, Index: c.triple, Scale: 1}
+		return operand.Mem{Base: start, Index: c.triple, Scale: 1}
 	}
-	return Mem{Base: start, Index: c.step, Scale: uint8(i)}
+	return operand.Mem{Base: start, Index: c.step, Scale: uint8(i)}
 }
 
-func (c comb) advance(bytes Op) {
-	ADDQ(bytes, c.first)
-	ADDQ(bytes, c.sixth)
+func (c comb) advance(bytes operand.Op) {
+	build.ADDQ(bytes, c.first)
+	build.ADDQ(bytes, c.sixth)
 }
 
 // signs returns ±1 for a slice of 16 bits, the first or second half of the four
@@ -83,11 +83,11 @@ func (p *program) signs(word *value, half, offset int) *value {
 		shifts = append(shifts, uint32(i^7))
 		signs = append(signs, math.Float32bits(float32(i%2*2-1)))
 	}
-	bit := p.apply(VPSRLVD, "", word, load(table("shifts", shifts...).Offset(half*partBytes+offset)))
+	bit := p.apply(build.VPSRLVD, "", word, load(table("shifts", shifts...).Offset(half*partBytes+offset)))
 	if p.signTable == nil {
 		p.signTable = load(table("signs", signs[:lanes]...))
 	}
-	return p.apply(VPERMILPS, "", p.signTable, bit)
+	return p.apply(build.VPERMILPS, "", p.signTable, bit)
 }
 
 // butterflies does one butterfly in every lane, twiddles it and moves on.
@@ -96,20 +96,20 @@ func (e *emitter) butterflies(radix int, dst comb, twiddles reg.Register, in fun
 		e.emit(func(p *program) {
 			p.dft(radix, func(j int) pair { return in(p, j, offset) }, func(k int, y pair) {
 				if k > 0 {
-					w := Mem{Base: twiddles, Disp: 8 * (k - 1)}
+					w := operand.Mem{Base: twiddles, Disp: 8 * (k - 1)}
 					y = p.product(y, pair{splat(w), splat(w.Offset(4))})
 				}
 				p.storePair(dst.at(k).Offset(offset), y)
 			})
 		})
 	})
-	dst.advance(U32(vectorBytes))
-	ADDQ(U32(8*(radix-1)), twiddles)
+	dst.advance(operand.U32(vectorBytes))
+	build.ADDQ(operand.U32(8*(radix-1)), twiddles)
 }
 
 func spanBytes() reg.Register {
 	step := argument("span")
-	SHLQ(U8(vectorShift), step)
+	build.SHLQ(operand.U8(vectorShift), step)
 	return step
 }
 
@@ -118,7 +118,7 @@ func (set isa) first(radix int) string {
 	e := set.newEmitter()
 	pitch, span, twiddles := argument("pitch"), argument("span"), base("twiddles")
 	step := clone(pitch)
-	IMULQ(span, step)
+	build.IMULQ(span, step)
 	src, dst := newComb(base("bits"), step), newComb(base("dst"), spanBytes())
 	repeat("butterfly", span, func() {
 		e.butterflies(radix, dst, twiddles, func(p *program, j, offset int) pair {
@@ -136,21 +136,21 @@ func (set isa) pass(radix int) string {
 	e := set.newEmitter()
 	src := newComb(base("src"), spanBytes())
 	dst, left := src.from(base("dst")), length("dst")
-	Label("block")
+	build.Label("block")
 	twiddles := base("twiddles")
 	repeat("butterfly", argument("span"), func() {
 		e.butterflies(radix, dst, twiddles, func(_ *program, j, offset int) pair {
 			return loadPair(src.at(j).Offset(offset))
 		})
-		src.advance(U32(vectorBytes))
-		SUBQ(U8(radix), left)
+		src.advance(operand.U32(vectorBytes))
+		build.SUBQ(operand.U8(radix), left)
 	})
-	rest := GP64()
-	IMUL3Q(U8(radix-1), src.step, rest)
+	rest := build.GP64()
+	build.IMUL3Q(operand.U8(radix-1), src.step, rest)
 	src.advance(rest)
 	dst.advance(rest)
-	TESTQ(left, left)
-	JG(LabelRef("block"))
+	build.TESTQ(left, left)
+	build.JG(operand.LabelRef("block"))
 	finish()
 	return name
 }
@@ -159,16 +159,16 @@ func (set isa) last(radix int) string {
 	name := set.function(fmt.Sprint("last", radix), "(data []vector[T])")
 	e := set.newEmitter()
 	data, left := base("data"), length("data")
-	Label("butterfly")
+	build.Label("butterfly")
 	set.eachSlice(func(offset int) {
-		at := func(i int) Mem { return Mem{Base: data, Disp: i*vectorBytes + offset} }
+		at := func(i int) operand.Mem { return operand.Mem{Base: data, Disp: i*vectorBytes + offset} }
 		e.emit(func(p *program) {
 			p.dft(radix, func(j int) pair { return loadPair(at(j)) }, func(k int, y pair) { p.storePair(at(k), y) })
 		})
 	})
-	ADDQ(U32(radix*vectorBytes), data)
-	SUBQ(U8(radix), left)
-	JG(LabelRef("butterfly"))
+	build.ADDQ(operand.U32(radix*vectorBytes), data)
+	build.SUBQ(operand.U8(radix), left)
+	build.JG(operand.LabelRef("butterfly"))
 	finish()
 	return name
 }

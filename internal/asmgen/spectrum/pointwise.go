@@ -1,8 +1,8 @@
 package main
 
 import (
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
@@ -13,11 +13,11 @@ func (set isa) pointwise(f func(p *program, factor pair, offset int) pair, advan
 	repeat("vector", length("dst"), func() {
 		set.eachSlice(func(offset int) {
 			e.emit(func(p *program) {
-				p.storePair(Mem{Base: dst, Disp: offset}, f(p, loadPair(Mem{Base: factors, Disp: offset}), offset))
+				p.storePair(operand.Mem{Base: dst, Disp: offset}, f(p, loadPair(operand.Mem{Base: factors, Disp: offset}), offset))
 			})
 		})
-		ADDQ(U32(vectorBytes), dst)
-		ADDQ(U32(vectorBytes), factors)
+		build.ADDQ(operand.U32(vectorBytes), dst)
+		build.ADDQ(operand.U32(vectorBytes), factors)
 		advance()
 	})
 	finish()
@@ -27,9 +27,9 @@ func (set isa) modulate() string {
 	name := set.function("modulate", "(dst, factors []vector[T], bits []byte, pitch int)")
 	bits, pitch := base("bits"), argument("pitch")
 	set.pointwise(func(p *program, factor pair, offset int) pair {
-		sign := p.signs(splat(Mem{Base: bits}), 0, offset)
+		sign := p.signs(splat(operand.Mem{Base: bits}), 0, offset)
 		return pair{p.mul(sign, factor.re), p.mul(sign, factor.im)}
-	}, func() { ADDQ(pitch, bits) })
+	}, func() { build.ADDQ(pitch, bits) })
 	return name
 }
 
@@ -39,68 +39,70 @@ func (set isa) multiply() string {
 	set.pointwise(func(p *program, factor pair, offset int) pair {
 		z := p.product(p.gather(src, order, 0, offset), factor)
 		return pair{z.re, p.sub(p.constant(0), z.im)}
-	}, func() { ADDQ(U8(4), order) })
+	}, func() { build.ADDQ(operand.U8(4), order) })
 	return name
 }
 
 func (set isa) scan() string {
 	name := set.function("scan", "(values []vector[T], limits *band[T]) (done, below int)")
 	values, count, limits := base("values"), length("values"), argument("limits")
-	done, below := GP64(), GP64()
-	XORQ(done, done)
-	XORQ(below, below)
+	done, below := build.GP64(), build.GP64()
+	build.XORQ(done, done)
+	build.XORQ(below, below)
 	// The fields of a band stay in registers, slice by slice.
 	const low, high, peak = 0, 1, 2
-	field := func(f, offset int) Op { return set.register(2 + 2*f + offset/32) }
+	field := func(f, offset int) operand.Op { return set.register(2 + 2*f + offset/32) }
 	set.eachSlice(func(offset int) {
 		for f := range 3 {
-			VMOVUPS(Mem{Base: limits, Disp: f*partBytes + offset}, field(f, offset))
+			build.VMOVUPS(operand.Mem{Base: limits, Disp: f*partBytes + offset}, field(f, offset))
 		}
 	})
-	JMP(LabelRef("more"))
+	build.JMP(operand.LabelRef("more"))
 
-	Label("vector")
+	build.Label("vector")
 	var counts []reg.Register
 	set.eachSlice(func(offset int) {
 		power, im := set.register(0), set.register(1)
-		VMOVUPS(Mem{Base: values, Disp: offset}, power)
-		VMOVUPS(Mem{Base: values, Disp: offset + partBytes}, im)
-		VMULPS(power, power, power)
-		VFMADD231PS(im, im, power)
-		VMAXPS(power, field(peak, offset), field(peak, offset))
+		build.VMOVUPS(operand.Mem{Base: values, Disp: offset}, power)
+		build.VMOVUPS(operand.Mem{Base: values, Disp: offset + partBytes}, im)
+		build.VMULPS(power, power, power)
+		build.VFMADD231PS(im, im, power)
+		build.VMAXPS(power, field(peak, offset), field(peak, offset))
 		under := set.less(power, field(low, offset))
-		CMPL(under.As32(), set.less(power, field(high, offset)).As32())
-		JNE(LabelRef("stop"))
-		POPCNTL(under.As32(), under.As32())
+		build.CMPL(under.As32(), set.less(power, field(high, offset)).As32())
+		build.JNE(operand.LabelRef("stop"))
+		build.POPCNTL(under.As32(), under.As32())
 		counts = append(counts, under)
 	})
 	for _, c := range counts {
-		ADDQ(c, below)
+		build.ADDQ(c, below)
 	}
-	ADDQ(U32(vectorBytes), values)
-	INCQ(done)
-	Label("more")
-	CMPQ(done, count)
-	JLT(LabelRef("vector"))
+	build.ADDQ(operand.U32(vectorBytes), values)
+	build.INCQ(done)
+	build.Label("more")
+	build.CMPQ(done, count)
+	build.JLT(operand.LabelRef("vector"))
 
-	Label("stop")
-	set.eachSlice(func(offset int) { VMOVUPS(field(peak, offset), Mem{Base: limits, Disp: peak*partBytes + offset}) })
-	Store(done, Return("done"))
-	Store(below, Return("below"))
+	build.Label("stop")
+	set.eachSlice(func(offset int) {
+		build.VMOVUPS(field(peak, offset), operand.Mem{Base: limits, Disp: peak*partBytes + offset})
+	})
+	build.Store(done, build.Return("done"))
+	build.Store(below, build.Return("below"))
 	finish()
 	return name
 }
 
 // less returns a bit for each lane where a < b. It may overwrite register 1.
-func (set isa) less(a, b Op) reg.GPVirtual {
-	const lessThan = U8(1)
-	mask := GP64()
+func (set isa) less(a, b operand.Op) reg.GPVirtual {
+	const lessThan = operand.U8(1)
+	mask := build.GP64()
 	if set.wide() {
-		VCMPPS(lessThan, b, a, reg.K1)
-		KMOVW(reg.K1, mask.As32())
+		build.VCMPPS(lessThan, b, a, reg.K1)
+		build.KMOVW(reg.K1, mask.As32())
 	} else {
-		VCMPPS(lessThan, b, a, set.register(1))
-		VMOVMSKPS(set.register(1), mask.As32())
+		build.VCMPPS(lessThan, b, a, set.register(1))
+		build.VMOVMSKPS(set.register(1), mask.As32())
 	}
 	return mask
 }

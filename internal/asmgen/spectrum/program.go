@@ -1,7 +1,7 @@
 package main
 
 import (
-	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/operand"
 )
 
 // A program is straight-line arithmetic on registers full of lanes. It is
@@ -28,9 +28,9 @@ const (
 type value struct {
 	kind        kind
 	args        []*value
-	memory      Mem
+	memory      operand.Mem
 	number      float64
-	instruction func(...Op)
+	instruction func(...operand.Op)
 	fusion      *fusion
 	code        func()
 	goText      string // in Go: an input's name, or a format taking the args
@@ -41,11 +41,13 @@ func (p *program) step(v *value) *value {
 	return v
 }
 
-func load(m Mem) *value  { return &value{kind: loaded, memory: m} }
-func splat(m Mem) *value { return &value{kind: broadcast, memory: m} }
+func load(m operand.Mem) *value  { return &value{kind: loaded, memory: m} }
+func splat(m operand.Mem) *value { return &value{kind: broadcast, memory: m} }
 
-func (p *program) store(m Mem, v *value) { p.step(&value{kind: stored, memory: m, args: []*value{v}}) }
-func (p *program) do(code func())        { p.step(&value{kind: scalar, code: code}) }
+func (p *program) store(m operand.Mem, v *value) {
+	p.step(&value{kind: stored, memory: m, args: []*value{v}})
+}
+func (p *program) do(code func()) { p.step(&value{kind: scalar, code: code}) }
 
 func (p *program) constant(x float64) *value {
 	if p.constants == nil {
@@ -57,7 +59,7 @@ func (p *program) constant(x float64) *value {
 	return p.constants[x]
 }
 
-func (p *program) apply(instruction func(...Op), goText string, a, b *value) *value {
+func (p *program) apply(instruction func(...operand.Op), goText string, a, b *value) *value {
 	return p.step(&value{kind: computed, instruction: instruction, goText: goText, args: []*value{a, b}})
 }
 
@@ -68,9 +70,9 @@ func (p *program) fuse(f *fusion, a, b, c *value) *value {
 // A pair is a complex number in every lane.
 type pair struct{ re, im *value }
 
-func loadPair(m Mem) pair { return pair{load(m), load(m.Offset(partBytes))} }
+func loadPair(m operand.Mem) pair { return pair{load(m), load(m.Offset(partBytes))} }
 
-func (p *program) storePair(m Mem, z pair) {
+func (p *program) storePair(m operand.Mem, z pair) {
 	p.store(m, z.re)
 	p.store(m.Offset(partBytes), z.im)
 }

@@ -1,19 +1,19 @@
 package main
 
 import (
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
 // gather returns the vector src[order[i]].
 func (p *program) gather(src, order reg.Register, i, offset int) pair {
-	at := GP64()
+	at := build.GP64()
 	p.do(func() {
-		MOVLQSX(Mem{Base: order, Disp: 4 * i}, at)
-		SHLQ(U8(vectorShift), at)
+		build.MOVLQSX(operand.Mem{Base: order, Disp: 4 * i}, at)
+		build.SHLQ(operand.U8(vectorShift), at)
 	})
-	return loadPair(Mem{Base: src, Index: at, Scale: 1, Disp: offset})
+	return loadPair(operand.Mem{Base: src, Index: at, Scale: 1, Disp: offset})
 }
 
 // turn twiddles and transposes one tile, or the two that come from splitting
@@ -24,11 +24,13 @@ func (set isa) turn(name string, tiles int) string {
 	dst, src, order, fine, coarse, next := base("dst"), base("src"), base("order"), base("fine"), base("coarse"), base("next")
 	line := 0
 	prefetch := func() {
-		PREFETCHT1(Mem{Base: next, Disp: line})
+		build.PREFETCHT1(operand.Mem{Base: next, Disp: line})
 		line += 64
 	}
 	set.eachSlice(func(offset int) {
-		at := func(start reg.Register, i int) Mem { return Mem{Base: start, Disp: i*vectorBytes + offset} }
+		at := func(start reg.Register, i int) operand.Mem {
+			return operand.Mem{Base: start, Disp: i*vectorBytes + offset}
+		}
 		for top := 0; top < lanes; top += set.width {
 			e.emit(func(p *program) {
 				squares := make([][]*value, 2*tiles) // each tile's real and imaginary rows
@@ -46,7 +48,7 @@ func (set isa) turn(name string, tiles int) string {
 				for part, rows := range squares {
 					set.columns(p, rows, func(column int, v *value) {
 						vector := part/2*lanes + offset/4 + column
-						p.store(Mem{Base: dst, Disp: vector*vectorBytes + part%2*partBytes + 4*top}, v)
+						p.store(operand.Mem{Base: dst, Disp: vector*vectorBytes + part%2*partBytes + 4*top}, v)
 					})
 				}
 			})
@@ -68,8 +70,8 @@ func (p *program) row(src, order reg.Register, i, offset, tiles int) []pair {
 	}
 }
 
-func (p *program) shuffle(instruction func(...Op), selector uint8, a, b *value) *value {
-	return p.apply(func(ops ...Op) { instruction(append([]Op{U8(selector)}, ops...)...) }, "", a, b)
+func (p *program) shuffle(instruction func(...operand.Op), selector uint8, a, b *value) *value {
+	return p.apply(func(ops ...operand.Op) { instruction(append([]operand.Op{operand.U8(selector)}, ops...)...) }, "", a, b)
 }
 
 // appendRow transposes every four rows within their 128-bit blocks.
@@ -78,8 +80,8 @@ func (p *program) appendRow(rows []*value, row *value) []*value {
 	if len(rows)%4 == 0 {
 		r := rows[len(rows)-4:]
 		for range 2 {
-			r[0], r[2], r[1], r[3] = p.shuffle(VSHUFPS, 0x88, r[0], r[1]), p.shuffle(VSHUFPS, 0xdd, r[0], r[1]),
-				p.shuffle(VSHUFPS, 0x88, r[2], r[3]), p.shuffle(VSHUFPS, 0xdd, r[2], r[3])
+			r[0], r[2], r[1], r[3] = p.shuffle(build.VSHUFPS, 0x88, r[0], r[1]), p.shuffle(build.VSHUFPS, 0xdd, r[0], r[1]),
+				p.shuffle(build.VSHUFPS, 0x88, r[2], r[3]), p.shuffle(build.VSHUFPS, 0xdd, r[2], r[3])
 		}
 	}
 	return rows
@@ -87,7 +89,7 @@ func (p *program) appendRow(rows []*value, row *value) []*value {
 
 // columns finishes the transposition by moving whole 128-bit blocks.
 func (set isa) columns(p *program, rows []*value, out func(column int, v *value)) {
-	permute := func(ops ...Op) { VPERM2F128(ops[0], ops[1], ops[2], ops[3]) }
+	permute := func(ops ...operand.Op) { build.VPERM2F128(ops[0], ops[1], ops[2], ops[3]) }
 	for j := range 4 {
 		if !set.wide() {
 			out(j, p.shuffle(permute, 0x20, rows[j], rows[4+j]))
@@ -95,9 +97,9 @@ func (set isa) columns(p *program, rows []*value, out func(column int, v *value)
 			continue
 		}
 		for block, selector := range []uint8{0x88, 0xdd} {
-			a, b := p.shuffle(VSHUFF32X4, selector, rows[j], rows[4+j]), p.shuffle(VSHUFF32X4, selector, rows[8+j], rows[12+j])
-			out(4*block+j, p.shuffle(VSHUFF32X4, 0x88, a, b))
-			out(4*block+8+j, p.shuffle(VSHUFF32X4, 0xdd, a, b))
+			a, b := p.shuffle(build.VSHUFF32X4, selector, rows[j], rows[4+j]), p.shuffle(build.VSHUFF32X4, selector, rows[8+j], rows[12+j])
+			out(4*block+j, p.shuffle(build.VSHUFF32X4, 0x88, a, b))
+			out(4*block+8+j, p.shuffle(build.VSHUFF32X4, 0xdd, a, b))
 		}
 	}
 }
