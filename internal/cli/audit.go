@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -39,7 +40,9 @@ rule is found. Uniformly random message bits on a good carrier leave nothing to 
 		}
 		lines := []string{report.Source(sequence.Origin()), found.Searched()}
 		for _, rule := range found.Rules {
-			lines = append(lines, rule.String())
+			if lines = append(lines, rule.String()); rule.Flags != "" {
+				lines = append(lines, "  to decode: "+decodeAdvice(rule))
+			}
 		}
 		for _, flaw := range found.Degenerate {
 			lines = append(lines, flaw.String())
@@ -52,4 +55,11 @@ rule is found. Uniformly random message bits on a good carrier leave nothing to 
 		}
 		return conclude(err, c.tell(strings.Join(lines, "\n"), sourced{sequence.Origin()}, found, partial{err != nil}), len(found.Rules) > 0)
 	})
+}
+
+func decodeAdvice(rule audit.Rule) string {
+	if rule.Offset > 0 {
+		return fmt.Sprintf("%s, once the stream is cut to start at a block of the sender's; here a segment starts at bit %d", rule.Flags, rule.Offset)
+	}
+	return rule.Flags
 }

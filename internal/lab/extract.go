@@ -36,7 +36,9 @@ func Extract(ctx context.Context, source Source, settings extractor.Settings, ex
 		if wanted > 0 {
 			n = min(n, wanted-bits)
 		}
-		err = out.WriteBits(in.pending, int(n))
+		if err = out.WriteBits(in.pending, int(n)); err != nil {
+			break
+		}
 		in.pending, bits = in.pending[:0], bits+n
 		meter.reach(int(bits / int64(extent.BlockBits)))
 	}

@@ -51,8 +51,9 @@ func (r Repair) String() string {
 // on and so changes later blocks, and fresh blocks bring failures of their own.
 const maxRepairRounds = 16
 
-// maxRepairShare bounds the blocks changed over all rounds. The paper changed up to 4.2 %.
-const maxRepairShare = 0.1
+// mostChanges bounds the blocks changed over all rounds. The paper changed up to
+// 42 of 1000; a short run misses more rows by chance, and needs a larger share.
+func mostChanges(blocks int) int { return max(blocks/10, min(blocks/2, 20)) }
 
 // attempt is a layout with its exact p-values.
 type attempt struct {
@@ -60,7 +61,12 @@ type attempt struct {
 	slots   []slot
 	tally   *sp80022.Tally
 	changed map[int]bool
-	missed  int
+	summary sp80022.Summary
+}
+
+// improves reports whether a is worth its changes. Mending some rows of a sequence that still fails is not.
+func (a attempt) improves(other attempt) bool {
+	return a.summary.Verdict != sp80022.Fail && (other.summary.Verdict == sp80022.Fail || len(a.summary.Missed()) < len(other.summary.Missed()))
 }
 
 // Repair mends the rows that a finished trial's embedded sequence misses,
@@ -71,7 +77,7 @@ func (t *Trial) Repair(ctx context.Context, method Method) error {
 		return errNothingToRepair
 	}
 	before := t.embedded.tally.Summary()
-	best := attempt{t.layout, t.layout.firstSlots(before.Blocks), t.embedded.tally, map[int]bool{}, len(before.Missed())}
+	best := attempt{t.layout, t.layout.firstSlots(before.Blocks), t.embedded.tally, map[int]bool{}, before}
 	known := map[slot][]float64{}
 	for i, s := range best.slots {
 		known[s] = t.embedded.tally.PValues(i)
@@ -81,7 +87,7 @@ func (t *Trial) Repair(ctx context.Context, method Method) error {
 	}
 
 	obstacle := ""
-	for current, round := best, 0; current.missed > 0; round++ {
+	for current, round := best, 0; current.summary.Verdict > sp80022.Pass; round++ {
 		if round == maxRepairRounds {
 			obstacle = fmt.Sprintf("rows were still missed after %d rounds of repair", round)
 			break
@@ -94,13 +100,13 @@ func (t *Trial) Repair(ctx context.Context, method Method) error {
 		if next == nil {
 			break
 		}
-		if current = *next; current.missed < best.missed {
+		if current = *next; current.improves(best) {
 			best = current
 		}
 	}
 	repair := Repair{Method: method, Blocks: numbered(best.changed), Before: before.Verdict}
-	if best.missed > 0 {
-		repair.Obstacle = obstacle
+	if best.summary.Verdict > sp80022.Pass {
+		repair.Obstacle = cmp.Or(obstacle, best.summary.Reason)
 	}
 	return t.adopt(ctx, best, repair)
 }
@@ -123,15 +129,15 @@ func (t *Trial) amend(ctx context.Context, from attempt, method Method, known ma
 	switch {
 	case len(next.changed) == len(from.changed):
 		return nil, advice.Obstacle, nil
-	case len(from.changed) > 0 && float64(len(next.changed)) > maxRepairShare*float64(blocks):
-		return nil, "more than a tenth of the blocks would have to change", nil
+	case len(next.changed) > mostChanges(blocks):
+		return nil, fmt.Sprintf("more than %d of %d blocks would have to change", mostChanges(blocks), blocks), nil
 	case next.layout.blocksNeeded() > blocks:
 		return nil, "skipping blocks would leave no room for the message: use a longer carrier", nil
 	}
 	next.slots = next.layout.firstSlots(blocks)
 	err = t.testUnknown(ctx, next.layout, next.slots, known)
 	if errors.Is(err, errNoFreshBlocks) {
-		return nil, fmt.Sprintf("the input has no fresh blocks left to append: keep some spare with --blocks %d", blocks*9/10), nil
+		return nil, fmt.Sprintf("the input has too few fresh blocks to append: keep more spare, as with --blocks %d", blocks-mostChanges(blocks)), nil
 	}
 	if err != nil {
 		return nil, "", err
@@ -140,7 +146,7 @@ func (t *Trial) amend(ctx context.Context, from attempt, method Method, known ma
 	for _, s := range next.slots {
 		next.tally.Add(known[s])
 	}
-	next.missed = len(next.tally.Summary().Missed())
+	next.summary = next.tally.Summary()
 	return next, advice.Obstacle, nil
 }
 

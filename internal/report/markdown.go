@@ -37,7 +37,7 @@ func (r Report) markdown(w io.Writer) error {
 		}
 	}
 	line(header)
-	line(rule)
+	fmt.Fprintf(&out, "| %s |\n", strings.Join(rule, " | "))
 	for _, row := range t.Rows {
 		line(row)
 	}

@@ -3,11 +3,12 @@ package version
 
 import "runtime/debug"
 
-const release = "1.0.0"
+// Release is the number of this release.
+const Release = "1.0.0"
 
 // String returns the release, with the commit if the build recorded it.
 func String() string {
-	version := release
+	version := Release
 	if build, ok := debug.ReadBuildInfo(); ok {
 		for _, s := range build.Settings {
 			switch {

@@ -1,0 +1,99 @@
+package cli
+
+import (
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+)
+
+var (
+	shellBlock  = regexp.MustCompile("(?s)```sh\n(.*?)```")
+	commandLine = regexp.MustCompile(`(?m)^(?:\$ |  )?(?:rbglab|go run \.)( [^#|>&\n]*)?`)
+	link        = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
+)
+
+func eachPage(t *testing.T, check func(t *testing.T, path, text string)) {
+	pages, _ := filepath.Glob("../../docs/*.md")
+	for _, path := range append(pages, "../../README.md") {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
+			check(t, path, string(text))
+		})
+	}
+}
+
+// The sh blocks of a page run in order in an empty folder. Status 1 is a finding, not a fault.
+func TestCommandsInTheDocsRun(t *testing.T) {
+	if _, err := exec.LookPath("bash"); err != nil {
+		t.Skip("needs bash")
+	}
+	eachPage(t, func(t *testing.T, _, text string) {
+		script := "set -exo pipefail\nrbglab() { command rbglab \"$@\" || [ $? = 1 ]; }\n"
+		for _, block := range shellBlock.FindAllStringSubmatch(text, -1) {
+			script += block[1]
+		}
+		shell := exec.CommandContext(t.Context(), "bash", "-c", script)
+		shell.Dir, shell.Env = t.TempDir(), environment(t.TempDir())
+		if out, err := shell.CombinedOutput(); err != nil {
+			t.Errorf("%v\n%s", err, out)
+		}
+	})
+}
+
+// Those that need hardware, a terminal or minutes are at least held to the real flags.
+func TestOtherCommandsInTheDocsParse(t *testing.T) {
+	consoleBlock := regexp.MustCompile("(?s)```console\n(.*?)```")
+	eachPage(t, func(t *testing.T, _, text string) {
+		for _, block := range consoleBlock.FindAllStringSubmatch(text, -1) {
+			checkCommandLines(t, block[1])
+		}
+	})
+}
+
+func TestEveryCommandHasAnExampleThatParses(t *testing.T) {
+	root := newRoot(streams{})
+	for _, cmd := range append([]*cobra.Command{root}, root.Commands()...) {
+		if !strings.Contains(cmd.Example, "rbglab") {
+			t.Errorf("%s has no example", cmd.Name())
+		}
+		checkCommandLines(t, cmd.Example)
+	}
+}
+
+func checkCommandLines(t *testing.T, text string) {
+	t.Helper()
+	for _, line := range commandLine.FindAllStringSubmatch(text, -1) {
+		cmd, args, err := newRoot(streams{nil, io.Discard, io.Discard}).Find(strings.Fields(line[1]))
+		if err == nil {
+			cmd.InitDefaultHelpFlag()
+			cmd.InitDefaultVersionFlag()
+			err = cmd.ParseFlags(args)
+		}
+		if err == nil {
+			err = cmd.ValidateArgs(cmd.Flags().Args())
+		}
+		if err != nil {
+			t.Errorf("%s: %v", line[0], err)
+		}
+	}
+}
+
+func TestLinksInTheDocsLeadSomewhere(t *testing.T) {
+	eachPage(t, func(t *testing.T, path, text string) {
+		for _, target := range link.FindAllStringSubmatch(text, -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(path), target[1])); err != nil {
+				t.Error(err)
+			}
+		}
+	})
+}

@@ -1,0 +1,37 @@
+package interrupt
+
+import (
+	"context"
+	"errors"
+	"io"
+	"strings"
+	"testing"
+	"testing/iotest"
+)
+
+func TestReaderPassesDataOn(t *testing.T) {
+	const text = "some bytes from a pipe"
+	if err := iotest.TestReader(Reader(t.Context(), strings.NewReader(text)), []byte(text)); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestCancellingEndsAWaitOnAPipe(t *testing.T) {
+	r, w := io.Pipe()
+	defer r.Close()
+	ctx, cancel := context.WithCancel(t.Context())
+	go func() {
+		_, _ = r.Read(make([]byte, 1)) // the write is now under way, and stalls
+		cancel()
+	}()
+	if _, err := Writer(ctx, w).Write([]byte("ab")); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAPanicBecomesAnError(t *testing.T) {
+	_, err := Call(t.Context(), func() (int, error) { panic("boom") })
+	if err == nil || !strings.Contains(err.Error(), "boom") || !strings.Contains(err.Error(), "interrupt_test.go") {
+		t.Errorf("got %v, want the cause and the stack", err)
+	}
+}
