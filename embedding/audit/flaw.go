@@ -29,7 +29,7 @@ func (f flaw) recursIn(b *block) (flaw, bool) {
 }
 
 // asFlaw says whether s is a defect of the source rather than a rule: a repeating
-// stretch, one biased position, or two bits that are alike wherever they are.
+// stretch, one biased position, or related bits.
 func (b *block) asFlaw(s step) (flaw, bool) {
 	margin := (s.to - s.from) / 8 // the ends of the stretch are not exact
 	if f, found := b.repetition(s.from+margin, s.to-margin); found {
@@ -40,10 +40,18 @@ func (b *block) asFlaw(s step) (flaw, bool) {
 	switch {
 	case len(s.offsets) == 1:
 		f.Kind = Bias
-	case len(s.offsets) == 2 && s.period == 1:
-		f.Kind, f.Lag = Correlation, s.offsets[1]
+	case len(s.offsets) == 2 && s.period == 1, s.likeSampleBits():
+		f.Kind, f.Lag = Correlation, s.span()-1
 	}
 	return f, f.Kind != ""
+}
+
+// likeSampleBits reports whether s is what taking too many bits of each sample
+// leaves: a loose relation of two bits, or of a few neighbours, at the period of a
+// sample. A key could do the same, but is the far less likely cause.
+func (s step) likeSampleBits() bool {
+	const maxSampleBits, neighbours = 32, 4
+	return s.period <= maxSampleBits && s.agreement < certain && (len(s.offsets) == 2 || s.span() <= neighbours)
 }
 
 // repetition finds the shortest period of the bits from up to to, if they have one

@@ -22,14 +22,14 @@ func TestReach(t *testing.T) {
 		bytes, found int
 	}{
 		{"60 bytes of English", scheme(55, 5), prose(english, size), 60, 10},
-		{"45 bytes of English", scheme(55, 5), prose(english, size), 45, 8},
+		{"45 bytes of English", scheme(55, 5), prose(english, size), 45, 7},
 		{"45% ones", scheme(55, 5), coin(0.45, size), 3000, 10},
 		{"47% ones", scheme(55, 5), coin(0.47, size), 3000, 3},
 		{"40% ones", scheme(256, 5), coin(0.4, size), 3000, 10},
 		{"30% ones", scheme(1019, 5), coin(0.3, size), 3000, 10},
 		{"200 bytes of English", randomTaps(55, 5), prose(english, size), 200, 10},
 		{"French", randomTaps(55, 5), prose(french, size), 3000, 10},
-		{"Russian", randomTaps(55, 5), prose(russian, size), 3000, 5},
+		{"Russian", randomTaps(55, 5), prose(russian, size), 3000, 7},
 		{"10% ones", randomTaps(55, 5), coin(0.1, size), 3000, 10},
 		{"15% ones", randomTaps(55, 5), coin(0.15, size), 3000, 6},
 		{"20% ones", randomTaps(55, 5), coin(0.2, size), 3000, 0},

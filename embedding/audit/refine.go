@@ -27,6 +27,11 @@ func (b *block) explain(s *scratch, hit step) (flaw, *finding) {
 		}
 		hit = steps[0]
 	}
+	// Two equal bits among loosely related ones are a sample's sign, extended.
+	if i := slices.IndexFunc(steps, step.likeSampleBits); i >= 0 && len(steps[0].offsets) <= 2 {
+		f, _ := b.asFlaw(steps[i])
+		return f, nil
+	}
 	// A step that recurs within a schedule has a shorter period than the others.
 	for _, other := range steps[1:] {
 		if steps[0].kind() == Fixed && other.kind() == Text {

@@ -39,7 +39,7 @@ const (
 	Constant    Kind = "constant"
 	Periodic    Kind = "periodic"
 	Bias        Kind = "bias"        // single bits lean to one value
-	Correlation Kind = "correlation" // bits Lag apart are related, wherever they are
+	Correlation Kind = "correlation" // bits up to Lag apart are related
 )
 
 // Rule is a set of positions in a segment whose XOR is fixed or biased. A schedule
@@ -149,17 +149,20 @@ func (f Flaw) name() string {
 	if f.Partial {
 		what = "stretch"
 	}
-	switch {
-	case f.Kind == Constant:
+	switch f.Kind {
+	case Constant:
 		return "constant " + what
-	case f.Kind == Periodic:
+	case Periodic:
 		return fmt.Sprintf("periodic %s (period %d bits)", what, f.Period)
-	case f.Kind == Correlation:
-		return fmt.Sprintf("correlated bits (%.1f%% at lag %d)", 100*f.Agreement, f.Lag)
-	case f.Period > 1:
-		return fmt.Sprintf("biased bits (%.1f%%, period %d)", 100*f.Agreement, f.Period)
 	}
-	return fmt.Sprintf("biased bits (%.1f%%)", 100*f.Agreement)
+	period := ""
+	if f.Period > 1 {
+		period = fmt.Sprintf(", period %d", f.Period)
+	}
+	if f.Kind == Correlation {
+		return fmt.Sprintf("correlated bits (%.1f%% at lag %d%s)", 100*f.Agreement, f.Lag, period)
+	}
+	return fmt.Sprintf("biased bits (%.1f%%%s)", 100*f.Agreement, period)
 }
 
 func blocks(n int) string {
