@@ -1,10 +1,6 @@
 package sp80022
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/mathext"
-)
+import "math"
 
 // The p-values of good data are not quite uniform. Where the cause has a
 // formula (an inexact constant, a count that moves in whole steps), the model
@@ -35,20 +31,20 @@ func relation(params Params, test Test, index int) (weight float64, group int) {
 	case Frequency, BlockFrequency:
 		return 1, int(Frequency)
 	case CumulativeSums:
-		return 0.75, int(Frequency)
+		return 0.72, int(Frequency)
 	case Runs, ApproximateEntropy, Serial:
 		return 1, int(Runs)
 	case LongestRun, OverlappingTemplate:
 		return 1, int(LongestRun)
 	case RandomExcursions:
-		return 1, int(RandomExcursions)
+		return 0.92, int(RandomExcursions)
 	case RandomExcursionsVariant:
-		return 0.7, int(RandomExcursions)
+		return 0.45, int(RandomExcursions)
 	case NonOverlappingTemplate:
 		if params.NonOverlappingTemplate < 9 { // short templates repeat each other
 			return 1, int(Runs)
 		}
-		return 0.97, numTests + index
+		return 0.96, numTests + index
 	}
 	return 1, int(test)
 }
@@ -77,10 +73,11 @@ func modelOfRow(params Params, test Test, index int) rowModel {
 		return idealRow().allowing(0, graininess(2, n/1024))
 	case FFT:
 		return countedRow((1-peakShare)*n/2, peakVariance(true)*n/2, peakVariance(params.Corrected)*n/2).
-			allowing(0.05/math.Sqrt(n), 100/n)
+			allowing(0.05/math.Sqrt(n), 20/n)
 	case NonOverlappingTemplate:
-		matches := math.Ldexp(n/templateSubBlocks, -params.NonOverlappingTemplate)
-		return idealRow().allowing(0.027/matches, 0.2/(matches*matches)+3/(matches*math.Exp2(2*float64(params.NonOverlappingTemplate-1))))
+		m := params.NonOverlappingTemplate
+		matches := math.Ldexp(n/templateSubBlocks, -m)
+		return idealRow().allowing(0.027/matches, (0.15+math.Ldexp(320, -2*m))/(matches*matches))
 	case OverlappingTemplate:
 		m := params.OverlappingTemplate
 		return classifiedRow(params, approximateOverlaps(m), exactOverlaps(m), params.BlockBits/overlapSubBlock)
@@ -95,7 +92,7 @@ func modelOfRow(params Params, test Test, index int) rowModel {
 		states, _ := statesWithin(cycleReach)
 		classes := visitProbabilities(states[index])
 		typicalCycles := minCycles + 0.4*math.Sqrt(n)
-		return idealRow().allowing(sparseness(classes, typicalCycles), 1e3/n/8)
+		return idealRow().allowing(sparseness(classes, typicalCycles), 125/n)
 	case RandomExcursionsVariant:
 		// The end of the block cuts off the longest cycles, which make most visits to far states.
 		states, _ := statesWithin(visitReach)
@@ -114,7 +111,7 @@ func modelOfRow(params Params, test Test, index int) rowModel {
 // for symbols of 6 to 8 bits, and increasingly too large for longer ones.
 func universalRow(blockBits int) rowModel {
 	l := minSymbolBits
-	for _, scale := range []float64{1.08, 1.047, 1.02} {
+	for _, scale := range []float64{1.09, 1.047, 1.02} {
 		if l++; blockBits < universalBits(l) {
 			return distortedRow(1, scale, 0)
 		}
@@ -128,73 +125,9 @@ func classifiedRow(params Params, reference, exact []float64, trials int) rowMod
 	n, freedom, shift := float64(trials), len(exact)-1, 0.0
 	if !params.Corrected {
 		for i, used := range reference {
-			shift += n * square(exact[i]-used) / used
+			wrong := exact[i] - used
+			shift += (n*wrong*wrong + wrong) / used
 		}
 	}
-	return distortedRow(freedom, 1, shift).allowing(sparseness(exact, n), graininess(freedom, n))
-}
-
-// sparseness is what rare classes add to the rejection rate of Pearson's test.
-// It follows the variance of the statistic, which they raise.
-func sparseness(classes []float64, trials float64) float64 {
-	k := float64(len(classes))
-	variance := 2 - 2*k - k*k
-	for _, p := range classes {
-		variance += 1 / p
-	}
-	return (0.0055*max(variance, 0) + 0.07) / trials
-}
-
-// graininess is the drift of a χ² statistic that lives on a lattice.
-func graininess(freedom int, trials float64) float64 {
-	d := float64(freedom)
-	return 100 / (d * d * d) * math.Pow(trials, -2*d/(d+1))
-}
-
-// distortedRow models a statistic that is taken for χ², but is really scale
-// times a χ² whose mean is too large by shift.
-func distortedRow(freedom int, scale, shift float64) rowModel {
-	return rowWith(func(p float64) float64 {
-		return noncentralTail(float64(freedom), shift, chiSquareQuantile(p, freedom)/scale)
-	})
-}
-
-// countedRow models a whole number that is near normal, and is judged on both
-// sides against an assumed variance.
-func countedRow(mean, variance, assumed float64) rowModel {
-	beyond := func(distance float64) float64 { return normalTails(distance/math.Sqrt(variance)) / 2 }
-	return rowWith(func(p float64) float64 {
-		reach := math.Sqrt(chiSquareQuantile(p, 1) * assumed)
-		return beyond(math.Floor(mean+reach)+0.5-mean) + beyond(math.Ceil(mean-reach)-0.5-mean)
-	})
-}
-
-func chiSquareQuantile(tail float64, freedom int) float64 {
-	return 2 * mathext.GammaIncRegCompInv(float64(freedom)/2, tail)
-}
-
-// rowWith builds a model from the rate of p-values below any level.
-func rowWith(below func(p float64) float64) rowModel {
-	const far = 1e-3 // of the significance level: where the far tail is gauged
-	m := rowModel{rate: below(significance)}
-	m.tailPower = min(math.Log(below(far*significance)/m.rate)/math.Log(far), 1)
-	lower := 0.0
-	for bin := 1; bin <= histogramBins; bin++ {
-		upper := 1.0
-		if bin < histogramBins {
-			upper = below(float64(bin) / histogramBins)
-		}
-		m.drift += square((upper-lower)*histogramBins-1) / histogramBins
-		lower = upper
-	}
-	return m
-}
-
-// allowing adds allowances for a small sample. What raises the rate at 0.01
-// raises the far tail much more.
-func (m rowModel) allowing(rate, drift float64) rowModel {
-	m.tailPower *= m.rate / (m.rate + 2*rate)
-	m.rate += rate
-	m.drift = square(math.Sqrt(m.drift) + math.Sqrt(drift))
-	return m
+	return distortedRow(freedom, 1, max(shift, 0)).allowing(sparseness(exact, n), graininess(freedom, n))
 }

@@ -33,12 +33,12 @@ func TestCalibrationOfTheDefaults(t *testing.T) {
 		p := longPool(t, DefaultParams(), generator, poolBlocks)
 		for _, blocks := range []int{1, 10, 100, 1000} {
 			name, disjoint := fmt.Sprintf("%s, %s", generator, counted(blocks, "block")), poolBlocks/blocks
-			found := p.chances(t, blocks, max(disjoint, 2_500_000/max(blocks, 500)))
-			found[:disjoint].check(t, name, disjoint, false)
-			if len(found) > disjoint {
-				found.check(t, name+", reshuffled", len(found), false)
-			}
+			p.chances(t, blocks, disjoint).check(t, name, disjoint, false)
 		}
+	}
+	p := bothGenerators(t, DefaultParams(), poolBlocks)
+	for _, blocks := range []int{100, 1000} {
+		p.chances(t, blocks, 5000).check(t, fmt.Sprintf("both, %d blocks, reshuffled", blocks), 5000, false)
 	}
 }
 

@@ -2,6 +2,7 @@ package sp80022
 
 import (
 	"math"
+	"sort"
 
 	"gonum.org/v1/gonum/mathext"
 )
@@ -13,7 +14,7 @@ type rowModel struct {
 	tailPower float64 // p-values below x·0.01 come at rate·x^tailPower; ideally 1
 	zeros     float64 // rate of p-values that are exactly 0
 
-	weight float64 // the share of the row's misses that related rows do not repeat
+	weight float64 // the share of the row's failing blocks that related rows do not repeat
 	group  int     // the same for related rows, whose misses count as one
 }
 
@@ -79,18 +80,23 @@ func (m rowModel) reaches(tail float64, tested int) float64 {
 	return failures + other - failures*other
 }
 
+// largestTail returns the largest tail(n), for n from first to last, that is at
+// most the limit: how often a count reaches a tail that small. The search
+// gallops, as the answer is usually near the start.
+func largestTail(limit float64, first, last int, tail func(int) float64) float64 {
+	for step := 1; first <= last; first, step = first+step, 2*step {
+		end := min(first+step-1, last)
+		if tail(end) <= limit {
+			return tail(first + sort.Search(end-first, func(i int) bool { return tail(first+i) <= limit }))
+		}
+	}
+	return 0
+}
+
 // noncentralTail is the upper tail of the noncentral χ² distribution, by
 // Pearson's approximation: the central one that has the same three moments.
 func noncentralTail(freedom, shift, x float64) float64 {
 	scale := (freedom + 3*shift) / (freedom + 2*shift)
 	matched := (freedom + 2*shift) / (scale * scale)
 	return mathext.GammaIncRegComp(matched/2, max(matched+(x-freedom-shift)/scale, 0)/2)
-}
-
-// clusteredTail is how often at least n groups of rows miss. Misses come
-// together more often than independent ones would, so the law is a negative
-// binomial, with a spread that was fitted to measured runs.
-func clusteredTail(n int, mean float64) float64 {
-	const size = 8
-	return mathext.RegIncBeta(float64(n), size, mean/(mean+size))
 }
