@@ -3,6 +3,7 @@ package tui
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -23,7 +24,7 @@ func (b *batteryScreen) keys() []binding {
 	return []binding{
 		b.runKey(lab.BatteryJob, "start", "start or stop; a stopped run keeps its table", b.bench.StartBattery),
 		scrollKeys(&b.test, len(sp80022.Tests()), "", "choose a test"),
-		{"enter", "enter", "rows", "the test's rows, p-value histogram and failing blocks", func(string) { b.withTable(b.openRows) }},
+		{"enter", "enter", "rows", "the test's rows, p-value histogram and failing blocks; there, ↑↓ choose a row and ←→ a test", func(string) { b.withTable(b.openRows) }},
 		b.blocksKey(),
 		b.renewKey(b.bench.StartBattery),
 		{"r", "r", "repair", "repair the missed rows by skipping or replacing blocks", func(string) { b.withTable(b.repair) }},
@@ -87,7 +88,7 @@ func (b *batteryScreen) view(width, height int) []string {
 	for i, test := range tests {
 		rows = append(rows, t.line(i == b.test, t.testName(test), func(c lab.Column) sp80022.RowSummary { return c.Worst(test) }))
 	}
-	head := slices.Concat([]string{b.status(r, width)}, staleLine(b.now.BatteryStale, r), t.header())
+	head := slices.Concat([]string{b.status(r, width)}, staleLine(b.now.BatteryStale, r), t.header("worst row of each"))
 	foot := slices.Concat([]string{t.verdicts(), b.auditLine(r)}, b.failure(lab.BatteryJob, width, 2))
 
 	// The 15 tests come first, then a repair's caveat, then the table's second heading, then the reasons.
@@ -114,7 +115,7 @@ func (b *batteryScreen) view(width, height int) []string {
 func (b *batteryScreen) status(r lab.Result, width int) string {
 	rest := lab.Count(r.Original.Blocks, "block")
 	switch wanted := lab.BlocksOf(b.now.Profile); {
-	case b.now.Battery == nil:
+	case r.Original.Blocks == 0:
 		rest = keyInk.on("s") + " tests " + lab.Count(wanted, "block")
 	case r.Partial:
 		rest = alert.on("PARTIAL") + " stopped at " + rest
@@ -150,19 +151,32 @@ func (b *batteryScreen) auditLine(r lab.Result) string {
 	return " " + strong.on("Audit") + " " + finding
 }
 
+var rowNames = regexp.MustCompile(` \([^;]*\);`)
+
 // remarks explains the verdict, or the repair, in so many lines.
 func (b *batteryScreen) remarks(r lab.Result, width, most int) []string {
 	if r.Repair != nil {
-		said, caveat := repairSentence(*r.Repair), ""
-		if len(r.Repair.Blocks) > 0 {
-			const lostToWrapping = 8
-			caveat = " " + lab.RepairCaveat
-			said = clip(said, most*(width-lostToWrapping)-len(caveat))
+		text := repairSentence(*r.Repair)
+		if len(r.Repair.Blocks) == 0 {
+			return paragraph(warn, text, width, most)
 		}
-		return paragraph(warn, strings.TrimSpace(said+caveat), width, most)
+		if len(paragraph(plain, text+" "+lab.RepairCaveat, width, most+1)) > most {
+			if text = fmt.Sprintf("Repair (%s): %s.", r.Repair.Method, lab.Count(len(r.Repair.Blocks), "block")); r.Repair.Obstacle != "" {
+				text += " The rest is beyond it: see i."
+			}
+		}
+		return paragraph(warn, text+" "+lab.RepairCaveat, width, most)
 	}
 	if c := r.Outcome(); c.Blocks > 0 {
-		return paragraph(faint, strings.Join(append([]string{c.Reason}, c.Notes...), " "), width, most)
+		text := strings.Join(append([]string{c.Reason}, c.Notes...), " ")
+		if r.Embedded != nil {
+			text = "Embedded: " + text
+		}
+		if len(paragraph(plain, text, width, most+1)) > most {
+			// The table shows which rows miss. How often chance does that must not be what is cut.
+			text = rowNames.ReplaceAllString(text, ";")
+		}
+		return paragraph(faint, text, width, most)
 	}
 	return nil
 }
@@ -183,6 +197,9 @@ func (b *batteryScreen) details(width int) (lines []string) {
 		lab.Count(r.Original.Blocks, "block"), lab.Count(r.Params.BlockBits, "bit"), provenance(r.Origin, r.Origin.Extractor)))
 	for _, c := range columnsOf(r) {
 		section(strong.on(c.name)+" "+verdictWord(c.Verdict), append([]string{c.Reason}, c.Notes...)...)
+	}
+	if job := b.now.Job; job.Kind == lab.BatteryJob && job.Err != nil {
+		section(bad.bold().on("error"), job.Err.Error())
 	}
 	if r.Repair != nil {
 		section(strong.on("repair"), repairSentence(*r.Repair), lab.RepairCaveat)

@@ -58,7 +58,7 @@ func (d *rowsDialog) view(width, height int) []string {
 	at := func(index int) rowPicker { return func(c lab.Column) sp80022.RowSummary { return c.Rows[index] } }
 	title := fmt.Sprintf("%s, row %d of %d", strong.on(sp80022.Tests()[d.test].Title()), d.row+1, len(indexes))
 	head := slices.Concat([]string{d.statusLine(lab.BatteryJob, title, lab.Count(r.Original.Blocks, "block"), width)},
-		staleLine(d.now.BatteryStale, r), t.header())
+		staleLine(d.now.BatteryStale, r), t.header("row"))
 	foot := d.failing(r, indexes[d.row], width, clamp(height/10, 1, 4))
 
 	const lowestHistograms, highestHistograms = 6, 24

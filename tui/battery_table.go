@@ -84,9 +84,9 @@ func (t table) join(name string, cell func(column) string, need, atEnd string) s
 }
 
 // header has two lines, of which the second can be spared.
-func (t table) header() []string {
+func (t table) header(subject string) []string {
 	names := t.join("", func(c column) string { return " " + c.ink.bold().on(c.name) }, "need now", fmt.Sprint("at ", lab.DefaultBlocks))
-	units := t.join(" worst row of each", func(column) string {
+	units := t.join(" "+subject, func(column) string {
 		if !t.withP {
 			return "  prop."
 		}

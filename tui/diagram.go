@@ -10,88 +10,121 @@ import (
 
 // The colours are those of the paper's Fig. 2: segments orange, bit K red, gaps blue.
 
-func diagramLegend() string {
-	return orange.on("▾ taps") + "  " + bad.bold().on("K their parity") + "  " + blue.on("─ gap") + "  " + strong.on("*") + " changed"
+func diagramLegend(s lab.Segment) string {
+	gap := "─ gap"
+	if s.G < 0 {
+		gap = lab.Count(-s.G, "bit") + " shared with the next"
+	}
+	return orange.on("▾ taps") + "  " + bad.bold().on("K their parity") + "  " + blue.on(gap) + "  " + strong.on("*") + " changed"
 }
 
-// diagram stacks segments under a ruler, so that bit K of each is in one column.
+// stack lays out segments one under another, so that bit K of each is in one column.
+type stack struct {
+	bitsWidth, gapWidth int
+	withMessage         bool
+	uniform             bool // one ruler fits them all, as it does not in a schedule
+}
+
+const (
+	numberWidth = 4
+	kWidth      = 3
+	messageHead = " message"
+)
+
+// diagram draws as many segments as fit, in stacks side by side.
 func diagram(segments []lab.Segment, withMessage bool, width, height int) []string {
-	const margin, aroundK, elided = 4, 4, 0
-	segments = first(segments, height-2)
-	if len(segments) == 0 {
+	if len(segments) == 0 || height < 3 {
 		return nil
 	}
-	longest, widestGap, uniform := 0, 0, true
+	st := stack{withMessage: withMessage, uniform: true}
 	for _, s := range segments {
-		longest, widestGap = max(longest, s.K-1), max(widestGap, len(s.Gap))
-		uniform = uniform && s.String() == segments[0].String()
+		st.bitsWidth, st.gapWidth = max(st.bitsWidth, s.K-1), max(st.gapWidth, len(s.Gap))
+		st.uniform = st.uniform && s.K == segments[0].K && slices.Equal(s.Taps, segments[0].Taps)
 	}
-	room := width - margin - aroundK - 1
+	fixed := numberWidth + 1 + kWidth + 1
 	if withMessage {
-		room -= len(" message")
+		fixed += len(messageHead)
 	}
-	gapWidth := min(widestGap, max(room-longest, room/8))
-	bitsWidth := max(min(longest, room-gapWidth), 1)
+	room := width - fixed
+	st.gapWidth = min(st.gapWidth, max(room-st.bitsWidth, room/8))
+	st.bitsWidth = max(min(st.bitsWidth, room-st.gapWidth), 1)
 
-	// positions lists, from 1, those of a segment that are drawn. A long one loses its middle.
-	positions := func(k int) []int {
-		shown := make([]int, min(k-1, bitsWidth))
-		for i := range shown {
-			switch cut := len(shown) * 3 / 4; {
-			case len(shown) == k-1 || i < cut:
-				shown[i] = i + 1
-			case i > cut:
-				shown[i] = k - len(shown) + i
-			}
+	count := max(width/(fixed+st.bitsWidth+st.gapWidth), 1)
+	var stacks [][]string
+	for from := 0; from < len(segments) && len(stacks) < count; from += height - 2 {
+		lines := st.heading(segments[0])
+		for n, s := range first(segments[from:], height-2) {
+			lines = append(lines, st.segment(from+n+1, s))
 		}
-		return shown
+		for i, line := range lines {
+			lines[i] = pad(line, width/count)
+		}
+		stacks = append(stacks, lines)
 	}
-	// row draws a segment's positions, then bit K, its gap and its message bit.
-	row := func(label string, s lab.Segment, glyph func(position int, isTap bool) string, k, gap, message string) string {
-		var line stroke
-		for _, position := range positions(s.K) {
-			switch isTap := len(s.Taps) == 0 || slices.Contains(s.Taps, position); {
-			case position == elided:
-				line.add(faint, "…")
-			case isTap:
-				line.add(orange, glyph(position, true))
-			default:
-				line.add(faint, glyph(position, false))
-			}
-		}
-		text := faint.on(padLeft(label, margin-1)) + " " + padLeft(line.String(), bitsWidth) + " " + pad(k, aroundK-1) + blue.on(pad(gap, gapWidth))
-		if withMessage {
-			text += message
-		}
-		return text
-	}
+	return beside(stacks...)
+}
 
-	top, numbers := segments[0], ""
-	if uniform {
-		numbers = ruler(positions(top.K))
+func (st stack) heading(s lab.Segment) []string {
+	numbers := ""
+	if st.uniform {
+		numbers = ruler(st.positions(s.K))
 	}
-	overlap := ""
-	if uniform && top.G < 0 {
-		overlap = blue.on(fmt.Sprintf("  G=%d", top.G))
-	}
-	lines := []string{
-		repeat(" ", margin) + faint.on(pad(numbers, bitsWidth)) + overlap,
-		row("", top, func(_ int, isTap bool) string {
-			if isTap && uniform {
-				return "▾"
-			}
-			return "·"
-		}, bad.bold().on("K"), repeat("─", gapWidth), violet.on(" message")),
-	}
-	for n, s := range segments {
-		k := bad.bold().on(s.Bits[s.K-1:])
-		if s.Changed {
-			k += strong.on("*")
+	marks := st.bits(s, func(_ int, isTap bool) string {
+		if isTap && st.uniform {
+			return "▾"
 		}
-		bit := func(position int, _ bool) string { return s.Bits[position-1 : position] }
-		lines = append(lines, row(fmt.Sprint(n+1), s, bit, k, s.Gap, violet.bold().on(fmt.Sprintf("    %d", s.Message))))
+		return "·"
+	})
+	return []string{
+		repeat(" ", numberWidth) + faint.on(numbers),
+		st.join("", marks, bad.bold().on("K"), repeat("─", st.gapWidth), violet.on(messageHead)),
 	}
-	return lines
+}
+
+func (st stack) segment(number int, s lab.Segment) string {
+	k := bad.bold().on(s.Bits[s.K-1:])
+	if s.Changed {
+		k += strong.on("*")
+	}
+	bits := st.bits(s, func(position int, _ bool) string { return s.Bits[position-1 : position] })
+	return st.join(fmt.Sprint(number), bits, k, s.Gap, violet.bold().on(fmt.Sprintf("    %d", s.Message)))
+}
+
+func (st stack) join(number, bits, k, gap, message string) string {
+	if !st.withMessage {
+		message = ""
+	}
+	return faint.on(padLeft(number+" ", numberWidth)) + padLeft(bits, st.bitsWidth) + " " + pad(k, kWidth) + blue.on(pad(gap, st.gapWidth)) + message
+}
+
+// bits draws the positions before K, with the taps standing out.
+func (st stack) bits(s lab.Segment, glyph func(position int, isTap bool) string) string {
+	var line stroke
+	for _, position := range st.positions(s.K) {
+		switch {
+		case position == 0:
+			line.add(faint, "…")
+		case len(s.Taps) == 0 || slices.Contains(s.Taps, position):
+			line.add(orange, glyph(position, true))
+		default:
+			line.add(faint, glyph(position, false))
+		}
+	}
+	return line.String()
+}
+
+// positions lists those before K that are drawn. A long segment loses its middle, which is marked by a 0.
+func (st stack) positions(k int) []int {
+	shown := make([]int, min(k-1, st.bitsWidth))
+	for i := range shown {
+		switch cut := len(shown) * 3 / 4; {
+		case len(shown) == k-1 || i < cut:
+			shown[i] = i + 1
+		case i > cut:
+			shown[i] = k - len(shown) + i
+		}
+	}
+	return shown
 }
 
 // ruler numbers the first position and every tenth.

@@ -256,5 +256,5 @@ func (e *embedScreen) diagram(width, height int) []string {
 	case len(segments) == 0:
 		return box(title, "", []string{"", faint.on(" The source has not given bits enough for a segment.")}, width, height)
 	}
-	return box(title, diagramLegend(), diagram(segments, p.RandomMessage, width-2, height-2), width, height)
+	return box(title, diagramLegend(segments[0]), diagram(segments, p.RandomMessage, width-2, height-2), width, height)
 }

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/charmbracelet/x/ansi"
-
 	"rbglab/device/connect"
 	"rbglab/internal/lab"
 	"rbglab/internal/textio"
@@ -62,7 +60,8 @@ func (a *app) header() string {
 // tabs returns the program's name and then each tab, as fully as the source's name leaves room for.
 func (a *app) tabs() []string {
 	const longestName = 32
-	need := min(cells(a.sourceLabel(0)), longestName) + 2
+	origin := a.now.Signal.Origin
+	need := min(cells(" ● "+sourceName(origin)+simulatedMark(origin)+" "), longestName)
 	var tabs []string
 	for brevity := range 4 {
 		tabs = []string{""}
@@ -72,14 +71,16 @@ func (a *app) tabs() []string {
 		for i, s := range a.screens {
 			number := fmt.Sprint(i + 1)
 			switch {
-			case i == a.tab && brevity < 3:
+			case i == a.tab && brevity == 2:
+				tabs = append(tabs, " "+chosen.on("["+number+" "+s.title()+"]"))
+			case i == a.tab && brevity < 2:
 				tabs = append(tabs, chosen.on("["+number+" "+s.title()+"]"))
 			case i == a.tab:
 				tabs = append(tabs, chosen.on("["+number+"]"))
 			case brevity < 2:
 				tabs = append(tabs, " "+faint.on(number)+" "+s.title()+" ")
 			case brevity < 3:
-				tabs = append(tabs, " "+faint.on(number)+" ")
+				tabs = append(tabs, " "+faint.on(number))
 			default:
 				tabs = append(tabs, faint.on(number))
 			}
@@ -100,35 +101,37 @@ func (a *app) tabAt(x int) (tab int, ok bool) {
 	return 0, false
 }
 
-// sourceLabel names the source within width, where SIMULATED is never what gets cut. Width 0 asks for the brief form.
+// sourceLabel names the source within width. SIMULATED is never what gets cut.
 func (a *app) sourceLabel(width int) string {
 	s := a.now.Signal
-	lamp, state := good.on("●"), ""
-	switch {
+	lamp, detail := good.on("●"), ""
+	switch d := s.Origin.Device; {
 	case s.Err != nil:
-		lamp, state = bad.on("✗"), bad.on(" closed")
+		lamp, detail = bad.on("✗"), bad.on(" closed")
 	case s.Connecting:
-		lamp, state = warn.on("○"), warn.on(" connecting")
-	case s.Origin.Status != nil && s.Origin.Status.State == connect.Reconnecting:
-		lamp, state = warn.on("○"), warn.on(" reconnecting")
+		lamp, detail = warn.on("○"), warn.on(" connecting")
+	case reconnecting(s):
+		lamp, detail = warn.on("○"), warn.on(" reconnecting")
+	case d != nil && d.SampleRate > 0:
+		detail = "  " + faint.on(lab.Rate(d.SampleRate, "S"))
 	}
-	name, simulated := sourceName(s.Origin), ""
-	if s.Origin.IsSimulated() {
-		simulated = " " + alert.on("SIMULATED")
-	}
-	label := lamp + " " + name + simulated + state
-	if width == 0 {
-		return label
-	}
-	if d := s.Origin.Device; d != nil && d.SampleRate > 0 {
-		if full := label + "  " + faint.on(lab.Rate(d.SampleRate, "S")); cells(full) <= width {
-			return full
-		}
-	}
-	if cells(label) > width {
-		label = lamp + " " + ansi.Truncate(name, width-2-cells(simulated), "…") + simulated
+	mark := simulatedMark(s.Origin)
+	label := lamp + " " + clip(sourceName(s.Origin), width-2-cells(mark)) + mark
+	if cells(label+detail) <= width {
+		label += detail
 	}
 	return label
+}
+
+func simulatedMark(o lab.Origin) string {
+	if o.IsSimulated() {
+		return " " + alert.on("SIMULATED")
+	}
+	return ""
+}
+
+func reconnecting(s lab.Signal) bool {
+	return s.Err == nil && s.Origin.Status != nil && s.Origin.Status.State == connect.Reconnecting
 }
 
 // sourceName leaves out the word that SIMULATED stands for.

@@ -23,7 +23,7 @@ var (
 	violet = colour("98", "5")
 	good   = colour("29", "2")
 	warn   = colour("136", "3")
-	bad    = colour("161", "1")
+	bad    = colour("197", "1")
 	keyInk = blue.bold()
 	alert  = orange.bold()
 	chosen = ink{new(keyInk.style.Reverse(true))}

@@ -51,6 +51,9 @@ func (a *app) statusLine(kind lab.JobKind, title, rest string, width int) string
 	}
 	p := a.now.Job.Progress
 	count, left := cmp.Or(p.Stage, "starting"), ""
+	if reconnecting(a.now.Signal) {
+		count = warn.on("reconnecting")
+	}
 	if p.Total == 0 {
 		if p.Done > 0 {
 			count += fmt.Sprint(" ", p.Done)

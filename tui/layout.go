@@ -74,7 +74,7 @@ func paragraph(i ink, text string, width, most int) []string {
 func abridged(lines []string, most int) []string {
 	kept := first(lines, most)
 	if len(kept) > 0 && len(kept) < len(lines) {
-		kept[len(kept)-1] += "…"
+		kept[len(kept)-1] += faint.on("…")
 	}
 	return kept
 }

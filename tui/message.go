@@ -109,7 +109,7 @@ func (m *messageScreen) view(width, height int) []string {
 }
 
 func (m *messageScreen) sender(d *lab.Demo, width, height int) []string {
-	text, note := m.text(), "as in the paper (Eq. 3): no cipher"
+	text, note := m.text(), "plain Eq. 3, no cipher"
 	if m.path != "" {
 		text = "the file " + m.path
 	}

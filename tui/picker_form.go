@@ -51,6 +51,8 @@ func newSourceForm(a *app, config connect.Config, accept func(connect.Config)) *
 		numberRow("Baud", "Of a serial port; 115200 if empty.", &f.config.Baud),
 		numberRow("ADC bits", "The converter's width, where the source does not tell it.", &f.config.ADCBits),
 		numberRow("Channel", "A scope's input or a column of text, from 1.", &f.config.Channel),
+		switchRow("Quantize", "Accept values that are not true ADC codes, such as averages.", &f.config.Quantize),
+		switchRow("Simulated", "Mark a stream that cannot say so itself, such as the emulator's.", &f.config.Simulated),
 	}
 	return f
 }
@@ -65,6 +67,17 @@ func optionRow(name, hint string, options []string, value *string) *formRow {
 		}
 		return nil
 	}}
+}
+
+func switchRow(name, hint string, value *bool) *formRow {
+	row := &formRow{name: name, hint: hint, options: []string{"no", "yes"}, store: func(text string) error {
+		*value = text == "yes"
+		return nil
+	}}
+	if *value {
+		row.option = 1
+	}
+	return row
 }
 
 func numberRow(name, hint string, value *int) *formRow {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"strconv"
 
 	"rbglab/embedding"
@@ -86,9 +87,18 @@ func (a *app) saveReport(suggestion string, write func(path string, replace bool
 		if path == "" || path == "-" {
 			return errors.New("a report needs a file: type a name such as " + suggestion)
 		}
+		if sameFile(path, a.now.Profile.Source.Address) {
+			return errors.New("that file is the source: choose another name")
+		}
 		a.save(path, false, func(replace bool) (string, error) { return path, write(path, replace) })
 		return nil
 	})
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 // save writes a file in the background, and asks before it replaces one.

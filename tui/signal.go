@@ -3,6 +3,7 @@ package tui
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"rbglab/extractor"
 	"rbglab/internal/lab"
@@ -51,7 +52,7 @@ func (s *signalScreen) view(width, height int) []string {
 	}
 	const lowestPane = 5
 	top := s.controls(width)
-	foot := slices.Concat(s.rates(width), s.warnings(width), s.link(width))
+	foot := slices.Concat(s.rates(width), s.warnings(width), s.link())
 	foot = first(foot, max(height-len(top)-lowestPane, min(height-len(top), 4)))
 	return slices.Concat(top, s.panes(width, height-len(top)-len(foot)), foot)
 }
@@ -127,7 +128,7 @@ func (s *signalScreen) histograms(width, height int) []string {
 	panes := []pane{
 		{"ADC codes", fmt.Sprintf("%d..%d  clipped %.2g %%", a.Min, a.Max, 100*a.Clipped), blue, a.Codes},
 		{fmt.Sprintf("Derivative of order %d", settings.Order), fmt.Sprintf("σ %.4g", a.DerivativeSigma), violet, a.Derivative},
-		{lab.Count(settings.LSBs, "LSB"), fmt.Sprintf("flat p %.2f  bias %.0e", a.Flatness, a.Bias), flatnessInk(a.Flatness), a.Symbols},
+		{lab.Count(settings.LSBs, "LSB"), strings.Replace(fmt.Sprintf("flat p %.2f  bias %.0e", a.Flatness, a.Bias), "e-0", "e-", 1), flatnessInk(a.Flatness), a.Symbols},
 	}
 	const narrowest, roomForCorrelation = 25, 130
 	if width >= roomForCorrelation {
@@ -165,6 +166,8 @@ func (s *signalScreen) rates(width int) []string {
 		facts = append(facts,
 			faint.on("delivered ")+strong.on(lab.Rate(signal.BitRate(), "b"))+" "+sparkline(signal.RateHistory, clamp(width-76, 4, 40)),
 			faint.on(lab.Count(blocks, "block")+" in ")+strong.on(lab.Duration(signal.TimeFor(int64(blocks)*blockBits))))
+	case reconnecting(signal):
+		facts = append(facts, faint.on("delivered ")+strong.on("nothing"))
 	default:
 		facts = append(facts, faint.on("delivered …"))
 	}

@@ -8,6 +8,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/extractor"
 	"rbglab/internal/lab"
+	"rbglab/internal/textio"
 )
 
 var levelWords = map[extractor.Level]string{
@@ -23,8 +24,8 @@ func (s *signalScreen) warnings(width int) (lines []string) {
 	if signal.Err != nil {
 		add(bad, signal.Err.Error())
 	}
-	if status := signal.Origin.Status; status != nil && status.State == connect.Reconnecting {
-		add(bad, "reconnecting: "+status.LastFault)
+	if reconnecting(signal) {
+		add(bad, "reconnecting: "+signal.Origin.Status.LastFault)
 	}
 	if s.now.TooShort != nil {
 		add(warn, s.now.TooShort.Error()+" (here: the key l)")
@@ -42,10 +43,12 @@ func (s *signalScreen) warnings(width int) (lines []string) {
 }
 
 // link has a line each for the connection, the last exchange and the source's notes.
-func (s *signalScreen) link(width int) (lines []string) {
+func (s *signalScreen) link() (lines []string) {
 	origin := s.now.Signal.Origin
 	add := func(label, text string) {
-		lines = append(lines, abridged(labelled(faint.on(label), plain, text, width), 1)...)
+		if text != "" {
+			lines = append(lines, faint.on(label)+textio.Printable(text))
+		}
 	}
 	if !origin.Device.Finite && s.now.Signal.Err == nil {
 		add(" link ", origin.Status.State.String()+faults(*origin.Status)+"; "+cmp.Or(origin.Device.Identity, origin.Name))

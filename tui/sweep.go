@@ -88,9 +88,13 @@ func (s *sweepScreen) view(width, height int) []string {
 		head = append(head, staleLine(s.now.SweepStale, r.Originals[0])...)
 	}
 	head = append(head, s.failure(lab.SweepJob, width, 3)...)
-	foot := s.findings(r, width, clamp(height/7, 1, 6))
+	foot := s.findings(r, width, clamp(height/4, 1, 6))
 	room := height - len(head) - len(foot)
-	grid := s.grid(r, width, max(room*3/5, min(room, 5)))
+	gridHeight := max(room*2/3, min(room, 5))
+	grid := s.grid(r, width, gridHeight, 0)
+	if spare := room - len(grid) - (1 + len(r.K) + causeLines); spare > 0 {
+		grid = s.grid(r, width, gridHeight, spare)
+	}
 	return slices.Concat(head, grid, sized(s.list(r, width, room-len(grid)), room-len(grid)), foot)
 }
 
@@ -106,9 +110,10 @@ func (s *sweepScreen) extent(r lab.SweepResult) string {
 	return text
 }
 
-// grid is the figure itself, in as many bands as the width needs and the height allows.
-func (s *sweepScreen) grid(r lab.SweepResult, width, height int) []string {
-	const labelWidth, bandHeight = 10, 4
+// grid is the figure itself, in as many bands as the width needs and the height
+// allows. Spare lines go to bars of the embedded ratio.
+func (s *sweepScreen) grid(r lab.SweepResult, width, height, spare int) []string {
+	const labelWidth, bandHeight, lowestBars, highestBars = 10, 4, 3, 20
 	if len(r.K) == 0 || height < bandHeight+1 {
 		return nil
 	}
@@ -137,10 +142,26 @@ func (s *sweepScreen) grid(r lab.SweepResult, width, height int) []string {
 			}
 			ks, results, repairs = ks+padLeft(k, cell), results+padLeft(result, cell), repairs+padLeft(repaired, cell)
 		}
+		if barHeight := min(spare/shown, highestBars); barHeight >= lowestBars {
+			finished := first(r.Points[min(band*perBand, len(r.Points)):], perBand)
+			label := slices.Repeat([]string{repeat(" ", labelWidth)}, barHeight)
+			label[barHeight-1] = faint.on(pad(" ratio", labelWidth))
+			lines = append(lines, beside(label, ratioBars(finished, r.Points, cell, barHeight))...)
+		}
 		lines = append(lines, ks, results, repairs, "")
 	}
 	legend := letter(sp80022.Pass) + " success  " + letter(sp80022.Marginal) + " marginal  " + letter(sp80022.Fail) + " failure"
 	return box("Verdict against K, after repair by skipping", legend, lines, width, len(lines)+1)
+}
+
+// ratioBars draws some of all the points, whose first has the highest ratio.
+func ratioBars(some, all []lab.Point, cell, height int) []string {
+	var columns [][]string
+	for _, p := range some {
+		values := append(make([]float64, cell/2), slices.Repeat([]float64{p.Ratio}, cell-cell/2)...)
+		columns = append(columns, bars(verdictInk(p.Verdict), values, all[0].Ratio, height))
+	}
+	return beside(columns...)
 }
 
 // letter is a verdict as the paper's figure writes it.
@@ -148,14 +169,16 @@ func letter(v sp80022.Verdict) string {
 	return verdictInk(v).bold().on([...]string{sp80022.None: "-", sp80022.Pass: "S", sp80022.Marginal: "M", sp80022.Fail: "F"}[v])
 }
 
+const causeLines = 2
+
 // list has a line for each K, and under them the cause for the chosen one.
 func (s *sweepScreen) list(r lab.SweepResult, width, height int) []string {
-	const causeLines, roomForCauses = 2, 130
+	const roomForCauses = 130
 	if height < 2 {
 		return nil
 	}
 	var cause []string
-	if height > 2+causeLines {
+	if height > 1+causeLines {
 		if s.point < len(r.Points) && r.Points[s.point].Cause != "" {
 			p := r.Points[s.point]
 			cause = paragraph(verdictInk(p.Verdict), fmt.Sprintf("K=%d: %s", p.K, p.Cause), width, causeLines)
@@ -194,5 +217,5 @@ func (s *sweepScreen) findings(r lab.SweepResult, width, most int) []string {
 	if slices.ContainsFunc(r.Points, func(p lab.Point) bool { return p.Repaired > 0 }) {
 		lines = append(lines, paragraph(faint, lab.RepairCaveat, width, 2)...)
 	}
-	return abridged(append(lines, paragraph(plain, strings.Join(said[:len(said)-1], ". "), width, most)...), max(most, min(len(lines), 3)))
+	return append(lines, paragraph(plain, strings.Join(said[:len(said)-1], ". "), width, most-len(lines))...)
 }

@@ -163,10 +163,13 @@ func verdictCaption(r lab.Result) string {
 	switch {
 	case c.Verdict == sp80022.None:
 		return at + " there is no verdict: none of the chosen tests applies to these blocks."
+	case r.Repair != nil && len(r.Repair.Blocks) > 0:
+		return fmt.Sprintf("%s the verdict after repairing %s is: %s. Repair selects on the test, so it is no evidence of better randomness.",
+			at, lab.Count(len(r.Repair.Blocks), "block"), c.Verdict)
 	case c.Verdict == sp80022.Pass:
 		return fmt.Sprintf("%s every test passes, although %s of the bits now follow a rule. The battery cannot tell.", at, lab.Percent(r.Key.Ratio()))
 	case c.Verdict == sp80022.Marginal:
-		return fmt.Sprintf("%s the run is marginal, with %s under the line. A perfect source does as badly in %.0f %% of runs, so this is no fail.",
+		return fmt.Sprintf("%s the battery finds no fault beyond chance. It is marginal, with %s missed, but a good source does as badly in %.0f %% of runs.",
 			at, lab.Count(len(c.Missed()), "row"), 100*c.Chance)
 	case r.Original.Verdict == sp80022.Fail:
 		return at + " the run fails, but so does the original, so this says nothing of the embedding. n takes new bits."

@@ -8,8 +8,8 @@ import (
 	"rbglab/internal/bitpack"
 )
 
-// shownSegments is more than any window has lines for.
-const shownSegments = 64
+// shownSegments is enough to fill a large window.
+const shownSegments = 256
 
 // Segment is one segment of a stream after embedding, for a diagram like the paper's Fig. 2.
 type Segment struct {

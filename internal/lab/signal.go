@@ -18,8 +18,8 @@ type Signal struct {
 	Analysis extractor.Analysis
 	Flatness extractor.FlatnessMap
 	Health   extractor.Health
-	Trace    []int32 // the start of the latest record in view
-	Bits     []byte  // extracted from it
+	Trace    []int32 // the end of the longest record in view
+	Bits     []byte  // extracted from that record
 
 	Samples     int64     // delivered so far
 	Records     int       // begun so far
@@ -43,9 +43,10 @@ func (s Signal) BitRate() float64 {
 	return s.SampleRate * float64(s.TotalBits()) / float64(s.Samples)
 }
 
-// TotalBits is what the samples so far would give. For a file that has ended it is the whole yield.
+// TotalBits is what the samples so far would give, in whole bytes as the
+// extractor does. For a file that has ended it is the whole yield.
 func (s Signal) TotalBits() int64 {
-	return max(s.Samples-int64(s.Records*s.Settings.Order), 0) * int64(s.Settings.LSBs)
+	return max(s.Samples-int64(s.Records*s.Settings.Order), 0) * int64(s.Settings.LSBs) / 8 * 8
 }
 
 // TimeFor is how long the source needs to deliver that many bits; 0 if that is unknown.

@@ -2,6 +2,7 @@ package lab
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"slices"
 	"sync"
@@ -22,6 +23,10 @@ const (
 	exampleBytes = 2048
 	restPerWork  = 15 // a source that could run flat out is read for a sixteenth of the time
 	shortestRest = 40 * time.Millisecond
+
+	// The simulator computes a whole batch of records while its first is read.
+	// With long ones, the rate shown would be far too low for many seconds.
+	watchedRecord = 1 << 15
 )
 
 // watch reads one source for as long as it is on the bench, and keeps its Signal fresh.
@@ -80,7 +85,11 @@ func (w *watch) repeatable() bool {
 }
 
 func (w *watch) read(ctx context.Context) error {
-	f, err := w.source.open(ctx)
+	source := w.source
+	if source.isSimulator() && source.Config.Points == 0 {
+		source.Config.Points = watchedRecord
+	}
+	f, err := source.open(ctx)
 	if err != nil {
 		return err
 	}
@@ -259,6 +268,9 @@ func (w *watch) input(ctx context.Context, chosen extractor.Settings, draw uint6
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	if w.signal.Ended {
+		return nil, fmt.Errorf("%s has ended, and a pipe cannot be read twice: save it to a file, or use `rbglab run`", info.Name)
+	}
 	w.tap = newTap(w)
 	shared := w.feed
 	shared.Source = w.tap

@@ -1,0 +1,282 @@
+package lab
+
+import (
+	"bytes"
+	"context"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"rbglab/device"
+	"rbglab/device/connect"
+	"rbglab/device/emulator"
+	"rbglab/embedding"
+	"rbglab/internal/testbits"
+	"rbglab/profiles"
+	"rbglab/sp80022"
+)
+
+func benchProfile() profiles.Profile {
+	p := profiles.Default()
+	p.Source = connect.Config{Address: "sim", Seed: new(uint64(1)), Points: 1 << 13}
+	p.Key, p.Battery.BlockBits, p.Blocks = embedding.Key{{K: 20, G: 5}}, 40_000, 6
+	return p
+}
+
+// openBench returns a bench that must leave no goroutine behind.
+func openBench(t *testing.T, p profiles.Profile) *Bench {
+	t.Helper()
+	others := goleak.IgnoreCurrent()
+	b := NewBench(t.Context(), p, connect.Options{}, 2)
+	t.Cleanup(func() {
+		b.Close()
+		goleak.VerifyNone(t, others)
+	})
+	return b
+}
+
+func snapshotWhen(t *testing.T, b *Bench, reached func(Snapshot) bool) Snapshot {
+	t.Helper()
+	for deadline := time.Now().Add(2 * time.Minute); ; time.Sleep(5 * time.Millisecond) {
+		s := b.Snapshot()
+		if reached(s) {
+			return s
+		}
+		if time.Now().After(deadline) {
+			t.Fatalf("stuck with job %+v and signal error %v", s.Job, s.Signal.Err)
+		}
+	}
+}
+
+// afterJob starts a job and waits for it to end well.
+func afterJob(t *testing.T, b *Bench, start func()) Snapshot {
+	t.Helper()
+	start()
+	s := snapshotWhen(t, b, func(s Snapshot) bool { return !s.Job.Running })
+	if s.Job.Err != nil {
+		t.Fatal(s.Job.Err)
+	}
+	return s
+}
+
+func changeBench(t *testing.T, b *Bench, edit func(*profiles.Profile)) {
+	t.Helper()
+	if err := b.Change(edit); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestBenchKeepsItsBitsUntilTheyChange(t *testing.T) {
+	b := openBench(t, benchProfile())
+	last := afterJob(t, b, b.StartBattery).Battery
+	for _, step := range []struct {
+		name     string
+		change   func()
+		sameBits bool
+	}{
+		{"key", func() { changeBench(t, b, func(p *profiles.Profile) { p.Key = embedding.Key{{K: 21}} }) }, true},
+		{"order", func() { changeBench(t, b, func(p *profiles.Profile) { p.Extractor.Order++ }) }, false},
+		{"renewal", b.Renew, false},
+	} {
+		step.change()
+		if s := b.Snapshot(); !s.BatteryStale || s.Battery.Embedded.SHA256 != last.Embedded.SHA256 {
+			t.Errorf("%s: the old table is not kept and marked stale", step.name)
+		}
+		s := afterJob(t, b, b.StartBattery)
+		if same := s.Battery.Original.SHA256 == last.Original.SHA256; s.BatteryStale || same != step.sameBits {
+			t.Errorf("%s: stale %v, same bits %v", step.name, s.BatteryStale, same)
+		}
+		last = s.Battery
+	}
+
+	// What the table says of itself is enough to repeat it without a bench.
+	in, err := OpenSource(t.Context(), Source{Config: *last.Origin.Settings}, *last.Origin.Extractor)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer in.Close()
+	again, block := newDigest(last.Params.BlockBits), make([]byte, last.Params.BlockBits/8)
+	for range last.Original.Blocks {
+		if _, err := in.read(t.Context(), block, last.Params.BlockBits); err != nil {
+			t.Fatal(err)
+		}
+		again.add(block)
+	}
+	if again.sum() != last.Original.SHA256 {
+		t.Error("the table's own settings give other bits")
+	}
+}
+
+func TestBenchRunKeepsToItsSettings(t *testing.T) {
+	p := benchProfile()
+	undisturbed := openBench(t, p)
+	want := afterJob(t, undisturbed, undisturbed.StartBattery).Battery
+	undisturbed.Close()
+
+	b := openBench(t, p)
+	s := afterJob(t, b, func() {
+		b.StartBattery()
+		changeBench(t, b, func(p *profiles.Profile) { p.Extractor.LSBs, p.Key = 8, nil })
+	})
+	if s.Battery.Embedded.SHA256 != want.Embedded.SHA256 || !s.BatteryStale {
+		t.Errorf("a change reached the running battery; stale %v", s.BatteryStale)
+	}
+	if err := b.Change(func(p *profiles.Profile) { p.Extractor.Order = 99 }); err == nil || b.Snapshot().Profile.Extractor.Order != 3 {
+		t.Errorf("order 99 gives %v", err)
+	}
+}
+
+func TestBenchStopsAndRefusesToRepairAPart(t *testing.T) {
+	p := benchProfile()
+	p.Blocks = profiles.MaxBlocks
+	b := openBench(t, p)
+	b.StartBattery()
+	snapshotWhen(t, b, func(s Snapshot) bool { return s.Job.Progress.Done > 1 })
+	if r := afterJob(t, b, b.Stop).Battery; !r.Partial || r.Original.Blocks < 2 || r.Embedded.Blocks != r.Original.Blocks {
+		t.Errorf("partial %v with %d and %d blocks", r.Partial, r.Original.Blocks, r.Embedded.Blocks)
+	}
+	b.StartRepair(Skip)
+	if s := snapshotWhen(t, b, func(s Snapshot) bool { return !s.Job.Running }); s.Job.Err == nil {
+		t.Error("a partial table was repaired")
+	}
+}
+
+func TestBenchSweepResumes(t *testing.T) {
+	p := benchProfile()
+	p.Battery.Tests, p.SweepK = []sp80022.Test{sp80022.Rank}, []int{20, 27, 30}
+	b := openBench(t, p)
+	whole := afterJob(t, b, b.StartSweep).Sweep.Points
+	if len(whole) != 3 || whole[1].Verdict != sp80022.Fail {
+		t.Fatalf("got %+v", whole)
+	}
+	s := afterJob(t, b, func() {
+		b.StartSweep()
+		b.Stop()
+	})
+	if !reflect.DeepEqual(s.Sweep.Points, whole) {
+		t.Errorf("a stopped repeat lost points: %+v", s.Sweep.Points)
+	}
+	changeBench(t, b, func(p *profiles.Profile) { p.SweepK = []int{20, 27, 28, 30} })
+	if !b.Snapshot().SweepStale {
+		t.Error("a sweep of another list is not stale")
+	}
+	s = afterJob(t, b, b.StartSweep)
+	if tried := len(b.points); tried != 4 || !reflect.DeepEqual(slices.Delete(slices.Clone(s.Sweep.Points), 2, 3), whole) {
+		t.Errorf("%d points were tried in all, giving %+v", tried, s.Sweep.Points)
+	}
+}
+
+func TestBenchDemoIsOverheardUnlessSealed(t *testing.T) {
+	p := benchProfile()
+	p.Battery.BlockBits, p.Battery.Tests = 100_000, []sp80022.Test{sp80022.Frequency}
+	b := openBench(t, p)
+	text := []byte(strings.Repeat("Meet me at the laser at noon. ", 40))
+	for _, seal := range []bool{false, true} {
+		d := afterJob(t, b, func() { b.StartDemo(text, seal) }).Demo
+		if !bytes.Equal(d.Received, text) || d.Carrying != 3 || d.Changed == 0 {
+			t.Errorf("sealed %v: %d blocks and %d changed bits carried %q", seal, d.Carrying, d.Changed, d.Received)
+		}
+		want := text[:Capacity(p, false)]
+		if seal {
+			want = nil
+		}
+		if !bytes.Equal(d.Overheard, want) {
+			t.Errorf("sealed %v: overheard %q", seal, d.Overheard)
+		}
+	}
+}
+
+func TestBenchAdviceForAShortFileWorks(t *testing.T) {
+	p := benchProfile()
+	p.Source = connect.Config{Address: filepath.Join(t.TempDir(), "short.u8"), SampleFormat: "u8"}
+	if err := os.WriteFile(p.Source.Address, testbits.Bytes("carrier-1", 1000), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	b := openBench(t, p)
+	s := snapshotWhen(t, b, func(s Snapshot) bool { return s.TooShort != nil })
+	if !strings.Contains(s.TooShort.Error(), "--block-bits 4984") { // 997 values of 5 bits, in whole bytes
+		t.Fatal(s.TooShort)
+	}
+	changeBench(t, b, func(p *profiles.Profile) { p.Battery.BlockBits = 4984 })
+	if s := afterJob(t, b, b.StartBattery); s.TooShort != nil || s.Battery.Original.Blocks != 1 {
+		t.Errorf("%v, %d blocks", s.TooShort, s.Battery.Original.Blocks)
+	}
+}
+
+func TestBenchCarriesOnOverADroppedLink(t *testing.T) {
+	server, err := emulator.Start(emulator.Config{Listen: "127.0.0.1:0", Seed: 1, Points: 12_000, Faults: []string{"dropped-link"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := benchProfile()
+	p.Source = connect.Config{Address: server.Address()}
+	b := openBench(t, p)
+	defer server.Close()
+	s := afterJob(t, b, b.StartBattery)
+	if s.Battery.Partial || s.Battery.Original.Blocks != p.Blocks || s.Signal.Origin.Status.Reconnects == 0 {
+		t.Errorf("%d blocks, link %+v", s.Battery.Original.Blocks, s.Signal.Origin.Status)
+	}
+	changeBench(t, b, func(p *profiles.Profile) { p.Source = benchProfile().Source })
+	if s := snapshotWhen(t, b, func(s Snapshot) bool { return s.Signal.Analysis.Samples > 0 }); !s.BatteryStale {
+		t.Error("the table of another source is not stale")
+	}
+}
+
+func TestBenchFreezesItsPicturesOnly(t *testing.T) {
+	b := openBench(t, benchProfile())
+	snapshotWhen(t, b, func(s Snapshot) bool { return s.Signal.Analysis.Samples > 0 })
+	b.Freeze(true)
+	changeBench(t, b, func(p *profiles.Profile) { p.Extractor.LSBs = 2 })
+	frozen := b.Snapshot().Signal
+	if len(frozen.Analysis.Symbols.Counts) != 4 {
+		t.Errorf("the new setting is not drawn at once: %v", frozen.Analysis.Symbols)
+	}
+	later := snapshotWhen(t, b, func(s Snapshot) bool { return len(s.Signal.RateHistory) > len(frozen.RateHistory)+1 }).Signal
+	if !slices.Equal(later.Trace, frozen.Trace) {
+		t.Error("the trace moved")
+	}
+	b.Freeze(false)
+	snapshotWhen(t, b, func(s Snapshot) bool { return !slices.Equal(s.Signal.Trace, frozen.Trace) })
+}
+
+func TestBenchJobSurvivesAPanic(t *testing.T) {
+	b := openBench(t, benchProfile())
+	b.start(BatteryJob, func(context.Context, recipe) error { panic("out of bits") })
+	if s := snapshotWhen(t, b, func(s Snapshot) bool { return !s.Job.Running }); s.Job.Err == nil || !strings.Contains(s.Job.Err.Error(), "out of bits") {
+		t.Errorf("got %v", s.Job.Err)
+	}
+}
+
+func TestTapEndsTheRecordAtWhatItMisses(t *testing.T) {
+	tap := &tap{chunks: make(chan device.Chunk, 2)}
+	tap.wanted.Store(true)
+	for code := range int32(4) { // the third finds no room, and after that none is wanted
+		tap.offer(device.Chunk{Codes: []int32{code}})
+	}
+	var got []device.Chunk
+	for range 3 {
+		chunk, _ := tap.Read(t.Context())
+		if got = append(got, chunk); len(got) == 1 {
+			tap.offer(device.Chunk{Codes: []int32{4}})
+		}
+	}
+	want := []device.Chunk{{Codes: []int32{0}, First: true}, {Codes: []int32{1}}, {Codes: []int32{4}, First: true}}
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestIllustrate(t *testing.T) {
+	scheme := embedding.Scheme{K: 4, G: 2, Taps: []int{1, 3}}
+	got := Illustrate(embedding.Key{scheme}, false, []byte{0b1000_01_10, 0b10_11_0111})
+	want := []Segment{{scheme, "1001", "01", true, 0}, {scheme, "1010", "11", false, 0}, {scheme, "0111", "", false, 0}}
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v", got)
+	}
+}

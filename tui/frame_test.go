@@ -1,0 +1,152 @@
+package tui
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/x/ansi"
+
+	"rbglab/internal/lab"
+	"rbglab/sp80022"
+)
+
+var windowSizes = [][2]int{{0, 0}, {1, 1}, {39, 9}, {40, 10}, {41, 13}, {57, 16}, {79, 23}, {80, 24}, {250, 10}, {40, 70}, {160, 50}}
+
+// checkSizes draws the present state in windows of many sizes.
+func (r rig) checkSizes(state string) {
+	r.t.Helper()
+	r.refresh()
+	for _, size := range windowSizes {
+		r.width, r.height = size[0], size[1]
+		frame := ansi.Strip(r.View())
+		lines := strings.Split(frame, "\n")
+		if len(lines) != r.height || slices.ContainsFunc(lines, func(line string) bool { return cells(line) > r.width }) {
+			r.t.Fatalf("%s does not fill %v exactly:\n%s", state, size, frame)
+		}
+		if r.width >= minWidth && !strings.Contains(lines[0], "laser SIMULATED") {
+			r.t.Errorf("%s at %v does not name the source: %s", state, size, lines[0])
+		}
+		if r.width >= minWidth && r.tab == batteryTab && r.dialog == nil && r.tour == nil && !strings.Contains(frame, "0.980561") {
+			r.t.Errorf("%s at %v lacks the paper's threshold:\n%s", state, size, frame)
+		}
+		if ascii := toASCII(frame); strings.Count(ascii, "?") != strings.Count(frame, "?") || len(ascii) != utf8.RuneCountInString(frame) {
+			r.t.Errorf("%s at %v has a glyph with no stand-in:\n%s", state, size, ascii)
+		}
+	}
+	r.width, r.height = 80, 24
+}
+
+func TestEveryStateFitsEveryWindow(t *testing.T) {
+	r := newRig(t, quickProfile())
+	r.shows("ADC codes", "health OK")
+	for _, tab := range "12345" {
+		r.hit(string(tab))
+		r.checkSizes("empty screen " + string(tab))
+	}
+	for _, keys := range [][]string{
+		{"3", "s"}, {"enter"}, {"left"}, {"esc", "i"}, {"esc", "r"}, {"s"}, {"w"}, {"esc", "4", "s"}, {"k"}, {"esc", "5", "s"}, {"m"},
+		{"1", "right", "3"}, {"4"}, {"5"}, {"1", "i"}, {"esc", "?"}, {"esc", "o"}, {"down", "enter"}, {"enter"},
+		{"esc", "esc", "2", "down", "enter", "4096", "enter"}, {"down", "enter", "-7", "enter"}, {"down", "down", "right"},
+	} {
+		r.hit(keys...)
+		r.finish()
+		r.checkSizes("after " + strings.Join(keys, " "))
+	}
+	r.startTour()
+	for range stops {
+		r.checkSizes("the tour")
+		r.hit("space")
+		r.finish()
+	}
+}
+
+func TestBatteryIsWholeAt80x24(t *testing.T) {
+	r := newRig(t, quickProfile())
+	whole := []string{"original", "embedded", "need now", "0.895607 0.980561", "Verdict", "Audit hidden rule: K=55 G=5", "10 blocks"}
+	whole = append(whole, "▸Frequency", "Block Frequency", "Cumulative Sums ×2", "Runs", "Longest Run", "Rank", "FFT", "Non-overlapping ×148",
+		"Overlapping Template", "Universal", "Approximate Entropy", "Random Excursions ×8", "Excursion Variant ×18", "Serial ×2", "Linear Complexity")
+	r.hit("3", "s")
+	r.finish()
+	r.shows(whole...)
+	r.hit("r", "r")
+	r.finish()
+	r.hit("1", "right", "3")
+	r.shows(append(whole, "Repair (replace)", "STALE made from SIMULATED laser, order 3, 5 LSBs, 100000-bit blocks")...)
+}
+
+func TestRepairedTableKeepsTheCaveat(t *testing.T) {
+	r := lab.Result{Repair: &lab.Repair{Method: lab.Skip, Blocks: slices.Repeat([]int{123}, 42), Before: sp80022.Marginal}}
+	text := strings.Join(strings.Fields(ansi.Strip(strings.Join((&batteryScreen{}).remarks(r, 80, 2), " "))), " ")
+	if !strings.Contains(text, "Repair (skip): 42 blocks") || !strings.Contains(text, lab.RepairCaveat) {
+		t.Errorf("got %q", text)
+	}
+}
+
+func TestHelpListsEveryKey(t *testing.T) {
+	r := newRig(t, quickProfile())
+	r.startTour()
+	help := ansi.Strip(strings.Join(r.help(400), "\n"))
+	for _, s := range r.screens {
+		taken := map[string]bool{}
+		for _, b := range slices.Concat(s.keys(), r.tour.keys(), r.keys()) {
+			if b.help == "" || !strings.Contains(help, b.help) {
+				t.Errorf("%s: %s is not in the help", s.title(), b.keys)
+			}
+			for key := range strings.FieldsSeq(b.keys) {
+				if taken[key] {
+					t.Errorf("%s: %s is bound twice", s.title(), key)
+				}
+				taken[key] = true
+			}
+		}
+	}
+}
+
+func TestMouse(t *testing.T) {
+	r := newRig(t, quickProfile())
+	header, _, _ := strings.Cut(r.shows("ADC codes"), "\n")
+	wheel := tea.MouseMsg{Button: tea.MouseButtonWheelDown}
+	r.Update(wheel)
+	r.shows("LSBs ▾ 5 ▴")
+	r.Update(tea.MouseMsg{Button: tea.MouseButtonLeft, X: strings.Index(header, "Battery")})
+	r.Update(wheel)
+	r.shows("[3 Battery]", "▸Block Frequency")
+}
+
+func TestNeedsASCII(t *testing.T) {
+	for environment, want := range map[string]bool{
+		"":                                     false,
+		"TERM=xterm-256color LANG=en_GB.UTF-8": false,
+		"TERM=vte-256color LANG=C.utf8":        false,
+		"LANG=de_DE.UTF-8@euro":                false,
+		"LANG=en_IN":                           false,
+		"LC_ALL=C.UTF-8 LANG=C":                false,
+		"TERM=linux LANG=en_GB.UTF-8":          true,
+		"TERM=vt100-am":                        true,
+		"LC_ALL=C LANG=en_GB.UTF-8":            true,
+		"LC_CTYPE=de_DE.ISO-8859-1":            true,
+	} {
+		getenv := func(name string) string {
+			_, rest, _ := strings.Cut(environment, name+"=")
+			value, _, _ := strings.Cut(rest, " ")
+			return value
+		}
+		if got := needsASCII(getenv); got != want {
+			t.Errorf("%q: got %v", environment, got)
+		}
+	}
+}
+
+func TestCharts(t *testing.T) {
+	for _, c := range []struct{ got, want []string }{
+		{bars(plain, []float64{0, 0.001, 1, 3, 4}, 4, 2), []string{"   ▄█", " ▁▄██"}},
+		{trace(plain, []int32{0, 0, 3, 3}, 0, 3, 3, 1), []string{"⣀⡞⠉"}},
+	} {
+		if !slices.Equal(c.got, c.want) {
+			t.Errorf("got %q, want %q", c.got, c.want)
+		}
+	}
+}

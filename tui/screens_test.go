@@ -1,0 +1,177 @@
+package tui
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"rbglab/device/connect"
+	"rbglab/embedding"
+	"rbglab/extractor"
+	"rbglab/internal/lab"
+	"rbglab/profiles"
+	"rbglab/sp80022"
+)
+
+func TestSignalFollowsTheArrows(t *testing.T) {
+	r := newRig(t, quickProfile())
+	r.shows("5 LSBs", "at the ADC 50 Gb/s", "10 blocks in")
+	r.hit("up", "up", "up", "up", "up", "up", "up")
+	r.shows("11 LSBs exceed the entropy bound", "at the ADC 110 Gb/s")
+	r.hit("left", "left", "left", "left") // order 0 has only 8 bits to give
+	r.shows("order ◂ 0 ▸  LSBs ▾ 8 ▴", "flat p 0.00", "[×]")
+	r.hit("f")
+	r.shows("FROZEN")
+}
+
+func TestEmbedExplainsMistakes(t *testing.T) {
+	r := newRig(t, quickProfile())
+	r.hit("2", "right", "down", "enter", "20", "enter")
+	r.shows((embedding.Scheme{K: 20, G: 5, Taps: []int{1, 24}}).Validate().Error()[:30])
+	r.hit("esc", "shift+right", "down", "enter", "five", "enter")
+	r.shows(`"five" is not a whole number`)
+	r.hit("esc", "down", "enter", "1,65", "enter")
+	r.shows("use 1 to 64")
+	r.hit("esc")
+	if got := r.now.Profile.Key.String(); got != "K=65 G=5 taps 1,24" {
+		t.Errorf("the key is %s", got)
+	}
+	r.hit("up", "up", "up", "right", "down", "right")
+	r.shows("Nothing is embedded.", "choose scheme 1 or 2")
+	r.hit("up", "left")
+	r.shows("1,24", "1.43 % of the bits")
+}
+
+func TestDiagramShowsTheParity(t *testing.T) {
+	r := newRig(t, quickProfile())
+	r.hit("2", "down", "down", "down", "down", "right")
+	rows := regexp.MustCompile(`([01]{54} [01])[* ] [01]{5} +([01])`).FindAllStringSubmatch(r.shows("K  ───── message"), -1)
+	ones := 0
+	for _, row := range rows {
+		if ones += strings.Count(row[2], "1"); strings.Count(row[1]+row[2], "1")%2 != 0 {
+			t.Errorf("%s does not decode to %s", row[1], row[2])
+		}
+	}
+	if len(rows) < 8 || ones == 0 {
+		t.Errorf("%d segments with %d ones:\n%s", len(rows), ones, r.screen())
+	}
+}
+
+func TestSweepFillsIn(t *testing.T) {
+	p := quickProfile()
+	p.SweepK = nil
+	r := newRig(t, p)
+	r.hit("4")
+	r.shows("32 values of K", "242 256")
+	r.hit("k", "9..x", "enter")
+	r.shows("is no number or rising range")
+	r.hit("esc", "k", "55,9..10", "enter", "s")
+	r.finish()
+	if screen := r.shows("k_min = 55"); !regexp.MustCompile(`result +F +F +[SM] `).MatchString(screen) {
+		t.Errorf("wrong verdicts:\n%s", screen)
+	}
+	r.hit("2", "down", "down", "right", "4")
+	r.shows("Scheme 1, G=5", "STALE")
+}
+
+func TestOutsideTextCannotDriveTheTerminal(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "message.txt")
+	if err := os.WriteFile(path, []byte("red\x1b]0;title\a\x9b2J\xff\nalert"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	r := newRig(t, quickProfile())
+	r.hit("5", "f", path[:len(path)-5], "tab", "enter")
+	r.shows("red?]0;title??2J? alert", "identical to what was sent")
+	r.hit("f", "no-such-file", "enter")
+	r.shows("there is no file no-such-file")
+}
+
+func TestSaveProfileAsksBeforeReplacing(t *testing.T) {
+	r := newRig(t, quickProfile())
+	r.shows("ADC codes")
+	saved := func(order int) {
+		t.Helper()
+		p, err := profiles.Load("mine")
+		if err != nil || p.Extractor != (extractor.Settings{Order: order, LSBs: 5}) || p.Key.String() != "K=55 G=5" {
+			t.Fatalf("got %+v, %v; want order %d", p, err, order)
+		}
+	}
+	r.hit("p", "mine", "enter")
+	saved(3)
+	r.hit("right", "p", "mine", "enter")
+	r.shows("The profile mine exists. Replace it?")
+	r.hit("n")
+	saved(3)
+	r.hit("p", "mine", "enter", "y")
+	saved(4)
+
+	r.hit("right", "o")
+	for range len(r.dialog.(*picker).ports) + len(r.dialog.(*picker).general()) {
+		r.hit("down")
+	}
+	r.shows("▸ mine")
+	r.hit("enter")
+	r.shows("order ◂ 4 ▸")
+}
+
+func TestPickerOpensAFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "ramp.raw")
+	var ramp []byte
+	for i := range 3000 {
+		ramp = append(ramp, byte(i*i%251), byte(i%3))
+	}
+	if err := os.WriteFile(path, ramp, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	r := newRig(t, quickProfile())
+	r.hit("o", "down", "enter", "missing.raw", "enter")
+	r.shows("missing.raw closed", "o opens another source")
+	r.hit("o", "down", "enter", path, "down", "down", "right", "right", "right", "down", "fast", "enter")
+	r.shows("u16le", `"fast" is not a whole number`)
+	r.hit("esc", "down", "enter", path, "down", "down", "right", "right", "right", "enter")
+	if screen := r.shows("ramp.raw", "3000 samples", "too few for one block"); strings.Contains(screen, "SIMULATED") {
+		t.Errorf("a file is called simulated:\n%s", screen)
+	}
+	r.hit("l", "1000", "enter", "3", "s")
+	r.finish()
+	r.hit("w", path, "enter")
+	r.shows("10 blocks", "that file is the source")
+}
+
+func TestPortsShowTheirIdentity(t *testing.T) {
+	r := newRig(t, quickProfile())
+	p := &picker{app: r.app}
+	p.fill([]connect.Port{{Address: "/dev/ttyACM0", Kind: "serial", VendorID: "2341", ProductID: "0043", Product: "Uno", Serial: "A1"}}, nil, nil)
+	r.open(p)
+	r.hit("end")
+	r.shows("▸ /dev/ttyACM0     serial 2341:0043 Uno A1")
+	r.hit("enter")
+	r.shows("/dev/ttyACM0▏", "Driver", "Sample format", "Baud")
+}
+
+func TestCaptionsTellTheTruth(t *testing.T) {
+	column := func(v sp80022.Verdict) lab.Column {
+		row := sp80022.RowSummary{Row: sp80022.Row{Test: sp80022.Serial}, Verdict: v, Tested: 1}
+		return lab.Column{Summary: sp80022.Summary{Verdict: v, Chance: 0.54, Rows: []sp80022.RowSummary{row}}}
+	}
+	for _, c := range []struct {
+		k                  int
+		original, embedded sp80022.Verdict
+		repair             *lab.Repair
+		want               string
+	}{
+		{55, sp80022.Pass, sp80022.Pass, nil, "every test passes"},
+		{55, sp80022.Pass, sp80022.Marginal, nil, "marginal, with 1 row missed, but a good source does as badly in 54 % of runs"},
+		{55, sp80022.Pass, sp80022.Pass, &lab.Repair{Blocks: []int{3, 17}}, "after repairing 2 blocks"},
+		{55, sp80022.Pass, sp80022.Fail, nil, "this run fails on Serial"},
+		{13, sp80022.Marginal, sp80022.Fail, nil, "the battery notices: Serial fails"},
+		{13, sp80022.Fail, sp80022.Fail, nil, "so does the original"},
+	} {
+		r := lab.Result{Key: embedding.Key{{K: c.k, G: 5}}, Original: column(c.original), Embedded: new(column(c.embedded)), Repair: c.repair}
+		if got := verdictCaption(r); !strings.Contains(got, c.want) || len(wrap(plain, got, 80-len(" 6/9   "))) > 2 {
+			t.Errorf("got %q, want two lines with %q", got, c.want)
+		}
+	}
+}

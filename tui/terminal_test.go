@@ -1,0 +1,179 @@
+//go:build linux
+
+package tui
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/charmbracelet/x/vt"
+	"github.com/creack/pty"
+	"golang.org/x/term"
+
+	"rbglab/device/connect"
+	"rbglab/internal/lab"
+)
+
+var binary string
+
+const panicVariable = "RBGLAB_TEST_PANIC"
+
+func TestMain(m *testing.M) {
+	if os.Getenv(panicVariable) != "" {
+		runWithFaultyReport()
+	}
+	dir, err := os.MkdirTemp("", "rbglab-tui-")
+	if err != nil {
+		panic(err)
+	}
+	defer os.RemoveAll(dir)
+	binary = filepath.Join(dir, "rbglab")
+	if out, err := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", binary, "rbglab").CombinedOutput(); err != nil {
+		panic(fmt.Sprintf("%v\n%s", err, out))
+	}
+	m.Run()
+}
+
+// runWithFaultyReport is a program whose report key panics.
+func runWithFaultyReport() {
+	bench := lab.NewBench(context.Background(), quickProfile(), connect.Options{}, 1)
+	err := Run(context.Background(), bench, Options{SaveBattery: func(string, bool, lab.Result) error { panic("out of ink") }})
+	bench.Close()
+	fmt.Println(err)
+	os.Exit(2)
+}
+
+// A terminal runs a program in a pty and reads its screen. It answers no query.
+type terminal struct {
+	t              *testing.T
+	cmd            *exec.Cmd
+	keyboard, line *os.File
+	modes          *term.State // before the program
+	exited         chan struct{}
+
+	mu       sync.Mutex
+	emulator *vt.Emulator
+	raw      bytes.Buffer
+}
+
+// What a keyboard sends.
+const keyUp, keyDown, keyRight, keyEnter, keyCtrlC = "\x1b[A", "\x1b[B", "\x1b[C", "\r", "\x03"
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func openPty(t *testing.T) (master, slave *os.File) {
+	t.Helper()
+	master, slave, err := pty.Open()
+	if err != nil {
+		t.Skipf("no pty: %v", err)
+	}
+	t.Cleanup(func() { _, _ = slave.Close(), master.Close() })
+	return master, slave
+}
+
+func start(t *testing.T, args ...string) *terminal {
+	t.Helper()
+	return startWith(t, exec.Command(binary, args...))
+}
+
+func startWith(t *testing.T, cmd *exec.Cmd, environment ...string) *terminal {
+	t.Helper()
+	c := &terminal{t: t, cmd: cmd, emulator: vt.NewEmulator(80, 24), exited: make(chan struct{})}
+	c.keyboard, c.line = openPty(t)
+	c.resize(80, 24)
+	c.modes = must(term.GetState(int(c.line.Fd())))
+	cmd.Dir = t.TempDir()
+	cmd.Env = append([]string{"TERM=xterm-256color", "HOME=" + cmd.Dir, "TMPDIR=" + cmd.Dir}, environment...)
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = c.line, c.line, c.line
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true}
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	go func() { _, _ = io.Copy(io.Discard, c.emulator) }()
+	go func() { _, _ = io.Copy(c, c.keyboard) }()
+	go func() {
+		_ = cmd.Wait()
+		close(c.exited)
+	}()
+	t.Cleanup(func() {
+		_ = cmd.Process.Kill()
+		<-c.exited
+		_ = c.emulator.InputPipe().(io.Closer).Close()
+	})
+	return c
+}
+
+func (c *terminal) Write(p []byte) (int, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.raw.Write(p)
+	return c.emulator.Write(p)
+}
+
+func (c *terminal) resize(width, height int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.emulator.Resize(width, height)
+	if err := pty.Setsize(c.keyboard, &pty.Winsize{Cols: uint16(width), Rows: uint16(height)}); err != nil {
+		c.t.Fatal(err)
+	}
+}
+
+func (c *terminal) screen() string {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.emulator.String()
+}
+
+// output is every byte that the program has written.
+func (c *terminal) output() string {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.raw.String()
+}
+
+func (c *terminal) send(keys ...string) { must(c.keyboard.WriteString(strings.Join(keys, ""))) }
+
+func (c *terminal) shows(texts ...string) string {
+	c.t.Helper()
+	return waitFor(c.t, c.screen, texts...)
+}
+
+// exits checks the status and that the terminal is as it was, and returns what was printed after the screen.
+func (c *terminal) exits(status int) string {
+	c.t.Helper()
+	select {
+	case <-c.exited:
+	case <-time.After(patience):
+		c.t.Fatalf("the program does not end:\n%s", c.screen())
+	}
+	const end = "(all output read)"
+	must(c.line.WriteString(end))
+	c.shows(end)
+	if got := c.cmd.ProcessState.ExitCode(); got != status {
+		c.t.Errorf("exit status %d, want %d:\n%s", got, status, c.screen())
+	}
+	const leaveScreen, mouseOn, mouseOff = "\x1b[?1049l", "\x1b[?1002h", "\x1b[?1002l"
+	output := c.output()
+	restored := *must(term.GetState(int(c.line.Fd()))) == *c.modes && strings.LastIndex(output, mouseOff) >= strings.LastIndex(output, mouseOn)
+	if !restored || c.emulator.IsAltScreen() || c.emulator.CursorHidden() {
+		c.t.Error("the terminal was not restored")
+	}
+	_, after, _ := strings.Cut(output, leaveScreen)
+	return after
+}
