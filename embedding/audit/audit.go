@@ -12,6 +12,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 
@@ -34,6 +35,8 @@ type Options struct {
 	// Deep gives every block the deep search. Otherwise blocks 1, 2, 4, ..., 128
 	// and every 128th after get it, and the others get the quick one.
 	Deep bool
+	// Quick gives no block the deep search. It excludes Deep.
+	Quick bool
 	// Workers is the number of cores to use; 0 means all. It changes no result.
 	Workers int
 }
@@ -59,6 +62,8 @@ func New(blockBits int, o Options) (*Auditor, error) {
 		return nil, fmt.Errorf("a block of %d bits is too short to audit: use %d or more", blockBits, MinBlockBits)
 	case o.MaxPeriod < 0 || o.MaxPeriod > PeriodLimit:
 		return nil, fmt.Errorf("a longest period of %d is out of range: use 1 to %d", o.MaxPeriod, PeriodLimit)
+	case o.Deep && o.Quick:
+		return nil, errors.New("an audit cannot be both deep and quick: choose one")
 	case o.Workers < 0:
 		return nil, fmt.Errorf("%d workers is out of range: use 1 or more", o.Workers)
 	}
@@ -130,7 +135,7 @@ func (a *Auditor) examine(ctx context.Context, b *block) (seen sighting, err err
 	if seen.key, alike = a.recurringKey(b); alike {
 		return seen, nil
 	}
-	deep := a.options.Deep || b.number&(b.number-1) == 0 || b.number%128 == 0
+	deep := a.options.Deep || !a.options.Quick && (b.number&(b.number-1) == 0 || b.number%128 == 0)
 	for jobs := plan(b, deep); b.floor <= maxFloor; {
 		var hit *step
 		if hit, jobs, err = search(ctx, b, jobs, a.workers); err != nil || hit == nil {

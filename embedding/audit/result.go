@@ -116,6 +116,8 @@ func (r Result) Summary() string {
 	case len(r.Degenerate) > 0:
 		first := r.Degenerate[0]
 		return fmt.Sprintf("%s in %d of %s; no hidden rule found", first.name(), len(first.Blocks), blocks(r.Blocks))
+	case r.DeepBlocks == 0:
+		return fmt.Sprintf("no hidden rule found in %s (quick search)", blocks(r.Blocks))
 	}
 	return fmt.Sprintf("no hidden rule found in %s (periods to %d)", blocks(r.Blocks), r.MaxPeriod)
 }

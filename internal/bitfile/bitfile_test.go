@@ -167,8 +167,9 @@ func TestPackedStaysPacked(t *testing.T) {
 
 func TestDoubtsAreSpoken(t *testing.T) {
 	for word, f := range map[string]form{
-		"read as text":   {data: "0101\n", options: Options{Format: "packed"}},
-		"rbglab extract": {data: noisy(20_000, analog)},
+		"read as text":      {data: "0101\n", options: Options{Format: "packed"}},
+		"rbglab extract":    {data: noisy(20_000, analog)},
+		"look like samples": {data: noisy(20_000, func(rng *rand.Rand) byte { return byte(85 + 12*rng.NormFloat64()) })},
 	} {
 		if _, description, err := readAll(f.data, f.options, 8000, noLimit); err != nil || !strings.Contains(description, word) {
 			t.Errorf("described as %q, %v; want %q", description, err, word)

@@ -32,7 +32,7 @@ func (r *Reader) detect(in content, o Options) error {
 		return r.readNPY(in, o)
 	}
 	text, encoding, isText := textio.Sniff(in.head)
-	isText = isText || isDamagedText(text)
+	isText = isText && !isPrintableSignal(in.head) || isDamagedText(text)
 	switch {
 	case o.Format == "ascii", o.Format == "hex":
 	case !isText:

@@ -88,6 +88,19 @@ func looksSampled(head []byte) bool {
 	return humped(head, 1) || humped(head, 2) || humped(head[1:], 2)
 }
 
+// isPrintableSignal knows ADC codes that only happen to lie among the letters.
+// Their middle has every value, and more of them than the alphabet;
+// hex, base64 and prose all leave gaps.
+func isPrintableSignal(head []byte) bool {
+	const letters = 26
+	if !looksSampled(head) {
+		return false
+	}
+	sorted := slices.Sorted(slices.Values(head))
+	middle := slices.Compact(sorted[len(sorted)/50 : len(sorted)-len(sorted)/50])
+	return len(middle) > letters && int(middle[len(middle)-1]-middle[0]) == len(middle)-1
+}
+
 // looksFloat reports whether head is varied floating-point numbers, all of a size that is measured.
 func looksFloat(head []byte) bool {
 	return slices.ContainsFunc([]npy.Type{{Kind: 'f', Size: 4}, {Kind: 'f', Size: 8}}, func(word npy.Type) bool {

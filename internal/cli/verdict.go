@@ -14,7 +14,7 @@ import (
 type verdictFlags struct {
 	reportFlag
 	pValuesPath, stsPath string
-	strict, noAudit      bool
+	strict               bool
 	pValues, sts         output
 }
 
@@ -63,7 +63,6 @@ func (c *command) verdictFlags() *verdictFlags {
 	c.Flags().StringVar(&v.stsPath, "sts-report", "", "write to `FILE` the finalAnalysisReport.txt that sts-2.1.2 would")
 	v.define(c)
 	c.Flags().BoolVar(&v.strict, "strict", false, "exit with 1 on a marginal verdict too")
-	c.Flags().BoolVar(&v.noAudit, "no-audit", false, "leave out the audit of the first block")
 	return v
 }
 
@@ -83,7 +82,7 @@ func (v *verdictFlags) plan(c *command, payload lab.Payload) (plan lab.Plan, err
 		return plan, err
 	}
 	battery, err := sp80022.New(c.profile.Battery)
-	return lab.Plan{Battery: battery, Workers: c.workers, Payload: payload, Audit: !v.noAudit}, err
+	return lab.Plan{Battery: battery, Workers: c.workers, Payload: payload, Audit: true, QuickAudit: true}, err
 }
 
 // finish reports a trial, as far as it got before workErr, and gives the command's outcome.

@@ -21,7 +21,7 @@ func (t *Trial) audit(ctx context.Context, block []byte) error {
 	if t.sequence.extent.BlockBits < audit.MinBlockBits {
 		return nil
 	}
-	auditor, err := audit.New(t.sequence.extent.BlockBits, audit.Options{Workers: t.plan.Workers})
+	auditor, err := audit.New(t.sequence.extent.BlockBits, audit.Options{Workers: t.plan.Workers, Quick: t.plan.QuickAudit})
 	if err != nil {
 		return err
 	}

@@ -22,6 +22,8 @@ type Plan struct {
 	Workers int // 0 is all cores
 	Payload Payload
 	Audit   bool // look for a parity rule in the first block
+	// QuickAudit leaves out the deep search, which costs as much as testing hundreds of blocks.
+	QuickAudit bool
 }
 
 // Trial tests a sequence and, given a key, the same bits after embedding.
