@@ -44,7 +44,7 @@ type cycleCase struct {
 }
 
 func (t *Tally) goodSource() goodSource {
-	g := goodSource{blocks: t.blocks, rows: t.width, cases: cycleCases(t.blocks, t.params.BlockBits)}
+	g := goodSource{blocks: t.blocks, rows: t.width}
 	groupGood := make([]float64, numTests+maxTemplates) // logarithms of chances
 	previous, rowGood := rowModel{}, 0.0
 	for i, model := range t.models {
@@ -63,7 +63,10 @@ func (t *Tally) goodSource() goodSource {
 		}
 		groupGood[group] += rowGood
 	}
-	groupGood[RandomExcursions] = g.logExcursionsSpared(1)
+	if len(g.excursions) > 0 {
+		g.cases = cycleCases(t.blocks, t.params.BlockBits)
+		groupGood[RandomExcursions] = g.logExcursionsSpared(1)
+	}
 
 	allGood := 0.0
 	for _, good := range groupGood {
