@@ -67,7 +67,7 @@ func (t *tour) goTo(step int) {
 		if stops[t.step].raw {
 			t.report(t.change(func(p *profiles.Profile) { p.Extractor = t.tuned }))
 		}
-		t.app.tour = nil
+		t.tour = nil
 		t.tell(good, "The tour is over, and the bench is yours: ? lists the keys.")
 		return
 	}
