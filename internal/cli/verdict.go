@@ -54,7 +54,7 @@ func (r *reportFlag) publish(c *command, laidOut report.Report, more ...any) (er
 	if c.json {
 		return cmp.Or(err, report.JSON(c.results(), append(more, laidOut.Document())...))
 	}
-	return cmp.Or(err, laidOut.Text(c.results()))
+	return cmp.Or(err, laidOut.Text(c.results(), terminalWidth(c.stdout)))
 }
 
 func (c *command) verdictFlags() *verdictFlags {

@@ -58,7 +58,9 @@ func (l layout) clone() layout {
 func (l layout) slots() func() slot {
 	source, offset := -1, 0
 	return func() slot {
-		for source++; l.dropped[source]; source++ {
+		source++
+		for l.dropped[source] {
+			source++
 		}
 		if l.skipped[source] || l.Message != nil && offset >= l.messageBits {
 			return slot{source: source}

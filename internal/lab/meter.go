@@ -17,7 +17,13 @@ type Progress struct {
 type Meter struct {
 	mu       sync.Mutex
 	progress Progress
-	began    time.Time
+	// The pace is taken over the later half or more of the work, since a source may start slowly.
+	since, next milestone
+}
+
+type milestone struct {
+	done int
+	at   time.Time
 }
 
 // Progress returns the present state.
@@ -25,8 +31,8 @@ func (m *Meter) Progress() Progress {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	p := m.progress
-	if p.Done > 0 && p.Total > p.Done {
-		p.Left = time.Since(m.began) / time.Duration(p.Done) * time.Duration(p.Total-p.Done)
+	if p.Done > m.since.done && p.Total > p.Done {
+		p.Left = time.Since(m.since.at) / time.Duration(p.Done-m.since.done) * time.Duration(p.Total-p.Done)
 	}
 	return p
 }
@@ -34,11 +40,14 @@ func (m *Meter) Progress() Progress {
 func (m *Meter) begin(stage string, total int) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.progress, m.began = Progress{Stage: stage, Total: total}, time.Now()
+	start := milestone{at: time.Now()}
+	m.progress, m.since, m.next = Progress{Stage: stage, Total: total}, start, start
 }
 
 func (m *Meter) reach(done int) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.progress.Done = done
+	if m.progress.Done = done; done > 0 && done >= 2*m.next.done {
+		m.since, m.next = m.next, milestone{done, time.Now()}
+	}
 }

@@ -88,7 +88,7 @@ func (r SweepResult) Findings() []string {
 		if r.Sequences > 1 {
 			where = fmt.Sprintf(" of sequence %d", p.Sequence)
 		}
-		lines = append(lines, fmt.Sprintf("K=%d%s fails on %s: %s", p.K, where, p.WorstTest.Title(), p.Cause))
+		lines = append(lines, fmt.Sprintf("K=%d%s fails, worst on %s: %s", p.K, where, p.WorstTest.Title(), p.Cause))
 	}
 	last := "There is no k_min: every K tried fails."
 	if least, found := r.KMin(); found {

@@ -76,7 +76,7 @@ func parameters(p sp80022.Params) string {
 	if p.Corrected {
 		constants = "corrected constants"
 	}
-	return fmt.Sprintf("block frequency %d, templates %d and %d, entropy %d, serial %d, complexity %d; %s",
+	return fmt.Sprintf("Block frequency %d, templates %d and %d, entropy %d, serial %d, complexity %d; %s",
 		p.BlockFrequency, p.NonOverlappingTemplate, p.OverlappingTemplate, p.ApproximateEntropy, p.Serial, p.LinearComplexity, constants)
 }
 

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -46,12 +47,12 @@ func (r Report) latex(w io.Writer) error {
 	spanned := func(groups []group) {
 		out.WriteString(escapeLaTeX(groups[0].Title))
 		for _, g := range groups[1:] {
-			fmt.Fprintf(&out, ` & \multicolumn{%d}{c|}{\parbox[c][2.6em]{3.6cm}{\centering %s}}`, g.Span, escapeLaTeX(g.Title))
+			fmt.Fprintf(&out, ` & \multicolumn{%d}{c|}{\parbox{3.1cm}{\centering\strut %s\strut}}`, g.Span, escapeLaTeX(g.Title))
 		}
 		out.WriteString(" \\\\\n\\hline\n")
 	}
 	t := r.figure
-	out.WriteString("\\begin{table}\n\\centering\\small\n\\begin{tabular}{|")
+	out.WriteString("\\begin{table}\n\\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}\n\\begin{tabular}{|")
 	for i := range t.Header {
 		if t.Text[i] {
 			out.WriteString("l|")
@@ -72,8 +73,11 @@ func (r Report) latex(w io.Writer) error {
 	for _, row := range t.Footer {
 		spanned(row)
 	}
-	caption := r.title + ". " + strings.Join(r.heading, ". ") + ". " + strings.Join(r.findings, " ")
-	fmt.Fprintf(&out, "\\end{tabular}\n\\caption{%s}\n\\end{table}\n", escapeLaTeX(caption))
+	var caption strings.Builder
+	for _, line := range slices.Concat([]string{r.title}, r.heading, r.findings) {
+		caption.WriteString(strings.TrimSuffix(line, ".") + ". ")
+	}
+	fmt.Fprintf(&out, "\\end{tabular}\n\\caption{%s}\n\\end{table}\n", escapeLaTeX(strings.TrimSpace(caption.String())))
 	_, err := io.WriteString(w, out.String())
 	return err
 }

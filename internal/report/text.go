@@ -5,11 +5,14 @@ import (
 	"io"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/charmbracelet/x/ansi"
 )
 
-// Text writes the report as a terminal shows it.
-func (r Report) Text(w io.Writer) error {
-	_, err := fmt.Fprintf(w, "%s\n\n%s\n%s\n", strings.Join(r.heading, "\n"), r.summary.aligned(), strings.Join(r.findings, "\n"))
+// Text writes the report for a terminal, with its sentences wrapped to width unless that is 0.
+func (r Report) Text(w io.Writer, width int) error {
+	prose := func(lines []string) string { return ansi.Wordwrap(strings.Join(lines, "\n"), width, "") }
+	_, err := fmt.Fprintf(w, "%s\n\n%s\n%s\n", prose(r.heading), r.summary.aligned(), prose(r.findings))
 	return err
 }
 
@@ -19,7 +22,7 @@ func (r Report) archive(w io.Writer) error {
 	for _, f := range r.facts {
 		fmt.Fprintf(&facts, "%s: %s\n", f.Name, f.Value)
 	}
-	if err := r.Text(w); err != nil {
+	if err := r.Text(w, 0); err != nil {
 		return err
 	}
 	_, err := fmt.Fprintf(w, "\n%s", &facts)

@@ -20,7 +20,7 @@ func OfTrial(r lab.Result) Report {
 	heading := []string{Source(r.Origin), extent(r), parameters(r.Params)}
 	if r.Embedded != nil {
 		columns = append(columns, namedColumn{"embedded", payload(r), *r.Embedded})
-		heading = append(heading, fmt.Sprintf("embedded: %s; %s of the bits", payload(r), lab.Percent(r.Key.Ratio())))
+		heading = append(heading, fmt.Sprintf("Embedded: %s; %s of the bits", payload(r), lab.Percent(r.Key.Ratio())))
 		facts = append(facts, fact{"key", payload(r)}, fact{"blocks left unmodified", lab.List(r.Skipped)},
 			fact{"SHA-256 after embedding", r.Embedded.SHA256})
 	}
@@ -130,7 +130,8 @@ func rowTable(columns []namedColumn) table {
 
 func findings(r lab.Result) []string {
 	outcome := r.Outcome()
-	legend := "Each line is the test's worst row; P is the uniformity of its p-values, from 55 blocks on."
+	legend := fmt.Sprintf("Each line is a test's worst row. A good row has a proportion of %.6f or more (excursion rows have their own), "+
+		"and from 55 blocks on a uniformity P of 0.0001 or more.", sp80022.Threshold(outcome.Blocks))
 	if outcome.Blocks == 1 {
 		legend = "P is each test's lowest p-value in the one block."
 	}
