@@ -182,7 +182,12 @@ func (t table) verdicts() string {
 			return ""
 		}
 		if c.Tally == nil && t.withP {
-			return " " + verdictWord(c.Verdict) + faint.on(" so far")
+			word := verdictWord(c.Verdict)
+			// Looked at after every block, a good source passes through "fail" far more often than in 1 % of runs.
+			if c.Verdict == sp80022.Fail && !c.BeyondDoubt() {
+				word = warn.bold().on("DOUBTFUL")
+			}
+			return " " + word + faint.on(" so far")
 		}
 		return " " + verdictWord(c.Verdict)
 	}, "", "")

@@ -62,7 +62,7 @@ func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter
 		c.Delivered = float64(c.Samples) / time.Since(began).Seconds()
 	}
 	records, adc := recent.records(), adcOf(in.Info())
-	c.Checks = diagnose(records, c.Origin)
+	c.Checks = diagnose(records, c.Origin, extractor.LevelFailed)
 	c.OK = c.Checks.OK()
 	c.EntropyBound = extractor.Analyze(records, adc, extractor.Settings{LSBs: 1}).EntropyBound
 	if settings, ok := extractor.Recommend(records, adc); ok && !adc.FinishedBits {
@@ -71,8 +71,9 @@ func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter
 	return c, nil
 }
 
-// diagnose adds to the checks of the signal those of the link that it came over.
-func diagnose(records [][]int32, o Origin) extractor.Health {
+// diagnose adds to the checks of the signal those of the link that it came
+// over, whose faults count at the given level.
+func diagnose(records [][]int32, o Origin, linkFault extractor.Level) extractor.Health {
 	health := extractor.Diagnose(records, adcOf(*o.Device))
 	if !connect.IsLive(o.Settings.Address) {
 		return health
@@ -80,7 +81,7 @@ func diagnose(records [][]int32, o Origin) extractor.Health {
 	check := func(name string, count int, fault string) {
 		c := extractor.Check{Name: name, Level: extractor.LevelOK, Detail: "none"}
 		if count > 0 {
-			c.Level, c.Detail = extractor.LevelFailed, fault
+			c.Level, c.Detail = linkFault, fault
 		}
 		health = append(health, c)
 	}

@@ -197,7 +197,8 @@ func (w *watch) survey() {
 	shown := w.shown
 	w.analysing.Unlock()
 	origin := w.snapshot().Origin
-	flatness, health := extractor.Flatness(shown, adcOf(*origin.Device)), diagnose(shown, origin)
+	// Faults of the link stay counted long after they are over, so here they only warn.
+	flatness, health := extractor.Flatness(shown, adcOf(*origin.Device)), diagnose(shown, origin, extractor.LevelWarning)
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.signal.Flatness, w.signal.Health = flatness, health

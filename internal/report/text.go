@@ -55,7 +55,7 @@ func (t table) aligned() string {
 		}
 		end(cells)
 	}
-	if len(t.Groups) > 2 {
+	if len(t.Groups) > 3 { // more than one sequence
 		spanned(t.Groups)
 	}
 	for _, line := range lines {

@@ -71,32 +71,40 @@ func payload(r lab.Result) string {
 	return line
 }
 
-// testTable has a line for each test, as in the paper's Fig. 3, and if asked what the line needs.
-func testTable(columns []namedColumn, withNeed bool) table {
+// testTable has a line for each test, as in the paper's Fig. 3. If marked, it
+// also judges each line, and ends with what the last column's line needs.
+func testTable(columns []namedColumn, marked bool) table {
 	t := table{Groups: []group{{"", 1}}, Header: []string{"Statistical test"}, Text: map[int]bool{0: true}}
 	result := []group{{"Result", 1}}
 	for _, c := range columns {
 		header, title := []string{"P value", "Proportion"}, c.title
-		if withNeed {
-			header, title = []string{"P", "prop.", "need", ""}, c.name
-			t.Text[len(t.Header)+3] = true
+		if marked {
+			header, title = []string{"P value", "prop.", ""}, c.name
+			t.Text[len(t.Header)+2] = true
 		}
 		t.Header, t.Groups = append(t.Header, header...), append(t.Groups, group{title, len(header)})
 		result = append(result, group{c.Verdict.String(), len(header)})
 	}
 	for _, test := range sp80022.Tests() {
 		line := []string{test.Title()}
+		var row sp80022.RowSummary
 		for _, c := range columns {
-			row := c.Worst(test)
+			row = c.Worst(test)
 			p := row.Uniformity
 			if c.Blocks == 1 {
 				p = lowestP(c.Column, test)
 			}
-			if line = append(line, decimal(p, 4), decimal(row.Proportion, 4)); withNeed {
-				line = append(line, decimal(row.Threshold, 6), lab.Mark(row.Verdict))
+			if line = append(line, decimal(p, 4), decimal(row.Proportion, 4)); marked {
+				line = append(line, lab.Mark(row.Verdict))
 			}
 		}
+		if marked {
+			line = append(line, decimal(row.Threshold, 6))
+		}
 		t.Rows = append(t.Rows, line)
+	}
+	if marked {
+		t.Header, t.Groups, result = append(t.Header, "need"), append(t.Groups, group{"", 1}), append(result, group{"", 1})
 	}
 	t.Footer = [][]group{result}
 	return t
@@ -131,9 +139,9 @@ func rowTable(columns []namedColumn) table {
 func findings(r lab.Result) []string {
 	outcome := r.Outcome()
 	legend := fmt.Sprintf("Each line is a test's worst row. A good row has a proportion of %.6f or more (excursion rows have their own), "+
-		"and from 55 blocks on a uniformity P of 0.0001 or more.", sp80022.Threshold(outcome.Blocks))
+		"and from 55 blocks on a P value (of uniformity) of 0.0001 or more.", sp80022.Threshold(outcome.Blocks))
 	if outcome.Blocks == 1 {
-		legend = "P is each test's lowest p-value in the one block."
+		legend = "The P value is each test's lowest in the one block."
 	}
 	lines := slices.Concat([]string{legend}, outcome.Notes)
 	if faults := Faults(r.Origin); faults != "" {
