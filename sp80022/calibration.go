@@ -97,7 +97,7 @@ func modelOfRow(params Params, test Test, index int) rowModel {
 		// The end of the block cuts off the longest cycles, which make most visits to far states.
 		states, _ := statesWithin(visitReach)
 		x := math.Abs(float64(states[index]))
-		return rowModel{rate: significance * (1 - 11*(x-1.5)/math.Sqrt(n)), drift: (30*x + 30) / n, tailPower: 1 - 0.03*x}
+		return rowModel{rate: significance * (1 - 11*(x-1.5)/math.Sqrt(n)), drift: (5*x*x + 30) / n, tailPower: 1 - 0.03*x}
 	case Serial:
 		freedom := math.Exp2(float64(params.Serial - 1 - index))
 		return idealRow().allowing((0.8+0.003*freedom)/n, 400/(n*freedom*freedom*freedom)+0.2/n)
@@ -126,8 +126,9 @@ func classifiedRow(params Params, reference, exact []float64, trials int) rowMod
 	if !params.Corrected {
 		for i, used := range reference {
 			wrong := exact[i] - used
-			shift += (n*wrong*wrong + wrong) / used
+			shift += (n*wrong + 2) * wrong / used // the 2 is fitted to simulated counts
 		}
 	}
-	return distortedRow(freedom, 1, max(shift, 0)).allowing(sparseness(exact, n), graininess(freedom, n))
+	sparse := sparseness(exact, n)
+	return distortedRow(freedom, 1, max(shift, 0)).allowing(sparse, graininess(freedom, n)+45*sparse*sparse)
 }

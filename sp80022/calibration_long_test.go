@@ -9,7 +9,7 @@ import (
 // calibrationFolder turns the long measurements on, and keeps their p-values for the next time.
 func calibrationFolder() string { return os.Getenv("RBGLAB_CALIBRATE") }
 
-// longPool has bits that played no part in setting the model's allowances.
+// longPool has other bits than those that the model's allowances were fitted to.
 func longPool(t *testing.T, params Params, generator string, blocks int) pool {
 	t.Helper()
 	if calibrationFolder() == "" {

@@ -24,18 +24,19 @@ const (
 	doubtChance = 1e-6
 )
 
-// evidence is what decided a run's chance, where its rows do not show it.
-type evidence struct {
-	smallestP   float64 // 1 unless a single p-value decided
-	smallestRow int
-}
+// A finding is the least likely thing about a row that is not good.
+type finding int
+
+const (
+	byFailures finding = iota
+	byUnevenness
+	bySmallest
+)
 
 // weigh finds the chance of a run in which some row is not good, and turns the
 // verdicts that are beyond chance from Marginal to Fail.
-func (t *Tally) weigh(s *Summary) evidence {
-	good := t.goodSource()
-	found := evidence{smallestP: 1}
-	steadiest, least := 1.0, 1.0
+func (t *Tally) weigh(s *Summary) {
+	steadiest, least := 1.0, 1.0 // tails: of the rows' counts alone, and of everything
 	var groups []int
 	for i := range s.Rows {
 		r, model, c := &s.Rows[i], t.models[i], &t.counts[i]
@@ -43,22 +44,19 @@ func (t *Tally) weigh(s *Summary) evidence {
 			continue
 		}
 		groups = append(groups, model.group)
-		r.tail = model.tailOfCounts(c)
+		r.tail, r.finding = model.tailOfCounts(c)
 		steadiest = min(steadiest, r.tail)
-		p := 1.0
 		if allowedFailures(c.tested) == 0 {
-			if smallest := t.smallest(i); model.tailOfSmallest(smallest, c.tested) < r.tail {
-				p, r.tail = smallest, model.tailOfSmallest(smallest, c.tested)
+			r.smallest = t.smallest(i)
+			if tail := model.tailOfSmallest(r.smallest, c.tested); tail < r.tail {
+				r.tail, r.finding = tail, bySmallest
 			}
 		}
-		if r.tail < least {
-			least, found = r.tail, evidence{p, i}
-		}
+		least = min(least, r.tail)
 	}
+	good := t.goodSource()
 	slices.Sort(groups)
-	if tail := good.tailOfMisses(len(slices.Compact(groups))); tail < least {
-		least, found.smallestP = tail, 1
-	}
+	least = min(least, good.tailOfMisses(len(slices.Compact(groups))))
 
 	s.Chance = good.chance(least)
 	if s.Chance <= failChance {
@@ -72,7 +70,6 @@ func (t *Tally) weigh(s *Summary) evidence {
 		n := float64(s.Blocks)
 		s.beyondDoubt = steadiest*2*float64(t.width)*n*(n+1) <= doubtChance
 	}
-	return found
 }
 
 // smallest returns the least p-value of a row.

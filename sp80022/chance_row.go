@@ -49,16 +49,19 @@ func (m rowModel) tailOfSmallest(p float64, tested int) float64 {
 	return -math.Expm1(float64(tested) * math.Log1p(-one))
 }
 
-// tailOfCounts is the smaller tail of the figures that make a row miss.
-func (m rowModel) tailOfCounts(c *rowCounts) float64 {
-	tail := 1.0
+// tailOfCounts is the smaller tail of the figures that make a row miss, and
+// which figure that is.
+func (m rowModel) tailOfCounts(c *rowCounts) (float64, finding) {
+	tail := math.Inf(1)
 	if c.tooManyFailed() {
 		tail = m.tailOfFailures(c.failed, c.tested)
 	}
 	if c.tooUneven() {
-		tail = min(tail, m.tailOfUnevenness(c.unevenness(), c.tested))
+		if other := m.tailOfUnevenness(c.unevenness(), c.tested); other < tail {
+			return other, byUnevenness
+		}
 	}
-	return tail
+	return tail, byFailures
 }
 
 // missChance is how often the row is not good.

@@ -11,20 +11,20 @@ import (
 // then one line for each block, numbered from 1. Values have six decimals, as
 // in sts-2.1.2, and "-" stands for n/a.
 func (t *Tally) WritePValues(w io.Writer) error {
-	out := bufio.NewWriter(w) // keeps its first error for Flush
-	out.WriteString("block")
+	out := bufio.NewWriter(w)
+	line := []byte("block")
 	for _, row := range t.rows {
-		out.WriteString("\t" + row.Name)
+		line = append(append(line, '\t'), row.Name...)
 	}
-	out.WriteByte('\n')
-	var line []byte
+	if _, err := out.Write(append(line, '\n')); err != nil {
+		return err
+	}
 	for block := range t.blocks {
 		line = strconv.AppendInt(line[:0], int64(block+1), 10)
 		for row := range t.rows {
 			line = appendPValue(append(line, '\t'), t.at(block, row))
 		}
-		line = append(line, '\n')
-		if _, err := out.Write(line); err != nil {
+		if _, err := out.Write(append(line, '\n')); err != nil {
 			return err
 		}
 	}

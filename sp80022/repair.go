@@ -68,7 +68,7 @@ func repairRows(original, embedded *Tally) Repair {
 	if m.mend(limit) {
 		result.Blocks = m.blocks()
 	} else {
-		// The search never takes a step back, so some row that missed at first still does.
+		// Name a row that still misses or, if mending them has broken others, the worst.
 		i := slices.IndexFunc(missed, func(row int) bool { return m.cost[row] > 0 })
 		giveUp(missed[max(i, 0)], tooMany+" with every other row good")
 	}

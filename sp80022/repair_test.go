@@ -124,7 +124,7 @@ func TestObstacles(t *testing.T) {
 		{RepairBySkipping(run(1000, nil), structural), 2, "Serial.1 (0/1000) cannot be mended by changing at most 50 of 1000 blocks"},
 		{RepairByDropping(structural), 2, "Serial.1 (0/1000) cannot be mended"},
 		{RepairByDropping(run(10, map[int]int{serial: 10})), 0, "Serial.1 (0/10) cannot be mended"},
-		{RepairBySkipping(run(1, nil), run(1, map[int]int{serial: 1})), 0, "Serial.1 (0/1) cannot be mended"},
+		{RepairBySkipping(run(1, nil), run(1, map[int]int{serial: 1})), 0, "Serial.1 (0/1 with p = 0.005) cannot be mended"},
 		{RepairBySkipping(run(1000, map[int]int{6: 20}), run(1000, map[int]int{0: 22, 6: 20})), 3, "Rank (980/1000) is not good in the original either"},
 		{RepairByDropping(together), 0, "at most 50 of 1000 blocks with every other row good"},
 		{RepairBySkipping(run(9, nil), run(10, nil)), 0, "differ in blocks or settings"},

@@ -42,7 +42,10 @@ type RowSummary struct {
 	// it would fail the run by itself, and otherwise Marginal.
 	Verdict Verdict
 
-	tail float64 // of a row that is not good: how often this one row is so bad by chance
+	// Of a row that is not good:
+	finding  finding
+	tail     float64 // how often this one row has such a finding by chance
+	smallest float64 // its least p-value, if that is the finding
 }
 
 // Summary judges the blocks added so far. Its cost does not grow with their
@@ -53,11 +56,10 @@ func (t *Tally) Summary() Summary {
 		s.Rows[i] = summarize(t.rows[i], &t.counts[i])
 		s.Verdict = max(s.Verdict, s.Rows[i].Verdict)
 	}
-	var found evidence
 	if s.Verdict == Marginal {
-		found = t.weigh(&s)
+		t.weigh(&s)
 	}
-	s.Reason = s.reason(found)
+	s.Reason = s.reason()
 	s.Notes = t.notes(&s)
 	return s
 }

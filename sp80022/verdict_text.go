@@ -9,7 +9,7 @@ import (
 // namedRows is how many rows a sentence names before it says "and 5 more".
 const namedRows = 3
 
-func (s Summary) reason(found evidence) string {
+func (s Summary) reason() string {
 	tested := 0
 	for i := range s.Rows {
 		if s.Rows[i].Tested > 0 {
@@ -32,9 +32,6 @@ func (s Summary) reason(found evidence) string {
 		verb = "is"
 	}
 	rows := shortList(missed, func(r *RowSummary) string { return r.Name + " " + r.shortfall() })
-	if found.smallestP < 1 {
-		rows += fmt.Sprintf(", with p = %.2g in %s", found.smallestP, s.Rows[found.smallestRow].Name)
-	}
 	return fmt.Sprintf("%d of %s %s not good (%s); a good source does at least this badly in %s.",
 		len(missed), counted(tested, "row"), verb, rows, shareOfRuns(s.Chance))
 }
@@ -42,13 +39,18 @@ func (s Summary) reason(found evidence) string {
 // shortfall gives the figure that keeps a row from being good.
 func (r *RowSummary) shortfall() string {
 	switch {
-	case r.Tested-r.Passed > allowedFailures(r.Tested):
+	case r.finding == bySmallest:
+		return fmt.Sprintf("%d/%d with p = %s", r.Passed, r.Tested, smallPValue(r.smallest))
+	case r.finding == byFailures:
 		return fmt.Sprintf("%d/%d", r.Passed, r.Tested)
 	case r.Uniformity < 1e-6:
 		return "uniformity < 0.000001"
 	}
 	return fmt.Sprintf("uniformity %.6f", r.Uniformity)
 }
+
+// smallPValue has two digits, but never rounds a failing p-value up to 0.01.
+func smallPValue(p float64) string { return fmt.Sprintf("%.2g", min(p, 0.0099)) }
 
 // shareOfRuns words a chance no more exactly than it has been measured.
 func shareOfRuns(chance float64) string {
@@ -82,7 +84,7 @@ func (t *Tally) untestedNotes() []string {
 		}
 	}
 	if len(fewCycles) > 0 {
-		notes = append(notes, fmt.Sprintf("No block has the 500 cycles needed by %s: n/a.", strings.Join(fewCycles, " and ")))
+		notes = append(notes, fmt.Sprintf("No block has the %d cycles needed by %s: n/a.", minCycles, strings.Join(fewCycles, " and ")))
 	}
 	if len(leftOut) > 0 {
 		notes = slices.Insert(notes, 0, fmt.Sprintf("Tests left out: %s.", strings.Join(leftOut, ", ")))
@@ -92,18 +94,19 @@ func (t *Tally) untestedNotes() []string {
 
 // inexactNotes explains the rows that miss where good data often does.
 func (t *Tally) inexactNotes(s *Summary) []string {
-	const oftener = 4 // than without the inexactness
+	const oftener = 4 // in odds, than without the inexactness
+	odds := func(m rowModel, tested int) float64 { miss := m.missChance(tested); return miss / (1 - miss) }
 	var constants, coarse []*RowSummary
 	for i := range s.Rows {
 		r := &s.Rows[i]
 		if r.Verdict != Marginal {
 			continue
 		}
-		miss := t.models[i].missChance(r.Tested)
+		miss, ifCorrected := odds(t.models[i], r.Tested), odds(t.exact[i], r.Tested)
 		switch {
-		case t.exact[i] != t.models[i] && miss > oftener*t.exact[i].missChance(r.Tested):
+		case miss > oftener*ifCorrected && ifCorrected < 1:
 			constants = append(constants, r)
-		case miss > 0.1 && miss > oftener*idealRow().missChance(r.Tested):
+		case miss > 0.1 && miss > oftener*odds(idealRow(), r.Tested):
 			coarse = append(coarse, r)
 		}
 	}
