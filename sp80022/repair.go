@@ -155,7 +155,8 @@ func (m *mender) mend(limit int) bool {
 	for range limit {
 		missed := m.missedRows()
 		best, bestGain := -1, 0.0
-		for block, changed := range m.changed {
+		// Of equal blocks the last is taken: a message that runs on through later blocks is then moved least.
+		for block, changed := range slices.Backward(m.changed) {
 			// Good rows can only lose, so most blocks are ruled out on the missed ones alone.
 			if changed || m.gain(block, missed) <= bestGain {
 				continue

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"rbglab/device/internal/word"
 	"rbglab/internal/npy"
 	"rbglab/internal/textio"
 )
@@ -106,13 +107,11 @@ func recognizeHeaderless(in *input, head []byte, name string, o Options) (*trace
 }
 
 func rawType(format string) (npy.Type, bool) {
-	switch format {
-	case "u8", "i8":
-		return npy.Type{Kind: format[0], Size: 1}, true
-	case "u16le", "i16le", "u16be", "i16be":
-		return npy.Type{Kind: format[0], Size: 2, BigEndian: format[3] == 'b'}, true
+	w, ok := word.Parse(format)
+	if !ok {
+		return npy.Type{}, false
 	}
-	return npy.Type{}, false
+	return npy.Type{Kind: format[0], Size: w.Size, BigEndian: w.BigEndian}, true
 }
 
 func parseRaw(in *input, word npy.Type, format string, channel int) (*trace, error) {

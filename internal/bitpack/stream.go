@@ -1,9 +1,10 @@
 package bitpack
 
 import (
-	"errors"
 	"io"
 	"slices"
+
+	"rbglab/internal/textio"
 )
 
 // Reader cuts a packed stream into runs of any number of bits.
@@ -21,31 +22,17 @@ func NewReader(r io.Reader) *Reader { return &Reader{r: r} }
 // number with the cause, which is io.EOF at the end of the stream.
 func (r *Reader) ReadBits(dst []byte, n int) (int, error) {
 	if r.spare == 0 && n&7 == 0 {
-		got, err := fill(r.r, dst[:n/8])
+		got, err := textio.Fill(r.r, dst[:n/8])
 		return 8 * got, err
 	}
 	need := Bytes(max(n-r.spare, 0))
 	r.buf = slices.Grow(r.buf[:0], 1+need)[:1+need]
 	r.buf[0] = r.last
-	got, err := fill(r.r, r.buf[1:])
+	got, err := textio.Fill(r.r, r.buf[1:])
 	have := r.spare + 8*got
 	n = min(n, have)
 	Copy(dst, r.buf[:1+got], 8-r.spare, n)
 	r.last, r.spare = r.buf[got], have-n
-	return n, err
-}
-
-// fill differs from io.ReadFull in passing on r's own error: a truncated gzip
-// file's ErrUnexpectedEOF must not be taken for the ordinary end of a stream.
-func fill(r io.Reader, p []byte) (n int, err error) {
-	for n < len(p) && err == nil {
-		var got int
-		got, err = r.Read(p[n:])
-		n += got
-	}
-	if n == len(p) && errors.Is(err, io.EOF) {
-		err = nil
-	}
 	return n, err
 }
 

@@ -8,7 +8,7 @@ const Names = "u8, i8, u16le, i16le, u16be, i16be"
 type Format struct {
 	Size      int // in bytes: 1 or 2
 	Signed    bool
-	bigEndian bool
+	BigEndian bool
 }
 
 // Parse returns the format that has one of the Names.
@@ -17,7 +17,7 @@ func Parse(name string) (Format, bool) {
 	case "u8", "i8":
 		return Format{Size: 1, Signed: name[0] == 'i'}, true
 	case "u16le", "i16le", "u16be", "i16be":
-		return Format{Size: 2, Signed: name[0] == 'i', bigEndian: name[3] == 'b'}, true
+		return Format{Size: 2, Signed: name[0] == 'i', BigEndian: name[3] == 'b'}, true
 	}
 	return Format{}, false
 }
@@ -36,7 +36,7 @@ func (f Format) Append(dst []int32, data []byte) []int32 {
 	}
 	for ; len(data) >= 2; data = data[2:] {
 		low, high := int32(data[0]), int32(data[1])
-		if f.bigEndian {
+		if f.BigEndian {
 			low, high = high, low
 		}
 		dst = append(dst, (high<<8|low)^sign-sign)
