@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
+	"rbglab/device/internal/link"
+	"rbglab/device/internal/scpi"
 	"rbglab/device/internal/word"
-	"rbglab/device/link"
-	"rbglab/device/scpi"
 )
 
 // Config names a source and says how to read it. It is the [source] table of
@@ -57,7 +57,7 @@ type Config struct {
 	// 30 s, or twice Timeout if that is longer.
 	GiveUp time.Duration `toml:"give_up,omitempty,omitzero" json:"give_up,omitempty"`
 	// Family describes a scope that is not built in.
-	Family *scpi.Family `toml:"family,omitempty" json:"family,omitempty"`
+	Family *Family `toml:"family,omitempty" json:"family,omitempty"`
 }
 
 const (
@@ -83,6 +83,9 @@ func isSimulator(address string) bool { return address == "" || address == simul
 
 // Port is a serial or USBTMC device, with its USB identity.
 type Port = link.Port
+
+// Family says how to talk to a family of oscilloscopes. docs/devices.md describes its keys.
+type Family = scpi.Family
 
 // Ports lists this computer's serial and USBTMC devices. It writes to none.
 func Ports() ([]Port, error) { return link.Ports() }

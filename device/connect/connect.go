@@ -13,8 +13,8 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/file"
+	"rbglab/device/internal/link"
 	"rbglab/device/laser"
-	"rbglab/device/link"
 )
 
 // Options are what a program, rather than a profile, decides.

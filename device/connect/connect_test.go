@@ -19,7 +19,7 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"rbglab/device/connect"
-	"rbglab/device/scpi"
+	"rbglab/device/internal/scpi"
 )
 
 func TestDrawnSeedRepeatsTheRun(t *testing.T) {

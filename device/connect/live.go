@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"rbglab/device"
+	"rbglab/device/internal/link"
 	"rbglab/device/internal/loss"
 	"rbglab/device/internal/pause"
-	"rbglab/device/link"
-	"rbglab/device/scpi"
+	"rbglab/device/internal/scpi"
 	"rbglab/device/stream"
 	"rbglab/internal/textio"
 )

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"rbglab/device"
-	"rbglab/device/link"
+	"rbglab/device/internal/link"
 )
 
 const (

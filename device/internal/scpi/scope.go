@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"rbglab/device"
-	"rbglab/device/link"
+	"rbglab/device/internal/link"
 	"rbglab/internal/textio"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"strings"
 
-	"rbglab/device/link"
+	"rbglab/device/internal/link"
 )
 
 // session exchanges messages over one link.
