@@ -82,12 +82,23 @@ func (l *ptyListener) plug() (*ptyLink, error) {
 		return nil, errors.Join(err, client.Close())
 	}
 	_, rawErr := term.MakeRaw(int(client.Fd()))
-	err = errors.Join(rawErr, unix.SetNonblock(fd, true), os.Symlink(client.Name(), l.address()))
+	err = errors.Join(rawErr, unix.SetNonblock(fd, true), os.Symlink(mortalName(client), l.address()))
 	link := &ptyLink{File: os.NewFile(uintptr(fd), "pty"), client: client, path: l.address()}
 	if err != nil {
 		return nil, errors.Join(err, link.File.Close(), client.Close())
 	}
 	return link, nil
+}
+
+// mortalName names an open pty in a way that ends with this process, where the
+// system has one. The link outlives an emulator that is killed, and must not lead
+// a client that keeps trying it to the terminal that gets the same number next.
+func mortalName(pty *os.File) string {
+	name := fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), pty.Fd())
+	if target, _ := os.Readlink(name); target == pty.Name() {
+		return name
+	}
+	return pty.Name()
 }
 
 // Close unplugs the port once what was sent has been read, since a pty, unlike

@@ -48,6 +48,14 @@ func Table(t testing.TB, path string) (header []string, lines [][]string) {
 	return lines[0], lines[1:]
 }
 
+// Must returns a value that a test cannot go on without.
+func Must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
 // Properties run on a fixed seed unless -rapid.seed names another.
 func init() { _ = flag.Set("rapid.seed", "1") }
 
