@@ -4,5 +4,6 @@
 // A [Battery] turns each block of packed bits into one p-value for each of its
 // rows. By default these are the values of the reference implementation,
 // sts-2.1.2, inexact constants included; see [Params] for the exact ones.
+// A [Tally] collects them over a run, and its [Summary] gives the verdict.
 // Passing the tests proves neither entropy nor security.
 package sp80022

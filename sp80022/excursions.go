@@ -14,6 +14,8 @@ const (
 	minExcursionBits = 100_000
 )
 
+func needsCycles(test Test) bool { return test == RandomExcursions || test == RandomExcursionsVariant }
+
 // randomExcursions sorts the cycles of the random walk by their number of
 // visits to each of the states ±1 to ±4 (section 2.14).
 func randomExcursions(Params) method {

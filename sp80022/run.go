@@ -30,6 +30,8 @@ type slot struct {
 // next fills one block, or returns io.EOF itself at the end. each gets every
 // block with its p-values in input order, even while next is waiting, and must
 // not keep either slice. Neither function is called concurrently with itself.
+// Unless BlockBits is a multiple of 8, the low bits of a block's last byte are
+// ignored, so next has to carry them over if the stream is not padded.
 //
 // If next fails, the blocks already read are still delivered before its error
 // is returned. An error from each, or the end of ctx, stops the run at once. A

@@ -39,8 +39,6 @@ func (t *Tally) WriteSTSReport(w io.Writer, generator string) error {
 	return err
 }
 
-func needsCycles(test Test) bool { return test == RandomExcursions || test == RandomExcursionsVariant }
-
 // stsCounts counts a row as sts-2.1.2 does. It prints each p-value with six
 // decimals and reads it back in single precision, so that 0.010000 fails and
 // 0.700000 falls in the bin below. In excursion rows it takes 0.000000 for n/a.

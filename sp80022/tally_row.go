@@ -1,10 +1,6 @@
 package sp80022
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/mathext"
-)
+import "math"
 
 // The rule for a row: section 4.2 of the standard.
 const (
@@ -68,9 +64,7 @@ func (c *rowCounts) squaresAbout(expected float64) float64 {
 }
 
 // uniformity turns the χ² of a histogram into its p-value.
-func uniformity(unevenness float64) float64 {
-	return mathext.GammaIncRegComp((histogramBins-1)/2.0, unevenness/2)
-}
+func uniformity(unevenness float64) float64 { return chiSquareTail(unevenness, histogramBins-1) }
 
 func (c *rowCounts) tooManyFailed() bool { return c.failed > allowedFailures(c.tested) }
 

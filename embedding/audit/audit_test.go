@@ -25,13 +25,6 @@ const (
 	blockBytes = blockBits / 8
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func seeded(label string) *rand.Rand { return rand.New(rand.NewChaCha8(sha256.Sum256([]byte(label)))) }
 
 // prose returns n bytes of the sample's words in random order.
@@ -63,7 +56,7 @@ func coin(p float64, n int) []byte {
 
 // embedded returns blocks of the carrier with message in them, or with no message if it is nil.
 func embedded(carrier []byte, key embedding.Key, message []byte) []byte {
-	codec := must(embedding.NewCodec(key, blockBits))
+	codec := testbits.Must(embedding.NewCodec(key, blockBits))
 	reader, part := bitpack.NewReader(bytes.NewReader(message)), make([]byte, blockBytes)
 	for block := range slices.Chunk(carrier, blockBytes) {
 		if message == nil {
@@ -86,7 +79,7 @@ func cut(packed []byte, bits int) []byte {
 }
 
 func audit(packed []byte, o Options) Result {
-	a := must(New(blockBits, o))
+	a := testbits.Must(New(blockBits, o))
 	for block := range slices.Chunk(packed, blockBytes) {
 		a.Add(block)
 	}
@@ -97,7 +90,7 @@ func scheme(k, g int, taps ...int) embedding.Key { return embedding.Key{{K: k, G
 
 // randomTaps includes tap 1, so that the key has only one reading.
 func randomTaps(k, g int) embedding.Key {
-	s := must(embedding.RandomTaps(testbits.Stream("taps"), embedding.Scheme{K: k, G: g}))
+	s := testbits.Must(embedding.RandomTaps(testbits.Stream("taps"), embedding.Scheme{K: k, G: g}))
 	return scheme(k, g, slices.Compact(append([]int{1}, s.Taps...))...)
 }
 
@@ -213,9 +206,9 @@ func longRun(short int) int {
 
 // wantNothing audits carrier-1 after change has had each block.
 func wantNothing(t *testing.T, blocks int, change func(block []byte)) {
-	a, carrier, block := must(New(blockBits, Options{})), testbits.Stream("carrier-1"), make([]byte, blockBytes)
+	a, carrier, block := testbits.Must(New(blockBits, Options{})), testbits.Stream("carrier-1"), make([]byte, blockBytes)
 	for range blocks {
-		must(io.ReadFull(carrier, block))
+		testbits.Must(io.ReadFull(carrier, block))
 		change(block)
 		a.Add(block)
 	}
@@ -229,11 +222,11 @@ func wantNothing(t *testing.T, blocks int, change func(block []byte)) {
 func TestCleanBlocks(t *testing.T) { wantNothing(t, longRun(3), func([]byte) {}) }
 
 func TestSealedZeros(t *testing.T) {
-	codec := must(embedding.NewCodec(scheme(55, 5), blockBits))
-	sender := must(sealed.NewSender(codec, sealed.Secret{1}, bytes.NewReader(make([]byte, 1<<20)), testbits.Stream("nonces")))
+	codec := testbits.Must(embedding.NewCodec(scheme(55, 5), blockBits))
+	sender := testbits.Must(sealed.NewSender(codec, sealed.Secret{1}, bytes.NewReader(make([]byte, 1<<20)), testbits.Stream("nonces")))
 	wantNothing(t, longRun(1), func(block []byte) {
-		if must(sender.Next()) {
-			must(block, sender.Seal(block))
+		if testbits.Must(sender.Next()) {
+			testbits.Must(block, sender.Seal(block))
 		}
 	})
 }
@@ -259,7 +252,7 @@ func (c *endsLater) Err() error {
 }
 
 func TestCancelledBlockDoesNotCount(t *testing.T) {
-	a, block := must(New(blockBits, Options{Workers: 1})), embedded(clean(1), scheme(55, 5), nil)
+	a, block := testbits.Must(New(blockBits, Options{Workers: 1})), embedded(clean(1), scheme(55, 5), nil)
 	if err := a.AddContext(&endsLater{t.Context(), 10}, block); !errors.Is(err, context.Canceled) || a.Result().Blocks != 0 {
 		t.Fatalf("got %v, %+v", err, a.Result())
 	}

@@ -137,7 +137,7 @@ func FuzzAdd(f *testing.F) {
 		for i := int(noise); i < len(packed) && len(unit) > 0; i++ {
 			packed[i] = unit[i%len(unit)]
 		}
-		a := must(New(n, Options{MaxPeriod: 40}))
+		a := testbits.Must(New(n, Options{MaxPeriod: 40}))
 		a.Add(packed)
 		if codec, err := embedding.NewCodec(scheme(int(k), len(unit)-3), n); err == nil {
 			codec.Mark(packed)

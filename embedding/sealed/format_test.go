@@ -17,10 +17,10 @@ import (
 
 // sealWith seals a frame of any header fields, as only a holder of the secret can.
 func sealWith(codec *embedding.Codec, f Frame) []byte {
-	sender := must(NewSender(codec, secret, strings.NewReader(""), testbits.Stream("a")))
+	sender := testbits.Must(NewSender(codec, secret, strings.NewReader(""), testbits.Stream("a")))
 	sender.frame, sender.loaded = f, true
 	block := make([]byte, bitpack.Bytes(codec.BlockBits()))
-	return must(block, sender.Seal(block))
+	return testbits.Must(block, sender.Seal(block))
 }
 
 func TestNewerFormatIsNamed(t *testing.T) {
@@ -37,13 +37,13 @@ func TestFormat1(t *testing.T) {
 		BlockBits       int `json:"block_bits"`
 		Secret, Message string
 	}
-	if err := json.Unmarshal(must(os.ReadFile("testdata/format1.json")), &fixture); err != nil {
+	if err := json.Unmarshal(testbits.Must(os.ReadFile("testdata/format1.json")), &fixture); err != nil {
 		t.Fatal(err)
 	}
-	codec := must(embedding.NewCodec(fixture.Key, fixture.BlockBits))
+	codec := testbits.Must(embedding.NewCodec(fixture.Key, fixture.BlockBits))
 	written := append([][]byte{carrier(codec, "untouched")}, hide(codec, []byte(fixture.Message), "format1")...)
-	stored := slices.Collect(slices.Chunk(must(os.ReadFile("testdata/format1.bin")), fixture.BlockBits/8))
-	messages, outputs, err := reveal(codec, must(ParseSecret(fixture.Secret)), stored)
+	stored := slices.Collect(slices.Chunk(testbits.Must(os.ReadFile("testdata/format1.bin")), fixture.BlockBits/8))
+	messages, outputs, err := reveal(codec, testbits.Must(ParseSecret(fixture.Secret)), stored)
 	if err != nil || len(messages) != 1 || !messages[0].Complete() || string(outputs[0].data) != fixture.Message {
 		t.Errorf("got %v, %v", messages, err)
 	}
@@ -69,7 +69,7 @@ func FuzzOpen(f *testing.F) {
 		for i, b := range noise {
 			block[(int(at)+i)%len(block)] ^= b
 		}
-		receiver := must(NewReceiver(codec, secret))
+		receiver := testbits.Must(NewReceiver(codec, secret))
 		assembler := Assembler{Create: func(int) (io.WriterAt, error) { return discard{}, nil }}
 		first, ok := receiver.Open(block)
 		if ok && (!first.Damaged && !bytes.Equal(first.Data, message[:43]) || assembler.Add(first) != nil) {

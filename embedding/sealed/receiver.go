@@ -2,7 +2,7 @@ package sealed
 
 import "rbglab/embedding"
 
-// Receiver finds frames in blocks.
+// Receiver finds frames in blocks. It is not safe for concurrent use.
 type Receiver struct{ envelope envelope }
 
 // NewReceiver prepares to open the frames that were sealed with codec and secret.

@@ -22,20 +22,13 @@ import (
 
 var secret = Secret(testbits.Bytes("secret-1", 32))
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // smallCodec has 1003 segments: 43 bytes of payload and 3 spare bits.
 func smallCodec() *embedding.Codec {
-	return must(embedding.NewCodec(embedding.Key{{K: 20, G: 5}}, 25*1003))
+	return testbits.Must(embedding.NewCodec(embedding.Key{{K: 20, G: 5}}, 25*1003))
 }
 
 func paperCodec() *embedding.Codec {
-	return must(embedding.NewCodec(embedding.Key{{K: 55, G: 5}}, 1_000_000))
+	return testbits.Must(embedding.NewCodec(embedding.Key{{K: 55, G: 5}}, 1_000_000))
 }
 
 func carrier(codec *embedding.Codec, label string) []byte {
@@ -44,10 +37,10 @@ func carrier(codec *embedding.Codec, label string) []byte {
 
 // hide returns the blocks that carry message. The label seeds carrier and nonces.
 func hide(codec *embedding.Codec, message []byte, label string) (blocks [][]byte) {
-	sender := must(NewSender(codec, secret, iotest.DataErrReader(bytes.NewReader(message)), testbits.Stream(label)))
-	for must(sender.Next()) {
+	sender := testbits.Must(NewSender(codec, secret, iotest.DataErrReader(bytes.NewReader(message)), testbits.Stream(label)))
+	for testbits.Must(sender.Next()) {
 		block := carrier(codec, fmt.Sprint(label, len(blocks)))
-		blocks = append(blocks, must(block, sender.Seal(block)))
+		blocks = append(blocks, testbits.Must(block, sender.Seal(block)))
 	}
 	return blocks
 }
@@ -75,7 +68,7 @@ func reveal(codec *embedding.Codec, secret Secret, blocks [][]byte) ([]Message, 
 		},
 		Done: func(number int) error { outputs[number-1].done = true; return nil },
 	}
-	receiver := must(NewReceiver(codec, secret))
+	receiver := testbits.Must(NewReceiver(codec, secret))
 	for _, block := range blocks {
 		if frame, ok := receiver.Open(block); ok {
 			if err := assembler.Add(frame); err != nil {
@@ -90,8 +83,8 @@ func TestShuffledMessagesComeBackWhole(t *testing.T) {
 	testbits.Check(t, func(t *rapid.T) {
 		k := rapid.IntRange(2, 80).Draw(t, "K")
 		base := embedding.Scheme{K: k, G: rapid.IntRange(1-k, 9).Draw(t, "G")}
-		key := must(embedding.RandomSchedule(testbits.Stream(base.String()), base, rapid.IntRange(1, 4).Draw(t, "steps")))
-		codec := must(embedding.NewCodec(key, 100+key.Period()*(rapid.IntRange(700, 900).Draw(t, "segments")/len(key))))
+		key := testbits.Must(embedding.RandomSchedule(testbits.Stream(base.String()), base, rapid.IntRange(1, 4).Draw(t, "steps")))
+		codec := testbits.Must(embedding.NewCodec(key, 100+key.Period()*(rapid.IntRange(700, 900).Draw(t, "segments")/len(key))))
 		blocks := [][]byte{carrier(codec, "untouched")}
 		var sent, got []string
 		for i := range rapid.IntRange(1, 3).Draw(t, "messages") {
@@ -153,7 +146,7 @@ func TestLossesAreNamed(t *testing.T) {
 
 func TestEveryEmbeddedBitIsAuthenticated(t *testing.T) {
 	codec := smallCodec()
-	block, receiver := hide(codec, []byte("x"), "a")[0], must(NewReceiver(codec, secret))
+	block, receiver := hide(codec, []byte("x"), "a")[0], testbits.Must(NewReceiver(codec, secret))
 	for start := range codec.Segments() {
 		bitpack.Flip(block, start)
 		frame, ok := receiver.Open(block)
@@ -176,12 +169,12 @@ func TestWrongSecretFindsNothing(t *testing.T) {
 func TestEveryEmbeddedBitIsUnbiased(t *testing.T) {
 	const seals = 2000
 	codec := smallCodec()
-	sender := must(NewSender(codec, secret, bytes.NewReader(make([]byte, 5)), testbits.Stream("nonces")))
-	must(sender.Next())
+	sender := testbits.Must(NewSender(codec, secret, bytes.NewReader(make([]byte, 5)), testbits.Stream("nonces")))
+	testbits.Must(sender.Next())
 	block, bits := carrier(codec, "a"), make([]byte, bitpack.Bytes(codec.Capacity()))
 	ones := make([]float64, codec.Capacity())
 	for range seals {
-		codec.Decode(must(block, sender.Seal(block)), bits)
+		codec.Decode(testbits.Must(block, sender.Seal(block)), bits)
 		for i := range ones {
 			ones[i] += float64(bitpack.Bit(bits, i))
 		}
@@ -201,7 +194,7 @@ func TestCapacityAtThePapersSetting(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	tiny := must(embedding.NewCodec(embedding.Key{{K: 4096, G: 5}}, 1_000_000))
+	tiny := testbits.Must(embedding.NewCodec(embedding.Key{{K: 4096, G: 5}}, 1_000_000))
 	if _, err := NewReceiver(tiny, secret); err == nil || Payload(tiny) != 0 || Frames(tiny, 1) != 0 {
 		t.Error("243 segments were taken to hold a frame")
 	}
@@ -209,7 +202,7 @@ func TestRefusals(t *testing.T) {
 		t.Error("an empty secret was accepted")
 	}
 	truncated := io.MultiReader(strings.NewReader("abc"), iotest.ErrReader(io.ErrUnexpectedEOF))
-	sender := must(NewSender(smallCodec(), secret, truncated, testbits.Stream("a")))
+	sender := testbits.Must(NewSender(smallCodec(), secret, truncated, testbits.Stream("a")))
 	for range 2 {
 		if more, err := sender.Next(); more || !errors.Is(err, io.ErrUnexpectedEOF) {
 			t.Errorf("a truncated message gave %v, %v", more, err)
@@ -229,13 +222,13 @@ func TestSecretIsNotPrinted(t *testing.T) {
 	holder := struct{ Secret Secret }{secret}
 	for _, text := range []string{
 		fmt.Sprintf("%v %+v %#v %x %d %s", holder, holder, holder, secret, &secret, secret),
-		string(must(json.Marshal(holder))),
+		string(testbits.Must(json.Marshal(holder))),
 	} {
 		if strings.ContainsAny(text, "0123456789") || !strings.Contains(text, redacted) {
 			t.Errorf("printed %s", text)
 		}
 	}
-	if must(ParseSecret(secret.Hex())) != secret {
+	if testbits.Must(ParseSecret(secret.Hex())) != secret {
 		t.Error("Hex and ParseSecret disagree")
 	}
 	for _, bad := range []string{"", secret.Hex()[2:], secret.Hex() + "00", "z" + secret.Hex()[1:]} {
@@ -248,8 +241,8 @@ func TestSecretIsNotPrinted(t *testing.T) {
 func BenchmarkStream(b *testing.B) {
 	codec := paperCodec()
 	block := carrier(codec, "carrier-1")
-	sender := must(NewSender(codec, secret, testbits.Stream("message-1"), testbits.Stream("nonces")))
-	receiver := must(NewReceiver(codec, secret))
+	sender := testbits.Must(NewSender(codec, secret, testbits.Stream("message-1"), testbits.Stream("nonces")))
+	receiver := testbits.Must(NewReceiver(codec, secret))
 	run := func(name string, op func() bool) {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
@@ -261,7 +254,7 @@ func BenchmarkStream(b *testing.B) {
 			b.ReportMetric(float64(b.N*codec.BlockBits())/1e9/b.Elapsed().Seconds(), "Gb/s")
 		})
 	}
-	seal := func() bool { return must(sender.Next()) && sender.Seal(block) == nil }
+	seal := func() bool { return testbits.Must(sender.Next()) && sender.Seal(block) == nil }
 	seal()
 	run("Seal", seal)
 	run("Open", func() bool { frame, _ := receiver.Open(block); return frame.Data != nil })

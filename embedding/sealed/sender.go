@@ -10,7 +10,8 @@ import (
 	"rbglab/internal/bitpack"
 )
 
-// Sender cuts one message into frames and seals them into blocks.
+// Sender cuts one message into frames and seals them into blocks. It is not
+// safe for concurrent use.
 type Sender struct {
 	envelope envelope
 	message  *bufio.Reader
