@@ -105,6 +105,7 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	switch msg := msg.(type) {
 	case pollMsg:
 		a.commands = append(a.commands, poll())
+		a.tour.repairWhenDue()
 	case finishMsg:
 		msg()
 	case tea.WindowSizeMsg:
@@ -176,6 +177,7 @@ func (a *app) keys() []binding {
 		}},
 		{"o", "o", "source", "open a port, file, address, profile or the simulator", func(string) { a.openPicker() }},
 		{"p", "p", "", "save the settings as a profile", func(string) { a.saveProfile() }},
+		a.blockLengthKey(),
 		{"?", "?", "help", "this list", func(string) { a.open(&page{app: a, title: "Keys", text: a.help}) }},
 		{"q", "q", "quit", "quit and print the last table; ctrl+c does not ask", func(string) { a.whenFree("quit", a.quit) }},
 	}

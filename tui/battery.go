@@ -32,7 +32,6 @@ func (b *batteryScreen) keys() []binding {
 		{"i", "i", "verdict", "the verdicts, the repair and the audit in full", func(string) {
 			b.withTable(func() { b.open(&page{app: b.app, title: "Verdict", text: b.details}) })
 		}},
-		b.blockLengthKey(),
 	}
 }
 
@@ -64,13 +63,17 @@ func (b *batteryScreen) write() {
 		b.report(errStillRunning)
 		return
 	}
-	r, save := *b.now.Battery, b.options.SaveBattery
-	b.saveReport("battery.html", func(path string, replace bool) error { return save(path, replace, r) })
+	saveReport(b.app, "battery.html", *b.now.Battery, b.options.SaveBattery)
 }
 
-// result returns the table to draw: before the first run, an empty one for the present settings.
+// begun reports whether there is a run to show. One that ended without a block is none.
+func (b *batteryScreen) begun() bool {
+	return b.now.Battery != nil && (b.now.Battery.Original.Blocks > 0 || b.running(lab.BatteryJob))
+}
+
+// result returns the table to draw: without a run, an empty one for the present settings.
 func (b *batteryScreen) result() lab.Result {
-	if b.now.Battery != nil {
+	if b.begun() {
 		return *b.now.Battery
 	}
 	p := b.now.Profile
@@ -88,13 +91,16 @@ func (b *batteryScreen) view(width, height int) []string {
 	for i, test := range tests {
 		rows = append(rows, t.line(i == b.test, t.testName(test), func(c lab.Column) sp80022.RowSummary { return c.Worst(test) }))
 	}
-	head := slices.Concat([]string{b.status(r, width)}, staleLine(b.now.BatteryStale, r), t.header("worst row of each"))
+	head := slices.Concat([]string{b.status(r, width)}, staleLine(b.begun() && b.now.BatteryStale, r), t.header("worst row of each"))
 	foot := slices.Concat([]string{t.verdicts(), b.auditLine(r)}, b.failure(lab.BatteryJob, width, 2))
 
 	// The 15 tests come first, then a repair's caveat, then the table's second heading, then the reasons.
-	const caveatLines = 2
+	caveatLines := 2
+	if width >= roomForBriefCaveat {
+		caveatLines = 1
+	}
 	spare := height - len(head) - len(rows) - len(foot)
-	if spare < 0 || r.Repair != nil && spare < caveatLines {
+	if spare < 0 || r.Repair != nil && spare < 2 {
 		head, spare = head[:len(head)-1], spare+1
 	}
 	if r.Repair != nil {
@@ -115,6 +121,8 @@ func (b *batteryScreen) view(width, height int) []string {
 func (b *batteryScreen) status(r lab.Result, width int) string {
 	rest := lab.Count(r.Original.Blocks, "block")
 	switch wanted := lab.BlocksOf(b.now.Profile); {
+	case r.Original.Blocks == 0 && b.sourceEnds():
+		rest = keyInk.on("s") + " tests up to " + lab.Count(wanted, "block")
 	case r.Original.Blocks == 0:
 		rest = keyInk.on("s") + " tests " + lab.Count(wanted, "block")
 	case r.Partial:
@@ -145,11 +153,14 @@ func (b *batteryScreen) auditLine(r lab.Result) string {
 		finding = r.Audit.Summary()
 	case b.running(lab.BatteryJob):
 		finding = faint.on("searching…")
-	case b.now.Battery != nil:
+	case b.begun():
 		finding = faint.on("not done")
 	}
 	return " " + strong.on("Audit") + " " + finding
 }
+
+// briefCaveat follows a number of blocks where [lab.RepairCaveat] has no room.
+const briefCaveat, roomForBriefCaveat = " repaired, chosen on the test: no evidence of better randomness.", 80
 
 var rowNames = regexp.MustCompile(` \([^;]*\);`)
 
@@ -159,6 +170,9 @@ func (b *batteryScreen) remarks(r lab.Result, width, most int) []string {
 		text := repairSentence(*r.Repair)
 		if len(r.Repair.Blocks) == 0 {
 			return paragraph(warn, text, width, most)
+		}
+		if most == 1 {
+			return paragraph(warn, lab.Count(len(r.Repair.Blocks), "block")+briefCaveat, width, most)
 		}
 		if len(paragraph(plain, text+" "+lab.RepairCaveat, width, most+1)) > most {
 			if text = fmt.Sprintf("Repair (%s): %s.", r.Repair.Method, lab.Count(len(r.Repair.Blocks), "block")); r.Repair.Obstacle != "" {

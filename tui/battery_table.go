@@ -155,14 +155,17 @@ func figure(row sp80022.RowSummary, value float64, decimals int) string {
 // gaugeFrom is the left end of a gauge, whose right end is 1.
 const gaugeFrom = 0.95
 
-// gauge draws a proportion as a dot, and its threshold as a bar.
+// gauge draws a proportion as a dot, and its threshold as a bar. Off the scale,
+// the dot becomes an arrow and the bar is left out.
 func gauge(row sp80022.RowSummary, width int) string {
 	at := func(share float64) int {
-		return clamp(int(math.Round((share-gaugeFrom)/(1-gaugeFrom)*float64(width-1))), 0, width-1)
+		return int(math.Round((share - gaugeFrom) / (1 - gaugeFrom) * float64(width-1)))
 	}
 	var line stroke
 	for x := range width {
 		switch need := at(row.Threshold); {
+		case x == 0 && at(row.Proportion) < 0:
+			line.add(verdictInk(row.Verdict), "◂")
 		case x == at(row.Proportion):
 			line.add(verdictInk(row.Verdict), "●")
 		case x == need:

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -147,6 +148,40 @@ func TestCharts(t *testing.T) {
 	} {
 		if !slices.Equal(c.got, c.want) {
 			t.Errorf("got %q, want %q", c.got, c.want)
+		}
+	}
+}
+
+func TestWrapKeepsFlagsWhole(t *testing.T) {
+	if got := wrap(plain, "accept them with --adc-bits", 24); len(got) != 2 || got[1] != "--adc-bits" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestGaugeShowsWhatIsOffItsScale(t *testing.T) {
+	for _, c := range []struct {
+		proportion, threshold float64
+		want                  string
+	}{{0.99, 0.97, "··│─●─"}, {1, 0.92, "─────●"}, {0.9, 0.92, "◂─────"}, {0, 0.98, "◂··│──"}} {
+		if got := ansi.Strip(gauge(sp80022.RowSummary{Proportion: c.proportion, Threshold: c.threshold}, 6)); got != c.want {
+			t.Errorf("%v against %v: got %s, want %s", c.proportion, c.threshold, got, c.want)
+		}
+	}
+}
+
+// The keys leave out o, which could open a real port.
+func TestMashedKeysKeepTheFrame(t *testing.T) {
+	t.Chdir(t.TempDir())
+	p := quickProfile()
+	p.Tour, p.Blocks = true, 3
+	r, random := newRig(t, p), rand.New(rand.NewPCG(1, 1))
+	keys := strings.Fields("1 2 3 4 5 s s y y n r i m c f k b p w ? - up down left right end enter enter esc esc space space backspace")
+	for range 500 {
+		r.hit(keys[random.IntN(len(keys))])
+		r.Update(pollMsg{})
+		r.Update(tea.WindowSizeMsg{Width: 1 + random.IntN(170), Height: 1 + random.IntN(55)})
+		if lines := strings.Split(r.screen(), "\n"); len(lines) != r.height {
+			t.Fatalf("%d lines in a window of %d×%d:\n%s", len(lines), r.width, r.height, r.screen())
 		}
 	}
 }

@@ -56,12 +56,13 @@ func newRig(t *testing.T, p profiles.Profile) rig {
 	}
 	bench := lab.NewBench(t.Context(), p, connect.Options{}, 1)
 	t.Cleanup(bench.Close)
-	return rig{newApp(bench, Options{}), t}
+	discard := func(string, bool, lab.Result) error { return nil }
+	return rig{newApp(bench, Options{SaveBattery: discard}), t}
 }
 
 var namedKeys = map[string]tea.KeyType{
 	"up": tea.KeyUp, "down": tea.KeyDown, "left": tea.KeyLeft, "right": tea.KeyRight, "shift+right": tea.KeyShiftRight,
-	"enter": tea.KeyEnter, "esc": tea.KeyEsc, "tab": tea.KeyTab, "space": tea.KeySpace, "end": tea.KeyEnd,
+	"enter": tea.KeyEnter, "esc": tea.KeyEsc, "tab": tea.KeyTab, "space": tea.KeySpace, "end": tea.KeyEnd, "backspace": tea.KeyBackspace,
 }
 
 // hit presses named keys and types anything else. It waits for the work that a key puts off.

@@ -3,6 +3,7 @@ package tui
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"rbglab/extractor"
 	"rbglab/internal/lab"
@@ -30,11 +31,17 @@ func (a *app) runKey(kind lab.JobKind, verb, help string, start func()) binding 
 	return binding{"s", "s", verb, help, func(string) { a.whenFree(verb, start) }}
 }
 
+// sourceEnds reports a file or a pipe.
+func (a *app) sourceEnds() bool {
+	d := a.now.Signal.Origin.Device
+	return d != nil && d.Finite
+}
+
 // renewKey starts a job on new bits.
 func (a *app) renewKey(start func()) binding {
 	return binding{"n", "n", "new bits", "start on new bits; otherwise every run takes the same ones", func(string) {
-		if d := a.now.Signal.Origin.Device; d != nil && d.Finite {
-			a.tell(warn, "a file has no other bits to give: o opens another source")
+		if a.sourceEnds() {
+			a.tell(warn, "a file or a pipe has no other bits to give: o opens another source")
 			return
 		}
 		a.whenFree("start anew", func() {
@@ -60,7 +67,7 @@ func (a *app) statusLine(kind lab.JobKind, title, rest string, width int) string
 		}
 		return spread(" "+title, count+"… ", width)
 	}
-	if count += fmt.Sprintf(" %*d/%d ", len(fmt.Sprint(p.Total)), p.Done, p.Total); p.Left > 0 {
+	if count += fmt.Sprintf(" %*d/%d ", len(fmt.Sprint(p.Total)), p.Done, p.Total); p.Left > 0 && !reconnecting(a.now.Signal) {
 		left = lab.Duration(p.Left) + " left"
 	}
 	const narrowest, widest, timeWidth = 6, 40, 10
@@ -71,10 +78,15 @@ func (a *app) statusLine(kind lab.JobKind, title, rest string, width int) string
 
 // failure says why the latest job ended early, if it was of that kind.
 func (a *app) failure(kind lab.JobKind, width, most int) []string {
-	if job := a.now.Job; job.Kind == kind && job.Err != nil {
-		return paragraph(bad, job.Err.Error(), width, most)
+	job := a.now.Job
+	if job.Kind != kind || job.Err == nil {
+		return nil
 	}
-	return nil
+	text := job.Err.Error()
+	if strings.Contains(text, "--block-bits") {
+		text += blockLengthHint
+	}
+	return paragraph(bad, text, width, most)
 }
 
 // staleLine names the settings that a result was made under, once they are no longer the present ones.

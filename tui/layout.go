@@ -49,7 +49,10 @@ func wrap(i ink, text string, width int) []string {
 	if text == "" {
 		return nil
 	}
-	lines := strings.Split(ansi.Wrap(textio.Printable(text), max(width, 2), ""), "\n")
+	// Wrap breaks at any hyphen, which would cut a flag such as --quantize in two.
+	const unbreakable = "\u2011"
+	text = ansi.Wrap(strings.ReplaceAll(textio.Printable(text), "-", unbreakable), max(width, 2), "")
+	lines := strings.Split(strings.ReplaceAll(text, unbreakable, "-"), "\n")
 	for n, line := range lines {
 		lines[n] = i.on(line)
 	}

@@ -17,6 +17,7 @@ type messageScreen struct {
 	*app
 	line, path string // the message is the file at path, or else the line
 	seal       bool
+	earlier    *lab.Demo // of the message before, which the bench keeps if this one fails or is stopped
 }
 
 func (*messageScreen) title() string { return "Message" }
@@ -66,6 +67,7 @@ func (m *messageScreen) sendWith(change func()) {
 }
 
 func (m *messageScreen) send() {
+	m.earlier = m.now.Demo
 	if m.path != "" {
 		m.bench.StartDemoFile(m.path, m.seal)
 	} else {
@@ -73,12 +75,12 @@ func (m *messageScreen) send() {
 	}
 }
 
-// demo returns what was sent last, or nil while another message is on its way.
-func (a *app) demo() *lab.Demo {
-	if a.running(lab.DemoJob) {
+// demo returns what became of the message on screen, or nil if it has not arrived.
+func (m *messageScreen) demo() *lab.Demo {
+	if m.running(lab.DemoJob) || m.now.Demo == m.earlier {
 		return nil
 	}
-	return a.now.Demo
+	return m.now.Demo
 }
 
 func (m *messageScreen) view(width, height int) []string {

@@ -118,11 +118,13 @@ func (p *picker) openProfile(name string) error {
 	return nil
 }
 
-var errStandardInput = errors.New("standard input is the keyboard here: name a file or a port")
+const standardInput = "-"
+
+var errStandardInput = errors.New("standard input can be opened only at the start: name a file or a port")
 
 // switchTo applies a change of source, which ends a running job, and shows the new signal.
 func (p *picker) switchTo(profile profiles.Profile, apply func() error) {
-	if profile.Source.Address == "-" {
+	if profile.Source.Address == standardInput {
 		p.report(errStandardInput)
 		return
 	}
@@ -137,8 +139,8 @@ func (p *picker) keys() []binding {
 	return []binding{
 		scrollKeys(&p.row, len(p.choices()), "choose", ""),
 		{keys: "enter", label: "enter", brief: "open", do: func(string) { p.choices()[p.row].open() }},
-		{keys: "r", label: "r", brief: "look again", do: func(string) { p.scan() }},
 		{keys: "esc q o", label: "esc", brief: "back", do: func(string) { p.close() }},
+		{keys: "r", label: "r", brief: "look again", do: func(string) { p.scan() }},
 	}
 }
 

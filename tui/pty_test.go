@@ -36,7 +36,7 @@ func expect(t *testing.T, text string, patterns ...string) {
 // digitizer streams noise with codes from 64 to 191 into a pty, until it is unplugged.
 func digitizer(t *testing.T) (port string, unplug func()) {
 	master, slave := openPty(t)
-	must(term.MakeRaw(int(slave.Fd())))
+	testbits.Must(term.MakeRaw(int(slave.Fd())))
 	fd, pulled, gone := int(master.Fd()), make(chan struct{}), make(chan struct{})
 	if err := syscall.SetNonblock(fd, true); err != nil {
 		t.Fatal(err)
@@ -51,7 +51,7 @@ func digitizer(t *testing.T) (port string, unplug func()) {
 				return
 			case <-time.After(4 * time.Millisecond):
 			}
-			must(noise.Read(codes))
+			testbits.Must(noise.Read(codes))
 			for i := range codes {
 				codes[i] = 64 + codes[i]/2
 			}
@@ -83,7 +83,7 @@ func TestSerialDigitizer(t *testing.T) {
 	c.shows("Approximate Entropy, row 1 of 1", "0.0000 FAIL", "embedded fails in 5 blocks: 1 2 3 4 5")
 	c.send("qw", "run.json", keyEnter)
 	c.shows("Saved run.json")
-	expect(t, string(must(os.ReadFile(filepath.Join(c.cmd.Dir, "run.json")))), `"verdict": "fail"`, `"order": 4`, `"lsbs": 6`)
+	expect(t, string(testbits.Must(os.ReadFile(filepath.Join(c.cmd.Dir, "run.json")))), `"verdict": "fail"`, `"order": 4`, `"lsbs": 6`)
 
 	unplug()
 	c.send("1")
@@ -93,7 +93,7 @@ func TestSerialDigitizer(t *testing.T) {
 }
 
 func TestEmulatedScope(t *testing.T) {
-	server := must(emulator.Start(emulator.Config{Seed: 1, Points: 12000, Faults: []string{"clipping"}}))
+	server := testbits.Must(emulator.Start(emulator.Config{Seed: 1, Points: 12000, Faults: []string{"clipping"}}))
 	defer server.Close()
 	c := start(t, server.Args()...)
 	c.shows("DS1054Z SIMULATED", "health FAILED", "! clipping", "SCPI :")
@@ -102,7 +102,7 @@ func TestEmulatedScope(t *testing.T) {
 }
 
 func TestRecordedLaserIsTooShort(t *testing.T) {
-	c := start(t, must(filepath.Abs(testbits.Sample(t, "santafe_laser.u8"))))
+	c := start(t, testbits.Must(filepath.Abs(testbits.Sample(t, "santafe_laser.u8"))))
 	c.shows("santafe_laser.u8", "ADC codes", "10,093 samples", "50,448 bits, too few for one block", "record 200,003 samples", "--block-bits 50448")
 	c.send("3s")
 	c.shows("[3 Battery]", "too few for one block")
@@ -112,16 +112,17 @@ func TestRecordedLaserIsTooShort(t *testing.T) {
 
 func TestTour(t *testing.T) {
 	c := start(t, "--profile", "demo", "--blocks", "10", "--seed", "1", "--points", "65536")
-	c.shows("1/9", "A simulated laser")
+	c.shows("1/10", "A simulated laser")
 	for _, want := range [][]string{
-		{"2/9", "order ◂ 0 ▸", "is not flat"},
-		{"3/9", "order ◂ 3 ▸", "equally likely"},
-		{"4/9", "segments of K = 13"},
-		{"5/9", "At K = 13 the battery notices: Serial fails", "Frequency", "Linear Complexity", "0.980561", "Audit"},
-		{"6/9", "At K = 55"},
-		{"7/9", "rule every 60 bits", "hidden rule: K=55 G=5"},
-		{"8/9", "identical to what was sent", "recovers a key and reads with it"},
-		{"9/9", "identical to what was sent", "finds nothing", "Encrypted first"},
+		{"2/10", "order ◂ 0 ▸", "is not flat"},
+		{"3/10", "order ◂ 3 ▸", "equally likely"},
+		{"4/10", "segments of K = 13"},
+		{"5/10", "At K = 13 the battery notices: Serial fails", "Frequency", "Linear Complexity", "0.980561", "Audit"},
+		{"6/10", "At K = 55 every test passes"},
+		{"7/10", "nothing needs repair"},
+		{"8/10", "rule every 60 bits", "hidden rule: K=55 G=5"},
+		{"9/10", "identical to what was sent", "recovers a key and reads with it"},
+		{"10/10", "identical to what was sent", "finds nothing", "Encrypted first"},
 		{"The tour is over"},
 	} {
 		c.send(" ")
@@ -153,7 +154,7 @@ func TestLeavingDuringARun(t *testing.T) {
 			c.shows("so far")
 			way.leave(c)
 			expect(t, c.exits(way.status), "PARTIAL", "Frequency")
-			if left := must(os.ReadDir(c.cmd.Dir)); len(left) > 0 {
+			if left := testbits.Must(os.ReadDir(c.cmd.Dir)); len(left) > 0 {
 				t.Errorf("left behind: %v", left)
 			}
 		})
@@ -161,7 +162,7 @@ func TestLeavingDuringARun(t *testing.T) {
 }
 
 func TestPanicRestoresTheTerminal(t *testing.T) {
-	c := startWith(t, exec.Command(must(os.Executable())), panicVariable+"=1")
+	c := startWith(t, exec.Command(testbits.Must(os.Executable())), panicVariable+"=1")
 	c.shows("[1 Signal]")
 	c.send("3s")
 	c.shows("Audit hidden rule", "s start")

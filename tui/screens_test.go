@@ -10,9 +10,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/embedding"
 	"rbglab/extractor"
-	"rbglab/internal/lab"
 	"rbglab/profiles"
-	"rbglab/sp80022"
 )
 
 func TestSignalFollowsTheArrows(t *testing.T) {
@@ -85,7 +83,9 @@ func TestOutsideTextCannotDriveTheTerminal(t *testing.T) {
 	r.hit("5", "f", path[:len(path)-5], "tab", "enter")
 	r.shows("red?]0;title??2J? alert", "identical to what was sent")
 	r.hit("f", "no-such-file", "enter")
-	r.shows("there is no file no-such-file")
+	if screen := r.shows("there is no file no-such-file"); strings.Contains(screen, "identical to what was sent") {
+		t.Errorf("the earlier message passes for this one:\n%s", screen)
+	}
 }
 
 func TestSaveProfileAsksBeforeReplacing(t *testing.T) {
@@ -98,7 +98,9 @@ func TestSaveProfileAsksBeforeReplacing(t *testing.T) {
 			t.Fatalf("got %+v, %v; want order %d", p, err, order)
 		}
 	}
-	r.hit("p", "mine", "enter")
+	r.hit("p", "mine/", "enter")
+	r.shows("Save the profile as mine/▏", "cannot name a profile")
+	r.hit("backspace", "enter")
 	saved(3)
 	r.hit("right", "p", "mine", "enter")
 	r.shows("The profile mine exists. Replace it?")
@@ -134,7 +136,13 @@ func TestPickerOpensAFile(t *testing.T) {
 	if screen := r.shows("ramp.raw", "3000 samples", "too few for one block"); strings.Contains(screen, "SIMULATED") {
 		t.Errorf("a file is called simulated:\n%s", screen)
 	}
-	r.hit("l", "1000", "enter", "3", "s")
+	r.hit("3", "s")
+	r.shows("s tests up to 10 blocks", "(here: the key l)")
+	r.hit("4", "l", "1000", "enter", "3")
+	if screen := r.screen(); strings.Contains(screen, "STALE") {
+		t.Errorf("an empty table is called stale:\n%s", screen)
+	}
+	r.hit("s")
 	r.finish()
 	r.hit("w", path, "enter")
 	r.shows("10 blocks", "that file is the source")
@@ -149,29 +157,4 @@ func TestPortsShowTheirIdentity(t *testing.T) {
 	r.shows("▸ /dev/ttyACM0     serial 2341:0043 Uno A1")
 	r.hit("enter")
 	r.shows("/dev/ttyACM0▏", "Driver", "Sample format", "Baud")
-}
-
-func TestCaptionsTellTheTruth(t *testing.T) {
-	column := func(v sp80022.Verdict) lab.Column {
-		row := sp80022.RowSummary{Row: sp80022.Row{Test: sp80022.Serial}, Verdict: v, Tested: 1}
-		return lab.Column{Summary: sp80022.Summary{Verdict: v, Chance: 0.54, Rows: []sp80022.RowSummary{row}}}
-	}
-	for _, c := range []struct {
-		k                  int
-		original, embedded sp80022.Verdict
-		repair             *lab.Repair
-		want               string
-	}{
-		{55, sp80022.Pass, sp80022.Pass, nil, "every test passes"},
-		{55, sp80022.Pass, sp80022.Marginal, nil, "marginal, with 1 row missed, but a good source does as badly in 54 % of runs"},
-		{55, sp80022.Pass, sp80022.Pass, &lab.Repair{Blocks: []int{3, 17}}, "after repairing 2 blocks"},
-		{55, sp80022.Pass, sp80022.Fail, nil, "this run fails on Serial"},
-		{13, sp80022.Marginal, sp80022.Fail, nil, "the battery notices: Serial fails"},
-		{13, sp80022.Fail, sp80022.Fail, nil, "so does the original"},
-	} {
-		r := lab.Result{Key: embedding.Key{{K: c.k, G: 5}}, Original: column(c.original), Embedded: new(column(c.embedded)), Repair: c.repair}
-		if got := verdictCaption(r); !strings.Contains(got, c.want) || len(wrap(plain, got, 80-len(" 6/9   "))) > 2 {
-			t.Errorf("got %q, want two lines with %q", got, c.want)
-		}
-	}
 }

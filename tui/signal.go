@@ -27,9 +27,16 @@ func (s *signalScreen) keys() []binding {
 		{"i", "i", "health", "the source's identity, link, notes and every health check", func(string) {
 			s.open(&page{app: s.app, title: "Source and health", text: s.details})
 		}},
-		{"c", "c", "", "close the source and connect again", func(string) { s.whenFree("reconnect", s.bench.Reconnect) }},
-		s.blockLengthKey(),
+		{"c", "c", "", "close the source and connect again", func(string) { s.reconnect() }},
 	}
+}
+
+func (s *signalScreen) reconnect() {
+	if s.now.Profile.Source.Address == standardInput {
+		s.report(errStandardInput)
+		return
+	}
+	s.whenFree("reconnect", s.bench.Reconnect)
 }
 
 func (s *signalScreen) turn(orders, lsbs int) {
@@ -64,7 +71,7 @@ func (s *signalScreen) waiting(width, height int) []string {
 	if signal.Err != nil || signal.Ended && signal.Samples == 0 {
 		lines = s.warnings(width)
 	}
-	return slices.Concat([]string{""}, abridged(lines, height-3), []string{""}, paragraph(faint, "o opens another source; c tries this one again.", width, 2))
+	return slices.Concat([]string{""}, abridged(lines, height-3), []string{""}, paragraph(faint, "o opens another source, or changes how this one is read; c tries it again.", width, 2))
 }
 
 func (s *signalScreen) controls(width int) []string {

@@ -28,7 +28,7 @@ func (s *signalScreen) warnings(width int) (lines []string) {
 		add(bad, "reconnecting: "+signal.Origin.Status.LastFault)
 	}
 	if s.now.TooShort != nil {
-		add(warn, s.now.TooShort.Error()+" (here: the key l)")
+		add(warn, s.now.TooShort.Error()+blockLengthHint)
 	}
 	if signal.Overdrawn() {
 		add(warn, fmt.Sprintf("%s exceed the entropy bound of %.1f bit: they cannot all be random",
@@ -83,6 +83,9 @@ func (s *signalScreen) details(width int) []string {
 		add("address", signal.Origin.Settings.Address)
 		add("identity", device.Identity)
 		add("delivered", lab.Count(signal.Samples, "sample")+" in "+lab.Count(signal.Records, "record"))
+		if a := signal.Analysis; a.Values > 0 {
+			add("symbols", fmt.Sprintf("flatness p %.4f, bias %+.5f, serial correlation %+.4f", a.Flatness, a.Bias, a.SerialCorrelation))
+		}
 		add("link", status.State.String()+faults(*status))
 		add("last fault", status.LastFault)
 		add("SCPI", status.LastExchange)

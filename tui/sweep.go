@@ -60,12 +60,12 @@ func (s *sweepScreen) editList() {
 }
 
 func (s *sweepScreen) write() {
-	r, save := s.result(), s.options.SaveSweep
+	r := s.result()
 	if len(r.Points) == 0 {
 		s.tell(warn, "no point is finished yet: s starts the sweep")
 		return
 	}
-	s.saveReport("sweep.html", func(path string, replace bool) error { return save(path, replace, r) })
+	saveReport(s.app, "sweep.html", r, s.options.SaveSweep)
 }
 
 // result returns the sweep to draw: until one has something to show, the planned one.

@@ -22,6 +22,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/internal/lab"
+	"rbglab/internal/testbits"
 )
 
 var binary string
@@ -69,13 +70,6 @@ type terminal struct {
 // What a keyboard sends.
 const keyUp, keyDown, keyRight, keyEnter, keyCtrlC = "\x1b[A", "\x1b[B", "\x1b[C", "\r", "\x03"
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func openPty(t *testing.T) (master, slave *os.File) {
 	t.Helper()
 	master, slave, err := pty.Open()
@@ -96,7 +90,7 @@ func startWith(t *testing.T, cmd *exec.Cmd, environment ...string) *terminal {
 	c := &terminal{t: t, cmd: cmd, emulator: vt.NewEmulator(80, 24), exited: make(chan struct{})}
 	c.keyboard, c.line = openPty(t)
 	c.resize(80, 24)
-	c.modes = must(term.GetState(int(c.line.Fd())))
+	c.modes = testbits.Must(term.GetState(int(c.line.Fd())))
 	cmd.Dir = t.TempDir()
 	cmd.Env = append([]string{"TERM=xterm-256color", "HOME=" + cmd.Dir, "TMPDIR=" + cmd.Dir}, environment...)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = c.line, c.line, c.line
@@ -147,7 +141,9 @@ func (c *terminal) output() string {
 	return c.raw.String()
 }
 
-func (c *terminal) send(keys ...string) { must(c.keyboard.WriteString(strings.Join(keys, ""))) }
+func (c *terminal) send(keys ...string) {
+	testbits.Must(c.keyboard.WriteString(strings.Join(keys, "")))
+}
 
 func (c *terminal) shows(texts ...string) string {
 	c.t.Helper()
@@ -163,14 +159,14 @@ func (c *terminal) exits(status int) string {
 		c.t.Fatalf("the program does not end:\n%s", c.screen())
 	}
 	const end = "(all output read)"
-	must(c.line.WriteString(end))
+	testbits.Must(c.line.WriteString(end))
 	c.shows(end)
 	if got := c.cmd.ProcessState.ExitCode(); got != status {
 		c.t.Errorf("exit status %d, want %d:\n%s", got, status, c.screen())
 	}
 	const leaveScreen, mouseOn, mouseOff = "\x1b[?1049l", "\x1b[?1002h", "\x1b[?1002l"
 	output := c.output()
-	restored := *must(term.GetState(int(c.line.Fd()))) == *c.modes && strings.LastIndex(output, mouseOff) >= strings.LastIndex(output, mouseOn)
+	restored := *testbits.Must(term.GetState(int(c.line.Fd()))) == *c.modes && strings.LastIndex(output, mouseOff) >= strings.LastIndex(output, mouseOn)
 	if !restored || c.emulator.IsAltScreen() || c.emulator.CursorHidden() {
 		c.t.Error("the terminal was not restored")
 	}

@@ -24,6 +24,7 @@ type Options struct {
 	ASCII bool // draw without block, braille and box glyphs
 	// SaveBattery and SaveSweep write a report in the format that the path's extension names.
 	// Unless replace is set, an existing file gives an error that matches fs.ErrExist.
+	// Without them, no report is offered.
 	SaveBattery func(path string, replace bool, r lab.Result) error
 	SaveSweep   func(path string, replace bool, r lab.SweepResult) error
 }
@@ -33,6 +34,9 @@ type Options struct {
 func Run(ctx context.Context, bench *lab.Bench, o Options) error {
 	o.ASCII = o.ASCII || needsASCII(os.Getenv)
 	a := newApp(bench, o)
+	if isPipe(os.Stdin) && a.now.Profile.Source.Address != standardInput {
+		a.tell(warn, "what is piped in is not being read: start again with - as the source")
+	}
 	defer a.background.Wait() // a report that is being written is finished
 
 	const framesPerSecond = 30
@@ -47,4 +51,9 @@ func Run(ctx context.Context, bench *lab.Bench, o Options) error {
 		return fmt.Errorf("the terminal cannot be used (%w): try `rbglab run`, which needs none", err)
 	}
 	return nil
+}
+
+func isPipe(f *os.File) bool {
+	info, err := f.Stat()
+	return err == nil && info.Mode()&os.ModeNamedPipe != 0
 }
