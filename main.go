@@ -6,9 +6,14 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"rbglab/internal/cli"
 )
+
+// grace is how long the program has to keep its results before a further signal
+// kills it. It outlasts the two signals that one hang-up or timeout can bring.
+const grace = 3 * time.Second
 
 func main() {
 	// A closed pipe becomes a write error, so that ports are closed and drafts removed.
@@ -18,6 +23,7 @@ func main() {
 		stops = append(stops, syscall.SIGHUP)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), stops...)
+	context.AfterFunc(ctx, func() { time.AfterFunc(grace, stop) })
 	status := cli.Main(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
 	stop()
 	os.Exit(status)

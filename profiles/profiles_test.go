@@ -47,7 +47,7 @@ func TestFormatOneLoadsHoweverItWasSaved(t *testing.T) {
 	crlf := bytes.ReplaceAll(clean, []byte("\n"), []byte("\r\n"))
 	little, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes(crlf)
 	big, _ := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().Bytes(crlf)
-	for name, text := range map[string][]byte{"clean": clean, "BOM": append([]byte("\ufeff"), crlf...), "UTF-16LE": little, "UTF-16BE": big} {
+	for name, text := range map[string][]byte{"clean": clean, "ANSI": append([]byte("# M\xfcller\r\n"), crlf...), "BOM": append([]byte("\ufeff"), crlf...), "UTF-16LE": little, "UTF-16BE": big} {
 		if got, err := parse(bytes.NewReader(text)); err != nil || !reflect.DeepEqual(got, benchTwo()) {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}

@@ -41,7 +41,8 @@ func decode(r io.Reader, file any) error {
 	if len(raw) > maxFileSize {
 		return fmt.Errorf("the file is over %d KiB, too large for a profile or key: check the name", maxFileSize>>10)
 	}
-	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(raw))
+	// An older Notepad saves the accents of a comment in a code page that the file does not name.
+	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.ToValidUTF8(string(raw), "?"))
 	if nesting(text) > maxNesting {
 		return errors.New("brackets are nested too deeply for a profile or key: check the name")
 	}

@@ -121,7 +121,7 @@ func (c Config) Validate() error {
 	case c.Family != nil && c.Driver != "" && c.Driver != autoDriver:
 		return fmt.Errorf("driver %q and family both say how to talk to the device: leave one out", c.Driver)
 	case c.FinishedBits && link.IsAddress(c.Address) && !c.isStream():
-		return errors.New("finished_bits come from a stream or a file: use the driver stream")
+		return errors.New("finished bits come from a stream or a file: use --driver stream")
 	}
 	if c.Family != nil {
 		if err := c.Family.Validate(); err != nil {

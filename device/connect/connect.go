@@ -61,10 +61,10 @@ func Open(ctx context.Context, c Config, o Options) (*Source, error) {
 
 func openLaser(c Config) (device.Source, error) {
 	if c.FinishedBits {
-		return nil, errors.New("the simulator gives samples, not finished_bits: name the generator's port or a file")
+		return nil, errors.New("the simulator gives samples, not finished bits: name the generator's port or a file")
 	}
 	if c.Points > maxSimulatedPoints {
-		return nil, fmt.Errorf("points %d is too many for the simulator: use 1 to %d", c.Points, maxSimulatedPoints)
+		return nil, fmt.Errorf("%d points are too many for the simulator: give --points from 1 to %d", c.Points, maxSimulatedPoints)
 	}
 	seed := uint64(rand.Uint32()) // short enough to type again
 	if c.Seed != nil {

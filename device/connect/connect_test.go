@@ -53,7 +53,7 @@ func TestFilesAndStandardInput(t *testing.T) {
 		t.Errorf("info is %+v", info)
 	}
 	refused(t, connect.Config{Address: path + "x"}, "samples.datx")
-	refused(t, connect.Config{FinishedBits: true}, "finished_bits")
+	refused(t, connect.Config{FinishedBits: true}, "finished bits")
 }
 
 func TestDeviceNodeReadsAsRawBytes(t *testing.T) {
@@ -165,7 +165,7 @@ func TestValidateNamesTheKey(t *testing.T) {
 		"timeout 5ns":                {Timeout: 5},
 		"give_up -1s":                {GiveUp: -time.Second},
 		"finished_bits are whole":    {FinishedBits: true, SampleFormat: "text"},
-		"finished_bits come from":    {FinishedBits: true, Driver: "rigol", Address: "COM3"},
+		"finished bits come from":    {FinishedBits: true, Driver: "rigol", Address: "COM3"},
 		"address tcp://scope: needs": {Address: "tcp://scope"},
 		"family.sample_format":       {Family: &scpi.Family{}},
 		"leave one out":              {Family: &scpi.Family{Base: "lecroy"}, Driver: "rigol"},

@@ -157,6 +157,7 @@ func TestMisreadsAreRefused(t *testing.T) {
 		want   string
 	}{
 		{Config{}, string(tenBits), "16-bit words"},
+		{Config{}, string(pack(wander(1, 2000, 16, false, 0), "u16le", 0)), "16-bit words"},
 		{Config{Format: "u16le"}, string(tenBits), "--sample-format u16be"},
 		{Config{Format: "u16be", ADCBits: 8}, string(tenBits), "do not fit 8 bits"},
 		{Config{Format: "text"}, string(tenBits[:20]), "no line of numbers"},

@@ -71,7 +71,11 @@ func checkBytes(head []byte) error {
 		lanes[i%2] = append(lanes[i%2], int32(b))
 	}
 	even, odd := roughness(lanes[0]), roughness(lanes[1])
-	if max(even, odd) > max(1, 3*min(even, odd)) {
+	beyondChance := 3.0
+	if len(head) >= headSize/4 {
+		beyondChance = 1.5 // enough to tell words that use all 16 bits
+	}
+	if max(even, odd) > max(1, beyondChance*min(even, odd)) {
 		return errors.New("every other byte differs in kind, as in 16-bit words: give --sample-format, such as u16le, and --adc-bits")
 	}
 	return nil

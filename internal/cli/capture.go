@@ -27,12 +27,12 @@ command is killed. Without a limit, a live source gives ` + lab.Count(lab.Defaul
 	path := c.outputFlag("write the capture to `FILE`")
 	c.from(1)(&limits.Records, "records", 0, "stop after this many records")
 	c.from(1)(&limits.Samples, "samples", 0, "stop after this many samples")
-	c.Flags().DurationVar(&limits.Duration, "duration", 0, "stop after this long, such as 90s or 10m")
+	c.Flags().DurationVar(&limits.Duration, "duration", 0, "stop after this `TIME`, such as 90s or 10m")
 	c.sourceFlags()
 	return c.does(func(args []string) error {
 		switch {
-		case *path == "-":
-			return errors.New("a capture updates its header as it grows, so it cannot go to a pipe: give -o a file")
+		case isStdout(*path) || outfile.IsStream(*path):
+			return errors.New("a capture updates its header as it grows, so it cannot go to a pipe or a device: give -o a file")
 		case limits.Duration < 0:
 			return errors.New("--duration is negative: give a time such as 90s")
 		}

@@ -67,6 +67,8 @@ func (c *command) finishCertified(verdict *verdictFlags, trial *lab.Trial, out o
 	}
 	if err == nil {
 		err = out.fill(func(w io.Writer) error { return trial.Write(c.ctx, w) })
+	} else if trial.Result().Outcome().Blocks > 0 {
+		c.status.warn("the run did not end, so no bits were written to " + out.name)
 	}
 	return verdict.finish(c, trial, err, more...)
 }

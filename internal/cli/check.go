@@ -25,7 +25,7 @@ is 1 if a check fails.
   rbglab check /dev/usbtmc0`,
 		Args: arguments(0, 1),
 	})
-	watch := c.Flags().Duration("duration", 4500*time.Millisecond, "how long to watch a live source")
+	watch := c.Flags().Duration("duration", 4500*time.Millisecond, "the `TIME` to watch a live source or a pipe")
 	c.sourceFlags()
 	return c.does(func(args []string) error {
 		if *watch <= 0 {
@@ -48,7 +48,11 @@ func describeCheckup(c lab.Checkup) string {
 	line := func(name, level, detail string) { fmt.Fprintf(&out, "%-20s %-8s %s\n", name, level, detail) }
 	info := c.Origin.Device
 	fmt.Fprintf(&out, "%s\n\n", report.Source(c.Origin))
-	line("samples", "", fmt.Sprintf("%s of %d bits in %s", lab.Count(c.Samples, "code"), info.ADCBits, lab.Count(c.Records, "record")))
+	samples := fmt.Sprintf("%s of %d bits in %s", lab.Count(c.Samples, "code"), info.ADCBits, lab.Count(c.Records, "record"))
+	if c.Judged < c.Samples {
+		samples += "; judged on the last " + lab.Count(c.Judged, "code")
+	}
+	line("samples", "", samples)
 	rate := "not known at the ADC"
 	if info.SampleRate > 0 {
 		rate = lab.Rate(info.SampleRate, "S") + " at the ADC"

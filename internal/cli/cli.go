@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -39,15 +40,19 @@ func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil for os.Args
 	err := interrupt.Guard(func() error { return root.ExecuteContext(ctx) })
 	switch {
-	case errors.Is(err, context.Canceled) || err != nil && ctx.Err() != nil:
+	case errors.Is(err, context.Canceled):
 		return exitInterrupted
 	case err == nil:
 		return 0
 	case errors.Is(err, errFinding):
 		return exitFinding
 	}
-	for line := range strings.Lines("rbglab: " + err.Error()) { // one, unless it is a panic's stack
-		fmt.Fprintln(stderr, strings.TrimRight(textio.Printable(line), " "))
+	line, stack, panicked := strings.Cut(err.Error(), "\ngoroutine ")
+	if fmt.Fprintln(stderr, "rbglab:", textio.Printable(line)); panicked {
+		fmt.Fprintln(stderr, "goroutine", stack)
+	}
+	if ctx.Err() != nil {
+		return exitInterrupted
 	}
 	return exitError
 }
@@ -97,6 +102,8 @@ func arguments(least, most int) cobra.PositionalArgs {
 			return fmt.Errorf("no input is named: use `%s`", cmd.UseLine())
 		case len(args) > most:
 			return fmt.Errorf("the argument %q is one too many: use `%s`", args[most], cmd.UseLine())
+		case slices.Contains(args, ""):
+			return fmt.Errorf("the input's name is empty: use `%s`", cmd.UseLine())
 		}
 		return nil
 	}

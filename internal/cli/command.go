@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -24,6 +25,7 @@ type command struct {
 	profile     profiles.Profile
 	profileName string
 	overrides   []func() error // apply the flags that were given to profile
+	ignored     []string       // flags that the user has been told have no effect
 	json        bool
 	force       bool
 	workers     int
@@ -95,6 +97,9 @@ func (c *command) tell(text string, parts ...any) error {
 
 // conclude picks the error that decides the exit status: that of the work, of reporting it, or a finding.
 func conclude(workErr, reportErr error, finding bool) error {
+	if reportErr != nil && errors.Is(workErr, context.Canceled) {
+		return reportErr // an interruption goes without saying; results that were not kept do not
+	}
 	if err := cmp.Or(workErr, reportErr); err != nil || !finding {
 		return err
 	}

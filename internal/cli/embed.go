@@ -76,16 +76,19 @@ func (c *command) transfers(outputUsage string, work transfer, sentence string) 
 		key := payload.Key
 		text := fmt.Sprintf("%s\n%s: %s of the bits, %d in a block; key space 2^%d\n", report.Source(sequence.Origin()),
 			lab.DescribeKey(key), lab.Percent(key.Ratio()), done.Capacity, key.KeySpaceBits()) +
-			fmt.Sprintf(sentence, lab.Count(done.Segments, "bit"), lab.Count(done.Blocks, "block"), out.name) + leftover(done.LeftoverBits)
+			fmt.Sprintf(sentence, lab.Count(done.Segments, "bit"), lab.Count(done.Blocks, "block"), out.name) + leftover(done.Rest)
 		return c.tell(text, sourced{sequence.Origin()}, describeKey(key), done)
 	})
 }
 
-func leftover(bits int64) string {
-	if bits == 0 {
+func leftover(rest lab.Rest) string {
+	switch {
+	case rest.LeftoverBits == 0:
 		return ""
+	case rest.Copied:
+		return fmt.Sprintf(" Copied unchanged: the last %s of the input.", lab.Count(rest.LeftoverBits, "bit"))
 	}
-	return fmt.Sprintf(" The last %s of the input carry nothing.", lab.Count(bits, "bit"))
+	return fmt.Sprintf(" Left out: the last %s of the input.", lab.Count(rest.LeftoverBits, "bit"))
 }
 
 // sourced names the input in a command's JSON.

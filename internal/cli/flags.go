@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +18,11 @@ import (
 
 // resolveProfile loads the profile and lays the flags that were given over it.
 func (c *command) resolveProfile() (err error) {
+	for _, flag := range []string{"profile", "key", "message", "trace"} {
+		if c.given(flag) && c.Flag(flag).Value.String() == "" { // as from an unset shell variable
+			return fmt.Errorf("--%s is empty: give it a name, or leave it out", flag)
+		}
+	}
 	c.profile = profiles.Default()
 	if c.profileName != "" {
 		if c.profile, err = profiles.Load(c.profileName); err != nil {
@@ -28,8 +34,41 @@ func (c *command) resolveProfile() (err error) {
 			return err
 		}
 	}
-	return errors.Unwrap(c.profile.Validate())
+	if err := errors.Unwrap(c.profile.Validate()); err != nil {
+		return errors.New(profileKey.ReplaceAllStringFunc(err.Error(), c.flagFor))
+	}
+	return nil
 }
+
+// profileKey finds where a complaint about a setting may name one: its first word, and any with an underscore.
+var profileKey = regexp.MustCompile(`^[a-z_]+|[a-z]+(_[a-z]+)+`)
+
+// flagFor returns the flag that sets a key of a profile, or the word as it is.
+func (c *command) flagFor(word string) string {
+	if name := strings.ReplaceAll(word, "_", "-"); c.Flag(name) != nil && c.Flag(name).Shorthand == "" {
+		return "--" + name
+	}
+	return word
+}
+
+// ignores warns of those flags that were given, and have no effect on this kind of input.
+func (c *command) ignores(kind string, flags ...[]string) {
+	for _, flag := range slices.Concat(flags...) {
+		if c.given(flag) && !slices.Contains(c.ignored, flag) {
+			c.ignored = append(c.ignored, flag)
+			c.status.warn(fmt.Sprintf("--%s has no effect on %s", flag, kind))
+		}
+	}
+}
+
+// Flags by what they act on.
+var (
+	bitFileFlags    = []string{"format", "lsb-first", "symbol-bits"}
+	extractionFlags = []string{"order", "lsbs"}
+	codeFlags       = []string{"sample-format", "channel", "adc-bits", "sample-rate", "quantize"}
+	linkFlags       = []string{"driver", "baud", "gpib", "timeout", "give-up", "trace"}
+	laserFlags      = []string{"seed", "points"}
+)
 
 // whenGiven runs apply on the loaded profile if the flag is on the command line.
 func (c *command) whenGiven(flag string, apply func() error) {
@@ -64,8 +103,10 @@ func (n number) String() string { return strconv.Itoa(*n.value) }
 func (n number) Set(text string) error {
 	f, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
 	switch {
-	case err != nil || f != math.Trunc(f) || math.Abs(f) > 1<<53:
+	case err != nil || f != math.Trunc(f):
 		return errors.New("give a whole number")
+	case math.Abs(f) >= 1<<53: // it may have been rounded
+		return errors.New("give a number of at most 15 digits")
 	case int(f) < n.least:
 		return fmt.Errorf("give %d or more", n.least)
 	}
@@ -99,15 +140,15 @@ func (c *command) sourceFlags() {
 	c.choices("sample-format", sampleFormats...)
 	setting(c, c.from(1), &s.Channel, "channel", "the scope's input or the file's column, from 1")
 	setting(c, c.from(1), &s.ADCBits, "adc-bits", "the ADC's width, where the source does not tell it")
-	setting(c, f.Float64Var, &s.SampleRate, "sample-rate", "samples a second, where the source does not tell it")
+	setting(c, f.Float64Var, &s.SampleRate, "sample-rate", "the `RATE` in samples a second, where the source does not tell it")
 	setting(c, f.BoolVar, &s.Quantize, "quantize", "accept a trace that holds no true ADC codes, by rounding it")
 	setting(c, f.BoolVar, &s.FinishedBits, "finished-bits", "the source sends output bits: bypass the extractor")
 	setting(c, f.BoolVar, &s.Simulated, "simulated", "label a stream or a file as simulated")
 	setting(c, c.from(1), &s.Baud, "baud", "a serial port's speed (default 115200)")
 	setting(c, c.from(1), &s.GPIB, "gpib", "the instrument's bus address behind a Prologix adapter")
 	setting(c, c.from(1), &s.Points, "points", "samples in each record of a scope or the simulator")
-	setting(c, f.DurationVar, &s.Timeout, "timeout", "how long a device may stay silent in one operation (default 5s)")
-	setting(c, f.DurationVar, &s.GiveUp, "give-up", "how long a command goes without samples before it ends (default 30s)")
+	setting(c, f.DurationVar, &s.Timeout, "timeout", "the `TIME` that a device may stay silent in one operation (default 5s)")
+	setting(c, f.DurationVar, &s.GiveUp, "give-up", "the `TIME` that a command goes without samples before it ends (default 30s)")
 	var seed int
 	c.from(0)(&seed, "seed", 0, "fix the simulator (default: drawn, and reported)")
 	c.whenGiven("seed", func() error {
@@ -164,11 +205,11 @@ func (c *command) batteryFlags() {
 	}
 	c.choices("tests", tests...)
 	setting(c, length, &p.BlockFrequency, "block-frequency", "sub-block length M of the Block Frequency test")
-	setting(c, length, &p.NonOverlappingTemplate, "non-overlapping-template", "template length m of that test")
-	setting(c, length, &p.OverlappingTemplate, "overlapping-template", "template length m of that test")
-	setting(c, length, &p.ApproximateEntropy, "approximate-entropy", "window length m of that test")
-	setting(c, length, &p.Serial, "serial", "window length m of that test")
-	setting(c, length, &p.LinearComplexity, "linear-complexity", "sub-block length M of that test")
+	setting(c, length, &p.NonOverlappingTemplate, "non-overlapping-template", "template length m of the Non-overlapping test")
+	setting(c, length, &p.OverlappingTemplate, "overlapping-template", "template length m of the Overlapping test")
+	setting(c, length, &p.ApproximateEntropy, "approximate-entropy", "window length m of the Approximate Entropy test")
+	setting(c, length, &p.Serial, "serial", "window length m of the Serial test")
+	setting(c, length, &p.LinearComplexity, "linear-complexity", "sub-block length M of the Linear Complexity test")
 }
 
 func completeProfiles(*cobra.Command, []string, string) (names []cobra.Completion, _ cobra.ShellCompDirective) {

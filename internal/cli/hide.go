@@ -10,7 +10,13 @@ import (
 	"rbglab/internal/lab"
 	"rbglab/internal/outfile"
 	"rbglab/internal/report"
+	"rbglab/profiles"
 )
+
+var batteryOnlyFlags = []string{
+	"report", "pvalues", "sts-report", "strict", "tests", "corrected", "block-frequency",
+	"non-overlapping-template", "overlapping-template", "approximate-entropy", "serial", "linear-complexity",
+}
 
 func hideCommand(std streams) *cobra.Command {
 	c := newCommand(std, &cobra.Command{
@@ -40,9 +46,12 @@ Never publish a carrier, or use it twice: whoever can compare sees the changes.
 		if c.messagePath == "" {
 			return errors.New("no message is given: add --message FILE")
 		}
-		for _, flag := range []string{"report", "pvalues", "sts-report", "strict"} {
+		if start > profiles.MaxBlocks {
+			return fmt.Errorf("--start %d is out of range: use 1 to %d", start, profiles.MaxBlocks)
+		}
+		for _, flag := range batteryOnlyFlags {
 			if c.given(flag) && !*certify {
-				return fmt.Errorf("--%s needs the battery's results: add --certify", flag)
+				return fmt.Errorf("--%s needs the battery: add --certify", flag)
 			}
 		}
 		letter := lab.Letter{Key: c.keyFile.Key, Secret: c.keyFile.Secret, Start: start}
@@ -74,7 +83,7 @@ func (c *command) hide(carrier string, letter lab.Letter, out output) error {
 		return err
 	}
 	text := fmt.Sprintf("%s\nHid %s of up to %s in %s, written to %s.%s", report.Source(sequence.Origin()), lab.Count(done.Frames, "frame"),
-		lab.Count(done.FrameBytes, "byte"), lab.Count(done.Blocks, "block"), out.name, leftover(done.LeftoverBits))
+		lab.Count(done.FrameBytes, "byte"), lab.Count(done.Blocks, "block"), out.name, leftover(done.Rest))
 	return c.tell(text, sourced{sequence.Origin()}, done)
 }
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -14,21 +15,22 @@ import (
 	"rbglab/internal/lab"
 )
 
-// maxRawMessage bounds a raw message, which is held in memory.
-const maxRawMessage = 256 << 20
-
 // inputs returns every file that the command reads.
 func (c *command) inputs() []string {
 	return append(slices.Clone(c.Flags().Args()), c.profile.Source.Address, c.profileName, c.keyPath, c.messagePath)
+}
+
+// isMissing reports whether name is meant as a file, and there is none.
+func isMissing(name string) bool {
+	_, err := os.Stat(name)
+	return errors.Is(err, os.ErrNotExist) && name != "-" && !connect.IsLive(name)
 }
 
 // source returns the source that args name, or else the profile's.
 func (c *command) source(args []string) (lab.Source, error) {
 	config := c.profile.Source
 	if len(args) > 0 {
-		if config.Address = args[0]; config.Address == "" {
-			return lab.Source{}, errors.New("the source's name is empty: give sim, a file, a port or an address")
-		}
+		config.Address = args[0]
 	} else if config.Address == "" && config.Driver != "" {
 		return lab.Source{}, fmt.Errorf("the driver %s needs a port or an address: name one; `rbglab ports` lists them", config.Driver)
 	}
@@ -38,6 +40,17 @@ func (c *command) source(args []string) (lab.Source, error) {
 	opened := func(info device.Info, link func() connect.Status) {
 		for _, note := range info.Notes {
 			c.status.say("note: " + note)
+		}
+		switch source := cmp.Or(config.Address, "sim"); {
+		case source == "sim":
+			c.ignores("the simulator", codeFlags, linkFlags)
+		case connect.IsLive(source):
+			c.ignores("a device", []string{"seed"})
+		default:
+			c.ignores("a file", laserFlags, linkFlags)
+		}
+		if c.ignores("a source of samples", bitFileFlags); info.FinishedBits {
+			c.ignores("finished bits", extractionFlags)
 		}
 		c.status.watch(link)
 	}
@@ -60,7 +73,11 @@ func (c *command) samples(args []string) (*lab.Sequence, error) {
 // bits opens a file of bits or, for a command with the flags for one, a live source.
 func (c *command) bits(name string) (*lab.Sequence, error) {
 	if !connect.IsLive(name) {
-		return c.sequence(lab.OpenBits(c.ctx, name, c.stdin, c.bitOptions))
+		in, err := lab.OpenBits(c.ctx, name, c.stdin, c.bitOptions)
+		if err == nil {
+			c.ignores("a file of bits: `rbglab extract` reads samples", extractionFlags, codeFlags, laserFlags, linkFlags, []string{"simulated"})
+		}
+		return c.sequence(in, err)
 	}
 	if c.Flags().Lookup("driver") == nil {
 		return nil, fmt.Errorf("%s is a source of samples, not a file of bits: use `rbglab run %[1]s`, or `rbglab extract %[1]s -o FILE`", name)
@@ -114,11 +131,11 @@ func (c *command) readMessage() ([]byte, error) {
 		return nil, err
 	}
 	message := []byte{}
-	if size <= maxRawMessage {
-		message, err = io.ReadAll(io.LimitReader(r, maxRawMessage+1))
+	if size <= lab.MaxHeldMessage {
+		message, err = io.ReadAll(io.LimitReader(r, lab.MaxHeldMessage+1))
 	}
-	if max(size, int64(len(message))) > maxRawMessage {
-		return nil, fmt.Errorf("the message is over %d MiB: split it, or use `rbglab hide`, which streams", maxRawMessage>>20)
+	if max(size, int64(len(message))) > lab.MaxHeldMessage {
+		return nil, lab.ErrLongMessage
 	}
 	return message, err
 }

@@ -10,18 +10,20 @@ import (
 
 	"rbglab/internal/interrupt"
 	"rbglab/internal/outfile"
+	"rbglab/internal/textio"
 )
 
-// output is a file in the making, or standard output.
+// output is a file in the making, or a stream: standard output, a pipe or a device.
 type output struct {
 	io.Writer
 	name string
-	file *outfile.File // nil for standard output
+	file *outfile.File // nil for a stream, which stays open until the command ends
 }
 
 func (o output) commit() error {
 	if o.file == nil {
-		return nil
+		_, err := o.Write(nil) // the reader of a named pipe waits even for an empty output
+		return err
 	}
 	return o.file.Commit()
 }
@@ -48,38 +50,65 @@ func (c *command) outputFlag(usage string) *string {
 
 // create starts an output before the work that fills it, so that a bad name costs no time.
 func (c *command) create(flag, path string, o outfile.Options) (output, error) {
-	switch {
-	case path == "":
+	if path == "" {
 		return output{}, fmt.Errorf("no output is named: add %s FILE", flag)
-	case path == "-" && c.json:
-		return output{}, fmt.Errorf("--json and %s - both need standard output: give %[1]s a file", flag)
-	case path == "-" && c.stdoutUse != "":
-		return output{}, fmt.Errorf("%s and %s both need standard output: give one a file", c.stdoutUse, flag)
-	case path == "-":
-		c.stdoutUse = flag
-		return output{Writer: stdoutWriter{c.stdout}, name: "standard output"}, nil
 	}
-	absolute, _ := filepath.Abs(path)
-	if slices.Contains(c.outputs, absolute) {
-		return output{}, fmt.Errorf("%s is named for two outputs: give each its own", path)
+	if isStdout(path) {
+		return c.takeStdout(flag)
 	}
-	c.outputs = append(c.outputs, absolute)
+	if err := c.claim(path); err != nil {
+		return output{}, err
+	}
 	o.Force, o.Inputs = c.force, c.inputs()
 	f, err := outfile.Create(path, o)
 	if err != nil {
 		return output{}, err
 	}
 	c.later(f.Discard)
-	return output{Writer: f, name: path, file: f}, nil
+	out := output{Writer: f, name: textio.Printable(path)}
+	if !outfile.IsStream(path) {
+		out.file = f
+	}
+	return out, nil
+}
+
+func (c *command) claim(path string) error {
+	absolute, _ := filepath.Abs(path)
+	if slices.Contains(c.outputs, absolute) && !outfile.IsStream(path) {
+		return fmt.Errorf("%s is named for two outputs: give each its own", path)
+	}
+	c.outputs = append(c.outputs, absolute)
+	return nil
+}
+
+func isStdout(path string) bool {
+	return slices.Contains([]string{"-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"}, path)
+}
+
+// takeStdout gives standard output to a flag's data, which moves the report to standard error.
+func (c *command) takeStdout(flag string) (output, error) {
+	if c.json {
+		c.stdoutUse = "--json"
+	}
+	if c.stdoutUse != "" {
+		return output{}, fmt.Errorf("%s and %s both need standard output: give %[2]s a file", c.stdoutUse, flag)
+	}
+	if f, ok := c.stdout.(*os.File); ok {
+		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() && outfile.IsAmong(info, c.inputs()) {
+			return output{}, errors.New("standard output is also an input: write to another file")
+		}
+	}
+	c.stdoutUse = flag
+	return output{Writer: stdoutWriter{c.stdout}, name: "standard output"}, nil
 }
 
 // createBinary is create for the -o of a command whose output is not text.
 func (c *command) createBinary(path string, o outfile.Options) (output, error) {
-	if path == "-" && isTerminal(c.stdout) || path == "/dev/tty" || path == "/dev/stdout" && isTerminal(c.stdout) {
+	if isStdout(path) && isTerminal(c.stdout) || path == "/dev/tty" {
 		return output{}, errors.New("raw bits would garble the terminal: give -o a file, or pipe them on")
 	}
 	out, err := c.create("-o", path, o)
-	if info, statErr := os.Stat(path); path == "-" || statErr == nil && !info.Mode().IsRegular() {
+	if out.file == nil {
 		out.Writer = interrupt.Writer(c.ctx, out.Writer) // the reader of a pipe may have stalled
 	}
 	return out, err
@@ -96,6 +125,9 @@ func (c *command) openTrace() error {
 	}
 	if info, err := os.Stat(c.tracePath); err == nil && outfile.IsAmong(info, c.inputs()) {
 		return fmt.Errorf("%s is also an input: trace to another file", c.tracePath)
+	}
+	if err := c.claim(c.tracePath); err != nil {
+		return err
 	}
 	f, err := os.OpenFile(c.tracePath, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
 	if err != nil {

@@ -174,6 +174,44 @@ func TestAClosedOrStalledPipeEndsTheCommand(t *testing.T) {
 	}
 }
 
+func TestAFurtherSignalEndsAStalledReport(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	if err := syscall.Mkfifo(filepath.Join(dir, "unread"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	p := prepare(t, dir, "run sim --points 1000 --block-bits 1000 --blocks 1 --pvalues unread --sts-report last").start(t)
+	eventually(t, "a draft", func() bool { return len(filesIn(dir, ".rbglab-*")) > 0 })
+	ended := make(chan error, 1)
+	go func() { ended <- p.Wait() }()
+	eventually(t, "the end", func() bool {
+		time.Sleep(200 * time.Millisecond)
+		return p.Process.Signal(syscall.SIGINT) != nil
+	})
+	<-ended
+}
+
+func TestACheckOfAnEndlessPipeEnds(t *testing.T) {
+	t.Parallel()
+	p := prepare(t, t.TempDir(), "check - --sample-format u8 --duration 10ms")
+	p.Stdin = testbits.Stream("carrier-1")
+	p.start(t).exits(t, 0)
+}
+
+func TestAppendingToTheInputIsRefused(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	bits, err := os.OpenFile(filepath.Join(dir, "bits"), os.O_CREATE|os.O_APPEND|os.O_WRONLY, 0o666)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer bits.Close()
+	p := prepare(t, dir, "embed bits -k 55 -o -")
+	if p.Stdout = bits; !strings.Contains(p.start(t).exits(t, exitError).stderr.String(), "also an input") {
+		t.Errorf("got %s", &p.stderr)
+	}
+}
+
 func TestNoRawBitsToATerminal(t *testing.T) {
 	t.Parallel()
 	terminal, tty, err := pty.Open()

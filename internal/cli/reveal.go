@@ -17,8 +17,9 @@ func revealCommand(std streams) *cobra.Command {
 		Use:   "reveal BITS --key FILE -o FILE",
 		Short: "Find and decrypt hidden messages",
 		Long: `Find every message that was hidden with the key, and write what is authenticated.
-The first goes to FILE, further ones to FILE.2, FILE.3 and so on. The status is 1
-if there is no message, as with a wrong key, or if one is incomplete.`,
+The first goes to FILE, further ones to FILE.2, FILE.3 and so on; in a pipe they
+follow each other. The status is 1 if there is no message, as with a wrong key, or
+if one is incomplete.`,
 		Example: `  rbglab reveal stream.bin --key lab.key -o received.txt`,
 		Args:    arguments(1, 1),
 	})
@@ -79,7 +80,9 @@ func (c *command) finishReveal(origin lab.Origin, found lab.Revealed, written ma
 		fate := "not written"
 		if name, ok := written[m.Number]; ok {
 			fate = "written to " + name
-		} else if !m.Complete() && m.Frames > 0 {
+		} else if m.Frames == 0 {
+			fate += " (a wrong --block-bits looks the same)"
+		} else if !m.Complete() {
 			fate += " (--partial writes what there is)"
 		}
 		line := m.String() + "; " + fate

@@ -5,11 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
-	"rbglab/device/connect"
 	"rbglab/internal/lab"
 	"rbglab/internal/outfile"
 	"rbglab/internal/report"
@@ -76,15 +74,14 @@ interrupted.`,
 }
 
 func mistypedCommand(root *cobra.Command, args []string) error {
-	if len(args) == 0 || connect.IsLive(args[0]) {
+	if len(args) == 0 || !isMissing(args[0]) {
 		return nil
 	}
-	if _, err := os.Stat(args[0]); err != nil && args[0] != "" {
-		if near := root.SuggestionsFor(args[0]); len(near) > 0 {
-			return fmt.Errorf("%s is neither a command nor a file: did you mean `rbglab %s`?", args[0], near[0])
-		}
+	advice := "check the path, or see `rbglab --help`"
+	if near := root.SuggestionsFor(args[0]); len(near) > 0 {
+		advice = "did you mean `rbglab " + near[0] + "`?"
 	}
-	return nil
+	return fmt.Errorf("%s is neither a command nor a file: %s", args[0], advice)
 }
 
 func (c *command) saveTrial(path string, replace bool, r lab.Result) error {

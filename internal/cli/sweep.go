@@ -3,7 +3,9 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"io/fs"
 	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -39,6 +41,9 @@ the share that fails at each K. The status is 1 only if every K fails.
 	reports.define(c)
 	c.carrierFlags()
 	return c.does(func(args []string) (err error) {
+		if i := slices.IndexFunc(args, isMissing); i >= 0 { // now, and not after the ones before it
+			return fmt.Errorf("%s: %w: check the path", args[i], fs.ErrNotExist)
+		}
 		plan := lab.SweepPlan{K: c.profile.SweepK, Workers: c.workers, Random: c.profile.RandomMessage}
 		if plan.Scheme, err = scheme.over(c); err != nil {
 			return err
@@ -66,7 +71,7 @@ the share that fails at each K. The status is 1 only if every K fails.
 		if err == nil {
 			journal.remove()
 		} else if journal.err == nil {
-			c.status.say(fmt.Sprintf("%s kept: to go on, repeat the command with --resume%s", lab.Count(len(result.Points), "finished point"), seedAdvice(c, result)))
+			c.status.say(lab.Count(len(result.Points), "finished point") + " kept: " + resumeAdvice(result))
 		}
 		_, found := result.KMin()
 		return conclude(err, reports.publish(c, report.OfSweep(result)), !found)
@@ -78,13 +83,28 @@ func (c *command) sweepOne(sweep *lab.Sweep, name string) error {
 	if err != nil {
 		return err
 	}
+	if seed := seedOf(sequence.Origin()); seed != nil {
+		c.profile.Source.Seed = new(*seed + 1) // a further sim is another sequence, and one seed repeats all
+	}
 	return cmp.Or(sweep.Run(c.ctx, sequence), sequence.Close())
 }
 
-// seedAdvice gives the seed that was drawn for the simulator, without which the bits would differ.
-func seedAdvice(c *command, r lab.SweepResult) string {
-	if settings := r.Originals[0].Origin.Settings; settings != nil && settings.Seed != nil && c.profile.Source.Seed == nil {
-		return fmt.Sprintf(" --seed %d", *settings.Seed)
+func seedOf(o lab.Origin) *uint64 {
+	if o.Settings == nil {
+		return nil
 	}
-	return ""
+	return o.Settings.Seed
+}
+
+// resumeAdvice says how to get the same bits again, without which no point can be taken over.
+func resumeAdvice(r lab.SweepResult) string {
+	advice := "to go on, repeat the command with --resume"
+	for _, original := range slices.Backward(r.Originals) {
+		if o := original.Origin; o.Settings != nil && o.Settings.Address != "sim" {
+			return "a device never gives the same bits again, so --resume needs a file from `rbglab extract`"
+		} else if seed := seedOf(o); seed != nil {
+			advice = fmt.Sprintf("to go on, repeat the command with --resume --seed %d", *seed)
+		}
+	}
+	return advice
 }

@@ -9,6 +9,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/extractor"
+	"rbglab/internal/outfile"
 )
 
 // checkWindow is how many of the latest samples a check judges.
@@ -19,6 +20,7 @@ type Checkup struct {
 	OK           bool                `json:"ok"`
 	Origin       Origin              `json:"source"`
 	Samples      int                 `json:"samples"`
+	Judged       int                 `json:"judged"` // the latest of them
 	Records      int                 `json:"records"`
 	Delivered    float64             `json:"delivered_rate,omitempty"` // samples a second; 0 for a file
 	Checks       extractor.Health    `json:"checks"`
@@ -26,7 +28,7 @@ type Checkup struct {
 	Recommended  *extractor.Settings `json:"recommended"`   // nil if no setting is good
 }
 
-// Check watches a live source for the given time, or reads a file, and judges it.
+// Check watches a live source or a pipe for the given time, or reads a file, and judges it.
 func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter) (Checkup, error) {
 	in, err := source.open(ctx)
 	if err != nil {
@@ -38,6 +40,7 @@ func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter
 	recent, began := window{limit: checkWindow}, time.Now()
 	timed, cancel := context.WithTimeout(ctx, watch)
 	defer cancel()
+	mayNotEnd := !in.Info().Finite || outfile.IsStream(source.Config.Address)
 	for reading := ctx; ; {
 		chunk, err := in.Read(reading)
 		if errors.Is(err, io.EOF) || err != nil && ctx.Err() == nil && reading.Err() != nil {
@@ -46,7 +49,7 @@ func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter
 		if err != nil {
 			return Checkup{}, err
 		}
-		if !in.Info().Finite {
+		if mayNotEnd {
 			reading = timed // only the first samples are worth waiting longer for
 		}
 		recent.add(chunk)
@@ -61,6 +64,7 @@ func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter
 	if !in.Info().Finite {
 		c.Delivered = float64(c.Samples) / time.Since(began).Seconds()
 	}
+	c.Judged = min(c.Samples, checkWindow)
 	records, adc := recent.records(), adcOf(in.Info())
 	c.Checks = diagnose(records, c.Origin, extractor.LevelFailed)
 	c.OK = c.Checks.OK()

@@ -9,12 +9,20 @@ import (
 
 // Transfer is the account of a pass that embeds or decodes.
 type Transfer struct {
-	Blocks       int   `json:"blocks"`
-	BlockBits    int   `json:"block_bits"`
-	Capacity     int   `json:"segments_per_block"`
-	Segments     int   `json:"segments"`      // written or read
-	LeftoverBits int64 `json:"leftover_bits"` // of the input, beyond its blocks
+	Blocks    int `json:"blocks"`
+	BlockBits int `json:"block_bits"`
+	Capacity  int `json:"segments_per_block"`
+	Segments  int `json:"segments"` // written or read
+	Rest
 }
+
+// Rest is what an input holds beyond the blocks taken, as far as is known.
+type Rest struct {
+	LeftoverBits int64 `json:"leftover_bits"`
+	Copied       bool  `json:"leftover_copied"` // to the output, as the bits after a file's last block are
+}
+
+func (s *Sequence) rest() Rest { return Rest{s.Leftover(), s.tailBits > 0} }
 
 // Embed writes s with the payload in it (Eqs. 1 to 3). Bits after the last
 // whole block of a file are copied as they are.
@@ -34,6 +42,7 @@ func Embed(ctx context.Context, s *Sequence, p Payload, w io.Writer, meter *Mete
 	if p.Message != nil {
 		done.Segments = l.messageBits
 	}
+	done.Rest = s.rest()
 	return done, s.writeTail(out)
 }
 

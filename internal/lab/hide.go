@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"fmt"
 	"io"
 
 	"rbglab/embedding"
@@ -23,9 +24,9 @@ type Letter struct {
 
 // Hidden is the account of Hide.
 type Hidden struct {
-	Blocks       int   `json:"blocks"`
-	BlockBits    int   `json:"block_bits"`
-	LeftoverBits int64 `json:"leftover_bits"`
+	Blocks    int `json:"blocks"`
+	BlockBits int `json:"block_bits"`
+	Rest
 	Framing
 }
 
@@ -64,14 +65,21 @@ func Hide(ctx context.Context, s *Sequence, letter Letter, w io.Writer, meter *M
 		return done, err
 	}
 	if more {
-		needed := max(done.Blocks, letter.Start-1)
-		for ; more && err == nil; needed++ {
-			more, err = sender.Next()
-		}
-		return done, cmp.Or(err, noRoomError(needed, done.Blocks))
+		return done, overflowError(sender, max(done.Blocks, letter.Start-1), done.Blocks)
 	}
-	done.LeftoverBits = s.Leftover()
+	done.Rest = s.rest()
 	return done, s.writeTail(out)
+}
+
+// overflowError counts the frames that found no room, the loaded one being due after that many blocks.
+func overflowError(sender *sealed.Sender, after, blocks int) error {
+	const mostCounted = 100_000 // the message may be a pipe that never ends
+	for left := 1; left <= mostCounted; left++ {
+		if more, err := sender.Next(); !more {
+			return cmp.Or(err, noRoomError(after+left, blocks))
+		}
+	}
+	return fmt.Errorf("the message needs over %s and the carrier has %d: check that it ends", Count(after+mostCounted, "block"), blocks)
 }
 
 // HideCertified seals the letter into a spooled sequence and tests the result.
@@ -118,6 +126,9 @@ func (l Letter) frames(ctx context.Context, s *Sequence) (Payload, Framing, erro
 		}
 		if !more {
 			break
+		}
+		if done.Frames*done.FrameBytes >= MaxHeldMessage {
+			return Payload{}, done, ErrLongMessage
 		}
 		codec.Decode(block, frame)
 		_ = joined.WriteBits(frame, codec.Capacity()) // a buffer cannot fail

@@ -23,15 +23,18 @@ type Input interface {
 
 // endless reports whether an input runs for as long as it is read.
 func endless(in Input) bool {
-	info := in.Origin().Device
-	return info != nil && !info.Finite
+	if s, ok := in.(*stored); ok {
+		return s.device
+	}
+	return !in.Origin().Device.Finite
 }
 
 // stored is an Input from a file of bits.
 type stored struct {
-	name string
-	bits *bitfile.Reader
-	pipe *os.File // under bits, when the file is a pipe or a device
+	name   string
+	bits   *bitfile.Reader
+	pipe   *os.File // under bits, when the file is a pipe or a device
+	device bool     // such as /dev/hwrng
 }
 
 func (s *stored) Origin() Origin {

@@ -10,6 +10,12 @@ import (
 	"rbglab/internal/bitpack"
 )
 
+// MaxHeldMessage bounds a message that is held in memory, in bytes.
+const MaxHeldMessage = 256 << 20
+
+// ErrLongMessage refuses a longer one.
+var ErrLongMessage = fmt.Errorf("the message is over %d MiB: split it, or use `rbglab hide` without --certify, which streams", MaxHeldMessage>>20)
+
 // Payload is what gets embedded, and how.
 type Payload struct {
 	Key     embedding.Key // empty for no embedding

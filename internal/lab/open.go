@@ -3,6 +3,7 @@ package lab
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"math/rand/v2"
 	"os"
@@ -72,6 +73,9 @@ func openExtracted(ctx context.Context, s Source, settings extractor.Settings) (
 		return nil, err
 	}
 	in, err := newExtracted(f, settings)
+	if points := s.Config.Points; err == nil && endless(in) && points > 0 && points <= in.settings.Order {
+		err = fmt.Errorf("a record of %s has no derivative of order %d: raise --points", Count(points, "sample"), settings.Order)
+	}
 	if err != nil {
 		_ = f.Close()
 		return nil, err
@@ -88,7 +92,8 @@ func OpenBits(ctx context.Context, path string, stdin io.Reader, o bitfile.Optio
 		in.name = "standard input"
 		in.bits, err = bitfile.New(interrupt.Reader(ctx, stdin), in.name, o)
 	case statErr == nil && !info.Mode().IsRegular() && !info.IsDir():
-		if in.pipe, err = interrupt.Call(ctx, func() (*os.File, error) { return os.Open(path) }); err != nil {
+		in.device = info.Mode()&os.ModeCharDevice != 0
+		if in.pipe, err = interrupt.Call(ctx, func() (*os.File, error) { return textio.Open(path) }); err != nil {
 			return nil, err
 		}
 		if in.bits, err = bitfile.New(interrupt.Reader(ctx, in.pipe), path, o); err != nil {

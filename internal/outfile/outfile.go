@@ -31,46 +31,64 @@ type File struct {
 	file  *os.File // nil until opened
 }
 
-// Create starts the file at path, making its folder if need be. The error for a
-// file that is there and may not be replaced matches fs.ErrExist.
+// Create starts the file at path, whose folder is made if need be. The error for
+// a file that is there and may not be replaced matches fs.ErrExist.
 func Create(path string, o Options) (*File, error) {
 	f := &File{path: path, force: o.Force}
+	mode := fs.FileMode(0o666)
 	existing, err := os.Stat(path)
-	switch {
-	case err != nil:
-	case existing.IsDir():
+	switch _, name := filepath.Split(path); {
+	case name == "" || err == nil && existing.IsDir():
 		return nil, fmt.Errorf("%s is a folder: name a file inside it", path)
-	case !existing.Mode().IsRegular(): // a pipe or a device has nothing to replace
+	case IsStream(path): // it has nothing to replace
 		f.open = func() (*os.File, error) { return os.OpenFile(path, os.O_WRONLY, 0) }
 		return f, nil
 	case IsAmong(existing, o.Inputs):
 		return nil, fmt.Errorf("%s is also an input: write to another file", path)
-	case !o.Force:
+	case f.isInTheWay():
 		return nil, existsError(path)
-	default:
+	case err == nil:
+		mode = existing.Mode().Perm() // what was private stays so
 		if target, err := filepath.EvalSymlinks(path); err == nil {
 			f.path = target
 		}
 	}
-	mode := fs.FileMode(0o666)
 	if o.Private {
 		mode = 0o600
 	}
 	f.open = func() (*os.File, error) {
-		if err := os.MkdirAll(filepath.Dir(f.path), 0o777); err != nil {
+		name := cmp.Or(f.draft, f.path)
+		if err := makeFolderOf(name); err != nil {
 			return nil, err
 		}
-		return os.OpenFile(cmp.Or(f.draft, f.path), os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode)
+		return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode)
 	}
 	if o.Recording {
 		return f, nil // opened by the first write: a source that never answers replaces nothing
 	}
-	f.draft = filepath.Join(filepath.Dir(f.path), ".rbglab-"+rand.Text()[:10]+".tmp")
+	f.draft = filepath.Join(nearestFolder(f.path), ".rbglab-"+rand.Text()[:10]+".tmp")
 	if err := f.use(func(*os.File) error { return nil }); err != nil {
 		return nil, err
 	}
 	return f, nil
 }
+
+// isInTheWay reports whether the name is taken, if only by a link that leads nowhere.
+func (f *File) isInTheWay() bool {
+	_, err := os.Lstat(f.path)
+	return err == nil && !f.force
+}
+
+// nearestFolder is where a draft goes, so that a discarded one leaves no new folders.
+func nearestFolder(path string) string {
+	dir := filepath.Dir(path)
+	if _, err := os.Lstat(dir); errors.Is(err, fs.ErrNotExist) && dir != path {
+		return nearestFolder(dir)
+	}
+	return dir
+}
+
+func makeFolderOf(path string) error { return os.MkdirAll(filepath.Dir(path), 0o777) }
 
 // Write makes a whole file from what fill writes.
 func Write(path string, o Options, fill func(io.Writer) error) error {
@@ -120,10 +138,10 @@ func (f *File) Commit() error {
 	if err := cmp.Or(f.use((*os.File).Sync), f.use((*os.File).Close)); err != nil {
 		return err
 	}
-	if _, err := os.Lstat(f.path); err == nil && !f.force { // it appeared meanwhile
+	if f.isInTheWay() { // it appeared meanwhile
 		return existsError(f.path)
 	}
-	return explain(f.path, os.Rename(f.draft, f.path))
+	return explain(f.path, cmp.Or(makeFolderOf(f.path), os.Rename(f.draft, f.path)))
 }
 
 // Discard removes the draft. After Commit it does nothing, so it can be deferred.
@@ -134,6 +152,12 @@ func (f *File) Discard() {
 	if f.draft != "" {
 		_ = os.Remove(f.draft)
 	}
+}
+
+// IsStream reports whether path is "-", a pipe or a device.
+func IsStream(path string) bool {
+	info, err := os.Stat(path)
+	return path == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir()
 }
 
 // IsAmong reports whether one of the paths leads to file; "-" is standard input.

@@ -49,6 +49,39 @@ func TestOnlyAWholeForcedWriteReplacesAFile(t *testing.T) {
 	holdsOnly(t, path, "new")
 }
 
+func TestARefusedOutputLeavesNoFolder(t *testing.T) {
+	dir := t.TempDir()
+	if err := Write(filepath.Join(dir, "a", "b", "out"), Options{}, func(io.Writer) error { return io.ErrClosedPipe }); err == nil {
+		t.Error("a failed write went unnoticed")
+	}
+	if err := Write(filepath.Join(dir, "c")+"/", Options{}, text("x")); err == nil || !strings.Contains(err.Error(), "is a folder") {
+		t.Errorf("a folder's name: %v", err)
+	}
+	if left, _ := os.ReadDir(dir); len(left) > 0 {
+		t.Errorf("left behind: %v", left)
+	}
+}
+
+func TestLinksAndModesSurvive(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("needs links and modes")
+	}
+	dir := t.TempDir()
+	link, target := filepath.Join(dir, "link"), filepath.Join(dir, "target")
+	if err := os.Symlink(target, link); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Create(link, Options{}); !errors.Is(err, os.ErrExist) {
+		t.Errorf("a link to nowhere is not refused before the work: %v", err)
+	}
+	if err := errors.Join(Write(target, Options{Private: true}, text("old")), Write(link, Options{Force: true}, text("new"))); err != nil {
+		t.Fatal(err)
+	}
+	if info, err := os.Stat(target); err != nil || info.Mode() != 0o600 || !IsAmong(info, []string{link}) {
+		t.Errorf("the link's target is now %v, %v", info, err)
+	}
+}
+
 func TestARecordingKeepsWhatArrived(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "out")
 	f, err := Create(path, Options{Recording: true})
