@@ -27,21 +27,21 @@ func emulate(t *testing.T, arguments string) (*process, string) {
 func TestTheCodesThatGoIntoTheEmulatorComeOut(t *testing.T) {
 	t.Parallel()
 	const codes = " --order 0 --lsbs 8 --blocks 1 -o -"
-	want := run(t, t.TempDir(), "extract sim --seed 7 --points 20000"+codes, 0).stdout.Bytes()
+	want := run(t, t.TempDir(), "extract sim --seed 7 --points 20000"+codes).stdout.Bytes()
 	for _, kind := range []string{"rigol", "tektronix"} {
 		for _, listen := range []string{"pty", "127.0.0.1:0"} {
 			_, source := emulate(t, "--as "+kind+" --listen "+listen)
-			p := run(t, t.TempDir(), "extract "+source+codes, 0)
+			p := run(t, t.TempDir(), "extract "+source+codes)
 			if !bytes.Equal(p.stdout.Bytes(), want) || !strings.Contains(p.stderr.String(), "SIMULATED") {
 				t.Errorf("%s on %s: wrong codes, or not labelled: %s", kind, listen, &p.stderr)
 			}
 		}
 	}
 	// A stream is joined wherever it has got to.
-	long := run(t, t.TempDir(), "extract sim --seed 7 --points 20000 --order 0 --lsbs 8 --blocks 40 -o -", 0).stdout.Bytes()
+	long := run(t, t.TempDir(), "extract sim --seed 7 --points 20000 --order 0 --lsbs 8 --blocks 40 -o -").stdout.Bytes()
 	for _, listen := range []string{"pty", "127.0.0.1:0"} {
 		_, source := emulate(t, "--as stream --listen "+listen)
-		if got := run(t, t.TempDir(), "extract "+source+codes, 0).stdout.Bytes(); !bytes.Contains(long, got) {
+		if got := run(t, t.TempDir(), "extract "+source+codes).stdout.Bytes(); !bytes.Contains(long, got) {
 			t.Errorf("stream on %s: wrong codes", listen)
 		}
 	}
@@ -56,7 +56,7 @@ func TestEachFaultIsNamedAndSurvived(t *testing.T) {
 			t.Parallel()
 			_, source := emulate(t, "--listen 127.0.0.1:0 --fault "+fault)
 			var got struct{ Records int }
-			if run(t, t.TempDir(), "capture "+source+" --records 5 -o out --json", 0).decode(t, &got); got.Records != 5 {
+			if run(t, t.TempDir(), "capture "+source+" --records 5 -o out --json").decode(t, &got); got.Records != 5 {
 				t.Errorf("%d records came through", got.Records)
 			}
 			// A loaded machine may not reach the faulty record in a short look.

@@ -48,9 +48,9 @@ func (p *process) exits(t *testing.T, status int) *process {
 	return p
 }
 
-func run(t *testing.T, dir, arguments string, status int) *process {
+func run(t *testing.T, dir, arguments string) *process {
 	t.Helper()
-	return prepare(t, dir, arguments).start(t).exits(t, status)
+	return prepare(t, dir, arguments).start(t).exits(t, 0)
 }
 
 func (p *process) decode(t *testing.T, into any) {
@@ -101,7 +101,7 @@ func TestASignalLeavesNoHalfOutput(t *testing.T) {
 		t.Run(c.arguments, func(t *testing.T) {
 			t.Parallel()
 			dir := t.TempDir()
-			run(t, dir, "keygen -k 55 -o key", 0)
+			run(t, dir, "keygen -k 55 -o key")
 			p := prepare(t, dir, c.arguments)
 			pipe, _ := p.StdinPipe()
 			p.start(t)
@@ -144,7 +144,7 @@ func TestRecordingsKeepWhatArrived(t *testing.T) {
 	eventually(t, "samples", func() bool { return sizeOf(dir, "killed") > 3<<20 }) // the file grows ahead of them
 	_ = capture.Process.Kill()
 	_ = capture.Wait()
-	run(t, dir, "extract killed -o replayed", 0)
+	run(t, dir, "extract killed -o replayed")
 
 	stopped, _ := os.ReadFile(filepath.Join(dir, "stopped"))
 	replayed, _ := os.ReadFile(filepath.Join(dir, "replayed"))
@@ -182,13 +182,11 @@ func TestAFurtherSignalEndsAStalledReport(t *testing.T) {
 	}
 	p := prepare(t, dir, "run sim --points 1000 --block-bits 1000 --blocks 1 --pvalues unread --sts-report last").start(t)
 	eventually(t, "a draft", func() bool { return len(filesIn(dir, ".rbglab-*")) > 0 })
-	ended := make(chan error, 1)
-	go func() { ended <- p.Wait() }()
+	go func() { _ = p.Wait() }()
 	eventually(t, "the end", func() bool {
 		time.Sleep(200 * time.Millisecond)
 		return p.Process.Signal(syscall.SIGINT) != nil
 	})
-	<-ended
 }
 
 func TestACheckOfAnEndlessPipeEnds(t *testing.T) {
@@ -243,7 +241,7 @@ func TestAKilledSweepResumes(t *testing.T) {
 	_ = p.Wait()
 	firstCause := func() string {
 		var result struct{ Points []struct{ Cause string } }
-		run(t, dir, "sweep bits -k 13,55 --resume --json", 0).decode(t, &result)
+		run(t, dir, "sweep bits -k 13,55 --resume --json").decode(t, &result)
 		if _, err := os.Stat(journals[0]); err == nil || len(result.Points) != 2 {
 			t.Fatalf("%d points, and the journal's state is %v", len(result.Points), err)
 		}

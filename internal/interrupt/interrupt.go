@@ -4,10 +4,12 @@ package interrupt
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"runtime/debug"
 	"slices"
+	"time"
 )
 
 // Call waits for call, or for the end of the context.
@@ -50,17 +52,30 @@ func Writer(ctx context.Context, w io.Writer) io.Writer { return &writer{ctx: ct
 
 // A call that was left behind may yet use its buffer, so it is never given the caller's.
 type reader struct {
-	ctx context.Context
-	r   io.Reader
-	buf []byte
+	ctx   context.Context
+	r     io.Reader
+	buf   []byte
+	ended bool
 }
 
 func (r *reader) Read(p []byte) (int, error) {
 	r.buf = slices.Grow(r.buf[:0], len(p))[:len(p)]
 	buf := r.buf
 	n, err := Call(r.ctx, func() (int, error) { return r.r.Read(buf) })
+	if errors.Is(err, io.EOF) && !r.ended {
+		r.ended = true
+		select {
+		case <-r.ctx.Done():
+			err = r.ctx.Err()
+		case <-time.After(signalLag):
+		}
+	}
 	return copy(p, buf[:n]), err
 }
+
+// Ctrl-C also kills the writer of a pipe, whose end may be seen before the signal
+// is. A reader waits this long, or cut-off input would pass for whole.
+const signalLag = 50 * time.Millisecond
 
 type writer struct {
 	ctx context.Context

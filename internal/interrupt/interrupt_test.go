@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+	"testing/synctest"
+	"time"
 )
 
 func TestReaderPassesDataOn(t *testing.T) {
@@ -34,4 +36,18 @@ func TestAPanicBecomesAnError(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "boom") || !strings.Contains(err.Error(), "interrupt_test.go") {
 		t.Errorf("got %v, want the cause and the stack", err)
 	}
+}
+
+func TestAnEndThatTheSignalCausedIsNoEnd(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		if text, err := io.ReadAll(Reader(ctx, strings.NewReader("whole"))); err != nil || string(text) != "whole" {
+			t.Errorf("got %q, %v", text, err)
+		}
+		time.AfterFunc(time.Millisecond, cancel)
+		if _, err := io.ReadAll(Reader(ctx, strings.NewReader("cut o"))); !errors.Is(err, context.Canceled) {
+			t.Errorf("got %v", err)
+		}
+	})
 }
