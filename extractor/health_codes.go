@@ -85,7 +85,8 @@ func (c *census) piledUp(level, inward int) bool {
 }
 
 // checkStuckBits looks for bits that never change although the signal needs them to.
-func (c *census) checkStuckBits() finding {
+func (w window) checkStuckBits() finding {
+	c := w.census
 	if c.distinct < 4 && c.distinct < len(c.counts) {
 		return unvarying()
 	}
@@ -97,7 +98,7 @@ func (c *census) checkStuckBits() finding {
 	}
 	// A signal that spans 2^b codes must change bit b.
 	needed := 1<<bits.Len(uint(c.quantile(1-glitchShare)-c.quantile(glitchShare))) - 1
-	if bit := bits.Len(uint(changing)); c.wrapsAt(bit) {
+	if bit := bits.Len(uint(changing)); c.wrapsAt(bit) && w.jumps(1<<bit/2) {
 		needed |= 1 << bit
 	}
 	var stuck []string
@@ -126,6 +127,20 @@ func (c *census) wrapsAt(bit int) bool {
 		return count >= 16 && 2*count >= sum(block[inner:][:step])
 	}
 	return abrupt(0, step) && abrupt(len(block)-step, len(block)-2*step)
+}
+
+// jumps reports whether two successive samples ever differ by more than distance.
+// A folded signal leaps from one end of its block to the other; a sine that just
+// fills the block also stops abruptly at both, but gets there step by step.
+func (w window) jumps(distance int32) bool {
+	for _, record := range w.records {
+		for i := 1; i < len(record); i++ {
+			if step := record[i] - record[i-1]; max(step, -step) > distance {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // quantile returns the level below which the given share of samples lies.

@@ -75,6 +75,11 @@ func TestEachFaultIsNamed(t *testing.T) {
 	}
 }
 
+func TestASineThatFillsHalfTheRangeHasNoStuckBit(t *testing.T) {
+	codes := mapped(sine(healthSamples, 0.01234, 0), func(c int32) int32 { return (c - 28) * 127 / 200 })
+	expect(t, "codes 0 to 127", Diagnose([][]int32{codes}, eightBit), "tone", LevelFailed, "at 0.0123 cycles")
+}
+
 func TestEveryStuckBitIsNamed(t *testing.T) {
 	healthy := noise(healthSamples, 110, 28)
 	for _, adc := range []ADC{eightBit, {Bits: 8, Signed: true}} {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"os"
 	"testing"
+
+	"rbglab/internal/textio"
 )
 
 // calibrationFolder turns the long measurements on, and keeps their p-values for the next time.
@@ -32,7 +34,7 @@ func TestCalibrationOfTheDefaults(t *testing.T) {
 	for _, generator := range []string{"chacha8", "shake"} {
 		p := longPool(t, DefaultParams(), generator, poolBlocks)
 		for _, blocks := range []int{1, 10, 100, 1000} {
-			name, disjoint := fmt.Sprintf("%s, %s", generator, counted(blocks, "block")), poolBlocks/blocks
+			name, disjoint := fmt.Sprintf("%s, %s", generator, textio.Count(blocks, "block")), poolBlocks/blocks
 			p.chances(t, blocks, disjoint).check(t, name, disjoint, false)
 		}
 	}

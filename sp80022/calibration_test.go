@@ -11,6 +11,7 @@ import (
 
 	"rbglab/internal/bitpack"
 	"rbglab/internal/testbits"
+	"rbglab/internal/textio"
 )
 
 // check holds measured runs to the promise, allowing three standard deviations
@@ -44,7 +45,7 @@ func TestQuickCalibration(t *testing.T) {
 	}
 	for _, blocks := range []int{1, 10, 100} {
 		runs := min(len(good.blocks), 50_000/blocks)
-		good.chances(t, blocks, runs).check(t, counted(blocks, "block"), len(good.blocks)/blocks, false)
+		good.chances(t, blocks, runs).check(t, textio.Count(blocks, "block"), len(good.blocks)/blocks, false)
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"rbglab/internal/textio"
 )
 
 // A Repair names the few blocks that keep a run's rows from being good.
@@ -20,7 +22,7 @@ type Repair struct {
 // the same blocks, before and after embedding.
 //
 // A row is an obstacle if the original misses it too, or if it would take more
-// than a few blocks: 5% of them, or in a short run up to 8 and up to a third.
+// than a few blocks: 5% of them, or in a short run up to 8 and about a third.
 // Blocks then mends the other rows, where that is possible.
 func RepairBySkipping(original, embedded *Tally) Repair {
 	if original.blocks != embedded.blocks || !slices.Equal(original.rows, embedded.rows) {
@@ -35,7 +37,7 @@ func RepairBySkipping(original, embedded *Tally) Repair {
 // A row is an obstacle if it would take more than a few blocks, as in [RepairBySkipping].
 func RepairByDropping(embedded *Tally) Repair { return repairRows(nil, embedded) }
 
-func fewBlocks(blocks int) int { return max(blocks/20, min(blocks/3, 8)) }
+func fewBlocks(blocks int) int { return max(blocks/20, min(blocks/3, 8), min(blocks/2, 1)) }
 
 // repairRows drops blocks if there is no original to take them from.
 func repairRows(original, embedded *Tally) Repair {
@@ -54,7 +56,7 @@ func repairRows(original, embedded *Tally) Repair {
 		r := &s.Rows[row]
 		result.Obstacle = cmp.Or(result.Obstacle, fmt.Sprintf("%s (%s) %s", r.Name, r.shortfall(), why))
 	}
-	tooMany := fmt.Sprintf("cannot be mended by changing at most %d of %s", limit, counted(embedded.blocks, "block"))
+	tooMany := fmt.Sprintf("cannot be mended by changing at most %d of %s", limit, textio.Count(embedded.blocks, "block"))
 	for _, row := range missed {
 		switch {
 		case original != nil && original.counts[row].missed():

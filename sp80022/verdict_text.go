@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"rbglab/internal/textio"
 )
 
 // namedRows is how many rows a sentence names before it says "and 5 more".
@@ -33,7 +35,7 @@ func (s Summary) reason() string {
 	}
 	rows := shortList(missed, func(r *RowSummary) string { return r.Name + " " + r.shortfall() })
 	return fmt.Sprintf("%d of %s %s not good (%s); a good source does at least this badly in %s.",
-		len(missed), counted(tested, "row"), verb, rows, shareOfRuns(s.Chance))
+		len(missed), textio.Count(tested, "row"), verb, rows, shareOfRuns(s.Chance))
 }
 
 // shortfall gives the figure that keeps a row from being good.
@@ -133,11 +135,4 @@ func shortList(rows []*RowSummary, describe func(*RowSummary) string) string {
 		list += fmt.Sprintf(" and %d more", len(rows)-namedRows)
 	}
 	return list
-}
-
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -9,6 +9,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/internal/lab"
+	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
@@ -119,12 +120,12 @@ func (b *batteryScreen) view(width, height int) []string {
 }
 
 func (b *batteryScreen) status(r lab.Result, width int) string {
-	rest := lab.Count(r.Original.Blocks, "block")
+	rest := textio.Count(r.Original.Blocks, "block")
 	switch wanted := lab.BlocksOf(b.now.Profile); {
 	case r.Original.Blocks == 0 && b.sourceEnds():
-		rest = keyInk.on("s") + " tests up to " + lab.Count(wanted, "block")
+		rest = keyInk.on("s") + " tests up to " + textio.Count(wanted, "block")
 	case r.Original.Blocks == 0:
-		rest = keyInk.on("s") + " tests " + lab.Count(wanted, "block")
+		rest = keyInk.on("s") + " tests " + textio.Count(wanted, "block")
 	case r.Partial:
 		rest = alert.on("PARTIAL") + " stopped at " + rest
 	case wanted != r.Original.Blocks && !r.Origin.Device.Finite:
@@ -172,10 +173,10 @@ func (b *batteryScreen) remarks(r lab.Result, width, most int) []string {
 			return paragraph(warn, text, width, most)
 		}
 		if most == 1 {
-			return paragraph(warn, lab.Count(len(r.Repair.Blocks), "block")+briefCaveat, width, most)
+			return paragraph(warn, textio.Count(len(r.Repair.Blocks), "block")+briefCaveat, width, most)
 		}
 		if len(paragraph(plain, text+" "+lab.RepairCaveat, width, most+1)) > most {
-			if text = fmt.Sprintf("Repair (%s): %s.", r.Repair.Method, lab.Count(len(r.Repair.Blocks), "block")); r.Repair.Obstacle != "" {
+			if text = fmt.Sprintf("Repair (%s): %s.", r.Repair.Method, textio.Count(len(r.Repair.Blocks), "block")); r.Repair.Obstacle != "" {
 				text += " The rest is beyond it: see i."
 			}
 		}
@@ -208,7 +209,7 @@ func (b *batteryScreen) details(width int) (lines []string) {
 		lines = append(lines, "")
 	}
 	section(keyTitle(r.Key, r.Random), fmt.Sprintf("%s of %s from %s.",
-		lab.Count(r.Original.Blocks, "block"), lab.Count(r.Params.BlockBits, "bit"), provenance(r.Origin, r.Origin.Extractor)))
+		textio.Count(r.Original.Blocks, "block"), textio.Count(r.Params.BlockBits, "bit"), provenance(r.Origin, r.Origin.Extractor)))
 	for _, c := range columnsOf(r) {
 		section(strong.on(c.name)+" "+verdictWord(c.Verdict), append([]string{c.Reason}, c.Notes...)...)
 	}

@@ -7,6 +7,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"rbglab/internal/lab"
+	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
@@ -57,7 +58,7 @@ func (d *rowsDialog) view(width, height int) []string {
 	t := newTable(r, width)
 	at := func(index int) rowPicker { return func(c lab.Column) sp80022.RowSummary { return c.Rows[index] } }
 	title := fmt.Sprintf("%s, row %d of %d", strong.on(sp80022.Tests()[d.test].Title()), d.row+1, len(indexes))
-	head := slices.Concat([]string{d.statusLine(lab.BatteryJob, title, lab.Count(r.Original.Blocks, "block"), width)},
+	head := slices.Concat([]string{d.statusLine(lab.BatteryJob, title, textio.Count(r.Original.Blocks, "block"), width)},
 		staleLine(d.now.BatteryStale, r), t.header("row"))
 	foot := d.failing(r, indexes[d.row], width, clamp(height/10, 1, 4))
 
@@ -89,7 +90,7 @@ func (d *rowsDialog) failing(r lab.Result, index, width, most int) (lines []stri
 		text := "no block fails"
 		if len(blocks) > 0 {
 			numbers := fmt.Sprint(first(blocks, width*most))
-			text = fmt.Sprintf("fails in %s: %s", lab.Count(len(blocks), "block"), numbers[1:len(numbers)-1])
+			text = fmt.Sprintf("fails in %s: %s", textio.Count(len(blocks), "block"), numbers[1:len(numbers)-1])
 		}
 		lines = append(lines, abridged(labelled(" "+c.ink.bold().on(c.name)+" ", plain, text, width), most)...)
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"rbglab/internal/lab"
+	"rbglab/internal/textio"
 )
 
 // The colours are those of the paper's Fig. 2: segments orange, bit K red, gaps blue.
@@ -13,7 +14,7 @@ import (
 func diagramLegend(s lab.Segment) string {
 	gap := "─ gap"
 	if s.G < 0 {
-		gap = lab.Count(-s.G, "bit") + " shared with the next"
+		gap = textio.Count(-s.G, "bit") + " shared with the next"
 	}
 	return orange.on("▾ taps") + "  " + bad.bold().on("K their parity") + "  " + blue.on(gap) + "  " + strong.on("*") + " changed"
 }

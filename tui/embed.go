@@ -10,6 +10,7 @@ import (
 	"rbglab/embedding"
 	"rbglab/extractor"
 	"rbglab/internal/lab"
+	"rbglab/internal/textio"
 	"rbglab/profiles"
 )
 
@@ -230,7 +231,7 @@ func (e *embedScreen) remarks(width int) []string {
 	yield, weakness := "", ""
 	if len(p.Key) > 0 {
 		yield = fmt.Sprintf("  Ratio     %s of the bits, %s a block; 2^%d choices of taps",
-			strong.on(lab.Percent(p.Key.Ratio())), lab.Count(lab.Capacity(p, false), "byte"), p.Key.KeySpaceBits())
+			strong.on(lab.Percent(p.Key.Ratio())), textio.Count(lab.Capacity(p, false), "byte"), p.Key.KeySpaceBits())
 		if cause := p.Key.Weakness(); cause != "" && !p.RandomMessage {
 			weakness = "expect a fail: " + cause
 		}

@@ -7,6 +7,7 @@ import (
 
 	"rbglab/extractor"
 	"rbglab/internal/lab"
+	"rbglab/internal/textio"
 )
 
 // What the screens that start work on the bench have in common.
@@ -104,7 +105,7 @@ func provenance(o lab.Origin, settings *extractor.Settings) string {
 		text = "SIMULATED " + text
 	}
 	if settings != nil {
-		text += fmt.Sprintf(", order %d, %s", settings.Order, lab.Count(settings.LSBs, "LSB"))
+		text += fmt.Sprintf(", order %d, %s", settings.Order, textio.Count(settings.LSBs, "LSB"))
 	}
 	return text
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"rbglab/internal/lab"
+	"rbglab/internal/textio"
 )
 
 const sampleMessage = "Meet me at the laser at noon."
@@ -89,7 +90,7 @@ func (m *messageScreen) view(width, height int) []string {
 	if m.seal {
 		mode = "SEALED"
 	}
-	capacity := "capacity " + lab.Count(lab.Capacity(p, m.seal), "byte") + " a block"
+	capacity := "capacity " + textio.Count(lab.Capacity(p, m.seal), "byte") + " a block"
 	var stale []string
 	if d != nil && m.now.DemoStale {
 		key, capacity, stale = d.Key, keyInk.on("s")+" sends again", staleLine(true, d.Result)
@@ -119,11 +120,11 @@ func (m *messageScreen) sender(d *lab.Demo, width, height int) []string {
 		note = "encrypted with XChaCha20-Poly1305, then embedded"
 	}
 	if d != nil {
-		size := lab.Count(len(d.Sent), "byte")
+		size := textio.Count(len(d.Sent), "byte")
 		if d.Repeats > 1 {
 			size += fmt.Sprintf(" ×%d, as steady traffic,", d.Repeats)
 		}
-		note = fmt.Sprintf("%s in %s; %s", size, lab.Count(d.Carrying, "block"), note)
+		note = fmt.Sprintf("%s in %s; %s", size, textio.Count(d.Carrying, "block"), note)
 	}
 	return box("Sender", faint.on(note), paragraph(plain, text, width-2, height-2), width, height)
 }
@@ -144,7 +145,7 @@ func channelNote(d *lab.Demo) string {
 		return ""
 	}
 	c := d.Outcome()
-	return fmt.Sprintf("battery %s on %s (original %s); %s changed", verdictWord(c.Verdict), lab.Count(c.Blocks, "block"), d.Original.Verdict, lab.Count(d.Changed, "bit"))
+	return fmt.Sprintf("battery %s on %s (original %s); %s changed", verdictWord(c.Verdict), textio.Count(c.Blocks, "block"), d.Original.Verdict, textio.Count(d.Changed, "bit"))
 }
 
 // excerpt wraps as much of a message as fits.

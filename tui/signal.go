@@ -7,6 +7,7 @@ import (
 
 	"rbglab/extractor"
 	"rbglab/internal/lab"
+	"rbglab/internal/textio"
 	"rbglab/profiles"
 )
 
@@ -120,7 +121,7 @@ func (s *signalScreen) panes(width, height int) []string {
 	var scope []string
 	if w := width - mapWidth; w > 0 {
 		line := trace(blue, signal.Trace, signal.Analysis.Min, signal.Analysis.Max, w-2, lower-2)
-		scope = box("Trace", lab.Count(min(w-2, len(signal.Trace)), "sample"), line, w, lower)
+		scope = box("Trace", textio.Count(min(w-2, len(signal.Trace)), "sample"), line, w, lower)
 	}
 	return append(s.histograms(width, height-lower), beside(scope, flatness)...)
 }
@@ -135,7 +136,7 @@ func (s *signalScreen) histograms(width, height int) []string {
 	panes := []pane{
 		{"ADC codes", fmt.Sprintf("%d..%d  clipped %.2g %%", a.Min, a.Max, 100*a.Clipped), blue, a.Codes},
 		{fmt.Sprintf("Derivative of order %d", settings.Order), fmt.Sprintf("σ %.4g", a.DerivativeSigma), violet, a.Derivative},
-		{lab.Count(settings.LSBs, "LSB"), strings.Replace(fmt.Sprintf("flat p %.2f  bias %.0e", a.Flatness, a.Bias), "e-0", "e-", 1), flatnessInk(a.Flatness), a.Symbols},
+		{textio.Count(settings.LSBs, "LSB"), strings.Replace(fmt.Sprintf("flat p %.2f  bias %.0e", a.Flatness, a.Bias), "e-0", "e-", 1), flatnessInk(a.Flatness), a.Symbols},
 	}
 	const narrowest, roomForCorrelation = 25, 130
 	if width >= roomForCorrelation {
@@ -167,12 +168,12 @@ func (s *signalScreen) rates(width int) []string {
 		if signal.Ended {
 			read = "whole file "
 		}
-		facts = append(facts, faint.on(read)+strong.on(lab.Count(signal.Samples, "sample")),
-			lab.Count(signal.TotalBits(), "bit"), lab.Count(signal.TotalBits()/blockBits, "block"))
+		facts = append(facts, faint.on(read)+strong.on(textio.Count(signal.Samples, "sample")),
+			textio.Count(signal.TotalBits(), "bit"), textio.Count(signal.TotalBits()/blockBits, "block"))
 	case signal.BitRate() > 0:
 		facts = append(facts,
 			faint.on("delivered ")+strong.on(lab.Rate(signal.BitRate(), "b"))+" "+sparkline(signal.RateHistory, clamp(width-76, 4, 40)),
-			faint.on(lab.Count(blocks, "block")+" in ")+strong.on(lab.Duration(signal.TimeFor(int64(blocks)*blockBits))))
+			faint.on(textio.Count(blocks, "block")+" in ")+strong.on(lab.Duration(signal.TimeFor(int64(blocks)*blockBits))))
 	case reconnecting(signal):
 		facts = append(facts, faint.on("delivered ")+strong.on("nothing"))
 	default:

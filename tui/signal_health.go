@@ -7,7 +7,6 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/lab"
 	"rbglab/internal/textio"
 )
 
@@ -32,7 +31,7 @@ func (s *signalScreen) warnings(width int) (lines []string) {
 	}
 	if signal.Overdrawn() {
 		add(warn, fmt.Sprintf("%s exceed the entropy bound of %.1f bit: they cannot all be random",
-			lab.Count(signal.Settings.LSBs, "LSB"), signal.Analysis.EntropyBound))
+			textio.Count(signal.Settings.LSBs, "LSB"), signal.Analysis.EntropyBound))
 	}
 	if len(signal.Health) > 0 {
 		if worst := signal.Health.Worst(); worst.Level == extractor.LevelFailed || worst.Level == extractor.LevelWarning {
@@ -64,7 +63,7 @@ func faults(s connect.Status) string {
 	if s.Faults == 0 {
 		return ""
 	}
-	return fmt.Sprintf(", %s, %s", lab.Count(s.Faults, "fault"), lab.Count(s.Reconnects, "reconnection"))
+	return fmt.Sprintf(", %s, %s", textio.Count(s.Faults, "fault"), textio.Count(s.Reconnects, "reconnection"))
 }
 
 // details is all that is known of the source, at full length.
@@ -82,7 +81,7 @@ func (s *signalScreen) details(width int) []string {
 		status := signal.Origin.Status
 		add("address", signal.Origin.Settings.Address)
 		add("identity", device.Identity)
-		add("delivered", lab.Count(signal.Samples, "sample")+" in "+lab.Count(signal.Records, "record"))
+		add("delivered", textio.Count(signal.Samples, "sample")+" in "+textio.Count(signal.Records, "record"))
 		if a := signal.Analysis; a.Values > 0 {
 			add("symbols", fmt.Sprintf("flatness p %.4f, bias %+.5f, serial correlation %+.4f", a.Flatness, a.Bias, a.SerialCorrelation))
 		}

@@ -9,6 +9,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/internal/lab"
+	"rbglab/internal/textio"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )
@@ -100,10 +101,10 @@ func (s *sweepScreen) view(width, height int) []string {
 
 func (s *sweepScreen) extent(r lab.SweepResult) string {
 	if len(r.Originals) == 0 {
-		return fmt.Sprintf("%s tries %s of K on %s", keyInk.on("s"), lab.Count(len(r.K), "value"), lab.Count(lab.BlocksOf(s.now.Profile), "block"))
+		return fmt.Sprintf("%s tries %s of K on %s", keyInk.on("s"), textio.Count(len(r.K), "value"), textio.Count(lab.BlocksOf(s.now.Profile), "block"))
 	}
 	original := r.Originals[0].Original
-	text := "original " + verdictWord(original.Verdict) + " on " + lab.Count(original.Blocks, "block")
+	text := "original " + verdictWord(original.Verdict) + " on " + textio.Count(original.Blocks, "block")
 	if r.Partial() {
 		text = alert.on("PARTIAL") + " " + text
 	}

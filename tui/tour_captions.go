@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"rbglab/internal/lab"
+	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
@@ -21,9 +22,9 @@ func (t *tour) flatness() string {
 	if s.Analysis.Samples == 0 {
 		return "Waiting for samples…"
 	}
-	taken := fmt.Sprintf("Keep %s of the derivative of order %d", lab.Count(s.Settings.LSBs, "low bit"), s.Settings.Order)
+	taken := fmt.Sprintf("Keep %s of the derivative of order %d", textio.Count(s.Settings.LSBs, "low bit"), s.Settings.Order)
 	if s.Settings.Order == 0 {
-		taken = fmt.Sprintf("Take %s of each sample as it is", lab.Count(s.Settings.LSBs, "bit"))
+		taken = fmt.Sprintf("Take %s of each sample as it is", textio.Count(s.Settings.LSBs, "bit"))
 	}
 	if s.Analysis.Flatness >= flatFrom {
 		return taken + ", and all values are about equally likely: the histogram on the right is flat."
@@ -68,12 +69,12 @@ func verdictCaption(r lab.Result) string {
 			outcome = "leaves it " + c.Verdict.String()
 		}
 		return fmt.Sprintf("%s, the paper's repair of %s %s. It selects on the test, so it is no evidence of better randomness.",
-			at, lab.Count(len(r.Repair.Blocks), "block"), outcome)
+			at, textio.Count(len(r.Repair.Blocks), "block"), outcome)
 	case c.Verdict == sp80022.Pass:
 		return fmt.Sprintf("%s every test passes, although %s of the bits now follow a rule. The battery cannot tell.", at, lab.Percent(r.Key.Ratio()))
 	case c.Verdict == sp80022.Marginal:
 		return fmt.Sprintf("%s the battery finds no fault beyond chance. It is marginal, with %s missed, but a good source does as badly in %.0f %% of runs.",
-			at, lab.Count(len(c.Missed()), "row"), 100*c.Chance)
+			at, textio.Count(len(c.Missed()), "row"), 100*c.Chance)
 	case r.Original.Verdict == sp80022.Fail:
 		return at + " the run fails, but so does the original, so this says nothing of the embedding. n takes new bits."
 	case r.Key.Weakness() != "" && !r.Random:

@@ -15,7 +15,7 @@ import (
 	"rbglab/device/internal/loss"
 	"rbglab/device/internal/pause"
 	"rbglab/device/internal/scpi"
-	"rbglab/device/stream"
+	"rbglab/device/internal/stream"
 	"rbglab/internal/textio"
 )
 

@@ -131,6 +131,7 @@ func FuzzAdd(f *testing.F) {
 	f.Add([]byte{0}, uint16(0), uint16(0), uint8(0))
 	f.Add([]byte{0xaa, 1, 2}, uint16(1001), uint16(100), uint8(0))
 	f.Add([]byte("x"), uint16(9003), uint16(60_000), uint8(20))
+	f.Add([]byte("8\xd60X0c\xedCayC80"), uint16(194), uint16(0), uint8(89)) // accepted with the help of a block that does not show it alone
 	f.Fuzz(func(t *testing.T, unit []byte, moreBits, noise uint16, k uint8) {
 		n := MinBlockBits + int(moreBits)
 		packed := testbits.Bytes("carrier-1", bitpack.Bytes(n))
@@ -145,7 +146,7 @@ func FuzzAdd(f *testing.F) {
 		a.Add(packed)
 		r := a.Result()
 		for _, rule := range r.Rules {
-			if !(rule.Log10Chance < 0) || rule.Positions[0] < 1 {
+			if !(rule.Log10Chance < -5) || rule.Positions[0] < 1 {
 				t.Errorf("%s: %v", r.Summary(), rule)
 			}
 		}

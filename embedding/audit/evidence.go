@@ -53,11 +53,16 @@ type step struct {
 // before as well, as there are too few rows in one to pay for its description.
 func (b *block) confirm(p pattern) (step, bool) {
 	s := step{p, b.measure(p)}
-	surplus := b.surplus(s) - b.descriptionBits(p)
-	if surplus < minSurplus && b.holds(s) && b.previous != nil {
-		surplus += b.previous.surplus(step{p, b.previous.measure(p)})
+	return s, b.margin(s) >= minSurplus
+}
+
+// margin is what s saves after paying for its description.
+func (b *block) margin(s step) float64 {
+	margin := b.surplus(s) - b.descriptionBits(s.pattern)
+	if margin < minSurplus && b.holds(s) && b.previous != nil {
+		margin += b.previous.surplus(step{s.pattern, b.previous.measure(s.pattern)})
 	}
-	return s, surplus >= minSurplus
+	return margin
 }
 
 // holds tests a pattern that was chosen without looking at b.

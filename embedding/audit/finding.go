@@ -15,6 +15,7 @@ type finding struct {
 	lead      step    // the strongest step, as last seen: later blocks are tested for it
 	cost      float64 // of describing it, in bits
 	surplus   float64 // over all blocks, before cost
+	margin    float64 // on which it was accepted: it may rest on a block that is not listed
 	blocks    numberSet
 }
 
@@ -31,7 +32,7 @@ func (b *block) newFinding(steps []step) *finding {
 	}
 	slices.Sort(parts)
 	f.signature = strings.Join(parts, ";")
-	f.cost = b.descriptionBits(f.lead.pattern)
+	f.cost, f.margin = b.descriptionBits(f.lead.pattern), b.margin(f.lead)
 	f.aligned = b.aligned(f)
 	return f
 }

@@ -55,7 +55,7 @@ func (f *finding) rules() []Rule {
 		rules[i] = Rule{
 			Period: s.period, Positions: positions, Offset: starts[i], Blocks: f.blocks.numbers(),
 			Kind: s.kind(), Agreement: s.agreement, Ones: s.ones,
-			Log10Chance: (f.cost - f.surplus) * math.Log10(2),
+			Log10Chance: -max(f.surplus-f.cost, f.margin) * math.Log10(2),
 			Step:        i + 1, Steps: len(f.steps),
 		}
 	}

@@ -12,6 +12,7 @@ import (
 // A hit is seldom in its simplest form. It may be at a multiple of the true period,
 // or diluted at a fraction of it; a sum of two rules; or one step of a schedule.
 func (b *block) explain(s *scratch, hit step) (flaw, *finding) {
+	confirmed := hit
 	var steps []step
 	for range 3 {
 		hit = b.truePeriod(hit)
@@ -41,7 +42,11 @@ func (b *block) explain(s *scratch, hit step) (flaw, *finding) {
 			}
 		}
 	}
-	return flaw{}, b.newFinding(steps)
+	key := b.newFinding(steps)
+	if key.margin < minSurplus { // the refined form costs more to describe than it saves
+		key = b.newFinding([]step{confirmed})
+	}
+	return flaw{}, key
 }
 
 // truePeriod returns the period at which the positions of s explain the most. It

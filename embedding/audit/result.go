@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"rbglab/embedding"
+	"rbglab/internal/textio"
 )
 
 // Result is what an audit has found so far. It shares no memory with the Auditor.
@@ -108,23 +109,23 @@ func (r Result) Summary() string {
 		} else if first.Key == nil || len(first.Key[0].Taps) > 5 {
 			name = fmt.Sprintf("period %d, %d positions", first.Period, len(first.Positions))
 		}
-		text := fmt.Sprintf("hidden rule: %s (%s) in %d of %s", name, first.Kind, len(first.Blocks), blocks(r.Blocks))
+		text := fmt.Sprintf("hidden rule: %s (%s) in %d of %s", name, first.Kind, len(first.Blocks), textio.Count(r.Blocks, "block"))
 		if more := len(r.Rules) - first.Steps; more > 0 {
 			text += fmt.Sprintf(", and %d more", more)
 		}
 		return text
 	case len(r.Degenerate) > 0:
 		first := r.Degenerate[0]
-		return fmt.Sprintf("%s in %d of %s; no hidden rule found", first.name(), len(first.Blocks), blocks(r.Blocks))
+		return fmt.Sprintf("%s in %d of %s; no hidden rule found", first.name(), len(first.Blocks), textio.Count(r.Blocks, "block"))
 	case r.DeepBlocks == 0:
-		return fmt.Sprintf("no hidden rule found in %s (quick search)", blocks(r.Blocks))
+		return fmt.Sprintf("no hidden rule found in %s (quick search)", textio.Count(r.Blocks, "block"))
 	}
-	return fmt.Sprintf("no hidden rule found in %s (periods to %d)", blocks(r.Blocks), r.MaxPeriod)
+	return fmt.Sprintf("no hidden rule found in %s (periods to %d)", textio.Count(r.Blocks, "block"), r.MaxPeriod)
 }
 
 // Searched says in one line how much was looked at.
 func (r Result) Searched() string {
-	text := fmt.Sprintf("periods to %d in %s of %d bits, %d with the deep search", r.MaxPeriod, blocks(r.Blocks), r.ExaminedBits, r.DeepBlocks)
+	text := fmt.Sprintf("periods to %d in %s of %d bits, %d with the deep search", r.MaxPeriod, textio.Count(r.Blocks, "block"), r.ExaminedBits, r.DeepBlocks)
 	if r.UnsearchedBlocks > 0 {
 		text += fmt.Sprintf(", %d too degenerate to search", r.UnsearchedBlocks)
 	}
@@ -165,13 +166,6 @@ func (f Flaw) name() string {
 		return fmt.Sprintf("correlated bits (%.1f%% at lag %d%s)", 100*f.Agreement, f.Lag, period)
 	}
 	return fmt.Sprintf("biased bits (%.1f%%%s)", 100*f.Agreement, period)
-}
-
-func blocks(n int) string {
-	if n == 1 {
-		return "1 block"
-	}
-	return fmt.Sprintf("%d blocks", n)
 }
 
 func blockList(numbers []int) string {

@@ -8,6 +8,7 @@ import (
 
 	"rbglab/internal/lab"
 	"rbglab/internal/outfile"
+	"rbglab/internal/textio"
 )
 
 func captureCommand(std streams) *cobra.Command {
@@ -16,7 +17,7 @@ func captureCommand(std streams) *cobra.Command {
 		Short: "Record raw ADC codes, for replay or for NumPy",
 		Long: `Record raw ADC codes with their rate, width and record boundaries. The file is a
 source for any command, and numpy.load opens it. What arrived is kept even if the
-command is killed. Without a limit, a live source gives ` + lab.Count(lab.DefaultCaptureSamples, "sample") + `.
+command is killed. Without a limit, a live source gives ` + textio.Count(lab.DefaultCaptureSamples, "sample") + `.
 
 ` + sourceHelp,
 		Example: `  rbglab capture sim --records 3 -o laser.npy
@@ -25,7 +26,7 @@ command is killed. Without a limit, a live source gives ` + lab.Count(lab.Defaul
 	})
 	var limits lab.Limits
 	path := c.outputFlag("write the capture to `FILE`")
-	c.from(1)(&limits.Records, "records", 0, "stop after this many records")
+	c.from(1)(&limits.Records, "records", 0, "stop after this many records; a stream is one record until it loses samples")
 	c.from(1)(&limits.Samples, "samples", 0, "stop after this many samples")
 	c.Flags().DurationVar(&limits.Duration, "duration", 0, "stop after this `TIME`, such as 90s or 10m")
 	c.sourceFlags()
@@ -51,7 +52,7 @@ command is killed. Without a limit, a live source gives ` + lab.Count(lab.Defaul
 		if done.Samples == 0 {
 			return err
 		}
-		text := fmt.Sprintf("%s in %s to %s", lab.Count(done.Samples, "sample"), lab.Count(done.Records, "record"), out.name)
+		text := fmt.Sprintf("%s in %s to %s", textio.Count(done.Samples, "sample"), textio.Count(done.Records, "record"), out.name)
 		return c.finishRecording(done.Origin, text, done, err)
 	})
 }

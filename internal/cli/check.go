@@ -11,6 +11,7 @@ import (
 	"rbglab/extractor"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
+	"rbglab/internal/textio"
 )
 
 func checkCommand(std streams) *cobra.Command {
@@ -48,9 +49,9 @@ func describeCheckup(c lab.Checkup) string {
 	line := func(name, level, detail string) { fmt.Fprintf(&out, "%-20s %-8s %s\n", name, level, detail) }
 	info := c.Origin.Device
 	fmt.Fprintf(&out, "%s\n\n", report.Source(c.Origin))
-	samples := fmt.Sprintf("%s of %d bits in %s", lab.Count(c.Samples, "code"), info.ADCBits, lab.Count(c.Records, "record"))
+	samples := fmt.Sprintf("%s of %d bits in %s", textio.Count(c.Samples, "code"), info.ADCBits, textio.Count(c.Records, "record"))
 	if c.Judged < c.Samples {
-		samples += "; judged on the last " + lab.Count(c.Judged, "code")
+		samples += "; judged on the last " + textio.Count(c.Judged, "code")
 	}
 	line("samples", "", samples)
 	rate := "not known at the ADC"

@@ -11,6 +11,7 @@ import (
 	"rbglab/internal/lab"
 	"rbglab/internal/outfile"
 	"rbglab/internal/report"
+	"rbglab/internal/textio"
 )
 
 func embedCommand(std streams) *cobra.Command {
@@ -76,7 +77,7 @@ func (c *command) transfers(outputUsage string, work transfer, sentence string) 
 		key := payload.Key
 		text := fmt.Sprintf("%s\n%s: %s of the bits, %d in a block; key space 2^%d\n", report.Source(sequence.Origin()),
 			lab.DescribeKey(key), lab.Percent(key.Ratio()), done.Capacity, key.KeySpaceBits()) +
-			fmt.Sprintf(sentence, lab.Count(done.Segments, "bit"), lab.Count(done.Blocks, "block"), out.name) + leftover(done.Rest)
+			fmt.Sprintf(sentence, textio.Count(done.Segments, "bit"), textio.Count(done.Blocks, "block"), out.name) + leftover(done.Rest)
 		return c.tell(text, sourced{sequence.Origin()}, describeKey(key), done)
 	})
 }
@@ -86,9 +87,9 @@ func leftover(rest lab.Rest) string {
 	case rest.LeftoverBits == 0:
 		return ""
 	case rest.Copied:
-		return fmt.Sprintf(" Copied unchanged: the last %s of the input.", lab.Count(rest.LeftoverBits, "bit"))
+		return fmt.Sprintf(" Copied unchanged: the last %s of the input.", textio.Count(rest.LeftoverBits, "bit"))
 	}
-	return fmt.Sprintf(" Left out: the last %s of the input.", lab.Count(rest.LeftoverBits, "bit"))
+	return fmt.Sprintf(" Left out: the last %s of the input.", textio.Count(rest.LeftoverBits, "bit"))
 }
 
 // sourced names the input in a command's JSON.

@@ -9,6 +9,7 @@ import (
 	"rbglab/internal/lab"
 	"rbglab/internal/outfile"
 	"rbglab/internal/report"
+	"rbglab/internal/textio"
 )
 
 func extractCommand(std streams) *cobra.Command {
@@ -46,9 +47,9 @@ even if the command is stopped.
 			return err
 		}
 		blockBits := int64(c.profile.Battery.BlockBits)
-		text := fmt.Sprintf("%s (%s) to %s", lab.Count(done.Bits, "bit"), lab.Count(done.Bits/blockBits, "whole block"), out.name)
+		text := fmt.Sprintf("%s (%s) to %s", textio.Count(done.Bits, "bit"), textio.Count(done.Bits/blockBits, "whole block"), out.name)
 		if done.Bits < blockBits && err == nil {
-			c.status.warn(fmt.Sprintf("that is too few for one block of %s: record more, or test it with --block-bits %d", lab.Count(blockBits, "bit"), done.Bits))
+			c.status.warn(fmt.Sprintf("that is too few for one block of %s: record more, or test it with --block-bits %d", textio.Count(blockBits, "bit"), done.Bits))
 		}
 		return c.finishRecording(done.Origin, text, done, err)
 	})

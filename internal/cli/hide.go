@@ -10,6 +10,7 @@ import (
 	"rbglab/internal/lab"
 	"rbglab/internal/outfile"
 	"rbglab/internal/report"
+	"rbglab/internal/textio"
 	"rbglab/profiles"
 )
 
@@ -82,8 +83,8 @@ func (c *command) hide(carrier string, letter lab.Letter, out output) error {
 	if err != nil {
 		return err
 	}
-	text := fmt.Sprintf("%s\nHid %s of up to %s in %s, written to %s.%s", report.Source(sequence.Origin()), lab.Count(done.Frames, "frame"),
-		lab.Count(done.FrameBytes, "byte"), lab.Count(done.Blocks, "block"), out.name, leftover(done.Rest))
+	text := fmt.Sprintf("%s\nHid %s of up to %s in %s, written to %s.%s", report.Source(sequence.Origin()), textio.Count(done.Frames, "frame"),
+		textio.Count(done.FrameBytes, "byte"), textio.Count(done.Blocks, "block"), out.name, leftover(done.Rest))
 	return c.tell(text, sourced{sequence.Origin()}, done)
 }
 

@@ -10,6 +10,7 @@ import (
 	"rbglab/embedding/sealed"
 	"rbglab/internal/lab"
 	"rbglab/internal/outfile"
+	"rbglab/internal/textio"
 )
 
 func revealCommand(std streams) *cobra.Command {
@@ -94,7 +95,7 @@ func (c *command) finishReveal(origin lab.Origin, found lab.Revealed, written ma
 		}
 	}
 	if len(found.Messages) == 0 {
-		c.status.say(fmt.Sprintf("no message in %s: check the key and --block-bits, and that the stream starts at a block's first bit", lab.Count(found.Blocks, "block")))
+		c.status.say(fmt.Sprintf("no message in %s: check the key and --block-bits, and that the stream starts at a block's first bit", textio.Count(found.Blocks, "block")))
 	}
 	var err error
 	if c.json || len(lines) > 0 {

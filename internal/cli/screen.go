@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -58,7 +59,9 @@ interrupted.`,
 		c.profile.Source = source.Config
 		bench := lab.NewBench(c.ctx, c.profile, source.Options, c.workers)
 		defer bench.Close()
-		if err := bench.Connected(c.ctx); err != nil {
+		waiting := time.AfterFunc(time.Second, func() { c.status.say("waiting for the source's first samples; Ctrl-C gives up") })
+		err = bench.Connected(c.ctx)
+		if waiting.Stop(); err != nil {
 			return err
 		}
 		err = tui.Run(c.ctx, bench, tui.Options{

@@ -12,6 +12,7 @@ import (
 	"rbglab/embedding"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
+	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
@@ -71,7 +72,7 @@ the share that fails at each K. The status is 1 only if every K fails.
 		if err == nil {
 			journal.remove()
 		} else if journal.err == nil {
-			c.status.say(lab.Count(len(result.Points), "finished point") + " kept: " + resumeAdvice(result))
+			c.status.say(textio.Count(len(result.Points), "finished point") + " kept: " + resumeAdvice(result))
 		}
 		_, found := result.KMin()
 		return conclude(err, reports.publish(c, report.OfSweep(result)), !found)

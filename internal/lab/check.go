@@ -10,6 +10,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/extractor"
 	"rbglab/internal/outfile"
+	"rbglab/internal/textio"
 )
 
 // checkWindow is how many of the latest samples a check judges.
@@ -90,9 +91,9 @@ func diagnose(records [][]int32, o Origin, linkFault extractor.Level) extractor.
 		health = append(health, c)
 	}
 	s := o.Status
-	check("repeated records", s.Repeated, Count(s.Repeated, "record")+" came twice and had to be dropped: check that the scope triggers")
-	check("byte slips", s.Slips, "the stream lost its word boundary "+Count(s.Slips, "time")+": lower its rate or raise --baud")
+	check("repeated records", s.Repeated, textio.Count(s.Repeated, "record")+" came twice and had to be dropped: check that the scope triggers")
+	check("byte slips", s.Slips, "the stream lost its word boundary "+textio.Count(s.Slips, "time")+": lower its rate or raise --baud")
 	outages := s.Faults - s.Repeated - s.Slips
-	check("link faults", outages, fmt.Sprintf("%s; the last fault: %s", Count(outages, "outage"), s.LastFault))
+	check("link faults", outages, fmt.Sprintf("%s; the last fault: %s", textio.Count(outages, "outage"), s.LastFault))
 	return health
 }

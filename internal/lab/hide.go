@@ -11,6 +11,7 @@ import (
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
 	"rbglab/internal/bitpack"
+	"rbglab/internal/textio"
 )
 
 // Letter is a message to be sealed, and where it goes.
@@ -79,7 +80,7 @@ func overflowError(sender *sealed.Sender, after, blocks int) error {
 			return cmp.Or(err, noRoomError(after+left, blocks))
 		}
 	}
-	return fmt.Errorf("the message needs over %s and the carrier has %d: check that it ends", Count(after+mostCounted, "block"), blocks)
+	return fmt.Errorf("the message needs over %s and the carrier has %d: check that it ends", textio.Count(after+mostCounted, "block"), blocks)
 }
 
 // HideCertified seals the letter into a spooled sequence and tests the result.

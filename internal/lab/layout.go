@@ -8,6 +8,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/internal/bitpack"
+	"rbglab/internal/textio"
 )
 
 // MaxHeldMessage bounds a message that is held in memory, in bytes.
@@ -144,5 +145,5 @@ func (l layout) checkFit(blocks int) error {
 }
 
 func noRoomError(needed, blocks int) error {
-	return fmt.Errorf("the message needs %s and the carrier has %d: use a longer carrier or a smaller K", Count(needed, "block"), blocks)
+	return fmt.Errorf("the message needs %s and the carrier has %d: use a longer carrier or a smaller K", textio.Count(needed, "block"), blocks)
 }

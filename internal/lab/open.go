@@ -74,7 +74,7 @@ func openExtracted(ctx context.Context, s Source, settings extractor.Settings) (
 	}
 	in, err := newExtracted(f, settings)
 	if points := s.Config.Points; err == nil && endless(in) && points > 0 && points <= in.settings.Order {
-		err = fmt.Errorf("a record of %s has no derivative of order %d: raise --points", Count(points, "sample"), settings.Order)
+		err = fmt.Errorf("a record of %s has no derivative of order %d: raise --points", textio.Count(points, "sample"), settings.Order)
 	}
 	if err != nil {
 		_ = f.Close()

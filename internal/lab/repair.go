@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"rbglab/internal/bitpack"
+	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
@@ -39,7 +40,7 @@ func (r Repair) String() string {
 	var said []string
 	if len(r.Blocks) > 0 {
 		verb := map[Method]string{Skip: "left unmodified", Replace: "replaced by fresh ones"}[r.Method]
-		said = append(said, fmt.Sprintf("%s %s (%s); before that: %s.", Count(len(r.Blocks), "block"), verb, List(r.Blocks), r.Before))
+		said = append(said, fmt.Sprintf("%s %s (%s); before that: %s.", textio.Count(len(r.Blocks), "block"), verb, List(r.Blocks), r.Before))
 	}
 	if r.Obstacle != "" {
 		said = append(said, "beyond repair: "+strings.TrimSuffix(r.Obstacle, ".")+".")

@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"rbglab/internal/bitpack"
+	"rbglab/internal/textio"
 )
 
 // Extent says how much of an input to take.
@@ -166,14 +167,14 @@ func (s *Sequence) checkLength(bits int64) error {
 	case blocks == 0:
 		advice := "bring a longer file"
 		if e := origin.Extractor; e != nil {
-			advice = "record " + Count((blockBits+int64(e.LSBs)-1)/int64(e.LSBs)+int64(e.Order), "sample") + " or more"
+			advice = "record " + textio.Count((blockBits+int64(e.LSBs)-1)/int64(e.LSBs)+int64(e.Order), "sample") + " or more"
 		}
 		if bits >= shortestUsefulBlock {
 			advice += fmt.Sprintf(", or use --block-bits %d", bits)
 		}
-		return fmt.Errorf("%s gives %s, too few for one block of %s: %s", origin.Name, Count(bits, "bit"), Count(blockBits, "bit"), advice)
+		return fmt.Errorf("%s gives %s, too few for one block of %s: %s", origin.Name, textio.Count(bits, "bit"), textio.Count(blockBits, "bit"), advice)
 	case s.extent.Exactly && blocks < int64(s.extent.Blocks):
-		return fmt.Errorf("%s gives %s, not %d: use --blocks %d, or leave it out", origin.Name, Count(blocks, "whole block"), s.extent.Blocks, blocks)
+		return fmt.Errorf("%s gives %s, not %d: use --blocks %d, or leave it out", origin.Name, textio.Count(blocks, "whole block"), s.extent.Blocks, blocks)
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"rbglab/embedding"
+	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
@@ -95,7 +96,7 @@ func (r SweepResult) Findings() []string {
 		last = fmt.Sprintf("k_min = %d, which embeds %s of the bits.", least.K, Percent(least.Ratio))
 	}
 	if r.Partial() {
-		last += fmt.Sprintf(" PARTIAL: %d of %s.", len(r.Points), Count(r.Sequences*len(r.K), "point"))
+		last += fmt.Sprintf(" PARTIAL: %d of %s.", len(r.Points), textio.Count(r.Sequences*len(r.K), "point"))
 	}
 	return append(lines, last)
 }

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"rbglab/internal/interrupt"
+	"rbglab/internal/textio"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )
@@ -140,7 +141,7 @@ func (t *Trial) supplier(ctx context.Context, columns []*column) func(block []by
 				return err
 			}
 			if index == profiles.MaxBlocks {
-				return fmt.Errorf("one run takes at most %s: use --blocks or a larger --block-bits", Count(profiles.MaxBlocks, "block"))
+				return fmt.Errorf("one run takes at most %s: use --blocks or a larger --block-bits", textio.Count(profiles.MaxBlocks, "block"))
 			}
 		}
 		copy(block, carrier)

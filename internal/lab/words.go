@@ -8,24 +8,11 @@ import (
 	"time"
 
 	"rbglab/embedding"
+	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
 // The wording that the screen, the commands and the reports share.
-
-// Count writes a number with its unit: "1 block", "50,450 bits".
-func Count[N int | int64](n N, unit string) string {
-	digits := strconv.FormatInt(int64(n), 10)
-	if n >= 10_000 {
-		for i := len(digits) - 3; i > 0; i -= 3 {
-			digits = digits[:i] + "," + digits[i:]
-		}
-	}
-	if n != 1 {
-		unit += "s"
-	}
-	return digits + " " + unit
-}
 
 // Percent writes a share as "1.67 %".
 func Percent(share float64) string { return fmt.Sprintf("%.2f %%", 100*share) }
@@ -49,7 +36,7 @@ func Duration(d time.Duration) string {
 	case s < 48*3600:
 		return fmt.Sprintf("%d h %d min", s/3600, s%3600/60)
 	default:
-		return Count(s/(24*3600), "day")
+		return textio.Count(s/(24*3600), "day")
 	}
 }
 

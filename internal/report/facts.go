@@ -25,7 +25,7 @@ func Source(o lab.Origin) string {
 		line += ", " + o.Device.Identity
 	}
 	if e := o.Extractor; e != nil {
-		line += fmt.Sprintf("; order %d, %s", e.Order, lab.Count(e.LSBs, "LSB"))
+		line += fmt.Sprintf("; order %d, %s", e.Order, textio.Count(e.LSBs, "LSB"))
 	}
 	return line
 }
@@ -37,8 +37,8 @@ func Faults(o lab.Origin) string {
 		return ""
 	}
 	return fmt.Sprintf("The source had %s (%s, %s dropped, %s); no derivative spans one. The last: %s",
-		lab.Count(s.Faults, "fault"), lab.Count(s.Reconnects, "reconnection"), lab.Count(s.Repeated, "repeated record"),
-		lab.Count(s.Slips, "byte slip"), s.LastFault)
+		textio.Count(s.Faults, "fault"), textio.Count(s.Reconnects, "reconnection"), textio.Count(s.Repeated, "repeated record"),
+		textio.Count(s.Slips, "byte slip"), s.LastFault)
 }
 
 func runFacts(began time.Time, params sp80022.Params) []fact {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"rbglab/internal/lab"
+	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
@@ -75,7 +76,7 @@ func shareFindings(r lab.SweepResult) (lines []string) {
 		return nil
 	}
 	for _, s := range r.Shares() {
-		lines = append(lines, fmt.Sprintf("K=%d: %d of %s fail (%.0f %%)", s.K, s.Failed, lab.Count(s.Sequences, "sequence"), 100*s.Share))
+		lines = append(lines, fmt.Sprintf("K=%d: %d of %s fail (%.0f %%)", s.K, s.Failed, textio.Count(s.Sequences, "sequence"), 100*s.Share))
 	}
 	return lines
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"rbglab/internal/lab"
+	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
@@ -46,14 +47,14 @@ type namedColumn struct {
 }
 
 func extent(r lab.Result) string {
-	line := lab.Count(r.Original.Blocks, "block") + " of " + lab.Count(r.Params.BlockBits, "bit")
+	line := textio.Count(r.Original.Blocks, "block") + " of " + textio.Count(r.Params.BlockBits, "bit")
 	switch {
 	case r.Partial && r.Wanted > r.Original.Blocks:
 		line += fmt.Sprintf("; PARTIAL: stopped short of %d", r.Wanted)
 	case r.Partial:
 		line += "; PARTIAL: stopped early"
 	case r.Leftover > 0:
-		line += "; " + lab.Count(r.Leftover, "bit") + " left over and not tested"
+		line += "; " + textio.Count(r.Leftover, "bit") + " left over and not tested"
 	}
 	return line
 }
@@ -66,7 +67,7 @@ func payload(r lab.Result) string {
 	case r.Sealed:
 		line += ", sealed message"
 	case r.MessageBytes != nil:
-		line += ", message of " + lab.Count(*r.MessageBytes, "byte")
+		line += ", message of " + textio.Count(*r.MessageBytes, "byte")
 	}
 	return line
 }
