@@ -77,6 +77,11 @@ func (t *Trial) Repair(ctx context.Context, method Method) error {
 	if t.embedded == nil || t.Result().Partial {
 		return errNothingToRepair
 	}
+	// A result describes one repair, and lists skipped blocks apart from it. So
+	// only replacing after skipping leaves every changed block on record.
+	if earlier := t.Result().Repair; earlier != nil && len(earlier.Blocks) > 0 && (earlier.Method != Skip || method != Replace) {
+		return errRepaired
+	}
 	before := t.embedded.tally.Summary()
 	best := attempt{t.layout, t.layout.firstSlots(before.Blocks), t.embedded.tally, map[int]bool{}, before}
 	known := map[slot][]float64{}
@@ -153,6 +158,7 @@ func (t *Trial) amend(ctx context.Context, from attempt, method Method, known ma
 
 var (
 	errNothingToRepair = errors.New("there is nothing to repair yet: run the battery to its end with a key")
+	errRepaired        = errors.New("this table is already repaired: run the battery again to repair it anew")
 	errNoFreshBlocks   = errors.New("no fresh blocks")
 )
 

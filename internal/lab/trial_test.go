@@ -112,6 +112,29 @@ func TestRepairIsHonestAndKeepsTheMessage(t *testing.T) {
 	}
 }
 
+func TestASecondRepairCannotHideTheFirst(t *testing.T) {
+	repaired := 0
+	for _, label := range strings.Fields("a b c d e f") {
+		trial := finishedTrial(t, testbits.Bytes(label, 240*shortBlock/8), 200, Payload{Key: embedding.Key{{K: 20, G: 5}}})
+		if err := trial.Repair(t.Context(), Replace); err != nil {
+			t.Fatal(err)
+		}
+		first := trial.Result().Repair
+		if len(first.Blocks) == 0 {
+			continue
+		}
+		repaired++
+		for _, method := range []Method{Skip, Replace} {
+			if err := trial.Repair(t.Context(), method); !errors.Is(err, errRepaired) || trial.Result().Repair != first {
+				t.Errorf("%s after replacing on %s: %v, %v", method, label, err, trial.Result().Repair)
+			}
+		}
+	}
+	if repaired == 0 {
+		t.Error("no sequence needed repair")
+	}
+}
+
 func TestCertifiedFramesMoveOnAndStillOpen(t *testing.T) {
 	letter := Letter{Key: embedding.Key{{K: 10, G: 0}}, Secret: &sealed.Secret{1}, Size: sealed.Unknown, Start: 3}
 	message := testbits.Bytes("message-1", 20_000)
