@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -37,14 +36,15 @@ func (c *command) source(args []string) (lab.Source, error) {
 	if err := c.openTrace(); err != nil {
 		return lab.Source{}, err
 	}
-	opened := func(info device.Info, link func() connect.Status) {
+	source := lab.Source{Config: config, Options: connect.Options{Stdin: c.stdin, Trace: c.trace}}
+	source.Opened = func(info device.Info, link func() connect.Status) {
 		for _, note := range info.Notes {
 			c.status.say("note: " + note)
 		}
-		switch source := cmp.Or(config.Address, "sim"); {
-		case source == "sim":
+		switch {
+		case source.IsSimulator():
 			c.ignores("the simulator", codeFlags, linkFlags)
-		case connect.IsLive(source):
+		case connect.IsLive(config.Address):
 			c.ignores("a device", []string{"seed"})
 		default:
 			c.ignores("a file", laserFlags, linkFlags)
@@ -54,7 +54,7 @@ func (c *command) source(args []string) (lab.Source, error) {
 		}
 		c.status.watch(link)
 	}
-	return lab.Source{Config: config, Options: connect.Options{Stdin: c.stdin, Trace: c.trace}, Opened: opened}, nil
+	return source, nil
 }
 
 func (c *command) extent() lab.Extent {

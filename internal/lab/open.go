@@ -24,13 +24,14 @@ type Source struct {
 	Opened func(device.Info, func() connect.Status)
 }
 
-func (s Source) isSimulator() bool { return s.Config.Address == "" || s.Config.Address == "sim" }
+// IsSimulator reports whether the source is the simulated laser, by name or by default.
+func (s Source) IsSimulator() bool { return s.Config.Address == "" || s.Config.Address == "sim" }
 
 func (s Source) name() string { return textio.Printable(cmp.Or(s.Config.Address, "sim")) }
 
 // seeded fixes the simulator's seed, so that the settings in a report repeat the run.
 func (s Source) seeded() Source {
-	if s.isSimulator() && s.Config.Seed == nil {
+	if s.IsSimulator() && s.Config.Seed == nil {
 		s.Config.Seed = new(uint64(rand.Uint32()))
 	}
 	return s

@@ -81,12 +81,12 @@ func startWatch(ctx context.Context, source Source, chosen extractor.Settings, p
 // repeatable reports whether the source gives the same samples each time it is opened.
 func (w *watch) repeatable() bool {
 	info, err := os.Stat(w.source.Config.Address)
-	return w.source.isSimulator() || err == nil && info.Mode().IsRegular()
+	return w.source.IsSimulator() || err == nil && info.Mode().IsRegular()
 }
 
 func (w *watch) read(ctx context.Context) error {
 	source := w.source
-	if source.isSimulator() && source.Config.Points == 0 {
+	if source.IsSimulator() && source.Config.Points == 0 {
 		source.Config.Points = watchedRecord
 	}
 	f, err := source.open(ctx)
