@@ -3,7 +3,12 @@
 // connect opens any of them by name.
 package device
 
-import "context"
+import (
+	"context"
+	"slices"
+
+	"rbglab/internal/advice"
+)
 
 // Source delivers ADC codes in records. A record is one gap-free run of
 // samples: an acquisition, a segment, a raw file, or a stream up to a loss.
@@ -36,7 +41,23 @@ type Info struct {
 	Finite       bool     `json:"finite"`                  // a file: it ends
 	FinishedBits bool     `json:"finished_bits,omitempty"` // each code is a byte of output bits, not a sample
 	Notes        []string `json:"notes,omitempty"`         // what the user should know of how it was read
+
+	// Advice has those of the notes that name a setting, for a program to word in its own terms.
+	Advice []advice.Text `json:"-"`
 }
+
+// AddNote adds a note, unless it is there already. Copies of the Info keep the notes that they had.
+func (i *Info) AddNote(note advice.Text) {
+	if slices.Contains(i.Notes, note.String()) {
+		return
+	}
+	i.Notes = append(slices.Clip(i.Notes), note.String())
+	i.Advice = append(slices.Clip(i.Advice), note)
+}
+
+// SettingError is a problem that another setting would mend. Its Setting is
+// named as in a profile, such as "adc_bits".
+type SettingError = advice.Error
 
 // Range returns the lowest and the highest code of the ADC.
 func (i Info) Range() (lowest, highest int32) {

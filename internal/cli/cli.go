@@ -8,12 +8,12 @@ import (
 	"io"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"rbglab/internal/interrupt"
+	"rbglab/internal/report"
 	"rbglab/internal/textio"
 	"rbglab/internal/version"
 )
@@ -47,9 +47,9 @@ func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io
 	case errors.Is(err, errFinding):
 		return exitFinding
 	}
-	line, stack, panicked := strings.Cut(err.Error(), "\ngoroutine ")
-	if fmt.Fprintln(stderr, "rbglab:", textio.Printable(line)); panicked {
-		fmt.Fprintln(stderr, "goroutine", stack)
+	fmt.Fprintln(stderr, "rbglab:", textio.Printable(report.Flags.Explain(err)))
+	if fault, ok := errors.AsType[*interrupt.PanicError](err); ok {
+		fmt.Fprintf(stderr, "%s", fault.Stack)
 	}
 	if ctx.Err() != nil {
 		return exitInterrupted

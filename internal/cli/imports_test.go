@@ -10,7 +10,7 @@ import (
 // The table of docs/architecture.md.
 func TestImportsPointDownwards(t *testing.T) {
 	libraries := []string{"device", "extractor", "embedding", "sp80022"}
-	helpers := []string{"internal/bitpack", "internal/npy", "internal/textio"}
+	helpers := []string{"internal/advice", "internal/bitpack", "internal/npy", "internal/textio"}
 	belowLab := slices.Concat(libraries, helpers, []string{"profiles", "internal/bitfile", "internal/interrupt", "internal/outfile"})
 	allowed := map[string][]string{
 		"rbglab": {"internal/cli"},

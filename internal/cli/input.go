@@ -12,6 +12,7 @@ import (
 	"rbglab/embedding/sealed"
 	"rbglab/internal/interrupt"
 	"rbglab/internal/lab"
+	"rbglab/internal/report"
 )
 
 // inputs returns every file that the command reads.
@@ -38,7 +39,7 @@ func (c *command) source(args []string) (lab.Source, error) {
 	}
 	source := lab.Source{Config: config, Options: connect.Options{Stdin: c.stdin, Trace: c.trace}}
 	source.Opened = func(info device.Info, link func() connect.Status) {
-		for _, note := range info.Notes {
+		for _, note := range report.Flags.Lines(info.Notes, info.Advice) {
 			c.status.say("note: " + note)
 		}
 		switch {

@@ -33,12 +33,22 @@ func Call[T any](ctx context.Context, call func() (T, error)) (T, error) {
 	}
 }
 
-// Guard turns a panic into an error. In a goroutine of its own, a panic would
-// end the program with the terminal still in raw mode and the port open.
+// PanicError is a fault of the program itself.
+type PanicError struct {
+	Cause any
+	Stack []byte
+}
+
+func (e *PanicError) Error() string {
+	return fmt.Sprintf("internal error, please report it: %v", e.Cause)
+}
+
+// Guard turns a panic into a PanicError. In a goroutine of its own, a panic
+// would end the program with the terminal still in raw mode and the port open.
 func Guard(work func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error, please report it: %v\n%s", cause, debug.Stack())
+			err = &PanicError{Cause: cause, Stack: debug.Stack()}
 		}
 	}()
 	return work()

@@ -33,7 +33,8 @@ func TestCancellingEndsAWaitOnAPipe(t *testing.T) {
 
 func TestAPanicBecomesAnError(t *testing.T) {
 	_, err := Call(t.Context(), func() (int, error) { panic("boom") })
-	if err == nil || !strings.Contains(err.Error(), "boom") || !strings.Contains(err.Error(), "interrupt_test.go") {
+	fault, ok := errors.AsType[*PanicError](err)
+	if !ok || !strings.Contains(err.Error(), "boom") || !strings.Contains(string(fault.Stack), "interrupt_test.go") {
 		t.Errorf("got %v, want the cause and the stack", err)
 	}
 }
