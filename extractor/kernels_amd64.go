@@ -4,7 +4,7 @@ package extractor
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run -C ../internal/asmgen ./extractor -out ../../extractor/kernels_amd64.s
+//go:generate go run -C ../internal/tools/asmgen ./extractor -out ../../../extractor/kernels_amd64.s
 
 func differentiate(values []int32, order int) []int32 {
 	if !cpu.X86.HasAVX2 {

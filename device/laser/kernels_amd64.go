@@ -4,7 +4,7 @@ package laser
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run -C ../../internal/asmgen ./laser -out ../../device/laser/kernels_amd64.s
+//go:generate go run -C ../../internal/tools/asmgen ./laser -out ../../../device/laser/kernels_amd64.s
 
 // kernels lists what this processor can run, fastest first.
 func kernels() (usable []kernel) {

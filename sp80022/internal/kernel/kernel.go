@@ -5,7 +5,7 @@
 // The purego build tag leaves the assembly out.
 package kernel
 
-//go:generate go run -C ../../../internal/asmgen ./battery -out ../../sp80022/internal/kernel/asm_amd64.s -stubs ../../sp80022/internal/kernel/asm_amd64.go -pkg kernel
+//go:generate go run -C ../../../internal/tools/asmgen ./battery -out ../../../sp80022/internal/kernel/asm_amd64.s -stubs ../../../sp80022/internal/kernel/asm_amd64.go -pkg kernel
 
 // A loops value is one implementation of the innermost loops. Each is
 // documented at its plain Go version.

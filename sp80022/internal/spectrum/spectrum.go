@@ -6,7 +6,7 @@ import (
 	"rbglab/internal/bitpack"
 )
 
-//go:generate go run -C ../../../internal/asmgen ./spectrum -out ../../sp80022/internal/spectrum/kernels_amd64.s
+//go:generate go run -C ../../../internal/tools/asmgen ./spectrum -out ../../../sp80022/internal/spectrum/kernels_amd64.s
 
 // A shape is the choice of algorithm and sizes for a length.
 type shape interface {

@@ -1,4 +1,4 @@
-module rbglab/internal/asmgen
+module rbglab/internal/tools/asmgen
 
 go 1.26.0
 

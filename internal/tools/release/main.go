@@ -1,6 +1,6 @@
 // Release builds the archives of a release into dist/. Run it at the root:
 //
-//	go run ./internal/release
+//	go run ./internal/tools/release
 package main
 
 import (
