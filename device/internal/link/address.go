@@ -17,15 +17,6 @@ import (
 	"rbglab/internal/textio"
 )
 
-type medium int
-
-const (
-	overSerial medium = iota
-	overUSBTMC
-	overTCP
-	overVICP
-)
-
 const (
 	vicpPort     = "1861"
 	prologixPort = "1234"
@@ -38,7 +29,7 @@ const (
 // address is a parsed name. A target that is empty has yet to be looked up:
 // by its USB identity or, for a bare GPIB resource, as the one adapter present.
 type address struct {
-	medium medium
+	kind   Kind
 	target string // a path or host:port
 	usb    Port   // the identity to look for
 	gpib   int
@@ -90,7 +81,7 @@ func parse(name string) (address, error) {
 func parseNode(name string) (address, bool) {
 	if comPort.MatchString(name) {
 		_, err := os.Lstat(name)
-		return address{target: name}, runtime.GOOS == "windows" || err != nil
+		return address{kind: Serial, target: name}, runtime.GOOS == "windows" || err != nil
 	}
 	if name == "/dev/stdin" || strings.HasPrefix(name, "/dev/fd/") {
 		return address{}, false
@@ -100,9 +91,9 @@ func parseNode(name string) (address, bool) {
 	for _, path := range []string{name, resolved, dangling} {
 		switch {
 		case usbtmcNode.MatchString(path):
-			return address{medium: overUSBTMC, target: name}, true
+			return address{kind: USBTMC, target: name}, true
 		case serialNode.MatchString(path):
-			return address{target: name}, true
+			return address{kind: Serial, target: name}, true
 		}
 	}
 	return address{}, false
@@ -115,22 +106,22 @@ func parseURL(protocol, rest string) (address, error) {
 	}
 	switch protocol {
 	case "tcp":
-		return network(overTCP, host, port)
+		return network(Socket, host, port)
 	case "vicp":
-		return network(overVICP, host, cmp.Or(port, vicpPort))
+		return network(VICP, host, cmp.Or(port, vicpPort))
 	}
 	return address{}, fmt.Errorf("unknown protocol: use tcp://host:port or vicp://host")
 }
 
-func network(m medium, host, port string) (address, error) {
+func network(m Kind, host, port string) (address, error) {
 	host = strings.Trim(host, "[]")
 	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 || host == "" {
 		return address{}, fmt.Errorf("needs a host and a port: use tcp://host:port (%s)", socketPorts)
 	}
 	if port == vicpPort {
-		m = overVICP
+		m = VICP
 	}
-	return address{medium: m, target: net.JoinHostPort(host, port)}, nil
+	return address{kind: m, target: net.JoinHostPort(host, port)}, nil
 }
 
 // parseResource reads a VISA resource string: an interface, a board, and the
@@ -149,22 +140,22 @@ func parseResource(kind, board string, fields []string) (address, error) {
 	case "PRLGX-ASRL":
 		return serialResource(fields[0])
 	case "PRLGX-TCPIP":
-		return network(overTCP, fields[0], cmp.Or(fields[1], prologixPort))
+		return network(Socket, fields[0], cmp.Or(fields[1], prologixPort))
 	case "VICP":
-		return network(overVICP, fields[0], vicpPort)
+		return network(VICP, fields[0], vicpPort)
 	case "TCPIP":
 		if class != "SOCKET" {
 			return address{}, fmt.Errorf("VXI-11 and HiSLIP are not supported: use the raw socket, tcp://%s:PORT (%s)",
 				textio.Printable(fields[0]), socketPorts)
 		}
-		return network(overTCP, fields[0], fields[1])
+		return network(Socket, fields[0], fields[1])
 	case "USB":
 		vendor, err1 := strconv.ParseUint(fields[0], 0, 16)
 		product, err2 := strconv.ParseUint(fields[1], 0, 16)
 		if err1 != nil || err2 != nil {
 			return address{}, fmt.Errorf("bad USB identity: write it as USB0::0x1AB1::0x04CE::SERIAL::INSTR")
 		}
-		return address{medium: overUSBTMC, usb: Port{
+		return address{kind: USBTMC, usb: Port{
 			Kind: kindUSBTMC, VendorID: fmt.Sprintf("%04x", vendor), ProductID: fmt.Sprintf("%04x", product), Serial: fields[2],
 		}}, nil
 	}
@@ -172,7 +163,7 @@ func parseResource(kind, board string, fields []string) (address, error) {
 	if err != nil || gpib < 1 || gpib > MaxGPIB || fields[1] != "" {
 		return address{}, fmt.Errorf("bad GPIB address: give one primary address from 1 to %d", MaxGPIB)
 	}
-	return address{gpib: gpib}, nil
+	return address{kind: Serial, gpib: gpib}, nil
 }
 
 // serialResource reads the port of an ASRL resource: a name, or a number from 1.
@@ -182,9 +173,9 @@ func serialResource(port string) (address, error) {
 	case port == "" || err == nil && n < 1:
 		return address{}, fmt.Errorf("names no serial port: write it as ASRL/dev/ttyUSB0::INSTR or ASRL3::INSTR")
 	case err != nil:
-		return address{target: port}, nil
+		return address{kind: Serial, target: port}, nil
 	case runtime.GOOS == "windows":
-		return address{target: "COM" + strconv.Itoa(n)}, nil
+		return address{kind: Serial, target: "COM" + strconv.Itoa(n)}, nil
 	}
-	return address{target: "/dev/ttyS" + strconv.Itoa(n-1)}, nil
+	return address{kind: Serial, target: "/dev/ttyS" + strconv.Itoa(n-1)}, nil
 }

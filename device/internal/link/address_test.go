@@ -7,26 +7,26 @@ import (
 )
 
 var addresses = map[string]address{
-	"/dev/ttyACM0":                       {target: "/dev/ttyACM0"},
-	"/dev/cu.usbmodem1101":               {target: "/dev/cu.usbmodem1101"},
-	"/dev/serial/by-id/usb-x":            {target: "/dev/serial/by-id/usb-x"},
-	`\\.\COM12`:                          {target: `\\.\COM12`},
-	"/dev/usbtmc1":                       {medium: overUSBTMC, target: "/dev/usbtmc1"},
-	"tcp://scope.lab:5555/":              {medium: overTCP, target: "scope.lab:5555"},
-	"TCP://[::1]:5025":                   {medium: overTCP, target: "[::1]:5025"},
-	"tcp://scope:1861":                   {medium: overVICP, target: "scope:1861"},
-	"vicp://scope":                       {medium: overVICP, target: "scope:1861"},
-	"VICP::scope::INSTR":                 {medium: overVICP, target: "scope:1861"},
-	"TCPIP0::scope::5025::SOCKET":        {medium: overTCP, target: "scope:5025"},
-	"tcpip::[fe80::1]::5025::socket":     {medium: overTCP, target: "[fe80::1]:5025"},
-	"ASRL/dev/ttyUSB0::INSTR":            {target: "/dev/ttyUSB0"},
-	"ASRLCOM4::INSTR":                    {target: "COM4"},
-	"ASRL3::INSTR":                       {target: map[bool]string{true: "COM3", false: "/dev/ttyS2"}[runtime.GOOS == "windows"]},
-	"GPIB0::7::INSTR":                    {gpib: 7},
-	"PRLGX-ASRL::/dev/ttyUSB1::INTFC":    {target: "/dev/ttyUSB1"},
-	"PRLGX-TCPIP::adapter::INTFC":        {medium: overTCP, target: "adapter:1234"},
-	"USB0::0x1AB1::0x04CE::DS1Z1::INSTR": {medium: overUSBTMC, usb: Port{Kind: kindUSBTMC, VendorID: "1ab1", ProductID: "04ce", Serial: "DS1Z1"}},
-	"USB0::6833::1230::DS1Z1::0::INSTR":  {medium: overUSBTMC, usb: Port{Kind: kindUSBTMC, VendorID: "1ab1", ProductID: "04ce", Serial: "DS1Z1"}},
+	"/dev/ttyACM0":                       {kind: Serial, target: "/dev/ttyACM0"},
+	"/dev/cu.usbmodem1101":               {kind: Serial, target: "/dev/cu.usbmodem1101"},
+	"/dev/serial/by-id/usb-x":            {kind: Serial, target: "/dev/serial/by-id/usb-x"},
+	`\\.\COM12`:                          {kind: Serial, target: `\\.\COM12`},
+	"/dev/usbtmc1":                       {kind: USBTMC, target: "/dev/usbtmc1"},
+	"tcp://scope.lab:5555/":              {kind: Socket, target: "scope.lab:5555"},
+	"TCP://[::1]:5025":                   {kind: Socket, target: "[::1]:5025"},
+	"tcp://scope:1861":                   {kind: VICP, target: "scope:1861"},
+	"vicp://scope":                       {kind: VICP, target: "scope:1861"},
+	"VICP::scope::INSTR":                 {kind: VICP, target: "scope:1861"},
+	"TCPIP0::scope::5025::SOCKET":        {kind: Socket, target: "scope:5025"},
+	"tcpip::[fe80::1]::5025::socket":     {kind: Socket, target: "[fe80::1]:5025"},
+	"ASRL/dev/ttyUSB0::INSTR":            {kind: Serial, target: "/dev/ttyUSB0"},
+	"ASRLCOM4::INSTR":                    {kind: Serial, target: "COM4"},
+	"ASRL3::INSTR":                       {kind: Serial, target: map[bool]string{true: "COM3", false: "/dev/ttyS2"}[runtime.GOOS == "windows"]},
+	"GPIB0::7::INSTR":                    {kind: Serial, gpib: 7},
+	"PRLGX-ASRL::/dev/ttyUSB1::INTFC":    {kind: Serial, target: "/dev/ttyUSB1"},
+	"PRLGX-TCPIP::adapter::INTFC":        {kind: Socket, target: "adapter:1234"},
+	"USB0::0x1AB1::0x04CE::DS1Z1::INSTR": {kind: USBTMC, usb: Port{Kind: kindUSBTMC, VendorID: "1ab1", ProductID: "04ce", Serial: "DS1Z1"}},
+	"USB0::6833::1230::DS1Z1::0::INSTR":  {kind: USBTMC, usb: Port{Kind: kindUSBTMC, VendorID: "1ab1", ProductID: "04ce", Serial: "DS1Z1"}},
 }
 
 func TestAddresses(t *testing.T) {
@@ -76,12 +76,12 @@ func TestLocate(t *testing.T) {
 		address address
 		want    string
 	}{
-		{address{target: "A"}, "A"},
-		{address{target: "pty"}, "pty"},
-		{address{target: "A", usb: usb("A", "2", "", "01")}, "C"},
-		{address{target: "A", usb: usb("A", "9", "", "00")}, "not plugged in"},
+		{address{kind: Serial, target: "A"}, "A"},
+		{address{kind: Serial, target: "pty"}, "pty"},
+		{address{kind: Serial, target: "A", usb: usb("A", "2", "", "01")}, "C"},
+		{address{kind: Serial, target: "A", usb: usb("A", "9", "", "00")}, "not plugged in"},
 		{address{usb: usb("", "", "", "")}, "more than one"},
-		{address{gpib: 7}, "D"},
+		{address{kind: Serial, gpib: 7}, "D"},
 	} {
 		port, err := test.address.locate(ports)
 		if port.Address != test.want && (err == nil || !strings.Contains(err.Error(), test.want)) {

@@ -15,6 +15,8 @@ var (
 	ErrTimeout = errors.New("timeout")
 	// ErrChatter is what Clear returns for a device that will not fall silent.
 	ErrChatter = errors.New("the device sends data unasked")
+	// ErrCutReply is wrapped by the error for a reply that a scope's USB firmware cut short.
+	ErrCutReply = errors.New("the scope cut its reply at 52 bytes")
 )
 
 const (
@@ -34,6 +36,12 @@ type transport interface {
 	// clear tells the device to drop its pending reply, where there is a way.
 	clear() error
 	close() error
+}
+
+// endMarker is a transport that knows where the instrument's messages end.
+type endMarker interface {
+	// takeEnd reports, once, that the last read reached the end of a message.
+	takeEnd() bool
 }
 
 // Conn is an open link, for use by one goroutine at a time.
@@ -92,32 +100,61 @@ func (c *Conn) do(ctx context.Context, operation func(transport) error) error {
 
 // Read waits for at least one byte.
 func (c *Conn) Read(ctx context.Context, p []byte) (int, error) {
-	n, err := c.ReadWithin(ctx, p, c.Timeout())
-	if n == 0 && err == nil {
-		err = fmt.Errorf("%w: nothing came for %v", ErrTimeout, c.Timeout())
+	for {
+		n, end, err := c.ReadMessage(ctx, p, c.Timeout())
+		if n == 0 && end {
+			n = copy(p, "\n")
+		}
+		if n > 0 || err != nil {
+			return n, err
+		}
 	}
-	return n, err
+}
+
+// ReadMessage waits for at least one byte or for the end of a message, and
+// fails with ErrTimeout after a silence as long as wait. One call never gives
+// bytes of two messages. The end may come with the last bytes or after them,
+// and never comes on a serial port, a raw socket or a Prologix adapter.
+func (c *Conn) ReadMessage(ctx context.Context, p []byte, wait time.Duration) (n int, end bool, err error) {
+	n, end, err = c.read(ctx, p, wait)
+	if n == 0 && !end && err == nil {
+		err = fmt.Errorf("%w: nothing came for %v", ErrTimeout, wait)
+	}
+	return n, end, err
 }
 
 // ReadWithin is Read for a caller that expects pauses: it returns 0 and no
 // error if nothing came within the wait.
 func (c *Conn) ReadWithin(ctx context.Context, p []byte, wait time.Duration) (int, error) {
-	if c.transport == nil {
-		return 0, lost(net.ErrClosed)
+	for {
+		n, end, err := c.read(ctx, p, wait)
+		if n > 0 || !end {
+			return n, err
+		}
 	}
+}
+
+func (c *Conn) read(ctx context.Context, p []byte, wait time.Duration) (n int, end bool, err error) {
+	if c.transport == nil {
+		return 0, false, lost(net.ErrClosed)
+	}
+	marker, marksEnds := c.transport.(endMarker)
 	// Silence is counted in glances, not by the clock, so that a program that
 	// was suspended does not blame the device for it.
 	for ; wait > 0; wait -= glance {
 		if err := ctx.Err(); err != nil {
-			return 0, err
+			return 0, false, err
 		}
-		if n, err := c.transport.read(p, min(wait, glance)); n > 0 {
-			return n, nil
-		} else if err != nil {
-			return 0, lost(err)
+		n, err = c.transport.read(p, min(wait, glance))
+		end = marksEnds && marker.takeEnd()
+		if n > 0 || end {
+			return n, end, nil
+		}
+		if err != nil {
+			return 0, false, lost(err)
 		}
 	}
-	return 0, nil
+	return 0, false, nil
 }
 
 // Clear makes sure that the next bytes to arrive answer the next message.
@@ -132,7 +169,7 @@ func (c *Conn) Clear(ctx context.Context) error {
 	if err := c.do(ctx, transport.clear); err != nil {
 		return err
 	}
-	if c.dialer.address.medium == overUSBTMC {
+	if c.dialer.address.kind == USBTMC {
 		return nil // nothing arrives there unless it is asked for
 	}
 	junk := make([]byte, 64<<10)
@@ -165,4 +202,13 @@ func lost(err error) error {
 		err = network.Err // without the pair of addresses
 	}
 	return fmt.Errorf("link dropped: %w", err)
+}
+
+// endFlag makes a transport an endMarker.
+type endFlag struct{ ended bool }
+
+func (f *endFlag) takeEnd() bool {
+	ended := f.ended
+	f.ended = false
+	return ended
 }

@@ -33,7 +33,12 @@ type Dialer struct {
 	config  Config
 	address address
 	ports   func() ([]Port, error)
+	probed  string
 }
+
+// Probed returns the full address of the link that answered on a bare host. It
+// is empty before that, and for an address that names its link.
+func (d *Dialer) Probed() string { return d.probed }
 
 // NewDialer checks the form of the address. It opens nothing.
 func NewDialer(config Config) (*Dialer, error) {
@@ -44,7 +49,7 @@ func NewDialer(config Config) (*Dialer, error) {
 	config.Baud = cmp.Or(config.Baud, DefaultBaud)
 	config.Timeout = cmp.Or(config.Timeout, DefaultTimeout)
 	a.gpib = cmp.Or(config.GPIB, a.gpib)
-	if a.gpib != 0 && (a.medium == overUSBTMC || a.medium == overVICP) {
+	if a.gpib != 0 && (a.kind == USBTMC || a.kind == VICP) {
 		return nil, fmt.Errorf("%s is no Prologix adapter: leave out gpib", textio.Printable(config.Address))
 	}
 	return &Dialer{config: config, address: a, ports: Ports}, nil
@@ -60,7 +65,7 @@ func (d *Dialer) Dial(ctx context.Context) (*Conn, error) {
 }
 
 func (d *Dialer) overNetwork() bool {
-	return d.address.medium == overTCP || d.address.medium == overVICP
+	return d.address.kind == Socket || d.address.kind == VICP
 }
 
 func (d *Dialer) open(ctx context.Context) (transport, error) {
@@ -74,7 +79,7 @@ func (d *Dialer) open(ctx context.Context) (transport, error) {
 		return nil, err
 	case d.address.gpib != 0:
 		return &prologix{adapter: t, gpib: d.address.gpib, log: d.log}, nil
-	case d.address.medium == overVICP:
+	case d.address.kind == VICP:
 		return &vicp{socket: t}, nil
 	}
 	return t, nil
@@ -90,7 +95,7 @@ func (d *Dialer) openPort(ctx context.Context) (transport, error) {
 		return nil, err
 	}
 	var t transport
-	if d.address.medium == overUSBTMC {
+	if d.address.kind == USBTMC {
 		t, err = openUSBTMC(port.Address, d.config.Timeout)
 	} else {
 		t, err = openSerial(port.Address, d.config.Baud, d.config.DTR)

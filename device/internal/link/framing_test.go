@@ -56,6 +56,9 @@ func FuzzVICP(f *testing.F) {
 			var n int
 			n, err = v.read(buffer, time.Hour)
 			got = append(got, buffer[:n]...)
+			if v.takeEnd() {
+				got = append(got, '\n')
+			}
 		}
 		if !bytes.Equal(got, want) {
 			t.Errorf("got %q, want %q", got, want)
@@ -105,7 +108,7 @@ func (n *fakeNode) clear() error                { n.clears++; return nil }
 
 func TestUSBTMC(t *testing.T) {
 	node := &fakeNode{replies: make(chan string, 4)}
-	conn := &Conn{dialer: &Dialer{config: Config{Timeout: time.Minute}, address: address{medium: overUSBTMC}}, transport: &usbtmc{node: node}}
+	conn := &Conn{dialer: &Dialer{config: Config{Timeout: time.Minute}, address: address{kind: USBTMC}}, transport: &usbtmc{node: node}}
 	defer conn.Close()
 	read := func(size int, want string) {
 		t.Helper()

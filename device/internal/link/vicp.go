@@ -23,6 +23,7 @@ type vicp struct {
 	header   [vicpHeader]byte
 	filled   int // bytes of the header that have come
 	left     int // bytes of the payload still to come
+	endFlag
 }
 
 func (v *vicp) write(message []byte) error {
@@ -50,7 +51,8 @@ func (v *vicp) read(p []byte, wait time.Duration) (int, error) {
 			continue
 		}
 		if v.filled = 0; isReply && v.header[0]&vicpEnd != 0 {
-			return copy(p, "\n"), nil // the end of a message may be its only terminator
+			v.ended = true
+			return 0, nil
 		}
 	}
 	return 0, nil
