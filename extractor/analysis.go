@@ -38,7 +38,7 @@ func Analyze(records [][]int32, adc ADC, s Settings) Analysis {
 	s.LSBs = min(max(s.LSBs, 1), MaxLSBs(adc.width(), s.Order))
 
 	var a Analysis
-	c := takeCensus(records, adc)
+	c := countCodes(records, adc)
 	a.measureCodes(c)
 	if c.outside == 0 && adc.width()+s.Order <= maxValueBits {
 		measureDerivative(&a, records, s.Order, differentiate)
@@ -49,7 +49,7 @@ func Analyze(records [][]int32, adc ADC, s Settings) Analysis {
 	return a
 }
 
-func (a *Analysis) measureCodes(c *census) {
+func (a *Analysis) measureCodes(c *codeCounts) {
 	var shift uint
 	a.Codes, shift = newHistogram(int64(c.code(0)), int64(c.code(len(c.counts)-1)))
 	if c.samples == 0 {
@@ -61,7 +61,7 @@ func (a *Analysis) measureCodes(c *census) {
 	a.Samples = c.samples
 	a.Min, a.Max = int32(c.code(c.low)), int32(c.code(c.high))
 	a.Mean, a.Sigma = c.meanCode(), c.sigma
-	a.EntropyBound = c.entropyBound()
+	a.EntropyBound = c.mostCommonEntropy()
 	if c.adc.hasEnds() {
 		a.Clipped = c.endShare()
 	}
@@ -74,7 +74,8 @@ func measureDerivative[T int32 | int64](a *Analysis, records [][]int32, order in
 		if m.n == 0 {
 			low, high = int64(values[0]), int64(values[0])
 		}
-		least, most, sum, squares := low, high, 0.0, 0.0
+		least, most := low, high
+		var sum, squares float64
 		for _, v := range values {
 			least, most = min(least, int64(v)), max(most, int64(v))
 			sum += float64(v)
@@ -83,7 +84,8 @@ func measureDerivative[T int32 | int64](a *Analysis, records [][]int32, order in
 		low, high = least, most
 		m = moments{m.n + float64(len(values)), m.sum + sum, m.squares + squares}
 	})
-	a.Values, a.DerivativeSigma = int(m.n), m.sigma()
+	a.Values = int(m.n)
+	a.DerivativeSigma = m.sigma()
 
 	if order > 0 {
 		low, high = min(low, -high), max(high, -low)
@@ -132,14 +134,16 @@ type correlation struct {
 }
 
 func (c *correlation) add(values []int32, mask uint32, first bool) {
-	if head := float64(uint32(values[0]) & mask); first {
+	if first {
+		head := float64(uint32(values[0]) & mask)
 		if c.n == 0 {
 			c.origin = head
 		}
 		c.last = head - c.origin
 		c.steps--
 	}
-	origin, last, sum, squares, stepSquares := c.origin, c.last, 0.0, 0.0, 0.0
+	origin, last := c.origin, c.last
+	var sum, squares, stepSquares float64
 	for _, v := range values {
 		x := float64(uint32(v)&mask) - origin
 		sum += x
@@ -149,7 +153,9 @@ func (c *correlation) add(values []int32, mask uint32, first bool) {
 	}
 	n := float64(len(values))
 	c.moments = moments{c.n + n, c.sum + sum, c.squares + squares}
-	c.steps, c.stepSquares, c.last = c.steps+n, c.stepSquares+stepSquares, last
+	c.steps += n
+	c.stepSquares += stepSquares
+	c.last = last
 }
 
 func (c *correlation) coefficient() float64 {

@@ -96,7 +96,8 @@ func TestAnyInputGivesFiniteFigures(t *testing.T) {
 func TestClippedShare(t *testing.T) {
 	records := [][]int32{{-128, -127, 0, 126, 127, 127, 1, 2}}
 	near(t, "share", Analyze(records, ADC{Bits: 8, Signed: true}, DefaultSettings()).Clipped, 3.0/8, 0)
-	near(t, "share of finished bits", Analyze(records, ADC{Bits: 8, Signed: true, FinishedBits: true}, DefaultSettings()).Clipped, 0, 0)
+	finished := ADC{Bits: 8, Signed: true, FinishedBits: true}
+	near(t, "share of finished bits", Analyze(records, finished, DefaultSettings()).Clipped, 0, 0)
 }
 
 func TestSerialCorrelation(t *testing.T) {

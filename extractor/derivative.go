@@ -37,7 +37,9 @@ func thirdDifference[T int32 | int64](values []T) []T {
 
 // eachTile calls visit with the derivative of every record, a tile at a time,
 // and says whether the tile is the first of its record.
-func eachTile[T int32 | int64](records [][]int32, order int, derive func([]T, int) []T, visit func(values []T, first bool)) {
+func eachTile[T int32 | int64](
+	records [][]int32, order int, derive func([]T, int) []T, visit func(values []T, first bool),
+) {
 	buffer := make([]T, order+tileSamples)
 	for _, record := range records {
 		for from := 0; from+order < len(record); from += tileSamples {

@@ -32,9 +32,10 @@ func ExampleRecommend() {
 	records, adc := [][]int32{gaussianCodes()}, extractor.ADC{Bits: 8}
 	if settings, ok := extractor.Recommend(records, adc); ok {
 		analysis := extractor.Analyze(records, adc, settings)
-		fmt.Printf("order %d, %d LSBs; entropy at most %.0f bits a sample\n", settings.Order, settings.LSBs, analysis.EntropyBound)
+		fmt.Printf("order %d, %d LSBs; the commonest code is worth %.0f bits\n",
+			settings.Order, settings.LSBs, analysis.EntropyBound)
 	}
-	// Output: order 3, 5 LSBs; entropy at most 6 bits a sample
+	// Output: order 3, 5 LSBs; the commonest code is worth 6 bits
 }
 
 func ExampleDiagnose() {

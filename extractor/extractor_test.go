@@ -64,10 +64,12 @@ func TestKernelsEqualThePlainOnes(t *testing.T) {
 	testbits.Check(t, func(t *rapid.T) {
 		values := rapid.SliceOfN(rapid.Int32(), 100, 100).Draw(t, "values")[:rapid.IntRange(0, 100).Draw(t, "length")]
 		order := rapid.IntRange(0, MaxOrder).Draw(t, "order")
-		if got, want := differentiate(slices.Clone(values), order), differentiatePlain(slices.Clone(values), order); !slices.Equal(got, want) {
+		got := differentiate(slices.Clone(values), order)
+		if want := differentiatePlain(slices.Clone(values), order); !slices.Equal(got, want) {
 			t.Errorf("derivative %v, want %v", got, want)
 		}
-		values, width := values[:len(values)-len(values)%joinMultiple], rapid.UintRange(1, maxValueBits/2).Draw(t, "width")
+		values = values[:len(values)-len(values)%joinMultiple]
+		width := rapid.UintRange(1, maxValueBits/2).Draw(t, "width")
 		if got, want := join(slices.Clone(values), width), joinPlain(values, width); !slices.Equal(got, want) {
 			t.Errorf("joined %v, want %v", got, want)
 		}

@@ -19,15 +19,15 @@ func (m FlatnessMap) At(order, lsbs int) (p float64, ok bool) {
 	return m.p[order][lsbs-1], true
 }
 
-// A table counts one run of 12 bits of the values, which holds five runs of 8
+// A bitTable counts one run of 12 bits of the values, which holds five runs of 8
 // bits. So one pass over the values serves five numbers of LSBs.
 const (
-	tableBits   = 12
-	tableStride = tableBits - binBits + 1
-	tableCount  = (maxValueBits-binBits)/tableStride + 1
+	bitTableWidth  = 12
+	bitTableStride = bitTableWidth - binBits + 1
+	bitTableCount  = (maxValueBits-binBits)/bitTableStride + 1
 )
 
-type table [1 << tableBits]uint32
+type bitTable [1 << bitTableWidth]uint32
 
 // Flatness tests the symbols of every order and number of LSBs. Flat symbols
 // are necessary for random bits, not sufficient: at a high order even more bits
@@ -38,15 +38,15 @@ func Flatness(records [][]int32, adc ADC) FlatnessMap {
 		derivatives = append(derivatives, append([]int32(nil), record...))
 	}
 	var m FlatnessMap
-	tables := new([tableCount]table)
+	tables := new([bitTableCount]bitTable)
 	for order := range m.p {
 		most := MaxLSBs(adc.width(), order)
-		used := tables[:max(0, most-binBits)/tableStride+1]
+		used := tables[:max(0, most-binBits)/bitTableStride+1]
 		clear(used)
 		values := 0
 		for i, derivative := range derivatives {
 			for t := range used {
-				used[t].count(derivative, uint(t*tableStride))
+				used[t].count(derivative, uint(t*bitTableStride))
 			}
 			values += len(derivative)
 			derivatives[i] = differentiate(derivative, 1)
@@ -59,20 +59,20 @@ func Flatness(records [][]int32, adc ADC) FlatnessMap {
 	return m
 }
 
-func flatnessByLSBs(tables []table, most int) []float64 {
+func flatnessByLSBs(tables []bitTable, most int) []float64 {
 	p := make([]float64, most)
 	var top, bottom [1 << binBits]int
 	tables[0].fold(bottom[:], 0)
 	for lsbs := 1; lsbs <= most; lsbs++ {
 		shift := max(0, lsbs-binBits)
 		cells := top[:1<<(lsbs-shift)]
-		tables[shift/tableStride].fold(cells, shift%tableStride)
+		tables[shift/bitTableStride].fold(cells, shift%bitTableStride)
 		p[lsbs-1] = symbolFlatness(cells, bottom[:], lsbs)
 	}
 	return p
 }
 
-func (t *table) count(values []int32, shift uint) {
+func (t *bitTable) count(values []int32, shift uint) {
 	add := func(v int32) { t[uint32(v)>>(shift&31)%uint32(len(t))]++ }
 	for ; len(values) >= 4; values = values[4:] {
 		add(values[0])
@@ -86,7 +86,7 @@ func (t *table) count(values []int32, shift uint) {
 }
 
 // fold fills cells, a power of two of them, with the counts of the bits from shift up.
-func (t *table) fold(cells []int, shift int) {
+func (t *bitTable) fold(cells []int, shift int) {
 	clear(cells)
 	for i, count := range t {
 		cells[i>>(shift&31)&(len(cells)-1)] += int(count)
@@ -122,7 +122,8 @@ func symbolFlatness(top, bottom []int, lsbs int) float64 {
 
 // chiSquare returns the p-value of counts that should be equal.
 func chiSquare(counts []int) float64 {
-	expected, statistic := float64(sum(counts))/float64(len(counts)), 0.0
+	expected := float64(sum(counts)) / float64(len(counts))
+	statistic := 0.0
 	for _, count := range counts {
 		excess := float64(count) - expected
 		statistic += excess * excess / expected

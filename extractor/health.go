@@ -55,23 +55,23 @@ type finding struct {
 	detail string
 }
 
-func found(level Level, format string, args ...any) finding {
+func findingf(level Level, format string, args ...any) finding {
 	return finding{level, fmt.Sprintf(format, args...)}
 }
 
 // window is what the health tests look at.
 type window struct {
-	*census
+	*codeCounts
 	records [][]int32
 }
 
 // Diagnose looks for faults of the source and the digitizer in a window of
 // records. With fewer than 1000 samples, every check is skipped and says so.
 func Diagnose(records [][]int32, adc ADC) Health {
-	w := window{takeCensus(records, adc), records}
+	w := window{countCodes(records, adc), records}
 	var health Health
 	run := func(name string, test func() finding) (failed bool) {
-		f := found(LevelSkipped, "too few samples: %d of the %d needed", w.samples, minHealthSamples)
+		f := findingf(LevelSkipped, "too few samples: %d of the %d needed", w.samples, minHealthSamples)
 		if w.samples >= minHealthSamples {
 			f = test()
 		}
@@ -88,7 +88,7 @@ func Diagnose(records [][]int32, adc ADC) Health {
 	tone := run("tone", w.checkTone)
 	run("missing codes", func() finding {
 		if stuck || tone {
-			return found(LevelSkipped, "a stuck bit or a tone leaves codes out by itself")
+			return findingf(LevelSkipped, "a stuck bit or a tone leaves codes out by itself")
 		}
 		return w.checkMissingCodes()
 	})
@@ -97,8 +97,7 @@ func Diagnose(records [][]int32, adc ADC) Health {
 	return health
 }
 
-// unvarying is the finding of a test that needs a signal.
-func unvarying() finding { return found(LevelSkipped, "the input hardly varies") }
+func skippedAsConstant() finding { return findingf(LevelSkipped, "the input hardly varies") }
 
 // percent formats a share to about two digits.
 func percent(share float64) string {

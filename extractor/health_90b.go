@@ -15,8 +15,8 @@ const alarmBits = 40
 // assumedEntropy is the min-entropy that the cutoffs rest on, in bits a sample.
 // The standard takes it from an assessment of the source. Lacking one, this is
 // half the entropy bound, with a floor so that a dead source cannot excuse itself.
-func (c *census) assumedEntropy() float64 {
-	return max(c.entropyBound()/2, min(1, float64(c.adc.width())/2))
+func (c *codeCounts) assumedEntropy() float64 {
+	return max(c.mostCommonEntropy()/2, min(1, float64(c.adc.width())/2))
 }
 
 // checkRepetitionCount looks for a long run of one code (section 4.4.1).
@@ -35,10 +35,11 @@ func (w window) checkRepetitionCount() finding {
 	}
 	cutoff := repetitionCutoff(w.assumedEntropy(), alarmBits)
 	if longest >= cutoff {
-		return found(LevelFailed, "code %d came %d times in a row (cutoff %d): check for dropouts and clipping, or sample more slowly",
+		return findingf(LevelFailed,
+			"code %d came %d times in a row (cutoff %d): check for dropouts and clipping, or sample more slowly",
 			repeated, longest, cutoff)
 	}
-	return found(LevelOK, "longest run %d (cutoff %d)", longest, cutoff)
+	return findingf(LevelOK, "longest run %d (cutoff %d)", longest, cutoff)
 }
 
 func repetitionCutoff(entropy, alarmBits float64) int { return 1 + int(math.Ceil(alarmBits/entropy)) }
@@ -67,12 +68,13 @@ func (w window) checkAdaptiveProportion() finding {
 	cutoff := proportionCutoff(size, w.assumedEntropy(), alarmBits)
 	switch {
 	case most == 0:
-		return found(LevelSkipped, "too few samples: no record has %d", size)
+		return findingf(LevelSkipped, "too few samples: no record has %d", size)
 	case most >= cutoff:
-		return found(LevelFailed, "code %d made up %d of %d samples (cutoff %d): check for a source that fades or saturates at times",
+		return findingf(LevelFailed,
+			"code %d made up %d of %d samples (cutoff %d): check for a source that fades or saturates at times",
 			common, most, size, cutoff)
 	}
-	return found(LevelOK, "at most %d of %d samples alike (cutoff %d)", most, size, cutoff)
+	return findingf(LevelOK, "at most %d of %d samples alike (cutoff %d)", most, size, cutoff)
 }
 
 // proportionCutoff returns the least count that a value of probability

@@ -25,32 +25,36 @@ const (
 	minUniformity     = 1e-6
 )
 
-func (c *census) checkRange() finding {
+func (c *codeCounts) checkRange() finding {
 	levels := len(c.counts)
 	used := float64(c.high-c.low+1) / float64(levels)
-	figure := fmt.Sprintf("codes %d to %d, %s of the range, σ %.1f", c.code(c.low), c.code(c.high), percent(used), c.sigma)
+	figure := fmt.Sprintf("codes %d to %d, %s of the range, σ %.1f",
+		c.code(c.low), c.code(c.high), percent(used), c.sigma)
 	switch {
 	case c.outside > 0:
-		return found(LevelFailed, "%d samples are outside the ADC's codes %d to %d: check its width and the sample format",
+		return findingf(LevelFailed,
+			"%d samples are outside the ADC's codes %d to %d: check its width and the sample format",
 			c.outside, c.code(0), c.code(levels-1))
 	case c.distinct == 1:
-		return found(LevelFailed, "constant at code %d: check the cable, the channel and that the source is on", c.code(c.low))
+		return findingf(LevelFailed,
+			"constant at code %d: check the cable, the channel and that the source is on", c.code(c.low))
 	case c.sigma < min(minSigmaCodes, float64(levels)/16):
-		return found(LevelFailed, "no chaos, only noise (%s): check the source's feedback and pump, or raise the gain", figure)
+		return findingf(LevelFailed,
+			"no chaos, only noise (%s): check the source's feedback and pump, or raise the gain", figure)
 	case used < minRangeUsed:
-		return found(LevelWarning, "%s: raise the gain to get more bits from a sample", figure)
+		return findingf(LevelWarning, "%s: raise the gain to get more bits from a sample", figure)
 	}
-	return found(LevelOK, "%s", figure)
+	return findingf(LevelOK, "%s", figure)
 }
 
 // checkClipping looks for samples piled up at the extreme codes seen. Those need
 // not be the ADC's ends: amplifiers saturate too, and some scopes reserve codes.
-func (c *census) checkClipping() finding {
+func (c *codeCounts) checkClipping() finding {
 	switch {
 	case !c.adc.hasEnds():
-		return found(LevelSkipped, "a 1-bit ADC has no range to exceed")
+		return findingf(LevelSkipped, "a 1-bit ADC has no range to exceed")
 	case c.distinct == 1:
-		return unvarying()
+		return skippedAsConstant()
 	}
 	var places []string
 	clipped := 0
@@ -63,16 +67,16 @@ func (c *census) checkClipping() finding {
 	level := LevelFailed
 	switch share := c.share(clipped); {
 	case share < clippingWarning:
-		return found(LevelOK, "%s of samples are at the ADC's end codes", percent(c.endShare()))
+		return findingf(LevelOK, "%s of samples are at the ADC's end codes", percent(c.endShare()))
 	case share < clippingFailure:
 		level = LevelWarning
 	}
-	return found(level, "%s of samples are clipped at %s: lower the gain or centre the signal",
+	return findingf(level, "%s of samples are clipped at %s: lower the gain or centre the signal",
 		percent(c.share(clipped)), listed("code", places))
 }
 
 // piledUp reports whether an extreme level came far more often than the next one seen.
-func (c *census) piledUp(level, inward int) bool {
+func (c *codeCounts) piledUp(level, inward int) bool {
 	next := level + inward
 	for c.counts[next] == 0 {
 		next += inward
@@ -80,15 +84,16 @@ func (c *census) piledUp(level, inward int) bool {
 	if c.distinct == 2 { // nothing lies between to compare with
 		return level == 0 || level == len(c.counts)-1
 	}
-	count, limit := float64(c.counts[level]), pileUpRatio*float64(c.counts[next])
+	count := float64(c.counts[level])
+	limit := pileUpRatio * float64(c.counts[next])
 	return count > limit+4*math.Sqrt(count+pileUpRatio*limit) // four deviations of the difference
 }
 
 // checkStuckBits looks for bits that never change although the signal needs them to.
 func (w window) checkStuckBits() finding {
-	c := w.census
+	c := w.codeCounts
 	if c.distinct < 4 && c.distinct < len(c.counts) {
-		return unvarying()
+		return skippedAsConstant()
 	}
 	changing := 0
 	for level, count := range c.counts {
@@ -98,8 +103,9 @@ func (w window) checkStuckBits() finding {
 	}
 	// A signal that spans 2^b codes must change bit b.
 	needed := 1<<bits.Len(uint(c.quantile(1-glitchShare)-c.quantile(glitchShare))) - 1
-	if bit := bits.Len(uint(changing)); c.wrapsAt(bit) && w.jumps(1<<bit/2) {
-		needed |= 1 << bit
+	nextBit := bits.Len(uint(changing))
+	if c.wrapsAt(nextBit) && w.jumps(1<<nextBit/2) {
+		needed |= 1 << nextBit
 	}
 	var stuck []string
 	for bit := range c.adc.width() {
@@ -108,15 +114,16 @@ func (w window) checkStuckBits() finding {
 		}
 	}
 	if len(stuck) == 0 {
-		return found(LevelOK, "none")
+		return findingf(LevelOK, "none")
 	}
-	return found(LevelFailed, "stuck %s: check the ADC's data lines, its width and the sample format", listed("bit", stuck))
+	return findingf(LevelFailed,
+		"stuck %s: check the ADC's data lines, its width and the sample format", listed("bit", stuck))
 }
 
 // wrapsAt reports whether the codes, which all lie in one block of 2^bit, stop
 // abruptly at both its ends. A stuck bit above all changing ones does that, by
 // folding the signal into the block, where a small signal would taper off.
-func (c *census) wrapsAt(bit int) bool {
+func (c *codeCounts) wrapsAt(bit int) bool {
 	if bit < 3 || bit >= c.adc.width() {
 		return false
 	}
@@ -144,8 +151,9 @@ func (w window) jumps(distance int32) bool {
 }
 
 // quantile returns the level below which the given share of samples lies.
-func (c *census) quantile(share float64) int {
-	level, left := c.low, int(share*float64(c.samples))
+func (c *codeCounts) quantile(share float64) int {
+	level := c.low
+	left := int(share * float64(c.samples))
 	for ; level < c.high && left >= c.counts[level]; level++ {
 		left -= c.counts[level]
 	}
@@ -153,12 +161,12 @@ func (c *census) quantile(share float64) int {
 }
 
 // checkMissingCodes looks for codes that never came, between two that came often.
-func (c *census) checkMissingCodes() finding {
+func (c *codeCounts) checkMissingCodes() finding {
 	switch {
 	case c.distinct == 1:
-		return unvarying()
+		return skippedAsConstant()
 	case c.commonest < minNeighbourCount:
-		return found(LevelSkipped, "too few samples for each of %d codes", c.high-c.low+1)
+		return findingf(LevelSkipped, "too few samples for each of %d codes", c.high-c.low+1)
 	}
 	var missing []string
 	previous := c.low
@@ -174,9 +182,10 @@ func (c *census) checkMissingCodes() finding {
 		previous = level
 	}
 	if len(missing) == 0 {
-		return found(LevelOK, "none")
+		return findingf(LevelOK, "none")
 	}
-	return found(LevelFailed, "never saw %s: switch off fine gain and any scaling of the codes, or try another channel",
+	return findingf(LevelFailed,
+		"never saw %s: switch off fine gain and any scaling of the codes, or try another channel",
 		listed("code", missing))
 }
 
@@ -185,9 +194,10 @@ func (w window) checkFlatness() finding {
 	var a Analysis
 	a.measureSymbols(w.records, Settings{Order: 0, LSBs: w.adc.width()})
 	if a.Flatness < minUniformity {
-		return found(LevelFailed, "the output is not uniform (chi-square p %.1g): check that the generator sends whitened binary", a.Flatness)
+		return findingf(LevelFailed,
+			"the output is not uniform (chi-square p %.1g): check that the generator sends whitened binary", a.Flatness)
 	}
-	return found(LevelOK, "chi-square p %.2g", a.Flatness)
+	return findingf(LevelOK, "chi-square p %.2g", a.Flatness)
 }
 
 // listed names the first few items, as in "code 7" or "codes 1, 2, 3, 4 and 9 more".

@@ -12,13 +12,16 @@ const healthSamples = 20_000
 // expect checks the name, level and wording of the check that a user is shown first.
 func expect(t *testing.T, fault string, h Health, name string, level Level, detail string) {
 	t.Helper()
-	if got := h.Worst(); got.Name != name || got.Level != level || !strings.Contains(got.Detail, detail) || h.OK() != (level != LevelFailed) {
+	got := h.Worst()
+	if got.Name != name || got.Level != level || !strings.Contains(got.Detail, detail) || h.OK() != (level != LevelFailed) {
 		t.Errorf("%s: got %v, want %s %s with %q", fault, got, name, level, detail)
 	}
 }
 
 func TestHealthySignalsRaiseNothing(t *testing.T) {
-	strong, random := noise(healthSamples, 100, 28), seeded(1)
+	strong := noise(healthSamples, 100, 28)
+	random := seeded(1)
+	wide := digitized(16, healthSamples, func(float64) float64 { return 30_000 + 5000*random.NormFloat64() })
 	for name, c := range map[string]struct {
 		codes []int32
 		adc   ADC
@@ -27,7 +30,7 @@ func TestHealthySignalsRaiseNothing(t *testing.T) {
 		"signed":               {mapped(strong, func(code int32) int32 { return code - 128 }), ADC{Bits: 8, Signed: true}},
 		"in the lower half":    {noise(healthSamples, 64, 12), eightBit},
 		"small, with a glitch": {append(noise(healthSamples, 112, 3.5), 230), eightBit},
-		"16 bits":              {digitized(16, healthSamples, func(float64) float64 { return 30_000 + 5000*random.NormFloat64() }), ADC{Bits: 16}},
+		"16 bits":              {wide, ADC{Bits: 16}},
 		"a comparator":         {uniform(1, healthSamples, 1), ADC{Bits: 1}},
 		"3 bits":               {mapped(strong, func(code int32) int32 { return code / 32 }), ADC{Bits: 3}},
 		"uniform codes":        {uniform(1, healthSamples, 8), eightBit},
@@ -42,6 +45,10 @@ func TestHealthySignalsRaiseNothing(t *testing.T) {
 func TestEachFaultIsNamed(t *testing.T) {
 	healthy := noise(healthSamples, 100, 28)
 	change := func(f func(int32) int32) []int32 { return mapped(healthy, f) }
+	signed := change(func(c int32) int32 { return c - 128 })
+	padded := change(func(c int32) int32 { return c &^ 3 })
+	without127 := slices.DeleteFunc(slices.Clone(healthy), func(c int32) bool { return c == 127 })
+	dropout := slices.Insert(slices.Clone(healthy), 9000, slices.Repeat([]int32{3}, 19)...)
 	fading := slices.Clone(healthy)
 	for i := 5120; i < 6000; i += 2 {
 		fading[i] = 55
@@ -56,19 +63,19 @@ func TestEachFaultIsNamed(t *testing.T) {
 		"constant at 0":  {make([]int32, healthSamples), "range", LevelFailed, "constant at code 0"},
 		"no chaos":       {noise(healthSamples, 99, 1.5), "range", LevelFailed, "no chaos"},
 		"low gain":       {noise(healthSamples, 99, 3.3), "range", LevelWarning, "raise the gain"},
-		"wrong sign":     {change(func(c int32) int32 { return c - 128 }), "range", LevelFailed, "outside the ADC's codes 0 to 255"},
+		"wrong sign":     {signed, "range", LevelFailed, "outside the ADC's codes 0 to 255"},
 		"clipping":       {noise(healthSamples, 128, 80), "clipping", LevelFailed, "at codes 0 and 255"},
 		"light clipping": {noise(healthSamples, 70, 28), "clipping", LevelWarning, "at code 0"},
 		"saturation":     {change(func(c int32) int32 { return min(c, 140) }), "clipping", LevelFailed, "at code 140"},
 		"overdriven":     {change(func(c int32) int32 { return min(c/100, 1) * 255 }), "clipping", LevelFailed, "100 %"},
-		"padded codes":   {change(func(c int32) int32 { return c &^ 3 }), "stuck bits", LevelFailed, "bits 0 (always 0) and 1 (always 0)"},
+		"padded codes":   {padded, "stuck bits", LevelFailed, "bits 0 (always 0) and 1 (always 0)"},
 		"clean sine":     {sine(healthSamples, 0.1234, 0), "tone", LevelFailed, "at 0.1234 cycles"},
 		"locked sine":    {sine(healthSamples, 0.05, 0), "tone", LevelFailed, "at 0.0500 cycles"},
 		"noisy sine":     {sine(healthSamples, 0.4321, 8), "tone", LevelFailed, "at 0.4321 cycles"},
 		"hum":            {sine(healthSamples, 0.0002, 8), "tone", LevelFailed, "remove hum"},
-		"a missing code": {slices.DeleteFunc(slices.Clone(healthy), func(c int32) bool { return c == 127 }), "missing codes", LevelFailed, "code 127:"},
+		"a missing code": {without127, "missing codes", LevelFailed, "code 127:"},
 		"scaled codes":   {change(func(c int32) int32 { return c * 9 / 8 }), "missing codes", LevelFailed, " more:"},
-		"dropout":        {slices.Insert(slices.Clone(healthy), 9000, slices.Repeat([]int32{3}, 19)...), "repetition count", LevelFailed, "code 3 came 19 times"},
+		"dropout":        {dropout, "repetition count", LevelFailed, "code 3 came 19 times"},
 		"fading":         {fading, "adaptive proportion", LevelFailed, "code 55"},
 	} {
 		expect(t, fault, Diagnose([][]int32{c.codes}, eightBit), c.name, c.level, c.detail)
@@ -121,7 +128,8 @@ func TestRecordedLaserIsHealthy(t *testing.T) {
 }
 
 func TestPercent(t *testing.T) {
-	for share, want := range map[float64]string{0: "0 %", 1: "100 %", 0.051: "5.1 %", 0.0019: "0.19 %", 2.5e-7: "0.000025 %"} {
+	cases := map[float64]string{0: "0 %", 1: "100 %", 0.051: "5.1 %", 0.0019: "0.19 %", 2.5e-7: "0.000025 %"}
+	for share, want := range cases {
 		if got := percent(share); got != want {
 			t.Errorf("%g: got %q, want %q", share, got, want)
 		}

@@ -24,11 +24,11 @@ const (
 func (w window) checkTone() finding {
 	power := w.spectrum()
 	if power == nil {
-		return found(LevelSkipped, "too few samples: no record has %d", minSegment)
+		return findingf(LevelSkipped, "too few samples: no record has %d", minSegment)
 	}
 	total := floats.Sum(power)
 	if w.distinct == 1 || total == 0 {
-		return unvarying()
+		return skippedAsConstant()
 	}
 	peak := floats.MaxIdx(power)
 	var lobe, moment float64
@@ -37,20 +37,24 @@ func (w window) checkTone() finding {
 		moment += power[bin] * float64(bin)
 	}
 	cyclesPerBin := 0.5 / float64(len(power)-1)
-	share, frequency := lobe/total, moment/lobe*cyclesPerBin
+	share := lobe / total
+	frequency := moment / lobe * cyclesPerBin
 
 	level := LevelFailed
 	switch {
 	case share < toneWarning:
-		return found(LevelOK, "none; the strongest line has %s of the power, at %.4f cycles a sample", percent(share), frequency)
+		return findingf(LevelOK, "none; the strongest line has %s of the power, at %.4f cycles a sample",
+			percent(share), frequency)
 	case share < toneFailure:
 		level = LevelWarning
 	}
 	if peak < lobeBins {
-		return found(level, "%s of the power is below %.4f cycles a sample: remove hum and drift, or sample more slowly",
+		return findingf(level,
+			"%s of the power is below %.4f cycles a sample: remove hum and drift, or sample more slowly",
 			percent(share), (lobeBins+1)*cyclesPerBin)
 	}
-	return found(level, "a tone at %.4f cycles a sample has %s of the power: check for a periodic source or interference",
+	return findingf(level,
+		"a tone at %.4f cycles a sample has %s of the power: check for a periodic source or interference",
 		frequency, percent(share))
 }
 
@@ -72,8 +76,12 @@ func (w window) spectrum() []float64 {
 		}
 	}
 
-	fft, hann, mean := fourier.NewFFT(size), taper.NewValues(taper.Hann, size), w.meanCode()
-	signal, lines, power := make([]float64, size), make([]complex128, size/2+1), make([]float64, size/2+1)
+	fft := fourier.NewFFT(size)
+	hann := taper.NewValues(taper.Hann, size)
+	mean := w.meanCode()
+	signal := make([]float64, size)
+	lines := make([]complex128, size/2+1)
+	power := make([]float64, size/2+1)
 	stride := int(math.Ceil(float64(len(segments)) / maxSegments))
 	for s := 0; s < len(segments); s += stride {
 		for i, code := range segments[s] {

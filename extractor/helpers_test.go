@@ -68,7 +68,8 @@ func drawWindow(t *rapid.T) (records [][]int32, adc ADC, s Settings) {
 	adc = ADC{Bits: rapid.IntRange(1, maxADCBits).Draw(t, "bits"), Signed: rapid.Bool().Draw(t, "signed")}
 	s.Order = rapid.IntRange(0, MaxOrder).Draw(t, "order")
 	s.LSBs = rapid.IntRange(1, MaxLSBs(adc.Bits, s.Order)).Draw(t, "lsbs")
-	length := rapid.OneOf(rapid.IntRange(0, 40), rapid.IntRange(tileSamples-2, tileSamples+30), rapid.IntRange(0, 3*tileSamples))
+	length := rapid.OneOf(
+		rapid.IntRange(0, 40), rapid.IntRange(tileSamples-2, tileSamples+30), rapid.IntRange(0, 3*tileSamples))
 	signalBits := adc.Bits - rapid.IntRange(0, adc.Bits).Draw(t, "idle bits")
 	for i, samples := range rapid.SliceOfN(length, 0, 3).Draw(t, "lengths") {
 		codes := uniform(uint64(i), samples, signalBits)

@@ -30,7 +30,8 @@ func (h Histogram) Regroup(columns int) []float64 {
 		return nil
 	}
 	// Lengths are in units that make a bin `columns` wide and a column `bins` wide.
-	heights, bins := make([]float64, columns), len(h.Counts)
+	heights := make([]float64, columns)
+	bins := len(h.Counts)
 	for at := 0; at < bins*columns; {
 		bin, column := at/columns, at/bins
 		end := min((bin+1)*columns, (column+1)*bins)

@@ -8,7 +8,8 @@ import (
 	"rbglab/device/laser"
 )
 
-var laserWindows = flag.Int("windows", 20, "windows of 10⁴ samples on which to count false alarms; longer windows share as many samples")
+var laserWindows = flag.Int("windows", 20,
+	"windows of 10⁴ samples on which to count false alarms; longer windows share as many samples")
 
 // laserReader returns a function that reads the next samples of a simulated laser.
 func laserReader(t *testing.T, config laser.Config) func(samples int) [][]int32 {
@@ -33,14 +34,16 @@ func laserReader(t *testing.T, config laser.Config) func(samples int) [][]int32 
 func TestSimulatedLaserRaisesNoAlarm(t *testing.T) {
 	read := laserReader(t, laser.Config{Seed: 1, RecordSamples: min(1000**laserWindows, 1_000_000)})
 	for _, samples := range []int{10_000, 100_000, 1_000_000, 4_000_000} {
-		windows, recommended := *laserWindows*10_000/samples, map[Settings]int{}
+		windows := *laserWindows * 10_000 / samples
+		recommended := map[Settings]int{}
 		for range windows {
 			records := read(samples)
 			if worst := Diagnose(records, eightBit).Worst(); worst.Level != LevelOK {
 				t.Errorf("%d samples: %v", samples, worst)
 			}
 			s, _ := Recommend(records, eightBit)
-			if recommended[s]++; s.Order != 3 || s.LSBs > 5 {
+			recommended[s]++
+			if s.Order != 3 || s.LSBs > 5 {
 				t.Errorf("%d samples: recommended %+v", samples, s)
 			}
 		}

@@ -25,14 +25,15 @@ const (
 // linear predictor leaves of them, and only as many as would still be flat and
 // uncorrelated with one more.
 func Recommend(records [][]int32, adc ADC) (Settings, bool) {
-	c := takeCensus(records, adc)
+	c := countCodes(records, adc)
 	if c.samples < minRecommendSamples || c.distinct < 2 {
 		return Settings{}, false
 	}
-	if whole := (Settings{Order: 0, LSBs: adc.width()}); adc.FinishedBits && looksRandom(records, whole) {
+	whole := Settings{Order: 0, LSBs: adc.width()}
+	if adc.FinishedBits && looksRandom(records, whole) {
 		return whole, true
 	}
-	most := int(min(c.entropyBound(), unpredictedEntropy(records, c)) - entropyMargin)
+	most := int(min(c.mostCommonEntropy(), unpredictedEntropy(records, c)) - entropyMargin)
 	// At these orders every binomial coefficient is odd, so that even the lowest
 	// bit mixes all the samples of the derivative.
 	for _, order := range []int{3, 7, 15} {
@@ -57,7 +58,7 @@ func looksRandom(records [][]int32, s Settings) bool {
 // unpredictedEntropy is the most-common-value estimate of the error of a linear
 // predictor. Whoever knows the earlier samples need guess only that error, so
 // this bounds the entropy too, and far more tightly for a smooth or periodic signal.
-func unpredictedEntropy(records [][]int32, c *census) float64 {
+func unpredictedEntropy(records [][]int32, c *codeCounts) float64 {
 	var signals [][]float64
 	mean := c.meanCode()
 	for _, record := range records {
@@ -70,7 +71,8 @@ func unpredictedEntropy(records [][]int32, c *census) float64 {
 		}
 	}
 	weights := fitPredictor(signals)
-	counts, samples := make([]int, len(c.counts)), 0
+	counts := make([]int, len(c.counts))
+	samples := 0
 	for _, signal := range signals {
 		for t := predictorTaps; t < len(signal); t++ {
 			miss := signal[t] - floats.Dot(weights, signal[t-predictorTaps:t])
@@ -90,7 +92,8 @@ func fitPredictor(signals [][]float64) []float64 {
 			covariance[lag] += floats.Dot(signal[lag:], signal[:len(signal)-lag])
 		}
 	}
-	system, target := mat.NewSymDense(predictorTaps, nil), mat.NewVecDense(predictorTaps, nil)
+	system := mat.NewSymDense(predictorTaps, nil)
+	target := mat.NewVecDense(predictorTaps, nil)
 	for i := range predictorTaps {
 		target.SetVec(i, covariance[predictorTaps-i])
 		for j := i; j < predictorTaps; j++ {

@@ -31,7 +31,8 @@ func (s Settings) Validate(adcBits int) error {
 	case s.Order < 0 || s.Order > MaxOrder:
 		return fmt.Errorf("order %d is out of range: use 0 to %d", s.Order, MaxOrder)
 	case s.LSBs < 1 || s.LSBs > most:
-		return fmt.Errorf("%d LSBs is out of range for %d-bit codes at order %d: use 1 to %d", s.LSBs, adcBits, s.Order, most)
+		return fmt.Errorf("%d LSBs is out of range for %d-bit codes at order %d: use 1 to %d",
+			s.LSBs, adcBits, s.Order, most)
 	}
 	return nil
 }

@@ -100,8 +100,10 @@ func (l *Laser) Read(ctx context.Context) (device.Chunk, error) {
 	for i, code := range page {
 		chunk.Codes[i] = int32(code)
 	}
-	r.pages, l.spare = r.pages[1:], append(l.spare, page)
-	if r.read += len(page); r.read == l.config.RecordSamples {
+	r.pages = r.pages[1:]
+	l.spare = append(l.spare, page)
+	r.read += len(page)
+	if r.read == l.config.RecordSamples {
 		l.queue = l.queue[1:]
 	}
 	return chunk, nil

@@ -27,7 +27,8 @@ func readRecords(t *testing.T, l *Laser, count int) [][]byte {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if n := len(chunk.Codes); n == 0 || len(records[i])+n > l.config.RecordSamples || chunk.First != (records[i] == nil) {
+			n := len(chunk.Codes)
+			if n == 0 || len(records[i])+n > l.config.RecordSamples || chunk.First != (records[i] == nil) {
 				t.Fatalf("record %d, after %d samples: a chunk of %d with First %v", i, len(records[i]), n, chunk.First)
 			}
 			for _, code := range chunk.Codes {

@@ -94,7 +94,8 @@ func advancePlain(b *bank, intensity []row) {
 	for i := range intensity {
 		for range stepsPerSample {
 			now := &b.echo[b.oldest]
-			if b.oldest++; b.oldest == delaySteps {
+			b.oldest++
+			if b.oldest == delaySteps {
 				b.oldest = 0
 			}
 			next := &b.echo[b.oldest]

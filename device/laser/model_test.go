@@ -115,7 +115,8 @@ func TestKernelsEqualThePlainOne(t *testing.T) {
 				advancePlain(&plain, want)
 				for i := range want {
 					if got[i][lane] != want[i][0] {
-						t.Fatalf("%s, lane %d, sample %d of %d: %g, want %g", k.name, lane, i, samples, got[i][lane], want[i][0])
+						t.Fatalf("%s, lane %d, sample %d of %d: %g, want %g",
+							k.name, lane, i, samples, got[i][lane], want[i][0])
 					}
 				}
 			}

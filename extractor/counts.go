@@ -25,9 +25,9 @@ func (a ADC) lowest() int {
 // its range, rather than as good as any other.
 func (a ADC) hasEnds() bool { return !a.FinishedBits && a.width() > 1 }
 
-// census counts each code of a window. It numbers codes by level, from 0 for
+// codeCounts is how often each code came in a window. It numbers codes by level, from 0 for
 // the ADC's lowest.
-type census struct {
+type codeCounts struct {
 	adc     ADC
 	counts  []int // by level
 	samples int
@@ -39,9 +39,10 @@ type census struct {
 	mean, sigma float64 // in levels
 }
 
-func takeCensus(records [][]int32, adc ADC) *census {
-	counts, lowest := make([]int, 1<<adc.width()), adc.lowest()
-	c := &census{adc: adc, counts: counts}
+func countCodes(records [][]int32, adc ADC) *codeCounts {
+	counts := make([]int, 1<<adc.width())
+	lowest := adc.lowest()
+	c := &codeCounts{adc: adc, counts: counts}
 	for _, record := range records {
 		c.samples += len(record)
 		for _, code := range record {
@@ -58,10 +59,12 @@ func takeCensus(records [][]int32, adc ADC) *census {
 		if count == 0 {
 			continue
 		}
-		if c.distinct++; c.distinct == 1 {
+		if c.distinct == 0 {
 			c.low = level
 		}
-		c.high, c.commonest = level, max(c.commonest, count)
+		c.distinct++
+		c.high = level
+		c.commonest = max(c.commonest, count)
 		n, x := float64(count), float64(level-c.low)
 		m = moments{m.n + n, m.sum + n*x, m.squares + n*x*x}
 	}
@@ -69,15 +72,15 @@ func takeCensus(records [][]int32, adc ADC) *census {
 	return c
 }
 
-func (c *census) code(level int) int { return level + c.adc.lowest() }
+func (c *codeCounts) code(level int) int { return level + c.adc.lowest() }
 
-func (c *census) meanCode() float64 { return c.mean + float64(c.adc.lowest()) }
+func (c *codeCounts) meanCode() float64 { return c.mean + float64(c.adc.lowest()) }
 
-func (c *census) share(count int) float64 { return ratio(float64(count), float64(c.samples)) }
+func (c *codeCounts) share(count int) float64 { return ratio(float64(count), float64(c.samples)) }
 
-func (c *census) endShare() float64 { return c.share(c.counts[0] + c.counts[len(c.counts)-1]) }
+func (c *codeCounts) endShare() float64 { return c.share(c.counts[0] + c.counts[len(c.counts)-1]) }
 
-func (c *census) entropyBound() float64 { return mostCommonValue(c.commonest, c.samples) }
+func (c *codeCounts) mostCommonEntropy() float64 { return mostCommonValue(c.commonest, c.samples) }
 
 // mostCommonValue is the min-entropy estimate of SP 800-90B section 6.3.1, in
 // bits a sample: from the upper 99 % confidence limit of the commonest value's share.
