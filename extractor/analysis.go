@@ -25,9 +25,10 @@ type Analysis struct {
 	Flatness          float64 `json:"flatness"`           // the chi-square p-value of the symbols
 	SerialCorrelation float64 `json:"serial_correlation"` // of each symbol with the next
 
-	// EntropyBound is an upper bound on the min-entropy of a raw sample, in bits:
-	// SP 800-90B's most-common-value estimate. It ignores the order of samples,
-	// so the true figure may be far lower. More LSBs than this cannot all be random.
+	// EntropyBound is SP 800-90B's most-common-value estimate of a raw sample's
+	// min-entropy, in bits. Despite its name it is no bound. It ignores the order
+	// of samples, so the truth may be far lower; and it allows for chance in the
+	// counts, so it marks wide uniform codes down. Package sp80090b has all ten estimates.
 	EntropyBound float64 `json:"entropy_bound"`
 }
 

@@ -3,6 +3,7 @@ package extractor
 import (
 	"bytes"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -97,6 +98,20 @@ func TestValidate(t *testing.T) {
 		if (err == nil) != (c.want == "") || err != nil && !strings.HasSuffix(err.Error(), c.want) {
 			t.Errorf("%+v on %d bits: got %v, want %q", c.s, c.adcBits, err, c.want)
 		}
+	}
+}
+
+func TestErrorsNameTheirSetting(t *testing.T) {
+	for s, want := range map[Settings]string{{25, 5}: "order", {3, 0}: "lsbs", {3, 20}: "lsbs", {3, 40}: "lsbs"} {
+		for _, err := range []error{s.Validate(8), s.ValidateForAnyADC()} {
+			named, ok := errors.AsType[*SettingError](err)
+			if !ok || string(named.Setting) != want || strings.Contains(err.Error(), "16") {
+				t.Errorf("%+v: got %v, want an error about %s that quotes no 16-bit ADC", s, err, want)
+			}
+		}
+	}
+	if err := (Settings{3, 19}).ValidateForAnyADC(); err != nil {
+		t.Errorf("what a 16-bit ADC allows is refused: %v", err)
 	}
 }
 

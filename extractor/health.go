@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"rbglab/internal/advice"
 )
 
 // minHealthSamples is the shortest window that is judged.
@@ -25,6 +27,10 @@ type Check struct {
 	Name   string `json:"name"`
 	Level  Level  `json:"level"`
 	Detail string `json:"detail"` // the figure and, when it is bad, what to do
+
+	// Advice is Detail before its settings were named, for a program to word in
+	// its own terms. It is nil where Detail names none.
+	Advice *advice.Text `json:"-"`
 }
 
 // OK reports whether the check did not fail.
@@ -75,7 +81,7 @@ func Diagnose(records [][]int32, adc ADC) Health {
 		if w.samples >= minHealthSamples {
 			f = test()
 		}
-		health = append(health, Check{name, f.level, f.detail})
+		health = append(health, Check{Name: name, Level: f.level, Detail: f.detail})
 		return f.level == LevelFailed
 	}
 	if adc.FinishedBits {

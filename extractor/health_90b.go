@@ -14,7 +14,8 @@ const alarmBits = 40
 
 // assumedEntropy is the min-entropy that the cutoffs rest on, in bits a sample.
 // The standard takes it from an assessment of the source. Lacking one, this is
-// half the entropy bound, with a floor so that a dead source cannot excuse itself.
+// half the most-common-value estimate, with a floor so that a dead source cannot
+// excuse itself.
 func (c *codeCounts) assumedEntropy() float64 {
 	return max(c.mostCommonEntropy()/2, min(1, float64(c.adc.width())/2))
 }

@@ -1,6 +1,6 @@
 package extractor
 
-import "fmt"
+import "rbglab/internal/advice"
 
 // MaxOrder is the highest order of the derivative.
 const MaxOrder = 24
@@ -23,16 +23,44 @@ func DefaultSettings() Settings { return Settings{Order: 3, LSBs: 5} }
 // the codes by one bit, and at most 32 are kept.
 func MaxLSBs(adcBits, order int) int { return min(maxValueBits, adcBits+order) }
 
-// Validate reports settings that cannot be used on an ADC of the given width.
+// SettingError is a problem that another setting would mend. Its Setting is
+// named as in a profile: "order", "lsbs" or "adc_bits".
+type SettingError = advice.Error
+
+// Validate reports settings that cannot be used on an ADC of the given width,
+// as a [*SettingError].
 func (s Settings) Validate(adcBits int) error {
-	switch most := MaxLSBs(adcBits, s.Order); {
-	case adcBits < 1 || adcBits > maxADCBits:
-		return fmt.Errorf("an ADC of %d bits is not supported: use 1 to %d bits", adcBits, maxADCBits)
-	case s.Order < 0 || s.Order > MaxOrder:
-		return fmt.Errorf("order %d is out of range: use 0 to %d", s.Order, MaxOrder)
-	case s.LSBs < 1 || s.LSBs > most:
-		return fmt.Errorf("%d LSBs is out of range for %d-bit codes at order %d: use 1 to %d",
-			s.LSBs, adcBits, s.Order, most)
+	if adcBits < 1 || adcBits > maxADCBits {
+		return advice.Errorf("%v is not supported", advice.ADCBits.To(adcBits)).Try("use 1 to %d bits", maxADCBits)
+	}
+	if err := s.validateOrder(); err != nil {
+		return err
+	}
+	if most := MaxLSBs(adcBits, s.Order); s.LSBs < 1 || s.LSBs > most {
+		return advice.Errorf("%v is out of range for %d-bit codes at order %d", advice.LSBs.To(s.LSBs), adcBits, s.Order).
+			Try("use 1 to %d", most)
+	}
+	return nil
+}
+
+// ValidateForAnyADC is Validate while the ADC's width is not yet known: it
+// reports only settings that no ADC allows.
+func (s Settings) ValidateForAnyADC() error {
+	if err := s.validateOrder(); err != nil {
+		return err
+	}
+	if s.LSBs < 1 || s.LSBs > MaxLSBs(maxADCBits, s.Order) {
+		const usualBits = 8
+		return advice.Errorf("%v is out of range", advice.LSBs.To(s.LSBs)).
+			Try("use 1 to the ADC's width plus the order, such as %d for %d bits at order %d, and never over %d",
+				MaxLSBs(usualBits, s.Order), usualBits, s.Order, maxValueBits)
+	}
+	return nil
+}
+
+func (s Settings) validateOrder() error {
+	if s.Order < 0 || s.Order > MaxOrder {
+		return advice.Errorf("%v is out of range", advice.Order.To(s.Order)).Try("use 0 to %d", MaxOrder)
 	}
 	return nil
 }
