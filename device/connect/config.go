@@ -2,8 +2,6 @@ package connect
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -12,6 +10,7 @@ import (
 	"rbglab/device/internal/link"
 	"rbglab/device/internal/scpi"
 	"rbglab/device/internal/word"
+	"rbglab/internal/advice"
 )
 
 // Config names a source and says how to read it. It is the [source] table of
@@ -71,6 +70,13 @@ const (
 	maxDuration        = 24 * time.Hour
 )
 
+// The settings that only this package names.
+const (
+	addressSetting advice.Setting = "address"
+	familySetting  advice.Setting = "family"
+	settleSetting  advice.Setting = "settle"
+)
+
 // Drivers lists what Config.Driver may be: auto, stream, and the built-in
 // families of scopes and their vendors.
 func Drivers() []string { return append([]string{autoDriver, streamDriver}, scpi.Drivers()...) }
@@ -99,38 +105,12 @@ func (c Config) isStream() bool {
 	return c.Driver == streamDriver
 }
 
-// Validate reports the first key that is wrong, and what it allows.
+// Validate reports the first setting that is wrong, and what it allows, as a
+// [device.SettingError].
 func (c Config) Validate() error {
-	if err := c.validateRanges(); err != nil {
-		return err
-	}
-	format, binary := word.Parse(c.SampleFormat)
-	switch {
-	case c.Driver != "" && !slices.Contains(Drivers(), c.Driver):
-		return fmt.Errorf("driver %q is unknown: use one of %s", c.Driver, strings.Join(Drivers(), ", "))
-	case c.SampleFormat != "" && c.SampleFormat != "text" && !binary:
-		return fmt.Errorf("sample_format %q is unknown: use %s or text", c.SampleFormat, word.Names)
-	case binary && c.ADCBits > 8*format.Size:
-		return fmt.Errorf("adc_bits %d does not fit sample_format %s: use 1 to 8, or a 16-bit format", c.ADCBits, c.SampleFormat)
-	case !(c.SampleRate >= 0) || math.IsInf(c.SampleRate, 0):
-		return fmt.Errorf("sample_rate %g is impossible: give samples a second, such as 1e9", c.SampleRate)
-	case c.FinishedBits && (cmp.Or(c.SampleFormat, "u8") != "u8" || cmp.Or(c.ADCBits, 8) != 8):
-		return errors.New("finished_bits are whole bytes: leave out sample_format and adc_bits")
-	case c.GPIB != 0 && c.Driver == streamDriver:
-		return errors.New("gpib is for scopes: leave it out, or use another driver than stream")
-	case c.Family != nil && c.Driver != "" && c.Driver != autoDriver:
-		return fmt.Errorf("driver %q and family both say how to talk to the device: leave one out", c.Driver)
-	case c.FinishedBits && link.IsAddress(c.Address) && !c.isStream():
-		return errors.New("finished bits come from a stream or a file: use --driver stream")
-	}
-	if c.Family != nil {
-		if err := c.Family.Validate(); err != nil {
-			return fmt.Errorf("family.%w", err)
-		}
-	}
-	if link.IsAddress(c.Address) {
-		if err := link.Check(c.Address); err != nil {
-			return fmt.Errorf("address %w", err)
+	for _, validate := range []func() error{c.validateRanges, c.validateFormat, c.validateDriver, c.validateAddress} {
+		if err := validate(); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -139,24 +119,79 @@ func (c Config) Validate() error {
 func (c Config) validateRanges() error {
 	const maxChannel, maxBaud = 1024, 100_000_000
 	for _, key := range []struct {
-		name           string
+		name           advice.Setting
 		value, highest int
 	}{
-		{"channel", c.Channel, maxChannel}, {"adc_bits", c.ADCBits, 16}, {"baud", c.Baud, maxBaud},
-		{"gpib", c.GPIB, link.MaxGPIB}, {"points", c.Points, scpi.MaxPoints},
+		{advice.Channel, c.Channel, maxChannel},
+		{advice.ADCBits, c.ADCBits, 16},
+		{advice.Baud, c.Baud, maxBaud},
+		{advice.GPIB, c.GPIB, link.MaxGPIB},
+		{advice.Points, c.Points, scpi.MaxPoints},
 	} {
 		if key.value < 0 || key.value > key.highest {
-			return fmt.Errorf("%s %d is out of range: use 1 to %d", key.name, key.value, key.highest)
+			return advice.Errorf("%v %d is out of range", key.name, key.value).Try("use 1 to %d", key.highest)
 		}
 	}
 	for _, key := range []struct {
-		name  string
+		name  advice.Setting
 		value time.Duration
-	}{{"settle", c.Settle}, {"timeout", c.Timeout}, {"give_up", c.GiveUp}} {
+	}{{settleSetting, c.Settle}, {advice.Timeout, c.Timeout}, {advice.GiveUp, c.GiveUp}} {
 		// TOML reads a bare number as nanoseconds, which nobody means.
 		if key.value != 0 && (key.value < time.Millisecond || key.value > maxDuration) {
-			return fmt.Errorf(`%s %v is out of range: give 1ms to 24h with its unit, such as "2s"`, key.name, key.value)
+			return advice.Errorf("%v %v is out of range", key.name, key.value).
+				Try(`give 1ms to 24h with its unit, such as "2s"`)
 		}
+	}
+	if !(c.SampleRate >= 0) || math.IsInf(c.SampleRate, 0) {
+		return advice.Errorf("%v %g is impossible", advice.SampleRate, c.SampleRate).
+			Try("give samples a second, such as 1e9")
+	}
+	return nil
+}
+
+func (c Config) validateFormat() error {
+	format, binary := word.Parse(c.SampleFormat)
+	switch {
+	case c.SampleFormat != "" && c.SampleFormat != "text" && !binary:
+		return advice.Errorf("%v %q is unknown", advice.SampleFormat, c.SampleFormat).Try("use %s or text", word.Names)
+	case binary && c.ADCBits > 8*format.Size:
+		return advice.Errorf("%v %d does not fit %v", advice.ADCBits, c.ADCBits, advice.SampleFormat.To(c.SampleFormat)).
+			Try("use 1 to 8, or a 16-bit format")
+	case c.FinishedBits && (cmp.Or(c.SampleFormat, "u8") != "u8" || cmp.Or(c.ADCBits, 8) != 8):
+		return advice.Errorf("%v are whole bytes", advice.FinishedBits).
+			Try("leave out %v and %v", advice.SampleFormat, advice.ADCBits)
+	}
+	return nil
+}
+
+func (c Config) validateDriver() error {
+	switch {
+	case c.Driver != "" && !slices.Contains(Drivers(), c.Driver):
+		return advice.Errorf("%v %q is unknown", advice.Driver, c.Driver).
+			Try("use one of %s", strings.Join(Drivers(), ", "))
+	case c.GPIB != 0 && c.Driver == streamDriver:
+		return advice.Errorf("%v is for scopes", advice.GPIB).
+			Try("leave it out, or use another %v than stream", advice.Driver)
+	case c.Family != nil && c.Driver != "" && c.Driver != autoDriver:
+		return advice.Errorf("%v %q and %v both say how to talk to the device", advice.Driver, c.Driver, familySetting).
+			Try("leave one out")
+	case c.FinishedBits && link.IsAddress(c.Address) && !c.isStream():
+		return advice.Errorf("finished bits come from a stream or a file").Try("use %v", advice.Driver.To(streamDriver))
+	case c.Family == nil:
+		return nil
+	}
+	if err := c.Family.Validate(); err != nil {
+		return &advice.Error{Setting: familySetting, Problem: advice.Textf("family.%v", err)}
+	}
+	return nil
+}
+
+func (c Config) validateAddress() error {
+	if !link.IsAddress(c.Address) {
+		return nil
+	}
+	if err := link.Check(c.Address); err != nil {
+		return &advice.Error{Setting: addressSetting, Problem: advice.Textf("address %v", err)}
 	}
 	return nil
 }

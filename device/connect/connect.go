@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"math/rand/v2"
 	"os"
@@ -15,6 +14,7 @@ import (
 	"rbglab/device/file"
 	"rbglab/device/internal/link"
 	"rbglab/device/laser"
+	"rbglab/internal/advice"
 )
 
 // Options are what a program, rather than a profile, decides.
@@ -48,7 +48,8 @@ func Open(ctx context.Context, c Config, o Options) (*Source, error) {
 		s.inner, err = openLive(ctx, c, o.Persist, s.monitor)
 	default:
 		stat, statErr := os.Stat(c.Address)
-		if s.endless = statErr == nil && stat.Mode()&os.ModeCharDevice != 0; s.endless || c.FinishedBits {
+		s.endless = statErr == nil && stat.Mode()&os.ModeCharDevice != 0
+		if s.endless || c.FinishedBits {
 			c.SampleFormat = cmp.Or(c.SampleFormat, "u8")
 		}
 		s.inner, err = openFile(ctx, c, o.Stdin)
@@ -64,7 +65,8 @@ func openLaser(c Config) (device.Source, error) {
 		return nil, errors.New("the simulator gives samples, not finished bits: name the generator's port or a file")
 	}
 	if c.Points > maxSimulatedPoints {
-		return nil, fmt.Errorf("%d points are too many for the simulator: give --points from 1 to %d", c.Points, maxSimulatedPoints)
+		return nil, advice.Errorf("%d points are too many for the simulator", c.Points).
+			Try("give %v from 1 to %d", advice.Points, maxSimulatedPoints)
 	}
 	seed := uint64(rand.Uint32()) // short enough to type again
 	if c.Seed != nil {
@@ -76,7 +78,9 @@ func openLaser(c Config) (device.Source, error) {
 // openFile does not outlast its context, though opening a pipe or surveying a
 // long file cannot be interrupted.
 func openFile(ctx context.Context, c Config, stdin io.Reader) (device.Source, error) {
-	options := file.Options{Format: c.SampleFormat, Channel: c.Channel, ADCBits: c.ADCBits, SampleRate: c.SampleRate, Quantize: c.Quantize}
+	options := file.Options{
+		Format: c.SampleFormat, Channel: c.Channel, ADCBits: c.ADCBits, SampleRate: c.SampleRate, Quantize: c.Quantize,
+	}
 	if c.FinishedBits {
 		options.ADCBits = 8
 	}

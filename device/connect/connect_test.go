@@ -18,6 +18,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
+	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/device/internal/scpi"
 )
@@ -170,7 +171,11 @@ func TestValidateNamesTheKey(t *testing.T) {
 		"family.sample_format":       {Family: &scpi.Family{}},
 		"leave one out":              {Family: &scpi.Family{Base: "lecroy"}, Driver: "rigol"},
 	} {
-		wantError(t, c.Validate(), want)
+		err := c.Validate()
+		wantError(t, err, want)
+		if wrong, ok := errors.AsType[*device.SettingError](err); !ok || wrong.Setting == "" {
+			t.Errorf("%q names no setting", err)
+		}
 	}
 }
 

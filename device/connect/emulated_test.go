@@ -99,7 +99,10 @@ func TestScopeFaultsAreNamedAndSurvived(t *testing.T) {
 				if !strings.Contains(trace.String(), "! "+status.LastFault) || strings.Contains(trace.String(), "\x1b") {
 					t.Errorf("the trace is %q", &trace)
 				}
-				if status.LastFault, status.LastExchange = "", ""; status != wantStatus {
+				status.LastFault = ""
+				status.LastError = nil
+				status.LastExchange = ""
+				if status != wantStatus {
 					t.Errorf("status is %+v, want %+v", status, wantStatus)
 				}
 			})
@@ -164,7 +167,8 @@ type cancelAt struct {
 
 func (c *cancelAt) Write(line []byte) (int, error) {
 	if bytes.Contains(line, []byte(c.text)) {
-		if c.n--; c.n == 0 {
+		c.n--
+		if c.n == 0 {
 			time.AfterFunc(20*time.Millisecond, c.cancel) // mostly in the middle of the reply
 		}
 	}

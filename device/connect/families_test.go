@@ -151,7 +151,8 @@ func (v *vicpFrames) receive() (string, error) {
 	if _, err := io.ReadFull(v.in, header[:]); err != nil {
 		return "", err
 	}
-	if v.sequence++; [4]byte(header[:4]) != [4]byte{0x81, 1, v.sequence, 0} {
+	v.sequence++
+	if [4]byte(header[:4]) != [4]byte{0x81, 1, v.sequence, 0} {
 		v.t.Errorf("frame %d has the header % x", v.sequence, header)
 	}
 	message := make([]byte, binary.BigEndian.Uint32(header[4:]))

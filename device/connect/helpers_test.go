@@ -3,6 +3,7 @@ package connect_test
 import (
 	"context"
 	"flag"
+	"fmt"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -20,6 +21,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/device/emulator"
 	"rbglab/device/laser"
+	"rbglab/internal/advice"
 )
 
 func TestMain(m *testing.M) {
@@ -73,7 +75,8 @@ func sameRecords(t *testing.T, got, want [][]int32) {
 	}
 	for i := range want {
 		if !slices.Equal(got[i], want[i]) {
-			t.Fatalf("record %d has %d codes from %v, want %d from %v", i, len(got[i]), got[i][:min(8, len(got[i]))], len(want[i]), want[i][:min(8, len(want[i]))])
+			t.Fatalf("record %d has %d codes from %v, want %d from %v",
+				i, len(got[i]), got[i][:min(8, len(got[i]))], len(want[i]), want[i][:min(8, len(want[i]))])
 		}
 	}
 }
@@ -91,7 +94,16 @@ func open(t *testing.T, c connect.Config, o connect.Options) *connect.Source {
 	return source
 }
 
-// wantError checks for one printable line that has all the parts.
+// flags words advice as a command would.
+var flags = advice.Vocabulary{
+	Setting: flagFor,
+	Choice:  func(c advice.Choice) string { return fmt.Sprint(flagFor(c.Setting), " ", c.Value) },
+	Action:  func(a advice.Action) string { return string(a) },
+}
+
+func flagFor(s advice.Setting) string { return "--" + strings.ReplaceAll(string(s), "_", "-") }
+
+// wantError checks for one printable line that has all the parts, as it is or worded with flags.
 func wantError(t *testing.T, err error, parts ...string) {
 	t.Helper()
 	if err == nil {
@@ -101,7 +113,7 @@ func wantError(t *testing.T, err error, parts ...string) {
 		t.Errorf("control code in %q", err)
 	}
 	for _, part := range parts {
-		if !strings.Contains(err.Error(), part) {
+		if !strings.Contains(err.Error(), part) && !strings.Contains(flags.Explain(err), part) {
 			t.Errorf("%q lacks %q", err, part)
 		}
 	}
@@ -131,7 +143,8 @@ func eachLink(t *testing.T, name string, test func(t *testing.T, listen string))
 
 func emulate(t *testing.T, c emulator.Config) *emulator.Server {
 	t.Helper()
-	if c.Seed = seed; c.Points == 0 {
+	c.Seed = seed
+	if c.Points == 0 {
 		c.Points = points
 	}
 	server, err := emulator.Start(c)

@@ -58,7 +58,9 @@ func openLive(ctx context.Context, c Config, persist bool, m *monitor) (*live, e
 		timeout = min(timeout, l.giveUp)
 	}
 	var err error
-	l.dialer, err = link.NewDialer(link.Config{Address: c.Address, Baud: c.Baud, DTR: c.DTR, GPIB: c.GPIB, Timeout: timeout, Trace: m.exchanged})
+	l.dialer, err = link.NewDialer(link.Config{
+		Address: c.Address, Baud: c.Baud, DTR: c.DTR, GPIB: c.GPIB, Timeout: timeout, Trace: m.exchanged,
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +76,10 @@ func openLive(ctx context.Context, c Config, persist bool, m *monitor) (*live, e
 		m.failed(err)
 		if !isLoss(err) {
 			l.detach()
-			return nil, cmp.Or(ctx.Err(), fmt.Errorf("%s: %w", l.name, err))
+			if ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+			return nil, fmt.Errorf("%s: %w", l.name, err)
 		}
 	}
 }
@@ -123,12 +128,14 @@ func (l *live) Read(ctx context.Context) (device.Chunk, error) {
 		var wait time.Duration
 		if !isLoss(err) {
 			l.detach()
-			wait, backOff = backOff, min(2*backOff, lastBackOff)
+			wait = backOff
+			backOff = min(2*backOff, lastBackOff)
 		}
 		if l.giveUp > 0 {
 			left := l.giveUp - time.Since(start)
 			if left <= 0 {
-				return device.Chunk{}, fmt.Errorf("%s: gave up after %v without samples: %s", l.name, l.giveUp, l.monitor.snapshot().LastFault)
+				fault := l.monitor.snapshot().LastError
+				return device.Chunk{}, fmt.Errorf("%s: gave up after %v without samples: %w", l.name, l.giveUp, fault)
 			}
 			wait = min(wait, left)
 		}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"rbglab/device/internal/loss"
+	"rbglab/internal/advice"
 	"rbglab/internal/textio"
 )
 
@@ -33,8 +34,9 @@ func (s State) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
 // UnmarshalText reads a state's name.
 func (s *State) UnmarshalText(text []byte) error {
-	for _, *s = range []State{Reconnecting, Connected} {
-		if s.String() == string(text) {
+	for _, state := range []State{Connected, Reconnecting} {
+		if state.String() == string(text) {
+			*s = state
 			return nil
 		}
 	}
@@ -47,12 +49,20 @@ type Status struct {
 	// LastFault says what went wrong last. While the source is reconnecting, it
 	// also says why the latest attempt failed.
 	LastFault string `json:"last_fault,omitempty"`
+	// LastError is the error that LastFault was made from, for a program to word
+	// its advice in its own terms. It is nil in a Status that was decoded.
+	LastError error `json:"-"`
 	// Faults counts all that went wrong, Repeated and Slips included. An outage is one fault.
 	Faults       int    `json:"faults"`
 	Reconnects   int    `json:"reconnects"`              // outages that ended
 	Repeated     int    `json:"repeated"`                // records dropped for being the one before
 	Slips        int    `json:"slips"`                   // times that a 16-bit stream lost its alignment
 	LastExchange string `json:"last_exchange,omitempty"` // the last message sent, and its reply
+}
+
+func (s *Status) setFault(err error) {
+	s.LastError = err
+	s.LastFault = textio.Printable(err.Error())
 }
 
 // monitor keeps the status and writes the trace.
@@ -62,7 +72,7 @@ type monitor struct {
 
 	mu     sync.Mutex
 	status Status
-	outage string // the fault that began it
+	outage error // the fault that began it
 	sent   string
 }
 
@@ -89,7 +99,8 @@ func (m *monitor) record(line string, change func(*Status)) {
 func (m *monitor) exchanged(line string) {
 	m.record(line, func(s *Status) {
 		if message, ok := strings.CutPrefix(line, "> "); ok {
-			m.sent, s.LastExchange = message, message
+			m.sent = message
+			s.LastExchange = message
 		} else {
 			s.LastExchange = strings.TrimPrefix(m.sent+" -> "+strings.TrimPrefix(line, "< "), " -> ")
 		}
@@ -100,12 +111,12 @@ func (m *monitor) remark(text string) { m.record("# "+textio.Printable(text), fu
 
 // failed records a loss on a sound link, or else an outage.
 func (m *monitor) failed(err error) {
-	text := textio.Printable(err.Error())
-	m.record("! "+text, func(s *Status) {
-		var lost *loss.Error
+	m.record("! "+textio.Printable(err.Error()), func(s *Status) {
+		lost, isLoss := errors.AsType[*loss.Error](err)
 		switch {
-		case errors.As(err, &lost):
-			s.Faults, s.LastFault = s.Faults+1, text
+		case isLoss:
+			s.Faults++
+			s.setFault(err)
 			switch lost.Kind {
 			case loss.Repeated:
 				s.Repeated++
@@ -113,16 +124,24 @@ func (m *monitor) failed(err error) {
 				s.Slips++
 			}
 		case s.State == Connected:
-			s.State, s.Faults, s.LastFault, m.outage = Reconnecting, s.Faults+1, text, text
-		case text != m.outage:
-			s.LastFault = m.outage + "; then " + text
+			m.outage = err
+			s.State = Reconnecting
+			s.Faults++
+			s.setFault(err)
+		case err.Error() != m.outage.Error():
+			s.setFault(advice.Errorf("%v; then %v", m.outage, err))
 		}
 	})
 }
 
 // recovered records that samples have come, which ends any outage.
 func (m *monitor) recovered() {
-	if m.snapshot().State == Reconnecting {
-		m.record("# reconnected", func(s *Status) { s.State, s.Reconnects, s.LastFault = Connected, s.Reconnects+1, m.outage })
+	if m.snapshot().State != Reconnecting {
+		return
 	}
+	m.record("# reconnected", func(s *Status) {
+		s.State = Connected
+		s.Reconnects++
+		s.setFault(m.outage)
+	})
 }

@@ -1,7 +1,7 @@
 // Package loss marks the faults of a live device that leave its link sound.
 package loss
 
-import "fmt"
+import "rbglab/internal/advice"
 
 // Kind sorts losses for counting.
 type Kind int
@@ -17,12 +17,13 @@ const (
 // After any other error, the link has to be opened again.
 type Error struct {
 	Kind   Kind
-	reason string
+	reason error
 }
 
-// Errorf returns an *Error.
+// Errorf returns an *Error. Its arguments are those of advice.Errorf, so it may name settings.
 func Errorf(kind Kind, format string, args ...any) error {
-	return &Error{Kind: kind, reason: fmt.Sprintf(format, args...)}
+	return &Error{Kind: kind, reason: advice.Errorf(format, args...)}
 }
 
-func (e *Error) Error() string { return e.reason }
+func (e *Error) Error() string { return e.reason.Error() }
+func (e *Error) Unwrap() error { return e.reason }

@@ -11,6 +11,7 @@ import (
 
 	"rbglab/device/internal/loss"
 	"rbglab/device/internal/pause"
+	"rbglab/internal/advice"
 )
 
 const (
@@ -32,7 +33,11 @@ type record struct {
 }
 
 // abandon gives up the rest of the acquisition, so that the next Read starts another.
-func (s *Scope) abandon() { s.record.open, s.unread, s.pending = false, nil, nil }
+func (s *Scope) abandon() {
+	s.record.open = false
+	s.unread = nil
+	s.pending = nil
+}
 
 // nextPage fetches samples that have not been delivered before.
 func (s *Scope) nextPage(ctx context.Context) error {
@@ -50,12 +55,14 @@ func (s *Scope) nextPage(ctx context.Context) error {
 		r, hash := &s.record, maphash.Bytes(s.seed, s.page)
 		n := len(r.pages)
 		r.pages = append(r.pages, hash)
-		if r.stale = r.stale && n < len(s.previous) && s.previous[n] == hash; !r.stale {
+		r.stale = r.stale && n < len(s.previous) && s.previous[n] == hash
+		if !r.stale {
 			s.unread = s.page
 			return nil
 		}
 		if n == 0 {
-			return loss.Errorf(loss.Repeated, "repeated record: the same samples came again, so check the trigger and the signal")
+			return loss.Errorf(loss.Repeated,
+				"repeated record: the same samples came again, so check the trigger and the signal")
 		}
 	}
 }
@@ -72,7 +79,8 @@ func (s *Scope) acquire(ctx context.Context) error {
 		return err
 	}
 	if off != "" {
-		return fmt.Errorf("channel %d is off (%s): switch it on, or choose another with --channel", s.config.Channel, off)
+		return advice.Errorf("channel %d is off (%s)", s.config.Channel, off).
+			Try("switch it on, or choose another with %v", advice.Channel)
 	}
 	if err := s.session.send(ctx, s.family.Arm...); err != nil {
 		return err
@@ -125,7 +133,8 @@ func (s *Scope) await(ctx context.Context) error {
 			if err := s.checkPlain(ctx); err != nil {
 				return err
 			}
-			return fmt.Errorf("timeout: no acquisition within %v (%s): check the trigger, or raise timeout", s.session.conn.Timeout(), busy)
+			return advice.Errorf("timeout: no acquisition within %v (%s)", s.session.conn.Timeout(), busy).
+				Try("check the trigger, or raise %v", advice.Timeout)
 		case busy != "" && waited > force:
 			force = 2 * waited // on some scopes, forcing restarts a slow acquisition
 			if err := s.session.send(ctx, s.family.Force...); err != nil {
@@ -148,7 +157,8 @@ func (s *Scope) checkPlain(ctx context.Context) error {
 		s.note("not the ADC's own codes: " + mode)
 		return nil
 	}
-	return fmt.Errorf("the samples are not the ADC's own codes (%s): set the scope to plain sampling, or accept them with --quantize", mode)
+	return advice.Errorf("the samples are not the ADC's own codes (%s)", mode).
+		Try("set the scope to plain sampling, or accept them with %v", advice.Quantize)
 }
 
 // points returns how many samples to read, or 0 if the family cannot ask.
@@ -180,7 +190,7 @@ func (s *Scope) limit(points int) int {
 
 // fetch reads the next page of the record into s.page.
 func (s *Scope) fetch(ctx context.Context) error {
-	r, size := &s.record, s.ruler.format.Size
+	r, size := &s.record, s.codeMap.format.Size
 	count := r.points - r.fetched
 	if s.family.Page > 0 {
 		count = min(count, s.family.Page)
@@ -200,7 +210,8 @@ func (s *Scope) fetch(ctx context.Context) error {
 	case len(block)%size != 0:
 		return fmt.Errorf("garbage: a block of 16-bit words has %d bytes", len(block))
 	case s.family.Page > 0 && len(block) != count*size:
-		return fmt.Errorf("the scope sent %d samples when asked for %d: set a fixed memory depth, or lower points", len(block)/size, count)
+		return advice.Errorf("the scope sent %d samples when asked for %d", len(block)/size, count).
+			Try("set a fixed memory depth, or lower %v", advice.Points)
 	case s.family.Page == 0:
 		block = block[:s.limit(len(block)/size)*size]
 	}

@@ -55,7 +55,7 @@ type Family struct {
 	// For each record, in this order:
 	Shown   []string      `toml:"shown,omitempty" json:"shown,omitempty"` // conditions: the channel is on
 	Arm     []string      `toml:"arm,omitempty" json:"arm,omitempty"`
-	ArmTime time.Duration `toml:"arm_time,omitzero" json:"arm_time,omitempty"` // how long Ready may still describe the last record
+	ArmTime time.Duration `toml:"arm_time,omitzero" json:"arm_time,omitempty"` // while Ready may be stale
 	Ready   []string      `toml:"ready,omitempty" json:"ready,omitempty"`      // conditions: the acquisition is over
 	Force   []string      `toml:"force,omitempty" json:"force,omitempty"`      // when no trigger comes
 	Prepare []string      `toml:"prepare,omitempty" json:"prepare,omitempty"`
@@ -178,12 +178,14 @@ func (f Family) validateCommands() error {
 		{"shown", f.Shown, condition, ""}, {"arm", f.Arm, command, ""}, {"ready", f.Ready, condition, ""},
 		{"force", f.Force, command, ""}, {"prepare", f.Prepare, command, ""}, {"plain", f.Plain, condition, ""},
 		{"points", []string{f.Points}, formula, ""}, {"rate", []string{f.Rate}, formula, ""},
-		{"select", f.Select, command, paging}, {"data", []string{f.Data}, command, paging}, {"resume", f.Resume, command, ""},
+		{"select", f.Select, command, paging}, {"data", []string{f.Data}, command, paging},
+		{"resume", f.Resume, command, ""},
 	} {
 		allowed := "{channel}" + key.placeholders
 		for _, line := range key.lines {
 			if strings.ContainsFunc(line, notText) {
-				return fmt.Errorf("%s %q is not one line of ASCII: give each command as a string of its own", key.name, line)
+				return fmt.Errorf("%s %q is not one line of ASCII: give each command as a string of its own",
+					key.name, line)
 			}
 			if err := key.parse(line); err != nil {
 				return fmt.Errorf("%s %q %w", key.name, line, err)

@@ -14,6 +14,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/link"
+	"rbglab/internal/advice"
 	"rbglab/internal/textio"
 )
 
@@ -37,7 +38,7 @@ type Scope struct {
 	family  Family
 	info    device.Info
 	session *session // nil while detached
-	ruler   *ruler
+	codeMap *codeMap
 
 	record   record
 	previous []uint64 // hashes of the pages of the record before
@@ -84,11 +85,12 @@ func (s *Scope) Attach(ctx context.Context, conn *link.Conn) error {
 }
 
 func (s *Scope) identify(ctx context.Context) error {
-	const advice = "for a device that streams add --driver stream, else check the port and --baud"
+	remedy := advice.Textf("for a device that streams add %v, else check the port and %v",
+		advice.Driver.To("stream"), advice.Baud)
 	reply, err := s.session.ask(ctx, "*IDN?")
 	if err != nil {
 		if s.info.Identity == "" && ctx.Err() == nil {
-			err = fmt.Errorf("%w: %s", err, advice)
+			err = advice.Errorf("%v", err).Try("%v", remedy)
 		}
 		return err
 	}
@@ -98,14 +100,15 @@ func (s *Scope) identify(ctx context.Context) error {
 	case s.info.Identity == identity:
 		return nil
 	case s.info.Identity != "":
-		return fmt.Errorf("another instrument answers (%.80s): connect %s again, or start afresh", identity, s.info.Identity)
+		return fmt.Errorf("another instrument answers (%.80s): connect %s again, or start afresh",
+			identity, s.info.Identity)
 	case len(fields) < 2 || !strings.ContainsFunc(fields[0], func(r rune) bool { return r >= 'A' }):
-		return fmt.Errorf("%.40q is no answer to *IDN?: %s", identity, advice)
+		return advice.Errorf("%.40q is no answer to *IDN?", identity).Try("%v", remedy)
 	}
 	if s.family, err = s.config.choose(identity); err != nil {
 		return err
 	}
-	s.ruler = newRuler(s.family, s.config)
+	s.codeMap = newCodeMap(s.family, s.config)
 	s.info = device.Info{
 		Name: strings.TrimSpace(fields[1]), Identity: identity,
 		Simulated: strings.Contains(strings.ToUpper(identity), "SIMULATED"),
@@ -117,7 +120,8 @@ func (s *Scope) identify(ctx context.Context) error {
 func (c Config) choose(identity string) (Family, error) {
 	if c.Family != nil {
 		if !c.Family.matches(identity) {
-			return Family{}, fmt.Errorf("%.80q does not fit family.match: check the address, or change the profile", identity)
+			return Family{}, fmt.Errorf("%.80q does not fit family.match: check the address, or change the profile",
+				identity)
 		}
 		return c.Family.inherit(builtIn()), nil
 	}
@@ -127,14 +131,15 @@ func (c Config) choose(identity string) (Family, error) {
 			return f, nil
 		}
 	}
-	return Family{}, fmt.Errorf("no %sfamily fits %.80q: name the nearest with --driver, or describe it in a profile (docs/devices.md)",
-		strings.TrimLeft(c.Driver+" ", " "), identity)
+	return Family{}, advice.Errorf("no %sfamily fits %.80q", strings.TrimLeft(c.Driver+" ", " "), identity).
+		Try("name the nearest with %v, or describe it in a profile (docs/devices.md)", advice.Driver)
 }
 
 // Detach leaves the instrument running, as far as it still listens, and closes the link.
 func (s *Scope) Detach(ctx context.Context) error {
 	session := s.session
-	if s.session = nil; session == nil {
+	s.session = nil
+	if session == nil {
 		return nil
 	}
 	defer session.conn.Close()
@@ -167,8 +172,8 @@ func (s *Scope) Read(ctx context.Context) (device.Chunk, error) {
 				return device.Chunk{}, err
 			}
 		}
-		n := min(len(s.unread), chunkSamples*s.ruler.format.Size)
-		s.words = s.ruler.format.Append(s.words[:0], s.unread[:n])
+		n := min(len(s.unread), chunkSamples*s.codeMap.format.Size)
+		s.words = s.codeMap.format.Append(s.words[:0], s.unread[:n])
 		s.unread, s.pending = s.unread[n:], s.words
 		if hole := s.family.Hole; hole != nil && !slices.ContainsFunc(s.words, func(w int32) bool { return w != *hole }) {
 			s.abandon()
@@ -194,14 +199,14 @@ func (s *Scope) nextRun() (device.Chunk, error) {
 		return device.Chunk{}, nil
 	}
 	s.pending = s.pending[len(run):]
-	refitted, err := s.ruler.toCodes(run)
+	refitted, err := s.codeMap.toCodes(run)
 	if err != nil {
 		s.abandon()
 		return device.Chunk{}, err
 	}
 	if refitted {
-		s.info.ADCBits, s.info.Signed = s.ruler.bits, s.ruler.format.Signed
-		s.note(s.ruler.note)
+		s.info.ADCBits, s.info.Signed = s.codeMap.bits, s.codeMap.format.Signed
+		s.note(s.codeMap.note)
 	}
 	chunk := device.Chunk{Codes: run, First: s.first || refitted}
 	s.first = false
@@ -210,7 +215,7 @@ func (s *Scope) nextRun() (device.Chunk, error) {
 
 func (s *Scope) note(text string) {
 	const maxNotes = 8
-	if text != "" && len(s.info.Notes) < maxNotes && !slices.Contains(s.info.Notes, text) {
-		s.info.Notes = append(slices.Clip(s.info.Notes), text) // callers keep the old slice
+	if text != "" && len(s.info.Notes) < maxNotes {
+		s.info.AddNote(advice.Textf("%s", text))
 	}
 }

@@ -172,12 +172,12 @@ func FuzzReply(f *testing.F) {
 	})
 }
 
-func TestRulerRecoversCodes(t *testing.T) {
+func TestCodeMapRecoversCodes(t *testing.T) {
 	testbits.Check(t, func(t *rapid.T) {
 		bits := rapid.SampledFrom([]int{8, 10, 12}).Draw(t, "bits")
 		format := rapid.SampledFrom([]string{"u16le", "i16be"}).Draw(t, "format")
 		gain := rapid.SampledFrom([]float64{1, 1, 0.94, 1.0819}).Draw(t, "gain")
-		r := newRuler(Family{SampleFormat: format, ADCBits: 12}, Config{})
+		r := newCodeMap(Family{SampleFormat: format, ADCBits: 12}, Config{})
 		lowest, highest := r.rangeOf(bits)
 		middle, step := (lowest+highest+1)/2, gain*math.Ldexp(1, 16-bits)
 
@@ -199,8 +199,8 @@ func TestRulerRecoversCodes(t *testing.T) {
 	})
 }
 
-// TestRulerOnARealDHO works a saved trace back to the scope's words, of 1/150000 V each.
-func TestRulerOnARealDHO(t *testing.T) {
+// TestCodeMapOnARealDHO works a saved trace back to the scope's words, of 1/150000 V each.
+func TestCodeMapOnARealDHO(t *testing.T) {
 	saved, err := os.ReadFile(testbits.Sample(t, "rigol_dho824.bin"))
 	if err != nil {
 		t.Fatal(err)
@@ -213,7 +213,7 @@ func TestRulerOnARealDHO(t *testing.T) {
 	for i, v := range volts {
 		words[i] = 10000 + int32(math.Round(float64(v)*150000))
 	}
-	r := newRuler(Family{SampleFormat: "u16le", ADCBits: 12}, Config{})
+	r := newCodeMap(Family{SampleFormat: "u16le", ADCBits: 12}, Config{})
 	if _, err := r.toCodes(words); err != nil || r.bits != 12 {
 		t.Fatalf("%d bits: %v", r.bits, err)
 	}
@@ -224,26 +224,26 @@ func TestRulerOnARealDHO(t *testing.T) {
 	}
 }
 
-func TestRulerOnQuietAndUnpaddedWords(t *testing.T) {
+func TestCodeMapOnQuietAndUnpaddedWords(t *testing.T) {
 	flat := []int32{4096, 4096}
-	if _, err := newRuler(Family{SampleFormat: "i16le", ADCBits: 12}, Config{}).toCodes(flat); err != nil || flat[0] != 256 {
+	if _, err := newCodeMap(Family{SampleFormat: "i16le", ADCBits: 12}, Config{}).toCodes(flat); err != nil || flat[0] != 256 {
 		t.Errorf("a flat line is %v (%v)", flat, err)
 	}
 	board := Family{SampleFormat: "i16be", ADCBits: 14, Unpadded: true}
-	if _, err := newRuler(board, Config{}).toCodes([]int32{0, 8192}); err == nil || !strings.Contains(err.Error(), "--adc-bits") {
+	if _, err := newCodeMap(board, Config{}).toCodes([]int32{0, 8192}); err == nil || !strings.Contains(err.Error(), "adc_bits") {
 		t.Error(err)
 	}
-	if _, err := newRuler(board, Config{ADCBits: 16}).toCodes([]int32{0, 8192}); err != nil {
+	if _, err := newCodeMap(board, Config{ADCBits: 16}).toCodes([]int32{0, 8192}); err != nil {
 		t.Error(err)
 	}
 }
 
-// FuzzRuler checks that words which are accepted become codes of the ADC, in the same order.
-func FuzzRuler(f *testing.F) {
+// FuzzCodeMap checks that words which are accepted become codes of the ADC, in the same order.
+func FuzzCodeMap(f *testing.F) {
 	f.Add([]byte("\x00\x01\x00\x02\x00\x05\x00\xf0\xff\x7f"), false)
 	f.Add([]byte("any old words"), true)
 	f.Fuzz(func(t *testing.T, block []byte, quantize bool) {
-		r := newRuler(Family{SampleFormat: "i16le", ADCBits: 12}, Config{Quantize: quantize})
+		r := newCodeMap(Family{SampleFormat: "i16le", ADCBits: 12}, Config{Quantize: quantize})
 		words := slices.Sorted(slices.Values(r.format.Append([]int32{0}, block)))
 		if _, err := r.toCodes(words); err != nil {
 			if quantize {

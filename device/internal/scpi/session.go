@@ -80,7 +80,8 @@ func (s *session) catchUp(ctx context.Context, identity string) error {
 			if err != nil {
 				return "", err
 			}
-			if tail = append(tail[max(0, len(tail)+1-len(identity)):], b); string(tail) == identity {
+			tail = append(tail[max(0, len(tail)+1-len(identity)):], b)
+			if string(tail) == identity {
 				return identity, skipLine(s.replies)
 			}
 		}
@@ -104,7 +105,8 @@ func (s *session) send(ctx context.Context, commands ...string) (err error) {
 }
 
 // askBlock reads the block that answers a query into the room of buffer.
-func (s *session) askBlock(ctx context.Context, query string, buffer []byte, expected int, bare bool) (block []byte, err error) {
+func (s *session) askBlock(ctx context.Context, query string, buffer []byte, expected int,
+	bare bool) (block []byte, err error) {
 	err = s.exchange(ctx, query, func() (string, error) {
 		if block, err = readBlock(s.replies, buffer, expected); err == nil && !bare {
 			err = readBlockEnd(s.replies)
