@@ -14,8 +14,6 @@ const (
 	untilEnd = math.MaxInt64
 	// maxChannels limits the channels interleaved in a file.
 	maxChannels = 1 << 10
-	// maxRecords limits the records of a format that lists them one by one.
-	maxRecords = 1 << 24
 )
 
 // array says where a binary format keeps its samples.
@@ -45,25 +43,40 @@ func (t *trace) setArray(in *input, a array) error {
 	if size, ok := in.size(); ok && last.samples != untilEnd && last.samples > (size-last.offset)/int64(frame) {
 		return errCutShort
 	}
+	t.setSpans(in, a, func() func() (span, error) {
+		var started int64
+		return func() (span, error) {
+			if started == a.records {
+				return span{}, io.EOF
+			}
+			started++
+			return a.record(started - 1), nil
+		}
+	})
+	return nil
+}
+
+// setSpans is setArray for records that are listed one by one, anew for each pass, up to io.EOF.
+func (t *trace) setSpans(in *input, a array, spans func() func() (span, error)) {
+	frame := a.word.Size * max(a.channels, 1)
 	t.word = a.word
 	t.open = func() func() (block, error) {
-		r := &arrayReader{array: a, at: in.open(), frame: frame, asWords: t.hasWords()}
+		r := &arrayReader{array: a, at: in.open(), nextSpan: spans(), frame: frame, asWords: t.hasWords()}
 		r.raw = make([]byte, frame*(blockSamples/max(a.channels, 1)))
 		return r.next
 	}
-	return nil
 }
 
 type arrayReader struct {
 	array
-	at      *cursor
-	frame   int // bytes from one sample to the next
-	asWords bool
-	started int64 // records
-	left    int64 // samples of the current record
-	err     error // to return after the samples that came with it
-	raw     []byte
-	values  []float64
+	at       *cursor
+	frame    int // bytes from one sample to the next
+	asWords  bool
+	nextSpan func() (span, error)
+	left     int64 // samples of the current record
+	err      error // to return after the samples that came with it
+	raw      []byte
+	values   []float64
 }
 
 func (r *arrayReader) next() (block, error) {
@@ -107,16 +120,18 @@ func (r *arrayReader) next() (block, error) {
 }
 
 func (r *arrayReader) startRecord() error {
-	if r.started == r.records {
+	s, err := r.nextSpan()
+	if errors.Is(err, io.EOF) {
 		// Only the end of a gzip stream tells whether its checksum is right.
 		if _, plain := r.at.src.(io.Seeker); !plain {
 			if _, err := io.Copy(io.Discard, r.at); err != nil {
 				return err
 			}
 		}
-		return io.EOF
 	}
-	s := r.record(r.started)
-	r.started, r.left = r.started+1, s.samples
+	if err != nil {
+		return err
+	}
+	r.left = s.samples
 	return r.at.skipTo(s.offset)
 }

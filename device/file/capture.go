@@ -1,15 +1,15 @@
 package file
 
 import (
-	"cmp"
 	"encoding/binary"
-	"encoding/json"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"slices"
 
 	"rbglab/device"
+	"rbglab/internal/advice"
 	"rbglab/internal/npy"
 )
 
@@ -20,21 +20,22 @@ import (
 // While it is being written, the index lies some way beyond the codes, and moves
 // on when they draw near. Codes and index are always written before the header
 // that counts them, and the header's numbers change in one small write. The file
-// is therefore valid at every instant.
+// is therefore valid at every instant. A power cut may undo that order for what
+// came after the last Sync, so the header has a checksum of that part.
 const (
-	captureFormat = 1
-	captureMark   = "rbglab capture "
-	// captureLive is the part of the header with all that changes: one disk sector.
-	captureLive = 512
 	// captureHeadroom is the least gap that a move opens between codes and index.
 	captureHeadroom = 1 << 20
-	// maxDescription keeps the header under the 10,000 bytes that numpy.load accepts.
-	maxDescription = 8000
+	entrySize       = 8
 )
 
-var indexType = npy.Type{Kind: 'i', Size: 8}
+var (
+	indexType  = npy.Type{Kind: 'i', Size: entrySize}
+	castagnoli = crc32.MakeTable(crc32.Castagnoli)
+	errClosed  = errors.New("the capture is closed")
+)
 
 // Storage is where a capture is written. An *os.File is one, unless it is a pipe or opened to append.
+// If it cannot also be read through [io.ReaderAt], each record takes 8 bytes of memory.
 type Storage interface {
 	io.WriterAt
 	Truncate(size int64) error
@@ -43,17 +44,17 @@ type Storage interface {
 // Capture records codes in a file that Open replays and numpy.load reads. Once
 // Write has returned, its chunk is in the file even if the process is killed.
 type Capture struct {
-	f           Storage
-	info        device.Info
-	description []byte // info as JSON
-	word        npy.Type
-	codesAt     int64
-	samples     int64
-	index       []byte
-	indexAt     int64
-	buf         []byte
-	err         error // the first failure, after which a chunk would leave a gap
-	closed      bool
+	f         Storage
+	reader    io.ReaderAt // f, if it can be read
+	index     []byte      // a copy of the index, if it cannot
+	info      device.Info
+	header    captureHeader
+	lastStart int64
+	inRecord  bool // the next chunk may continue the last record
+	durable   bool // Sync is in use, so no later write may endanger what it secured
+	buf       []byte
+	err       error // the first failure, after which a chunk would leave a gap
+	closed    bool
 }
 
 // NewCapture starts a capture in f, which must be empty. If a source learns its
@@ -62,48 +63,46 @@ func NewCapture(f Storage, info device.Info) (*Capture, error) {
 	if info.ADCBits < 1 || info.ADCBits > maxBits {
 		return nil, fmt.Errorf("cannot capture an ADC of %d bits: the width must be from 1 to %d", info.ADCBits, maxBits)
 	}
-	c := &Capture{f: f, info: info, word: npy.Type{Kind: 'u', Size: (info.ADCBits + 7) / 8}}
-	if info.Signed {
-		c.word.Kind = 'i'
-	}
-	var err error
-	if c.description, err = describe(info); err != nil {
+	description, err := describe(info)
+	if err != nil {
 		return nil, err
 	}
-	header := c.header()
-	c.codesAt = int64(len(header))
+	h := captureHeader{Format: captureFormat, Synced: &extent{}, Source: description}
+	h.word = npy.Type{Kind: 'u', Size: (info.ADCBits + 7) / 8}
+	if info.Signed {
+		h.word.Kind = 'i'
+	}
+	header := h.encode()
+	h.codesAt = int64(len(header))
 	if _, err := f.WriteAt(header, 0); err != nil {
 		return nil, fmt.Errorf("cannot start the capture (%w): write it to an ordinary file on a disk with room", err)
+	}
+	c := &Capture{f: f, info: info, header: h}
+	if reader, ok := f.(io.ReaderAt); ok {
+		// A file that was opened for writing alone has the method too.
+		if _, err := reader.ReadAt(header[:1], 0); err == nil {
+			c.reader = reader
+		}
 	}
 	return c, nil
 }
 
-// describe returns info as JSON, cutting its text if a header cannot hold it all.
-func describe(info device.Info) ([]byte, error) {
-	const longest = 300
-	cut := func(s string) string { return s[:min(len(s), longest)] }
-	info.Name, info.Identity = cut(info.Name), cut(info.Identity)
-	for {
-		text, err := json.Marshal(info)
-		if err != nil || len(text) <= maxDescription {
-			return text, err
-		}
-		info.Notes = info.Notes[:len(info.Notes)-1]
-	}
-}
+// Info describes the source of the codes, as the capture's header does.
+func (c *Capture) Info() device.Info { return c.info }
 
-func (c *Capture) records() int64 { return int64(len(c.index) / indexType.Size) }
+// Samples returns the number of codes in the capture.
+func (c *Capture) Samples() int64 { return c.header.samples }
 
-func (c *Capture) codesEnd() int64 { return c.codesAt + c.samples*int64(c.word.Size) }
+// Records returns the number of records in the capture.
+func (c *Capture) Records() int64 { return c.header.Records }
 
-func (c *Capture) header() []byte {
-	return npy.Vector(c.word, c.samples, fmt.Sprintf(`%s{"format":%d,"closed":%-5t,"records":%-10d,"starts_at":%-19d,"source":%s}`,
-		captureMark, captureFormat, c.closed, c.records(), c.indexAt, c.description))
-}
+func (c *Capture) codesEnd() int64 { return c.header.offset(c.header.samples) }
+
+func (c *Capture) indexSize() int64 { return c.header.Records * entrySize }
 
 // commit makes what was written count.
 func (c *Capture) commit() error {
-	header := c.header()
+	header := c.header.encode()
 	_, err := c.f.WriteAt(header[:min(len(header), captureLive)], 0)
 	return err
 }
@@ -111,7 +110,7 @@ func (c *Capture) commit() error {
 // Write appends a chunk. After a failure the file keeps the earlier chunks and takes no more.
 func (c *Capture) Write(chunk device.Chunk) error {
 	if c.closed {
-		return errors.New("the capture is closed")
+		return errClosed
 	}
 	if c.err == nil && len(chunk.Codes) > 0 {
 		c.err = c.write(chunk)
@@ -123,62 +122,170 @@ func (c *Capture) write(chunk device.Chunk) error {
 	if err := c.encode(chunk.Codes); err != nil {
 		return err
 	}
-	first := chunk.First || c.samples == 0
-	if first && c.records() == maxRecords {
-		return fmt.Errorf("a capture holds at most %d records: start another", maxRecords)
-	}
 	if err := c.makeRoom(int64(len(c.buf))); err != nil {
 		return err
 	}
 	if _, err := c.f.WriteAt(c.buf, c.codesEnd()); err != nil {
 		return err
 	}
-	if first {
-		entry := binary.LittleEndian.AppendUint64(nil, uint64(c.samples))
-		if _, err := c.f.WriteAt(entry, c.indexAt+int64(len(c.index))); err != nil {
+	if chunk.First || !c.inRecord {
+		if err := c.startRecord(); err != nil {
 			return err
 		}
-		c.index = append(c.index, entry...)
 	}
-	c.samples += int64(len(chunk.Codes))
+	c.header.samples += int64(len(chunk.Codes))
+	c.header.CRC = crc32.Update(c.header.CRC, castagnoli, c.buf)
 	return c.commit()
 }
 
+func (c *Capture) startRecord() error {
+	h := &c.header
+	if h.Records == maxCaptureRecords {
+		return fmt.Errorf("a capture holds at most %d records: start another", h.Records)
+	}
+	entry := binary.LittleEndian.AppendUint64(nil, uint64(h.samples))
+	if _, err := c.f.WriteAt(entry, h.StartsAt+c.indexSize()); err != nil {
+		return err
+	}
+	if c.reader == nil {
+		c.index = append(c.index, entry...)
+	}
+	c.countRecord(h.samples)
+	c.inRecord = true
+	return nil
+}
+
+// countRecord counts the record that begins at a sample.
+func (c *Capture) countRecord(start int64) {
+	if c.headerHasAllStarts() {
+		c.header.Lengths = c.header.Lengths.with(start - c.lastStart)
+	}
+	c.header.Records++
+	c.lastStart = start
+}
+
+func (c *Capture) headerHasAllStarts() bool {
+	return c.header.Synced != nil && c.header.Lengths.total().Records == c.header.Records-1
+}
+
 func (c *Capture) encode(codes []int32) error {
-	lowest, highest := c.info.Range()
-	size := len(codes) * c.word.Size
+	size := len(codes) * c.header.word.Size
 	buf := slices.Grow(c.buf[:0], size)[:size]
 	c.buf = buf
-	for i, code := range codes {
-		switch {
-		case code < lowest || code > highest:
-			return fmt.Errorf("code %d is outside the range of the %d-bit ADC: check --adc-bits", code, c.info.ADCBits)
-		case size == len(codes):
-			buf[i] = byte(code)
-		default:
-			binary.LittleEndian.PutUint16(buf[2*i:], uint16(code))
-		}
+	lowest, highest := c.info.Range()
+	var used int32
+	if size == len(codes) {
+		used = putBytes(buf, codes, lowest)
+	} else {
+		used = putWords(buf, codes, lowest)
 	}
-	return nil
+	if used>>c.info.ADCBits == 0 {
+		return nil
+	}
+	i := slices.IndexFunc(codes, func(code int32) bool { return code < lowest || code > highest })
+	return advice.Errorf("code %d is outside the range of the %d-bit ADC", codes[i], c.info.ADCBits).
+		Try("check %v", advice.ADCBits)
+}
+
+// putBytes stores codes, and returns all the bits that they use when counted from the lowest code.
+func putBytes(buf []byte, codes []int32, lowest int32) (used int32) {
+	for ; len(codes) >= 4 && len(buf) >= 4; codes, buf = codes[4:], buf[4:] {
+		a, b, c, d := codes[0], codes[1], codes[2], codes[3]
+		buf[0], buf[1], buf[2], buf[3] = byte(a), byte(b), byte(c), byte(d)
+		used |= (a - lowest) | (b - lowest) | (c - lowest) | (d - lowest)
+	}
+	for i, code := range codes {
+		buf[i] = byte(code)
+		used |= code - lowest
+	}
+	return used
+}
+
+// putWords is putBytes for codes of two bytes.
+func putWords(buf []byte, codes []int32, lowest int32) (used int32) {
+	for ; len(codes) >= 2 && len(buf) >= 4; codes, buf = codes[2:], buf[4:] {
+		a, b := codes[0], codes[1]
+		binary.LittleEndian.PutUint32(buf, uint32(uint16(a))|uint32(b)<<16)
+		used |= (a - lowest) | (b - lowest)
+	}
+	for _, code := range codes {
+		binary.LittleEndian.PutUint16(buf, uint16(code))
+		used |= code - lowest
+	}
+	return used
 }
 
 // makeRoom moves the index on unless n more bytes fit between it and the codes.
 func (c *Capture) makeRoom(n int64) error {
-	if c.codesEnd()+n <= c.indexAt {
+	if c.codesEnd()+n <= c.header.StartsAt {
 		return nil
 	}
 	// A gap in proportion to the index keeps the cost of moving it small.
-	length := int64(len(c.index))
-	return c.moveIndex(max(c.codesEnd()+n, c.indexAt+length) + max(captureHeadroom, 8*length))
+	gap := max(captureHeadroom, 8*c.indexSize())
+	if c.durable && !c.headerHasAllStarts() {
+		gap = max(gap, min(c.codesEnd(), 64*captureHeadroom)) // such a move waits for the disk
+	}
+	return c.moveIndex(max(c.codesEnd()+n, c.header.StartsAt+c.indexSize()) + gap)
 }
 
 // moveIndex copies the index to a place that does not overlap it, and only then points there.
 func (c *Capture) moveIndex(to int64) error {
-	if _, err := c.f.WriteAt(c.index, to); err != nil {
+	var err error
+	if c.reader == nil {
+		_, err = c.f.WriteAt(c.index, to)
+	} else {
+		index := io.NewSectionReader(c.reader, c.header.StartsAt, c.indexSize())
+		_, err = io.CopyN(io.NewOffsetWriter(c.f, to), index, c.indexSize())
+	}
+	if err != nil {
 		return err
 	}
-	c.indexAt = to
+	return c.pointTo(to)
+}
+
+// pointTo commits a new place of the index. If only the index knows some starts,
+// the disk must have the copy before the header, and the header before the old place is reused.
+func (c *Capture) pointTo(index int64) error {
+	ordered := c.durable && !c.headerHasAllStarts()
+	if ordered {
+		if err := c.flush(); err != nil {
+			return err
+		}
+	}
+	c.header.StartsAt = index
+	if err := c.commit(); err != nil || !ordered {
+		return err
+	}
+	return c.flush()
+}
+
+func (c *Capture) flush() error {
+	f, ok := c.f.(interface{ Sync() error })
+	if !ok {
+		return fmt.Errorf("the capture's storage has no Sync method: %w", errors.ErrUnsupported)
+	}
+	return f.Sync()
+}
+
+// Sync waits until all that was written would outlast a power cut. The storage
+// needs a Sync method, as a file has. Once Sync has been called, Close syncs too.
+func (c *Capture) Sync() error {
+	if c.closed {
+		return errClosed
+	}
+	if err := c.flush(); err != nil {
+		return err
+	}
+	c.durable = true
+	c.header.markSynced()
 	return c.commit()
+}
+
+func (h *captureHeader) markSynced() {
+	if h.Synced != nil {
+		h.Synced = &extent{Samples: h.samples, Records: h.Records}
+		h.CRC = 0
+	}
 }
 
 // Close puts the index right behind the codes, as a second .npy array, and marks
@@ -189,21 +296,32 @@ func (c *Capture) Close() error {
 	}
 	err := c.finish()
 	c.closed = true
-	return cmp.Or(c.err, err)
+	if c.err != nil {
+		return c.err
+	}
+	return err
 }
 
 func (c *Capture) finish() error {
-	header := npy.Vector(indexType, c.records(), "")
-	length := int64(len(header) + len(c.index))
+	if c.durable {
+		if err := c.Sync(); err != nil {
+			return err
+		}
+	}
+	header := npy.Vector(indexType, c.header.Records, "")
+	length := int64(len(header)) + c.indexSize()
 	if err := c.makeRoom(length); err != nil {
 		return err
 	}
 	if _, err := c.f.WriteAt(header, c.codesEnd()); err != nil {
 		return err
 	}
-	c.closed = true
+	c.header.Closed = true
 	if err := c.moveIndex(c.codesEnd() + int64(len(header))); err != nil {
 		return err
 	}
-	return c.f.Truncate(c.codesEnd() + length)
+	if err := c.f.Truncate(c.codesEnd() + length); err != nil || !c.durable {
+		return err
+	}
+	return c.flush()
 }

@@ -22,6 +22,14 @@ type disk struct {
 	data    []byte
 	changed func()
 	limit   int
+	synced  []byte // what a power cut is sure to leave
+}
+
+func (d *disk) ReadAt(p []byte, at int64) (int, error) { return bytes.NewReader(d.data).ReadAt(p, at) }
+
+func (d *disk) Sync() error {
+	d.synced = slices.Clone(d.data)
+	return nil
 }
 
 var errFull = errors.New("disk full")
@@ -42,17 +50,22 @@ func (d *disk) WriteAt(p []byte, at int64) (int, error) {
 }
 
 func (d *disk) Truncate(size int64) error {
-	d.data = d.data[:size]
+	d.data = append(d.data, make([]byte, max(int(size)-len(d.data), 0))...)[:size]
 	return nil
 }
 
 type fataler interface{ Fatal(...any) }
 
-func record(t fataler, d *disk, info device.Info, records [][]int32, chunkSize int) *Capture {
+func record(t fataler, d Storage, info device.Info, records [][]int32, chunkSize int) *Capture {
 	c, err := NewCapture(d, info)
 	if err != nil {
 		t.Fatal(err)
 	}
+	appendRecords(t, c, records, chunkSize)
+	return c
+}
+
+func appendRecords(t fataler, c *Capture, records [][]int32, chunkSize int) {
 	for _, codes := range records {
 		first := true
 		for piece := range slices.Chunk(codes, chunkSize) {
@@ -62,7 +75,6 @@ func record(t fataler, d *disk, info device.Info, records [][]int32, chunkSize i
 			first = false
 		}
 	}
-	return c
 }
 
 func TestCaptureReplays(t *testing.T) {
@@ -91,11 +103,13 @@ var (
 )
 
 func TestCaptureFormat1(t *testing.T) {
-	const fixture = "testdata/capture-1.npy"
-	got := drain(Open(fixture, Options{}))
-	example{want: fixtureRecords, bits: 12, signed: true, rate: 1e10}.compare(t, fixture, got)
-	if !got.info.Simulated || got.info.Identity != "rbglab capture, laser, seed 1" || len(got.info.Notes) > 0 {
-		t.Errorf("got %+v", got.info)
+	const fixture = "testdata/capture-1-checksum.npy"
+	for _, fixture := range []string{"testdata/capture-1.npy", fixture} {
+		got := drain(Open(fixture, Options{}))
+		example{want: fixtureRecords, bits: 12, signed: true, rate: 1e10}.compare(t, fixture, got)
+		if !got.info.Simulated || got.info.Identity != "rbglab capture, laser, seed 1" || len(got.info.Notes) > 0 {
+			t.Errorf("got %+v", got.info)
+		}
 	}
 	d := &disk{}
 	if err := record(t, d, fixtureInfo, fixtureRecords, 3).Close(); err != nil {
