@@ -13,7 +13,8 @@ const healthSamples = 20_000
 func expect(t *testing.T, fault string, h Health, name string, level Level, detail string) {
 	t.Helper()
 	got := h.Worst()
-	if got.Name != name || got.Level != level || !strings.Contains(got.Detail, detail) || h.OK() != (level != LevelFailed) {
+	asWanted := got.Name == name && got.Level == level && strings.Contains(got.Detail, detail)
+	if !asWanted || h.OK() != (level != LevelFailed) {
 		t.Errorf("%s: got %v, want %s %s with %q", fault, got, name, level, detail)
 	}
 }

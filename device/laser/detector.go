@@ -11,7 +11,6 @@ const (
 	sigmaIntensity = 0.0302
 	meanCode       = 100
 	sigmaCodes     = 28
-	noiseCodes     = 1.5
 )
 
 // The detector works in integers, in fractions of a code, to round alike everywhere.
@@ -24,8 +23,8 @@ const (
 	byteSumSigma = 209.0215 // √(8 · (256² − 1) / 12)
 )
 
-// digitize fills codes with one lane of intensity as the ADC sees it.
-func digitize(codes []byte, intensity []row, lane int, noise *splitMix) {
+// digitize fills codes with one lane of intensity as the ADC sees it, with noise of σ noiseCodes.
+func digitize(codes []byte, intensity []row, lane int, noiseCodes float64, noise *splitMix) {
 	const gain = oneCode * sigmaCodes / sigmaIntensity
 	noiseGain := truncate(oneCode * noiseCodes / byteSumSigma)
 	offset := truncate(oneCode*(meanCode+0.5)-gain*meanIntensity) - noiseGain*byteSumMean

@@ -8,6 +8,8 @@ package laser
 import (
 	"context"
 	"fmt"
+	"runtime"
+	"sync"
 
 	"rbglab/device"
 )
@@ -16,7 +18,6 @@ const (
 	defaultRecordSamples = 1_000_000
 
 	pageSamples = 8192     // the length of a chunk
-	tileSamples = 128      // samples between kernel and detector, few enough to stay in cache
 	maxBuffered = 32 << 20 // bytes of records that wait for their turn
 )
 
@@ -25,6 +26,9 @@ type Config struct {
 	Seed          uint64
 	NoFeedback    bool // block the mirror: a steady output, with detector noise
 	RecordSamples int  // the length of a record; 10⁶ unless positive
+
+	// Knobs is nil for DefaultKnobs. Values out of range count as the nearest valid ones.
+	Knobs *Knobs
 }
 
 // Laser is an endless [device.Source].
@@ -32,25 +36,20 @@ type Config struct {
 // Each record is a run of its own from switch-on, decided by the seed and the
 // record's number alone. That lets a batch of records be computed side by side,
 // as many as the processor has lanes for, without changing any code.
+//
+// Within a record each step needs the one before, so lanes do not hasten the
+// first record, and many of them slow it. The first batch is therefore a narrow
+// one, with the first wide one begun beside it on another core.
 type Laser struct {
 	config Config
-	kernel kernel
 
-	bank      *bank // allocated alone, which aligns it for vectors
-	intensity []row
-	batch     []*record // being computed, one record a lane
-	remaining int       // samples that each record of the batch still lacks
-	started   uint64    // records begun so far
+	opening *batch // nil once it is computed, or if it would be no faster
+	steady  *batch
+	started uint64 // records begun so far
 
 	queue []*record // not yet read to their end, in order
 	spare [][]byte  // pages that have been read
 	chunk [pageSamples]int32
-}
-
-type record struct {
-	random splitMix
-	pages  [][]byte // computed and not yet read
-	read   int      // samples
 }
 
 // New returns a laser. It computes nothing until it is read.
@@ -60,23 +59,30 @@ func newLaser(config Config, k kernel) *Laser {
 	if config.RecordSamples <= 0 {
 		config.RecordSamples = defaultRecordSamples
 	}
-	l := &Laser{config: config, kernel: k, bank: new(bank), intensity: make([]row, tileSamples)}
-	l.batch = make([]*record, min(k.lanes, max(1, maxBuffered/config.RecordSamples)))
-	if !config.NoFeedback {
-		l.bank.feedback = fill(feedbackGain)
+	knobs := DefaultKnobs()
+	if config.Knobs != nil {
+		knobs = config.Knobs.Clamp()
+	}
+	if config.NoFeedback {
+		knobs.Feedback = 0
+	}
+	lanes := min(k.lanes, max(1, maxBuffered/config.RecordSamples))
+	l := &Laser{config: config, steady: newBatch(knobs, k, lanes)}
+	switch {
+	case k.narrow == nil:
+	case lanes <= k.narrow.lanes:
+		l.steady.kernel = *k.narrow
+	default:
+		l.opening = newBatch(knobs, *k.narrow, k.narrow.lanes)
 	}
 	return l
 }
 
-// Info describes the laser as simulated and gives its seed.
+// Info describes the laser as simulated and gives its seed, and any knob that was turned.
 func (l *Laser) Info() device.Info {
-	identity := fmt.Sprintf("Lang-Kobayashi model, seed %d", l.config.Seed)
-	if l.config.NoFeedback {
-		identity += ", no feedback"
-	}
 	return device.Info{
 		Name:       "simulated laser",
-		Identity:   identity,
+		Identity:   fmt.Sprintf("Lang-Kobayashi model, seed %d%s", l.config.Seed, l.steady.knobs.changes()),
 		ADCBits:    adcBits,
 		SampleRate: sampleRate,
 		Simulated:  true,
@@ -91,7 +97,7 @@ func (l *Laser) Read(ctx context.Context) (device.Chunk, error) {
 	}
 	// Refilling pages as soon as enough are spare spreads the next batch's work
 	// over the reading of this one, so that readers see an even rate.
-	if len(l.queue) == 0 || len(l.queue[0].pages) == 0 || len(l.spare) >= len(l.batch) {
+	if len(l.queue) == 0 || len(l.queue[0].pages) == 0 || len(l.spare) >= len(l.steady.records) {
 		l.computePages()
 	}
 	r := l.queue[0]
@@ -112,37 +118,46 @@ func (l *Laser) Read(ctx context.Context) (device.Chunk, error) {
 // Close does nothing: the laser holds only memory.
 func (l *Laser) Close() error { return nil }
 
-// computePages adds a page to each record of the batch.
+// computePages adds codes to the oldest records that still lack some.
 func (l *Laser) computePages() {
-	if l.remaining == 0 {
-		l.startBatch()
+	if l.opening == nil {
+		l.addPages(l.steady)
+		l.steady.fillPages()
+		return
 	}
-	samples := min(l.remaining, pageSamples)
-	l.remaining -= samples
-	for _, r := range l.batch {
-		r.pages = append(r.pages, l.blankPage()[:samples])
+	l.addPages(l.opening)
+	var beside sync.WaitGroup
+	defer beside.Wait()
+	if runtime.GOMAXPROCS(0) > 1 {
+		l.addPages(l.steady)
+		beside.Go(l.steady.fillPages)
 	}
-	for from := 0; from < samples; from += tileSamples {
-		tile := l.intensity[:min(tileSamples, samples-from)]
-		l.kernel.advance(l.bank, tile)
-		for lane, r := range l.batch {
-			digitize(r.pages[len(r.pages)-1][from:][:len(tile)], tile, lane, &r.random)
-		}
+	l.opening.fillPages()
+	if l.opening.remaining > 0 { // two narrow pages take about as long as a wide one
+		l.addPages(l.opening)
+		l.opening.fillPages()
+	}
+	if l.opening.remaining == 0 {
+		l.opening = nil
 	}
 }
 
-func (l *Laser) startBatch() {
-	for lane := range l.batch {
-		r := &record{random: recordRandom(l.config.Seed, l.started)}
-		l.bank.switchOn(lane, &r.random)
-		l.batch[lane] = r
-		l.started++
+// addPages gives each record of a batch a blank page. A batch whose records are whole gets new ones.
+func (l *Laser) addPages(b *batch) {
+	if b.remaining == 0 {
+		for lane := range b.records {
+			b.records[lane] = &record{random: recordRandom(l.config.Seed, l.started)}
+			l.started++
+		}
+		l.queue = append(l.queue, b.records...)
+		b.remaining = l.config.RecordSamples
+		b.warm = false
 	}
-	for left := warmUpSamples; left > 0; left -= tileSamples {
-		l.kernel.advance(l.bank, l.intensity[:min(left, tileSamples)])
+	samples := min(b.remaining, pageSamples)
+	b.remaining -= samples
+	for _, r := range b.records {
+		r.pages = append(r.pages, l.blankPage()[:samples])
 	}
-	l.queue = append(l.queue, l.batch...)
-	l.remaining = l.config.RecordSamples
 }
 
 func (l *Laser) blankPage() []byte {

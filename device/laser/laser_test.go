@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -86,7 +87,7 @@ func TestCodesHaveTheStatedMeanAndDeviation(t *testing.T) {
 func TestWithoutFeedbackOnlyDetectorNoiseIsLeft(t *testing.T) {
 	codes := asFloats(readRecords(t, New(Config{NoFeedback: true, RecordSamples: 20_000}), 2)...)
 	const roundingVariance = 1.0 / 12
-	if got, want := stat.StdDev(codes, nil), math.Sqrt(noiseCodes*noiseCodes+roundingVariance); math.Abs(got-want) > 0.03 {
+	if got, want := stat.StdDev(codes, nil), math.Sqrt(1.5*1.5+roundingVariance); math.Abs(got-want) > 0.03 {
 		t.Errorf("σ is %.3f codes, want %.3f", got, want)
 	}
 	if r := stat.Correlation(codes[1:], codes[:len(codes)-1], nil); math.Abs(r) > 0.02 {
@@ -94,9 +95,68 @@ func TestWithoutFeedbackOnlyDetectorNoiseIsLeft(t *testing.T) {
 	}
 }
 
+func TestKnobsGiveTheSameCodesEverywhere(t *testing.T) {
+	config := Config{Seed: 1, RecordSamples: 500, Knobs: &Knobs{Feedback: 17.3, DelayNS: 2.71, Noise: 0.4}}
+	want := slices.Concat(readRecords(t, newLaser(config, plainKernel()), 10)...)
+	for _, k := range kernels() {
+		if !slices.Equal(slices.Concat(readRecords(t, newLaser(config, k), 10)...), want) {
+			t.Errorf("%s differs from the plain kernel", k.name)
+		}
+	}
+}
+
+func TestLongRecordsDoNotDependOnTheirBatch(t *testing.T) {
+	config := Config{Seed: 1, RecordSamples: 3*pageSamples + 1}
+	unhurried := kernels()[0]
+	unhurried.narrow = nil
+	want := slices.Concat(readRecords(t, newLaser(config, unhurried), 10)...)
+	for _, cores := range []int{1, 2} {
+		before := runtime.GOMAXPROCS(cores)
+		got := slices.Concat(readRecords(t, New(config), 10)...)
+		runtime.GOMAXPROCS(before)
+		if !slices.Equal(got, want) {
+			t.Errorf("on %d cores the opening batch changes the codes", cores)
+		}
+	}
+}
+
+func TestNoiseKnobSetsTheDetectorsNoise(t *testing.T) {
+	for noise, want := range map[float64]float64{0: 0, 6: math.Sqrt(36 + 1.0/12)} {
+		l := New(Config{RecordSamples: 20_000, Knobs: &Knobs{DelayNS: 1.5, Noise: noise}})
+		if got := stat.StdDev(asFloats(readRecords(t, l, 1)...), nil); math.Abs(got-want) > 0.1 {
+			t.Errorf("noise %g: σ is %.3f codes", noise, got)
+		}
+	}
+}
+
+func TestKnobsAreValidatedAndNamed(t *testing.T) {
+	for setting, knobs := range map[string]Knobs{
+		"feedback": {Feedback: 31, DelayNS: 1},
+		"delay_ns": {DelayNS: 1.5e-9},
+		"noise":    {DelayNS: 1, Noise: math.NaN()},
+	} {
+		named, ok := errors.AsType[*device.SettingError](knobs.Validate())
+		if !ok || string(named.Setting) != setting {
+			t.Errorf("%+v: got %v, want an error about %s", knobs, knobs.Validate(), setting)
+		}
+		if err := knobs.Clamp().Validate(); err != nil {
+			t.Errorf("%+v, clamped: %v", knobs, err)
+		}
+	}
+	for knobs, want := range map[Knobs]string{
+		DefaultKnobs(): "seed 0",
+		{0, 1.5, 1.5}:  "seed 0, no feedback",
+		{8, 2.5, 0}:    "seed 0, feedback 8/ns, delay 2.5 ns, noise 0 codes",
+	} {
+		if got := New(Config{Knobs: &knobs}).Info().Identity; !strings.HasSuffix(got, want) {
+			t.Errorf("got %q, want it to end in %q", got, want)
+		}
+	}
+}
+
 func TestDetectorSaturates(t *testing.T) {
 	codes, noise := make([]byte, 2), recordRandom(0, 0)
-	digitize(codes, []row{fill(-1), fill(1)}, 0, &noise)
+	digitize(codes, []row{fill(-1), fill(1)}, 0, 1.5, &noise)
 	if codes[0] != 0 || codes[1] != topCode {
 		t.Errorf("got codes %v, want both ends of the range", codes)
 	}
@@ -105,15 +165,15 @@ func TestDetectorSaturates(t *testing.T) {
 func TestMemoryHoldsOneBatch(t *testing.T) {
 	const pagesPerRecord = 4
 	l := New(Config{RecordSamples: pagesPerRecord * pageSamples})
-	readRecords(t, l, 2*len(l.batch)+1)
+	readRecords(t, l, 2*len(l.steady.records)+1)
 	pages := len(l.spare)
 	for _, r := range l.queue {
 		pages += len(r.pages)
 	}
-	if most := (pagesPerRecord + 2) * len(l.batch); pages > most {
+	if most := (pagesPerRecord + 2) * len(l.steady.records); pages > most {
 		t.Errorf("%d pages are held, want at most %d", pages, most)
 	}
-	if lanes := len(New(Config{RecordSamples: 10 * maxBuffered}).batch); lanes != 1 {
+	if lanes := len(New(Config{RecordSamples: 10 * maxBuffered}).steady.records); lanes != 1 {
 		t.Errorf("%d huge records are computed at once, want 1", lanes)
 	}
 }
@@ -157,6 +217,16 @@ func BenchmarkRead(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "MS/s")
 		})
+	}
+}
+
+func BenchmarkFirstRecord(b *testing.B) {
+	for b.Loop() {
+		l := New(Config{})
+		for samples := 0; samples < defaultRecordSamples; {
+			chunk, _ := l.Read(b.Context())
+			samples += len(chunk.Codes)
+		}
 	}
 }
 

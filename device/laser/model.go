@@ -12,17 +12,15 @@ const (
 	carrierLifetime = 2.04e-9   // τs, s
 	saturation      = 2.5e-23   // ε, m³
 	alpha           = 5         // α, the linewidth enhancement factor
-	feedbackRate    = 30e9      // κ, 1/s
 
 	thresholdDensity = transparency + 1/(gainCoefficient*photonLifetime)
 	pumpRate         = 2 * thresholdDensity / carrierLifetime // J, twice the threshold
 
-	// Feedback this strong turns the phase by up to 0.2 rad/ps, and Heun's method
+	// The default feedback turns the phase by up to 0.2 rad/ps, and Heun's method
 	// diverges on that with steps of 4.2 ps or more.
 	timeStep       = 3.125e-12 // s
-	delaySteps     = 480       // τ = 1.501 ns, to the nearest step
+	stepNS         = timeStep * 1e9
 	stepsPerSample = 32
-	warmUpSamples  = 2000 // 200 ns
 )
 
 // The kernels use scaled variables, which leave the fewest operations in a step:
@@ -33,11 +31,10 @@ const (
 const (
 	carrierScale = gainCoefficient * timeStep / 2
 
-	cavityLoss   = timeStep / (2 * photonLifetime)
-	feedbackGain = feedbackRate * timeStep
-	pumping      = carrierScale * timeStep * (pumpRate - transparency/carrierLifetime)
-	survival     = 1 - timeStep/carrierLifetime
-	depletion    = gainCoefficient * timeStep / saturation
+	cavityLoss = timeStep / (2 * photonLifetime)
+	pumping    = carrierScale * timeStep * (pumpRate - transparency/carrierLifetime)
+	survival   = 1 - timeStep/carrierLifetime
+	depletion  = gainCoefficient * timeStep / saturation
 )
 
 // maxLanes is the most lasers that are stepped side by side.
@@ -56,10 +53,24 @@ func fill(value float32) (r row) {
 // bank is the state of independent lasers, one in each lane. The assembly
 // kernels know its layout.
 type bank struct {
+	*lasers
+	echo   []field // a ring of the light on its way back, times feedback
+	oldest int     // the slot of echo that arrives now
+}
+
+// lasers holds no pointer and is allocated alone, which aligns it for vectors.
+type lasers struct {
 	x, y, n  row
-	feedback row
-	echo     [delaySteps]struct{ x, y row } // a ring of the light on its way back, times feedback
-	oldest   int                            // the slot of echo that arrives now
+	feedback row // κ, per time step
+}
+
+type field struct{ x, y row }
+
+func newBank(k Knobs) *bank {
+	return &bank{
+		lasers: &lasers{feedback: fill(float32(k.Feedback * stepNS))},
+		echo:   make([]field, k.delaySteps()),
+	}
 }
 
 // switchOn starts one laser near its steady state, in a dark external cavity.
@@ -81,12 +92,13 @@ type kernel struct {
 	name    string
 	lanes   int
 	advance func(b *bank, intensity []row)
+	narrow  *kernel // one with fewer lanes, each of which runs faster; may be nil
 }
 
 // plainLanes is enough to keep scalar arithmetic busy while a division waits.
 const plainLanes = 4
 
-func plainKernel() kernel { return kernel{"plain", plainLanes, advancePlain} }
+func plainKernel() kernel { return kernel{name: "plain", lanes: plainLanes, advance: advancePlain} }
 
 // advancePlain takes Heun steps: the mean of the state and of where two Euler
 // steps lead from it. Converting each product to float32 forbids fusing it.
@@ -95,7 +107,7 @@ func advancePlain(b *bank, intensity []row) {
 		for range stepsPerSample {
 			now := &b.echo[b.oldest]
 			b.oldest++
-			if b.oldest == delaySteps {
+			if b.oldest == len(b.echo) {
 				b.oldest = 0
 			}
 			next := &b.echo[b.oldest]

@@ -3,13 +3,19 @@ package laser
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 )
 
-func litBank(feedback float32) *bank {
-	b := &bank{feedback: fill(feedback)}
+var (
+	usual         = DefaultKnobs()
+	warmUpSamples = usual.warmUpSamples()
+)
+
+func litBank(knobs Knobs) *bank {
+	b := newBank(knobs)
 	for lane := range maxLanes {
 		random := recordRandom(7, uint64(lane))
 		b.switchOn(lane, &random)
@@ -30,13 +36,16 @@ func run(b *bank, samples int) []float64 {
 // obviousRun integrates the equations as they are printed, in SI units and
 // complex128, from the first laser of a freshly lit bank. It takes refinement
 // Heun steps for each of the model's, and returns ε|E|².
-func obviousRun(start *bank, samples, refinement int) (intensity []float64) {
+func obviousRun(knobs Knobs, samples, refinement int) (intensity []float64) {
 	const (
 		g, n0, tauP, tauS = 8.4e-13, 1.4e24, 1.927e-12, 2.04e-9
-		epsilon, a, kappa = 2.5e-23, 5, 30e9
-		tau, samplePeriod = 1.5e-9, 1e-10
+		epsilon, a        = 2.5e-23, 5
+		samplePeriod      = 1e-10
 		j                 = 2 * (n0 + 1/(g*tauP)) / tauS
 	)
+	kappa := complex(knobs.Feedback*1e9, 0)
+	tau := knobs.DelayNS * 1e-9
+	start := litBank(knobs)
 	power := func(e complex128) float64 { return cmplx.Abs(e) * cmplx.Abs(e) }
 	rates := func(e, delayed complex128, n float64) (complex128, float64) {
 		gain := g * (n - n0) / (1 + epsilon*power(e))
@@ -62,27 +71,29 @@ func obviousRun(start *bank, samples, refinement int) (intensity []float64) {
 // Four round trips are too short for the chaos to magnify float32's rounding much.
 func TestModelFollowsTheEquations(t *testing.T) {
 	const samples = 60
-	want, got := obviousRun(litBank(feedbackGain), samples, 1), run(litBank(feedbackGain), samples)
-	for i := range want {
-		if !(math.Abs(got[i]-want[i]) < 1e-3*meanIntensity) {
-			t.Fatalf("sample %d: intensity %g, want %g", i, got[i], want[i])
+	for _, knobs := range []Knobs{usual, {Feedback: 12, DelayNS: 2.3}} {
+		want, got := obviousRun(knobs, samples, 1), run(litBank(knobs), samples)
+		for i := range want {
+			if !(math.Abs(got[i]-want[i]) < 1e-3*meanIntensity) {
+				t.Fatalf("%+v, sample %d: intensity %g, want %g", knobs, i, got[i], want[i])
+			}
 		}
 	}
 }
 
 func TestFinerStepsGiveTheSameStatistics(t *testing.T) {
-	const samples = warmUpSamples + 50_000
-	mean, sigma := stat.MeanStdDev(run(litBank(feedbackGain), samples)[warmUpSamples:], nil)
-	fineMean, fineSigma := stat.MeanStdDev(obviousRun(litBank(feedbackGain), samples, 3)[warmUpSamples:], nil)
+	samples := warmUpSamples + 50_000
+	mean, sigma := stat.MeanStdDev(run(litBank(usual), samples)[warmUpSamples:], nil)
+	fineMean, fineSigma := stat.MeanStdDev(obviousRun(usual, samples, 3)[warmUpSamples:], nil)
 	if !(math.Abs(mean/fineMean-1) < 0.05 && math.Abs(sigma/fineSigma-1) < 0.05) {
 		t.Errorf("intensity is %.4f ± %.4f, but %.4f ± %.4f with finer steps", mean, sigma, fineMean, fineSigma)
 	}
 }
 
 func TestSmallDifferenceGrowsIntoAnotherWaveform(t *testing.T) {
-	b := litBank(feedbackGain)
+	b := litBank(usual)
 	run(b, warmUpSamples)
-	nudged := *b
+	nudged := clone(b)
 	nudged.x[0] += 1e-6
 	x, y := run(b, 4000), run(&nudged, 4000)
 	if gap := math.Abs(x[0] - y[0]); !(gap < 1e-4*meanIntensity) {
@@ -97,7 +108,7 @@ func TestWithoutFeedbackTheLaserSettles(t *testing.T) {
 	// Gain equals loss, and pumping equals what the carriers lose.
 	const want = saturation * (pumpRate - thresholdDensity/carrierLifetime) * photonLifetime /
 		(1 + saturation/(gainCoefficient*carrierLifetime))
-	for i, got := range run(litBank(0), 200)[100:] {
+	for i, got := range run(litBank(Knobs{DelayNS: 1.5}), 200)[100:] {
 		if !(math.Abs(got/want-1) < 1e-3) {
 			t.Fatalf("sample %d: intensity %g, want a steady %g", i, got, want)
 		}
@@ -106,9 +117,9 @@ func TestWithoutFeedbackTheLaserSettles(t *testing.T) {
 
 func TestKernelsEqualThePlainOne(t *testing.T) {
 	for _, k := range kernels() {
-		b := litBank(feedbackGain)
+		b := litBank(Knobs{Feedback: 25, DelayNS: 0.71})
 		for _, samples := range []int{0, 1, 14, 100} {
-			before, got := *b, make([]row, samples)
+			before, got := clone(b), make([]row, samples)
 			k.advance(b, got)
 			for lane := range k.lanes {
 				plain, want := moveToFirstLane(before, lane), make([]row, samples)
@@ -124,7 +135,12 @@ func TestKernelsEqualThePlainOne(t *testing.T) {
 	}
 }
 
-func moveToFirstLane(b bank, lane int) bank {
+func clone(b *bank) bank {
+	return bank{lasers: new(*b.lasers), echo: slices.Clone(b.echo), oldest: b.oldest}
+}
+
+func moveToFirstLane(original bank, lane int) bank {
+	b := clone(&original)
 	b.x[0], b.y[0], b.n[0] = b.x[lane], b.y[lane], b.n[lane]
 	for i := range b.echo {
 		b.echo[i].x[0], b.echo[i].y[0] = b.echo[i].x[lane], b.echo[i].y[lane]

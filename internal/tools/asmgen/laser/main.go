@@ -8,18 +8,21 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The layout of type bank.
+// The layout of types lasers and bank.
 const (
-	delaySteps     = 480
 	stepsPerSample = 32
 
-	rowBytes  = 32 * 4
-	slotBytes = 2 * rowBytes
+	valueBytes = 4
+	rowBytes   = 32 * valueBytes
+	slotBytes  = 2 * rowBytes
 
 	stateOffset    = 0 // x, y and n
 	feedbackOffset = 3 * rowBytes
-	echoOffset     = 4 * rowBytes
-	oldestOffset   = echoOffset + delaySteps*slotBytes
+
+	lasersOffset  = 0
+	echoOffset    = 8 // a slice: its base, length and capacity
+	echoLenOffset = echoOffset + 8
+	oldestOffset  = echoOffset + 24
 )
 
 // The rows of variable kernelConstants.
@@ -36,9 +39,11 @@ const (
 
 // kernel emits the code for one vector width.
 type kernel struct {
+	lanes       int
 	vectorBytes int
 	vector      func() reg.VecVirtual
 	constants   [constantCount]operand.Op
+	lasers      operand.Mem
 }
 
 // group is the state of the lasers that share a vector.
@@ -49,23 +54,26 @@ type group struct {
 
 func main() {
 	build.ConstraintExpr("!purego")
-	(&kernel{vectorBytes: 32, vector: build.YMM}).emit("advanceAVX2")
-	(&kernel{vectorBytes: 64, vector: build.ZMM}).emit("advanceAVX512")
+	(&kernel{lanes: 32, vectorBytes: 32, vector: build.YMM}).emit("advanceAVX2")
+	(&kernel{lanes: 32, vectorBytes: 64, vector: build.ZMM}).emit("advanceAVX512")
+	(&kernel{lanes: 8, vectorBytes: 32, vector: build.YMM}).emit("advanceNarrowAVX2")
 	build.Generate()
 }
 
 func (k *kernel) emit(name string) {
 	build.TEXT(name, build.NOSPLIT, "func(b *byte, intensity []byte, constants *byte)")
 	bank := operand.Mem{Base: build.Load(build.Param("b"), build.GP64())}
+	k.lasers = operand.Mem{Base: build.GP64()}
+	build.MOVQ(bank.Offset(lasersOffset), k.lasers.Base)
 	out := operand.Mem{Base: build.Load(build.Param("intensity").Base(), build.GP64())}
 	samples := build.Load(build.Param("intensity").Len(), build.GP64())
 	k.loadConstants(operand.Mem{Base: build.Load(build.Param("constants"), build.GP64())})
 
 	var groups []group
-	for offset := 0; offset < rowBytes; offset += k.vectorBytes {
+	for offset := 0; offset < k.lanes*valueBytes; offset += k.vectorBytes {
 		g := group{offset, k.vector(), k.vector(), k.vector()}
 		for i, v := range g.state() {
-			build.VMOVUPS(g.at(bank, stateOffset+i*rowBytes), v)
+			build.VMOVUPS(g.at(k.lasers, stateOffset+i*rowBytes), v)
 		}
 		groups = append(groups, g)
 	}
@@ -108,7 +116,7 @@ func (k *kernel) loadConstants(rows operand.Mem) {
 func echoSlot(bank operand.Mem, index reg.Register) operand.Mem {
 	slot := build.GP64()
 	build.IMUL3Q(operand.U32(slotBytes), index, slot)
-	build.LEAQ(bank.Offset(echoOffset).Idx(slot, 1), slot)
+	build.ADDQ(bank.Offset(echoOffset), slot)
 	return operand.Mem{Base: slot}
 }
 
@@ -118,7 +126,7 @@ func (k *kernel) step(groups []group, bank, now operand.Mem, oldest reg.Register
 	zero := build.GP64()
 	build.XORQ(zero, zero)
 	build.INCQ(oldest)
-	build.CMPQ(oldest, operand.U32(delaySteps))
+	build.CMPQ(oldest, bank.Offset(echoLenOffset))
 	build.CMOVQEQ(zero, oldest)
 	next := echoSlot(bank, oldest)
 
@@ -130,13 +138,13 @@ func (k *kernel) step(groups []group, bank, now operand.Mem, oldest reg.Register
 	build.Comment("Send light to the mirror, and average")
 	for _, g := range groups {
 		for i, v := range g.state() {
-			home, before := g.at(bank, stateOffset+i*rowBytes), k.vector()
+			home, before := g.at(k.lasers, stateOffset+i*rowBytes), k.vector()
 			build.VMOVUPS(home, before)
 			build.VADDPS(before, v, v)
 			build.VMULPS(k.constants[half], v, v)
 			build.VMOVUPS(v, home)
 			if v != g.n {
-				build.VMULPS(g.at(bank, feedbackOffset), before, before)
+				build.VMULPS(g.at(k.lasers, feedbackOffset), before, before)
 				build.VMOVUPS(before, g.at(now, i*rowBytes))
 			}
 		}
