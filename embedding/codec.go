@@ -50,7 +50,8 @@ func NewCodec(key Key, blockBits int) (*Codec, error) {
 		return nil, err
 	}
 	if blockBits < key[0].K {
-		return nil, fmt.Errorf("a segment of K=%d bits does not fit in a block of %d: use a smaller K or longer blocks", key[0].K, blockBits)
+		return nil, fmt.Errorf("a segment of K=%d bits does not fit in a block of %d: use a smaller K or longer blocks",
+			key[0].K, blockBits)
 	}
 	c := &Codec{blockBits: blockBits}
 	start, period := 0, key.Period()
@@ -173,7 +174,8 @@ func (c *Codec) propagate(wrong uint64, step, n int) (flips uint64) {
 	for n--; n >= 0; n-- {
 		changed := uint64(bits.OnesCount64(flips & c.steps[step].feedback))
 		flips = flips<<1 | (wrong>>(n&63)^changed)&1
-		if step++; step == len(c.steps) {
+		step++
+		if step == len(c.steps) {
 			step = 0
 		}
 	}
@@ -211,7 +213,8 @@ func (c *Codec) parities(block []byte, at *cursor, targets []int) (word uint64) 
 		word = word<<1 | uint64(bits.OnesCount64(sum)&1)
 		targets[i] = start + s.scheme.K - 1
 		start += s.scheme.K + s.scheme.G
-		if step++; step == len(c.steps) {
+		step++
+		if step == len(c.steps) {
 			step = 0
 		}
 	}

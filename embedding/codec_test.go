@@ -114,7 +114,8 @@ func drawScheme(t *rapid.T) Scheme {
 }
 
 func TestCodecFollowsTheDefinition(t *testing.T) {
-	keys := rapid.SliceOfN(rapid.Custom(drawScheme), 1, 4).Filter(func(k []Scheme) bool { return Key(k).Validate() == nil })
+	valid := func(k []Scheme) bool { return Key(k).Validate() == nil }
+	keys := rapid.SliceOfN(rapid.Custom(drawScheme), 1, 4).Filter(valid)
 	testbits.Check(t, func(rt *rapid.T) {
 		key := Key(keys.Draw(rt, "key"))
 		bits := key[0].K + rapid.OneOf(rapid.IntRange(0, 300), rapid.IntRange(8000, 20000)).Draw(rt, "spare bits")
@@ -135,7 +136,8 @@ func TestCodecFollowsTheDefinition(t *testing.T) {
 			decoded := bytes.Repeat([]byte{0xff}, len(message))
 			c.Decode(got, decoded)
 			for i := range 8 * len(decoded) {
-				if bit := bitpack.Bit(decoded, i); i < n && bit != bitpack.Bit(message, i) || i >= c.Capacity() && bit != 0 {
+				bit := bitpack.Bit(decoded, i)
+				if i < n && bit != bitpack.Bit(message, i) || i >= c.Capacity() && bit != 0 {
 					rt.Fatalf("bit %d of %d decodes wrongly", i, n)
 				}
 			}

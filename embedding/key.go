@@ -52,13 +52,15 @@ func (s Scheme) Validate() error {
 	case s.G > MaxG:
 		return fmt.Errorf("gap G=%d is too long: use %d or less", s.G, MaxG)
 	case s.G < 1-s.K:
-		return fmt.Errorf("gap G=%d leaves K+G below 1, so segments would not advance: with K=%d use G=%d or more", s.G, s.K, 1-s.K)
+		return fmt.Errorf("gap G=%d leaves K+G below 1, so segments would not advance: with K=%d use G=%d or more",
+			s.G, s.K, 1-s.K)
 	}
 	seen := make([]bool, s.K)
 	for _, tap := range s.Taps {
 		switch {
 		case s.K == 13 && slices.Equal(s.Taps, Taps(1, 2, 6, 9, 12)):
-			return errors.New("tap 13 (m+12) is bit K itself: for the last column of the paper's Fig. A3 use taps 1,2,6,9,12")
+			return errors.New("tap 13 (m+12) is bit K itself: " +
+				"for the last column of the paper's Fig. A3 use taps 1,2,6,9,12")
 		case tap == s.K:
 			return fmt.Errorf("tap %d is bit K itself: use taps (m and each m+q) from 1 to %d", tap, s.K-1)
 		case tap < 1 || tap > s.K:
@@ -119,7 +121,8 @@ func (k Key) Validate() error {
 	}
 	for i, s := range k {
 		if next := (i + 1) % len(k); s.G+k[next].K < 1 {
-			return fmt.Errorf("step %d of the schedule would write inside step %d and could spoil its message bit: give step %d G=%d or more",
+			return fmt.Errorf("step %d of the schedule would write inside step %d and could spoil its message bit: "+
+				"give step %d G=%d or more",
 				next+1, i+1, i+1, 1-k[next].K)
 		}
 	}

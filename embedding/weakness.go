@@ -40,7 +40,8 @@ func (k Key) Weakness() string {
 	start := 0
 	for _, s := range k {
 		if first := start + s.K - s.span(); matrixWidth%k.Period() == 0 && first%k.Period()+s.span() <= matrixWidth {
-			return fmt.Sprintf("a period of %d puts the same rule in every %d-bit row of the Rank test's matrices", k.Period(), matrixWidth)
+			return fmt.Sprintf("a period of %d puts the same rule in every %d-bit row of the Rank test's matrices",
+				k.Period(), matrixWidth)
 		}
 		start += s.K + s.G
 	}

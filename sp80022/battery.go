@@ -52,9 +52,9 @@ type Battery struct {
 	stages      []stage
 	patternBits int
 
-	seats chan struct{} // holds a token for each busy worker, to keep within the memory budget
-	mu    sync.Mutex
-	idle  []*worker // the last is the most likely to be in cache
+	busy chan struct{} // holds a token for each busy worker, to keep within the memory budget
+	mu   sync.Mutex
+	idle []*worker // the last is the most likely to be in cache
 }
 
 // A stage is a test that applies, and the rows that it fills.
@@ -75,7 +75,7 @@ func New(params Params) (*Battery, error) {
 		return nil, err
 	}
 	params.Tests = slices.Clone(params.Tests)
-	b := &Battery{params: params, seats: make(chan struct{}, params.maxWorkers())}
+	b := &Battery{params: params, busy: make(chan struct{}, params.maxWorkers())}
 	for _, test := range Tests() {
 		b.add(test, methods[test](params))
 	}
@@ -127,11 +127,12 @@ func (b *Battery) Test(block []byte, p []float64) {
 func (b *Battery) test(ctx context.Context, block []byte, p []float64) error {
 	size := bitpack.Bytes(b.params.BlockBits)
 	if len(block) < size || len(p) != len(b.rows) {
-		panic(fmt.Sprintf("sp80022: got %d bytes and room for %d p-values, need %d and %d", len(block), len(p), size, len(b.rows)))
+		panic(fmt.Sprintf("sp80022: got %d bytes and room for %d p-values, need %d and %d",
+			len(block), len(p), size, len(b.rows)))
 	}
 	select {
-	case b.seats <- struct{}{}:
-		defer func() { <-b.seats }()
+	case b.busy <- struct{}{}:
+		defer func() { <-b.busy }()
 	case <-ctx.Done():
 		return ctx.Err()
 	}

@@ -49,7 +49,8 @@ func TestMinimumLengths(t *testing.T) {
 		RandomExcursions: 100_000, RandomExcursionsVariant: 100_000, Universal: 387_840, Serial: 524_288,
 	} {
 		block := packBits(makeBits("recurrent", minimum, 1))
-		for n, want := range map[int]string{minimum: "", minimum - 1: fmt.Sprintf("needs blocks of at least %d bits", minimum)} {
+		reasons := map[int]string{minimum: "", minimum - 1: fmt.Sprintf("needs blocks of at least %d bits", minimum)}
+		for n, want := range reasons {
 			battery := mustBattery(t, paramsOfLength(n, test))
 			reason, p := reasonFor(battery, test), pValuesByTest(battery, block)[test][0]
 			if reason != want || math.IsNaN(p) != (want != "") {
@@ -81,7 +82,8 @@ func TestShortBlocksOfGoodData(t *testing.T) {
 		battery := mustBattery(t, paramsOfLength(n))
 		rows := battery.Rows()
 		var tested, rejected [numTests]float64
-		err := battery.Run(t.Context(), 1, nextBlocksOf(testbits.Stream("carrier-1"), n, blocks), func(_ []byte, p []float64) error {
+		next := nextBlocksOf(testbits.Stream("carrier-1"), n, blocks)
+		err := battery.Run(t.Context(), 1, next, func(_ []byte, p []float64) error {
 			for i, row := range rows {
 				if !math.IsNaN(p[i]) {
 					tested[row.Test]++

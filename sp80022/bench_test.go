@@ -47,7 +47,8 @@ func BenchmarkRun(b *testing.B) {
 			b.ReportAllocs()
 			read := 0
 			next := func(block []byte) error {
-				if read++; read > b.N {
+				read++
+				if read > b.N {
 					return io.EOF
 				}
 				copy(block, blocks[read%len(blocks)])

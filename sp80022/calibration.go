@@ -102,7 +102,8 @@ func modelOfRow(params Params, test Test, index int) rowModel {
 		freedom := math.Exp2(float64(params.Serial - 1 - index))
 		return idealRow().allowing((0.8+0.003*freedom)/n, 400/(n*freedom*freedom*freedom)+0.2/n)
 	case LinearComplexity:
-		return classifiedRow(params, complexityProbabilities(false), complexityProbabilities(true), params.BlockBits/params.LinearComplexity)
+		subBlocks := params.BlockBits / params.LinearComplexity
+		return classifiedRow(params, complexityProbabilities(false), complexityProbabilities(true), subBlocks)
 	}
 	panic("sp80022: no model of " + test.String())
 }
@@ -112,7 +113,8 @@ func modelOfRow(params Params, test Test, index int) rowModel {
 func universalRow(blockBits int) rowModel {
 	l := minSymbolBits
 	for _, scale := range []float64{1.09, 1.047, 1.02} {
-		if l++; blockBits < universalBits(l) {
+		l++
+		if blockBits < universalBits(l) {
 			return distortedRow(1, scale, 0)
 		}
 	}

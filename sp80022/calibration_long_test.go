@@ -46,7 +46,11 @@ func TestCalibrationOfTheDefaults(t *testing.T) {
 
 func TestCalibrationOfSubsets(t *testing.T) {
 	p := bothGenerators(t, DefaultParams(), poolBlocks)
-	subsets := [][]Test{{Frequency, CumulativeSums, Runs}, {RandomExcursions, RandomExcursionsVariant}, {Serial, ApproximateEntropy, Rank}}
+	subsets := [][]Test{
+		{Frequency, CumulativeSums, Runs},
+		{RandomExcursions, RandomExcursionsVariant},
+		{Serial, ApproximateEntropy, Rank},
+	}
 	for _, test := range Tests() {
 		subsets = append(subsets, []Test{test})
 	}
@@ -62,7 +66,8 @@ func TestCalibrationAtTenThousandBlocks(t *testing.T) {
 	const blocks = 10_000
 	for _, corrected := range []bool{false, true} {
 		params, size := DefaultParams(), poolBlocks
-		if params.Corrected = corrected; corrected {
+		params.Corrected = corrected
+		if corrected {
 			size = blocks
 		}
 		p := bothGenerators(t, params, size)
@@ -79,7 +84,8 @@ func TestCalibrationAtTenThousandBlocks(t *testing.T) {
 					failed, tested = failed+r.Tested-r.Passed, tested+r.Tested
 				}
 			}
-			t.Logf("%-24v rejects %.3f%%, uniformity of its worst row %.2g", test, 100*float64(failed)/float64(tested), all.Worst(test).Uniformity)
+			t.Logf("%-24v rejects %.3f%%, uniformity of its worst row %.2g",
+				test, 100*float64(failed)/float64(tested), all.Worst(test).Uniformity)
 		}
 		if all.Verdict == Fail {
 			t.Errorf("corrected %v: good bits fail", corrected)

@@ -50,7 +50,8 @@ func newPool(t testing.TB, folder string, params Params, generator, label string
 	values := make([]float32, blocks*width)
 	settings := sha256.Sum256(fmt.Append(nil, params))
 	path := filepath.Join(folder, fmt.Sprintf("%s-%s-%d-%x.f32", generator, label, blocks, settings[:4]))
-	if kept, err := os.ReadFile(path); err != nil || binary.Read(bytes.NewReader(kept), binary.LittleEndian, values) != nil {
+	kept, err := os.ReadFile(path)
+	if err != nil || binary.Read(bytes.NewReader(kept), binary.LittleEndian, values) != nil {
 		values = values[:0]
 		eachPValues(t, b, nextBlocksOf(goodBits(generator, label), params.BlockBits, blocks), func(p []float64) {
 			for _, value := range p {

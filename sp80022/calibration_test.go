@@ -57,7 +57,8 @@ func TestShortBlocksAreNotFailed(t *testing.T) {
 	tally := NewTally(b)
 	eachPValues(t, b, nextBlocksOf(goodBits("chacha8", "quick"), params.BlockBits, 5000), tally.Add)
 	s := tally.Summary()
-	if s.Verdict != Marginal || s.Rows[0].Uniformity > 1e-9 || !strings.Contains(fmt.Sprint(s.Notes), "test fewer, longer ones") {
+	if s.Verdict != Marginal || s.Rows[0].Uniformity > 1e-9 ||
+		!strings.Contains(fmt.Sprint(s.Notes), "test fewer, longer ones") {
 		t.Errorf("got %v: %s %q", s.Verdict, s.Reason, s.Notes)
 	}
 }
@@ -154,12 +155,14 @@ func TestPaperVerdicts(t *testing.T) {
 				missed = append(missed, fmt.Sprintf("%s=%.3f/%.6f", r.Name, r.Proportion, r.Uniformity))
 			}
 		}
-		if got := strings.Join(missed, " "); got != strings.TrimPrefix(line[5], "-") || fmt.Sprintf("%x", hash.Sum(nil)) != line[6] {
+		got := strings.Join(missed, " ")
+		if got != strings.TrimPrefix(line[5], "-") || fmt.Sprintf("%x", hash.Sum(nil)) != line[6] {
 			t.Errorf("%v: the hash differs, or the missed rows: %s", line[:6], got)
 		}
 		repair := RepairBySkipping(original, tally)
 		t.Logf("%v: %v, chance %.2g, skip %d blocks %s", line[:5], s.Verdict, s.Chance, len(repair.Blocks), repair.Obstacle)
-		if repaired := spliced(t, original, tally, repair.Blocks).Summary(); (repaired.Verdict != Pass) != structural || (repair.Obstacle != "") != structural {
+		repaired := spliced(t, original, tally, repair.Blocks).Summary()
+		if (repaired.Verdict != Pass) != structural || (repair.Obstacle != "") != structural {
 			t.Errorf("%v: after %+v: %s", line[:5], repair, repaired.Reason)
 		}
 	}

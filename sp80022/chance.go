@@ -24,11 +24,11 @@ const (
 	doubtChance = 1e-6
 )
 
-// A finding is the least likely thing about a row that is not good.
-type finding int
+// A symptom is the least likely thing about a row that is not good.
+type symptom int
 
 const (
-	byFailures finding = iota
+	byFailures symptom = iota
 	byUnevenness
 	bySmallest
 )
@@ -44,12 +44,12 @@ func (t *Tally) weigh(s *Summary) {
 			continue
 		}
 		groups = append(groups, model.group)
-		r.tail, r.finding = model.tailOfCounts(c)
+		r.tail, r.symptom = model.tailOfCounts(c)
 		steadiest = min(steadiest, r.tail)
 		if allowedFailures(c.tested) == 0 {
 			r.smallest = t.smallest(i)
 			if tail := model.tailOfSmallest(r.smallest, c.tested); tail < r.tail {
-				r.tail, r.finding = tail, bySmallest
+				r.tail, r.symptom = tail, bySmallest
 			}
 		}
 		least = min(least, r.tail)

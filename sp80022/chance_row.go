@@ -21,13 +21,13 @@ type rowModel struct {
 // idealRow has uniform p-values.
 func idealRow() rowModel { return rowModel{rate: significance, tailPower: 1} }
 
-// trust discounts very long runs, which would otherwise find the errors of the
+// discount scales down very long runs, which would otherwise find the errors of the
 // model rather than those of the source: none counts as more than 300,000 blocks.
-func trust(tested int) float64 { return 1 / (1 + float64(tested)/300_000) }
+func discount(tested int) float64 { return 1 / (1 + float64(tested)/300_000) }
 
 // tailOfFailures is how often at least the given number of blocks fail.
 func (m rowModel) tailOfFailures(failed, tested int) float64 {
-	k := trust(tested)
+	k := discount(tested)
 	return mathext.RegIncBeta(k*float64(failed-1)+1, k*float64(tested-failed)+1, m.rate)
 }
 
@@ -38,7 +38,7 @@ func (m rowModel) tailOfUnevenness(unevenness float64, tested int) float64 {
 		// Few blocks in a bin make the far tail heavier than that of χ². The
 		// correction is fitted to the exact multinomial tail.
 		excess /= 1 + (excess-25)/(1.5*float64(tested)+155)
-		unevenness = shift + 25 + trust(tested)*(excess-25)
+		unevenness = shift + 25 + discount(tested)*(excess-25)
 	}
 	return noncentralTail(histogramBins-1, shift, unevenness)
 }
@@ -51,7 +51,7 @@ func (m rowModel) tailOfSmallest(p float64, tested int) float64 {
 
 // tailOfCounts is the smaller tail of the figures that make a row miss, and
 // which figure that is.
-func (m rowModel) tailOfCounts(c *rowCounts) (float64, finding) {
+func (m rowModel) tailOfCounts(c *rowCounts) (float64, symptom) {
 	tail := math.Inf(1)
 	if c.tooManyFailed() {
 		tail = m.tailOfFailures(c.failed, c.tested)

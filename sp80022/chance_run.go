@@ -59,13 +59,13 @@ func (t *Tally) goodSource() goodSource {
 		}
 		g.everyBlock = withRow(g.everyBlock, model)
 		if model != previous {
-			previous, rowGood = model, rowClass{model, 1}.logSpared(1, g.blocks)
+			previous, rowGood = model, rowClass{model, 1}.logChanceOfNoMiss(1, g.blocks)
 		}
 		groupGood[group] += rowGood
 	}
 	if len(g.excursions) > 0 {
 		g.cases = cycleCases(t.blocks, t.params.BlockBits)
-		groupGood[RandomExcursions] = g.logExcursionsSpared(1)
+		groupGood[RandomExcursions] = g.logChanceOfNoExcursionMiss(1)
 	}
 
 	allGood := 0.0
@@ -107,9 +107,9 @@ func cycleCases(blocks, blockBits int) []cycleCase {
 	return cases
 }
 
-// logSpared is the logarithm of the chance that no row of the class misses
+// logChanceOfNoMiss is the logarithm of the chance that no row of the class misses
 // with a tail of at most the given one.
-func (c rowClass) logSpared(tail float64, tested int) float64 {
+func (c rowClass) logChanceOfNoMiss(tail float64, tested int) float64 {
 	if tested == 0 {
 		return 0
 	}
@@ -120,18 +120,18 @@ func (c rowClass) logSpared(tail float64, tested int) float64 {
 	return weight * float64(c.rows) * math.Log1p(-c.reaches(tail, tested))
 }
 
-func logSpared(classes []rowClass, tail float64, tested int) float64 {
+func logChanceOfNoMiss(classes []rowClass, tail float64, tested int) float64 {
 	sum := 0.0
 	for _, c := range classes {
-		sum += c.logSpared(tail, tested)
+		sum += c.logChanceOfNoMiss(tail, tested)
 	}
 	return sum
 }
 
-func (g goodSource) logExcursionsSpared(tail float64) float64 {
+func (g goodSource) logChanceOfNoExcursionMiss(tail float64) float64 {
 	hit := 0.0
 	for _, c := range g.cases {
-		hit -= c.share * math.Expm1(logSpared(g.excursions, tail, c.tested))
+		hit -= c.share * math.Expm1(logChanceOfNoMiss(g.excursions, tail, c.tested))
 	}
 	return math.Log1p(-min(hit, 1))
 }
@@ -152,7 +152,7 @@ func (g goodSource) chance(tail float64) float64 {
 	if bound := g.chanceBound(tail); bound < 1e-6 {
 		return bound // close enough, this far out
 	}
-	byRow := -math.Expm1(logSpared(g.everyBlock, tail, g.blocks) + g.logExcursionsSpared(tail))
+	byRow := -math.Expm1(logChanceOfNoMiss(g.everyBlock, tail, g.blocks) + g.logChanceOfNoExcursionMiss(tail))
 	byCount := min(g.missesWeight()*largestTail(tail, 2, g.groups, g.tailOfMisses), g.anyMiss)
 	// Both need some row to miss; given that, they are taken as independent.
 	return min(byRow+byCount-byRow*byCount/g.anyMiss, g.anyMiss)

@@ -86,7 +86,8 @@ func TestChanceIsAProbabilityAtAnySettings(t *testing.T) {
 		if !(s.Chance >= 0 && s.Chance <= 1) {
 			r.Fatalf("the chance is %v", s.Chance)
 		}
-		if s = fill(NewTally(battery), blocks, func(int, int) float64 { return 0 }).Summary(); s.Verdict != Fail {
+		s = fill(NewTally(battery), blocks, func(int, int) float64 { return 0 }).Summary()
+		if s.Verdict != Fail {
 			r.Fatalf("p = 0 throughout gives %v: %s", s.Verdict, s.Reason)
 		}
 	})

@@ -13,10 +13,12 @@ func TestExactProbabilities(t *testing.T) {
 		name      string
 		got, want []float64
 	}{
-		{"overlapping template, as Hamano and Kaneko", exactOverlaps(9), []float64{0.364091, 0.185659, 0.139381, 0.100571, 0.070432, 0.139865}},
+		{"overlapping template, as Hamano and Kaneko", exactOverlaps(9),
+			[]float64{0.364091, 0.185659, 0.139381, 0.100571, 0.070432, 0.139865}},
 		{"longest run in 8 bits", runClassesFor(128).exact(), runClassesFor(128).reference},
 		{"longest run in 128 bits", runClassesFor(6272).exact(), runClassesFor(6272).reference},
-		{"longest run in 10000 bits, as arcetri/sts", runClassesFor(750_000).exact(), []float64{0.086632, 0.208201, 0.248419, 0.193913, 0.121458, 0.068011, 0.073366}},
+		{"longest run in 10000 bits, as arcetri/sts", runClassesFor(750_000).exact(),
+			[]float64{0.086632, 0.208201, 0.248419, 0.193913, 0.121458, 0.068011, 0.073366}},
 	} {
 		if !floats.EqualApprox(c.got, c.want, 1e-6) {
 			t.Errorf("%s: %.6f, want %.6f", c.name, c.got, c.want)

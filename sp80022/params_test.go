@@ -29,7 +29,8 @@ func TestValidate(t *testing.T) {
 }
 
 func TestLongBlocksGetFewerWorkers(t *testing.T) {
-	if usual, long := DefaultParams().maxWorkers(), paramsOfLength(100_000_000).maxWorkers(); usual < 64 || long < 1 || long > 4 {
+	usual, long := DefaultParams().maxWorkers(), paramsOfLength(100_000_000).maxWorkers()
+	if usual < 64 || long < 1 || long > 4 {
 		t.Errorf("%d workers for 10^6 bits and %d for 10^8, want many and a few", usual, long)
 	}
 	if err := paramsOfLength(maxBlockBits, Frequency, Serial).Validate(); err != nil {
@@ -50,7 +51,9 @@ func TestParamsAsJSON(t *testing.T) {
 }
 
 func TestParseTest(t *testing.T) {
-	names := map[string]Test{"dft": FFT, "CUSUM": CumulativeSums, "block_ frequency": BlockFrequency, "longest-run": LongestRun}
+	names := map[string]Test{
+		"dft": FFT, "CUSUM": CumulativeSums, "block_ frequency": BlockFrequency, "longest-run": LongestRun,
+	}
 	for _, test := range Tests() {
 		names[test.String()], names[test.Title()] = test, test
 	}

@@ -133,7 +133,8 @@ func TestLongestComplexitySubBlocks(t *testing.T) {
 	lateOne := make([]byte, 5000) // the greatest complexity there is
 	lateOne[4999] = 1
 	e := slices.Concat(makeBits("random", 15_000, 1), make([]byte, 10_000), lateOne)
-	if err := differs(LinearComplexity, runMethod(LinearComplexity, params, e), slowLinearComplexity(e, params)); err != nil {
+	err := differs(LinearComplexity, runMethod(LinearComplexity, params, e), slowLinearComplexity(e, params))
+	if err != nil {
 		t.Error(err)
 	}
 }

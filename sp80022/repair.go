@@ -61,12 +61,12 @@ func repairRows(original, embedded *Tally) Repair {
 		switch {
 		case original != nil && original.counts[row].missed():
 			giveUp(row, "is not good in the original either")
-		case newMender(original, embedded, nil).excess(row, &embedded.counts[row]) > float64(limit):
+		case newRepairSearch(original, embedded, nil).excess(row, &embedded.counts[row]) > float64(limit):
 			giveUp(row, tooMany)
 		}
 	}
 
-	m := newMender(original, embedded, given)
+	m := newRepairSearch(original, embedded, given)
 	if m.mend(limit) {
 		result.Blocks = m.blocks()
 	} else {
@@ -77,8 +77,8 @@ func repairRows(original, embedded *Tally) Repair {
 	return result
 }
 
-// A mender searches greedily for blocks to change.
-type mender struct {
+// A repairSearch searches greedily for blocks to change.
+type repairSearch struct {
 	original, embedded *Tally
 	changed            []bool      // for each block
 	rows               []int       // that must end up good
@@ -86,8 +86,8 @@ type mender struct {
 	cost               []float64   // the excess of those counts
 }
 
-func newMender(original, embedded *Tally, givenUp []int) *mender {
-	m := &mender{
+func newRepairSearch(original, embedded *Tally, givenUp []int) *repairSearch {
+	m := &repairSearch{
 		original: original, embedded: embedded, changed: make([]bool, embedded.blocks),
 		counts: slices.Clone(embedded.counts), cost: make([]float64, len(embedded.rows)),
 	}
@@ -102,7 +102,7 @@ func newMender(original, embedded *Tally, givenUp []int) *mender {
 
 // excess is 0 for a good row, and otherwise about the least number of blocks
 // that could make it good.
-func (m *mender) excess(row int, c *rowCounts) float64 {
+func (m *repairSearch) excess(row int, c *rowCounts) float64 {
 	size := c.tested
 	if m.original == nil {
 		size = m.embedded.counts[row].tested // fresh blocks will fill the gaps
@@ -118,7 +118,7 @@ func (m *mender) excess(row int, c *rowCounts) float64 {
 }
 
 // toggled returns a row's counts with a block changed, or changed back.
-func (m *mender) toggled(block, row int) rowCounts {
+func (m *repairSearch) toggled(block, row int) rowCounts {
 	c, n := m.counts[row], 1
 	if m.changed[block] {
 		n = -1
@@ -131,7 +131,7 @@ func (m *mender) toggled(block, row int) rowCounts {
 }
 
 // gain is how much toggling a block lowers the excess of some rows.
-func (m *mender) gain(block int, rows []int) float64 {
+func (m *repairSearch) gain(block int, rows []int) float64 {
 	gain := 0.0
 	for _, row := range rows {
 		c := m.toggled(block, row)
@@ -140,7 +140,7 @@ func (m *mender) gain(block int, rows []int) float64 {
 	return gain
 }
 
-func (m *mender) toggle(block int) {
+func (m *repairSearch) toggle(block int) {
 	for _, row := range m.rows {
 		m.counts[row] = m.toggled(block, row)
 		m.cost[row] = m.excess(row, &m.counts[row])
@@ -148,12 +148,12 @@ func (m *mender) toggle(block int) {
 	m.changed[block] = !m.changed[block]
 }
 
-func (m *mender) missedRows() []int {
+func (m *repairSearch) missedRows() []int {
 	return slices.DeleteFunc(slices.Clone(m.rows), func(row int) bool { return m.cost[row] == 0 })
 }
 
 // mend changes at most limit blocks and reports whether all rows are then good.
-func (m *mender) mend(limit int) bool {
+func (m *repairSearch) mend(limit int) bool {
 	for range limit {
 		missed := m.missedRows()
 		best, bestGain := -1, 0.0
@@ -183,7 +183,7 @@ func (m *mender) mend(limit int) bool {
 	return true
 }
 
-func (m *mender) blocks() []int {
+func (m *repairSearch) blocks() []int {
 	var blocks []int
 	for block, changed := range m.changed {
 		if changed {

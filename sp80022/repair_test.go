@@ -79,12 +79,14 @@ func TestRepairMakesEveryRowGood(t *testing.T) {
 		}
 
 		for round := 0; embedded.Summary().Verdict != Pass; round++ {
-			if repair = RepairByDropping(embedded); repair.Obstacle != "" || len(repair.Blocks) == 0 || round == 10 {
+			repair = RepairByDropping(embedded)
+			if repair.Obstacle != "" || len(repair.Blocks) == 0 || round == 10 {
 				t.Fatalf("seed %d, round %d: %+v", seed, round, repair)
 			}
 			embedded = fill(spliced(t, nil, embedded, repair.Blocks), len(repair.Blocks), value)
 		}
-		if repair = RepairByDropping(embedded); repair.Obstacle != "" || len(repair.Blocks) > 0 {
+		repair = RepairByDropping(embedded)
+		if repair.Obstacle != "" || len(repair.Blocks) > 0 {
 			t.Errorf("seed %d: a run that passes gets %+v", seed, repair)
 		}
 	}
@@ -110,7 +112,8 @@ func TestRepairSparesOtherRows(t *testing.T) {
 func TestObstacles(t *testing.T) {
 	run := func(blocks int, failures map[int]int) *Tally { return fill(emptyTally(t), blocks, failingAt(failures)) }
 	const serial = 185
-	structural, together := run(1000, map[int]int{0: 21, serial: 1000}), fill(emptyTally(t), 1000, func(block, row int) float64 {
+	structural := run(1000, map[int]int{0: 21, serial: 1000})
+	together := fill(emptyTally(t), 1000, func(block, row int) float64 {
 		if row < 3 && block%25 == row {
 			return 0.005
 		}
@@ -121,11 +124,14 @@ func TestObstacles(t *testing.T) {
 		blocks   int
 		obstacle string
 	}{
-		{RepairBySkipping(run(1000, nil), structural), 2, "Serial.1 (0/1000) cannot be mended by changing at most 50 of 1000 blocks"},
+		{RepairBySkipping(run(1000, nil), structural), 2,
+			"Serial.1 (0/1000) cannot be mended by changing at most 50 of 1000 blocks"},
 		{RepairByDropping(structural), 2, "Serial.1 (0/1000) cannot be mended"},
 		{RepairByDropping(run(10, map[int]int{serial: 10})), 0, "Serial.1 (0/10) cannot be mended"},
-		{RepairBySkipping(run(1, nil), run(1, map[int]int{serial: 1})), 0, "Serial.1 (0/1 with p = 0.005) cannot be mended"},
-		{RepairBySkipping(run(1000, map[int]int{6: 20}), run(1000, map[int]int{0: 22, 6: 20})), 3, "Rank (980/1000) is not good in the original either"},
+		{RepairBySkipping(run(1, nil), run(1, map[int]int{serial: 1})), 0,
+			"Serial.1 (0/1 with p = 0.005) cannot be mended"},
+		{RepairBySkipping(run(1000, map[int]int{6: 20}), run(1000, map[int]int{0: 22, 6: 20})), 3,
+			"Rank (980/1000) is not good in the original either"},
 		{RepairByDropping(together), 0, "at most 50 of 1000 blocks with every other row good"},
 		{RepairBySkipping(run(9, nil), run(10, nil)), 0, "differ in blocks or settings"},
 	} {

@@ -37,14 +37,16 @@ type slot struct {
 // is returned. An error from each, or the end of ctx, stops the run at once. A
 // panic comes back as an error with its stack. Run returns only after next and
 // each have, so a next that can wait for long should watch ctx.
-func (b *Battery) Run(ctx context.Context, workers int, next func(block []byte) error, each func(block []byte, p []float64) error) error {
+func (b *Battery) Run(
+	ctx context.Context, workers int, next func(block []byte) error, each func(block []byte, p []float64) error,
+) error {
 	if workers < 0 {
 		return fmt.Errorf("workers is %d: use 1 or more, or 0 for all cores", workers)
 	}
 	if workers == 0 {
 		workers = runtime.GOMAXPROCS(0)
 	}
-	workers = min(workers, cap(b.seats))
+	workers = min(workers, cap(b.busy))
 
 	// Each channel has room for every slot, so sending never blocks.
 	slots := workers * slotsPerWorker

@@ -33,7 +33,8 @@ func TestRunIsTheSameOnAnyWorkers(t *testing.T) {
 			battery := mustBattery(t, paramsOfLength(runBits))
 			want := make([]float64, len(battery.Rows()))
 			var seen []byte
-			err := battery.Run(t.Context(), workers, nextBlocksOf(bytes.NewReader(stream), runBits, blocks), func(block []byte, p []float64) error {
+			next := nextBlocksOf(bytes.NewReader(stream), runBits, blocks)
+			err := battery.Run(t.Context(), workers, next, func(block []byte, p []float64) error {
 				seen = append(seen, block...)
 				battery.Test(block, want)
 				if !slices.EqualFunc(p, want, func(a, b float64) bool { return pValuesAgree(a, b, 0) }) {
@@ -52,7 +53,8 @@ func TestRunDeliversWhileNextWaits(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		delivered, read := make(chan bool, 1), 0
 		next := func([]byte) error {
-			if read++; read > 1 {
+			read++
+			if read > 1 {
 				<-delivered
 			}
 			if read > 5 {
@@ -72,12 +74,16 @@ func TestRunDeliversWhatWasReadBeforeAnError(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			read, delivered := 0, 0
 			next := func([]byte) error {
-				if read++; read > 17 {
+				read++
+				if read > 17 {
 					return broken
 				}
 				return nil
 			}
-			err := mustBattery(t, paramsOfLength(runBits)).Run(t.Context(), 3, next, func([]byte, []float64) error { delivered++; return nil })
+			err := mustBattery(t, paramsOfLength(runBits)).Run(t.Context(), 3, next, func([]byte, []float64) error {
+				delivered++
+				return nil
+			})
 			if !errors.Is(err, broken) || delivered != 17 {
 				t.Errorf("delivered %d blocks and returned %v, want 17 and %v", delivered, err, broken)
 			}
@@ -93,7 +99,8 @@ func TestRunStopsAtOnce(t *testing.T) {
 			defer cancel()
 			delivered := 0
 			err := mustBattery(t, paramsOfLength(runBits)).Run(ctx, 3, endlessBlocks(), func([]byte, []float64) error {
-				if delivered++; delivered < 5 {
+				delivered++
+				if delivered < 5 {
 					return nil
 				}
 				if errors.Is(want, enough) {
@@ -122,7 +129,8 @@ func TestRunTurnsPanicsIntoErrors(t *testing.T) {
 				each = func([]byte, []float64) error { panic(place) }
 			}
 			err := battery.Run(t.Context(), 2, next, each)
-			if err == nil || !strings.HasPrefix(err.Error(), "panic: "+place) || !strings.Contains(err.Error(), "run_test.go") {
+			if err == nil || !strings.HasPrefix(err.Error(), "panic: "+place) ||
+				!strings.Contains(err.Error(), "run_test.go") {
 				t.Errorf("got %v, want the panic in %s with its stack", err, place)
 			}
 		})

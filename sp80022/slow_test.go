@@ -185,7 +185,8 @@ func slowExcursions(e []byte, _ Params) (p []float64) {
 			nu[min(slowVisits(cycle, x), 5)]++
 		}
 		a := 1 / math.Abs(float64(2*x))
-		pi := []float64{1 - a, a * a, a * a * (1 - a), a * a * (1 - a) * (1 - a), a * a * (1 - a) * (1 - a) * (1 - a), a * math.Pow(1-a, 4)}
+		b := 1 - a
+		pi := []float64{b, a * a, a * a * b, a * a * b * b, a * a * b * b * b, a * math.Pow(b, 4)}
 		p = append(p, slowPearson(nu, pi, len(cycles)))
 	}
 	return p

@@ -11,7 +11,8 @@ import (
 func TestWorkedExamples(t *testing.T) {
 	digits := func(text string) []byte { return unpackBits(packBits([]byte(text)), len(text)) }
 	pi, e := unpackBits(bitsOfPi(), 100), unpackBits(bitsOfE(), 1_000_000)
-	longRuns := digits("11001100000101010110110001001100111000000000001001001101010100010001001111010110100000001101011111001100111001101101100010110010")
+	longRuns := digits("1100110000010101011011000100110011100000000000100100110101010001" +
+		"0001001111010110100000001101011111001100111001101101100010110010")
 
 	for _, example := range []struct {
 		section string
@@ -32,7 +33,8 @@ func TestWorkedExamples(t *testing.T) {
 		{"2.6.8", FFT, Params{}, pi, []float64{0.646355}},                   // printed 0.168669, likewise
 		{"2.8.8", OverlappingTemplate, Params{OverlappingTemplate: 9}, e, []float64{0.110434}},
 		{"2.10.8", LinearComplexity, Params{LinearComplexity: 1000}, e, []float64{0.845406}},
-		{"2.11.4", Serial, Params{Serial: 3}, digits("0011011101"), []float64{0.808792, 0.670320}}, // step 5 forgets to halve
+		// Step 5 forgets to halve.
+		{"2.11.4", Serial, Params{Serial: 3}, digits("0011011101"), []float64{0.808792, 0.670320}},
 		{"2.11.8", Serial, Params{Serial: 2}, e, []float64{0.843764, 0.561915}},
 		{"2.12.4", ApproximateEntropy, Params{ApproximateEntropy: 3}, digits("0100110101"), []float64{0.261961}},
 		{"2.12.8", ApproximateEntropy, Params{ApproximateEntropy: 2}, pi, []float64{0.235301}},

@@ -42,19 +42,22 @@ func TestSTSReportRoundingAndFlags(t *testing.T) {
 		{"96 is enough", Frequency, 100, failingAt(map[int]int{0: 4}), "     96/100     Frequency\n"},
 		{"no uniformity below 10", Frequency, 1, listed(1), "  0   0   1     ----       1/1       Frequency\n"},
 		{"one failing block is not flagged", Frequency, 1, listed(0), "    ----       0/1       Frequency\n"},
-		{"uniformity from 10", Frequency, 10, func(int, int) float64 { return 0.55 }, "  0.000000 *   10/10      Frequency\n"},
+		{"uniformity from 10", Frequency, 10, func(int, int) float64 { return 0.55 },
+			"  0.000000 *   10/10      Frequency\n"},
 		{"19/10 is 1", Frequency, 19, even, "  2   1  0.437274     19/19      Frequency\n"},
 		{
 			"six decimals in single precision", Frequency, 4, listed(0.0100004, 0.7000004, 0.0999996, 0.9),
 			"\n  1   1   0   0   0   0   1   0   1   0     ----       3/4       Frequency\n",
 		},
-		{"excursions lose their zeros", RandomExcursions, 3, listed(4e-7, math.NaN(), 0.5), "   1/1       RandomExcursions\n"},
+		{"excursions lose their zeros", RandomExcursions, 3, listed(4e-7, math.NaN(), 0.5),
+			"   1/1       RandomExcursions\n"},
 		{"no cycles", RandomExcursions, 1, listed(math.NaN()), "  0     ----     ------     RandomExcursions\n"},
 		{
 			"footer without cycles", RandomExcursions, 1, listed(math.NaN()),
 			"-\nThe minimum pass rate for the random excursion (variant) test is undefined.\n\nFor further",
 		},
-		{"footer without excursions", Frequency, 100, even, "= 96 for a\nsample size = 100 binary sequences.\n\nFor further"},
+		{"footer without excursions", Frequency, 100, even,
+			"= 96 for a\nsample size = 100 binary sequences.\n\nFor further"},
 	} {
 		report := stsReport(t, fill(emptyTally(t, c.test), c.blocks, c.value), "x")
 		if !strings.Contains(report, c.want) || strings.Contains(report, "Serial") {

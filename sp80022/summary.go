@@ -43,9 +43,9 @@ type RowSummary struct {
 	Verdict Verdict
 
 	// Of a row that is not good:
-	finding  finding
-	tail     float64 // how often this one row has such a finding by chance
-	smallest float64 // its least p-value, if that is the finding
+	symptom  symptom
+	tail     float64 // how often this one row has such a symptom by chance
+	smallest float64 // its least p-value, if that is the symptom
 }
 
 // Summary judges the blocks added so far. Its cost does not grow with their

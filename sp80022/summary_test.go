@@ -58,7 +58,8 @@ func TestTheRuleForARow(t *testing.T) {
 
 func TestSummaryOfCarrier(t *testing.T) {
 	s := referenceTally(t, "carrier-1.tsv.gz").Summary()
-	if s.Verdict != Pass || s.Chance != 1 || s.Reason != "All 188 rows that apply are good." || len(s.Notes)+len(s.Missed()) > 0 {
+	if s.Verdict != Pass || s.Chance != 1 || s.Reason != "All 188 rows that apply are good." ||
+		len(s.Notes)+len(s.Missed()) > 0 {
 		t.Errorf("got %v, chance %v: %s %q", s.Verdict, s.Chance, s.Reason, s.Notes)
 	}
 	for test, want := range map[Test]string{
@@ -91,11 +92,14 @@ func TestMissedRowsComeWorstFirst(t *testing.T) {
 	for _, r := range s.Missed() {
 		got = append(got, fmt.Sprint(r.Name, " ", r.Verdict))
 	}
-	want := []string{"NonOverlappingTemplate.4 fail", "NonOverlappingTemplate.2 marginal", "NonOverlappingTemplate.1 marginal"}
+	want := []string{
+		"NonOverlappingTemplate.4 fail", "NonOverlappingTemplate.2 marginal", "NonOverlappingTemplate.1 marginal",
+	}
 	if !slices.Equal(got, want) || s.Worst(NonOverlappingTemplate).Name != "NonOverlappingTemplate.4" {
 		t.Errorf("missed %q, want %q", got, want)
 	}
-	const reason = "3 of 188 rows are not good (NonOverlappingTemplate.4 uniformity < 0.000001, NonOverlappingTemplate.2 978/1000, " +
+	const reason = "3 of 188 rows are not good (NonOverlappingTemplate.4 uniformity < 0.000001, " +
+		"NonOverlappingTemplate.2 978/1000, " +
 		"NonOverlappingTemplate.1 980/1000); a good source does at least this badly in under 0.1% of runs."
 	if s.Reason != reason {
 		t.Errorf("the reason is %q", s.Reason)
@@ -151,7 +155,8 @@ func TestVerdictText(t *testing.T) {
 	all := []Verdict{None, Pass, Marginal, Fail}
 	text, err := json.Marshal(all)
 	var back []Verdict
-	if err != nil || string(text) != `["n/a","pass","marginal","fail"]` || json.Unmarshal(text, &back) != nil || !slices.Equal(back, all) {
+	if err != nil || string(text) != `["n/a","pass","marginal","fail"]` ||
+		json.Unmarshal(text, &back) != nil || !slices.Equal(back, all) {
 		t.Errorf("wrote %s (%v) and read %v", text, err, back)
 	}
 	if new(Verdict).UnmarshalText([]byte("success")) == nil {

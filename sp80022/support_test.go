@@ -27,7 +27,8 @@ func mustBattery(t testing.TB, params Params) *Battery {
 func nextBlocksOf(stream io.Reader, n, blocks int) func([]byte) error {
 	reader := bitpack.NewReader(stream)
 	return func(block []byte) error {
-		if blocks--; blocks < 0 {
+		blocks--
+		if blocks < 0 {
 			return io.EOF
 		}
 		_, err := reader.ReadBits(block, n)

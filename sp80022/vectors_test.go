@@ -40,7 +40,8 @@ func TestReferenceThousandBlocks(t *testing.T) {
 func TestReferenceOtherLengths(t *testing.T) {
 	for n, tooShortFor := range map[int][]Test{400_000: {Serial}, 1_000_032: nil, 1 << 20: nil, 2_500_000: nil} {
 		t.Run(strconv.Itoa(n), func(t *testing.T) {
-			checkReference(t, "carrier-1.n"+strconv.Itoa(n)+".tsv", paramsOfLength(n), testbits.Stream("carrier-1"), tooShortFor...)
+			name := "carrier-1.n" + strconv.Itoa(n) + ".tsv"
+			checkReference(t, name, paramsOfLength(n), testbits.Stream("carrier-1"), tooShortFor...)
 		})
 	}
 }
@@ -71,7 +72,10 @@ func TestReferenceParityRule(t *testing.T) {
 }
 
 func TestReferenceRecordings(t *testing.T) {
-	for name, file := range map[string]string{"bad_rng": "data.bad_rng", "truerand": "nist_truerand_8bit.bin", "ringosc": "nist_ringosc.bin"} {
+	files := map[string]string{
+		"bad_rng": "data.bad_rng", "truerand": "nist_truerand_8bit.bin", "ringosc": "nist_ringosc.bin",
+	}
+	for name, file := range files {
 		t.Run(name, func(t *testing.T) {
 			stream, err := os.ReadFile(testbits.Sample(t, file))
 			if err != nil {
@@ -100,7 +104,8 @@ func checkReference(t *testing.T, file string, params Params, stream io.Reader, 
 	}
 
 	done := 0
-	err := battery.Run(t.Context(), 0, nextBlocksOf(stream, params.BlockBits, len(lines)), func(_ []byte, p []float64) error {
+	next := nextBlocksOf(stream, params.BlockBits, len(lines))
+	err := battery.Run(t.Context(), 0, next, func(_ []byte, p []float64) error {
 		for i, text := range lines[done][1:] {
 			want := math.NaN()
 			if text != "-" && !slices.Contains(tooShortFor, rows[i].Test) {

@@ -41,9 +41,9 @@ func (s Summary) reason() string {
 // shortfall gives the figure that keeps a row from being good.
 func (r *RowSummary) shortfall() string {
 	switch {
-	case r.finding == bySmallest:
+	case r.symptom == bySmallest:
 		return fmt.Sprintf("%d/%d with p = %s", r.Passed, r.Tested, smallPValue(r.smallest))
-	case r.finding == byFailures:
+	case r.symptom == byFailures:
 		return fmt.Sprintf("%d/%d", r.Passed, r.Tested)
 	case r.Uniformity < 1e-6:
 		return "uniformity < 0.000001"
@@ -86,7 +86,8 @@ func (t *Tally) untestedNotes() []string {
 		}
 	}
 	if len(fewCycles) > 0 {
-		notes = append(notes, fmt.Sprintf("No block has the %d cycles needed by %s: n/a.", minCycles, strings.Join(fewCycles, " and ")))
+		notes = append(notes, fmt.Sprintf("No block has the %d cycles needed by %s: n/a.",
+			minCycles, strings.Join(fewCycles, " and ")))
 	}
 	if len(leftOut) > 0 {
 		notes = slices.Insert(notes, 0, fmt.Sprintf("Tests left out: %s.", strings.Join(leftOut, ", ")))
@@ -119,8 +120,8 @@ func (t *Tally) inexactNotes(s *Summary) []string {
 			"more often than chance would: use --corrected.", shortList(constants, name)))
 	}
 	if len(coarse) > 0 {
-		notes = append(notes, fmt.Sprintf("Good sources often miss %s too, as the p-values are too approximate for this many blocks: "+
-			"test fewer, longer ones.", shortList(coarse, name)))
+		notes = append(notes, fmt.Sprintf("Good sources often miss %s too, as the p-values are too approximate "+
+			"for this many blocks: test fewer, longer ones.", shortList(coarse, name)))
 	}
 	return notes
 }

@@ -106,8 +106,8 @@ func (a *Auditor) AddContext(ctx context.Context, packed []byte) error {
 	return nil
 }
 
-// sighting is what one block showed.
-type sighting struct {
+// blockFindings is what one block showed.
+type blockFindings struct {
 	flaws            []flaw
 	key              *finding
 	deep, unsearched bool
@@ -118,12 +118,13 @@ type sighting struct {
 const maxFloor = 0.5
 
 // examine checks b for what earlier blocks showed, and searches it if that does not explain it.
-func (a *Auditor) examine(ctx context.Context, b *block) (seen sighting, err error) {
+func (a *Auditor) examine(ctx context.Context, b *block) (seen blockFindings, err error) {
 	if f, found := b.repetition(0, b.n); found {
-		return sighting{flaws: []flaw{f}, unsearched: true}, nil
+		return blockFindings{flaws: []flaw{f}, unsearched: true}, nil
 	}
 	if b.previous != nil && bytes.Equal(b.packed, b.previous.packed) {
-		return sighting{flaws: []flaw{{Flaw: Flaw{Kind: Periodic, Period: a.blockBits, Agreement: 1}}}, unsearched: true}, nil
+		repeated := flaw{Flaw: Flaw{Kind: Periodic, Period: a.blockBits, Agreement: 1}}
+		return blockFindings{flaws: []flaw{repeated}, unsearched: true}, nil
 	}
 	for _, known := range a.flaws {
 		if f, found := known.recursIn(b); found {
@@ -132,7 +133,8 @@ func (a *Auditor) examine(ctx context.Context, b *block) (seen sighting, err err
 		}
 	}
 	var alike bool
-	if seen.key, alike = a.recurringKey(b); alike {
+	seen.key, alike = a.recurringKey(b)
+	if alike {
 		return seen, nil
 	}
 	deep := a.options.Deep || !a.options.Quick && (b.number&(b.number-1) == 0 || b.number%128 == 0)

@@ -39,7 +39,8 @@ func prose(sample string, n int) []byte {
 
 const (
 	english = "The laser is warm by nine, and we take the first thousand blocks before lunch. Keep the mirror where it is!"
-	french  = "Le laser est déjà chaud à neuf heures, et nous prenons les données de la journée. Ne déplacez pas le miroir."
+	french  = "Le laser est déjà chaud à neuf heures, et nous prenons les données de la journée. " +
+		"Ne déplacez pas le miroir."
 	russian = "Лазер прогревается к девяти, и первую тысячу блоков мы записываем до обеда. Зеркало оставьте на месте."
 )
 
@@ -137,10 +138,12 @@ func TestRecoversTheKey(t *testing.T) {
 		{name: "mid-segment long scheme 2", key: scheme(900, -7, 1, 30), kind: Fixed, cut: 77},
 
 		{name: "schedule", key: slices.Concat(scheme(55, 5), scheme(40, -3, 1, 7), scheme(23, 0)), kind: Fixed},
-		{name: "schedule with a repeated step", key: slices.Concat(scheme(25, 5), scheme(20, 5, 1, 7), scheme(25, 5), scheme(20, 5, 1, 9)), kind: Fixed},
+		{name: "schedule with a repeated step", kind: Fixed,
+			key: slices.Concat(scheme(25, 5), scheme(20, 5, 1, 7), scheme(25, 5), scheme(20, 5, 1, 9))},
 		{name: "schedule of gaps", key: slices.Concat(scheme(55, 5), scheme(55, 65)), kind: Fixed},
 		{name: "schedule with text", key: slices.Concat(scheme(55, 5), scheme(40, 5)), message: text, kind: Text},
-		{name: "random schedule with text", key: slices.Concat(randomTaps(50, 5), randomTaps(41, 5), randomTaps(62, 5)), message: text, kind: Text},
+		{name: "random schedule with text", message: text, kind: Text,
+			key: slices.Concat(randomTaps(50, 5), randomTaps(41, 5), randomTaps(62, 5))},
 
 		{name: "ASCII", key: scheme(55, 5), message: text, kind: Text, blocks: 3},
 		{name: "ASCII, longest period", key: scheme(1019, 5), message: text, kind: Text},
@@ -162,18 +165,21 @@ func TestRecoversTheKey(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			blocks := max(c.blocks, 1)
-			r := audit(cut(embedded(clean(blocks+1), c.key, c.message), c.cut), Options{MaxPeriod: max(c.key.Period(), 128), Workers: 1})
+			packed := cut(embedded(clean(blocks+1), c.key, c.message), c.cut)
+			r := audit(packed, Options{MaxPeriod: max(c.key.Period(), 128), Workers: 1})
 			if len(r.Rules) != len(c.key) || len(r.Degenerate) > 0 {
 				t.Fatalf("got %v and %v", r.Rules, r.Degenerate)
 			}
 			for i, rule := range r.Rules {
-				if rule.Period != c.key.Period() || !slices.Equal(rule.Positions, c.key[i].Positions()) || rule.Key.String() != c.key.String() ||
+				if rule.Period != c.key.Period() || !slices.Equal(rule.Positions, c.key[i].Positions()) ||
+					rule.Key.String() != c.key.String() ||
 					rule.Kind != c.kind || len(rule.Blocks) != blocks || rule.Log10Chance > -6 {
 					t.Errorf("got %v, key %v", rule, rule.Key)
 				}
 			}
 			// Segments start a whole number of periods after the start of one of the embedder's blocks.
-			if at := r.Rules[0].Offset + c.cut; at%c.key.Period() != 0 && (c.cut == 0 || (at-blockBits)%c.key.Period() != 0) {
+			at := r.Rules[0].Offset + c.cut
+			if at%c.key.Period() != 0 && (c.cut == 0 || (at-blockBits)%c.key.Period() != 0) {
 				t.Errorf("offset %d", r.Rules[0].Offset)
 			}
 		})
@@ -182,7 +188,10 @@ func TestRecoversTheKey(t *testing.T) {
 
 func TestRulesInSomeBlocks(t *testing.T) {
 	packed := clean(12)
-	for block, key := range map[int]embedding.Key{3: scheme(55, 5), 5: scheme(59, 5, 1, 24), 6: scheme(55, 45), 7: scheme(55, 5), 11: scheme(55, 5)} {
+	keys := map[int]embedding.Key{
+		3: scheme(55, 5), 5: scheme(59, 5, 1, 24), 6: scheme(55, 45), 7: scheme(55, 5), 11: scheme(55, 5),
+	}
+	for block, key := range keys {
 		embedded(packed[(block-1)*blockBytes:][:blockBytes], key, nil)
 	}
 	embedded(packed[8*blockBytes:][:blockBytes], scheme(256, 5), prose(english, 500))
@@ -223,7 +232,8 @@ func TestCleanBlocks(t *testing.T) { wantNothing(t, longRun(3), func([]byte) {})
 
 func TestSealedZeros(t *testing.T) {
 	codec := testbits.Must(embedding.NewCodec(scheme(55, 5), blockBits))
-	sender := testbits.Must(sealed.NewSender(codec, sealed.Secret{1}, bytes.NewReader(make([]byte, 1<<20)), testbits.Stream("nonces")))
+	zeros := bytes.NewReader(make([]byte, 1<<20))
+	sender := testbits.Must(sealed.NewSender(codec, sealed.Secret{1}, zeros, testbits.Stream("nonces")))
 	wantNothing(t, longRun(1), func(block []byte) {
 		if testbits.Must(sender.Next()) {
 			testbits.Must(block, sender.Seal(block))
@@ -233,7 +243,9 @@ func TestSealedZeros(t *testing.T) {
 
 func TestWorkersChangeNothing(t *testing.T) {
 	packed := embedded(clean(1), scheme(55, 5), coin(0.3, 3000))
-	if one, all := audit(packed, Options{MaxPeriod: 128, Workers: 1}), audit(packed, Options{MaxPeriod: 128}); !reflect.DeepEqual(one, all) || len(one.Rules) != 1 {
+	one := audit(packed, Options{MaxPeriod: 128, Workers: 1})
+	all := audit(packed, Options{MaxPeriod: 128})
+	if !reflect.DeepEqual(one, all) || len(one.Rules) != 1 {
 		t.Errorf("one worker: %v; all: %v", one, all)
 	}
 }
@@ -245,7 +257,8 @@ type endsLater struct {
 }
 
 func (c *endsLater) Err() error {
-	if c.left--; c.left < 0 {
+	c.left--
+	if c.left < 0 {
 		return context.Canceled
 	}
 	return nil
@@ -253,7 +266,8 @@ func (c *endsLater) Err() error {
 
 func TestCancelledBlockDoesNotCount(t *testing.T) {
 	a, block := testbits.Must(New(blockBits, Options{Workers: 1})), embedded(clean(1), scheme(55, 5), nil)
-	if err := a.AddContext(&endsLater{t.Context(), 10}, block); !errors.Is(err, context.Canceled) || a.Result().Blocks != 0 {
+	err := a.AddContext(&endsLater{t.Context(), 10}, block)
+	if !errors.Is(err, context.Canceled) || a.Result().Blocks != 0 {
 		t.Fatalf("got %v, %+v", err, a.Result())
 	}
 	a.Add(block)
@@ -263,7 +277,8 @@ func TestCancelledBlockDoesNotCount(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	for bits, o := range map[int]Options{100: {}, 2000: {MaxPeriod: -1}, 3000: {MaxPeriod: PeriodLimit + 1}, 4000: {Workers: -1}} {
+	refused := map[int]Options{100: {}, 2000: {MaxPeriod: -1}, 3000: {MaxPeriod: PeriodLimit + 1}, 4000: {Workers: -1}}
+	for bits, o := range refused {
 		if _, err := New(bits, o); err == nil {
 			t.Errorf("%d bits with %+v was accepted", bits, o)
 		}

@@ -35,7 +35,10 @@ type block struct {
 
 func newBlock(n, maxPeriod int) *block {
 	words := n/64 + 3
-	return &block{n: n, maxPeriod: maxPeriod, packed: make([]byte, bitpack.Bytes(n)), bits: make(stream, words), prefix: make(stream, words)}
+	return &block{
+		n: n, maxPeriod: maxPeriod,
+		packed: make([]byte, bitpack.Bytes(n)), bits: make(stream, words), prefix: make(stream, words),
+	}
 }
 
 func (b *block) load(packed []byte, number int, previous *block) {

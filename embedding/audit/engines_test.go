@@ -22,11 +22,13 @@ func TestColumnsAreTheBitsOfTheFold(t *testing.T) {
 	packed := testbits.Bytes("carrier-1", 4000)
 	b := loaded(packed)
 	testbits.Check(t, func(t *rapid.T) {
-		f := foldOf(rapid.IntRange(0, 99).Draw(t, "start"), b.n, rapid.IntRange(100, 999).Draw(t, "stride"), rapid.IntRange(1, 150).Draw(t, "width"))
+		start := rapid.IntRange(0, 99).Draw(t, "start")
+		f := foldOf(start, b.n, rapid.IntRange(100, 999).Draw(t, "stride"), rapid.IntRange(1, 150).Draw(t, "width"))
 		p := b.bits.columns(f, new([]uint64))
 		for r := range 64 * len(p) {
 			for c := range f.width {
-				if got := byte(p[r/64][c] >> (63 - r%64) & 1); r < f.rows && got != bitpack.Bit(packed, f.start+r*f.stride+c) || r >= f.rows && got != 0 {
+				got := byte(p[r/64][c] >> (63 - r%64) & 1)
+				if r < f.rows && got != bitpack.Bit(packed, f.start+r*f.stride+c) || r >= f.rows && got != 0 {
 					t.Fatalf("row %d, column %d is %d", r, c, got)
 				}
 			}
@@ -61,7 +63,8 @@ func TestEliminationFindsTheRank(t *testing.T) {
 	packed := testbits.Bytes("carrier-1", 20_000)
 	b, s := loaded(packed), new(scratch)
 	testbits.Check(t, func(t *rapid.T) {
-		f := fold{start: rapid.IntRange(0, 9999).Draw(t, "start"), stride: 301, width: 64 * rapid.IntRange(1, 3).Draw(t, "words")}
+		start := rapid.IntRange(0, 9999).Draw(t, "start")
+		f := fold{start: start, stride: 301, width: 64 * rapid.IntRange(1, 3).Draw(t, "words")}
 		f.rows = f.width + rapid.IntRange(1, 3).Draw(t, "spare rows")
 		nullity := f.width - slowRank(packed, f)
 		found := s.dependencies(f.stride, part{b.bits, f})
@@ -85,7 +88,8 @@ func TestRepetitionFindsTheShortestPeriod(t *testing.T) {
 		}
 		want := 0
 		for period := 800 - 128; period > 0; period-- {
-			if !slices.ContainsFunc(run(period, 800), func(i int) bool { return bitpack.Bit(packed, i) != bitpack.Bit(packed, i-period) }) {
+			differs := func(i int) bool { return bitpack.Bit(packed, i) != bitpack.Bit(packed, i-period) }
+			if !slices.ContainsFunc(run(period, 800), differs) {
 				want = period
 			}
 		}
@@ -131,7 +135,8 @@ func FuzzAdd(f *testing.F) {
 	f.Add([]byte{0}, uint16(0), uint16(0), uint8(0))
 	f.Add([]byte{0xaa, 1, 2}, uint16(1001), uint16(100), uint8(0))
 	f.Add([]byte("x"), uint16(9003), uint16(60_000), uint8(20))
-	f.Add([]byte("8\xd60X0c\xedCayC80"), uint16(194), uint16(0), uint8(89)) // accepted with the help of a block that does not show it alone
+	// Accepted with the help of a block that does not show it alone.
+	f.Add([]byte("8\xd60X0c\xedCayC80"), uint16(194), uint16(0), uint8(89))
 	f.Fuzz(func(t *testing.T, unit []byte, moreBits, noise uint16, k uint8) {
 		n := MinBlockBits + int(moreBits)
 		packed := testbits.Bytes("carrier-1", bitpack.Bytes(n))

@@ -50,7 +50,8 @@ func (a *Auditor) recurringKey(b *block) (key *finding, alike bool) {
 			}
 			again := *known
 			again.lead, key = s, &again
-			was := known.steps[slices.IndexFunc(known.steps, func(s step) bool { return slices.Equal(s.offsets, p.offsets) })]
+			sameOffsets := func(s step) bool { return slices.Equal(s.offsets, p.offsets) }
+			was := known.steps[slices.IndexFunc(known.steps, sameOffsets)]
 			if s.kind() == was.kind() && s.agreement-0.5 > (was.agreement-0.5)/2 {
 				return key, true
 			}
@@ -60,7 +61,7 @@ func (a *Auditor) recurringKey(b *block) (key *finding, alike bool) {
 }
 
 // record adds what b showed to the findings.
-func (a *Auditor) record(b *block, seen sighting) {
+func (a *Auditor) record(b *block, seen blockFindings) {
 	if seen.deep {
 		a.deep++
 	}
@@ -68,21 +69,22 @@ func (a *Auditor) record(b *block, seen sighting) {
 		a.unsearched++
 	}
 	for _, f := range seen.flaws {
-		if known := intern(a, &a.flaws, &f, func(known *flaw) bool { return known.same(f) }); known != nil {
+		if known := findOrAdd(a, &a.flaws, &f, func(known *flaw) bool { return known.same(f) }); known != nil {
 			known.blocks.add(b.number)
 		}
 	}
 	if seen.key == nil {
 		return
 	}
-	known := intern(a, &a.keys, seen.key, func(known *finding) bool { return known.signature == seen.key.signature })
+	known := findOrAdd(a, &a.keys, seen.key, func(known *finding) bool { return known.signature == seen.key.signature })
 	if known == nil {
 		return
 	}
 	known.lead = seen.key.lead
 	if before := b.previous; before != nil && known.blocks == nil {
 		// The block before may have had a shallower search.
-		if s := (step{known.lead.pattern, before.measure(known.lead.pattern)}); before.holds(s) && s.kind() == known.lead.kind() {
+		s := step{known.lead.pattern, before.measure(known.lead.pattern)}
+		if before.holds(s) && s.kind() == known.lead.kind() {
 			known.blocks.add(before.number)
 			known.surplus += before.surplus(s)
 		}
@@ -94,9 +96,9 @@ func (a *Auditor) record(b *block, seen sighting) {
 	known.surplus += b.surplus(known.lead)
 }
 
-// intern returns the member of list that is the same as item, after adding item if
+// findOrAdd returns the member of list that is the same as item, after adding item if
 // there is none. It returns nil if the list is full.
-func intern[T any](a *Auditor, list *[]*T, item *T, same func(*T) bool) *T {
+func findOrAdd[T any](a *Auditor, list *[]*T, item *T, same func(*T) bool) *T {
 	if i := slices.IndexFunc(*list, same); i >= 0 {
 		return (*list)[i]
 	}

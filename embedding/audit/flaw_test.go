@@ -23,7 +23,8 @@ func TestFlawsAreNotRules(t *testing.T) {
 	lastBit := make([]byte, blockBytes)
 	lastBit[blockBytes-1] = 1
 	for want, packed := range map[string][]byte{
-		"constant input in blocks 1,2":                          slices.Concat(make([]byte, blockBytes), bytes.Repeat([]byte{0xff}, blockBytes)),
+		"constant input in blocks 1,2": slices.Concat(make([]byte, blockBytes),
+			bytes.Repeat([]byte{0xff}, blockBytes)),
 		"periodic input (period 2 bits) in block 1":             bytes.Repeat([]byte{0xaa}, blockBytes),
 		"periodic input (period 80056 bits) in block 1":         bytes.Repeat(clean(1)[:10_007], 13)[:blockBytes],
 		"periodic input (period 1000000 bits) in block 2":       bytes.Repeat(clean(1), 2),
@@ -52,7 +53,8 @@ func TestCorrelationDoesNotHideALaterRule(t *testing.T) {
 	packed := embedded(clean(3), scheme(2, 3), coin(0.45, blockBytes))
 	embedded(packed[2*blockBytes:], scheme(56, 5), nil)
 	r := audit(packed, Options{MaxPeriod: 64})
-	if len(r.Rules) != 1 || r.Rules[0].Flags != "-k 56 -g 5" || !slices.Equal(r.Rules[0].Blocks, []int{3}) || len(r.Degenerate) != 1 {
+	if len(r.Rules) != 1 || r.Rules[0].Flags != "-k 56 -g 5" ||
+		!slices.Equal(r.Rules[0].Blocks, []int{3}) || len(r.Degenerate) != 1 {
 		t.Errorf("got %v and %v", r.Rules, r.Degenerate)
 	}
 }

@@ -6,7 +6,7 @@ const (
 	usualGap   = 5    // the paper's G, and the default
 	overlap    = 32   // how far past its period a rule may reach where the span is limited
 	maxGap     = 10   // the largest G, of either sign, where G is limited
-	sieveBytes = 4096 // of the message, that a search for a bias reads
+	countedBytes = 4096 // of the message, that a search for a bias reads
 )
 
 // pass is one search, run at each period from lowest to highest.
@@ -78,7 +78,7 @@ func paperRules(_ *scratch, b *block, period int) (found []pattern) {
 
 func paperRulesAnyPhase(at end) proposer {
 	return func(s *scratch, b *block, period int) []pattern {
-		return s.matches(b, period, at(foldOf(0, b.n, period, 2*period+2*overlap), 64))
+		return s.hashingSearch(b, period, at(foldOf(0, b.n, period, 2*period+2*overlap), 64))
 	}
 }
 
@@ -92,13 +92,13 @@ func anyTapsAligned(s *scratch, b *block, period int) []pattern {
 			return found
 		}
 	}
-	return s.exact(b, period, window(0, b.n, period, width))
+	return s.eliminationSearch(b, period, window(0, b.n, period, width))
 }
 
 func anyTapsAnyPhase(at end) proposer {
 	return func(s *scratch, b *block, period int) []pattern {
 		f := window(0, b.n, period, 2*period+overlap)
-		return s.exact(b, period, at(f, f.width+spareRows))
+		return s.eliminationSearch(b, period, at(f, f.width+spareRows))
 	}
 }
 
@@ -116,7 +116,7 @@ func textAnyPhase(at end) proposer {
 func (s *scratch) eachBitOfByte(b *block, period, width int, at end) (found []pattern) {
 	for bit := 0; bit < 8 && found == nil; bit++ {
 		f := window(bit*period, b.n, 8*period, width)
-		found = s.exact(b, period, at(f, f.width+spareRows))
+		found = s.eliminationSearch(b, period, at(f, f.width+spareRows))
 	}
 	return found
 }
@@ -128,7 +128,7 @@ func biasedPaperRules(s *scratch, b *block, period int) []pattern {
 	if period <= 128 {
 		families = append(families, runsOf(1, period), pairsTo(k-1))
 	}
-	return s.sieve(b, period, sieveBytes, families)
+	return s.countingSearch(b, period, countedBytes, families)
 }
 
 // biasedShortRules assumes less than biasedPaperRules, and pays by reading fewer rows.
@@ -147,13 +147,13 @@ func biasedShortRules(s *scratch, b *block, period int) []pattern {
 			families = append(families, triples(first, first+k-1)) // any phase
 		}
 	}
-	return s.sieve(b, period, sieveBytes/8, families)
+	return s.countingSearch(b, period, countedBytes/8, families)
 }
 
 func biasedAnyTaps(s *scratch, b *block, period int) (found []pattern) {
 	const rounds = 80
 	for bit := 0; bit < 8 && found == nil; bit++ {
-		found = s.noisy(b, period, foldOf(bit*period, b.n, 8*period, period), rounds)
+		found = s.informationSetSearch(b, period, foldOf(bit*period, b.n, 8*period, period), rounds)
 	}
 	return found
 }

@@ -44,7 +44,8 @@ func TestReach(t *testing.T) {
 			}
 		}
 		if found != c.found {
-			t.Errorf("K=%d with %d taps, %s: found in %d of %d, the docs say %d", c.key[0].K, len(c.key[0].Taps), c.name, found, trials, c.found)
+			t.Errorf("K=%d with %d taps, %s: found in %d of %d, the docs say %d",
+				c.key[0].K, len(c.key[0].Taps), c.name, found, trials, c.found)
 		}
 	}
 }

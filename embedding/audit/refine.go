@@ -100,15 +100,16 @@ func (b *block) schedule(s *scratch, hit step) []step {
 	for _, stride := range []int{period, 8 * period} {
 		width := window(hit.from+stride, hit.to, stride, min(2*period+hit.span()+2*overlap, maxWidth)).width
 		for start := hit.from; width > 0 && start < hit.from+stride; start += width / 4 {
-			proposed = append(proposed, s.exact(b, period, window(start, hit.to, stride, width))...)
+			proposed = append(proposed, s.eliminationSearch(b, period, window(start, hit.to, stride, width))...)
 		}
 	}
-	proposed = append(proposed, s.matches(b, period, foldOf(hit.from, hit.to, period, 2*period+2*overlap).head(64))...)
+	twoPeriods := foldOf(hit.from, hit.to, period, 2*period+2*overlap).head(64)
+	proposed = append(proposed, s.hashingSearch(b, period, twoPeriods)...)
 	var runs []family
 	for first := range period {
 		runs = append(runs, runsFrom(first, min(period+overlap, maxWidth)))
 	}
-	proposed = append(proposed, s.sieve(b, period, sieveBytes, runs)...)
+	proposed = append(proposed, s.countingSearch(b, period, countedBytes, runs)...)
 	slices.SortStableFunc(proposed, simplerFirst)
 
 	var steps []step
@@ -118,7 +119,8 @@ func (b *block) schedule(s *scratch, hit step) []step {
 			continue
 		}
 		found, ok := b.confirm(p)
-		if isHit := p.first == hit.first && slices.Equal(p.offsets, hit.offsets); isHit || ok && found.overlaps(hit.evidence) {
+		isHit := p.first == hit.first && slices.Equal(p.offsets, hit.offsets)
+		if isHit || ok && found.overlaps(hit.evidence) {
 			steps = append(steps, found)
 			taken[p.last()%period] = true
 		}

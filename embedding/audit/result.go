@@ -109,14 +109,16 @@ func (r Result) Summary() string {
 		} else if first.Key == nil || len(first.Key[0].Taps) > 5 {
 			name = fmt.Sprintf("period %d, %d positions", first.Period, len(first.Positions))
 		}
-		text := fmt.Sprintf("hidden rule: %s (%s) in %d of %s", name, first.Kind, len(first.Blocks), textio.Count(r.Blocks, "block"))
+		text := fmt.Sprintf("hidden rule: %s (%s) in %d of %s",
+			name, first.Kind, len(first.Blocks), textio.Count(r.Blocks, "block"))
 		if more := len(r.Rules) - first.Steps; more > 0 {
 			text += fmt.Sprintf(", and %d more", more)
 		}
 		return text
 	case len(r.Degenerate) > 0:
 		first := r.Degenerate[0]
-		return fmt.Sprintf("%s in %d of %s; no hidden rule found", first.name(), len(first.Blocks), textio.Count(r.Blocks, "block"))
+		return fmt.Sprintf("%s in %d of %s; no hidden rule found",
+			first.name(), len(first.Blocks), textio.Count(r.Blocks, "block"))
 	case r.DeepBlocks == 0:
 		return fmt.Sprintf("no hidden rule found in %s (quick search)", textio.Count(r.Blocks, "block"))
 	}
@@ -125,7 +127,8 @@ func (r Result) Summary() string {
 
 // Searched says in one line how much was looked at.
 func (r Result) Searched() string {
-	text := fmt.Sprintf("periods to %d in %s of %d bits, %d with the deep search", r.MaxPeriod, textio.Count(r.Blocks, "block"), r.ExaminedBits, r.DeepBlocks)
+	text := fmt.Sprintf("periods to %d in %s of %d bits, %d with the deep search",
+		r.MaxPeriod, textio.Count(r.Blocks, "block"), r.ExaminedBits, r.DeepBlocks)
 	if r.UnsearchedBlocks > 0 {
 		text += fmt.Sprintf(", %d too degenerate to search", r.UnsearchedBlocks)
 	}
@@ -141,7 +144,8 @@ func (r Rule) String() string {
 	if r.Offset > 0 {
 		text += fmt.Sprintf(", offset %d", r.Offset)
 	}
-	return fmt.Sprintf("%s: %s, %.1f%% agreement, in %s; chance below 1e%d", text, r.Kind, 100*r.Agreement, blockList(r.Blocks), int(r.Log10Chance))
+	return fmt.Sprintf("%s: %s, %.1f%% agreement, in %s; chance below 1e%d",
+		text, r.Kind, 100*r.Agreement, blockList(r.Blocks), int(r.Log10Chance))
 }
 
 // String describes the flaw in one line.

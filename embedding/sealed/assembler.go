@@ -89,7 +89,8 @@ func (m *assembly) noteExtent(f Frame) error {
 		agrees = f.Index < m.seen-1 && !f.Last || f.Index == m.seen-1 && f.Last && end == m.Size
 	}
 	if !agrees {
-		return fmt.Errorf("the frames of message %d disagree on its length: the sender's randomness is faulty, so make a new key", m.Number)
+		return fmt.Errorf("the frames of message %d disagree on its length: "+
+			"the sender's randomness is faulty, so make a new key", m.Number)
 	}
 	m.seen = max(m.seen, f.Index+1)
 	if f.Last {

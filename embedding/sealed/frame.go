@@ -104,7 +104,8 @@ type envelope struct {
 
 func newEnvelope(codec *embedding.Codec, secret Secret) (envelope, error) {
 	if Payload(codec) == 0 {
-		return envelope{}, fmt.Errorf("a block has %d segments and a sealed frame needs %d: use a smaller K+G or longer blocks",
+		return envelope{}, fmt.Errorf("a block has %d segments and a sealed frame needs %d: "+
+			"use a smaller K+G or longer blocks",
 			codec.Capacity(), 8*(overhead+1))
 	}
 	if secret == (Secret{}) {

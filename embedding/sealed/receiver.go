@@ -28,7 +28,8 @@ func (r *Receiver) Open(block []byte) (Frame, bool) {
 		return f, ok
 	}
 	data, err := e.aead.Open(e.body()[:0], e.bodyNonce(), e.body(), e.spare())
-	if f.Damaged = err != nil; !f.Damaged {
+	f.Damaged = err != nil
+	if !f.Damaged {
 		f.Data = data[:f.length]
 	}
 	return f, true

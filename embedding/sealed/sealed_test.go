@@ -37,7 +37,8 @@ func carrier(codec *embedding.Codec, label string) []byte {
 
 // hide returns the blocks that carry message. The label seeds carrier and nonces.
 func hide(codec *embedding.Codec, message []byte, label string) (blocks [][]byte) {
-	sender := testbits.Must(NewSender(codec, secret, iotest.DataErrReader(bytes.NewReader(message)), testbits.Stream(label)))
+	reader := iotest.DataErrReader(bytes.NewReader(message))
+	sender := testbits.Must(NewSender(codec, secret, reader, testbits.Stream(label)))
 	for testbits.Must(sender.Next()) {
 		block := carrier(codec, fmt.Sprint(label, len(blocks)))
 		blocks = append(blocks, testbits.Must(block, sender.Seal(block)))
@@ -83,12 +84,15 @@ func TestShuffledMessagesComeBackWhole(t *testing.T) {
 	testbits.Check(t, func(t *rapid.T) {
 		k := rapid.IntRange(2, 80).Draw(t, "K")
 		base := embedding.Scheme{K: k, G: rapid.IntRange(1-k, 9).Draw(t, "G")}
-		key := testbits.Must(embedding.RandomSchedule(testbits.Stream(base.String()), base, rapid.IntRange(1, 4).Draw(t, "steps")))
-		codec := testbits.Must(embedding.NewCodec(key, 100+key.Period()*(rapid.IntRange(700, 900).Draw(t, "segments")/len(key))))
+		steps := rapid.IntRange(1, 4).Draw(t, "steps")
+		key := testbits.Must(embedding.RandomSchedule(testbits.Stream(base.String()), base, steps))
+		segments := rapid.IntRange(700, 900).Draw(t, "segments")
+		codec := testbits.Must(embedding.NewCodec(key, 100+key.Period()*(segments/len(key))))
 		blocks := [][]byte{carrier(codec, "untouched")}
 		var sent, got []string
 		for i := range rapid.IntRange(1, 3).Draw(t, "messages") {
-			size := max(0, Payload(codec)*rapid.IntRange(0, 6).Draw(t, "frames")+rapid.IntRange(-2, 2).Draw(t, "more bytes"))
+			whole := rapid.IntRange(0, 6).Draw(t, "frames")
+			size := max(0, Payload(codec)*whole+rapid.IntRange(-2, 2).Draw(t, "more bytes"))
 			message := testbits.Bytes(fmt.Sprint("message", i), size)
 			frames := hide(codec, message, fmt.Sprint(i))
 			if len(frames) != Frames(codec, int64(size)) {
@@ -160,7 +164,8 @@ func TestEveryEmbeddedBitIsAuthenticated(t *testing.T) {
 func TestWrongSecretFindsNothing(t *testing.T) {
 	wrong := secret
 	wrong[31] ^= 1
-	if messages, _, err := reveal(smallCodec(), wrong, hide(smallCodec(), []byte("x"), "a")); len(messages) != 0 || err != nil {
+	messages, _, err := reveal(smallCodec(), wrong, hide(smallCodec(), []byte("x"), "a"))
+	if len(messages) != 0 || err != nil {
 		t.Errorf("got %v, %v", messages, err)
 	}
 }

@@ -51,10 +51,12 @@ func TestOnlyAWholeForcedWriteReplacesAFile(t *testing.T) {
 
 func TestARefusedOutputLeavesNoFolder(t *testing.T) {
 	dir := t.TempDir()
-	if err := Write(filepath.Join(dir, "a", "b", "out"), Options{}, func(io.Writer) error { return io.ErrClosedPipe }); err == nil {
+	failing := func(io.Writer) error { return io.ErrClosedPipe }
+	if err := Write(filepath.Join(dir, "a", "b", "out"), Options{}, failing); err == nil {
 		t.Error("a failed write went unnoticed")
 	}
-	if err := Write(filepath.Join(dir, "c")+"/", Options{}, text("x")); err == nil || !strings.Contains(err.Error(), "is a folder") {
+	err := Write(filepath.Join(dir, "c")+"/", Options{}, text("x"))
+	if err == nil || !strings.Contains(err.Error(), "is a folder") {
 		t.Errorf("a folder's name: %v", err)
 	}
 	if left, _ := os.ReadDir(dir); len(left) > 0 {
@@ -74,7 +76,8 @@ func TestLinksAndModesSurvive(t *testing.T) {
 	if _, err := Create(link, Options{}); !errors.Is(err, os.ErrExist) {
 		t.Errorf("a link to nowhere is not refused before the work: %v", err)
 	}
-	if err := errors.Join(Write(target, Options{Private: true}, text("old")), Write(link, Options{Force: true}, text("new"))); err != nil {
+	err := errors.Join(Write(target, Options{Private: true}, text("old")), Write(link, Options{Force: true}, text("new")))
+	if err != nil {
 		t.Fatal(err)
 	}
 	if info, err := os.Stat(target); err != nil || info.Mode() != 0o600 || !IsAmong(info, []string{link}) {

@@ -92,11 +92,14 @@ func TestWindowLoops(t *testing.T) {
 		words := numbers[uint64](random, 2+random.IntN(40), math.MaxUint64)
 		compareWindows(t, m-2, words, asm.countWide, plainGo.countWide, asm.fold, plainGo.fold)
 		// So few words cannot overflow a byte, where the twins may differ.
-		compareWindows(t, m, words[:min(len(words), 4)], asm.countWideBytes, plainGo.countWideBytes, asm.foldBytes, plainGo.foldBytes)
+		compareWindows(t, m, words[:min(len(words), 4)],
+			asm.countWideBytes, plainGo.countWideBytes, asm.foldBytes, plainGo.foldBytes)
 	})
 }
 
-func compareWindows[T uint8 | uint32](t *rapid.T, m int, words []uint64, count, countTwin func([]T, int, []uint64), fold, foldTwin func(_, _ []T)) {
+func compareWindows[T uint8 | uint32](
+	t *rapid.T, m int, words []uint64, count, countTwin func([]T, int, []uint64), fold, foldTwin func(_, _ []T),
+) {
 	width := m + stride - 1
 	gotWide, wantWide := make([]T, 1<<width), make([]T, 1<<width)
 	count(gotWide, width, words)

@@ -54,7 +54,9 @@ func BenchmarkNewPlan(b *testing.B) {
 
 // BenchmarkGonumFFT is the baseline: the transform alone, from ready floats.
 func BenchmarkGonumFFT(b *testing.B) {
-	fft, x, bins := fourier.NewFFT(million), signs(testbits.Bytes("carrier-1", million/8), million), make([]complex128, million/2+1)
+	fft := fourier.NewFFT(million)
+	x := signs(testbits.Bytes("carrier-1", million/8), million)
+	bins := make([]complex128, million/2+1)
 	for b.Loop() {
 		fft.Coefficients(bins, x)
 	}

@@ -9,7 +9,9 @@ import (
 var long = flag.Bool("long", false, "measure the float32 error at more lengths and seeds")
 
 // largestError compares every bin of a transform with the exact moduli.
-func largestError[T float](t *testing.T, f transform[T], memory arena, block []byte, n int, exact []float64) (worst, peak float64) {
+func largestError[T float](
+	t *testing.T, f transform[T], memory arena, block []byte, n int, exact []float64,
+) (worst, peak float64) {
 	t.Helper()
 	all := tally[T]{high: T(math.Inf(1)), near: make([]nearBin, 0, n/2)}
 	f.run(block, memory, &all)

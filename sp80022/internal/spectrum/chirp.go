@@ -126,7 +126,9 @@ func (c *chirpPieces) run(block []byte, memory arena, t *tally[float64]) {
 	}
 }
 
-func (c *chirpPieces) addSegment(sums []complex128, filter []vector[float64], memory arena, block []byte, first, start, length int) {
+func (c *chirpPieces) addSegment(
+	sums []complex128, filter []vector[float64], memory arena, block []byte, first, start, length int,
+) {
 	fill := func(strip []vector[float64], left int) {
 		c.convolution.sample(strip, left, func(j int) complex128 {
 			if j >= length {

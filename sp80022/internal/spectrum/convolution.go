@@ -34,7 +34,8 @@ type convolution[T float] struct {
 }
 
 func convolutionBytes[T float](g grid) int {
-	return fftBytes[T](g.rows) + fftBytes[T](g.columns) + twistBytes[T](g.rows/lanes, g.columns) + twistBytes[T](g.columns/lanes, g.rows)
+	return fftBytes[T](g.rows) + fftBytes[T](g.columns) +
+		twistBytes[T](g.rows/lanes, g.columns) + twistBytes[T](g.columns/lanes, g.rows)
 }
 
 func newConvolution[T float](g grid, k *kernels[T]) *convolution[T] {
@@ -85,7 +86,9 @@ func (c *convolution[T]) sample(strip []vector[T], left int, sequence func(j int
 
 // run convolves the sequence from fill with the filter. It gives drain the
 // conjugate of the result, in at least the first outputs places.
-func (c *convolution[T]) run(filter []vector[T], memory arena, outputs int, fill, drain func(strip []vector[T], left int)) {
+func (c *convolution[T]) run(
+	filter []vector[T], memory arena, outputs int, fill, drain func(strip []vector[T], left int),
+) {
 	matrix := take[vector[T]](&memory, c.vectors())
 	strip, other := take[vector[T]](&memory, max(c.rows, c.columns)), take[vector[T]](&memory, max(c.rows, c.columns))
 	c.columnsInto(matrix, strip, fill)

@@ -56,7 +56,9 @@ func newTwist[T float](w *roots, groups, columns, tiles int, scale complex128) *
 
 // apply twists and transposes the groups of rows from first to before end, of the
 // strip with the given index. They go to dst, stride vectors apart.
-func (t *twist[T]) apply(k *kernels[T], dst []vector[T], stride int, strip []vector[T], order []int32, index, first, end int) {
+func (t *twist[T]) apply(
+	k *kernels[T], dst []vector[T], stride int, strip []vector[T], order []int32, index, first, end int,
+) {
 	kernel, width := k.turn, t.tiles*lanes
 	if t.tiles == 2 {
 		kernel = k.split
@@ -65,6 +67,7 @@ func (t *twist[T]) apply(k *kernels[T], dst []vector[T], stride int, strip []vec
 	for group := first; group < end; group++ {
 		at := (group - first) * stride
 		next := dst[min(at+stride, len(dst)-width):]
-		kernel(dst[at:][:width], strip, order[group*width:][:width], fine, t.coarse[(index*t.groups+group)*t.tiles:][:t.tiles], next)
+		coarse := t.coarse[(index*t.groups+group)*t.tiles:][:t.tiles]
+		kernel(dst[at:][:width], strip, order[group*width:][:width], fine, coarse, next)
 	}
 }

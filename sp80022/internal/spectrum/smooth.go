@@ -47,7 +47,8 @@ func (s smoothShape) workBytes() int {
 func (s smoothShape) planBytes() int { return smoothBytes[float32](s) + smoothBytes[float64](s) }
 
 func smoothBytes[T float](s smoothShape) int {
-	return fftBytes[T](s.rows) + fftBytes[T](s.columns) + twistBytes[T](s.groups(), s.stride()) + size[int32](2*lanes*s.groups())
+	return fftBytes[T](s.rows) + fftBytes[T](s.columns) +
+		twistBytes[T](s.groups(), s.stride()) + size[int32](2*lanes*s.groups())
 }
 
 func (s smoothShape) plan(k *kernels[float32]) *Plan {

@@ -86,7 +86,11 @@ func TestBelowAllocatesNothing(t *testing.T) {
 	for _, n := range []int{10_000, 10_007} {
 		c, block := NewPlan(n).NewCounter(), inputs[0].block(n, 0)
 		onABin := newOracle(n)(block)[77]
-		if allocations := testing.AllocsPerRun(3, func() { c.Below(block, onABin); c.belowPrecise(block, onABin) }); allocations > 0 {
+		count := func() {
+			c.Below(block, onABin)
+			c.belowPrecise(block, onABin)
+		}
+		if allocations := testing.AllocsPerRun(3, count); allocations > 0 {
 			t.Errorf("n = %d: %v allocations", n, allocations)
 		}
 	}

@@ -55,7 +55,8 @@ func (t *tally[T]) addLanes(k *kernels[T], values []vector[T], first, end int, b
 	for i := 0; i < len(values); i++ {
 		done, below := k.scan(values[i:], &t.band)
 		t.below += below
-		if i += done; i == len(values) {
+		i += done
+		if i == len(values) {
 			break
 		}
 		for lane := range lanes {

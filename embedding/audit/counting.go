@@ -9,10 +9,10 @@ import (
 // minScore is a χ² of 8 degrees of freedom that chance reaches once in 10^11.
 const minScore = 68
 
-// sieve proposes the rules of the families that are most biased, the best first.
+// countingSearch proposes the rules of the families that are most biased, the best first.
 // Each of the eight bits of a message byte may have a bias of its own. It reads
 // at most maxBytes of the message.
-func (s *scratch) sieve(b *block, period, maxBytes int, families []family) []pattern {
+func (s *scratch) countingSearch(b *block, period, maxBytes int, families []family) []pattern {
 	families = slices.DeleteFunc(families, func(f family) bool { return f.size < 1 })
 	width := 0
 	for _, f := range families {
@@ -91,7 +91,8 @@ func (s *scratch) score(f family, source planes, period, rows int, floor float64
 		clear(ones)
 		for t := 0; t < len(source); t += 2 {
 			p, q := source[t][bit*period:], source[t+1][bit*period:]
-			if left := f.sliding[0]; len(f.sliding) == 2 {
+			left := f.sliding[0]
+			if len(f.sliding) == 2 {
 				countBetween(ones, p[left:], p[f.sliding[1]:], q[left:], q[f.sliding[1]:])
 			} else {
 				countAgainst(ones, p[left:], q[left:], f.fixedSum(p), f.fixedSum(q))

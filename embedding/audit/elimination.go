@@ -16,9 +16,9 @@ func window(start, end, stride, width int) fold {
 	return fold{}
 }
 
-// exact proposes every rule, with any taps, that is fixed over the first rows of
+// eliminationSearch proposes every rule, with any taps, that is fixed over the first rows of
 // f and lies within its width.
-func (s *scratch) exact(b *block, period int, f fold) []pattern {
+func (s *scratch) eliminationSearch(b *block, period int, f fold) []pattern {
 	return s.dependencies(period, part{b.bits, f.head(f.width + spareRows)})
 }
 

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	noisyRows     = 256
-	maxNoisyWidth = 96
+	informationSetRows     = 256
+	maxInformationSetWidth = 96
 	// maxCheckOnes passes nine in ten rules that fail a fifth of the rows, and 1 in
 	// 10,000 other sums.
 	maxCheckOnes = 17
@@ -31,18 +31,18 @@ func (v *columnSum) add(other *columnSum, mask uint64) {
 	v.taps[1] ^= other.taps[1] & mask
 }
 
-// noisy proposes a rule, with any taps within the width of f, that holds in most
+// informationSetSearch proposes a rule, with any taps within the width of f, that holds in most
 // of its rows but not in all, as the top bit does in UTF-8 text.
 //
 // This is information set decoding, after Lee and Brickell. Reduce the columns so
 // that each has a 1 in just one of a set of pivot rows. If the rule fails in two
 // of those rows or fewer, it is the sum of two columns or fewer, and shows by having
 // few ones in the other rows. Each round exchanges some of the pivot rows.
-func (s *scratch) noisy(b *block, period int, f fold, rounds int) []pattern {
-	if f.rows < noisyRows {
+func (s *scratch) informationSetSearch(b *block, period int, f fold, rounds int) []pattern {
+	if f.rows < informationSetRows {
 		return nil
 	}
-	p := b.bits.columns(f.head(noisyRows), &s.columns)
+	p := b.bits.columns(f.head(informationSetRows), &s.columns)
 	sums := make([]columnSum, f.width+1)
 	for c := range f.width {
 		sums[c] = columnSum{pool: [3]uint64{p[0][c], p[1][c], p[2][c]}, check: p[3][c]}
@@ -55,7 +55,7 @@ func (s *scratch) noisy(b *block, period int, f fold, rounds int) []pattern {
 	for c := range sums {
 		repivot(sums, c, random.Uint64())
 	}
-	free := float64(noisyRows - len(sums))
+	free := float64(informationSetRows - len(sums))
 	limit := int(free/2 - 3*math.Sqrt(free)) // six standard deviations
 	for range rounds {
 		if taps := lightSum(sums, limit); taps != nil {
@@ -85,7 +85,7 @@ func repivot(sums []columnSum, c int, draw uint64) {
 
 // lightSum returns the taps of a sum of one or two with at most limit ones, if there is one.
 func lightSum(sums []columnSum, limit int) []int {
-	var checks [maxNoisyWidth + 2]uint64 // checks[0] is the empty sum
+	var checks [maxInformationSetWidth + 2]uint64 // checks[0] is the empty sum
 	for i := range sums {
 		checks[i+1] = sums[i].check
 	}

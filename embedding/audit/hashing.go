@@ -2,11 +2,11 @@ package audit
 
 import "math/bits"
 
-// matches proposes fixed rules of the paper's two schemes at any phase, however
+// hashingSearch proposes fixed rules of the paper's two schemes at any phase, however
 // long, from the 64 rows of f. Equal columns are found by hashing: a run lies
 // between two equal prefix columns, and a pair or a triple has a column equal to
 // the XOR of its others. Triples must have a gap G of at most maxGap either way.
-func (s *scratch) matches(b *block, period int, f fold) (found []pattern) {
+func (s *scratch) hashingSearch(b *block, period int, f fold) (found []pattern) {
 	if f.rows < 64 {
 		return nil
 	}
