@@ -50,8 +50,8 @@ func NewCodec(key Key, blockBits int) (*Codec, error) {
 		return nil, err
 	}
 	if blockBits < key[0].K {
-		return nil, fmt.Errorf("a segment of K=%d bits does not fit in a block of %d: use a smaller K or longer blocks",
-			key[0].K, blockBits)
+		return nil, errorIn("k", "a segment of K=%d bits does not fit in a block of %d", key[0].K, blockBits).
+			Try("use a smaller K or longer blocks")
 	}
 	c := &Codec{blockBits: blockBits}
 	start, period := 0, key.Period()

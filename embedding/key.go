@@ -15,7 +15,20 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"rbglab/internal/advice"
 )
+
+// SettingError is a problem that another setting would mend. Its Setting is
+// named as in a profile: "k", "g", "taps" or "block_bits".
+type SettingError = advice.Error
+
+// errorIn returns an error of a setting that its text calls by the paper's name, as K or G.
+func errorIn(setting advice.Setting, format string, args ...any) *SettingError {
+	err := advice.Errorf(format, args...)
+	err.Setting = setting
+	return err
+}
 
 // Limits of a key.
 const (
@@ -48,25 +61,26 @@ func Taps(m int, q ...int) []int {
 func (s Scheme) Validate() error {
 	switch {
 	case s.K < MinK || s.K > MaxK:
-		return fmt.Errorf("segment length K=%d is out of range: use %d to %d", s.K, MinK, MaxK)
+		return errorIn("k", "segment length K=%d is out of range", s.K).Try("use %d to %d", MinK, MaxK)
 	case s.G > MaxG:
-		return fmt.Errorf("gap G=%d is too long: use %d or less", s.G, MaxG)
+		return errorIn("g", "gap G=%d is too long", s.G).Try("use %d or less", MaxG)
 	case s.G < 1-s.K:
-		return fmt.Errorf("gap G=%d leaves K+G below 1, so segments would not advance: with K=%d use G=%d or more",
-			s.G, s.K, 1-s.K)
+		return errorIn("g", "gap G=%d leaves K+G below 1, so segments would not advance", s.G).
+			Try("with K=%d use G=%d or more", s.K, 1-s.K)
 	}
+	const useTaps = "use taps (m and each m+q) from 1 to %d"
 	seen := make([]bool, s.K)
 	for _, tap := range s.Taps {
 		switch {
 		case s.K == 13 && slices.Equal(s.Taps, Taps(1, 2, 6, 9, 12)):
-			return errors.New("tap 13 (m+12) is bit K itself: " +
-				"for the last column of the paper's Fig. A3 use taps 1,2,6,9,12")
+			return errorIn("taps", "tap 13 (m+12) is bit K itself").
+				Try("for the last column of the paper's Fig. A3 use taps 1,2,6,9,12")
 		case tap == s.K:
-			return fmt.Errorf("tap %d is bit K itself: use taps (m and each m+q) from 1 to %d", tap, s.K-1)
+			return errorIn("taps", "tap %d is bit K itself", tap).Try(useTaps, s.K-1)
 		case tap < 1 || tap > s.K:
-			return fmt.Errorf("tap %d is outside the segment: use taps (m and each m+q) from 1 to %d", tap, s.K-1)
+			return errorIn("taps", "tap %d is outside the segment", tap).Try(useTaps, s.K-1)
 		case seen[tap]:
-			return fmt.Errorf("tap %d is given twice and would cancel itself: give it once", tap)
+			return errorIn("taps", "tap %d is given twice and would cancel itself", tap).Try("give it once")
 		}
 		seen[tap] = true
 	}

@@ -99,7 +99,8 @@ func cycleCases(blocks, blockBits int) []cycleCase {
 	total := 0.0
 	for tested := first; tested <= last; tested += (last-first)/12 + 1 {
 		share := law.Prob(float64(tested))
-		cases, total = append(cases, cycleCase{tested, share}), total+share
+		cases = append(cases, cycleCase{tested, share})
+		total += share
 	}
 	for i := range cases {
 		cases[i].share /= total

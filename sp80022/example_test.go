@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha3"
+	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -35,9 +36,12 @@ func ExampleBattery_Run() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	file := bytes.NewReader(sha3.SumSHAKE256([]byte("carrier-1"), 3*1_000_000/8))
+	file := bytes.NewReader(sha3.SumSHAKE256([]byte("carrier-1"), 3_500_000/8))
 	next := func(block []byte) error {
 		_, err := io.ReadFull(file, block)
+		if errors.Is(err, io.ErrUnexpectedEOF) {
+			return io.EOF // a partial last block cannot be tested
+		}
 		return err
 	}
 	err = battery.Run(context.Background(), 0, next, func(_ []byte, p []float64) error {

@@ -1,8 +1,7 @@
 package sp80022
 
 import (
-	"fmt"
-
+	"rbglab/internal/advice"
 	"rbglab/internal/bitpack"
 	"rbglab/sp80022/internal/spectrum"
 )
@@ -36,6 +35,7 @@ func (p Params) checkMemory() error {
 		return nil
 	}
 	shared, perWorker := p.memory()
-	return fmt.Errorf("block_bits %d needs %d MiB of memory and the limit is %d MiB: use shorter blocks, or leave FFT out of tests",
-		p.BlockBits, (shared+perWorker)>>20+1, memoryBudget>>20)
+	return advice.Errorf("%v needs %d MiB of memory and the limit is %d MiB",
+		advice.BlockBits.To(p.BlockBits), (shared+perWorker)>>20+1, memoryBudget>>20).
+		Try("use shorter blocks, or leave FFT out of %v", advice.Tests)
 }

@@ -1,9 +1,14 @@
 package sp80022
 
 import (
-	"fmt"
 	"slices"
+
+	"rbglab/internal/advice"
 )
+
+// SettingError is a problem that another setting would mend. Its Setting is
+// named as in a profile, such as "block_bits".
+type SettingError = advice.Error
 
 // Params are the settings of a battery. Start from DefaultParams.
 type Params struct {
@@ -44,14 +49,14 @@ func DefaultParams() Params {
 	}
 }
 
-// Validate names the first setting that is out of range. A block that is too
-// short for some of the tests is no error: their rows are n/a.
+// Validate names, in a [*SettingError], the first setting that is out of range.
+// A block that is too short for some of the tests is no error: their rows are n/a.
 func (p Params) Validate() error {
 	for _, s := range []struct {
-		key              string
+		setting          advice.Setting
 		value, low, high int
 	}{
-		{"block_bits", p.BlockBits, minBlockBits, maxBlockBits},
+		{advice.BlockBits, p.BlockBits, minBlockBits, maxBlockBits},
 		{"block_frequency", p.BlockFrequency, 20, maxBlockBits},
 		{"non_overlapping_template", p.NonOverlappingTemplate, 2, 16},
 		{"overlapping_template", p.OverlappingTemplate, 6, 16},
@@ -60,12 +65,13 @@ func (p Params) Validate() error {
 		{"linear_complexity", p.LinearComplexity, 500, 5000},
 	} {
 		if s.value < s.low || s.value > s.high {
-			return fmt.Errorf("%s is %d: use %d to %d", s.key, s.value, s.low, s.high)
+			return advice.Errorf("%v is %d", s.setting, s.value).Try("use %d to %d", s.low, s.high)
 		}
 	}
 	for _, t := range p.Tests {
 		if !t.exists() {
-			return fmt.Errorf("tests has %v: use the names from %v to %v", t, Frequency, LinearComplexity)
+			return advice.Errorf("%v has %v", advice.Tests, t).
+				Try("use the names from %v to %v", Frequency, LinearComplexity)
 		}
 	}
 	return p.checkMemory()

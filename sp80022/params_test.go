@@ -2,6 +2,7 @@ package sp80022
 
 import (
 	"encoding/json"
+	"errors"
 	"reflect"
 	"strings"
 	"testing"
@@ -22,7 +23,9 @@ func TestValidate(t *testing.T) {
 	} {
 		params := DefaultParams()
 		change(&params)
-		if _, err := New(params); err == nil || !strings.HasPrefix(err.Error(), want) {
+		_, err := New(params)
+		typed, ok := errors.AsType[*SettingError](err)
+		if !ok || !strings.HasPrefix(err.Error(), want) || string(typed.Setting) != strings.Fields(want)[0] {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

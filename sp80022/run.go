@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/bitpack"
 )
 
@@ -41,7 +42,7 @@ func (b *Battery) Run(
 	ctx context.Context, workers int, next func(block []byte) error, each func(block []byte, p []float64) error,
 ) error {
 	if workers < 0 {
-		return fmt.Errorf("workers is %d: use 1 or more, or 0 for all cores", workers)
+		return advice.Errorf("%v is %d", advice.Setting("workers"), workers).Try("use 1 or more, or 0 for all cores")
 	}
 	if workers == 0 {
 		workers = runtime.GOMAXPROCS(0)
@@ -50,9 +51,15 @@ func (b *Battery) Run(
 
 	// Each channel has room for every slot, so sending never blocks.
 	slots := workers * slotsPerWorker
-	free, untested, inOrder := make(chan *slot, slots), make(chan *slot, slots), make(chan *slot, slots)
+	free := make(chan *slot, slots)
+	untested := make(chan *slot, slots)
+	inOrder := make(chan *slot, slots)
 	for range slots {
-		free <- &slot{make([]byte, bitpack.Bytes(b.params.BlockBits)), make([]float64, len(b.rows)), make(chan struct{}, 1)}
+		free <- &slot{
+			block:  make([]byte, bitpack.Bytes(b.params.BlockBits)),
+			p:      make([]float64, len(b.rows)),
+			tested: make(chan struct{}, 1),
+		}
 	}
 
 	group, running := errgroup.WithContext(ctx)

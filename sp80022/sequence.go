@@ -25,7 +25,9 @@ func newSequence(n, patternBits int) *sequence {
 
 func (s *sequence) load(block []byte) {
 	s.Load(block)
-	s.packed, s.walked, s.counted = block, false, false
+	s.packed = block
+	s.walked = false
+	s.counted = false
 }
 
 // randomWalk follows the partial sums of the bits taken as ±1.

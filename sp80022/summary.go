@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"rbglab/internal/advice"
 )
 
 // A Summary is the state of a run: every row, and the verdict on them all.
@@ -25,11 +27,15 @@ type Summary struct {
 	// that miss through the tests' own inexactness.
 	Notes []string
 
+	// Advice has those of the notes that name a setting, for a program to word in its own terms.
+	Advice []advice.Text `json:"-"`
+
 	beyondDoubt bool
 }
 
 // A RowSummary is one row over all blocks. Its fractions are NaN where there
 // is none: all three if no block was tested, Uniformity below 55 blocks.
+// JSON has null for those.
 type RowSummary struct {
 	Row
 	Passed, Tested int
@@ -60,7 +66,8 @@ func (t *Tally) Summary() Summary {
 		t.weigh(&s)
 	}
 	s.Reason = s.reason()
-	s.Notes = t.notes(&s)
+	s.Notes = t.untestedNotes()
+	t.noteInexactRows(&s)
 	return s
 }
 

@@ -139,14 +139,35 @@ func TestNotes(t *testing.T) {
 		{two, 1, even, "Rank is n/a: needs blocks of at least 38912 bits.", true},
 		{two, 1, even, "Serial is n/a", false},
 		{DefaultParams(), 1, noCycles, "500 cycles needed by Random Excursions and Random Excursions Variant", true},
-		{DefaultParams(), 10_000, fftMisses, "miss FFT more often than chance would: use --corrected", true},
-		{DefaultParams(), 10_000, failingAt(map[int]int{7: 300}), "--corrected", false},
-		{DefaultParams(), 10_000, failingAt(map[int]int{0: 140}), "--corrected", false},
-		{corrected, 10_000, fftMisses, "--corrected", false},
+		{DefaultParams(), 10_000, fftMisses, "miss FFT more often than chance would: use corrected", true},
+		{DefaultParams(), 10_000, failingAt(map[int]int{7: 300}), "use corrected", false},
+		{DefaultParams(), 10_000, failingAt(map[int]int{0: 140}), "use corrected", false},
+		{corrected, 10_000, fftMisses, "use corrected", false},
 	} {
-		notes := fill(NewTally(mustBattery(t, c.params)), c.blocks, c.value).Summary().Notes
+		s := fill(NewTally(mustBattery(t, c.params)), c.blocks, c.value).Summary()
+		notes := s.Notes
+		if advised := strings.Contains(c.note, "use corrected") && c.want; advised != (len(s.Advice) == 1) {
+			t.Errorf("the advice is %q", s.Advice)
+		}
 		if strings.Contains(strings.Join(notes, " "), c.note) != c.want {
 			t.Errorf("notes are %q; should have %q: %v", notes, c.note, c.want)
+		}
+	}
+}
+
+func TestSummaryGoesThroughJSONAtAnyLength(t *testing.T) {
+	for _, blocks := range []int{0, 1, 54, 55} {
+		want := fill(emptyTally(t), blocks, even).Summary()
+		text, err := json.Marshal(want)
+		if err != nil {
+			t.Fatalf("%d blocks: %v", blocks, err)
+		}
+		var got Summary
+		if err := json.Unmarshal(text, &got); err != nil {
+			t.Fatalf("%d blocks: %v", blocks, err)
+		}
+		if fmt.Sprint(got.Rows) != fmt.Sprint(want.Rows) || got.Verdict != want.Verdict {
+			t.Errorf("%d blocks: read %v, wrote %v", blocks, got.Rows[0], want.Rows[0])
 		}
 	}
 }

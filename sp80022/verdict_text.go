@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/textio"
 )
 
@@ -67,10 +68,6 @@ func shareOfRuns(chance float64) string {
 	return "under 0.1% of runs"
 }
 
-func (t *Tally) notes(s *Summary) []string {
-	return append(t.untestedNotes(), t.inexactNotes(s)...)
-}
-
 // untestedNotes names the tests that were left out or did not apply.
 func (t *Tally) untestedNotes() []string {
 	var notes, leftOut, fewCycles []string
@@ -95,10 +92,13 @@ func (t *Tally) untestedNotes() []string {
 	return notes
 }
 
-// inexactNotes explains the rows that miss where good data often does.
-func (t *Tally) inexactNotes(s *Summary) []string {
+// noteInexactRows explains the rows that miss where good data often does.
+func (t *Tally) noteInexactRows(s *Summary) {
 	const oftener = 4 // in odds, than without the inexactness
-	odds := func(m rowModel, tested int) float64 { miss := m.missChance(tested); return miss / (1 - miss) }
+	odds := func(m rowModel, tested int) float64 {
+		miss := m.missChance(tested)
+		return miss / (1 - miss)
+	}
 	var constants, coarse []*RowSummary
 	for i := range s.Rows {
 		r := &s.Rows[i]
@@ -114,16 +114,17 @@ func (t *Tally) inexactNotes(s *Summary) []string {
 		}
 	}
 	name := func(r *RowSummary) string { return r.Name }
-	var notes []string
 	if len(constants) > 0 {
-		notes = append(notes, fmt.Sprintf("With this much data, the inexact constants of sts-2.1.2 make good sources miss %s "+
-			"more often than chance would: use --corrected.", shortList(constants, name)))
+		note := advice.Textf("With this much data, the inexact constants of sts-2.1.2 make good sources miss %s "+
+			"more often than chance would: use %v.", shortList(constants, name), advice.Corrected)
+		s.Notes = append(s.Notes, note.String())
+		s.Advice = append(s.Advice, note)
 	}
 	if len(coarse) > 0 {
-		notes = append(notes, fmt.Sprintf("Good sources often miss %s too, as the p-values are too approximate "+
-			"for this many blocks: test fewer, longer ones.", shortList(coarse, name)))
+		note := fmt.Sprintf("Good sources often miss %s too, as the p-values are too approximate "+
+			"for this many blocks: test fewer, longer ones.", shortList(coarse, name))
+		s.Notes = append(s.Notes, note)
 	}
-	return notes
 }
 
 func shortList(rows []*RowSummary, describe func(*RowSummary) string) string {

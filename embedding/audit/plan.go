@@ -3,9 +3,9 @@ package audit
 // This file decides what is searched. docs/audit.md gives the same as a table.
 
 const (
-	usualGap   = 5    // the paper's G, and the default
-	overlap    = 32   // how far past its period a rule may reach where the span is limited
-	maxGap     = 10   // the largest G, of either sign, where G is limited
+	usualGap     = 5    // the paper's G, and the default
+	overlap      = 32   // how far past its period a rule may reach where the span is limited
+	maxGap       = 10   // the largest G, of either sign, where G is limited
 	countedBytes = 4096 // of the message, that a search for a bias reads
 )
 

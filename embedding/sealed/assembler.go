@@ -1,6 +1,7 @@
 package sealed
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -34,6 +35,9 @@ type run struct{ first, end int }
 
 // Add takes a frame from Receiver.Open and writes its data, unless it has it already.
 func (a *Assembler) Add(f Frame) error {
+	if f.payload == 0 {
+		return errors.New("the frame was not opened from a block: add only frames that Receiver.Open returned")
+	}
 	if f.format != format {
 		return fmt.Errorf("a frame is in format %d and this program reads format %d: use a newer rbglab", f.format, format)
 	}
@@ -77,7 +81,8 @@ func (a *Assembler) assemblyOf(f Frame) (*assembly, error) {
 	if a.byID == nil {
 		a.byID = map[ID]*assembly{}
 	}
-	a.byID[f.Message], a.order = m, append(a.order, m)
+	a.byID[f.Message] = m
+	a.order = append(a.order, m)
 	return m, nil
 }
 

@@ -10,13 +10,13 @@ package sealed
 import (
 	"crypto/cipher"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"math"
 
 	"golang.org/x/crypto/chacha20poly1305"
 
 	"rbglab/embedding"
+	"rbglab/internal/advice"
 	"rbglab/internal/bitpack"
 )
 
@@ -36,7 +36,8 @@ const (
 // ID tells messages apart. The sender draws it at random.
 type ID [16]byte
 
-// Frame is the part of a message that one block carries.
+// Frame is the part of a message that one block carries. Only [Receiver.Open]
+// makes one that an [Assembler] takes.
 type Frame struct {
 	Message ID
 	Index   int    // its place in the message, from 0
@@ -78,7 +79,7 @@ func (f Frame) header() []byte {
 // parseHeader refuses what no sender writes. Of another format it reads only the number.
 func parseHeader(h []byte, payload int) (Frame, bool) {
 	if h[0] != format {
-		return Frame{format: h[0], Damaged: true}, true
+		return Frame{format: h[0], payload: payload, Damaged: true}, true
 	}
 	f := Frame{
 		format:  h[0],
@@ -109,7 +110,7 @@ func newEnvelope(codec *embedding.Codec, secret Secret) (envelope, error) {
 			codec.Capacity(), 8*(overhead+1))
 	}
 	if secret == (Secret{}) {
-		return envelope{}, errors.New("the key has no secret: make one with rbglab keygen")
+		return envelope{}, advice.Errorf("the key has no secret").Try("make one with %v", advice.MakeKey)
 	}
 	aead, err := chacha20poly1305.NewX(secret[:])
 	return envelope{codec, aead, make([]byte, bitpack.Bytes(codec.Capacity()))}, err

@@ -264,3 +264,10 @@ func BenchmarkStream(b *testing.B) {
 	run("Seal", seal)
 	run("Open", func() bool { frame, _ := receiver.Open(block); return frame.Data != nil })
 }
+
+func TestAHandMadeFrameIsToldSo(t *testing.T) {
+	err := new(Assembler).Add(Frame{Last: true, Data: []byte("x")})
+	if err == nil || !strings.Contains(err.Error(), "Receiver.Open") {
+		t.Errorf("got %v", err)
+	}
+}

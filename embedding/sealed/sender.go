@@ -65,7 +65,8 @@ func (s *Sender) load() error {
 		return fmt.Errorf("cannot read the message: %w", err)
 	}
 	s.frame.Index++
-	s.frame.Last, s.frame.length = err != nil, bits/8
+	s.frame.Last = err != nil
+	s.frame.length = bits / 8
 	clear(s.data[s.frame.length:])
 	return nil
 }
