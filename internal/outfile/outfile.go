@@ -6,12 +6,12 @@ import (
 	"cmp"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"syscall"
+
+	"rbglab/internal/advice"
 )
 
 // Options says how a file is made.
@@ -37,22 +37,21 @@ func Create(path string, o Options) (*File, error) {
 	f := &File{path: path, force: o.Force}
 	mode := fs.FileMode(0o666)
 	existing, err := os.Stat(path)
-	switch _, name := filepath.Split(path); {
+	_, name := filepath.Split(path)
+	switch {
 	case name == "" || err == nil && existing.IsDir():
-		return nil, fmt.Errorf("%s is a folder: name a file inside it", path)
+		return nil, advice.Errorf("%s is a folder", path).Try("name a file inside it")
 	case IsStream(path): // it has nothing to replace
 		f.open = func() (*os.File, error) { return os.OpenFile(path, os.O_WRONLY, 0) }
 		return f, nil
 	case IsAmong(existing, o.Inputs):
-		return nil, fmt.Errorf("%s is also an input: write to another file", path)
+		return nil, advice.Errorf("%s is also an input", path).Try("write to another file")
 	case f.isInTheWay():
 		return nil, existsError(path)
 	case err == nil:
 		mode = existing.Mode().Perm() // what was private stays so
-		if target, err := filepath.EvalSymlinks(path); err == nil {
-			f.path = target
-		}
 	}
+	f.path = followLinks(path)
 	if o.Private {
 		mode = 0o600
 	}
@@ -66,7 +65,7 @@ func Create(path string, o Options) (*File, error) {
 	if o.Recording {
 		return f, nil // opened by the first write: a source that never answers replaces nothing
 	}
-	f.draft = filepath.Join(nearestFolder(f.path), ".rbglab-"+rand.Text()[:10]+".tmp")
+	f.draft = draftIn(nearestFolder(f.path))
 	if err := f.use(func(*os.File) error { return nil }); err != nil {
 		return nil, err
 	}
@@ -87,6 +86,8 @@ func nearestFolder(path string) string {
 	}
 	return dir
 }
+
+func draftIn(folder string) string { return filepath.Join(folder, ".rbglab-"+rand.Text()[:10]+".tmp") }
 
 func makeFolderOf(path string) error { return os.MkdirAll(filepath.Dir(path), 0o777) }
 
@@ -115,13 +116,19 @@ func (f *File) use(operation func(*os.File) error) (err error) {
 }
 
 func (f *File) Write(p []byte) (n int, err error) {
-	err = f.use(func(file *os.File) error { n, err = file.Write(p); return err })
+	err = f.use(func(file *os.File) error {
+		n, err = file.Write(p)
+		return err
+	})
 	return n, err
 }
 
 // WriteAt writes at an offset.
 func (f *File) WriteAt(p []byte, offset int64) (n int, err error) {
-	err = f.use(func(file *os.File) error { n, err = file.WriteAt(p, offset); return err })
+	err = f.use(func(file *os.File) error {
+		n, err = file.WriteAt(p, offset)
+		return err
+	})
 	return n, err
 }
 
@@ -135,13 +142,19 @@ func (f *File) Commit() error {
 	if f.draft == "" {
 		return f.use((*os.File).Close)
 	}
-	if err := cmp.Or(f.use((*os.File).Sync), f.use((*os.File).Close)); err != nil {
+	if err := f.use((*os.File).Sync); err != nil {
+		return err
+	}
+	if err := f.use((*os.File).Close); err != nil {
 		return err
 	}
 	if f.isInTheWay() { // it appeared meanwhile
 		return existsError(f.path)
 	}
-	return explain(f.path, cmp.Or(makeFolderOf(f.path), os.Rename(f.draft, f.path)))
+	if err := makeFolderOf(f.path); err != nil {
+		return explain(f.path, err)
+	}
+	return explain(f.path, os.Rename(f.draft, f.path))
 }
 
 // Discard removes the draft. After Commit it does nothing, so it can be deferred.
@@ -152,42 +165,4 @@ func (f *File) Discard() {
 	if f.draft != "" {
 		_ = os.Remove(f.draft)
 	}
-}
-
-// IsStream reports whether path is "-", a pipe or a device.
-func IsStream(path string) bool {
-	info, err := os.Stat(path)
-	return path == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir()
-}
-
-// IsAmong reports whether one of the paths leads to file; "-" is standard input.
-func IsAmong(file fs.FileInfo, paths []string) bool {
-	for _, path := range paths {
-		other, err := os.Stat(path)
-		if path == "-" {
-			other, err = os.Stdin.Stat()
-		}
-		if err == nil && os.SameFile(file, other) {
-			return true
-		}
-	}
-	return false
-}
-
-func existsError(path string) error {
-	return fmt.Errorf("%s: %w: choose another name, or replace it with --force", path, fs.ErrExist)
-}
-
-func explain(path string, err error) error {
-	if err == nil {
-		return nil
-	}
-	if cause := errors.Unwrap(err); cause != nil {
-		err = cause
-	}
-	advice := "choose another place"
-	if errors.Is(err, syscall.ENOSPC) {
-		advice = "free some space or " + advice
-	}
-	return fmt.Errorf("cannot write %s: %w: %s", path, err, advice)
 }

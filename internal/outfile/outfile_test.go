@@ -107,3 +107,69 @@ func TestAFullDiskIsNamed(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestSystemErrorsReadInsideASentence(t *testing.T) {
+	for _, full := range diskFullErrors {
+		err := explain("out", &os.PathError{Op: "write", Path: "draft", Err: full})
+		if text := err.Error(); !strings.Contains(text, "free some space") || strings.Contains(text, ".:") {
+			t.Errorf("got %v", err)
+		}
+	}
+	denied := errors.New("Access is denied.") //nolint:revive,staticcheck // as Windows words it
+	err := explain("out", &os.PathError{Op: "open", Path: "draft", Err: denied})
+	if err.Error() != "cannot write out: Access is denied: choose another place" || !errors.Is(err, denied) {
+		t.Errorf("got %v", err)
+	}
+}
+
+// makeLinks makes each link, in the current folder, with its target.
+func makeLinks(t *testing.T, targets map[string]string) {
+	t.Helper()
+	if runtime.GOOS == "windows" {
+		t.Skip("needs links")
+	}
+	for link, target := range targets {
+		if err := errors.Join(makeFolderOf(link), os.Symlink(target, link)); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func TestALinkToNowhereIsFollowedByEveryKindOfOutput(t *testing.T) {
+	for _, recording := range []bool{false, true} {
+		t.Chdir(t.TempDir())
+		makeLinks(t, map[string]string{"link": "far/target"})
+		if err := Write("link", Options{Force: true, Recording: recording}, text("new")); err != nil {
+			t.Fatal(err)
+		}
+		holdsOnly(t, "far/target", "new")
+	}
+}
+
+func TestNamesThatLeadToOneFile(t *testing.T) {
+	t.Chdir(t.TempDir())
+	makeLinks(t, map[string]string{"link": "new", "here": ".", "a/b/up": "../../new", "deep": "a/b"})
+	if err := errors.Join(os.WriteFile("old", nil, 0o666), os.Link("old", "hard")); err != nil {
+		t.Fatal(err)
+	}
+	for names, want := range map[[2]string]bool{
+		{"new", "./new"}: true, {"new", "link"}: true, {"new", "here/new"}: true, {"new", "deep/up"}: true,
+		{"x/y", "here/x/y"}: true, {"old", "hard"}: true, {"a/new", "deep/../new"}: true,
+		{"new", "old"}: false, {"new", "a/new"}: false, {"new", "deep/../new"}: false, {"x/y", "x/z"}: false,
+	} {
+		if AreOneFile(names[0], names[1]) != want || AreOneFile(names[1], names[0]) != want {
+			t.Errorf("%q are one file: want %v", names, want)
+		}
+	}
+}
+
+func TestCaseMattersAsItDoesToTheDisk(t *testing.T) {
+	t.Chdir(t.TempDir())
+	foretold := AreOneFile("X.txt", "x.txt")
+	if err := errors.Join(os.WriteFile("X.txt", nil, 0o666), os.WriteFile("x.txt", nil, 0o666)); err != nil {
+		t.Fatal(err)
+	}
+	if files, _ := os.ReadDir("."); foretold != (len(files) == 1) {
+		t.Errorf("one file: %v, but the disk has %v", foretold, files)
+	}
+}
