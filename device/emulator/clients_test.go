@@ -56,7 +56,8 @@ func TestSigrokReadsTheLaser(t *testing.T) {
 	}
 	// It reads the screen, which shows every sample of a record this short.
 	server := start(t, Config{Listen: "127.0.0.1:0", Seed: 1, Points: rigolScreen})
-	output := runClient(t, "sigrok-cli", "-d", "rigol-ds:conn=tcp-raw/127.0.0.1/"+port(server), "-C", "CH1", "--frames", "1", "-O", "csv")
+	driver := "rigol-ds:conn=tcp-raw/127.0.0.1/" + port(server)
+	output := runClient(t, "sigrok-cli", "-d", driver, "-C", "CH1", "--frames", "1", "-O", "csv")
 	var got []byte
 	for line := range strings.Lines(string(output)) {
 		if volts, err := strconv.ParseFloat(strings.TrimSpace(line), 64); err == nil {

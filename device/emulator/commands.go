@@ -13,7 +13,10 @@ func fixed(header, reply string) command {
 
 // action is a command that takes no argument.
 func action(header string, do func()) command {
-	return command{header: header, set: func(string) bool { do(); return true }}
+	return command{header: header, set: func(string) bool {
+		do()
+		return true
+	}}
 }
 
 // choice is a setting that takes one of some keywords, and replies as spell writes them.
@@ -53,7 +56,8 @@ func boolean(header string, value *bool) command {
 		header: header,
 		query:  func() string { return bit(*value) },
 		set: func(argument string) bool {
-			on, off := argument == "1" || spells(argument, "ON"), argument == "0" || spells(argument, "OFF")
+			on := argument == "1" || spells(argument, "ON")
+			off := argument == "0" || spells(argument, "OFF")
 			if on || off {
 				*value = on
 			}

@@ -70,9 +70,11 @@ type Server struct {
 
 // Start starts an emulator.
 func Start(c Config) (*Server, error) {
-	c.Kind, c.Points = cmp.Or(c.Kind, "rigol"), cmp.Or(c.Points, defaultPoints)
+	c.Kind = cmp.Or(c.Kind, "rigol")
+	c.Points = cmp.Or(c.Points, defaultPoints)
 	if c.Kind == "stream" && c.SampleFormat == "" {
-		if c.SampleFormat = "u8"; c.has(garbage) || c.has(byteSlip) {
+		c.SampleFormat = "u8"
+		if c.has(garbage) || c.has(byteSlip) {
 			c.SampleFormat = "u16le"
 		}
 	}
@@ -174,7 +176,8 @@ func (t throttle) Write(p []byte) (written int, err error) {
 			return written, err
 		}
 		n, err := t.ReadWriter.Write(burst)
-		if written += n; err != nil {
+		written += n
+		if err != nil {
 			return written, err
 		}
 	}

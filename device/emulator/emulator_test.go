@@ -148,7 +148,8 @@ func TestCloseRemovesThePort(t *testing.T) {
 	} else if err != nil {
 		t.Fatal(err)
 	}
-	if got := strings.Join(server.Args()[1:], " "); got != "--driver stream --sample-format u16le --adc-bits 8 --simulated" {
+	const want = "--driver stream --sample-format u16le --adc-bits 8 --simulated"
+	if got := strings.Join(server.Args()[1:], " "); got != want {
 		t.Error(got)
 	}
 	_, before := os.Stat(server.Address())

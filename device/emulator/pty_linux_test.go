@@ -32,7 +32,8 @@ func TestKilledEmulatorLeavesNoLinkToAnotherTerminal(t *testing.T) {
 	if _, err := os.Stat(address); err != nil {
 		t.Fatal(err)
 	}
-	_, _ = cmd.Process.Kill(), cmd.Wait()
+	_ = cmd.Process.Kill()
+	_ = cmd.Wait()
 
 	master, terminal, err := pty.Open() // takes the lowest number that is free
 	if err != nil {

@@ -46,7 +46,8 @@ func (l *ptyListener) address() string { return filepath.Join(l.dir, "tty") }
 
 func (l *ptyListener) accept(ctx context.Context) (io.ReadWriteCloser, error) {
 	link := l.first
-	if l.first = nil; link == nil {
+	l.first = nil
+	if link == nil {
 		err := pause.For(ctx, unpluggedFor)
 		if err == nil {
 			link, err = l.plug()
@@ -82,7 +83,7 @@ func (l *ptyListener) plug() (*ptyLink, error) {
 		return nil, errors.Join(err, client.Close())
 	}
 	_, rawErr := term.MakeRaw(int(client.Fd()))
-	err = errors.Join(rawErr, unix.SetNonblock(fd, true), os.Symlink(mortalName(client), l.address()))
+	err = errors.Join(rawErr, unix.SetNonblock(fd, true), os.Symlink(processBoundName(client), l.address()))
 	link := &ptyLink{File: os.NewFile(uintptr(fd), "pty"), client: client, path: l.address()}
 	if err != nil {
 		return nil, errors.Join(err, link.File.Close(), client.Close())
@@ -90,10 +91,10 @@ func (l *ptyListener) plug() (*ptyLink, error) {
 	return link, nil
 }
 
-// mortalName names an open pty in a way that ends with this process, where the
+// processBoundName names an open pty in a way that ends with this process, where the
 // system has one. The link outlives an emulator that is killed, and must not lead
 // a client that keeps trying it to the terminal that gets the same number next.
-func mortalName(pty *os.File) string {
+func processBoundName(pty *os.File) string {
 	name := fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), pty.Fd())
 	if target, _ := os.Readlink(name); target == pty.Name() {
 		return name

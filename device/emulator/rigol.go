@@ -35,25 +35,32 @@ func newRigol(c Config) *rigol {
 	setDepth := integer("", &r.depth, c.Points).set
 	r.commands = append(r.commands,
 		action("RUN", func() {
-			if r.run(); r.sweep == sweepSingle {
+			r.run()
+			if r.sweep == sweepSingle {
 				r.arm()
 			}
 		}),
 		action("STOP", r.stop),
-		action("SINGle", func() { r.sweep = sweepSingle; r.arm() }),
+		action("SINGle", func() {
+			r.sweep = sweepSingle
+			r.arm()
+		}),
 		action("TFORce", func() { r.waiting() }),
 		command{header: "TRIGger:STATus", query: r.status},
 		choice("TRIGger:SWEep", &r.sweep, shortForm, "AUTO", "NORMal", "SINGle"),
-		fixed("TRIGger:EDGe:SOURce", "CHAN1"), fixed("TRIGger:EDGe:SLOPe", "POS"), fixed("TRIGger:EDGe:LEVel", "0.000000e+00"),
+		fixed("TRIGger:EDGe:SOURce", "CHAN1"), fixed("TRIGger:EDGe:SLOPe", "POS"),
+		fixed("TRIGger:EDGe:LEVel", "0.000000e+00"),
 
 		choice("ACQuire:TYPE", &r.acquisition, shortForm, "NORMal", "AVERages", "PEAK", "HRESolution"),
 		fixed("ACQuire:SRATe", fmt.Sprintf("%e", r.signal.rate())),
 		command{
 			header: "ACQuire:MDEPth",
 			query:  func() string { return strconv.Itoa(r.depth) },
-			set:    func(argument string) bool { return r.running && setDepth(argument) },
+			set:    func(argument string) bool { return r.state == running && setDepth(argument) },
 		},
-		command{header: "TIMebase:SCALe", query: func() string { return fmt.Sprintf("%e", r.duration()/rigolDivisions) }},
+		command{header: "TIMebase:SCALe", query: func() string {
+			return fmt.Sprintf("%e", r.duration()/rigolDivisions)
+		}},
 		fixed("TIMebase:OFFSet", "0.000000e+00"),
 
 		choice("WAVeform:SOURce", &r.source, shortForm, numbered("CHANnel%d")...),
@@ -69,14 +76,15 @@ func newRigol(c Config) *rigol {
 	)
 	for i, channel := range numbered("CHANnel%d:") {
 		r.commands = append(r.commands, boolean(channel+"DISPlay", &r.shown[i]), fixed(channel+"COUPling", "DC"),
-			fixed(channel+"PROBe", "1.000000e+00"), fixed(channel+"SCALe", "1.000000e+00"), fixed(channel+"OFFSet", "0.000000e+00"))
+			fixed(channel+"PROBe", "1.000000e+00"), fixed(channel+"SCALe", "1.000000e+00"),
+			fixed(channel+"OFFSet", "0.000000e+00"))
 	}
 	return r
 }
 
 func (r *rigol) status() string {
 	switch {
-	case r.running:
+	case r.state == running:
 		return "TD"
 	case r.waiting():
 		return "WAIT"
@@ -85,7 +93,7 @@ func (r *rigol) status() string {
 }
 
 func (r *rigol) fromScreen() bool {
-	return r.mode == rigolNormal || r.mode == rigolMaximum && r.running
+	return r.mode == rigolNormal || r.mode == rigolMaximum && r.state == running
 }
 
 func (r *rigol) points() int {
@@ -99,15 +107,17 @@ func (r *rigol) duration() float64 { return float64(r.depth) / r.signal.rate() }
 func (r *rigol) interval() float64 { return r.duration() / float64(r.points()) }
 
 func (r *rigol) preamble() string {
-	return fmt.Sprintf("%d,%d,%d,1,%e,%e,0,%e,0,%d", r.format, r.mode, r.points(), r.interval(), -r.duration()/2, rigolVoltsStep, rigolReference)
+	return fmt.Sprintf("%d,%d,%d,1,%e,%e,0,%e,0,%d",
+		r.format, r.mode, r.points(), r.interval(), -r.duration()/2, rigolVoltsStep, rigolReference)
 }
 
 // data returns an empty block where the real scope does: for memory while it
 // runs, for a channel that is off, and for a range that is too long.
 func (r *rigol) data(ctx context.Context) ([]byte, error) {
-	size, end := r.format+1, min(r.end, r.points())
+	size := r.format + 1
+	end := min(r.end, r.points())
 	count := end - r.start + 1
-	if r.mode == rigolRaw && (r.running || r.single) || !r.shown[r.source] || count < 1 || count*size > rigolMaxBytes {
+	if r.mode == rigolRaw && r.state != stopped || !r.shown[r.source] || count < 1 || count*size > rigolMaxBytes {
 		r.events |= executionError
 		return []byte("#9000000000"), nil
 	}
@@ -117,7 +127,8 @@ func (r *rigol) data(ctx context.Context) ([]byte, error) {
 	}
 	block := fmt.Appendf(nil, "#9%09d", count*size)
 	for i, points := r.start-1, r.points(); i < end; i++ {
-		if block = append(block, codes[i*len(codes)/points]); size == 2 {
+		block = append(block, codes[i*len(codes)/points])
+		if size == 2 {
 			block = append(block, 0)
 		}
 	}

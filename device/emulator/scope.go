@@ -19,6 +19,14 @@ const (
 	commandError   = 32
 )
 
+type runState int
+
+const (
+	running runState = iota
+	armed            // for one acquisition
+	stopped
+)
+
 // command is a header, written with its short form in capitals, and what it does.
 type command struct {
 	header string
@@ -35,17 +43,16 @@ type scope struct {
 	headers  bool // replies begin with the query's header
 	events   int
 
-	depth   int
-	source  int // the channel to read, from 0
-	shown   [channels]bool
-	running bool
-	single  bool // armed for one acquisition
-	due     bool // the memory holds an acquisition that is not computed yet
-	fault   string
+	depth  int
+	source int // the channel to read, from 0
+	shown  [channels]bool
+	state  runState
+	due    bool // the memory holds an acquisition that is not computed yet
+	fault  string
 }
 
 func newScope(c Config, vendor, model, firmware string) *scope {
-	s := &scope{signal: newSignal(c), depth: c.Points, shown: [channels]bool{true}, running: true, due: true}
+	s := &scope{signal: newSignal(c), depth: c.Points, shown: [channels]bool{true}, due: true}
 	s.commands = []command{
 		fixed("*IDN", fmt.Sprintf("%s,%s,SIMULATED-SEED-%d,%s", vendor, model, c.Seed, firmware)),
 		{header: "*OPC", query: func() string { return "1" }, set: func(string) bool { return true }},
@@ -58,14 +65,25 @@ func newScope(c Config, vendor, model, firmware string) *scope {
 	return s
 }
 
-func (s *scope) run()  { s.running, s.single, s.due = true, false, true }
-func (s *scope) arm()  { s.running, s.single, s.due = false, true, true }
-func (s *scope) stop() { s.running, s.single = false, false }
+func (s *scope) run() {
+	s.state = running
+	s.due = true
+}
+
+func (s *scope) arm() {
+	s.state = armed
+	s.due = true
+}
+
+func (s *scope) stop() { s.state = stopped }
 
 // waiting answers a poll. A single acquisition is over by the second one.
 func (s *scope) waiting() bool {
-	defer func() { s.single = false }()
-	return s.single
+	if s.state != armed {
+		return false
+	}
+	s.state = stopped
+	return true
 }
 
 // memory returns the acquisition of the chosen channel. Records are computed
@@ -78,7 +96,7 @@ func (s *scope) memory(ctx context.Context) (codes []byte, err error) {
 		if s.fault, err = s.signal.next(ctx); err != nil {
 			return nil, err
 		}
-		s.due = s.running
+		s.due = s.state == running
 	}
 	return s.signal.codes[:s.depth], nil
 }
@@ -155,7 +173,8 @@ func (s *scope) answer(ctx context.Context, reply []byte, c command) ([]byte, er
 	if err != nil {
 		return nil, err
 	}
-	fault, half := s.fault, len(block)/2
+	fault := s.fault
+	half := len(block) / 2
 	s.fault = ""
 	return spoil(fault, append(reply, block[:half]...), block[half:])
 }

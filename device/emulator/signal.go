@@ -34,10 +34,11 @@ type signal struct {
 }
 
 func newSignal(c Config) *signal {
+	turns := []string{droppedLink, staleRecord, garbage, byteSlip}
 	return &signal{
 		laser:  laser.New(laser.Config{Seed: c.Seed, NoFeedback: c.has(noChaos), RecordSamples: c.Points}),
 		config: c,
-		turns:  slices.DeleteFunc([]string{droppedLink, staleRecord, garbage, byteSlip}, func(f string) bool { return !c.has(f) }),
+		turns:  slices.DeleteFunc(turns, func(f string) bool { return !c.has(f) }),
 	}
 }
 
@@ -45,7 +46,8 @@ func (s *signal) rate() float64 { return s.laser.Info().SampleRate }
 
 // next puts the next record in s.codes, and returns the fault whose turn it is, if any.
 func (s *signal) next(ctx context.Context) (fault string, err error) {
-	if s.taken++; s.taken%3 == 2 && len(s.turns) > 0 {
+	s.taken++
+	if s.taken%3 == 2 && len(s.turns) > 0 {
 		fault = s.turns[s.taken/3%len(s.turns)]
 	}
 	if fault == staleRecord {

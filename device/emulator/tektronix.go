@@ -28,10 +28,13 @@ func newTektronix(c Config) *tektronix {
 	t.headers = true // as from the factory
 	t.commands = append(t.commands,
 		boolean("HEADer", &t.headers),
-		command{header: "ACQuire:STATE", query: func() string { return bit(t.running || t.waiting()) }, set: t.setState},
+		command{header: "ACQuire:STATE", query: t.acquiring, set: t.setState},
 		choice("ACQuire:STOPAfter", &t.stopAfter, strings.ToUpper, "RUNSTop", "SEQuence"),
 		choice("ACQuire:MODe", &t.acquisition, strings.ToUpper, "SAMple", "PEAKdetect", "HIRes", "AVErage", "ENVelope"),
-		command{header: "TRIGger", set: func(argument string) bool { t.waiting(); return spells(argument, "FORCe") }},
+		command{header: "TRIGger", set: func(argument string) bool {
+			t.waiting()
+			return spells(argument, "FORCe")
+		}},
 		integer("HORizontal:RECOrdlength", &t.depth, c.Points),
 
 		choice("DATa:SOUrce", &t.source, strings.ToUpper, numbered("CH%d")...),
@@ -43,7 +46,9 @@ func newTektronix(c Config) *tektronix {
 	for _, preamble := range []string{"WFMOutpre:", "WFMPre:"} {
 		t.commands = append(t.commands,
 			fixed(preamble+"XINcr", fmt.Sprintf("%.4E", 1/t.signal.rate())), fixed(preamble+"YZEro", "0.0E+0"),
-			command{header: preamble + "YMUlt", query: func() string { return fmt.Sprintf("%.6E", 0.04/float64(t.step())) }},
+			command{header: preamble + "YMUlt", query: func() string {
+				return fmt.Sprintf("%.6E", 0.04/float64(t.step()))
+			}},
 			command{header: preamble + "YOFf", query: func() string { return strconv.Itoa((128 - t.zero()) * t.step()) }},
 			command{header: preamble + "NR_Pt", query: func() string {
 				from, to := t.span()
@@ -55,6 +60,8 @@ func newTektronix(c Config) *tektronix {
 	}
 	return t
 }
+
+func (t *tektronix) acquiring() string { return bit(t.state == running || t.waiting()) }
 
 func (t *tektronix) setState(argument string) bool {
 	on := spells(argument, "RUN")

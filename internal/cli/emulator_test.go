@@ -56,7 +56,8 @@ func TestEachFaultIsNamedAndSurvived(t *testing.T) {
 			t.Parallel()
 			_, source := emulate(t, "--listen 127.0.0.1:0 --fault "+fault)
 			var got struct{ Records int }
-			if run(t, t.TempDir(), "capture "+source+" --records 5 -o out --json").decode(t, &got); got.Records != 5 {
+			run(t, t.TempDir(), "capture "+source+" --records 5 -o out --json").decode(t, &got)
+			if got.Records != 5 {
 				t.Errorf("%d records came through", got.Records)
 			}
 			// A loaded machine may not reach the faulty record in a short look.
@@ -77,7 +78,8 @@ func TestACommandGivesUpOnADeadLink(t *testing.T) {
 	p := prepare(t, dir, "extract "+source+" --give-up 2s -o kept").start(t)
 	eventually(t, "bits", func() bool { return sizeOf(dir, "kept") > 0 })
 	_ = server.Process.Kill()
-	if p.exits(t, exitError); !strings.Contains(p.stderr.String(), "2s") || !strings.Contains(p.stdout.String(), "PARTIAL") {
+	p.exits(t, exitError)
+	if !strings.Contains(p.stderr.String(), "2s") || !strings.Contains(p.stdout.String(), "PARTIAL") {
 		t.Errorf("got %s%s", &p.stdout, &p.stderr)
 	}
 }
