@@ -40,10 +40,10 @@ type Config struct {
 // Kinds lists the instruments that can be emulated.
 func Kinds() []string { return []string{"rigol", "tektronix", "stream"} }
 
-// Faults lists what can be made to go wrong. The first three spoil the signal
+// Faults lists what can be made to go wrong. The first four spoil the signal
 // and slow-link the speed; the rest take turns at every third record, from the second.
 func Faults() []string {
-	return []string{clipping, stuckBit, noChaos, slowLink, droppedLink, staleRecord, garbage, byteSlip}
+	return []string{clipping, stuckBit, noChaos, drift, slowLink, droppedLink, staleRecord, garbage, byteSlip}
 }
 
 // instrument talks to one client, until the link fails or it returns errDrop.

@@ -104,6 +104,25 @@ func TestFaultsOfTheSignal(t *testing.T) {
 	}
 }
 
+func TestDriftSpoilsOneStretch(t *testing.T) {
+	for sample, want := range map[int][2]int32{
+		0: {20, 220}, 3_999_999: {20, 220}, 4_100_000: {34, 136}, 4_200_000: {48, 52},
+		5_800_000: {48, 52}, 5_900_000: {34, 136}, 6_000_000: {20, 220},
+	} {
+		if got := [2]int32{drifted(20, sample), drifted(220, sample)}; got != want {
+			t.Errorf("at sample %d, codes 20 and 220 become %v, want %v", sample, got, want)
+		}
+	}
+	s := newSignal(Config{Seed: 1, Points: 1000, Faults: []string{"drift"}})
+	s.samples = 5_000_000
+	if _, err := s.next(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if lowest, highest := slices.Min(s.codes), slices.Max(s.codes); lowest < 48 || highest > 53 {
+		t.Errorf("in the stretch, codes reach from %d to %d", lowest, highest)
+	}
+}
+
 func TestFaultsTakeTurns(t *testing.T) {
 	s := newSignal(Config{Points: 10, Faults: []string{"garbage", "clipping", "stale-record"}})
 	var turns []string

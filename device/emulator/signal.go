@@ -11,6 +11,7 @@ const (
 	clipping    = "clipping"
 	stuckBit    = "stuck-bit"
 	noChaos     = "no-chaos"
+	drift       = "drift"
 	slowLink    = "slow-link"
 	droppedLink = "dropped-link"
 	staleRecord = "stale-record"
@@ -20,17 +21,25 @@ const (
 	clippingOffset = 125 // codes; it lifts the laser's peaks over the top of the range
 	stuckMask      = 1 << 2
 
+	// The fault drift, in samples from the start: the signal fades, stays faint, and comes back.
+	driftStart  = 4_000_000
+	driftEnd    = 6_000_000
+	driftRamp   = 200_000 // at each end of the stretch
+	driftShrink = 48      // how many times smaller the swing gets
+	driftLevel  = 48      // the code that the laser's zero moves to
+
 	// junk is the fault garbage. Its escape code must never reach a terminal.
 	junk = "\x1b[2J\xff\xfe\x81?!line noise\xa5\x5a\x1b]0;x\x07"
 )
 
 // signal is the laser as the instrument's ADC sees it.
 type signal struct {
-	laser  *laser.Laser
-	config Config
-	turns  []string // the faults that strike single records
-	taken  int
-	codes  []byte
+	laser   *laser.Laser
+	config  Config
+	turns   []string // the faults that strike single records
+	taken   int
+	samples int // digitized so far
+	codes   []byte
 }
 
 func newSignal(c Config) *signal {
@@ -61,16 +70,34 @@ func (s *signal) next(ctx context.Context) (fault string, err error) {
 	if s.config.has(stuckBit) {
 		stuck = stuckMask
 	}
-	for s.codes = s.codes[:0]; len(s.codes) < s.config.Points; {
+	drifts := s.config.has(drift)
+	s.codes = s.codes[:0]
+	for len(s.codes) < s.config.Points {
 		chunk, err := s.laser.Read(ctx)
 		if err != nil {
 			return "", err
 		}
 		for _, code := range chunk.Codes {
+			if drifts {
+				code = drifted(code, s.samples)
+			}
+			s.samples++
 			s.codes = append(s.codes, byte(min(code+offset, 255))|stuck)
 		}
 	}
 	return fault, nil
+}
+
+// drifted returns what the fault drift makes of a code, which is that sample of the run.
+func drifted(code int32, sample int) int32 {
+	if sample < driftStart || sample >= driftEnd {
+		return code
+	}
+	// Integers, so that every machine gives the same codes.
+	depth := int64(min(sample-driftStart, driftEnd-sample, driftRamp))
+	faint := driftLevel*driftShrink + int64(code)
+	blend := (driftRamp-depth)*driftShrink*int64(code) + depth*faint
+	return int32(blend / (driftRamp * driftShrink))
 }
 
 // spoil applies a fault to the middle of what is about to be sent. The link
