@@ -1,0 +1,46 @@
+package sp80090b
+
+import (
+	"context"
+	"math"
+)
+
+// collision is the estimate of section 6.3.2. Among bits, a value recurs after
+// two or three, so the mean time is 2 + 2p(1−p), which can be solved for p.
+func collision(ctx context.Context, b bitstring) finding {
+	twos, threes := collisionTimes(ctx, b)
+	count := float64(twos + threes)
+	sum := float64(2*twos + 3*threes)
+	mean := sum / count
+	deviation := math.Sqrt(float64(twos) * float64(threes) / (count * (count - 1)))
+	lowMean := max(2, mean-z*deviation/math.Sqrt(count))
+	p := 0.5 + math.Sqrt(max(0, 1.25-lowMean/2))
+	return finding{
+		estimator: Collision,
+		entropy:   minEntropy(p),
+		steps:     steps{"v": count, "Sum t_i": sum, "X-bar": mean, "sigma-hat": deviation, "X-bar'": lowMean, "p": p},
+	}
+}
+
+// collisionTimes cuts the bits into pieces that end as soon as a value recurs, and counts those of each length.
+func collisionTimes(ctx context.Context, b bitstring) (twos, threes int) {
+	const perWindow = 21 // pieces that surely fit 64 bits
+	at, pieces := 0, 0
+	for at+2 <= b.n {
+		if pieces%checkEvery < perWindow && ctx.Err() != nil {
+			break
+		}
+		window := b.window(at)
+		changes := window ^ window<<1
+		for range perWindow {
+			length := 2 + int(changes>>63)
+			if at+length > b.n {
+				return 3*pieces - at, at - 2*pieces
+			}
+			changes <<= length
+			at += length
+			pieces++
+		}
+	}
+	return 3*pieces - at, at - 2*pieces
+}
