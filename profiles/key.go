@@ -8,6 +8,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
+	"rbglab/internal/advice"
 )
 
 // DefaultG is the gap between segments where none is given: the paper's.
@@ -23,12 +24,13 @@ type KeyFile struct {
 func LoadKey(path string) (KeyFile, error) {
 	f, err := os.Open(path)
 	if err != nil {
-		return KeyFile{}, fmt.Errorf("cannot read the key %s: %w: check the name, or make one with `rbglab keygen`", path, errors.Unwrap(err))
+		return KeyFile{}, advice.Errorf("cannot read the key %s: %v", path, errors.Unwrap(err)).
+			Try("check the name, or make one with %v", advice.MakeKey)
 	}
 	defer f.Close()
 	k, err := parseKey(f)
 	if err != nil {
-		return KeyFile{}, fmt.Errorf("%s: %w", path, err)
+		return KeyFile{}, fmt.Errorf("%s: %w", path, tomlKeys.Settle(err))
 	}
 	return k, nil
 }

@@ -8,6 +8,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/embedding"
 	"rbglab/extractor"
+	"rbglab/internal/advice"
 	"rbglab/sp80022"
 )
 
@@ -52,7 +53,8 @@ func (p Profile) Validate() error {
 		return fmt.Errorf("[battery] %w", err)
 	}
 	if p.Blocks < 0 || p.Blocks > MaxBlocks {
-		return fmt.Errorf("[battery] %w", fmt.Errorf("blocks is %d: use 1 to %d", p.Blocks, MaxBlocks))
+		err := advice.Errorf("%v is %d", advice.Blocks, p.Blocks).Try("use 1 to %d", MaxBlocks)
+		return fmt.Errorf("[battery] %w", err)
 	}
 	for _, k := range p.SweepK {
 		if err := (embedding.Scheme{K: k}).Validate(); err != nil {

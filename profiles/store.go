@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/outfile"
 	"rbglab/internal/textio"
 )
@@ -70,7 +71,8 @@ func List() []Entry {
 func Load(nameOrPath string) (Profile, error) {
 	f, shown, err := open(nameOrPath)
 	if errors.Is(err, fs.ErrNotExist) {
-		return Profile{}, fmt.Errorf("there is no profile or file %s: `rbglab profiles` lists the names", nameOrPath)
+		return Profile{}, advice.Errorf("there is no profile or file %s", nameOrPath).
+			Try("see %v for the names", advice.ListProfiles)
 	}
 	if err != nil {
 		return Profile{}, err
@@ -78,7 +80,7 @@ func Load(nameOrPath string) (Profile, error) {
 	defer f.Close()
 	p, err := parse(f)
 	if err != nil {
-		return Profile{}, fmt.Errorf("%s: %w", shown, err)
+		return Profile{}, fmt.Errorf("%s: %w", shown, tomlKeys.Settle(err))
 	}
 	return p, nil
 }

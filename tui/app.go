@@ -8,9 +8,9 @@ import (
 	"sync"
 	"time"
 
-	tea "github.com/charmbracelet/bubbletea"
+	"rbglab/internal/bench"
 
-	"rbglab/internal/lab"
+	tea "github.com/charmbracelet/bubbletea"
 )
 
 const pollEvery = 100 * time.Millisecond
@@ -65,9 +65,9 @@ func dispatch(bindings []binding, key tea.KeyMsg) (found bool) {
 
 // app is the bubbletea model.
 type app struct {
-	bench   *lab.Bench
+	bench   *bench.Bench
 	options Options
-	now     lab.Snapshot
+	now     bench.Snapshot
 
 	width, height int
 	screens       []screen
@@ -88,7 +88,7 @@ type (
 	finishMsg func()
 )
 
-func newApp(bench *lab.Bench, o Options) *app {
+func newApp(bench *bench.Bench, o Options) *app {
 	a := &app{bench: bench, options: o, now: bench.Snapshot()}
 	a.message = &messageScreen{app: a}
 	a.screens = []screen{&signalScreen{a}, &embedScreen{app: a}, &batteryScreen{app: a}, &sweepScreen{app: a}, a.message}
@@ -215,7 +215,7 @@ func (a *app) tell(i ink, text string) { a.notice, a.noticeInk = text, i }
 // report shows an error, if there is one.
 func (a *app) report(err error) {
 	if err != nil {
-		a.tell(bad, err.Error())
+		a.tell(bad, screenWords.Explain(err))
 	}
 }
 

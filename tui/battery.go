@@ -8,7 +8,9 @@ import (
 	"strings"
 
 	"rbglab/embedding"
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
+	"rbglab/internal/report"
 	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
@@ -23,7 +25,7 @@ func (*batteryScreen) title() string { return "Battery" }
 
 func (b *batteryScreen) keys() []binding {
 	return []binding{
-		b.runKey(lab.BatteryJob, "start", "start or stop; a stopped run keeps its table", b.bench.StartBattery),
+		b.runKey(bench.BatteryJob, "start", "start or stop; a stopped run keeps its table", b.bench.StartBattery),
 		scrollKeys(&b.test, len(sp80022.Tests()), "", "choose a test"),
 		{"enter", "enter", "rows", "the test's rows, p-value histogram and failing blocks; there, ↑↓ choose a row and ←→ a test", func(string) { b.withTable(b.openRows) }},
 		b.blocksKey(),
@@ -52,7 +54,7 @@ func (b *batteryScreen) repair() {
 	method := func(key string, m lab.Method, brief string) binding {
 		return binding{keys: key, label: key, brief: brief, do: func(string) { b.whenFree("repair", func() { b.bench.StartRepair(m) }) }}
 	}
-	b.open(&question{b.app, "Repair the missed rows? " + lab.RepairCaveat, []binding{
+	b.open(&question{b.app, "Repair the missed rows? " + report.RepairCaveat, []binding{
 		method("s", lab.Skip, "skip: leave blocks unmodified"), method("r", lab.Replace, "replace: take fresh blocks"),
 	}})
 }
@@ -60,7 +62,7 @@ func (b *batteryScreen) repair() {
 var errStillRunning = errors.New("a report needs a run that has ended: wait, or stop it with s")
 
 func (b *batteryScreen) write() {
-	if b.running(lab.BatteryJob) {
+	if b.running(bench.BatteryJob) {
 		b.report(errStillRunning)
 		return
 	}
@@ -69,7 +71,7 @@ func (b *batteryScreen) write() {
 
 // begun reports whether there is a run to show. One that ended without a block is none.
 func (b *batteryScreen) begun() bool {
-	return b.now.Battery != nil && (b.now.Battery.Original.Blocks > 0 || b.running(lab.BatteryJob))
+	return b.now.Battery != nil && (b.now.Battery.Original.Blocks > 0 || b.running(bench.BatteryJob))
 }
 
 // result returns the table to draw: without a run, an empty one for the present settings.
@@ -93,7 +95,7 @@ func (b *batteryScreen) view(width, height int) []string {
 		rows = append(rows, t.line(i == b.test, t.testName(test), func(c lab.Column) sp80022.RowSummary { return c.Worst(test) }))
 	}
 	head := slices.Concat([]string{b.status(r, width)}, staleLine(b.begun() && b.now.BatteryStale, r), t.header("worst row of each"))
-	foot := slices.Concat([]string{t.verdicts(), b.auditLine(r)}, b.failure(lab.BatteryJob, width, 2))
+	foot := slices.Concat([]string{t.verdicts(), b.auditLine(r)}, b.failure(bench.BatteryJob, width, 2))
 
 	// The 15 tests come first, then a repair's caveat, then the table's second heading, then the reasons.
 	caveatLines := 2
@@ -121,7 +123,7 @@ func (b *batteryScreen) view(width, height int) []string {
 
 func (b *batteryScreen) status(r lab.Result, width int) string {
 	rest := textio.Count(r.Original.Blocks, "block")
-	switch wanted := lab.BlocksOf(b.now.Profile); {
+	switch wanted := bench.BlocksOf(b.now.Profile); {
 	case r.Original.Blocks == 0 && b.sourceEnds():
 		rest = keyInk.on("s") + " tests up to " + textio.Count(wanted, "block")
 	case r.Original.Blocks == 0:
@@ -131,18 +133,18 @@ func (b *batteryScreen) status(r lab.Result, width int) string {
 	case wanted != r.Original.Blocks && !r.Origin.Device.Finite:
 		rest += faint.on(fmt.Sprintf(", next run %d", wanted))
 	}
-	return b.statusLine(lab.BatteryJob, keyTitle(r.Key, r.Random), rest, width)
+	return b.statusLine(bench.BatteryJob, keyTitle(r.Key, r.Random), rest, width)
 }
 
 func keyTitle(key embedding.Key, randomMessage bool) string {
 	if len(key) == 0 {
 		return strong.on("No embedding")
 	}
-	title := lab.DescribeKey(key)
+	title := report.DescribeKey(key)
 	if randomMessage {
 		title += ", random message"
 	}
-	return strong.on(title) + "  " + faint.on(lab.Percent(key.Ratio()))
+	return strong.on(title) + "  " + faint.on(report.Percent(key.Ratio()))
 }
 
 func (b *batteryScreen) auditLine(r lab.Result) string {
@@ -152,7 +154,7 @@ func (b *batteryScreen) auditLine(r lab.Result) string {
 		finding = alert.on(r.Audit.Summary())
 	case r.Audit != nil:
 		finding = r.Audit.Summary()
-	case b.running(lab.BatteryJob):
+	case b.running(bench.BatteryJob):
 		finding = faint.on("searching…")
 	case b.begun():
 		finding = faint.on("not done")
@@ -160,7 +162,7 @@ func (b *batteryScreen) auditLine(r lab.Result) string {
 	return " " + strong.on("Audit") + " " + finding
 }
 
-// briefCaveat follows a number of blocks where [lab.RepairCaveat] has no room.
+// briefCaveat follows a number of blocks where [report.RepairCaveat] has no room.
 const briefCaveat, roomForBriefCaveat = " repaired, chosen on the test: no evidence of better randomness.", 80
 
 var rowNames = regexp.MustCompile(` \([^;]*\);`)
@@ -175,12 +177,12 @@ func (b *batteryScreen) remarks(r lab.Result, width, most int) []string {
 		if most == 1 {
 			return paragraph(warn, textio.Count(len(r.Repair.Blocks), "block")+briefCaveat, width, most)
 		}
-		if len(paragraph(plain, text+" "+lab.RepairCaveat, width, most+1)) > most {
+		if len(paragraph(plain, text+" "+report.RepairCaveat, width, most+1)) > most {
 			if text = fmt.Sprintf("Repair (%s): %s.", r.Repair.Method, textio.Count(len(r.Repair.Blocks), "block")); r.Repair.Obstacle != "" {
 				text += " The rest is beyond it: see i."
 			}
 		}
-		return paragraph(warn, text+" "+lab.RepairCaveat, width, most)
+		return paragraph(warn, text+" "+report.RepairCaveat, width, most)
 	}
 	if c := r.Outcome(); c.Blocks > 0 {
 		text := strings.Join(append([]string{c.Reason}, c.Notes...), " ")
@@ -196,7 +198,9 @@ func (b *batteryScreen) remarks(r lab.Result, width, most int) []string {
 	return nil
 }
 
-func repairSentence(r lab.Repair) string { return fmt.Sprintf("Repair (%s): %s", r.Method, r) }
+func repairSentence(r lab.Repair) string {
+	return fmt.Sprintf("Repair (%s): %s", r.Method, report.DescribeRepair(r))
+}
 
 // details says in full what the table's foot abridges.
 func (b *batteryScreen) details(width int) (lines []string) {
@@ -213,11 +217,11 @@ func (b *batteryScreen) details(width int) (lines []string) {
 	for _, c := range columnsOf(r) {
 		section(strong.on(c.name)+" "+verdictWord(c.Verdict), append([]string{c.Reason}, c.Notes...)...)
 	}
-	if job := b.now.Job; job.Kind == lab.BatteryJob && job.Err != nil {
-		section(bad.bold().on("error"), job.Err.Error())
+	if job := b.now.Job; job.Kind == bench.BatteryJob && job.Err != nil {
+		section(bad.bold().on("error"), screenWords.Explain(job.Err))
 	}
 	if r.Repair != nil {
-		section(strong.on("repair"), repairSentence(*r.Repair), lab.RepairCaveat)
+		section(strong.on("repair"), repairSentence(*r.Repair), report.RepairCaveat)
 	}
 	if r.Audit != nil {
 		findings := []string{r.Audit.Summary()}

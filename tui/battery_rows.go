@@ -6,6 +6,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/textio"
 	"rbglab/sp80022"
@@ -58,7 +59,7 @@ func (d *rowsDialog) view(width, height int) []string {
 	t := newTable(r, width)
 	at := func(index int) rowPicker { return func(c lab.Column) sp80022.RowSummary { return c.Rows[index] } }
 	title := fmt.Sprintf("%s, row %d of %d", strong.on(sp80022.Tests()[d.test].Title()), d.row+1, len(indexes))
-	head := slices.Concat([]string{d.statusLine(lab.BatteryJob, title, textio.Count(r.Original.Blocks, "block"), width)},
+	head := slices.Concat([]string{d.statusLine(bench.BatteryJob, title, textio.Count(r.Original.Blocks, "block"), width)},
 		staleLine(d.now.BatteryStale, r), t.header("row"))
 	foot := d.failing(r, indexes[d.row], width, clamp(height/10, 1, 4))
 

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"rbglab/internal/lab"
+	"rbglab/internal/report"
 	"rbglab/sp80022"
 )
 
@@ -137,7 +138,7 @@ func (t table) cell(row sp80022.RowSummary, begun bool) string {
 	}
 	text += padLeft(i.on(figure(row, row.Proportion, 4)), figureWidth)
 	if begun {
-		text += " " + i.on(pad(lab.Mark(row.Verdict), markWidth-1))
+		text += " " + i.on(pad(report.Mark(row.Verdict), markWidth-1))
 	}
 	if t.gauge > 0 && row.Tested > 0 {
 		text += " " + gauge(row, t.gauge-3)

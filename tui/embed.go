@@ -10,6 +10,8 @@ import (
 	"rbglab/embedding"
 	"rbglab/extractor"
 	"rbglab/internal/lab"
+	"rbglab/internal/numlist"
+	"rbglab/internal/report"
 	"rbglab/internal/textio"
 	"rbglab/profiles"
 )
@@ -169,7 +171,7 @@ func (e *embedScreen) edit() error {
 	default:
 		hint := fmt.Sprintf("Positions from 1 to %d, such as 1,3,5..8, or all. The paper's m=1, q=23 is 1,24.", s.K-1)
 		e.ask("Taps", hint, newField(tapList(s)), func(text string) (err error) {
-			if s.Taps, err = lab.ParseList(strings.TrimPrefix(text, "all"), s.K-1); err != nil {
+			if s.Taps, err = numlist.Parse(strings.TrimPrefix(text, "all"), s.K-1); err != nil {
 				return err
 			}
 			return e.set(s)
@@ -182,7 +184,7 @@ func tapList(s embedding.Scheme) string {
 	if len(s.Taps) == 0 {
 		return "all"
 	}
-	return lab.List(s.Taps)
+	return numlist.Format(s.Taps)
 }
 
 func (e *embedScreen) view(width, height int) []string {
@@ -231,7 +233,7 @@ func (e *embedScreen) remarks(width int) []string {
 	yield, weakness := "", ""
 	if len(p.Key) > 0 {
 		yield = fmt.Sprintf("  Ratio     %s of the bits, %s a block; 2^%d choices of taps",
-			strong.on(lab.Percent(p.Key.Ratio())), textio.Count(lab.Capacity(p, false), "byte"), p.Key.KeySpaceBits())
+			strong.on(report.Percent(p.Key.Ratio())), textio.Count(lab.Capacity(p, false), "byte"), p.Key.KeySpaceBits())
 		if cause := p.Key.Weakness(); cause != "" && !p.RandomMessage {
 			weakness = "expect a fail: " + cause
 		}

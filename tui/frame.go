@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"rbglab/device/connect"
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
+	"rbglab/internal/report"
 	"rbglab/internal/textio"
 )
 
@@ -113,7 +115,7 @@ func (a *app) sourceLabel(width int) string {
 	case reconnecting(s):
 		lamp, detail = warn.on("○"), warn.on(" reconnecting")
 	case d != nil && d.SampleRate > 0:
-		detail = "  " + faint.on(lab.Rate(d.SampleRate, "S"))
+		detail = "  " + faint.on(report.Rate(d.SampleRate, "S"))
 	}
 	mark := simulatedMark(s.Origin)
 	label := lamp + " " + clip(sourceName(s.Origin), width-2-cells(mark)) + mark
@@ -130,7 +132,7 @@ func simulatedMark(o lab.Origin) string {
 	return ""
 }
 
-func reconnecting(s lab.Signal) bool {
+func reconnecting(s bench.Signal) bool {
 	return s.Err == nil && s.Origin.Status != nil && s.Origin.Status.State == connect.Reconnecting
 }
 

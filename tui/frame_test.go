@@ -11,6 +11,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"rbglab/internal/lab"
+	"rbglab/internal/report"
 	"rbglab/sp80022"
 )
 
@@ -81,7 +82,7 @@ func TestBatteryIsWholeAt80x24(t *testing.T) {
 func TestRepairedTableKeepsTheCaveat(t *testing.T) {
 	r := lab.Result{Repair: &lab.Repair{Method: lab.Skip, Blocks: slices.Repeat([]int{123}, 42), Before: sp80022.Marginal}}
 	text := strings.Join(strings.Fields(ansi.Strip(strings.Join((&batteryScreen{}).remarks(r, 80, 2), " "))), " ")
-	if !strings.Contains(text, "Repair (skip): 42 blocks") || !strings.Contains(text, lab.RepairCaveat) {
+	if !strings.Contains(text, "Repair (skip): 42 blocks") || !strings.Contains(text, report.RepairCaveat) {
 		t.Errorf("got %q", text)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"rbglab/device/connect"
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/profiles"
 )
@@ -54,7 +55,7 @@ func newRig(t *testing.T, p profiles.Profile) rig {
 	for _, variable := range []string{"HOME", "XDG_CONFIG_HOME", "AppData"} {
 		t.Setenv(variable, t.TempDir())
 	}
-	bench := lab.NewBench(t.Context(), p, connect.Options{}, 1)
+	bench := bench.New(t.Context(), p, connect.Options{}, 1)
 	t.Cleanup(bench.Close)
 	discard := func(string, bool, lab.Result) error { return nil }
 	return rig{newApp(bench, Options{SaveBattery: discard}), t}

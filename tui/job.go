@@ -3,16 +3,17 @@ package tui
 import (
 	"cmp"
 	"fmt"
-	"strings"
 
 	"rbglab/extractor"
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
+	"rbglab/internal/report"
 	"rbglab/internal/textio"
 )
 
 // What the screens that start work on the bench have in common.
 
-func (a *app) running(kind lab.JobKind) bool { return a.now.Job.Running && a.now.Job.Kind == kind }
+func (a *app) running(kind bench.JobKind) bool { return a.now.Job.Running && a.now.Job.Kind == kind }
 
 // whenFree does something that would end the running job, asking first if there is one.
 func (a *app) whenFree(verb string, do func()) {
@@ -20,12 +21,12 @@ func (a *app) whenFree(verb string, do func()) {
 		do()
 		return
 	}
-	name := map[lab.JobKind]string{lab.BatteryJob: "The battery", lab.SweepJob: "The sweep", lab.DemoJob: "The message's test"}[a.now.Job.Kind]
+	name := map[bench.JobKind]string{bench.BatteryJob: "The battery", bench.SweepJob: "The sweep", bench.DemoJob: "The message's test"}[a.now.Job.Kind]
 	a.confirm(fmt.Sprintf("%s is still running. Stop it and %s?", name, verb), "stop and "+verb, do)
 }
 
 // runKey starts a job, or stops it if it is running.
-func (a *app) runKey(kind lab.JobKind, verb, help string, start func()) binding {
+func (a *app) runKey(kind bench.JobKind, verb, help string, start func()) binding {
 	if a.running(kind) {
 		return binding{"s", "s", "stop", help, func(string) { a.bench.Stop() }}
 	}
@@ -53,7 +54,7 @@ func (a *app) renewKey(start func()) binding {
 }
 
 // statusLine has a title on the left and, on the right, the job's progress or else rest.
-func (a *app) statusLine(kind lab.JobKind, title, rest string, width int) string {
+func (a *app) statusLine(kind bench.JobKind, title, rest string, width int) string {
 	if !a.running(kind) {
 		return spread(" "+title, rest+" ", width)
 	}
@@ -69,7 +70,7 @@ func (a *app) statusLine(kind lab.JobKind, title, rest string, width int) string
 		return spread(" "+title, count+"… ", width)
 	}
 	if count += fmt.Sprintf(" %*d/%d ", len(fmt.Sprint(p.Total)), p.Done, p.Total); p.Left > 0 && !reconnecting(a.now.Signal) {
-		left = lab.Duration(p.Left) + " left"
+		left = report.Duration(p.Left) + " left"
 	}
 	const narrowest, widest, timeWidth = 6, 40, 10
 	left = padLeft(left, timeWidth) + " "
@@ -78,16 +79,12 @@ func (a *app) statusLine(kind lab.JobKind, title, rest string, width int) string
 }
 
 // failure says why the latest job ended early, if it was of that kind.
-func (a *app) failure(kind lab.JobKind, width, most int) []string {
+func (a *app) failure(kind bench.JobKind, width, most int) []string {
 	job := a.now.Job
 	if job.Kind != kind || job.Err == nil {
 		return nil
 	}
-	text := job.Err.Error()
-	if strings.Contains(text, "--block-bits") {
-		text += blockLengthHint
-	}
-	return paragraph(bad, text, width, most)
+	return paragraph(bad, screenWords.Explain(job.Err), width, most)
 }
 
 // staleLine names the settings that a result was made under, once they are no longer the present ones.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/textio"
 )
@@ -38,7 +39,7 @@ func (m *messageScreen) keys() []binding {
 		{"m", "m", "switch to " + other, "switch between the paper's raw mode and sealed, and send again", func(string) {
 			m.sendWith(func() { m.seal = !m.seal })
 		}},
-		m.runKey(lab.DemoJob, "send", "send again, or stop", m.send),
+		m.runKey(bench.DemoJob, "send", "send again, or stop", m.send),
 	}
 }
 
@@ -60,7 +61,7 @@ func (m *messageScreen) sendWith(change func()) {
 		change()
 		m.send()
 	}
-	if m.running(lab.DemoJob) {
+	if m.running(bench.DemoJob) {
 		do()
 		return
 	}
@@ -78,7 +79,7 @@ func (m *messageScreen) send() {
 
 // demo returns what became of the message on screen, or nil if it has not arrived.
 func (m *messageScreen) demo() *lab.Demo {
-	if m.running(lab.DemoJob) || m.now.Demo == m.earlier {
+	if m.running(bench.DemoJob) || m.now.Demo == m.earlier {
 		return nil
 	}
 	return m.now.Demo
@@ -95,8 +96,8 @@ func (m *messageScreen) view(width, height int) []string {
 	if d != nil && m.now.DemoStale {
 		key, capacity, stale = d.Key, keyInk.on("s")+" sends again", staleLine(true, d.Result)
 	}
-	head := slices.Concat([]string{m.statusLine(lab.DemoJob, violet.bold().on(mode)+"  "+keyTitle(key, false), capacity, width)},
-		stale, m.failure(lab.DemoJob, width, 3))
+	head := slices.Concat([]string{m.statusLine(bench.DemoJob, violet.bold().on(mode)+"  "+keyTitle(key, false), capacity, width)},
+		stale, m.failure(bench.DemoJob, width, 3))
 
 	const senderHeight, lowestChannel, lowestEnds = 3, 6, 5
 	room := height - len(head)
@@ -132,7 +133,7 @@ func (m *messageScreen) sender(d *lab.Demo, width, height int) []string {
 func (m *messageScreen) channel(d *lab.Demo, width, height int) []string {
 	if d == nil {
 		idle := []string{"", " " + keyInk.on("s") + " sends this message; " + keyInk.on("enter") + " types another."}
-		if m.running(lab.DemoJob) {
+		if m.running(bench.DemoJob) {
 			idle = nil
 		}
 		return box("Channel", "", idle, width, height)

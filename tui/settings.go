@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"rbglab/embedding"
-	"rbglab/internal/lab"
+	"rbglab/internal/bench"
 	"rbglab/profiles"
 )
 
@@ -50,7 +50,7 @@ func (a *app) askNumber(label, hint string, now int, set func(n int) error) {
 
 func (a *app) blocksKey() binding {
 	return binding{"b", "b", "blocks", "set the number of blocks", func(string) {
-		a.askNumber("Blocks", "The paper tests 1000. A shorter file gives as many as it holds.", lab.BlocksOf(a.now.Profile), func(n int) error {
+		a.askNumber("Blocks", "The paper tests 1000. A shorter file gives as many as it holds.", bench.BlocksOf(a.now.Profile), func(n int) error {
 			if n == 0 {
 				return fmt.Errorf("blocks is 0: use 1 to %d", profiles.MaxBlocks)
 			}
@@ -58,9 +58,6 @@ func (a *app) blocksKey() binding {
 		})
 	}}
 }
-
-// blockLengthHint follows advice that is worded for the command line.
-const blockLengthHint = " (here: the key l)"
 
 func (a *app) blockLengthKey() binding {
 	return binding{"l", "l", "", "set the length of a block, as --block-bits does", func(string) {

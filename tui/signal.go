@@ -6,7 +6,8 @@ import (
 	"strings"
 
 	"rbglab/extractor"
-	"rbglab/internal/lab"
+	"rbglab/internal/bench"
+	"rbglab/internal/report"
 	"rbglab/internal/textio"
 	"rbglab/profiles"
 )
@@ -160,9 +161,9 @@ func (s *signalScreen) rates(width int) []string {
 	signal, blockBits := s.now.Signal, int64(s.now.Profile.Battery.BlockBits)
 	var facts []string
 	if rate := signal.ADCBitRate(); rate > 0 {
-		facts = append(facts, faint.on("at the ADC ")+strong.on(lab.Rate(rate, "b")))
+		facts = append(facts, faint.on("at the ADC ")+strong.on(report.Rate(rate, "b")))
 	}
-	switch blocks := lab.BlocksOf(s.now.Profile); {
+	switch blocks := bench.BlocksOf(s.now.Profile); {
 	case signal.Origin.Device.Finite:
 		read := "read so far "
 		if signal.Ended {
@@ -172,8 +173,8 @@ func (s *signalScreen) rates(width int) []string {
 			textio.Count(signal.TotalBits(), "bit"), textio.Count(signal.TotalBits()/blockBits, "block"))
 	case signal.BitRate() > 0:
 		facts = append(facts,
-			faint.on("delivered ")+strong.on(lab.Rate(signal.BitRate(), "b"))+" "+sparkline(signal.RateHistory, clamp(width-76, 4, 40)),
-			faint.on(textio.Count(blocks, "block")+" in ")+strong.on(lab.Duration(signal.TimeFor(int64(blocks)*blockBits))))
+			faint.on("delivered ")+strong.on(report.Rate(signal.BitRate(), "b"))+" "+sparkline(signal.RateHistory, clamp(width-76, 4, 40)),
+			faint.on(textio.Count(blocks, "block")+" in ")+strong.on(report.Duration(signal.TimeFor(int64(blocks)*blockBits))))
 	case reconnecting(signal):
 		facts = append(facts, faint.on("delivered ")+strong.on("nothing"))
 	default:

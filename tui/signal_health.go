@@ -21,13 +21,13 @@ func (s *signalScreen) warnings(width int) (lines []string) {
 		lines = append(lines, abridged(labelled(" "+i.bold().on("! "), i, text, width), 4)...)
 	}
 	if signal.Err != nil {
-		add(bad, signal.Err.Error())
+		add(bad, screenWords.Explain(signal.Err))
 	}
 	if reconnecting(signal) {
 		add(bad, "reconnecting: "+signal.Origin.Status.LastFault)
 	}
 	if s.now.TooShort != nil {
-		add(warn, s.now.TooShort.Error()+blockLengthHint)
+		add(warn, screenWords.Explain(s.now.TooShort))
 	}
 	if signal.Overdrawn() {
 		add(warn, fmt.Sprintf("%s exceed the entropy bound of %.1f bit: they cannot all be random",
@@ -75,7 +75,7 @@ func (s *signalScreen) details(width int) []string {
 	}
 	add("source", provenance(signal.Origin, nil))
 	if signal.Err != nil {
-		add("error", signal.Err.Error())
+		add("error", screenWords.Explain(signal.Err))
 	}
 	if device := signal.Origin.Device; device != nil {
 		status := signal.Origin.Status

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"rbglab/extractor"
-	"rbglab/internal/lab"
+	"rbglab/internal/bench"
 )
 
 const (
@@ -23,7 +23,7 @@ func flatnessInk(p float64) ink {
 }
 
 // flatnessMap shows the settings around the present one, with orders across and LSBs upwards.
-func flatnessMap(s lab.Signal, width, height int) []string {
+func flatnessMap(s bench.Signal, width, height int) []string {
 	columns, rows := min((width-2-mapMargin)/mapCell, extractor.MaxOrder+1), height-3
 	most := extractor.MaxLSBs(s.Origin.Device.ADCBits, extractor.MaxOrder)
 	firstOrder := around(s.Settings.Order, extractor.MaxOrder+1, columns)
@@ -53,7 +53,7 @@ func flatnessMap(s lab.Signal, width, height int) []string {
 	return box("Flatness: LSBs ↑ by order →", legend, append(lines, faint.on(axis)), width, height)
 }
 
-func mapGlyph(s lab.Signal, order, lsbs int) (ink, string) {
+func mapGlyph(s bench.Signal, order, lsbs int) (ink, string) {
 	switch p, known := s.Flatness.At(order, lsbs); {
 	case !known:
 		return faint, " "

@@ -8,7 +8,10 @@ import (
 	"strings"
 
 	"rbglab/embedding"
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
+	"rbglab/internal/numlist"
+	"rbglab/internal/report"
 	"rbglab/internal/textio"
 	"rbglab/profiles"
 	"rbglab/sp80022"
@@ -35,7 +38,7 @@ func (s *sweepScreen) keys() []binding {
 		s.pinned = true
 	}
 	return []binding{
-		s.runKey(lab.SweepJob, verb, "start, stop or resume, with the G, taps and message of Embed", s.start),
+		s.runKey(bench.SweepJob, verb, "start, stop or resume, with the G, taps and message of Embed", s.start),
 		{"k", "k", "K list", "edit the values of K", func(string) { s.editList() }},
 		s.blocksKey(),
 		s.renewKey(s.start),
@@ -51,8 +54,8 @@ func (s *sweepScreen) start() {
 
 func (s *sweepScreen) editList() {
 	hint := "Numbers and ranges, such as 9,10,20..30. Finished points are not tested again."
-	s.ask("K", hint, newField(lab.List(s.now.Profile.SweepK)), func(text string) error {
-		ks, err := lab.ParseList(text, embedding.MaxK)
+	s.ask("K", hint, newField(numlist.Format(s.now.Profile.SweepK)), func(text string) error {
+		ks, err := numlist.Parse(text, embedding.MaxK)
 		if err != nil || len(ks) == 0 {
 			return cmp.Or(err, errors.New("the list is empty: give at least one K"))
 		}
@@ -71,10 +74,10 @@ func (s *sweepScreen) write() {
 
 // result returns the sweep to draw: until one has something to show, the planned one.
 func (s *sweepScreen) result() lab.SweepResult {
-	if r := s.now.Sweep; r != nil && (len(r.Originals) > 0 || s.running(lab.SweepJob)) {
+	if r := s.now.Sweep; r != nil && (len(r.Originals) > 0 || s.running(bench.SweepJob)) {
 		return *r
 	}
-	return lab.PlannedSweep(s.now.Profile)
+	return bench.PlannedSweep(s.now.Profile)
 }
 
 func (s *sweepScreen) view(width, height int) []string {
@@ -84,11 +87,11 @@ func (s *sweepScreen) view(width, height int) []string {
 	}
 	s.point = clamp(s.point, 0, len(r.K)-1)
 
-	head := []string{s.statusLine(lab.SweepJob, strong.on(r.Describe()), s.extent(r), width)}
+	head := []string{s.statusLine(bench.SweepJob, strong.on(report.DescribeSweep(r)), s.extent(r), width)}
 	if len(r.Originals) > 0 {
 		head = append(head, staleLine(s.now.SweepStale, r.Originals[0])...)
 	}
-	head = append(head, s.failure(lab.SweepJob, width, 3)...)
+	head = append(head, s.failure(bench.SweepJob, width, 3)...)
 	foot := s.findings(r, width, clamp(height/4, 1, 6))
 	room := height - len(head) - len(foot)
 	gridHeight := max(room*2/3, min(room, 5))
@@ -101,7 +104,7 @@ func (s *sweepScreen) view(width, height int) []string {
 
 func (s *sweepScreen) extent(r lab.SweepResult) string {
 	if len(r.Originals) == 0 {
-		return fmt.Sprintf("%s tries %s of K on %s", keyInk.on("s"), textio.Count(len(r.K), "value"), textio.Count(lab.BlocksOf(s.now.Profile), "block"))
+		return fmt.Sprintf("%s tries %s of K on %s", keyInk.on("s"), textio.Count(len(r.K), "value"), textio.Count(bench.BlocksOf(s.now.Profile), "block"))
 	}
 	original := r.Originals[0].Original
 	text := "original " + verdictWord(original.Verdict) + " on " + textio.Count(original.Blocks, "block")
@@ -135,7 +138,7 @@ func (s *sweepScreen) grid(r lab.SweepResult, width, height, spare int) []string
 			case i < len(r.Points):
 				p := r.Points[i]
 				result, repaired = letter(p.Verdict), fmt.Sprint(p.Repaired)
-			case i == len(r.Points) && len(r.Originals) > 0 && s.running(lab.SweepJob):
+			case i == len(r.Points) && len(r.Originals) > 0 && s.running(bench.SweepJob):
 				result = keyInk.on("…")
 			}
 			if i == s.point {
@@ -197,7 +200,7 @@ func (s *sweepScreen) list(r lab.SweepResult, width, height int) []string {
 		line := faint.on(padLeft(fmt.Sprint(r.K[i]), 5))
 		if i < len(r.Points) {
 			p := r.Points[i]
-			line = join(fmt.Sprint(p.K), verdictWord(p.Verdict), lab.Percent(p.Ratio), fmt.Sprint(p.Repaired),
+			line = join(fmt.Sprint(p.K), verdictWord(p.Verdict), report.Percent(p.Ratio), fmt.Sprint(p.Repaired),
 				p.WorstTest.Title(), fmt.Sprintf("%.4f", p.Proportion), fmt.Sprint(p.Blocks))
 			if width >= roomForCauses {
 				line += "  " + faint.on(p.Cause)
@@ -213,10 +216,10 @@ func (s *sweepScreen) findings(r lab.SweepResult, width, most int) []string {
 	if len(r.Points) == 0 {
 		return nil
 	}
-	said := r.Findings()
+	said := report.SweepFindings(r)
 	lines := paragraph(strong, said[len(said)-1], width, 2)
 	if slices.ContainsFunc(r.Points, func(p lab.Point) bool { return p.Repaired > 0 }) {
-		lines = append(lines, paragraph(faint, lab.RepairCaveat, width, 2)...)
+		lines = append(lines, paragraph(faint, report.RepairCaveat, width, 2)...)
 	}
 	return append(lines, paragraph(plain, strings.Join(said[:len(said)-1], ". "), width, most-len(lines))...)
 }

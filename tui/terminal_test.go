@@ -21,6 +21,7 @@ import (
 	"golang.org/x/term"
 
 	"rbglab/device/connect"
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/testbits"
 )
@@ -47,7 +48,7 @@ func TestMain(m *testing.M) {
 
 // runWithFaultyReport is a program whose report key panics.
 func runWithFaultyReport() {
-	bench := lab.NewBench(context.Background(), quickProfile(), connect.Options{}, 1)
+	bench := bench.New(context.Background(), quickProfile(), connect.Options{}, 1)
 	err := Run(context.Background(), bench, Options{SaveBattery: func(string, bool, lab.Result) error { panic("out of ink") }})
 	bench.Close()
 	fmt.Println(err)

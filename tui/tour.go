@@ -5,6 +5,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/extractor"
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/profiles"
 	"rbglab/sp80022"
@@ -90,7 +91,7 @@ func (t *tour) goTo(step int) {
 
 // test starts the battery, unless its table is already the one wanted.
 func (t *tour) test() {
-	if r := t.now.Battery; r == nil || t.now.BatteryStale || r.Partial && !t.running(lab.BatteryJob) {
+	if r := t.now.Battery; r == nil || t.now.BatteryStale || r.Partial && !t.running(bench.BatteryJob) {
 		t.bench.StartBattery()
 	}
 }

@@ -3,7 +3,9 @@ package tui
 import (
 	"fmt"
 
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
+	"rbglab/internal/report"
 	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
@@ -43,7 +45,7 @@ func (t *tour) embedding() string {
 // pending returns a caption for a battery that has no whole table for the present settings.
 func (t *tour) pending() string {
 	switch r := t.now.Battery; {
-	case t.running(lab.BatteryJob):
+	case t.running(bench.BatteryJob):
 		return "The 15 NIST tests run on the same bits twice: as they came, and after embedding. Each proportion must stay above its threshold."
 	case r == nil || r.Partial || r.Embedded == nil || t.now.BatteryStale:
 		return "There is no whole table for a key with these settings: s on the Battery screen makes one."
@@ -71,7 +73,7 @@ func verdictCaption(r lab.Result) string {
 		return fmt.Sprintf("%s, the paper's repair of %s %s. It selects on the test, so it is no evidence of better randomness.",
 			at, textio.Count(len(r.Repair.Blocks), "block"), outcome)
 	case c.Verdict == sp80022.Pass:
-		return fmt.Sprintf("%s every test passes, although %s of the bits now follow a rule. The battery cannot tell.", at, lab.Percent(r.Key.Ratio()))
+		return fmt.Sprintf("%s every test passes, although %s of the bits now follow a rule. The battery cannot tell.", at, report.Percent(r.Key.Ratio()))
 	case c.Verdict == sp80022.Marginal:
 		return fmt.Sprintf("%s the battery finds no fault beyond chance. It is marginal, with %s missed, but a good source does as badly in %.0f %% of runs.",
 			at, textio.Count(len(c.Missed()), "row"), 100*c.Chance)
@@ -85,7 +87,7 @@ func verdictCaption(r lab.Result) string {
 
 func (t *tour) repaired() string {
 	switch r := t.now.Battery; {
-	case t.running(lab.BatteryJob) && !t.repairDue:
+	case t.running(bench.BatteryJob) && !t.repairDue:
 		return "As in the paper, the few blocks behind the missed rows are replaced by fresh ones…"
 	case t.pending() == "" && r.Repair == nil && r.Embedded.Verdict == sp80022.Pass:
 		return "No row was missed, so nothing needs repair. In many runs chance misses a few, and the paper then replaces some blocks."
@@ -109,7 +111,7 @@ func (t *tour) audit() string {
 
 func (t *tour) delivery() string {
 	switch d := t.message.demo(); {
-	case t.running(lab.DemoJob):
+	case t.running(bench.DemoJob):
 		return "The message is added to the parities, bit by bit, and the stream is tested…"
 	case d == nil || d.Audit == nil:
 		return "No message has been sent and audited: s on the Message screen sends one."

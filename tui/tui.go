@@ -1,4 +1,4 @@
-// Package tui is the instrument's screen. It draws snapshots of a [lab.Bench]
+// Package tui is the instrument's screen. It draws snapshots of a [bench.Bench]
 // and turns keys into calls on it; it computes nothing itself.
 //
 // The app owns the frame and the keys that work everywhere. Each of the five
@@ -13,6 +13,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/tui/internal/noquery"
 )
@@ -31,7 +32,7 @@ type Options struct {
 
 // Run shows the bench until the user quits or ctx ends, and restores the terminal.
 // It returns context.Canceled after Ctrl-C or the end of ctx.
-func Run(ctx context.Context, bench *lab.Bench, o Options) error {
+func Run(ctx context.Context, bench *bench.Bench, o Options) error {
 	o.ASCII = o.ASCII || needsASCII(os.Getenv)
 	a := newApp(bench, o)
 	if isPipe(os.Stdin) && a.now.Profile.Source.Address != standardInput {

@@ -34,6 +34,15 @@ func TestExplainWordsOnlyWhatWasNamed(t *testing.T) {
 	}
 }
 
+func TestASettledErrorKeepsItsWords(t *testing.T) {
+	plain := brackets
+	plain.Setting = func(s Setting) string { return string(s) }
+	err := fmt.Errorf("lab.toml: %w", plain.Settle(Errorf("%v is 0", Baud)))
+	if got := brackets.Explain(err); got != "lab.toml: baud is 0" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestLinesLeavesOtherSentencesAlone(t *testing.T) {
 	note := Textf("%v picks another", Channel)
 	got := brackets.Lines([]string{"one channel", note.String()}, []Text{note})

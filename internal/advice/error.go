@@ -46,13 +46,27 @@ func (e *Error) Unwrap() []error {
 // its chain contributes worded in v.
 func (v Vocabulary) Explain(err error) string {
 	advised, ok := errors.AsType[*Error](err)
-	if !ok {
+	if _, settled := errors.AsType[*settledError](err); settled || !ok {
 		return err.Error()
 	}
 	worded := join(advised.Problem.In(v), advised.Remedy.In(v))
 	// The errors around it have already copied its message into theirs.
 	return strings.Replace(err.Error(), advised.Error(), worded, 1)
 }
+
+// Settle words an error for good. A fault in a profile is mended in that file,
+// whatever vocabulary the error passes through afterwards.
+func (v Vocabulary) Settle(err error) error {
+	return &settledError{message: v.Explain(err), cause: err}
+}
+
+type settledError struct {
+	message string
+	cause   error
+}
+
+func (e *settledError) Error() string { return e.message }
+func (e *settledError) Unwrap() error { return e.cause }
 
 func join(problem, remedy string) string {
 	if remedy == "" {

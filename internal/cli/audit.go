@@ -28,7 +28,7 @@ rule is found. Uniformly random message bits on a good carrier leave nothing to 
 	c.blockFlags()
 	c.workersFlag()
 	c.bitsFlags()
-	return c.does(func(args []string) error {
+	return c.run(func(args []string) error {
 		sequence, err := c.bits(args[0])
 		if err != nil {
 			return err
@@ -53,7 +53,7 @@ rule is found. Uniformly random message bits on a good carrier leave nothing to 
 		} else if len(found.Rules)+len(found.Degenerate) == 0 {
 			lines = append(lines, "That is no proof of absence: uniformly random message bits on a good carrier leave nothing to find.")
 		}
-		return conclude(err, c.tell(strings.Join(lines, "\n"), sourced{sequence.Origin()}, found, partial{err != nil}), len(found.Rules) > 0)
+		return conclude(err, c.print(strings.Join(lines, "\n"), sourced{sequence.Origin()}, found, partial{err != nil}), len(found.Rules) > 0)
 	})
 }
 

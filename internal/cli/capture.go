@@ -30,7 +30,7 @@ command is killed. Without a limit, a live source gives ` + textio.Count(lab.Def
 	c.from(1)(&limits.Samples, "samples", 0, "stop after this many samples")
 	c.Flags().DurationVar(&limits.Duration, "duration", 0, "stop after this `TIME`, such as 90s or 10m")
 	c.sourceFlags()
-	return c.does(func(args []string) error {
+	return c.run(func(args []string) error {
 		switch {
 		case isStdout(*path) || outfile.IsStream(*path):
 			return errors.New("a capture updates its header as it grows, so it cannot go to a pipe or a device: give -o a file")

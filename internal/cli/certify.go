@@ -8,6 +8,7 @@ import (
 
 	"rbglab/internal/lab"
 	"rbglab/internal/outfile"
+	"rbglab/internal/report"
 )
 
 func certifyCommand(std streams) *cobra.Command {
@@ -17,7 +18,7 @@ func certifyCommand(std streams) *cobra.Command {
 		Long: `Embed, test, and repair the rows that miss the threshold by changing a few blocks.
 skip leaves them unmodified. replace drops them and appends fresh ones, so a file
 needs spare blocks beyond --blocks. The output holds exactly the blocks tested.
-` + lab.RepairCaveat + "\n\n" + liveHelp + "\n" + keyHelp,
+` + report.RepairCaveat + "\n\n" + liveHelp + "\n" + keyHelp,
 		Example: `  rbglab certify bits.bin -k 20 -o certified.bin
   rbglab certify sim -k 55 --blocks 200 --repair replace -o fresh.bin`,
 		Args: arguments(1, 1),
@@ -30,7 +31,7 @@ needs spare blocks beyond --blocks. The output holds exactly the blocks tested.
 	c.batteryFlags()
 	verdict := c.verdictFlags()
 	c.carrierFlags()
-	return c.does(func(args []string) error {
+	return c.run(func(args []string) error {
 		if m := lab.Method(*method); m != lab.Skip && m != lab.Replace {
 			return fmt.Errorf("--repair %s is unknown: use skip or replace", m)
 		}

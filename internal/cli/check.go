@@ -28,7 +28,7 @@ is 1 if a check fails.
 	})
 	watch := c.Flags().Duration("duration", 4500*time.Millisecond, "the `TIME` to watch a live source or a pipe")
 	c.sourceFlags()
-	return c.does(func(args []string) error {
+	return c.run(func(args []string) error {
 		if *watch <= 0 {
 			return errors.New("--duration leaves no time: give one such as 5s")
 		}
@@ -40,7 +40,7 @@ is 1 if a check fails.
 		if err != nil {
 			return err
 		}
-		return conclude(nil, c.tell(describeCheckup(checkup), checkup), !checkup.OK)
+		return conclude(nil, c.print(describeCheckup(checkup), checkup), !checkup.OK)
 	})
 }
 
@@ -56,10 +56,10 @@ func describeCheckup(c lab.Checkup) string {
 	line("samples", "", samples)
 	rate := "not known at the ADC"
 	if info.SampleRate > 0 {
-		rate = lab.Rate(info.SampleRate, "S") + " at the ADC"
+		rate = report.Rate(info.SampleRate, "S") + " at the ADC"
 	}
 	if c.Delivered > 0 {
-		rate += ", " + lab.Rate(c.Delivered, "S") + " delivered"
+		rate += ", " + report.Rate(c.Delivered, "S") + " delivered"
 	}
 	line("rate", "", rate)
 	var failed []string

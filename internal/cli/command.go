@@ -51,8 +51,8 @@ func newCommand(std streams, cmd *cobra.Command) *command {
 	return c
 }
 
-// does completes the command with its work.
-func (c *command) does(work func(args []string) error) *cobra.Command {
+// run completes the command with its work.
+func (c *command) run(work func(args []string) error) *cobra.Command {
 	c.Flags().StringVar(&c.profileName, "profile", "", "start from the profile with this `NAME`, or in this file; flags override it")
 	_ = c.RegisterFlagCompletionFunc("profile", completeProfiles)
 	c.Flags().BoolVar(&c.json, "json", false, "report as JSON")
@@ -73,7 +73,7 @@ func (c *command) does(work func(args []string) error) *cobra.Command {
 	return c.Command
 }
 
-func (c *command) later(cleanup func()) { c.cleanups = append(c.cleanups, cleanup) }
+func (c *command) onExit(cleanup func()) { c.cleanups = append(c.cleanups, cleanup) }
 
 func (c *command) given(flag string) bool { return c.Flags().Changed(flag) }
 
@@ -86,8 +86,8 @@ func (c *command) results() io.Writer {
 	return stdoutWriter{c.stdout}
 }
 
-// tell reports in words or, under --json, as the fields of parts.
-func (c *command) tell(text string, parts ...any) error {
+// print reports in words or, under --json, as the fields of parts.
+func (c *command) print(text string, parts ...any) error {
 	if c.json {
 		return report.JSON(c.results(), parts...)
 	}

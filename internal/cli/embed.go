@@ -53,7 +53,7 @@ func (c *command) transfers(outputUsage string, work transfer, sentence string) 
 	skip := c.skipFlag()
 	c.blockFlags()
 	c.bitsFlags()
-	return c.does(func(args []string) error {
+	return c.run(func(args []string) error {
 		payload, err := c.payload(*skip)
 		if err != nil {
 			return err
@@ -76,13 +76,13 @@ func (c *command) transfers(outputUsage string, work transfer, sentence string) 
 		}
 		key := payload.Key
 		text := fmt.Sprintf("%s\n%s: %s of the bits, %d in a block; key space 2^%d\n", report.Source(sequence.Origin()),
-			lab.DescribeKey(key), lab.Percent(key.Ratio()), done.Capacity, key.KeySpaceBits()) +
-			fmt.Sprintf(sentence, textio.Count(done.Segments, "bit"), textio.Count(done.Blocks, "block"), out.name) + leftover(done.Rest)
-		return c.tell(text, sourced{sequence.Origin()}, describeKey(key), done)
+			report.DescribeKey(key), report.Percent(key.Ratio()), done.Capacity, key.KeySpaceBits()) +
+			fmt.Sprintf(sentence, textio.Count(done.Segments, "bit"), textio.Count(done.Blocks, "block"), out.name) + leftover(done.Leftover)
+		return c.print(text, sourced{sequence.Origin()}, describeKey(key), done)
 	})
 }
 
-func leftover(rest lab.Rest) string {
+func leftover(rest lab.Leftover) string {
 	switch {
 	case rest.LeftoverBits == 0:
 		return ""

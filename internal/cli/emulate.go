@@ -30,14 +30,14 @@ address to give as SOURCE is printed first.`,
 	c.choices("sample-format", sampleFormats...)
 	c.from(1)(&config.Points, "points", 0, "samples in a record (default 1000000)")
 	c.from(0)(&seed, "seed", 0, "the laser's seed")
-	return c.does(func([]string) error {
+	return c.run(func([]string) error {
 		config.Seed = uint64(seed)
 		server, err := emulator.Start(config)
 		if err != nil {
 			return err
 		}
 		defer server.Close()
-		if err := c.tell(server.Address(), map[string]any{"address": server.Address(), "arguments": server.Args(), "simulated": true}); err != nil {
+		if err := c.print(server.Address(), map[string]any{"address": server.Address(), "arguments": server.Args(), "simulated": true}); err != nil {
 			return err
 		}
 		c.status.say("serving a SIMULATED " + config.Kind + " until Ctrl-C; try: rbglab " + strings.Join(server.Args(), " "))

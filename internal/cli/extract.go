@@ -29,7 +29,7 @@ even if the command is stopped.
 	c.extractorFlags()
 	c.blockFlags()
 	c.sourceFlags()
-	return c.does(func(args []string) error {
+	return c.run(func(args []string) error {
 		source, err := c.namedSource(args)
 		if err != nil {
 			return err
@@ -72,7 +72,7 @@ func (c *command) finishRecording(origin lab.Origin, written string, account any
 	if faults := report.Faults(origin); faults != "" {
 		text += "\n" + faults
 	}
-	return conclude(workErr, c.tell(text, account, partial{workErr != nil}), false)
+	return conclude(workErr, c.print(text, account, partial{workErr != nil}), false)
 }
 
 // partial marks the JSON of work that was stopped.

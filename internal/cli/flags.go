@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,21 +33,7 @@ func (c *command) resolveProfile() (err error) {
 			return err
 		}
 	}
-	if err := errors.Unwrap(c.profile.Validate()); err != nil {
-		return errors.New(profileKey.ReplaceAllStringFunc(err.Error(), c.flagFor))
-	}
-	return nil
-}
-
-// profileKey finds where a complaint about a setting may name one: its first word, and any with an underscore.
-var profileKey = regexp.MustCompile(`^[a-z_]+|[a-z]+(_[a-z]+)+`)
-
-// flagFor returns the flag that sets a key of a profile, or the word as it is.
-func (c *command) flagFor(word string) string {
-	if name := strings.ReplaceAll(word, "_", "-"); c.Flag(name) != nil && c.Flag(name).Shorthand == "" {
-		return "--" + name
-	}
-	return word
+	return errors.Unwrap(c.profile.Validate()) // without the name of a table in a file
 }
 
 // ignores warns of those flags that were given, and have no effect on this kind of input.

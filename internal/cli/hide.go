@@ -40,7 +40,7 @@ Never publish a carrier, or use it twice: whoever can compare sees the changes.
 	c.batteryFlags()
 	verdict := c.verdictFlags()
 	c.carrierFlags()
-	return c.does(func(args []string) (err error) {
+	return c.run(func(args []string) (err error) {
 		if err := c.checkSecret(); err != nil {
 			return err
 		}
@@ -55,7 +55,7 @@ Never publish a carrier, or use it twice: whoever can compare sees the changes.
 				return fmt.Errorf("--%s needs the battery: add --certify", flag)
 			}
 		}
-		letter := lab.Letter{Key: c.keyFile.Key, Secret: c.keyFile.Secret, Start: start}
+		letter := lab.HideOptions{Key: c.keyFile.Key, Secret: c.keyFile.Secret, Start: start}
 		if letter.Message, letter.Size, err = c.openMessage(); err != nil {
 			return err
 		}
@@ -70,12 +70,12 @@ Never publish a carrier, or use it twice: whoever can compare sees the changes.
 	})
 }
 
-func (c *command) hide(carrier string, letter lab.Letter, out output) error {
+func (c *command) hide(carrier string, letter lab.HideOptions, out output) error {
 	sequence, err := c.bits(carrier)
 	if err != nil {
 		return err
 	}
-	var done lab.Hidden
+	var done lab.HideResult
 	err = out.fill(func(w io.Writer) (err error) {
 		done, err = lab.Hide(c.ctx, sequence, letter, w, &c.meter)
 		return err
@@ -84,11 +84,11 @@ func (c *command) hide(carrier string, letter lab.Letter, out output) error {
 		return err
 	}
 	text := fmt.Sprintf("%s\nHid %s of up to %s in %s, written to %s.%s", report.Source(sequence.Origin()), textio.Count(done.Frames, "frame"),
-		textio.Count(done.FrameBytes, "byte"), textio.Count(done.Blocks, "block"), out.name, leftover(done.Rest))
-	return c.tell(text, sourced{sequence.Origin()}, done)
+		textio.Count(done.FrameBytes, "byte"), textio.Count(done.Blocks, "block"), out.name, leftover(done.Leftover))
+	return c.print(text, sourced{sequence.Origin()}, done)
 }
 
-func (c *command) hideCertified(carrier string, letter lab.Letter, verdict *verdictFlags, out output) error {
+func (c *command) hideCertified(carrier string, letter lab.HideOptions, verdict *verdictFlags, out output) error {
 	plan, err := verdict.plan(c, lab.Payload{})
 	if err != nil {
 		return err

@@ -7,33 +7,63 @@ import (
 	"testing"
 )
 
-// The table of docs/architecture.md.
+// The layers of docs/architecture.md, lowest first. Each includes the ones below it.
+var (
+	helpers = []string{
+		"internal/advice", "internal/bitfile", "internal/bitpack", "internal/interrupt", "internal/npy",
+		"internal/numlist", "internal/outfile", "internal/textio", "internal/version",
+	}
+	libraries    = slices.Concat(helpers, []string{"device", "extractor", "embedding", "sp80022"})
+	settings     = slices.Concat(libraries, []string{"profiles"})
+	experiments  = slices.Concat(settings, []string{"internal/lab"})
+	presentation = slices.Concat(experiments, []string{"internal/bench", "internal/report", "tui"})
+)
+
+// mayImport has a rule for every folder at the top level and under internal.
+// A package may always import others of its own folder.
+var mayImport = map[string][]string{
+	"rbglab":          {"internal/cli"},
+	"internal/cli":    presentation,
+	"tui":             presentation,
+	"internal/report": experiments,
+	"internal/bench":  experiments,
+	"internal/lab":    settings,
+	"profiles":        libraries,
+	"device":          helpers,
+	"extractor":       helpers,
+	"embedding":       helpers,
+	"sp80022":         helpers,
+
+	"internal/testbits": helpers,
+	"internal/tools":    libraries,
+}
+
+func folderOf(importPath string) string {
+	steps := strings.Split(strings.TrimPrefix(importPath, "rbglab/"), "/")
+	if steps[0] == "internal" {
+		return "internal/" + steps[1]
+	}
+	return steps[0]
+}
+
 func TestImportsPointDownwards(t *testing.T) {
-	libraries := []string{"device", "extractor", "embedding", "sp80022"}
-	helpers := []string{"internal/advice", "internal/bitpack", "internal/npy", "internal/textio"}
-	belowLab := slices.Concat(libraries, helpers, []string{"profiles", "internal/bitfile", "internal/interrupt", "internal/outfile"})
-	allowed := map[string][]string{
-		"rbglab": {"internal/cli"},
-		"device": helpers, "extractor": helpers, "embedding": helpers, "sp80022": helpers,
-		"profiles": belowLab, "internal/lab": belowLab,
-		"tui": append(belowLab, "internal/lab"),
-	}
-	part := func(path string) string {
-		steps := strings.Split(strings.TrimPrefix(path, "rbglab/"), "/")
-		if steps[0] == "internal" {
-			return "internal/" + steps[1]
-		}
-		return steps[0]
-	}
 	out, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "rbglab/...").Output()
 	if err != nil {
 		t.Fatal(err)
 	}
 	for line := range strings.Lines(string(out)) {
 		paths := strings.Fields(line)
-		from := part(paths[0])
+		from := folderOf(paths[0])
+		allowed, ruled := mayImport[from]
+		if slices.Contains(helpers, from) {
+			allowed = helpers
+		} else if !ruled {
+			t.Errorf("%s has no rule: give it a layer here and in docs/architecture.md", paths[0])
+			continue
+		}
 		for _, path := range paths[1:] {
-			if may, ruled := allowed[from]; ruled && strings.HasPrefix(path, "rbglab/") && part(path) != from && !slices.Contains(may, part(path)) {
+			to := folderOf(path)
+			if strings.HasPrefix(path, "rbglab/") && to != from && !slices.Contains(allowed, to) {
 				t.Errorf("%s imports %s", paths[0], path)
 			}
 		}

@@ -100,7 +100,7 @@ func (c *command) sequence(in lab.Input, err error) (*lab.Sequence, error) {
 		return nil, err
 	}
 	s := lab.NewSequence(in, c.extent())
-	c.later(func() { _ = s.Close() })
+	c.onExit(func() { _ = s.Close() })
 	return s, nil
 }
 
@@ -116,7 +116,7 @@ func (c *command) openMessage() (io.Reader, int64, error) {
 	if err != nil {
 		return nil, 0, fmt.Errorf("cannot read the message %s: %w: --message takes the name of a file", c.messagePath, errors.Unwrap(err))
 	}
-	c.later(func() { _ = f.Close() })
+	c.onExit(func() { _ = f.Close() })
 	switch info, err := f.Stat(); {
 	case err == nil && info.IsDir():
 		return nil, 0, fmt.Errorf("the message %s is a folder: name a file", c.messagePath)

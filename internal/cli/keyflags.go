@@ -7,6 +7,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/internal/lab"
+	"rbglab/internal/numlist"
 	"rbglab/profiles"
 )
 
@@ -110,14 +111,14 @@ func (c *command) payload(skip string) (p lab.Payload, err error) {
 		}
 	}
 	// An empty list is fine: it is what certify reports when it had nothing to repair.
-	if p.Skip, err = lab.ParseList(skip, profiles.MaxBlocks); err != nil {
+	if p.Skip, err = numlist.Parse(skip, profiles.MaxBlocks); err != nil {
 		return p, fmt.Errorf("--skip: %w", err)
 	}
 	return p, nil
 }
 
 func parseList(flag, text string, highest int) ([]int, error) {
-	list, err := lab.ParseList(text, highest)
+	list, err := numlist.Parse(text, highest)
 	if err == nil && len(list) == 0 {
 		err = errors.New("the list is empty: give numbers such as 1,24")
 	}

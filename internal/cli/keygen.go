@@ -9,8 +9,8 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
-	"rbglab/internal/lab"
 	"rbglab/internal/outfile"
+	"rbglab/internal/report"
 	"rbglab/profiles"
 )
 
@@ -31,7 +31,7 @@ secrecy comes from the secret, not from the choice of scheme.
 	randomTaps := c.Flags().Bool("random-taps", false, "draw the taps at random")
 	var steps int
 	c.from(1)(&steps, "schedule", 0, "draw a schedule of this many schemes, with random taps and K near the one given")
-	return c.does(func([]string) error {
+	return c.run(func([]string) error {
 		key, err := drawKey(c.profile.Key, *randomTaps, steps)
 		if err != nil {
 			return err
@@ -50,8 +50,8 @@ secrecy comes from the secret, not from the choice of scheme.
 		if weakness := key.Weakness(); weakness != "" {
 			c.status.warn("the battery is known to fail this scheme without a message: " + weakness)
 		}
-		text := fmt.Sprintf("Wrote a key to %s, embedding %s of the bits. %s", out.name, lab.Percent(key.Ratio()), lab.DescribeKey(key))
-		return c.tell(text, describeKey(key))
+		text := fmt.Sprintf("Wrote a key to %s, embedding %s of the bits. %s", out.name, report.Percent(key.Ratio()), report.DescribeKey(key))
+		return c.print(text, describeKey(key))
 	})
 }
 

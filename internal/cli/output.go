@@ -64,7 +64,7 @@ func (c *command) create(flag, path string, o outfile.Options) (output, error) {
 	if err != nil {
 		return output{}, err
 	}
-	c.later(f.Discard)
+	c.onExit(f.Discard)
 	out := output{Writer: f, name: textio.Printable(path)}
 	if !outfile.IsStream(path) {
 		out.file = f
@@ -134,7 +134,7 @@ func (c *command) openTrace() error {
 		return fmt.Errorf("cannot write the trace %s: %w: choose another place", c.tracePath, errors.Unwrap(err))
 	}
 	c.trace = f
-	c.later(func() { _ = f.Close() })
+	c.onExit(func() { _ = f.Close() })
 	return nil
 }
 

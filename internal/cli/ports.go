@@ -17,7 +17,7 @@ func portsCommand(std streams) *cobra.Command {
 		Example: "  rbglab ports",
 		Args:    arguments(0, 0),
 	})
-	return c.does(func([]string) error {
+	return c.run(func([]string) error {
 		ports, err := connect.Ports()
 		if err != nil {
 			return err
@@ -31,7 +31,7 @@ func portsCommand(std streams) *cobra.Command {
 			}
 			text = columns(lines)
 		}
-		return c.tell(text, map[string]any{"ports": append([]connect.Port{}, ports...)})
+		return c.print(text, map[string]any{"ports": append([]connect.Port{}, ports...)})
 	})
 }
 

@@ -19,7 +19,7 @@ func profilesCommand(std streams) *cobra.Command {
 		Args:              arguments(0, 1),
 		ValidArgsFunction: completeProfiles,
 	})
-	return c.does(func(args []string) (err error) {
+	return c.run(func(args []string) (err error) {
 		if len(args) == 0 && c.profileName == "" {
 			return c.listProfiles()
 		}
@@ -36,7 +36,7 @@ func profilesCommand(std streams) *cobra.Command {
 		if _, err := toml.Decode(text.String(), &tables); err != nil {
 			return err
 		}
-		return c.tell(strings.TrimSpace(text.String()), map[string]any{"profile": tables})
+		return c.print(strings.TrimSpace(text.String()), map[string]any{"profile": tables})
 	})
 }
 
@@ -55,5 +55,5 @@ func (c *command) listProfiles() error {
 	if err == nil {
 		text += "\n\nYour own go in " + dir
 	}
-	return c.tell(text, map[string]any{"profiles": list, "folder": dir})
+	return c.print(text, map[string]any{"profiles": list, "folder": dir})
 }

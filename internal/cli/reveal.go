@@ -29,7 +29,7 @@ if one is incomplete.`,
 	incomplete := c.Flags().Bool("partial", false, "write incomplete messages too, with zeros for the missing bytes")
 	c.blockFlags()
 	c.bitsFlags()
-	return c.does(func(args []string) error {
+	return c.run(func(args []string) error {
 		if err := c.checkSecret(); err != nil {
 			return err
 		}
@@ -55,7 +55,7 @@ if one is incomplete.`,
 			}
 			return err
 		}
-		found, err := lab.Reveal(c.ctx, sequence, c.keyFile.Key, c.keyFile.Secret, lab.Mailbox{Deliver: deliver, Partial: *incomplete}, &c.meter)
+		found, err := lab.Reveal(c.ctx, sequence, c.keyFile.Key, c.keyFile.Secret, lab.RevealOptions{Deliver: deliver, Partial: *incomplete}, &c.meter)
 		if err != nil && len(found.Messages) == 0 {
 			return err
 		}
@@ -69,7 +69,7 @@ type revealedMessage struct {
 	File     string `json:"file,omitempty"`
 }
 
-func (c *command) finishReveal(origin lab.Origin, found lab.Revealed, written map[int]string, workErr error) error {
+func (c *command) finishReveal(origin lab.Origin, found lab.RevealResult, written map[int]string, workErr error) error {
 	account := struct {
 		Blocks   int               `json:"blocks"`
 		Messages []revealedMessage `json:"messages"`
@@ -99,7 +99,7 @@ func (c *command) finishReveal(origin lab.Origin, found lab.Revealed, written ma
 	}
 	var err error
 	if c.json || len(lines) > 0 {
-		err = c.tell(strings.Join(lines, "\n"), sourced{origin}, account, partial{workErr != nil})
+		err = c.print(strings.Join(lines, "\n"), sourced{origin}, account, partial{workErr != nil})
 	}
 	return conclude(workErr, err, !whole)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/outfile"
 	"rbglab/internal/report"
@@ -47,7 +48,7 @@ interrupted.`,
 	c.randomMessageFlag()
 	c.batteryFlags()
 	c.sourceFlags()
-	return c.does(func(args []string) error {
+	return c.run(func(args []string) error {
 		if !isTerminal(c.stdout) {
 			return errors.New("the screen needs a terminal: use `rbglab run` for the same chain without it")
 		}
@@ -57,22 +58,22 @@ interrupted.`,
 		}
 		c.status.stop()
 		c.profile.Source = source.Config
-		bench := lab.NewBench(c.ctx, c.profile, source.Options, c.workers)
-		defer bench.Close()
+		instrument := bench.New(c.ctx, c.profile, source.Options, c.workers)
+		defer instrument.Close()
 		waiting := time.AfterFunc(time.Second, func() { c.status.say("waiting for the source's first samples; Ctrl-C gives up") })
-		err = bench.Connected(c.ctx)
+		err = instrument.Connected(c.ctx)
 		if waiting.Stop(); err != nil {
 			return err
 		}
-		err = tui.Run(c.ctx, bench, tui.Options{
+		err = tui.Run(c.ctx, instrument, tui.Options{
 			ASCII:       *ascii,
 			SaveBattery: c.saveTrial,
 			SaveSweep: func(path string, replace bool, r lab.SweepResult) error {
 				return c.saveReport(path, replace, report.OfSweep(r))
 			},
 		})
-		bench.Close()
-		return cmp.Or(err, c.printLastResults(bench.Snapshot()))
+		instrument.Close()
+		return cmp.Or(err, c.printLastResults(instrument.Snapshot()))
 	})
 }
 
@@ -103,7 +104,7 @@ func (c *command) saveReport(path string, replace bool, laidOut report.Report) e
 }
 
 // printLastResults leaves the screen's tables in the terminal's history.
-func (c *command) printLastResults(s lab.Snapshot) (err error) {
+func (c *command) printLastResults(s bench.Snapshot) (err error) {
 	var none reportFlag
 	if s.Sweep != nil && len(s.Sweep.Points) > 0 {
 		err = none.publish(c, report.OfSweep(*s.Sweep))

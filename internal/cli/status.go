@@ -9,6 +9,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/internal/lab"
+	"rbglab/internal/report"
 	"rbglab/internal/textio"
 )
 
@@ -120,5 +121,5 @@ func describeProgress(p lab.Progress) string {
 	case p.Left == 0:
 		return fmt.Sprintf("%s: %d/%d", p.Stage, p.Done, p.Total)
 	}
-	return fmt.Sprintf("%s: %d/%d, %s left", p.Stage, p.Done, p.Total, lab.Duration(p.Left))
+	return fmt.Sprintf("%s: %d/%d, %s left", p.Stage, p.Done, p.Total, report.Duration(p.Left))
 }

@@ -41,7 +41,7 @@ the share that fails at each K. The status is 1 only if every K fails.
 	var reports reportFlag
 	reports.define(c)
 	c.carrierFlags()
-	return c.does(func(args []string) (err error) {
+	return c.run(func(args []string) (err error) {
 		if i := slices.IndexFunc(args, isMissing); i >= 0 { // now, and not after the ones before it
 			return fmt.Errorf("%s: %w: check the path", args[i], fs.ErrNotExist)
 		}

@@ -19,7 +19,7 @@ The form of the file is told by its content; - is standard input.`,
 	c.bitsFlags()
 	c.batteryFlags()
 	verdict := c.verdictFlags()
-	return c.does(func(args []string) error {
+	return c.run(func(args []string) error {
 		return c.runTrial(verdict, lab.Payload{}, func() (*lab.Sequence, error) { return c.bits(args[0]) })
 	})
 }
@@ -42,7 +42,7 @@ embedding too; the verdict is then that of the embedded sequence.
 	c.batteryFlags()
 	verdict := c.verdictFlags()
 	c.sourceFlags()
-	return c.does(func(args []string) (err error) {
+	return c.run(func(args []string) (err error) {
 		var payload lab.Payload
 		if len(c.profile.Key) > 0 || c.given("message") || c.given("random-message") {
 			if payload, err = c.payload(""); err != nil {

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"rbglab/device"
 	"rbglab/device/file"
+	"rbglab/internal/advice"
 )
 
 // DefaultCaptureSamples ends a capture of a live source that was given no limit.
@@ -30,7 +30,7 @@ type Recording struct {
 
 // Capture records a source's raw codes in f. After an error, f has all that arrived.
 func Capture(ctx context.Context, source Source, limits Limits, f file.Storage, meter *Meter) (Recording, error) {
-	in, err := source.open(ctx)
+	in, err := source.Open(ctx)
 	if err != nil {
 		return Recording{}, err
 	}
@@ -68,7 +68,7 @@ func Capture(ctx context.Context, source Source, limits Limits, f file.Storage, 
 	if errors.Is(err, context.DeadlineExceeded) && reading.Err() != nil {
 		err = nil
 	}
-	done.Origin = in.origin()
+	done.Origin = in.Origin()
 	if err = cmp.Or(ignoreEOF(err), capture.Close()); err == nil && done.Samples == 0 {
 		err = noSamplesError(done.Origin)
 	}
@@ -76,5 +76,5 @@ func Capture(ctx context.Context, source Source, limits Limits, f file.Storage, 
 }
 
 func noSamplesError(o Origin) error {
-	return fmt.Errorf("%s gave no samples: see what `rbglab check` says of it", o.Name)
+	return advice.Errorf("%s gave no samples", o.Name).Try("see what %v says of it", advice.CheckSource)
 }

@@ -31,14 +31,14 @@ type Checkup struct {
 
 // Check watches a live source or a pipe for the given time, or reads a file, and judges it.
 func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter) (Checkup, error) {
-	in, err := source.open(ctx)
+	in, err := source.Open(ctx)
 	if err != nil {
 		return Checkup{}, err
 	}
 	defer in.Close()
 	meter.begin("samples", 0)
 	var c Checkup
-	recent, began := window{limit: checkWindow}, time.Now()
+	recent, began := Window{Limit: checkWindow}, time.Now()
 	timed, cancel := context.WithTimeout(ctx, watch)
 	defer cancel()
 	mayNotEnd := !in.Info().Finite || outfile.IsStream(source.Config.Address)
@@ -53,21 +53,21 @@ func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter
 		if mayNotEnd {
 			reading = timed // only the first samples are worth waiting longer for
 		}
-		recent.add(chunk)
+		recent.Add(chunk)
 		if c.Samples += len(chunk.Codes); chunk.First {
 			c.Records++
 		}
 		meter.reach(c.Samples)
 	}
-	if c.Origin = in.origin(); c.Samples == 0 {
+	if c.Origin = in.Origin(); c.Samples == 0 {
 		return Checkup{}, noBitsError(c.Origin)
 	}
 	if !in.Info().Finite {
 		c.Delivered = float64(c.Samples) / time.Since(began).Seconds()
 	}
 	c.Judged = min(c.Samples, checkWindow)
-	records, adc := recent.records(), adcOf(in.Info())
-	c.Checks = diagnose(records, c.Origin, extractor.LevelFailed)
+	records, adc := recent.Records(), ADCOf(in.Info())
+	c.Checks = Diagnose(records, c.Origin, extractor.LevelFailed)
 	c.OK = c.Checks.OK()
 	c.EntropyBound = extractor.Analyze(records, adc, extractor.Settings{LSBs: 1}).EntropyBound
 	if settings, ok := extractor.Recommend(records, adc); ok && !adc.FinishedBits {
@@ -76,10 +76,10 @@ func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter
 	return c, nil
 }
 
-// diagnose adds to the checks of the signal those of the link that it came
+// Diagnose adds to the checks of the signal those of the link that it came
 // over, whose faults count at the given level.
-func diagnose(records [][]int32, o Origin, linkFault extractor.Level) extractor.Health {
-	health := extractor.Diagnose(records, adcOf(*o.Device))
+func Diagnose(records [][]int32, o Origin, linkFault extractor.Level) extractor.Health {
+	health := extractor.Diagnose(records, ADCOf(*o.Device))
 	if !connect.IsLive(o.Settings.Address) {
 		return health
 	}

@@ -4,11 +4,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/rand"
-	"errors"
-	"fmt"
-	"io"
 	"math/bits"
-	"os"
 	"slices"
 
 	"rbglab/embedding"
@@ -17,12 +13,10 @@ import (
 	"rbglab/profiles"
 )
 
-const (
-	maxDemoBytes = 256 << 10
-	demoBlocks   = 20 // at least: enough for a verdict, few enough for a slow source
-)
+// demoBlocks is the least that a demonstration sends: enough for a verdict, few enough for a slow source.
+const demoBlocks = 20
 
-// Demo is a message sent through the bench's bits, as its receiver and an eavesdropper see it.
+// Demo is a message sent through a sequence, as its receiver and an eavesdropper see it.
 type Demo struct {
 	Result // the battery's table of the stream, and the eavesdropper's audit
 
@@ -48,53 +42,9 @@ func Capacity(p profiles.Profile, seal bool) int {
 	return codec.Capacity() / 8
 }
 
-// StartDemo sends text with the bench's key: raw as in the paper, or sealed under a secret drawn for the occasion.
-func (b *Bench) StartDemo(text []byte, seal bool) {
-	b.startDemo(func() ([]byte, error) { return text, nil }, seal)
-}
-
-// StartDemoFile is StartDemo for the contents of a file.
-func (b *Bench) StartDemoFile(path string, seal bool) {
-	b.startDemo(func() ([]byte, error) {
-		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-			return nil, fmt.Errorf("there is no file %s: check the name", path)
-		}
-		f, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		defer f.Close()
-		return io.ReadAll(io.LimitReader(f, maxDemoBytes+1))
-	}, seal)
-}
-
-func (b *Bench) startDemo(load func() ([]byte, error), seal bool) {
-	b.start(DemoJob, func(ctx context.Context, r recipe) error {
-		b.publish(func() { b.demo = nil })
-		text, err := load()
-		switch {
-		case err != nil:
-			return err
-		case len(r.Key) == 0:
-			return errors.New("there is no key to send with: choose a scheme first")
-		case len(text) == 0:
-			return errors.New("the message is empty: type a line or choose a file")
-		case len(text) > maxDemoBytes:
-			return fmt.Errorf("a demonstration takes at most %d KiB: use `rbglab hide` for more", maxDemoBytes>>10)
-		}
-		battery, s, err := b.prepare(ctx, r, 0)
-		if err != nil {
-			return err
-		}
-		demo, err := demonstrate(ctx, s, Plan{Battery: battery, Workers: b.workers, Audit: true, Payload: Payload{Key: r.Key}}, text, seal, &b.meter)
-		if err == nil {
-			b.publish(func() { b.demo, b.demoOf = demo, r })
-		}
-		return err
-	})
-}
-
-func demonstrate(ctx context.Context, s *Sequence, plan Plan, text []byte, seal bool, meter *Meter) (*Demo, error) {
+// Demonstrate sends text through s with the plan's key, raw as in the paper or
+// sealed under a secret drawn for the occasion, and tests and audits the stream.
+func Demonstrate(ctx context.Context, s *Sequence, plan Plan, text []byte, seal bool, meter *Meter) (*Demo, error) {
 	raw, err := newLayout(plan.Payload, s.extent.BlockBits)
 	if err != nil {
 		return nil, err
@@ -107,7 +57,7 @@ func demonstrate(ctx context.Context, s *Sequence, plan Plan, text []byte, seal 
 		if err != nil {
 			return nil, err
 		}
-		letter := Letter{Key: plan.Payload.Key, Secret: &secret, Message: bytes.NewReader(text), Size: sealed.Unknown}
+		letter := HideOptions{Key: plan.Payload.Key, Secret: &secret, Message: bytes.NewReader(text), Size: sealed.Unknown}
 		if plan.Payload, _, err = letter.frames(ctx, s); err != nil {
 			return nil, err
 		}

@@ -3,8 +3,7 @@
 //
 // An [Input] is a stream of bits and a [Sequence] cuts it into blocks. A [Trial]
 // tests a sequence before and after embedding and can repair it; a [Sweep] is a
-// trial for each K. A [Bench] runs all of these behind a live source for the
-// screen. Blocks are numbered from 1 in everything exported.
+// trial for each K. Blocks are numbered from 1 in everything exported.
 package lab
 
 // DefaultBlocks is the paper's 1 Gb, taken from a source that never ends.

@@ -13,16 +13,16 @@ type Transfer struct {
 	BlockBits int `json:"block_bits"`
 	Capacity  int `json:"segments_per_block"`
 	Segments  int `json:"segments"` // written or read
-	Rest
+	Leftover
 }
 
-// Rest is what an input holds beyond the blocks taken, as far as is known.
-type Rest struct {
+// Leftover is what an input holds beyond the blocks taken, as far as is known.
+type Leftover struct {
 	LeftoverBits int64 `json:"leftover_bits"`
 	Copied       bool  `json:"leftover_copied"` // to the output, as the bits after a file's last block are
 }
 
-func (s *Sequence) rest() Rest { return Rest{s.Leftover(), s.tailBits > 0} }
+func (s *Sequence) leftover() Leftover { return Leftover{s.leftoverBits(), s.tailBits > 0} }
 
 // Embed writes s with the payload in it (Eqs. 1 to 3). Bits after the last
 // whole block of a file are copied as they are.
@@ -42,7 +42,7 @@ func Embed(ctx context.Context, s *Sequence, p Payload, w io.Writer, meter *Mete
 	if p.Message != nil {
 		done.Segments = l.messageBits
 	}
-	done.Rest = s.rest()
+	done.Leftover = s.leftover()
 	return done, s.writeTail(out)
 }
 
@@ -83,7 +83,7 @@ func (l layout) pass(ctx context.Context, s *Sequence, meter *Meter, stage strin
 	if err != nil {
 		return done, err
 	}
-	done.LeftoverBits = s.Leftover()
+	done.LeftoverBits = s.leftoverBits()
 	return done, l.checkFit(done.Blocks)
 }
 

@@ -14,8 +14,8 @@ import (
 	"rbglab/internal/textio"
 )
 
-// Letter is a message to be sealed, and where it goes.
-type Letter struct {
+// HideOptions is a message to be sealed, and where it goes.
+type HideOptions struct {
 	Key     embedding.Key
 	Secret  *sealed.Secret
 	Message io.Reader
@@ -23,11 +23,11 @@ type Letter struct {
 	Start   int   // the first block that may carry a frame
 }
 
-// Hidden is the account of Hide.
-type Hidden struct {
+// HideResult is the account of Hide.
+type HideResult struct {
 	Blocks    int `json:"blocks"`
 	BlockBits int `json:"block_bits"`
-	Rest
+	Leftover
 	Framing
 }
 
@@ -39,12 +39,12 @@ type Framing struct {
 
 // Hide writes s with the letter sealed into it, streaming both. A letter whose
 // size is known is refused before anything is written if it does not fit.
-func Hide(ctx context.Context, s *Sequence, letter Letter, w io.Writer, meter *Meter) (Hidden, error) {
+func Hide(ctx context.Context, s *Sequence, letter HideOptions, w io.Writer, meter *Meter) (HideResult, error) {
 	codec, sender, err := letter.prepare(s)
 	if err != nil {
-		return Hidden{}, err
+		return HideResult{}, err
 	}
-	done := Hidden{BlockBits: s.extent.BlockBits, Framing: Framing{FrameBytes: sealed.Payload(codec)}}
+	done := HideResult{BlockBits: s.extent.BlockBits, Framing: Framing{FrameBytes: sealed.Payload(codec)}}
 	more, err := sender.Next()
 	if err != nil {
 		return done, err
@@ -68,7 +68,7 @@ func Hide(ctx context.Context, s *Sequence, letter Letter, w io.Writer, meter *M
 	if more {
 		return done, overflowError(sender, max(done.Blocks, letter.Start-1), done.Blocks)
 	}
-	done.Rest = s.rest()
+	done.Leftover = s.leftover()
 	return done, s.writeTail(out)
 }
 
@@ -87,7 +87,7 @@ func overflowError(sender *sealed.Sender, after, blocks int) error {
 // Where a frame makes a row miss, it moves on to a later block. A row that the
 // carrier itself misses is mended by replacing blocks, if the input has more.
 // The caller writes the returned trial; after an error it is partial, or nil.
-func HideCertified(ctx context.Context, s *Sequence, letter Letter, plan Plan, meter *Meter) (*Trial, Framing, error) {
+func HideCertified(ctx context.Context, s *Sequence, letter HideOptions, plan Plan, meter *Meter) (*Trial, Framing, error) {
 	var done Framing
 	var err error
 	if plan.Payload, done, err = letter.frames(ctx, s); err != nil {
@@ -109,7 +109,7 @@ func HideCertified(ctx context.Context, s *Sequence, letter Letter, plan Plan, m
 // frames seals the whole letter ahead. A frame does not depend on its carrier
 // and fills a block exactly, so the frames in a row are a raw message that a
 // skipped block shifts by one frame.
-func (l Letter) frames(ctx context.Context, s *Sequence) (Payload, Framing, error) {
+func (l HideOptions) frames(ctx context.Context, s *Sequence) (Payload, Framing, error) {
 	codec, sender, err := l.prepare(s)
 	if err != nil {
 		return Payload{}, Framing{}, err
@@ -142,7 +142,7 @@ func (l Letter) frames(ctx context.Context, s *Sequence) (Payload, Framing, erro
 	return p, done, nil
 }
 
-func (l Letter) prepare(s *Sequence) (*embedding.Codec, *sealed.Sender, error) {
+func (l HideOptions) prepare(s *Sequence) (*embedding.Codec, *sealed.Sender, error) {
 	codec, err := embedding.NewCodec(l.Key, s.extent.BlockBits)
 	if err != nil {
 		return nil, nil, err

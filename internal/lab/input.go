@@ -23,76 +23,85 @@ type Input interface {
 
 // endless reports whether an input runs for as long as it is read.
 func endless(in Input) bool {
-	if s, ok := in.(*stored); ok {
+	if s, ok := in.(*bitFileInput); ok {
 		return s.device
 	}
 	return !in.Origin().Device.Finite
 }
 
-// stored is an Input from a file of bits.
-type stored struct {
+// bitFileInput is an Input from a file of bits.
+type bitFileInput struct {
 	name   string
 	bits   *bitfile.Reader
 	pipe   *os.File // under bits, when the file is a pipe or a device
 	device bool     // such as /dev/hwrng
 }
 
-func (s *stored) Origin() Origin {
+func (s *bitFileInput) Origin() Origin {
 	return Origin{Name: textio.Printable(s.name), Encoding: s.bits.Description()}
 }
 
-func (s *stored) Close() error {
+func (s *bitFileInput) Close() error {
 	if s.pipe != nil {
 		_ = s.pipe.Close()
 	}
 	return s.bits.Close()
 }
 
-func (s *stored) read(ctx context.Context, dst []byte, n int) (int, error) {
+func (s *bitFileInput) read(ctx context.Context, dst []byte, n int) (int, error) {
 	if err := ctx.Err(); err != nil {
 		return 0, err
 	}
 	return s.bits.ReadBits(dst, n)
 }
 
-func (s *stored) length() (int64, bool) { return s.bits.Bits() }
+func (s *bitFileInput) length() (int64, bool) { return s.bits.Bits() }
 
-// extracted is an Input from a source of samples.
-type extracted struct {
-	feed
+// extractedInput is an Input from a source of samples.
+type extractedInput struct {
+	Feed
 	settings  extractor.Settings
 	extractor *extractor.Extractor
 	pending   []byte // extracted and not yet read, from bit start on
 	start     int
-	opening   window // the first samples, for the histograms of a report
+	opening   Window // the first samples, for the histograms of a report
 }
 
-func newExtracted(f feed, settings extractor.Settings) (*extracted, error) {
-	settings = extraction(f.Info(), settings)
+// Extracting returns the bits of an open source, which closes with them.
+func Extracting(f Feed, settings extractor.Settings) (Input, error) {
+	in, err := newExtracted(f, settings)
+	if err != nil {
+		return nil, err
+	}
+	return in, nil
+}
+
+func newExtracted(f Feed, settings extractor.Settings) (*extractedInput, error) {
+	settings = ExtractionFor(f.Info(), settings)
 	e, err := extractor.New(settings, f.Info().ADCBits)
-	return &extracted{feed: f, settings: settings, extractor: e, opening: window{limit: signalWindow}}, err
+	return &extractedInput{Feed: f, settings: settings, extractor: e, opening: Window{Limit: SignalWindow}}, err
 }
 
-func (e *extracted) Origin() Origin {
-	o := e.origin()
+func (e *extractedInput) Origin() Origin {
+	o := e.Feed.Origin()
 	if !o.Device.FinishedBits {
 		o.Extractor = &e.settings
 	}
 	return o
 }
 
-func (e *extracted) length() (int64, bool) { return 0, false }
+func (e *extractedInput) length() (int64, bool) { return 0, false }
 
-func (e *extracted) available() int { return 8*len(e.pending) - e.start }
+func (e *extractedInput) available() int { return 8*len(e.pending) - e.start }
 
 // pull extracts one more chunk.
-func (e *extracted) pull(ctx context.Context) error {
+func (e *extractedInput) pull(ctx context.Context) error {
 	chunk, err := e.Read(ctx)
 	if err != nil {
 		return err
 	}
 	if !e.opening.full() {
-		e.opening.add(chunk)
+		e.opening.Add(chunk)
 	}
 	if chunk.First {
 		e.extractor.Restart()
@@ -104,7 +113,7 @@ func (e *extracted) pull(ctx context.Context) error {
 	return nil
 }
 
-func (e *extracted) read(ctx context.Context, dst []byte, n int) (int, error) {
+func (e *extractedInput) read(ctx context.Context, dst []byte, n int) (int, error) {
 	err := ctx.Err()
 	for err == nil && e.available() < n {
 		err = e.pull(ctx)
@@ -120,9 +129,9 @@ func (e *extracted) read(ctx context.Context, dst []byte, n int) (int, error) {
 
 // signalOf analyses the first samples behind an input, if it has any.
 func signalOf(in Input) *extractor.Analysis {
-	e, ok := in.(*extracted)
+	e, ok := in.(*extractedInput)
 	if !ok || e.Info().FinishedBits {
 		return nil
 	}
-	return new(extractor.Analyze(e.opening.records(), adcOf(e.Info()), e.settings))
+	return new(extractor.Analyze(e.opening.Records(), ADCOf(e.Info()), e.settings))
 }

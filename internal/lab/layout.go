@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"rbglab/embedding"
+	"rbglab/internal/advice"
 	"rbglab/internal/bitpack"
 	"rbglab/internal/textio"
 )
@@ -15,7 +16,8 @@ import (
 const MaxHeldMessage = 256 << 20
 
 // ErrLongMessage refuses a longer one.
-var ErrLongMessage = fmt.Errorf("the message is over %d MiB: split it, or use `rbglab hide` without --certify, which streams", MaxHeldMessage>>20)
+var ErrLongMessage = advice.Errorf("the message is over %d MiB", MaxHeldMessage>>20).
+	Try("split it, or use %v without %v, which streams", advice.HideMessage, advice.Setting("certify"))
 
 // Payload is what gets embedded, and how.
 type Payload struct {

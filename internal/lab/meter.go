@@ -37,6 +37,9 @@ func (m *Meter) Progress() Progress {
 	return p
 }
 
+// Reset forgets the work so far.
+func (m *Meter) Reset() { m.begin("", 0) }
+
 func (m *Meter) begin(stage string, total int) {
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -3,7 +3,6 @@ package lab
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"math/rand/v2"
 	"os"
@@ -11,6 +10,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
+	"rbglab/internal/advice"
 	"rbglab/internal/bitfile"
 	"rbglab/internal/interrupt"
 	"rbglab/internal/textio"
@@ -27,18 +27,20 @@ type Source struct {
 // IsSimulator reports whether the source is the simulated laser, by name or by default.
 func (s Source) IsSimulator() bool { return s.Config.Address == "" || s.Config.Address == "sim" }
 
-func (s Source) name() string { return textio.Printable(cmp.Or(s.Config.Address, "sim")) }
+// Name is the source's address, safe to print.
+func (s Source) Name() string { return textio.Printable(cmp.Or(s.Config.Address, "sim")) }
 
-// seeded fixes the simulator's seed, so that the settings in a report repeat the run.
-func (s Source) seeded() Source {
+// Seeded fixes the simulator's seed, so that the settings in a report repeat the run.
+func (s Source) Seeded() Source {
 	if s.IsSimulator() && s.Config.Seed == nil {
 		s.Config.Seed = new(uint64(rand.Uint32()))
 	}
 	return s
 }
 
-func (s Source) open(ctx context.Context) (feed, error) {
-	s = s.seeded()
+// Open opens the source.
+func (s Source) Open(ctx context.Context) (Feed, error) {
+	s = s.Seeded()
 	if s.Options.Stdin != nil {
 		s.Options.Stdin = interrupt.Reader(ctx, s.Options.Stdin)
 	}
@@ -51,12 +53,12 @@ func (s Source) open(ctx context.Context) (feed, error) {
 		source, err = interrupt.Call(ctx, open) // a long text file is read through first
 	}
 	if err != nil {
-		return feed{}, err
+		return Feed{}, err
 	}
 	if s.Opened != nil {
 		s.Opened(source.Info(), source.Status)
 	}
-	return feed{Source: source, config: s.Config, status: source.Status}, nil
+	return Feed{Source: source, config: s.Config, status: source.Status}, nil
 }
 
 // OpenSource opens a source of samples and extracts bits from it.
@@ -68,14 +70,15 @@ func OpenSource(ctx context.Context, s Source, settings extractor.Settings) (Inp
 	return in, nil
 }
 
-func openExtracted(ctx context.Context, s Source, settings extractor.Settings) (*extracted, error) {
-	f, err := s.open(ctx)
+func openExtracted(ctx context.Context, s Source, settings extractor.Settings) (*extractedInput, error) {
+	f, err := s.Open(ctx)
 	if err != nil {
 		return nil, err
 	}
 	in, err := newExtracted(f, settings)
 	if points := s.Config.Points; err == nil && endless(in) && points > 0 && points <= in.settings.Order {
-		err = fmt.Errorf("a record of %s has no derivative of order %d: raise --points", textio.Count(points, "sample"), settings.Order)
+		err = advice.Errorf("a record of %s has no derivative of order %d", textio.Count(points, "sample"), settings.Order).
+			Try("raise %v", advice.Points)
 	}
 	if err != nil {
 		_ = f.Close()
@@ -86,7 +89,7 @@ func openExtracted(ctx context.Context, s Source, settings extractor.Settings) (
 
 // OpenBits opens a file of bits in any encoding; "-" is stdin.
 func OpenBits(ctx context.Context, path string, stdin io.Reader, o bitfile.Options) (Input, error) {
-	in := &stored{name: path}
+	in := &bitFileInput{name: path}
 	var err error
 	switch info, statErr := os.Stat(path); {
 	case path == "-":

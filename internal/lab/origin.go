@@ -20,25 +20,27 @@ type Origin struct {
 // IsSimulated reports whether the bits are known to come from a simulation.
 func (o Origin) IsSimulated() bool { return o.Simulated != nil && *o.Simulated }
 
-// feed is an open source of samples and its settings.
-type feed struct {
+// Feed is an open source of samples and its settings.
+type Feed struct {
 	device.Source
 	config connect.Config
 	status func() connect.Status
 }
 
-func (f feed) origin() Origin {
+// Origin describes the source, with its link as it is now.
+func (f Feed) Origin() Origin {
 	info, status := f.Info(), f.status()
 	return Origin{Name: info.Name, Simulated: &info.Simulated, Device: &info, Settings: &f.config, Status: &status}
 }
 
-func adcOf(info device.Info) extractor.ADC {
+// ADCOf returns the converter behind a source.
+func ADCOf(info device.Info) extractor.ADC {
 	return extractor.ADC{Bits: info.ADCBits, Signed: info.Signed, FinishedBits: info.FinishedBits}
 }
 
-// extraction returns the settings that apply to a source: its bytes as they
+// ExtractionFor returns the settings that apply to a source: its bytes as they
 // are if they are finished bits, and otherwise the ones chosen.
-func extraction(info device.Info, chosen extractor.Settings) extractor.Settings {
+func ExtractionFor(info device.Info, chosen extractor.Settings) extractor.Settings {
 	if info.FinishedBits {
 		return extractor.Settings{Order: 0, LSBs: 8}
 	}

@@ -8,10 +8,8 @@ import (
 	"io"
 	"maps"
 	"slices"
-	"strings"
 
 	"rbglab/internal/bitpack"
-	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
@@ -24,28 +22,12 @@ const (
 	Replace Method = "replace" // drop them and append fresh ones
 )
 
-// RepairCaveat belongs beside every repaired result.
-const RepairCaveat = "Repair selects blocks on the test itself, so it is no evidence of better randomness."
-
 // Repair is what became of a repair.
 type Repair struct {
 	Method   Method          `json:"method"`
 	Blocks   []int           `json:"blocks"`             // skipped or dropped, numbered as in the input
 	Before   sp80022.Verdict `json:"verdict_before"`     // of the embedded sequence
 	Obstacle string          `json:"obstacle,omitempty"` // why some row is still not good
-}
-
-// String says in a sentence or two what was done.
-func (r Repair) String() string {
-	var said []string
-	if len(r.Blocks) > 0 {
-		verb := map[Method]string{Skip: "left unmodified", Replace: "replaced by fresh ones"}[r.Method]
-		said = append(said, fmt.Sprintf("%s %s (%s); before that: %s.", textio.Count(len(r.Blocks), "block"), verb, List(r.Blocks), r.Before))
-	}
-	if r.Obstacle != "" {
-		said = append(said, "beyond repair: "+strings.TrimSuffix(r.Obstacle, ".")+".")
-	}
-	return cmp.Or(strings.Join(said, " Still "), "none was needed.")
 }
 
 // One round is not always enough: a skipped block moves the rest of a message
@@ -75,7 +57,7 @@ func (a attempt) improves(other attempt) bool {
 // has not seen in their new form are tested.
 func (t *Trial) Repair(ctx context.Context, method Method) error {
 	if t.embedded == nil || t.Result().Partial {
-		return errNothingToRepair
+		return ErrNothingToRepair
 	}
 	// A result describes one repair, and lists skipped blocks apart from it. So
 	// only replacing after skipping leaves every changed block on record.
@@ -156,10 +138,12 @@ func (t *Trial) amend(ctx context.Context, from attempt, method Method, known ma
 	return next, advice.Obstacle, nil
 }
 
+// ErrNothingToRepair is the error for a trial without a key, or one that has not ended.
+var ErrNothingToRepair = errors.New("there is nothing to repair yet: run the battery to its end with a key")
+
 var (
-	errNothingToRepair = errors.New("there is nothing to repair yet: run the battery to its end with a key")
-	errRepaired        = errors.New("this table is already repaired: run the battery again to repair it anew")
-	errNoFreshBlocks   = errors.New("no fresh blocks")
+	errRepaired      = errors.New("this table is already repaired: run the battery again to repair it anew")
+	errNoFreshBlocks = errors.New("no fresh blocks")
 )
 
 func (t *Trial) testUnknown(ctx context.Context, l layout, slots []slot, known map[slot][]float64) error {
@@ -212,7 +196,7 @@ func (t *Trial) adopt(ctx context.Context, a attempt, repair Repair) error {
 		return nil // nothing new was done, and the earlier repair still stands
 	}
 	t.layout, t.embedded, t.result.Repair, t.result.Skipped = a.layout, repaired, &repair, numbered(a.layout.skipped)
-	t.result.Leftover = max(t.sequence.Leftover()-int64(len(a.layout.dropped))*int64(t.sequence.extent.BlockBits), 0)
+	t.result.Leftover = max(t.sequence.leftoverBits()-int64(len(a.layout.dropped))*int64(t.sequence.extent.BlockBits), 0)
 	return nil
 }
 

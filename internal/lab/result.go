@@ -3,13 +3,13 @@ package lab
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"hash"
 	"time"
 
 	"rbglab/embedding"
 	"rbglab/embedding/audit"
 	"rbglab/extractor"
+	"rbglab/internal/advice"
 	"rbglab/internal/bitpack"
 	"rbglab/sp80022"
 )
@@ -46,7 +46,8 @@ type Column struct {
 // CheckTested returns an error if no test gave a p-value, which leaves no verdict.
 func (c Column) CheckTested() error {
 	if c.Verdict == sp80022.None {
-		return errors.New("none of the chosen tests applies to these blocks: use a larger --block-bits or other --tests")
+		return advice.Errorf("none of the chosen tests applies to these blocks").
+			Try("use a larger %v or other %v", advice.BlockBits, advice.Tests)
 	}
 	return nil
 }

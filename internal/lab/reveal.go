@@ -10,14 +10,14 @@ import (
 	"rbglab/embedding/sealed"
 )
 
-// Revealed is the account of Reveal.
-type Revealed struct {
+// RevealResult is the account of Reveal.
+type RevealResult struct {
 	Blocks   int
 	Messages []sealed.Message // every one of which a frame was found
 }
 
-// Mailbox is where Reveal puts messages.
-type Mailbox struct {
+// RevealOptions is where Reveal puts messages.
+type RevealOptions struct {
 	// Deliver is given each message as soon as it is whole.
 	Deliver func(number int, content io.Reader) error
 	// Partial asks for the incomplete ones too, at the end, with zeros for the missing bytes.
@@ -25,14 +25,14 @@ type Mailbox struct {
 }
 
 // Reveal finds the messages that were sealed into s with the key and secret.
-func Reveal(ctx context.Context, s *Sequence, key embedding.Key, secret *sealed.Secret, box Mailbox, meter *Meter) (Revealed, error) {
+func Reveal(ctx context.Context, s *Sequence, key embedding.Key, secret *sealed.Secret, box RevealOptions, meter *Meter) (RevealResult, error) {
 	codec, err := embedding.NewCodec(key, s.extent.BlockBits)
 	if err != nil {
-		return Revealed{}, err
+		return RevealResult{}, err
 	}
 	receiver, err := sealed.NewReceiver(codec, *secret)
 	if err != nil {
-		return Revealed{}, err
+		return RevealResult{}, err
 	}
 	drafts := map[int]*os.File{}
 	defer func() {
@@ -57,7 +57,7 @@ func Reveal(ctx context.Context, s *Sequence, key embedding.Key, secret *sealed.
 		return draft, err
 	}}
 
-	var found Revealed
+	var found RevealResult
 	err = s.each(ctx, meter, "revealing", func(block []byte) error {
 		found.Blocks++
 		if frame, ok := receiver.Open(block); ok {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/bitpack"
 	"rbglab/internal/textio"
 )
@@ -48,6 +49,12 @@ func (s *Sequence) Spool() error {
 	return err
 }
 
+// SetBlocks changes how many blocks a pass takes.
+func (s *Sequence) SetBlocks(blocks int) { s.extent.Blocks = blocks }
+
+// Broken reports whether an error lost bits, so that no more can follow the ones kept.
+func (s *Sequence) Broken() bool { return s.broken }
+
 // Origin says where the blocks come from.
 func (s *Sequence) Origin() Origin { return s.input.Origin() }
 
@@ -60,8 +67,8 @@ func (s *Sequence) Close() error {
 	return s.input.Close()
 }
 
-// Leftover returns how many of a file's bits lie beyond the blocks asked for, as far as is known.
-func (s *Sequence) Leftover() int64 {
+// leftoverBits returns how many of a file's bits lie beyond the blocks asked for, as far as is known.
+func (s *Sequence) leftoverBits() int64 {
 	blocks := int64(s.expected())
 	if bits, known := s.input.length(); known {
 		return bits - blocks*int64(s.extent.BlockBits)
@@ -158,23 +165,29 @@ func (s *Sequence) acquire(ctx context.Context, dst []byte) error {
 	return nil
 }
 
-// checkLength explains why an input of that many bits is too short, if it is.
-func (s *Sequence) checkLength(bits int64) error {
-	origin, blockBits := s.Origin(), int64(s.extent.BlockBits)
+func (s *Sequence) checkLength(bits int64) error { return s.extent.CheckLength(s.Origin(), bits) }
+
+// CheckLength explains why an input of that many bits is too short for the extent, if it is.
+func (x Extent) CheckLength(origin Origin, bits int64) error {
+	blockBits := int64(x.BlockBits)
 	switch blocks := bits / blockBits; {
 	case bits == 0:
 		return noBitsError(origin)
 	case blocks == 0:
-		advice := "bring a longer file"
+		remedy := "bring a longer file"
 		if e := origin.Extractor; e != nil {
-			advice = "record " + textio.Count((blockBits+int64(e.LSBs)-1)/int64(e.LSBs)+int64(e.Order), "sample") + " or more"
+			samples := (blockBits+int64(e.LSBs)-1)/int64(e.LSBs) + int64(e.Order)
+			remedy = "record " + textio.Count(samples, "sample") + " or more"
 		}
-		if bits >= shortestUsefulBlock {
-			advice += fmt.Sprintf(", or use --block-bits %d", bits)
+		err := advice.Errorf("%s gives %s, too few for one block of %s",
+			origin.Name, textio.Count(bits, "bit"), textio.Count(blockBits, "bit"))
+		if bits < shortestUsefulBlock {
+			return err.Try("%s", remedy)
 		}
-		return fmt.Errorf("%s gives %s, too few for one block of %s: %s", origin.Name, textio.Count(bits, "bit"), textio.Count(blockBits, "bit"), advice)
-	case s.extent.Exactly && blocks < int64(s.extent.Blocks):
-		return fmt.Errorf("%s gives %s, not %d: use --blocks %d, or leave it out", origin.Name, textio.Count(blocks, "whole block"), s.extent.Blocks, blocks)
+		return err.Try("%s, or use %v", remedy, advice.BlockBits.To(bits))
+	case x.Exactly && blocks < int64(x.Blocks):
+		return advice.Errorf("%s gives %s, not %d", origin.Name, textio.Count(blocks, "whole block"), x.Blocks).
+			Try("use %v, or leave it out", advice.Blocks.To(blocks))
 	}
 	return nil
 }

@@ -3,7 +3,6 @@ package lab
 import (
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -11,6 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/interrupt"
 	"rbglab/internal/textio"
 	"rbglab/profiles"
@@ -80,8 +80,14 @@ func (t *Trial) Result() Result {
 	return r
 }
 
+// Sequence returns the bits that the trial is of.
+func (t *Trial) Sequence() *Sequence { return t.sequence }
+
 // Failing returns the blocks that fail a row, in the original and after embedding.
 func (t *Trial) Failing(row int) (original, embedded []int) {
+	if row >= len(t.plan.Battery.Rows()) {
+		return nil, nil
+	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.embedded != nil {
@@ -118,7 +124,7 @@ func (t *Trial) Run(ctx context.Context, stage string) error {
 	if err != nil {
 		return err
 	}
-	t.result.Wanted, t.result.Leftover = t.sequence.expected(), t.sequence.Leftover()
+	t.result.Wanted, t.result.Leftover = t.sequence.expected(), t.sequence.leftoverBits()
 	if t.embedded != nil {
 		return t.layout.checkFit(t.result.Wanted)
 	}
@@ -141,7 +147,8 @@ func (t *Trial) supplier(ctx context.Context, columns []*column) func(block []by
 				return err
 			}
 			if index == profiles.MaxBlocks {
-				return fmt.Errorf("one run takes at most %s: use --blocks or a larger --block-bits", textio.Count(profiles.MaxBlocks, "block"))
+				return advice.Errorf("one run takes at most %s", textio.Count(profiles.MaxBlocks, "block")).
+					Try("use %v or a larger %v", advice.Blocks, advice.BlockBits)
 			}
 		}
 		copy(block, carrier)

@@ -5,14 +5,9 @@ import (
 	"context"
 	"errors"
 	"io"
-	"reflect"
-	"slices"
 	"strings"
 	"testing"
 
-	"pgregory.net/rapid"
-
-	"rbglab/device"
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
 	"rbglab/internal/bitfile"
@@ -136,7 +131,7 @@ func TestASecondRepairCannotHideTheFirst(t *testing.T) {
 }
 
 func TestCertifiedFramesMoveOnAndStillOpen(t *testing.T) {
-	letter := Letter{Key: embedding.Key{{K: 10, G: 0}}, Secret: &sealed.Secret{1}, Size: sealed.Unknown, Start: 3}
+	letter := HideOptions{Key: embedding.Key{{K: 10, G: 0}}, Secret: &sealed.Secret{1}, Size: sealed.Unknown, Start: 3}
 	message := testbits.Bytes("message-1", 20_000)
 	for _, label := range strings.Fields("a b c d e f") {
 		letter.Message = bytes.NewReader(message)
@@ -146,7 +141,7 @@ func TestCertifiedFramesMoveOnAndStillOpen(t *testing.T) {
 			t.Fatal(err)
 		}
 		var got []byte
-		box := Mailbox{Deliver: func(_ int, content io.Reader) (err error) { got, err = io.ReadAll(content); return err }}
+		box := RevealOptions{Deliver: func(_ int, content io.Reader) (err error) { got, err = io.ReadAll(content); return err }}
 		_, err = Reveal(t.Context(), spooledBits(t, checkOutput(t, trial), Extent{BlockBits: shortBlock}), letter.Key, letter.Secret, box, &Meter{})
 		if err != nil || !bytes.Equal(got, message) {
 			t.Errorf("%s: the message is lost: %v", label, err)
@@ -180,45 +175,4 @@ func TestAStoppedTrialHasTheSameBlocksInBothColumns(t *testing.T) {
 	if !errors.Is(err, context.Canceled) || !r.Partial || r.Original.SHA256 != whole.Original.SHA256 || r.Embedded.SHA256 != whole.Embedded.SHA256 {
 		t.Errorf("after %v the table is not that of its %d blocks", err, r.Original.Blocks)
 	}
-}
-
-func TestWindowKeepsTheLatestSamplesAndTheirRecords(t *testing.T) {
-	testbits.Check(t, func(t *rapid.T) {
-		w := window{limit: rapid.IntRange(1, 30).Draw(t, "limit")}
-		var recordOf []int // of each sample, whose code is its index
-		for i, size := range rapid.SliceOfN(rapid.IntRange(1, 20), 1, 20).Draw(t, "sizes") {
-			chunk, record := device.Chunk{First: i == 0 || rapid.Bool().Draw(t, "first")}, i
-			if !chunk.First {
-				record = recordOf[len(recordOf)-1]
-			}
-			for range size {
-				chunk.Codes, recordOf = append(chunk.Codes, int32(len(recordOf))), append(recordOf, record)
-			}
-			w.add(chunk)
-		}
-		var want [][]int32
-		for i := max(len(recordOf)-w.limit, 0); i < len(recordOf); i++ {
-			if want == nil || recordOf[i] != recordOf[i-1] {
-				want = append(want, nil)
-			}
-			want[len(want)-1] = append(want[len(want)-1], int32(i))
-		}
-		if got := w.records(); !reflect.DeepEqual(got, want) {
-			t.Fatalf("got %v, want %v", got, want)
-		}
-	})
-}
-
-func FuzzParseList(f *testing.F) {
-	f.Add("9,10, 20..30")
-	f.Add("[3,17]")
-	f.Fuzz(func(t *testing.T, text string) {
-		numbers, err := ParseList(text, 100)
-		if err != nil || len(numbers) == 0 || len(numbers) > 100 {
-			return
-		}
-		if again, err := ParseList(List(numbers), 100); err != nil || !slices.Equal(again, numbers) || slices.Min(numbers) < 1 || slices.Max(numbers) > 100 {
-			t.Fatalf("%v came back as %v, %v", numbers, again, err)
-		}
-	})
 }

@@ -6,30 +6,31 @@ import (
 	"rbglab/device"
 )
 
-// signalWindow is how many samples the histograms and the live health rest on.
-const signalWindow = 1 << 17
+// SignalWindow is how many samples the histograms and the live health rest on.
+const SignalWindow = 1 << 17
 
-// window keeps the latest samples of a source and their record boundaries.
-type window struct {
-	limit  int
+// Window keeps the latest samples of a source and their record boundaries.
+type Window struct {
+	Limit  int // samples kept
 	codes  []int32
 	starts []int // of records, as indexes into codes
 }
 
-func (w *window) full() bool { return len(w.codes) >= w.limit }
+func (w *Window) full() bool { return len(w.codes) >= w.Limit }
 
-func (w *window) add(chunk device.Chunk) {
+// Add takes in a chunk.
+func (w *Window) Add(chunk device.Chunk) {
 	if chunk.First {
 		w.starts = append(w.starts, len(w.codes))
 	}
 	w.codes = append(w.codes, chunk.Codes...)
-	if len(w.codes) >= 2*w.limit { // not at every chunk: a slow stream sends a few samples at a time
+	if len(w.codes) >= 2*w.Limit { // not at every chunk: a slow stream sends a few samples at a time
 		w.trim()
 	}
 }
 
-func (w *window) trim() {
-	excess := max(len(w.codes)-w.limit, 0)
+func (w *Window) trim() {
+	excess := max(len(w.codes)-w.Limit, 0)
 	w.codes = slices.Delete(w.codes, 0, excess)
 	w.starts = slices.DeleteFunc(w.starts, func(start int) bool { return start <= excess })
 	for i := range w.starts {
@@ -37,8 +38,8 @@ func (w *window) trim() {
 	}
 }
 
-// records returns a copy of the samples, one slice for each record.
-func (w *window) records() [][]int32 {
+// Records returns a copy of the samples, one slice for each record.
+func (w *Window) Records() [][]int32 {
 	if len(w.codes) == 0 {
 		return nil
 	}

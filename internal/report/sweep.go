@@ -8,13 +8,14 @@ import (
 	"gonum.org/v1/plot"
 
 	"rbglab/internal/lab"
+	"rbglab/internal/numlist"
 	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
 // OfSweep lays out a sweep, whole or partial.
 func OfSweep(r lab.SweepResult) Report {
-	facts := append(runFacts(r.Time, r.Params), fact{"scheme", r.Describe()}, fact{"K", lab.List(r.K)})
+	facts := append(runFacts(r.Time, r.Params), fact{"scheme", DescribeSweep(r)}, fact{"K", numlist.Format(r.K)})
 	var heading []string
 	for i, original := range r.Originals {
 		number := ""
@@ -29,22 +30,54 @@ func OfSweep(r lab.SweepResult) Report {
 	points := pointTable(r)
 	return Report{
 		title:    "Verdict against K",
-		heading:  append(heading, parameters(r.Params), r.Describe()),
+		heading:  append(heading, parameters(r.Params), DescribeSweep(r)),
 		facts:    append(facts, fact{"partial", yesNo(r.Partial())}),
 		summary:  points,
 		figure:   points,
 		data:     pointData(r),
-		findings: slices.Concat(shareFindings(r), []string{lab.RepairCaveat}, r.Findings()),
+		findings: slices.Concat(shareFindings(r), []string{RepairCaveat}, SweepFindings(r)),
 		document: newSweepDocument(r),
 		plots:    func() ([]*plot.Plot, error) { return sweepPlots(r) },
 	}
+}
+
+// DescribeSweep names what was embedded at each K.
+func DescribeSweep(r lab.SweepResult) string {
+	line := fmt.Sprintf("Scheme 1, G=%d", r.Scheme.G)
+	if len(r.Scheme.Taps) > 0 {
+		line = fmt.Sprintf("Scheme 2, G=%d taps %s", r.Scheme.G, numlist.Format(r.Scheme.Taps))
+	}
+	if r.Random {
+		line += ", random message"
+	}
+	return line
+}
+
+// SweepFindings says what the sweep has shown, ending with k_min.
+func SweepFindings(r lab.SweepResult) []string {
+	var lines []string
+	for _, p := range r.FailuresAbove() {
+		where := ""
+		if r.Sequences > 1 {
+			where = fmt.Sprintf(" of sequence %d", p.Sequence)
+		}
+		lines = append(lines, fmt.Sprintf("K=%d%s fails, worst on %s: %s", p.K, where, p.WorstTest.Title(), p.Cause))
+	}
+	last := "There is no k_min: every K tried fails."
+	if least, found := r.KMin(); found {
+		last = fmt.Sprintf("k_min = %d, which embeds %s of the bits.", least.K, Percent(least.Ratio))
+	}
+	if r.Partial() {
+		last += fmt.Sprintf(" PARTIAL: %d of %s.", len(r.Points), textio.Count(r.Sequences*len(r.K), "point"))
+	}
+	return append(lines, last)
 }
 
 func pointTable(r lab.SweepResult) table {
 	t := table{Header: []string{"K", "ratio", "verdict", "repaired", "blocks", "proportion", "worst test"}, Text: map[int]bool{2: true, 6: true}}
 	for _, p := range r.Points {
 		t.Rows = append(t.Rows, []string{
-			strconv.Itoa(p.K), lab.Percent(p.Ratio), p.Verdict.String(), strconv.Itoa(p.Repaired),
+			strconv.Itoa(p.K), Percent(p.Ratio), p.Verdict.String(), strconv.Itoa(p.Repaired),
 			strconv.Itoa(p.Blocks), decimal(p.Proportion, 4), p.WorstTest.Title(),
 		})
 	}
@@ -65,7 +98,7 @@ func pointData(r lab.SweepResult) table {
 	for _, p := range r.Points {
 		t.Rows = append(t.Rows, []string{
 			strconv.Itoa(p.Sequence), strconv.Itoa(p.K), strconv.Itoa(p.G), exact(p.Ratio), p.Verdict.String(), p.Unrepaired.String(),
-			strconv.Itoa(p.Repaired), strconv.Itoa(p.Blocks), p.WorstRow, exact(p.Proportion), p.Cause, lab.List(p.RepairedBlocks),
+			strconv.Itoa(p.Repaired), strconv.Itoa(p.Blocks), p.WorstRow, exact(p.Proportion), p.Cause, numlist.Format(p.RepairedBlocks),
 		})
 	}
 	return t

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"rbglab/internal/lab"
+	"rbglab/internal/numlist"
 	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
@@ -21,8 +22,8 @@ func OfTrial(r lab.Result) Report {
 	heading := []string{Source(r.Origin), extent(r), parameters(r.Params)}
 	if r.Embedded != nil {
 		columns = append(columns, namedColumn{"embedded", payload(r), *r.Embedded})
-		heading = append(heading, fmt.Sprintf("Embedded: %s; %s of the bits", payload(r), lab.Percent(r.Key.Ratio())))
-		facts = append(facts, fact{"key", payload(r)}, fact{"blocks left unmodified", lab.List(r.Skipped)},
+		heading = append(heading, fmt.Sprintf("Embedded: %s; %s of the bits", payload(r), Percent(r.Key.Ratio())))
+		facts = append(facts, fact{"key", payload(r)}, fact{"blocks left unmodified", numlist.Format(r.Skipped)},
 			fact{"SHA-256 after embedding", r.Embedded.SHA256})
 	}
 	if r.Repair != nil {
@@ -60,7 +61,7 @@ func extent(r lab.Result) string {
 }
 
 func payload(r lab.Result) string {
-	line := lab.DescribeKey(r.Key)
+	line := DescribeKey(r.Key)
 	switch {
 	case r.Random:
 		line += ", random message"
@@ -96,7 +97,7 @@ func testTable(columns []namedColumn, marked bool) table {
 				p = lowestP(c.Column, test)
 			}
 			if line = append(line, decimal(p, 4), decimal(row.Proportion, 4)); marked {
-				line = append(line, lab.Mark(row.Verdict))
+				line = append(line, Mark(row.Verdict))
 			}
 		}
 		if marked {
@@ -152,11 +153,11 @@ func findings(r lab.Result) []string {
 		lines = append(lines, fmt.Sprintf("Original: %s. %s", r.Original.Verdict, r.Original.Reason))
 	}
 	if r.Repair != nil {
-		lines = append(lines, "Repair: "+r.Repair.String())
+		lines = append(lines, "Repair: "+DescribeRepair(*r.Repair))
 		if r.Repair.Method == lab.Skip && len(r.Repair.Blocks) > 0 && !r.Sealed {
-			lines = append(lines, "To decode, add --skip "+lab.List(r.Skipped))
+			lines = append(lines, "To decode, add --skip "+numlist.Format(r.Skipped))
 		}
-		lines = append(lines, lab.RepairCaveat)
+		lines = append(lines, RepairCaveat)
 	}
 	if r.Audit != nil {
 		lines = append(lines, "Audit of the first block: "+r.Audit.Summary())

@@ -65,7 +65,7 @@ func newTrialDocument(r lab.Result) trialDocument {
 		d.Original = new(newColumnDocument(r.Original))
 	}
 	if r.Repair != nil {
-		d.Repaired, d.Notes = r.Repair.Blocks, append(d.Notes, lab.RepairCaveat)
+		d.Repaired, d.Notes = r.Repair.Blocks, append(d.Notes, RepairCaveat)
 	}
 	return d
 }

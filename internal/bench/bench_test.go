@@ -1,8 +1,10 @@
-package lab
+package bench
 
 import (
 	"bytes"
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -17,6 +19,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/device/emulator"
 	"rbglab/embedding"
+	"rbglab/internal/lab"
 	"rbglab/internal/testbits"
 	"rbglab/profiles"
 	"rbglab/sp80022"
@@ -33,7 +36,7 @@ func benchProfile() profiles.Profile {
 func openBench(t *testing.T, p profiles.Profile) *Bench {
 	t.Helper()
 	others := goleak.IgnoreCurrent()
-	b := NewBench(t.Context(), p, connect.Options{}, 2)
+	b := New(t.Context(), p, connect.Options{}, 2)
 	t.Cleanup(func() {
 		b.Close()
 		goleak.VerifyNone(t, others)
@@ -96,19 +99,14 @@ func TestBenchKeepsItsBitsUntilTheyChange(t *testing.T) {
 	}
 
 	// What the table says of itself is enough to repeat it without a bench.
-	in, err := OpenSource(t.Context(), Source{Config: *last.Origin.Settings}, *last.Origin.Extractor)
+	again := sha256.New()
+	source := lab.Source{Config: *last.Origin.Settings}
+	extent := lab.Extent{BlockBits: last.Params.BlockBits, Blocks: last.Original.Blocks}
+	_, err := lab.Extract(t.Context(), source, *last.Origin.Extractor, extent, again, &lab.Meter{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer in.Close()
-	again, block := newDigest(last.Params.BlockBits), make([]byte, last.Params.BlockBits/8)
-	for range last.Original.Blocks {
-		if _, err := in.read(t.Context(), block, last.Params.BlockBits); err != nil {
-			t.Fatal(err)
-		}
-		again.add(block)
-	}
-	if again.sum() != last.Original.SHA256 {
+	if hex.EncodeToString(again.Sum(nil)) != last.Original.SHA256 {
 		t.Error("the table's own settings give other bits")
 	}
 }
@@ -141,7 +139,7 @@ func TestBenchStopsAndRefusesToRepairAPart(t *testing.T) {
 	if r := afterJob(t, b, b.Stop).Battery; !r.Partial || r.Original.Blocks < 2 || r.Embedded.Blocks != r.Original.Blocks {
 		t.Errorf("partial %v with %d and %d blocks", r.Partial, r.Original.Blocks, r.Embedded.Blocks)
 	}
-	b.StartRepair(Skip)
+	b.StartRepair(lab.Skip)
 	if s := snapshotWhen(t, b, func(s Snapshot) bool { return !s.Job.Running }); s.Job.Err == nil {
 		t.Error("a partial table was repaired")
 	}
@@ -182,7 +180,7 @@ func TestBenchDemoIsOverheardUnlessSealed(t *testing.T) {
 		if !bytes.Equal(d.Received, text) || d.Carrying != 3 || d.Changed == 0 {
 			t.Errorf("sealed %v: %d blocks and %d changed bits carried %q", seal, d.Carrying, d.Changed, d.Received)
 		}
-		want := text[:Capacity(p, false)]
+		want := text[:lab.Capacity(p, false)]
 		if seal {
 			want = nil
 		}
@@ -200,7 +198,7 @@ func TestBenchAdviceForAShortFileWorks(t *testing.T) {
 	}
 	b := openBench(t, p)
 	s := snapshotWhen(t, b, func(s Snapshot) bool { return s.TooShort != nil })
-	if !strings.Contains(s.TooShort.Error(), "--block-bits 4984") { // 997 values of 5 bits, in whole bytes
+	if !strings.Contains(s.TooShort.Error(), "block_bits 4984") { // 997 values of 5 bits, in whole bytes
 		t.Fatal(s.TooShort)
 	}
 	changeBench(t, b, func(p *profiles.Profile) { p.Battery.BlockBits = 4984 })
@@ -247,36 +245,27 @@ func TestBenchFreezesItsPicturesOnly(t *testing.T) {
 
 func TestBenchJobSurvivesAPanic(t *testing.T) {
 	b := openBench(t, benchProfile())
-	b.start(BatteryJob, func(context.Context, recipe) error { panic("out of bits") })
+	b.start(BatteryJob, func(context.Context, jobSettings) error { panic("out of bits") })
 	if s := snapshotWhen(t, b, func(s Snapshot) bool { return !s.Job.Running }); s.Job.Err == nil || !strings.Contains(s.Job.Err.Error(), "out of bits") {
 		t.Errorf("got %v", s.Job.Err)
 	}
 }
 
-func TestTapEndsTheRecordAtWhatItMisses(t *testing.T) {
-	tap := &tap{chunks: make(chan device.Chunk, 2)}
-	tap.wanted.Store(true)
+func TestSharedSourceEndsTheRecordAtWhatItMisses(t *testing.T) {
+	shared := &sharedSource{chunks: make(chan device.Chunk, 2)}
+	shared.wanted.Store(true)
 	for code := range int32(4) { // the third finds no room, and after that none is wanted
-		tap.offer(device.Chunk{Codes: []int32{code}})
+		shared.offer(device.Chunk{Codes: []int32{code}})
 	}
 	var got []device.Chunk
 	for range 3 {
-		chunk, _ := tap.Read(t.Context())
+		chunk, _ := shared.Read(t.Context())
 		if got = append(got, chunk); len(got) == 1 {
-			tap.offer(device.Chunk{Codes: []int32{4}})
+			shared.offer(device.Chunk{Codes: []int32{4}})
 		}
 	}
 	want := []device.Chunk{{Codes: []int32{0}, First: true}, {Codes: []int32{1}}, {Codes: []int32{4}, First: true}}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v", got)
-	}
-}
-
-func TestIllustrate(t *testing.T) {
-	scheme := embedding.Scheme{K: 4, G: 2, Taps: []int{1, 3}}
-	got := Illustrate(embedding.Key{scheme}, false, []byte{0b1000_01_10, 0b10_11_0111})
-	want := []Segment{{scheme, "1001", "01", true, 0}, {scheme, "1010", "11", false, 0}, {scheme, "0111", "", false, 0}}
-	if !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v", got)
 	}
 }

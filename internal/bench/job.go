@@ -1,4 +1,4 @@
-package lab
+package bench
 
 import (
 	"cmp"
@@ -10,6 +10,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/internal/interrupt"
+	"rbglab/internal/lab"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )
@@ -29,7 +30,7 @@ const (
 type JobState struct {
 	Kind     JobKind
 	Running  bool
-	Progress Progress
+	Progress lab.Progress
 	Err      error // why it ended early; nil if it finished or was stopped
 }
 
@@ -54,7 +55,7 @@ func (j *job) wait() {
 	}
 }
 
-func (j *job) state(meter *Meter) JobState {
+func (j *job) state(meter *lab.Meter) JobState {
 	if j == nil {
 		return JobState{}
 	}
@@ -78,18 +79,18 @@ func (b *Bench) Stop() {
 }
 
 // start replaces the job with work under the present settings.
-func (b *Bench) start(kind JobKind, work func(context.Context, recipe) error) {
+func (b *Bench) start(kind JobKind, work func(context.Context, jobSettings) error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	ctx, cancel := context.WithCancel(b.ctx)
-	previous, next, r := b.job, &job{kind: kind, cancel: cancel, done: make(chan struct{})}, b.recipe()
+	previous, next, r := b.job, &job{kind: kind, cancel: cancel, done: make(chan struct{})}, b.jobSettings()
 	previous.stop()
 	b.job = next
 	go func() {
 		defer close(next.done)
 		defer cancel()
 		previous.wait()
-		b.meter.begin("", 0)
+		b.meter.Reset()
 		next.begun.Store(true)
 		if err := interrupt.Guard(func() error { return work(ctx, r) }); !errors.Is(err, context.Canceled) {
 			next.err = err
@@ -104,26 +105,26 @@ func (b *Bench) publish(set func()) {
 	set()
 }
 
-// prepare returns a battery and the original bits for a recipe: the kept ones if they fit it.
-func (b *Bench) prepare(ctx context.Context, r recipe, blocks int) (*sp80022.Battery, *Sequence, error) {
+// prepare returns a battery and the original bits for a jobSettings: the kept ones if they fit it.
+func (b *Bench) prepare(ctx context.Context, r jobSettings, blocks int) (*sp80022.Battery, *lab.Sequence, error) {
 	battery, err := b.batteryFor(r.Battery)
 	if err != nil {
 		return nil, nil, err
 	}
-	if b.sequence == nil || !r.sameBits(b.sequenceOf) || b.sequence.broken {
+	if b.sequence == nil || !r.sameBits(b.sequenceOf) || b.sequence.Broken() {
 		b.closeSequence()
-		in, err := r.watch.input(ctx, r.Extractor, r.draw)
+		in, err := r.monitor.input(ctx, r.Extractor, r.generation)
 		if err != nil {
 			return nil, nil, err
 		}
-		s := NewSequence(in, Extent{BlockBits: r.Battery.BlockBits})
+		s := lab.NewSequence(in, lab.Extent{BlockBits: r.Battery.BlockBits})
 		if err := s.Spool(); err != nil {
 			_ = s.Close()
 			return nil, nil, err
 		}
 		b.sequence, b.sequenceOf = s, r
 	}
-	b.sequence.extent.Blocks = blocks
+	b.sequence.SetBlocks(blocks)
 	return battery, b.sequence, nil
 }
 
@@ -143,17 +144,17 @@ func (b *Bench) closeSequence() {
 }
 
 // BlocksOf returns how many blocks the bench takes for a profile.
-func BlocksOf(p profiles.Profile) int { return cmp.Or(p.Blocks, DefaultBlocks) }
+func BlocksOf(p profiles.Profile) int { return cmp.Or(p.Blocks, lab.DefaultBlocks) }
 
 // StartBattery tests the original and, if there is a key, the embedded sequence.
 func (b *Bench) StartBattery() {
-	b.start(BatteryJob, func(ctx context.Context, r recipe) error {
+	b.start(BatteryJob, func(ctx context.Context, r jobSettings) error {
 		battery, s, err := b.prepare(ctx, r, BlocksOf(r.Profile))
 		if err != nil {
 			return err
 		}
-		payload := Payload{Key: r.Key, Random: r.RandomMessage}
-		t, err := NewTrial(s, Plan{Battery: battery, Workers: b.workers, Payload: payload, Audit: true}, &b.meter)
+		payload := lab.Payload{Key: r.Key, Random: r.RandomMessage}
+		t, err := lab.NewTrial(s, lab.Plan{Battery: battery, Workers: b.workers, Payload: payload, Audit: true}, &b.meter)
 		if err != nil {
 			return err
 		}
@@ -163,22 +164,22 @@ func (b *Bench) StartBattery() {
 }
 
 // StartRepair repairs the battery's finished table.
-func (b *Bench) StartRepair(method Method) {
-	b.start(BatteryJob, func(ctx context.Context, _ recipe) error {
+func (b *Bench) StartRepair(method lab.Method) {
+	b.start(BatteryJob, func(ctx context.Context, _ jobSettings) error {
 		if b.trial == nil {
-			return errNothingToRepair
+			return lab.ErrNothingToRepair
 		}
-		if b.trial.sequence != b.sequence {
+		if b.trial.Sequence() != b.sequence {
 			return errors.New("the bits of this table are no longer kept: run the battery again")
 		}
-		b.sequence.extent.Blocks = BlocksOf(b.trialOf.Profile)
+		b.sequence.SetBlocks(BlocksOf(b.trialOf.Profile))
 		return b.trial.Repair(ctx, method)
 	})
 }
 
 // sweepPlanOf is a profile's part of a sweep: its values of K, with the G and taps of its key.
-func sweepPlanOf(p profiles.Profile) SweepPlan {
-	plan := SweepPlan{Scheme: embedding.Scheme{G: profiles.DefaultG}, K: p.SweepK, Random: p.RandomMessage}
+func sweepPlanOf(p profiles.Profile) lab.SweepPlan {
+	plan := lab.SweepPlan{Scheme: embedding.Scheme{G: profiles.DefaultG}, K: p.SweepK, Random: p.RandomMessage}
 	if len(p.Key) > 0 {
 		plan.Scheme = embedding.Scheme{G: p.Key[0].G, Taps: p.Key[0].Taps}
 	}
@@ -186,33 +187,33 @@ func sweepPlanOf(p profiles.Profile) SweepPlan {
 }
 
 // PlannedSweep returns the sweep that a bench would begin for a profile, with no points yet.
-func PlannedSweep(p profiles.Profile) SweepResult {
+func PlannedSweep(p profiles.Profile) lab.SweepResult {
 	plan := sweepPlanOf(p)
 	ks := slices.Compact(slices.Sorted(slices.Values(plan.K)))
-	return SweepResult{Params: p.Battery, Scheme: plan.Scheme, K: ks, Random: plan.Random, Sequences: 1}
+	return lab.SweepResult{Params: p.Battery, Scheme: plan.Scheme, K: ks, Random: plan.Random, Sequences: 1}
 }
 
 // StartSweep tries the profile's values of K. It takes over the finished
 // points of earlier sweeps where they still hold.
 func (b *Bench) StartSweep() {
-	b.start(SweepJob, func(ctx context.Context, r recipe) error {
+	b.start(SweepJob, func(ctx context.Context, r jobSettings) error {
 		battery, s, err := b.prepare(ctx, r, BlocksOf(r.Profile))
 		if err != nil {
 			return err
 		}
 		plan := sweepPlanOf(r.Profile)
 		plan.Battery, plan.Workers = battery, b.workers
-		plan.Finished = func(p Point) { b.points = append(b.points, p) }
+		plan.Finished = func(p lab.Point) { b.points = append(b.points, p) }
 		if r.sameBattery(b.sweepOf) {
 			plan.Known = b.points
 		}
-		sweep, err := NewSweep(plan, 1, &b.meter)
+		sweep, err := lab.NewSweep(plan, 1, &b.meter)
 		if err != nil {
 			return err
 		}
 		b.points = plan.Known
 		b.publish(func() {
-			var resumed *SweepResult
+			var resumed *lab.SweepResult
 			if r.sameSweep(b.sweepOf) {
 				resumed = b.sweepResult()
 			}

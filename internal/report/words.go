@@ -1,10 +1,8 @@
-package lab
+package report
 
 import (
 	"fmt"
 	"math"
-	"strconv"
-	"strings"
 	"time"
 
 	"rbglab/embedding"
@@ -54,35 +52,4 @@ func DescribeKey(key embedding.Key) string {
 		return "Scheme 2, " + key.String()
 	}
 	return "Scheme 1, " + key.String()
-}
-
-// List writes numbers as ParseList reads them, or "none".
-func List(numbers []int) string {
-	if len(numbers) == 0 {
-		return "none"
-	}
-	return strings.Trim(strings.ReplaceAll(fmt.Sprint(numbers), " ", ","), "[]")
-}
-
-// ParseList reads numbers and ranges from 1 to highest, such as "9,10,20..30".
-func ParseList(text string, highest int) ([]int, error) {
-	var numbers []int
-	for _, item := range strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(", ;[]\t\r\n", r) }) {
-		first, last, isRange := strings.Cut(item, "..")
-		if !isRange {
-			last = first
-		}
-		from, errFrom := strconv.Atoi(first)
-		to, errTo := strconv.Atoi(last)
-		switch {
-		case errFrom != nil || errTo != nil || to < from:
-			return nil, fmt.Errorf("%q is no number or rising range: write a list like 9,10,20..30", item)
-		case from < 1 || to > highest || len(numbers) > highest:
-			return nil, fmt.Errorf("%s is out of range: use 1 to %d", item, highest)
-		}
-		for n := from; n <= to; n++ {
-			numbers = append(numbers, n)
-		}
-	}
-	return numbers, nil
 }

@@ -1,18 +1,19 @@
-package lab
+package bench
 
 import (
 	"time"
 
 	"rbglab/extractor"
+	"rbglab/internal/lab"
 )
 
 // Signal is the live picture of a source under the present order and LSBs.
 type Signal struct {
 	Connecting bool
-	Err        error  // why the source could not be opened, or ended early
-	Ended      bool   // a file has been read to its end
-	Frozen     bool   // the pictures hold still while reading goes on
-	Origin     Origin // its Device is nil until the source is open
+	Err        error      // why the source could not be opened, or ended early
+	Ended      bool       // a file has been read to its end
+	Frozen     bool       // the pictures hold still while reading goes on
+	Origin     lab.Origin // its Device is nil until the source is open
 
 	Settings extractor.Settings // in force: finished bits bypass the chosen ones
 	Analysis extractor.Analysis

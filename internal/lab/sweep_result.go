@@ -1,11 +1,9 @@
 package lab
 
 import (
-	"fmt"
 	"time"
 
 	"rbglab/embedding"
-	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
@@ -67,36 +65,4 @@ func (r SweepResult) FailuresAbove() []Point {
 		}
 	}
 	return failures
-}
-
-// Describe names what was embedded at each K.
-func (r SweepResult) Describe() string {
-	line := fmt.Sprintf("Scheme 1, G=%d", r.Scheme.G)
-	if len(r.Scheme.Taps) > 0 {
-		line = fmt.Sprintf("Scheme 2, G=%d taps %s", r.Scheme.G, List(r.Scheme.Taps))
-	}
-	if r.Random {
-		line += ", random message"
-	}
-	return line
-}
-
-// Findings says what the sweep has shown, ending with k_min.
-func (r SweepResult) Findings() []string {
-	var lines []string
-	for _, p := range r.FailuresAbove() {
-		where := ""
-		if r.Sequences > 1 {
-			where = fmt.Sprintf(" of sequence %d", p.Sequence)
-		}
-		lines = append(lines, fmt.Sprintf("K=%d%s fails, worst on %s: %s", p.K, where, p.WorstTest.Title(), p.Cause))
-	}
-	last := "There is no k_min: every K tried fails."
-	if least, found := r.KMin(); found {
-		last = fmt.Sprintf("k_min = %d, which embeds %s of the bits.", least.K, Percent(least.Ratio))
-	}
-	if r.Partial() {
-		last += fmt.Sprintf(" PARTIAL: %d of %s.", len(r.Points), textio.Count(r.Sequences*len(r.K), "point"))
-	}
-	return append(lines, last)
 }

@@ -1,4 +1,6 @@
-package lab
+// Package bench is the live instrument: one source that is read all the time,
+// one job of package lab beside it, and snapshots of both for the screen.
+package bench
 
 import (
 	"context"
@@ -7,6 +9,7 @@ import (
 	"sync"
 
 	"rbglab/device/connect"
+	"rbglab/internal/lab"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )
@@ -19,28 +22,28 @@ type Bench struct {
 	cancel  context.CancelFunc
 	options connect.Options
 	workers int
-	meter   Meter
+	meter   lab.Meter
 
-	mu      sync.Mutex
-	profile profiles.Profile
-	watch   *watch
-	draw    uint64 // how often new bits were asked for
-	job     *job
+	mu         sync.Mutex
+	profile    profiles.Profile
+	monitor    *monitor
+	generation uint64 // how often new bits were asked for
+	job        *job
 
 	// The latest results, each with the settings that it was made under.
-	trial   *Trial
-	trialOf recipe
-	sweep   *Sweep
-	sweepOf recipe
-	resumed *SweepResult // stands in for sweep while that tests the original again
-	demo    *Demo
-	demoOf  recipe
+	trial   *lab.Trial
+	trialOf jobSettings
+	sweep   *lab.Sweep
+	sweepOf jobSettings
+	resumed *lab.SweepResult // stands in for sweep while that tests the original again
+	demo    *lab.Demo
+	demoOf  jobSettings
 
 	// Touched by one job at a time.
 	battery    *sp80022.Battery
-	sequence   *Sequence // the original bits
-	sequenceOf recipe
-	points     []Point // of every sweep on these bits and this battery
+	sequence   *lab.Sequence // the original bits
+	sequenceOf jobSettings
+	points     []lab.Point // of every sweep on these bits and this battery
 }
 
 // Snapshot is the state of a bench. Nothing in it changes afterwards.
@@ -48,9 +51,9 @@ type Snapshot struct {
 	Profile profiles.Profile
 	Signal  Signal
 	Job     JobState
-	Battery *Result // nil, like the other results, until one is begun
-	Sweep   *SweepResult
-	Demo    *Demo
+	Battery *lab.Result // nil, like the other results, until one is begun
+	Sweep   *lab.SweepResult
+	Demo    *lab.Demo
 
 	// A stale result is whole in itself, but the settings have changed since it was begun.
 	BatteryStale bool
@@ -60,44 +63,44 @@ type Snapshot struct {
 	TooShort error // why a file that has ended cannot fill one block
 }
 
-// recipe is the settings at the start of a job, which keeps to them whatever changes meanwhile.
-type recipe struct {
+// jobSettings is the settings at the start of a job, which keeps to them whatever changes meanwhile.
+type jobSettings struct {
 	profiles.Profile
-	watch *watch
-	draw  uint64
+	monitor    *monitor
+	generation uint64
 }
 
-func (r recipe) sameBits(o recipe) bool {
-	return r.watch == o.watch && r.draw == o.draw && r.Extractor == o.Extractor && r.Battery.BlockBits == o.Battery.BlockBits
+func (r jobSettings) sameBits(o jobSettings) bool {
+	return r.monitor == o.monitor && r.generation == o.generation && r.Extractor == o.Extractor && r.Battery.BlockBits == o.Battery.BlockBits
 }
 
-func (r recipe) sameBattery(o recipe) bool {
+func (r jobSettings) sameBattery(o jobSettings) bool {
 	return r.sameBits(o) && r.RandomMessage == o.RandomMessage && reflect.DeepEqual(r.Battery, o.Battery)
 }
 
-func (r recipe) sameTrial(o recipe) bool {
+func (r jobSettings) sameTrial(o jobSettings) bool {
 	return r.sameBattery(o) && r.Key.String() == o.Key.String()
 }
 
-func (r recipe) sameSweep(o recipe) bool {
+func (r jobSettings) sameSweep(o jobSettings) bool {
 	return r.sameBattery(o) && BlocksOf(r.Profile) == BlocksOf(o.Profile) && reflect.DeepEqual(sweepPlanOf(r.Profile), sweepPlanOf(o.Profile))
 }
 
-// NewBench starts connecting to the profile's source.
-func NewBench(ctx context.Context, p profiles.Profile, options connect.Options, workers int) *Bench {
+// New starts connecting to the profile's source.
+func New(ctx context.Context, p profiles.Profile, options connect.Options, workers int) *Bench {
 	options.Persist = true
 	b := &Bench{profile: p, options: options, workers: workers}
 	b.ctx, b.cancel = context.WithCancel(ctx)
-	b.watch = startWatch(b.ctx, Source{Config: p.Source, Options: options}, p.Extractor, nil)
+	b.monitor = startMonitor(b.ctx, lab.Source{Config: p.Source, Options: options}, p.Extractor, nil)
 	return b
 }
 
 // Connected waits until the source is open, and says why if it cannot be.
 func (b *Bench) Connected(ctx context.Context) error {
 	b.mu.Lock()
-	w := b.watch
+	m := b.monitor
 	b.mu.Unlock()
-	_, err := w.await(ctx)
+	_, err := m.await(ctx)
 	return err
 }
 
@@ -105,10 +108,10 @@ func (b *Bench) Connected(ctx context.Context) error {
 func (b *Bench) Close() {
 	b.cancel()
 	b.mu.Lock()
-	job, watch := b.job, b.watch
+	job, monitor := b.job, b.monitor
 	b.mu.Unlock()
 	job.wait()
-	<-watch.done
+	<-monitor.done
 	b.closeSequence()
 }
 
@@ -116,11 +119,11 @@ func (b *Bench) Close() {
 func (b *Bench) Snapshot() Snapshot {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	s := Snapshot{Profile: b.profile, Signal: b.watch.snapshot(), Job: b.job.state(&b.meter), Demo: b.demo}
+	s := Snapshot{Profile: b.profile, Signal: b.monitor.snapshot(), Job: b.job.state(&b.meter), Demo: b.demo}
 	if s.Signal.Ended {
-		s.TooShort = b.watch.checkLength(s.Signal, b.profile.Battery.BlockBits)
+		s.TooShort = b.monitor.checkLength(s.Signal, b.profile.Battery.BlockBits)
 	}
-	now := b.recipe()
+	now := b.jobSettings()
 	if b.trial != nil {
 		s.Battery, s.BatteryStale = new(b.trial.Result()), !now.sameTrial(b.trialOf)
 	}
@@ -131,7 +134,7 @@ func (b *Bench) Snapshot() Snapshot {
 	return s
 }
 
-func (b *Bench) sweepResult() *SweepResult {
+func (b *Bench) sweepResult() *lab.SweepResult {
 	r := b.sweep.Result()
 	if b.resumed != nil && len(r.Points) < len(b.resumed.Points) {
 		return b.resumed
@@ -139,7 +142,7 @@ func (b *Bench) sweepResult() *SweepResult {
 	return &r
 }
 
-func (b *Bench) recipe() recipe { return recipe{b.profile, b.watch, b.draw} }
+func (b *Bench) jobSettings() jobSettings { return jobSettings{b.profile, b.monitor, b.generation} }
 
 // Change edits the settings. If they are not allowed it says why and keeps the
 // old ones. A job that is running is not affected, unless the source changes.
@@ -157,7 +160,7 @@ func (b *Bench) Change(edit func(*profiles.Profile)) error {
 	case !reflect.DeepEqual(p.Source, old.Source):
 		b.reconnect()
 	case p.Extractor != old.Extractor:
-		b.watch.analyse(&p.Extractor)
+		b.monitor.analyse(&p.Extractor)
 	}
 	return nil
 }
@@ -171,28 +174,28 @@ func (b *Bench) Reconnect() {
 
 func (b *Bench) reconnect() {
 	b.job.stop()
-	b.watch, b.draw = startWatch(b.ctx, Source{Config: b.profile.Source, Options: b.options}, b.profile.Extractor, b.watch), 0
+	b.monitor, b.generation = startMonitor(b.ctx, lab.Source{Config: b.profile.Source, Options: b.options}, b.profile.Extractor, b.monitor), 0
 }
 
 // Freeze holds the signal's pictures still, or lets them go on.
 func (b *Bench) Freeze(frozen bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.watch.freeze(frozen)
+	b.monitor.freeze(frozen)
 }
 
 // Renew makes the next job take new bits from the source, in place of the kept ones.
 func (b *Bench) Renew() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.draw++
+	b.generation++
 }
 
 // Failing returns the blocks that fail a row of the battery's table.
 func (b *Bench) Failing(row int) (original, embedded []int) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.trial == nil || row >= len(b.trial.plan.Battery.Rows()) {
+	if b.trial == nil {
 		return nil, nil
 	}
 	return b.trial.Failing(row)

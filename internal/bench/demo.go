@@ -1,0 +1,60 @@
+package bench
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"rbglab/internal/advice"
+	"rbglab/internal/lab"
+)
+
+const maxDemoBytes = 256 << 10
+
+// StartDemo sends text with the bench's key: raw as in the paper, or sealed under a secret drawn for the occasion.
+func (b *Bench) StartDemo(text []byte, seal bool) {
+	b.startDemo(func() ([]byte, error) { return text, nil }, seal)
+}
+
+// StartDemoFile is StartDemo for the contents of a file.
+func (b *Bench) StartDemoFile(path string, seal bool) {
+	b.startDemo(func() ([]byte, error) {
+		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+			return nil, fmt.Errorf("there is no file %s: check the name", path)
+		}
+		f, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer f.Close()
+		return io.ReadAll(io.LimitReader(f, maxDemoBytes+1))
+	}, seal)
+}
+
+func (b *Bench) startDemo(load func() ([]byte, error), seal bool) {
+	b.start(DemoJob, func(ctx context.Context, r jobSettings) error {
+		b.publish(func() { b.demo = nil })
+		text, err := load()
+		switch {
+		case err != nil:
+			return err
+		case len(r.Key) == 0:
+			return errors.New("there is no key to send with: choose a scheme first")
+		case len(text) == 0:
+			return errors.New("the message is empty: type a line or choose a file")
+		case len(text) > maxDemoBytes:
+			return advice.Errorf("a demonstration takes at most %d KiB", maxDemoBytes>>10).Try("use %v for more", advice.HideMessage)
+		}
+		battery, s, err := b.prepare(ctx, r, 0)
+		if err != nil {
+			return err
+		}
+		demo, err := lab.Demonstrate(ctx, s, lab.Plan{Battery: battery, Workers: b.workers, Audit: true, Payload: lab.Payload{Key: r.Key}}, text, seal, &b.meter)
+		if err == nil {
+			b.publish(func() { b.demo, b.demoOf = demo, r })
+		}
+		return err
+	})
+}
