@@ -10,6 +10,7 @@ import (
 	"rbglab/device/internal/link"
 	"rbglab/device/internal/scpi"
 	"rbglab/device/internal/word"
+	"rbglab/device/laser"
 	"rbglab/internal/advice"
 )
 
@@ -35,6 +36,11 @@ type Config struct {
 	Baud int `toml:"baud,omitempty,omitzero" json:"baud,omitempty"`
 	// Seed fixes the simulator. Without it, one is drawn and shown in Info.Identity.
 	Seed *uint64 `toml:"seed,omitempty" json:"seed,omitempty"`
+	// Feedback (per nanosecond), DelayNS and Noise (in codes) turn the simulator's
+	// knobs, which [laser.Knobs] describes. Zero is a value; nil is the default.
+	Feedback *float64 `toml:"feedback,omitempty" json:"feedback,omitempty"`
+	DelayNS  *float64 `toml:"delay_ns,omitempty" json:"delay_ns,omitempty"`
+	Noise    *float64 `toml:"noise,omitempty" json:"noise,omitempty"`
 	// GPIB is the instrument's bus address when Address is a Prologix adapter.
 	GPIB int `toml:"gpib,omitempty,omitzero" json:"gpib,omitempty"`
 	// Points is the length of a scope's or the simulator's records.
@@ -96,6 +102,21 @@ type Family = scpi.Family
 // Ports lists this computer's serial and USBTMC devices. It writes to none.
 func Ports() ([]Port, error) { return link.Ports() }
 
+// Knobs returns the simulator's knobs, with the default for each that is not set.
+func (c Config) Knobs() laser.Knobs {
+	knobs := laser.DefaultKnobs()
+	if c.Feedback != nil {
+		knobs.Feedback = *c.Feedback
+	}
+	if c.DelayNS != nil {
+		knobs.DelayNS = *c.DelayNS
+	}
+	if c.Noise != nil {
+		knobs.Noise = *c.Noise
+	}
+	return knobs
+}
+
 // isStream reports whether a port is to be read as a stream: by name, or
 // because of a setting that means nothing to a scope.
 func (c Config) isStream() bool {
@@ -108,7 +129,9 @@ func (c Config) isStream() bool {
 // Validate reports the first setting that is wrong, and what it allows, as a
 // [device.SettingError].
 func (c Config) Validate() error {
-	for _, validate := range []func() error{c.validateRanges, c.validateFormat, c.validateDriver, c.validateAddress} {
+	for _, validate := range []func() error{
+		c.validateRanges, c.validateFormat, c.validateDriver, c.validateAddress, c.Knobs().Validate,
+	} {
 		if err := validate(); err != nil {
 			return err
 		}

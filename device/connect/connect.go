@@ -72,7 +72,7 @@ func openLaser(c Config) (device.Source, error) {
 	if c.Seed != nil {
 		seed = *c.Seed
 	}
-	return laser.New(laser.Config{Seed: seed, RecordSamples: c.Points}), nil
+	return laser.New(laser.Config{Seed: seed, RecordSamples: c.Points, Knobs: new(c.Knobs())}), nil
 }
 
 // openFile does not outlast its context, though opening a pipe or surveying a
