@@ -3,7 +3,10 @@
 package profiles
 
 import (
+	"errors"
 	"fmt"
+	"strings"
+	"unicode"
 
 	"rbglab/device/connect"
 	"rbglab/embedding"
@@ -22,6 +25,7 @@ type Profile struct {
 	Source        connect.Config
 	Extractor     extractor.Settings
 	Key           embedding.Key // empty for no embedding
+	NoKey         bool          // without a Key, the screen does not offer the paper's either
 	RandomMessage bool          // random message bits ride along (Eq. 3)
 	Battery       sp80022.Params
 	Blocks        int   // 0 leaves the number to the command
@@ -40,8 +44,7 @@ func (p Profile) Validate() error {
 		return fmt.Errorf("[source] %w", err)
 	}
 	// The width of the ADC is known only once the source is open.
-	const widestADC = 16
-	if err := p.Extractor.Validate(widestADC); err != nil {
+	if err := p.Extractor.ValidateForAnyADC(); err != nil {
 		return fmt.Errorf("[extractor] %w", err)
 	}
 	if len(p.Key) > 0 {
@@ -73,7 +76,8 @@ type profileFile struct {
 	Extractor   extractor.Settings `toml:"extractor"`
 	Key         struct {
 		keyTable
-		RandomMessage bool `toml:"random_message,omitempty"`
+		None          *bool `toml:"none,omitempty"`
+		RandomMessage bool  `toml:"random_message,omitempty"`
 	} `toml:"key,omitempty"`
 	Battery struct {
 		Blocks *int `toml:"blocks,omitempty"`
@@ -85,9 +89,16 @@ type profileFile struct {
 }
 
 func (p Profile) file() profileFile {
-	f := profileFile{Format: format, Description: p.Description, Tour: p.Tour, Source: p.Source, Extractor: p.Extractor}
-	f.Key.keyTable, f.Key.RandomMessage = tableOf(p.Key), p.RandomMessage
-	f.Battery.Params, f.Sweep.K = p.Battery, p.SweepK
+	f := profileFile{
+		Format: format, Description: p.Description, Tour: p.Tour, Source: p.Source, Extractor: p.Extractor,
+	}
+	f.Key.keyTable = tableOf(p.Key)
+	f.Key.RandomMessage = p.RandomMessage
+	if len(p.Key) == 0 {
+		f.Key.None = &p.NoKey
+	}
+	f.Battery.Params = p.Battery
+	f.Sweep.K = p.SweepK
 	if p.Blocks > 0 {
 		f.Battery.Blocks = &p.Blocks
 	}
@@ -105,6 +116,18 @@ func (f profileFile) profile() (Profile, error) {
 	}
 	if f.Battery.Blocks != nil {
 		p.Blocks = *f.Battery.Blocks
+	}
+	if f.Key.None == nil {
+		// Profiles from before that key was there said it by having a description.
+		p.NoKey = len(key) == 0 && f.Description != ""
+	} else {
+		p.NoKey = *f.Key.None
+	}
+	if p.NoKey && len(key) > 0 {
+		return Profile{}, errors.New("[key] has both a scheme and none = true: leave one out")
+	}
+	if strings.ContainsFunc(f.Source.Address, unicode.IsControl) {
+		return Profile{}, fmt.Errorf("[source] address is read as %q: %s", f.Source.Address, backslashAdvice)
 	}
 	return p, p.Validate()
 }

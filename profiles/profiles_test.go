@@ -48,7 +48,7 @@ func TestFormatOneLoadsHoweverItWasSaved(t *testing.T) {
 	little, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes(crlf)
 	big, _ := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().Bytes(crlf)
 	for name, text := range map[string][]byte{"clean": clean, "ANSI": append([]byte("# M\xfcller\r\n"), crlf...), "BOM": append([]byte("\ufeff"), crlf...), "UTF-16LE": little, "UTF-16BE": big} {
-		if got, err := parse(bytes.NewReader(text)); err != nil || !reflect.DeepEqual(got, benchTwo()) {
+		if got, err := Decode(bytes.NewReader(text)); err != nil || !reflect.DeepEqual(got, benchTwo()) {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
 	}
@@ -124,7 +124,7 @@ func TestMistakesAreNamedWithWhatIsAllowed(t *testing.T) {
 		"x = " + strings.Repeat("[", 5000): "nested too deeply",
 		strings.Repeat("#", maxFileSize+1): "too large",
 	} {
-		if _, err := parse(strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Decode(strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %q", text, err, want)
 		}
 	}
@@ -150,7 +150,7 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
 		_, keyErr := parseKey(bytes.NewReader(text))
-		p, err := parse(bytes.NewReader(text))
+		p, err := Decode(bytes.NewReader(text))
 		if said := fmt.Sprint(keyErr, err); strings.ContainsAny(said, "\x1b\n") {
 			t.Fatalf("not one safe line: %q", said)
 		}
@@ -161,8 +161,45 @@ func FuzzParse(f *testing.F) {
 		if err := p.Encode(&saved); err != nil {
 			t.Fatal(err)
 		}
-		if again, err := parse(&saved); err != nil || again.Key.String() != p.Key.String() || again.Extractor != p.Extractor {
+		if again, err := Decode(&saved); err != nil || again.Key.String() != p.Key.String() || again.Extractor != p.Extractor {
 			t.Fatalf("saved and read back as %+v, %v", again, err)
 		}
 	})
+}
+
+func TestOnlyAFileThatIsSilentOnItsKeyLetsTheDescriptionCount(t *testing.T) {
+	for text, want := range map[string]bool{
+		"":                                       false,
+		"description = 'x'":                      true,
+		"description = 'x'\n[key]\nnone = false": false,
+		"[key]\nnone = true":                     true,
+	} {
+		p, err := Decode(strings.NewReader(text))
+		if err != nil || p.NoKey != want {
+			t.Errorf("%q: NoKey is %v, %v", text, p.NoKey, err)
+		}
+		for _, description := range []string{"", "another"} {
+			p.Description = description
+			var saved bytes.Buffer
+			if err := p.Encode(&saved); err != nil {
+				t.Fatal(err)
+			}
+			if again, err := Decode(&saved); err != nil || again.NoKey != want {
+				t.Errorf("%q saved as %q: NoKey is %v, %v", text, description, again.NoKey, err)
+			}
+		}
+	}
+}
+
+func TestAWindowsPathInDoubleQuotesGetsAHint(t *testing.T) {
+	for _, path := range []string{`C:\traces\run.npy`, `C:\Users\lab\run.npy`, `D:\data\x.csv`} {
+		_, err := Decode(strings.NewReader(`[source]` + "\n" + `address = "` + path + `"`))
+		if err == nil || !strings.Contains(err.Error(), backslashAdvice) {
+			t.Errorf("%s: %v", path, err)
+		}
+		p, err := Decode(strings.NewReader(`[source]` + "\n" + `address = '` + path + `'`))
+		if err != nil || p.Source.Address != path {
+			t.Errorf("%s in single quotes: %q, %v", path, p.Source.Address, err)
+		}
+	}
 }

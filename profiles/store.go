@@ -78,7 +78,7 @@ func Load(nameOrPath string) (Profile, error) {
 		return Profile{}, err
 	}
 	defer f.Close()
-	p, err := parse(f)
+	p, err := Decode(f)
 	if err != nil {
 		return Profile{}, fmt.Errorf("%s: %w", shown, tomlKeys.Settle(err))
 	}
@@ -112,8 +112,10 @@ func Save(name string, p Profile, replace bool) (string, error) {
 // Encode writes p as TOML that Load reads back.
 func (p Profile) Encode(w io.Writer) error { return encode(w, "An rbglab profile.", p.file()) }
 
-func parse(r io.Reader) (Profile, error) {
+// Decode reads a profile's TOML.
+func Decode(r io.Reader) (Profile, error) {
 	file := Default().file()
+	file.Key.None = nil
 	if err := decode(r, &file); err != nil {
 		return Profile{}, err
 	}

@@ -56,7 +56,7 @@ func decode(r io.Reader, file any) error {
 	}
 	var tree map[string]any
 	if _, err := toml.Decode(text, &tree); err != nil {
-		return syntaxError(err)
+		return syntaxError(err, text)
 	}
 	if version, given := tree["format"]; given && version != int64(format) {
 		return fmt.Errorf("format is not %d, the one this rbglab reads: upgrade rbglab, or correct the line", format)
@@ -84,9 +84,14 @@ func nesting(text string) (deepest int) {
 	return deepest
 }
 
-var longHex = regexp.MustCompile(`[[:xdigit:]]{16,}`)
+var (
+	longHex         = regexp.MustCompile(`[[:xdigit:]]{16,}`)
+	quotedBackslash = regexp.MustCompile(`=\s*"[^"]*\\`)
+)
 
-func syntaxError(err error) error {
+const backslashAdvice = `a \ between double quotes starts an escape, so write a Windows path as 'C:\traces\run.npy'`
+
+func syntaxError(err error, text string) error {
 	var parse toml.ParseError
 	if !errors.As(err, &parse) {
 		return err
@@ -95,7 +100,13 @@ func syntaxError(err error) error {
 	if parse.LastKey == secretKey || longHex.MatchString(cause) {
 		cause = "the secret is not in plain double quotes"
 	}
-	return fmt.Errorf("line %d is not TOML (%s): write key = value, with text in 'quotes'", parse.Position.Line, cause)
+	remedy := "write key = value, with text in 'quotes'"
+	if lines := strings.Split(text, "\n"); parse.Position.Line > 0 && parse.Position.Line <= len(lines) {
+		if quotedBackslash.MatchString(lines[parse.Position.Line-1]) {
+			remedy = backslashAdvice
+		}
+	}
+	return fmt.Errorf("line %d is not TOML (%s): %s", parse.Position.Line, cause, remedy)
 }
 
 // checkTable holds a table to the struct that it will fill, so that a mistake
@@ -105,7 +116,8 @@ func checkTable(prefix string, table map[string]any, layout reflect.Type) error 
 	var allowed []string
 	for _, field := range reflect.VisibleFields(layout) {
 		if name, _, _ := strings.Cut(field.Tag.Get("toml"), ","); name != "" && name != "-" {
-			types[name], allowed = field.Type, append(allowed, name)
+			types[name] = field.Type
+			allowed = append(allowed, name)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(table)) {

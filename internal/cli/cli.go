@@ -7,7 +7,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -37,6 +40,9 @@ type streams struct {
 // Main runs one command and returns its exit status.
 func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := newRoot(streams{stdin, stdout, stderr})
+	if runtime.GOOS == "windows" {
+		args = expandPatterns(args)
+	}
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil for os.Args
 	err := interrupt.Guard(func() error { return root.ExecuteContext(ctx) })
 	switch {
@@ -55,6 +61,10 @@ func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io
 		return exitInterrupted
 	}
 	return exitError
+}
+
+func init() {
+	cobra.MousetrapHelpText = "" // on Windows, a double click opens the screen
 }
 
 func newRoot(std streams) *cobra.Command {
@@ -88,6 +98,22 @@ func newRoot(std streams) *cobra.Command {
 		}
 	}
 	return root
+}
+
+// expandPatterns does for *.bin what a Unix shell does, and those of Windows leave to the program.
+func expandPatterns(args []string) []string {
+	var expanded []string
+	for _, arg := range args {
+		var matches []string
+		if strings.ContainsAny(arg, "*?") {
+			matches, _ = filepath.Glob(strings.ReplaceAll(arg, "[", "[[]")) // brackets are plain letters there
+		}
+		if len(matches) == 0 {
+			matches = []string{arg}
+		}
+		expanded = append(expanded, matches...)
+	}
+	return expanded
 }
 
 func usageError(cmd *cobra.Command, err error) error {

@@ -52,7 +52,8 @@ var (
 	extractionFlags = []string{"order", "lsbs"}
 	codeFlags       = []string{"sample-format", "channel", "adc-bits", "sample-rate", "quantize"}
 	linkFlags       = []string{"driver", "baud", "gpib", "timeout", "give-up", "trace"}
-	laserFlags      = []string{"seed", "points"}
+	simulatorFlags  = []string{"seed", "feedback", "delay-ns", "noise"}
+	recordFlags     = []string{"points"}
 )
 
 // whenGiven runs apply on the loaded profile if the flag is on the command line.
@@ -134,13 +135,26 @@ func (c *command) sourceFlags() {
 	setting(c, c.from(1), &s.Points, "points", "samples in each record of a scope or the simulator")
 	setting(c, f.DurationVar, &s.Timeout, "timeout", "the `TIME` that a device may stay silent in one operation (default 5s)")
 	setting(c, f.DurationVar, &s.GiveUp, "give-up", "the `TIME` that a command goes without samples before it ends (default 30s)")
+	knobs := s.Knobs()
 	var seed int
 	c.from(0)(&seed, "seed", 0, "fix the simulator (default: drawn, and reported)")
 	c.whenGiven("seed", func() error {
 		s.Seed = new(uint64(seed))
 		return nil
 	})
+	c.knobFlag(&s.Feedback, "feedback", knobs.Feedback, "the simulator's feedback `RATE`, per nanosecond")
+	c.knobFlag(&s.DelayNS, "delay-ns", knobs.DelayNS, "the `TIME` of the simulator's feedback loop, in nanoseconds")
+	c.knobFlag(&s.Noise, "noise", knobs.Noise, "the `SIGMA` of the simulator's detector noise, in codes")
 	f.StringVar(&c.tracePath, "trace", "", "append the exchange with the device to `FILE`")
+}
+
+// knobFlag defines a flag for a knob of the simulator, for which 0 is a value like any other.
+func (c *command) knobFlag(field **float64, name string, initial float64, usage string) {
+	value := c.Flags().Float64(name, initial, usage)
+	c.whenGiven(name, func() error {
+		*field = value
+		return nil
+	})
 }
 
 func (c *command) extractorFlags() {

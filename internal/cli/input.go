@@ -46,9 +46,9 @@ func (c *command) source(args []string) (lab.Source, error) {
 		case source.IsSimulator():
 			c.ignores("the simulator", codeFlags, linkFlags)
 		case connect.IsLive(config.Address):
-			c.ignores("a device", []string{"seed"})
+			c.ignores("a device", simulatorFlags)
 		default:
-			c.ignores("a file", laserFlags, linkFlags)
+			c.ignores("a file", simulatorFlags, recordFlags, linkFlags)
 		}
 		if c.ignores("a source of samples", bitFileFlags); info.FinishedBits {
 			c.ignores("finished bits", extractionFlags)
@@ -76,7 +76,7 @@ func (c *command) bits(name string) (*lab.Sequence, error) {
 	if !connect.IsLive(name) {
 		in, err := lab.OpenBits(c.ctx, name, c.stdin, c.bitOptions)
 		if err == nil {
-			c.ignores("a file of bits: `rbglab extract` reads samples", extractionFlags, codeFlags, laserFlags, linkFlags, []string{"simulated"})
+			c.ignores("a file of bits: `rbglab extract` reads samples", extractionFlags, codeFlags, simulatorFlags, recordFlags, linkFlags, []string{"simulated"})
 		}
 		return c.sequence(in, err)
 	}

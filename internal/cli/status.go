@@ -85,7 +85,7 @@ func (s *statusLine) newFault() string {
 		return ""
 	}
 	s.faults = status.Faults
-	return status.LastFault
+	return report.LastFault(status)
 }
 
 func (s *statusLine) warn(text string) { s.say("warning: " + text) }

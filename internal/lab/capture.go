@@ -1,7 +1,6 @@
 package lab
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -30,49 +29,65 @@ type Recording struct {
 
 // Capture records a source's raw codes in f. After an error, f has all that arrived.
 func Capture(ctx context.Context, source Source, limits Limits, f file.Storage, meter *Meter) (Recording, error) {
-	in, err := source.Open(ctx)
+	feed, err := source.Open(ctx)
 	if err != nil {
 		return Recording{}, err
 	}
-	defer in.Close()
-	capture, err := file.NewCapture(f, in.Info())
+	defer feed.Close()
+	return Record(ctx, feed, limits, f, meter)
+}
+
+// Record is Capture for a source that is open, and stays so.
+func Record(ctx context.Context, feed Feed, limits Limits, f file.Storage, meter *Meter) (Recording, error) {
+	capture, err := file.NewCapture(f, feed.Info())
 	if err != nil {
 		return Recording{}, err
 	}
-	if limits == (Limits{}) && !in.Info().Finite {
+	if limits == (Limits{}) && !feed.Info().Finite {
 		limits.Samples = DefaultCaptureSamples
 	}
-	reading := ctx
+	err = copyWithin(ctx, limits, capture, feed, meter)
+	closeErr := capture.Close()
+	done := Recording{Origin: feed.Origin(), Samples: int(capture.Samples()), Records: int(capture.Records())}
+	switch {
+	case err != nil:
+		return done, err
+	case closeErr != nil:
+		return done, closeErr
+	case done.Samples == 0:
+		return done, noSamplesError(done.Origin)
+	}
+	return done, nil
+}
+
+// copyWithin writes chunks until a limit is reached or the source ends.
+func copyWithin(ctx context.Context, limits Limits, capture *file.Capture, source device.Source, meter *Meter) error {
 	if limits.Duration > 0 {
 		var cancel context.CancelFunc
-		reading, cancel = context.WithTimeout(ctx, limits.Duration)
+		ctx, cancel = context.WithTimeout(ctx, limits.Duration)
 		defer cancel()
 	}
 	meter.begin("samples", limits.Samples)
-	var done Recording
-	for err == nil && (limits.Samples == 0 || done.Samples < limits.Samples) {
-		var chunk device.Chunk
-		if chunk, err = in.Read(reading); err != nil || chunk.First && done.Records > 0 && done.Records == limits.Records {
-			break
+	for limits.Samples == 0 || int(capture.Samples()) < limits.Samples {
+		chunk, err := source.Read(ctx)
+		if errors.Is(err, context.DeadlineExceeded) && ctx.Err() != nil {
+			return nil
+		}
+		if err != nil {
+			return ignoreEOF(err)
+		}
+		if chunk.First && limits.Records > 0 && int(capture.Records()) == limits.Records {
+			return nil
 		}
 		if limits.Samples > 0 {
-			chunk.Codes = chunk.Codes[:min(len(chunk.Codes), limits.Samples-done.Samples)]
+			chunk.Codes = chunk.Codes[:min(len(chunk.Codes), limits.Samples-int(capture.Samples()))]
 		}
-		if err = capture.Write(chunk); err == nil {
-			if done.Samples += len(chunk.Codes); chunk.First {
-				done.Records++
-			}
+		if err := capture.Write(chunk); err != nil {
+			return err
 		}
-		meter.reach(done.Samples)
+		meter.reach(int(capture.Samples()))
 	}
-	if errors.Is(err, context.DeadlineExceeded) && reading.Err() != nil {
-		err = nil
-	}
-	done.Origin = in.Origin()
-	if err = cmp.Or(ignoreEOF(err), capture.Close()); err == nil && done.Samples == 0 {
-		err = noSamplesError(done.Origin)
-	}
-	return done, err
+	return nil
 }
 
 func noSamplesError(o Origin) error {

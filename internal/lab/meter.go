@@ -17,22 +17,32 @@ type Progress struct {
 type Meter struct {
 	mu       sync.Mutex
 	progress Progress
-	// The pace is taken over the later half or more of the work, since a source may start slowly.
-	since, next milestone
+	// The pace is taken over the later half or more of the steps, since a source may start slowly.
+	first, since, next milestone
 }
 
+// milestone is a step of the work. The zero milestone is none.
 type milestone struct {
 	done int
 	at   time.Time
 }
 
+// Less work than this gives no estimate: steps come in bursts, one for each record.
+const (
+	leastPaceSteps = 2
+	leastPaceTime  = 2 * time.Second
+)
+
 // Progress returns the present state.
-func (m *Meter) Progress() Progress {
+func (m *Meter) Progress() Progress { return m.progressAt(time.Now()) }
+
+func (m *Meter) progressAt(now time.Time) Progress {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	p := m.progress
-	if p.Done > m.since.done && p.Total > p.Done {
-		p.Left = time.Since(m.since.at) / time.Duration(p.Done-m.since.done) * time.Duration(p.Total-p.Done)
+	steps := p.Done - m.since.done
+	if m.first.done > 0 && now.Sub(m.first.at) >= leastPaceTime && steps >= leastPaceSteps && p.Total > p.Done {
+		p.Left = now.Sub(m.since.at) / time.Duration(steps) * time.Duration(p.Total-p.Done)
 	}
 	return p
 }
@@ -43,14 +53,31 @@ func (m *Meter) Reset() { m.begin("", 0) }
 func (m *Meter) begin(stage string, total int) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	start := milestone{at: time.Now()}
-	m.progress, m.since, m.next = Progress{Stage: stage, Total: total}, start, start
+	m.progress = Progress{Stage: stage, Total: total}
+	m.first = milestone{}
 }
 
-func (m *Meter) reach(done int) {
+// forgetPace is for work that goes on at quite another pace.
+func (m *Meter) forgetPace() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.progress.Done = done; done > 0 && done >= 2*m.next.done {
-		m.since, m.next = m.next, milestone{done, time.Now()}
+	m.first = milestone{}
+}
+
+func (m *Meter) reach(done int) { m.reachAt(done, time.Now()) }
+
+func (m *Meter) reachAt(done int, now time.Time) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.progress.Done = done
+	step := milestone{done, now}
+	switch {
+	case m.first.done == 0: // the wait for the first step says nothing of the pace
+		m.first = step
+		m.since = step
+		m.next = step
+	case done-m.first.done >= 2*(m.next.done-m.first.done) && now.Sub(m.next.at) >= leastPaceTime:
+		m.since = m.next
+		m.next = step
 	}
 }

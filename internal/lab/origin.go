@@ -27,9 +27,15 @@ type Feed struct {
 	status func() connect.Status
 }
 
+// NewFeed returns the feed of a source that has no link to fail.
+func NewFeed(source device.Source, config connect.Config) Feed {
+	return Feed{Source: source, config: config, status: func() connect.Status { return connect.Status{} }}
+}
+
 // Origin describes the source, with its link as it is now.
 func (f Feed) Origin() Origin {
-	info, status := f.Info(), f.status()
+	info := f.Info()
+	status := f.status()
 	return Origin{Name: info.Name, Simulated: &info.Simulated, Device: &info, Settings: &f.config, Status: &status}
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"rbglab/device/connect"
 	"rbglab/internal/lab"
 	"rbglab/internal/textio"
 	"rbglab/internal/version"
@@ -38,7 +39,15 @@ func Faults(o lab.Origin) string {
 	}
 	return fmt.Sprintf("The source had %s (%s, %s dropped, %s); no derivative spans one. The last: %s",
 		textio.Count(s.Faults, "fault"), textio.Count(s.Reconnects, "reconnection"), textio.Count(s.Repeated, "repeated record"),
-		textio.Count(s.Slips, "byte slip"), s.LastFault)
+		textio.Count(s.Slips, "byte slip"), LastFault(*s))
+}
+
+// LastFault says what went wrong last on a link.
+func LastFault(s connect.Status) string {
+	if s.LastError == nil {
+		return s.LastFault
+	}
+	return textio.Printable(Flags.Explain(s.LastError))
 }
 
 func runFacts(began time.Time, params sp80022.Params) []fact {
