@@ -67,7 +67,7 @@ func dispatch(bindings []binding, key tea.KeyMsg) (found bool) {
 type app struct {
 	bench   *bench.Bench
 	options Options
-	now     bench.Snapshot
+	state   bench.Snapshot
 
 	width, height int
 	screens       []screen
@@ -76,7 +76,7 @@ type app struct {
 	dialog        dialog
 	tour          *tour
 	notice        string // in place of the footer until the next key
-	noticeInk     ink
+	noticeStyle   style
 
 	commands    []tea.Cmd // gathered during one Update
 	background  sync.WaitGroup
@@ -89,10 +89,10 @@ type (
 )
 
 func newApp(bench *bench.Bench, o Options) *app {
-	a := &app{bench: bench, options: o, now: bench.Snapshot()}
+	a := &app{bench: bench, options: o, state: bench.Snapshot()}
 	a.message = &messageScreen{app: a}
 	a.screens = []screen{&signalScreen{a}, &embedScreen{app: a}, &batteryScreen{app: a}, &sweepScreen{app: a}, a.message}
-	a.report(a.adopt(a.now.Profile))
+	a.showError(a.applyProfile(a.state.Profile))
 	return a
 }
 
@@ -123,7 +123,7 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	return a, tea.Batch(a.commands...)
 }
 
-func (a *app) refresh() { a.now = a.bench.Snapshot() }
+func (a *app) refresh() { a.state = a.bench.Snapshot() }
 
 // singleKeys parts keys that arrived together, as they do over a slow link.
 // Esc and the key after it then look like Alt, which nothing here uses.
@@ -171,7 +171,9 @@ func (a *app) mouse(msg tea.MouseMsg) {
 // keys work on every screen.
 func (a *app) keys() []binding {
 	return []binding{
-		{"1 2 3 4 5", "1-5", "", "go to a screen, as does a click on its tab", func(key string) { a.tab = int(key[0] - '1') }},
+		{"1 2 3 4 5", "1-5", "", "go to a screen, as does a click on its tab", func(key string) {
+			a.tab = int(key[0] - '1')
+		}},
 		{"tab shift+tab", "tab", "", "the next screen; with shift, the one before", func(key string) {
 			a.tab = cycle(a.tab, direction(key), len(a.screens))
 		}},
@@ -179,7 +181,9 @@ func (a *app) keys() []binding {
 		{"p", "p", "", "save the settings as a profile", func(string) { a.saveProfile() }},
 		a.blockLengthKey(),
 		{"?", "?", "help", "this list", func(string) { a.open(&page{app: a, title: "Keys", text: a.help}) }},
-		{"q", "q", "quit", "quit and print the last table; ctrl+c does not ask", func(string) { a.whenFree("quit", a.quit) }},
+		{"q", "q", "quit", "quit and print the last table; ctrl+c does not ask", func(string) {
+			a.confirmStop("quit", a.quit)
+		}},
 	}
 }
 
@@ -210,17 +214,17 @@ func (a *app) open(d dialog) { a.dialog = d }
 
 func (a *app) close() { a.dialog = nil }
 
-func (a *app) tell(i ink, text string) { a.notice, a.noticeInk = text, i }
+func (a *app) notify(look style, text string) { a.notice, a.noticeStyle = text, look }
 
-// report shows an error, if there is one.
-func (a *app) report(err error) {
+// showError shows an error, if there is one.
+func (a *app) showError(err error) {
 	if err != nil {
-		a.tell(bad, screenWords.Explain(err))
+		a.notify(bad, screenWords.Explain(err))
 	}
 }
 
-// later does slow work away from the keys, and then runs what it returns among them.
-func (a *app) later(work func() (finish func())) {
+// inBackground does slow work away from the keys, and then runs what it returns among them.
+func (a *app) inBackground(work func() (finish func())) {
 	done := make(chan finishMsg, 1)
 	a.background.Go(func() {
 		defer func() {

@@ -7,8 +7,8 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 )
 
-// rule parts a dialog from the screen above it.
-func rule(width int) []string { return []string{blue.on(repeat("─", width))} }
+// divider parts a dialog from the screen above it.
+func divider(width int) []string { return []string{blue.render(repeat("─", width))} }
 
 // A question is answered with one key.
 type question struct {
@@ -34,7 +34,7 @@ func (q *question) press(key tea.KeyMsg) {
 }
 
 func (q *question) view(width, height int) []string {
-	return append(rule(width), paragraph(strong, q.text, width, height-1)...)
+	return append(divider(width), paragraph(strong, q.text, width, height-1)...)
 }
 
 // A prompt asks for a line of text, and stays open with the reason if that is refused.
@@ -54,7 +54,8 @@ func (p *prompt) keys() []binding {
 	return append([]binding{
 		{keys: "enter", label: "enter", brief: "accept", do: func(string) {
 			p.close()
-			if p.problem = p.accept(p.field.text()); p.problem != nil {
+			p.problem = p.accept(p.field.text())
+			if p.problem != nil {
 				p.open(p)
 			}
 		}},
@@ -70,26 +71,26 @@ func (p *prompt) press(key tea.KeyMsg) {
 }
 
 func (p *prompt) view(width, height int) []string {
-	label := " " + strong.on(p.label) + " "
+	label := " " + strong.render(p.label) + " "
 	remark := paragraph(faint, p.hint, width, 2)
 	if p.problem != nil {
 		remark = paragraph(bad, p.problem.Error(), width, height-2)
 	}
-	return slices.Concat(rule(width), []string{label + p.field.view(width-cells(label)-1)}, remark)
+	return slices.Concat(divider(width), []string{label + p.field.view(width-cells(label)-1)}, remark)
 }
 
 // A page is text to read. It is made anew for each frame, so it stays live.
 type page struct {
 	*app
-	title string
-	text  func(width int) []string
-	top   int
-	tops  int // how many lines can be the first
+	title     string
+	text      func(width int) []string
+	top       int
+	positions int // how many lines can be the first
 }
 
 func (p *page) keys() []binding {
 	return []binding{
-		scrollKeys(&p.top, p.tops, "scroll", ""),
+		scrollKeys(&p.top, p.positions, "scroll", ""),
 		{keys: "esc enter q ? i", label: "esc", brief: "back", do: func(string) { p.close() }},
 	}
 }
@@ -98,11 +99,11 @@ func (p *page) press(key tea.KeyMsg) { dispatch(p.keys(), key) }
 
 func (p *page) view(width, height int) []string {
 	lines, shown := p.text(width-2), max(height-2, 1)
-	p.tops = max(len(lines)-shown, 0) + 1
-	p.top = min(p.top, p.tops-1)
+	p.positions = max(len(lines)-shown, 0) + 1
+	p.top = min(p.top, p.positions-1)
 	note := ""
-	if more := p.tops - 1 - p.top; more > 0 {
-		note = faint.on(fmt.Sprintf("↓ %d more", more))
+	if more := p.positions - 1 - p.top; more > 0 {
+		note = faint.render(fmt.Sprintf("↓ %d more", more))
 	}
 	return box(p.title, note, lines[p.top:], width, height)
 }

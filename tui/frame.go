@@ -35,9 +35,9 @@ func (a *app) frame() []string {
 	if a.width < minWidth || a.height < minHeight {
 		text := fmt.Sprintf("The window is %d×%d: make it %d×%d or more. q quits.", a.width, a.height, minWidth, minHeight)
 		if a.dialog != nil {
-			return sized(a.dialog.view(a.width, a.height), a.height)
+			return fitHeight(a.dialog.view(a.width, a.height), a.height)
 		}
-		return sized(wrap(plain, text, a.width), a.height)
+		return fitHeight(wrap(plain, text, a.width), a.height)
 	}
 	footer := a.footer()
 	room := a.height - 1 - len(footer)
@@ -49,42 +49,42 @@ func (a *app) frame() []string {
 	}
 	var body []string
 	if rest := room - len(below); rest > 0 {
-		body = sized(a.screens[a.tab].view(a.width, rest), rest)
+		body = fitHeight(a.screens[a.tab].view(a.width, rest), rest)
 	}
 	return slices.Concat([]string{a.header()}, body, below, footer)
 }
 
 func (a *app) header() string {
 	tabs := strings.Join(a.tabs(), "")
-	return spread(tabs, a.sourceLabel(a.width-cells(tabs)-2)+" ", a.width)
+	return justify(tabs, a.sourceLabel(a.width-cells(tabs)-2)+" ", a.width)
 }
 
 // tabs returns the program's name and then each tab, as fully as the source's name leaves room for.
 func (a *app) tabs() []string {
 	const longestName = 32
-	origin := a.now.Signal.Origin
+	origin := a.state.Signal.Origin
 	need := min(cells(" ● "+sourceName(origin)+simulatedMark(origin)+" "), longestName)
 	var tabs []string
 	for brevity := range 4 {
 		tabs = []string{""}
 		if brevity == 0 {
-			tabs[0] = strong.on(" rbglab ")
+			tabs[0] = strong.render(" rbglab ")
 		}
 		for i, s := range a.screens {
 			number := fmt.Sprint(i + 1)
 			switch {
 			case i == a.tab && brevity == 2:
-				tabs = append(tabs, " "+chosen.on("["+number+" "+s.title()+"]"))
+				tabs = append(tabs, " "+chosen.render("["+number+" "+s.title()+"]"))
 			case i == a.tab && brevity < 2:
-				tabs = append(tabs, chosen.on("["+number+" "+s.title()+"]"))
+				tabs = append(tabs, chosen.render("["+number+" "+s.title()+"]"))
 			case i == a.tab:
-				tabs = append(tabs, chosen.on("["+number+"]"))
+				tabs = append(tabs, chosen.render("["+number+"]"))
 			case brevity < 2:
-				tabs = append(tabs, " "+faint.on(number)+" "+s.title()+" ")
+				tabs = append(tabs, " "+faint.render(number)+" "+s.title()+" ")
 			case brevity < 3:
-				tabs = append(tabs, " "+faint.on(number))
+				tabs = append(tabs, " "+faint.render(number))
 			default:
-				tabs = append(tabs, faint.on(number))
+				tabs = append(tabs, faint.render(number))
 			}
 		}
 		if cells(strings.Join(tabs, ""))+need <= a.width {
@@ -96,7 +96,8 @@ func (a *app) tabs() []string {
 
 func (a *app) tabAt(x int) (tab int, ok bool) {
 	for i, label := range a.tabs() {
-		if x -= cells(label); x < 0 {
+		x -= cells(label)
+		if x < 0 {
 			return i - 1, i > 0
 		}
 	}
@@ -105,20 +106,20 @@ func (a *app) tabAt(x int) (tab int, ok bool) {
 
 // sourceLabel names the source within width. SIMULATED is never what gets cut.
 func (a *app) sourceLabel(width int) string {
-	s := a.now.Signal
-	lamp, detail := good.on("●"), ""
+	s := a.state.Signal
+	indicator, detail := good.render("●"), ""
 	switch d := s.Origin.Device; {
 	case s.Err != nil:
-		lamp, detail = bad.on("✗"), bad.on(" closed")
+		indicator, detail = bad.render("✗"), bad.render(" closed")
 	case s.Connecting:
-		lamp, detail = warn.on("○"), warn.on(" connecting")
+		indicator, detail = warn.render("○"), warn.render(" connecting")
 	case reconnecting(s):
-		lamp, detail = warn.on("○"), warn.on(" reconnecting")
+		indicator, detail = warn.render("○"), warn.render(" reconnecting")
 	case d != nil && d.SampleRate > 0:
-		detail = "  " + faint.on(report.Rate(d.SampleRate, "S"))
+		detail = "  " + faint.render(report.Rate(d.SampleRate, "S"))
 	}
 	mark := simulatedMark(s.Origin)
-	label := lamp + " " + clip(sourceName(s.Origin), width-2-cells(mark)) + mark
+	label := indicator + " " + clip(sourceName(s.Origin), width-2-cells(mark)) + mark
 	if cells(label+detail) <= width {
 		label += detail
 	}
@@ -127,7 +128,7 @@ func (a *app) sourceLabel(width int) string {
 
 func simulatedMark(o lab.Origin) string {
 	if o.IsSimulated() {
-		return " " + alert.on("SIMULATED")
+		return " " + alert.render("SIMULATED")
 	}
 	return ""
 }
@@ -146,7 +147,7 @@ func sourceName(o lab.Origin) string {
 
 func (a *app) footer() []string {
 	if a.notice != "" {
-		return paragraph(a.noticeInk, a.notice, a.width, 3)
+		return paragraph(a.noticeStyle, a.notice, a.width, 3)
 	}
 	if a.dialog != nil {
 		return []string{hints(a.dialog.keys(), a.width)}
@@ -154,14 +155,14 @@ func (a *app) footer() []string {
 	// Help and quit stay when the others do not fit.
 	all := slices.Concat(a.tour.keys(), a.screens[a.tab].keys(), a.keys())
 	last := hints(all[len(all)-2:], a.width) + " "
-	return []string{spread(hints(all[:len(all)-2], a.width-cells(last)-1), last, a.width)}
+	return []string{justify(hints(all[:len(all)-2], a.width-cells(last)-1), last, a.width)}
 }
 
 // hints lists as many keys as fit.
 func hints(bindings []binding, width int) string {
 	line := ""
 	for _, b := range bindings {
-		hint := " " + keyInk.on(b.label) + " " + faint.on(b.brief)
+		hint := " " + keyStyle.render(b.label) + " " + faint.render(b.brief)
 		if line != "" {
 			hint = " " + hint
 		}
@@ -175,9 +176,9 @@ func hints(bindings []binding, width int) string {
 // help lists every key, those of the present screen first.
 func (a *app) help(width int) []string {
 	group := func(title string, bindings []binding, width int) []string {
-		lines := []string{" " + strong.on(title)}
+		lines := []string{" " + strong.render(title)}
 		for _, b := range bindings {
-			lines = append(lines, labelled("   "+keyInk.on(pad(b.label, 6)), plain, b.help, width)...)
+			lines = append(lines, labelled("   "+keyStyle.render(pad(b.label, 6)), plain, b.help, width)...)
 		}
 		return append(lines, "")
 	}

@@ -15,10 +15,11 @@ import (
 	"rbglab/sp80022"
 )
 
-var windowSizes = [][2]int{{0, 0}, {1, 1}, {39, 9}, {40, 10}, {41, 13}, {57, 16}, {79, 23}, {80, 24}, {250, 10}, {40, 70}, {160, 50}}
+var windowSizes = [][2]int{{0, 0}, {1, 1}, {39, 9}, {40, 10}, {41, 13}, {57, 16}, {79, 23}, {80, 24}, {250, 10},
+	{40, 70}, {160, 50}}
 
 // checkSizes draws the present state in windows of many sizes.
-func (r rig) checkSizes(state string) {
+func (r testApp) checkSizes(state string) {
 	r.t.Helper()
 	r.refresh()
 	for _, size := range windowSizes {
@@ -31,10 +32,12 @@ func (r rig) checkSizes(state string) {
 		if r.width >= minWidth && !strings.Contains(lines[0], "laser SIMULATED") {
 			r.t.Errorf("%s at %v does not name the source: %s", state, size, lines[0])
 		}
-		if r.width >= minWidth && r.tab == batteryTab && r.dialog == nil && r.tour == nil && !strings.Contains(frame, "0.980561") {
+		if r.width >= minWidth && r.tab == batteryTab && r.dialog == nil && r.tour == nil &&
+			!strings.Contains(frame, "0.980561") {
 			r.t.Errorf("%s at %v lacks the paper's threshold:\n%s", state, size, frame)
 		}
-		if ascii := toASCII(frame); strings.Count(ascii, "?") != strings.Count(frame, "?") || len(ascii) != utf8.RuneCountInString(frame) {
+		if ascii := toASCII(frame); strings.Count(ascii, "?") != strings.Count(frame, "?") ||
+			len(ascii) != utf8.RuneCountInString(frame) {
 			r.t.Errorf("%s at %v has a glyph with no stand-in:\n%s", state, size, ascii)
 		}
 	}
@@ -42,40 +45,44 @@ func (r rig) checkSizes(state string) {
 }
 
 func TestEveryStateFitsEveryWindow(t *testing.T) {
-	r := newRig(t, quickProfile())
+	r := newTestApp(t, quickProfile())
 	r.shows("ADC codes", "health OK")
 	for _, tab := range "12345" {
-		r.hit(string(tab))
+		r.pressKeys(string(tab))
 		r.checkSizes("empty screen " + string(tab))
 	}
 	for _, keys := range [][]string{
-		{"3", "s"}, {"enter"}, {"left"}, {"esc", "i"}, {"esc", "r"}, {"s"}, {"w"}, {"esc", "4", "s"}, {"k"}, {"esc", "5", "s"}, {"m"},
+		{"3", "s"}, {"enter"}, {"left"}, {"esc", "i"}, {"esc", "r"}, {"s"}, {"w"}, {"esc", "4", "s"}, {"k"},
+		{"esc", "5", "s"}, {"m"},
 		{"1", "right", "3"}, {"4"}, {"5"}, {"1", "i"}, {"esc", "?"}, {"esc", "o"}, {"down", "enter"}, {"enter"},
 		{"esc", "esc", "2", "down", "enter", "4096", "enter"}, {"down", "enter", "-7", "enter"}, {"down", "down", "right"},
 	} {
-		r.hit(keys...)
+		r.pressKeys(keys...)
 		r.finish()
 		r.checkSizes("after " + strings.Join(keys, " "))
 	}
 	r.startTour()
-	for range stops {
+	for range tourStops {
 		r.checkSizes("the tour")
-		r.hit("space")
+		r.pressKeys("space")
 		r.finish()
 	}
 }
 
 func TestBatteryIsWholeAt80x24(t *testing.T) {
-	r := newRig(t, quickProfile())
-	whole := []string{"original", "embedded", "need now", "0.895607 0.980561", "Verdict", "Audit hidden rule: K=55 G=5", "10 blocks"}
-	whole = append(whole, "▸Frequency", "Block Frequency", "Cumulative Sums ×2", "Runs", "Longest Run", "Rank", "FFT", "Non-overlapping ×148",
-		"Overlapping Template", "Universal", "Approximate Entropy", "Random Excursions ×8", "Excursion Variant ×18", "Serial ×2", "Linear Complexity")
-	r.hit("3", "s")
+	r := newTestApp(t, quickProfile())
+	whole := []string{"original", "embedded", "need now", "0.895607 0.980561", "Verdict", "Audit hidden rule: K=55 G=5",
+		"10 blocks"}
+	whole = append(whole, "▸Frequency", "Block Frequency", "Cumulative Sums ×2", "Runs", "Longest Run", "Rank", "FFT",
+		"Non-overlapping ×148",
+		"Overlapping Template", "Universal", "Approximate Entropy", "Random Excursions ×8", "Excursion Variant ×18",
+		"Serial ×2", "Linear Complexity")
+	r.pressKeys("3", "s")
 	r.finish()
 	r.shows(whole...)
-	r.hit("r", "r")
+	r.pressKeys("r", "r")
 	r.finish()
-	r.hit("1", "right", "3")
+	r.pressKeys("1", "right", "3")
 	r.shows(append(whole, "Repair (replace)", "STALE made from SIMULATED laser, order 3, 5 LSBs, 100000-bit blocks")...)
 }
 
@@ -88,7 +95,7 @@ func TestRepairedTableKeepsTheCaveat(t *testing.T) {
 }
 
 func TestHelpListsEveryKey(t *testing.T) {
-	r := newRig(t, quickProfile())
+	r := newTestApp(t, quickProfile())
 	r.startTour()
 	help := ansi.Strip(strings.Join(r.help(400), "\n"))
 	for _, s := range r.screens {
@@ -108,7 +115,7 @@ func TestHelpListsEveryKey(t *testing.T) {
 }
 
 func TestMouse(t *testing.T) {
-	r := newRig(t, quickProfile())
+	r := newTestApp(t, quickProfile())
 	header, _, _ := strings.Cut(r.shows("ADC codes"), "\n")
 	wheel := tea.MouseMsg{Button: tea.MouseButtonWheelDown}
 	r.Update(wheel)
@@ -164,7 +171,8 @@ func TestGaugeShowsWhatIsOffItsScale(t *testing.T) {
 		proportion, threshold float64
 		want                  string
 	}{{0.99, 0.97, "··│─●─"}, {1, 0.92, "─────●"}, {0.9, 0.92, "◂─────"}, {0, 0.98, "◂··│──"}} {
-		if got := ansi.Strip(gauge(sp80022.RowSummary{Proportion: c.proportion, Threshold: c.threshold}, 6)); got != c.want {
+		if got := ansi.Strip(gauge(sp80022.RowSummary{Proportion: c.proportion, Threshold: c.threshold},
+			6)); got != c.want {
 			t.Errorf("%v against %v: got %s, want %s", c.proportion, c.threshold, got, c.want)
 		}
 	}
@@ -175,10 +183,11 @@ func TestMashedKeysKeepTheFrame(t *testing.T) {
 	t.Chdir(t.TempDir())
 	p := quickProfile()
 	p.Tour, p.Blocks = true, 3
-	r, random := newRig(t, p), rand.New(rand.NewPCG(1, 1))
-	keys := strings.Fields("1 2 3 4 5 s s y y n r i m c f k b p w ? - up down left right end enter enter esc esc space space backspace")
+	r, random := newTestApp(t, p), rand.New(rand.NewPCG(1, 1))
+	keys := strings.Fields("1 2 3 4 5 s s y y n r i m c f k b p w ? - up down left right end enter enter esc esc space " +
+		"space backspace")
 	for range 500 {
-		r.hit(keys[random.IntN(len(keys))])
+		r.pressKeys(keys[random.IntN(len(keys))])
 		r.Update(pollMsg{})
 		r.Update(tea.WindowSizeMsg{Width: 1 + random.IntN(170), Height: 1 + random.IntN(55)})
 		if lines := strings.Split(r.screen(), "\n"); len(lines) != r.height {

@@ -14,13 +14,13 @@ import (
 	"rbglab/profiles"
 )
 
-// patience is long, since it is only ever used up by a test that fails.
-const patience = 2 * time.Minute
+// waitLimit is long, since it is only ever used up by a test that fails.
+const waitLimit = 2 * time.Minute
 
 // waitFor polls a screen until it shows every text, and returns it.
 func waitFor(t *testing.T, screen func() string, texts ...string) string {
 	t.Helper()
-	for deadline := time.Now().Add(patience); ; time.Sleep(40 * time.Millisecond) {
+	for deadline := time.Now().Add(waitLimit); ; time.Sleep(40 * time.Millisecond) {
 		shown, missing := screen(), ""
 		for _, text := range texts {
 			if !strings.Contains(shown, text) {
@@ -44,13 +44,13 @@ func quickProfile() profiles.Profile {
 	return p
 }
 
-// A rig drives the model with no terminal.
-type rig struct {
+// A testApp drives the model with no terminal.
+type testApp struct {
 	*app
 	t *testing.T
 }
 
-func newRig(t *testing.T, p profiles.Profile) rig {
+func newTestApp(t *testing.T, p profiles.Profile) testApp {
 	t.Helper()
 	for _, variable := range []string{"HOME", "XDG_CONFIG_HOME", "AppData"} {
 		t.Setenv(variable, t.TempDir())
@@ -58,16 +58,17 @@ func newRig(t *testing.T, p profiles.Profile) rig {
 	bench := bench.New(t.Context(), p, connect.Options{}, 1)
 	t.Cleanup(bench.Close)
 	discard := func(string, bool, lab.Result) error { return nil }
-	return rig{newApp(bench, Options{SaveBattery: discard}), t}
+	return testApp{newApp(bench, Options{SaveBattery: discard}), t}
 }
 
 var namedKeys = map[string]tea.KeyType{
 	"up": tea.KeyUp, "down": tea.KeyDown, "left": tea.KeyLeft, "right": tea.KeyRight, "shift+right": tea.KeyShiftRight,
-	"enter": tea.KeyEnter, "esc": tea.KeyEsc, "tab": tea.KeyTab, "space": tea.KeySpace, "end": tea.KeyEnd, "backspace": tea.KeyBackspace,
+	"enter": tea.KeyEnter, "esc": tea.KeyEsc, "tab": tea.KeyTab, "space": tea.KeySpace, "end": tea.KeyEnd,
+	"backspace": tea.KeyBackspace,
 }
 
-// hit presses named keys and types anything else. It waits for the work that a key puts off.
-func (r rig) hit(keys ...string) {
+// pressKeys presses named keys and types anything else. It waits for the work that a key puts off.
+func (r testApp) pressKeys(keys ...string) {
 	for _, key := range keys {
 		msg := tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(key)}
 		if named, ok := namedKeys[key]; ok {
@@ -79,21 +80,22 @@ func (r rig) hit(keys ...string) {
 	}
 }
 
-func (r rig) screen() string {
+func (r testApp) screen() string {
 	r.refresh()
 	return ansi.Strip(r.View())
 }
 
-func (r rig) shows(texts ...string) string {
+func (r testApp) shows(texts ...string) string {
 	r.t.Helper()
 	return waitFor(r.t, r.screen, texts...)
 }
 
 // finish waits for the job.
-func (r rig) finish() {
+func (r testApp) finish() {
 	r.t.Helper()
 	waitFor(r.t, func() string {
-		if r.refresh(); r.now.Job.Running {
+		r.refresh()
+		if r.state.Job.Running {
 			return "running"
 		}
 		return "finished"

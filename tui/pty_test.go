@@ -83,7 +83,8 @@ func TestSerialDigitizer(t *testing.T) {
 	c.shows("Approximate Entropy, row 1 of 1", "0.0000 FAIL", "embedded fails in 5 blocks: 1 2 3 4 5")
 	c.send("qw", "run.json", keyEnter)
 	c.shows("Saved run.json")
-	expect(t, string(testbits.Must(os.ReadFile(filepath.Join(c.cmd.Dir, "run.json")))), `"verdict": "fail"`, `"order": 4`, `"lsbs": 6`)
+	expect(t, string(testbits.Must(os.ReadFile(filepath.Join(c.cmd.Dir, "run.json")))), `"verdict": "fail"`, `"order": 4`,
+		`"lsbs": 6`)
 
 	unplug()
 	c.send("1")
@@ -103,7 +104,8 @@ func TestEmulatedScope(t *testing.T) {
 
 func TestRecordedLaserIsTooShort(t *testing.T) {
 	c := start(t, testbits.Must(filepath.Abs(testbits.Sample(t, "santafe_laser.u8"))))
-	c.shows("santafe_laser.u8", "ADC codes", "10,093 samples", "50,448 bits, too few for one block", "record 200,003 samples", "--block-bits 50448")
+	c.shows("santafe_laser.u8", "ADC codes", "10,093 samples", "50,448 bits, too few for one block",
+		"record 200,003 samples", "--block-bits 50448")
 	c.send("3s")
 	c.shows("[3 Battery]", "too few for one block")
 	c.send("l50448", keyEnter, "s")
@@ -176,7 +178,8 @@ func TestSilentTerminalIsAskedNothing(t *testing.T) {
 	c := start(t, quick...)
 	c.send("4")
 	c.shows("[4 Sweep]")
-	if output := c.output(); strings.Contains(output, colourQuery) || strings.Contains(output, cursorQuery) || !strings.Contains(output, someColour) {
+	if output := c.output(); strings.Contains(output, colourQuery) || strings.Contains(output, cursorQuery) ||
+		!strings.Contains(output, someColour) {
 		t.Errorf("want colours and no query, got %q", output)
 	}
 }

@@ -18,9 +18,9 @@ func (a *app) change(edit func(*profiles.Profile)) error {
 	return a.bench.Change(edit)
 }
 
-// adopt makes a profile the settings, with what the screens need where it is
+// applyProfile makes a profile the settings, with what the screens need where it is
 // silent. One that describes itself and has no key means to have none.
-func (a *app) adopt(p profiles.Profile) error {
+func (a *app) applyProfile(p profiles.Profile) error {
 	if len(p.Key) == 0 && p.Description == "" {
 		p.Key = embedding.Key{paperScheme}
 	}
@@ -31,7 +31,8 @@ func (a *app) adopt(p profiles.Profile) error {
 	if err := a.change(func(old *profiles.Profile) { *old = p }); err != nil {
 		return err
 	}
-	if a.tour = nil; p.Tour {
+	a.tour = nil
+	if p.Tour {
 		a.startTour()
 	}
 	return nil
@@ -50,19 +51,20 @@ func (a *app) askNumber(label, hint string, now int, set func(n int) error) {
 
 func (a *app) blocksKey() binding {
 	return binding{"b", "b", "blocks", "set the number of blocks", func(string) {
-		a.askNumber("Blocks", "The paper tests 1000. A shorter file gives as many as it holds.", bench.BlocksOf(a.now.Profile), func(n int) error {
-			if n == 0 {
-				return fmt.Errorf("blocks is 0: use 1 to %d", profiles.MaxBlocks)
-			}
-			return a.change(func(p *profiles.Profile) { p.Blocks = n })
-		})
+		a.askNumber("Blocks", "The paper tests 1000. A shorter file gives as many as it holds.",
+			bench.BlocksOf(a.state.Profile), func(n int) error {
+				if n == 0 {
+					return fmt.Errorf("blocks is 0: use 1 to %d", profiles.MaxBlocks)
+				}
+				return a.change(func(p *profiles.Profile) { p.Blocks = n })
+			})
 	}}
 }
 
 func (a *app) blockLengthKey() binding {
 	return binding{"l", "l", "", "set the length of a block, as --block-bits does", func(string) {
 		hint := "The paper takes 1000000. Tests that need longer blocks show n/a."
-		a.askNumber("Bits in a block", hint, a.now.Profile.Battery.BlockBits, func(n int) error {
+		a.askNumber("Bits in a block", hint, a.state.Profile.Battery.BlockBits, func(n int) error {
 			return a.change(func(p *profiles.Profile) { p.Battery.BlockBits = n })
 		})
 	}}

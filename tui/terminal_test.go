@@ -40,7 +40,8 @@ func TestMain(m *testing.M) {
 	}
 	defer os.RemoveAll(dir)
 	binary = filepath.Join(dir, "rbglab")
-	if out, err := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", binary, "rbglab").CombinedOutput(); err != nil {
+	if out, err := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", binary,
+		"rbglab").CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v\n%s", err, out))
 	}
 	m.Run()
@@ -49,7 +50,9 @@ func TestMain(m *testing.M) {
 // runWithFaultyReport is a program whose report key panics.
 func runWithFaultyReport() {
 	bench := bench.New(context.Background(), quickProfile(), connect.Options{}, 1)
-	err := Run(context.Background(), bench, Options{SaveBattery: func(string, bool, lab.Result) error { panic("out of ink") }})
+	err := Run(context.Background(), bench, Options{SaveBattery: func(string, bool, lab.Result) error {
+		panic("out of ink")
+	}})
 	bench.Close()
 	fmt.Println(err)
 	os.Exit(2)
@@ -156,7 +159,7 @@ func (c *terminal) exits(status int) string {
 	c.t.Helper()
 	select {
 	case <-c.exited:
-	case <-time.After(patience):
+	case <-time.After(waitLimit):
 		c.t.Fatalf("the program does not end:\n%s", c.screen())
 	}
 	const end = "(all output read)"
@@ -167,7 +170,8 @@ func (c *terminal) exits(status int) string {
 	}
 	const leaveScreen, mouseOn, mouseOff = "\x1b[?1049l", "\x1b[?1002h", "\x1b[?1002l"
 	output := c.output()
-	restored := *testbits.Must(term.GetState(int(c.line.Fd()))) == *c.modes && strings.LastIndex(output, mouseOff) >= strings.LastIndex(output, mouseOn)
+	restored := *testbits.Must(term.GetState(int(c.line.Fd()))) == *c.modes &&
+		strings.LastIndex(output, mouseOff) >= strings.LastIndex(output, mouseOn)
 	if !restored || c.emulator.IsAltScreen() || c.emulator.CursorHidden() {
 		c.t.Error("the terminal was not restored")
 	}

@@ -20,8 +20,8 @@ type tour struct {
 	repairDue bool // once the battery has finished
 }
 
-// A stop sets all that it depends on, so it can be reached from either side.
-type stop struct {
+// A tourStop sets all that it depends on, so it can be reached from either side.
+type tourStop struct {
 	title   string
 	tab     int
 	raw     bool // the ADC's codes as they are, in place of the tuned extractor
@@ -32,7 +32,7 @@ type stop struct {
 
 const weakK, soundK = 13, 55
 
-var stops = []stop{
+var tourStops = []tourStop{
 	{"The source", signalTab, false, soundK, nil, (*tour).source},
 	{"Untuned", signalTab, true, soundK, nil, (*tour).flatness},
 	{"Tuned", signalTab, false, soundK, nil, (*tour).flatness},
@@ -46,7 +46,7 @@ var stops = []stop{
 }
 
 func (a *app) startTour() {
-	a.tour, a.tab = &tour{app: a, tuned: a.now.Profile.Extractor}, signalTab
+	a.tour, a.tab = &tour{app: a, tuned: a.state.Profile.Extractor}, signalTab
 }
 
 // keys of a nil tour are none.
@@ -55,31 +55,34 @@ func (t *tour) keys() []binding {
 		return nil
 	}
 	next := "next"
-	if t.step == len(stops)-1 {
+	if t.step == len(tourStops)-1 {
 		next = "finish"
 	}
 	return []binding{
 		{"space", "space", next, "the next stop of the tour", func(string) { t.goTo(t.step + 1) }},
 		{"backspace", "bksp", "", "the stop before", func(string) { t.goTo(max(t.step-1, 0)) }},
-		{"esc", "esc", "", "leave the tour", func(string) { t.goTo(len(stops)) }},
+		{"esc", "esc", "", "leave the tour", func(string) { t.goTo(len(tourStops)) }},
 	}
 }
 
 func (t *tour) goTo(step int) {
-	if step == len(stops) {
-		if stops[t.step].raw {
-			t.report(t.change(func(p *profiles.Profile) { p.Extractor = t.tuned }))
+	if step == len(tourStops) {
+		if tourStops[t.step].raw {
+			t.showError(t.change(func(p *profiles.Profile) { p.Extractor = t.tuned }))
 		}
 		t.tour = nil
-		t.tell(good, "The tour is over, and the bench is yours: ? lists the keys.")
+		t.notify(good, "The tour is over, and the bench is yours: ? lists the keys.")
 		return
 	}
-	s := stops[step]
+	s := tourStops[step]
 	t.step, t.tab, t.repairDue = step, s.tab, false
-	t.report(t.change(func(p *profiles.Profile) {
-		p.Extractor, p.Key, p.RandomMessage = t.tuned, embedding.Key{{K: s.k, G: profiles.DefaultG}}, false
-		if device := t.now.Signal.Origin.Device; s.raw {
-			if p.Extractor = (extractor.Settings{LSBs: 8}); device != nil {
+	t.showError(t.change(func(p *profiles.Profile) {
+		p.Extractor = t.tuned
+		p.Key = embedding.Key{{K: s.k, G: profiles.DefaultG}}
+		p.RandomMessage = false
+		if s.raw {
+			p.Extractor = extractor.Settings{LSBs: 8}
+			if device := t.state.Signal.Origin.Device; device != nil {
 				p.Extractor.LSBs = device.ADCBits
 			}
 		}
@@ -91,7 +94,7 @@ func (t *tour) goTo(step int) {
 
 // test starts the battery, unless its table is already the one wanted.
 func (t *tour) test() {
-	if r := t.now.Battery; r == nil || t.now.BatteryStale || r.Partial && !t.running(bench.BatteryJob) {
+	if r := t.state.Battery; r == nil || t.state.BatteryStale || r.Partial && !t.running(bench.BatteryJob) {
 		t.bench.StartBattery()
 	}
 }
@@ -104,11 +107,11 @@ func (t *tour) testAndRepair() {
 // repairWhenDue mends a marginal table. It replaces blocks, since skipping cannot
 // help a row that the original misses too. A fail is left for the audience to see.
 func (t *tour) repairWhenDue() {
-	if t == nil || !t.repairDue || t.now.Job.Running {
+	if t == nil || !t.repairDue || t.state.Job.Running {
 		return
 	}
 	t.repairDue = false
-	if r := t.now.Battery; t.pending() == "" && r.Repair == nil && r.Embedded.Verdict == sp80022.Marginal {
+	if r := t.state.Battery; t.pending() == "" && r.Repair == nil && r.Embedded.Verdict == sp80022.Marginal {
 		t.bench.StartRepair(lab.Replace)
 		t.refresh()
 	}
@@ -122,11 +125,11 @@ func (t *tour) send(seal bool) {
 // view gives the caption a frame where the window has lines to spare. At 80×24 it has two.
 func (t *tour) view(width, height int) []string {
 	const roomForFrame = 28
-	s := stops[t.step]
-	count := fmt.Sprintf("%d/%d", t.step+1, len(stops))
+	s := tourStops[t.step]
+	count := fmt.Sprintf("%d/%d", t.step+1, len(tourStops))
 	if height >= roomForFrame {
 		return box("Tour "+count+": "+s.title, "", paragraph(strong, s.caption(t), width-2, 2), width, 4)
 	}
 	most := clamp(160/width, 2, height/2)
-	return sized(abridged(labelled(chosen.on(" "+count+" ")+" ", strong, s.caption(t), width), most), most)
+	return fitHeight(truncateLines(labelled(chosen.render(" "+count+" ")+" ", strong, s.caption(t), width), most), most)
 }

@@ -13,18 +13,20 @@ import (
 // The captions are written from what the bench shows, never from what it ought to show.
 
 func (t *tour) source() string {
-	if t.now.Signal.Origin.IsSimulated() {
-		return "A simulated laser, made chaotic by its own reflection, is digitized. Can its random bits hide a message? Space goes on."
+	if t.state.Signal.Origin.IsSimulated() {
+		return "A simulated laser, made chaotic by its own reflection, is digitized. " +
+			"Can its random bits hide a message? Space goes on."
 	}
 	return "A noisy signal is digitized to make random bits. Can they hide a message? Space goes on."
 }
 
 func (t *tour) flatness() string {
-	s := t.now.Signal
+	s := t.state.Signal
 	if s.Analysis.Samples == 0 {
 		return "Waiting for samples…"
 	}
-	taken := fmt.Sprintf("Keep %s of the derivative of order %d", textio.Count(s.Settings.LSBs, "low bit"), s.Settings.Order)
+	taken := fmt.Sprintf("Keep %s of the derivative of order %d", textio.Count(s.Settings.LSBs, "low bit"),
+		s.Settings.Order)
 	if s.Settings.Order == 0 {
 		taken = fmt.Sprintf("Take %s of each sample as it is", textio.Count(s.Settings.LSBs, "bit"))
 	}
@@ -35,19 +37,21 @@ func (t *tour) flatness() string {
 }
 
 func (t *tour) embedding() string {
-	key := t.now.Profile.Key
+	key := t.state.Profile.Key
 	if len(key) != 1 {
 		return "The bits are cut into segments, and the last bit of each is replaced by a parity of others."
 	}
-	return fmt.Sprintf("Cut the bits into segments of K = %d, and replace the last bit of each by a parity of the others. Will the NIST tests notice?", key[0].K)
+	return fmt.Sprintf("Cut the bits into segments of K = %d, "+
+		"and replace the last bit of each by a parity of the others. Will the NIST tests notice?", key[0].K)
 }
 
 // pending returns a caption for a battery that has no whole table for the present settings.
 func (t *tour) pending() string {
-	switch r := t.now.Battery; {
+	switch r := t.state.Battery; {
 	case t.running(bench.BatteryJob):
-		return "The 15 NIST tests run on the same bits twice: as they came, and after embedding. Each proportion must stay above its threshold."
-	case r == nil || r.Partial || r.Embedded == nil || t.now.BatteryStale:
+		return "The 15 NIST tests run on the same bits twice: as they came, and after embedding. " +
+			"Each proportion must stay above its threshold."
+	case r == nil || r.Partial || r.Embedded == nil || t.state.BatteryStale:
 		return "There is no whole table for a key with these settings: s on the Battery screen makes one."
 	}
 	return ""
@@ -57,7 +61,7 @@ func (t *tour) verdict() string {
 	if caption := t.pending(); caption != "" {
 		return caption
 	}
-	return verdictCaption(*t.now.Battery)
+	return verdictCaption(*t.state.Battery)
 }
 
 func verdictCaption(r lab.Result) string {
@@ -70,35 +74,41 @@ func verdictCaption(r lab.Result) string {
 		if r.Repair.Before == c.Verdict {
 			outcome = "leaves it " + c.Verdict.String()
 		}
-		return fmt.Sprintf("%s, the paper's repair of %s %s. It selects on the test, so it is no evidence of better randomness.",
+		return fmt.Sprintf("%s, the paper's repair of %s %s. It selects on the test, "+
+			"so it is no evidence of better randomness.",
 			at, textio.Count(len(r.Repair.Blocks), "block"), outcome)
 	case c.Verdict == sp80022.Pass:
-		return fmt.Sprintf("%s every test passes, although %s of the bits now follow a rule. The battery cannot tell.", at, report.Percent(r.Key.Ratio()))
+		return fmt.Sprintf("%s every test passes, although %s of the bits now follow a rule. The battery cannot tell.", at,
+			report.Percent(r.Key.Ratio()))
 	case c.Verdict == sp80022.Marginal:
-		return fmt.Sprintf("%s the battery finds no fault beyond chance. It is marginal, with %s missed, but a good source does as badly in %.0f %% of runs.",
+		return fmt.Sprintf("%s the battery finds no fault beyond chance. It is marginal, with %s missed, "+
+			"but a good source does as badly in %.0f %% of runs.",
 			at, textio.Count(len(c.Missed()), "row"), 100*c.Chance)
 	case r.Original.Verdict == sp80022.Fail:
 		return at + " the run fails, but so does the original, so this says nothing of the embedding. n takes new bits."
 	case r.Key.Weakness() != "" && !r.Random:
-		return fmt.Sprintf("%s the battery notices: %s fails after embedding, while the original does not fail.", at, c.WorstRow().Test.Title())
+		return fmt.Sprintf("%s the battery notices: %s fails after embedding, while the original does not fail.", at,
+			c.WorstRow().Test.Title())
 	}
-	return fmt.Sprintf("%s this run fails on %s. Chance does that to a good source in up to 1 %% of runs: n takes new bits.", at, c.WorstRow().Test.Title())
+	return fmt.Sprintf("%s this run fails on %s. Chance does that to a good source in up to 1 %% of runs: "+
+		"n takes new bits.", at, c.WorstRow().Test.Title())
 }
 
 func (t *tour) repaired() string {
-	switch r := t.now.Battery; {
+	switch r := t.state.Battery; {
 	case t.running(bench.BatteryJob) && !t.repairDue:
 		return "As in the paper, the few blocks behind the missed rows are replaced by fresh ones…"
 	case t.pending() == "" && r.Repair == nil && r.Embedded.Verdict == sp80022.Pass:
-		return "No row was missed, so nothing needs repair. In many runs chance misses a few, and the paper then replaces some blocks."
+		return "No row was missed, so nothing needs repair. In many runs chance misses a few, " +
+			"and the paper then replaces some blocks."
 	}
 	return t.verdict()
 }
 
 func (t *tour) audit() string {
-	r := t.now.Battery
+	r := t.state.Battery
 	switch {
-	case r == nil || r.Audit == nil || t.now.BatteryStale:
+	case r == nil || r.Audit == nil || t.state.BatteryStale:
 		if caption := t.pending(); caption != "" {
 			return caption
 		}
@@ -106,7 +116,8 @@ func (t *tour) audit() string {
 	case len(r.Audit.Rules) == 0:
 		return "The audit, under the table, looks for a parity rule without the key. In these bits it found none."
 	}
-	return fmt.Sprintf("But a test made for the purpose sees it. From one block, without the key, the audit under the table finds a rule every %d bits.", r.Audit.Rules[0].Period)
+	return fmt.Sprintf("But a test made for the purpose sees it. From one block, without the key, "+
+		"the audit under the table finds a rule every %d bits.", r.Audit.Rules[0].Period)
 }
 
 func (t *tour) delivery() string {
@@ -116,13 +127,16 @@ func (t *tour) delivery() string {
 	case d == nil || d.Audit == nil:
 		return "No message has been sent and audited: s on the Message screen sends one."
 	case d.Sealed && len(d.Audit.Rules) == 0:
-		return "Encrypted first, the message bits look random too. The receiver still reads the text, and the audit finds no rule."
+		return "Encrypted first, the message bits look random too. The receiver still reads the text, " +
+			"and the audit finds no rule."
 	case d.Sealed:
 		return "The message was encrypted first, yet the audit reports a rule: look at the source."
 	case d.Overheard != nil:
-		return "Sent as in the paper, the text reaches the receiver. But the eavesdropper's audit recovers the key, and she reads it too."
+		return "Sent as in the paper, the text reaches the receiver. But the eavesdropper's audit recovers the key, " +
+			"and she reads it too."
 	case len(d.Audit.Rules) > 0:
-		return "Sent as in the paper, the text reaches the receiver. But the eavesdropper's audit sees that something is there."
+		return "Sent as in the paper, the text reaches the receiver. " +
+			"But the eavesdropper's audit sees that something is there."
 	}
 	return "Sent as in the paper, the text reaches the receiver. This time the audit found no rule."
 }

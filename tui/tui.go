@@ -35,8 +35,8 @@ type Options struct {
 func Run(ctx context.Context, bench *bench.Bench, o Options) error {
 	o.ASCII = o.ASCII || needsASCII(os.Getenv)
 	a := newApp(bench, o)
-	if isPipe(os.Stdin) && a.now.Profile.Source.Address != standardInput {
-		a.tell(warn, "what is piped in is not being read: start again with - as the source")
+	if isPipe(os.Stdin) && a.state.Profile.Source.Address != standardInput {
+		a.notify(warn, "what is piped in is not being read: start again with - as the source")
 	}
 	defer a.background.Wait() // a report that is being written is finished
 

@@ -31,19 +31,19 @@ type Bench struct {
 	job        *job
 
 	// The latest results, each with the settings that it was made under.
-	trial   *lab.Trial
-	trialOf jobSettings
-	sweep   *lab.Sweep
-	sweepOf jobSettings
-	resumed *lab.SweepResult // stands in for sweep while that tests the original again
-	demo    *lab.Demo
-	demoOf  jobSettings
+	trial         *lab.Trial
+	trialSettings jobSettings
+	sweep         *lab.Sweep
+	sweepSettings jobSettings
+	resumed       *lab.SweepResult // stands in for sweep while that tests the original again
+	demo          *lab.Demo
+	demoSettings  jobSettings
 
 	// Touched by one job at a time.
-	battery    *sp80022.Battery
-	sequence   *lab.Sequence // the original bits
-	sequenceOf jobSettings
-	points     []lab.Point // of every sweep on these bits and this battery
+	battery          *sp80022.Battery
+	sequence         *lab.Sequence // the original bits
+	sequenceSettings jobSettings
+	points           []lab.Point // of every sweep on these bits and this battery
 }
 
 // Snapshot is the state of a bench. Nothing in it changes afterwards.
@@ -70,20 +70,22 @@ type jobSettings struct {
 	generation uint64
 }
 
-func (r jobSettings) sameBits(o jobSettings) bool {
-	return r.monitor == o.monitor && r.generation == o.generation && r.Extractor == o.Extractor && r.Battery.BlockBits == o.Battery.BlockBits
+func (s jobSettings) sameBits(other jobSettings) bool {
+	return s.monitor == other.monitor && s.generation == other.generation && s.Extractor == other.Extractor &&
+		s.Battery.BlockBits == other.Battery.BlockBits
 }
 
-func (r jobSettings) sameBattery(o jobSettings) bool {
-	return r.sameBits(o) && r.RandomMessage == o.RandomMessage && reflect.DeepEqual(r.Battery, o.Battery)
+func (s jobSettings) sameBattery(other jobSettings) bool {
+	return s.sameBits(other) && s.RandomMessage == other.RandomMessage && reflect.DeepEqual(s.Battery, other.Battery)
 }
 
-func (r jobSettings) sameTrial(o jobSettings) bool {
-	return r.sameBattery(o) && r.Key.String() == o.Key.String()
+func (s jobSettings) sameTrial(other jobSettings) bool {
+	return s.sameBattery(other) && s.Key.String() == other.Key.String()
 }
 
-func (r jobSettings) sameSweep(o jobSettings) bool {
-	return r.sameBattery(o) && BlocksOf(r.Profile) == BlocksOf(o.Profile) && reflect.DeepEqual(sweepPlanOf(r.Profile), sweepPlanOf(o.Profile))
+func (s jobSettings) sameSweep(other jobSettings) bool {
+	return s.sameBattery(other) && BlocksOf(s.Profile) == BlocksOf(other.Profile) &&
+		reflect.DeepEqual(sweepPlanOf(s.Profile), sweepPlanOf(other.Profile))
 }
 
 // New starts connecting to the profile's source.
@@ -125,12 +127,12 @@ func (b *Bench) Snapshot() Snapshot {
 	}
 	now := b.jobSettings()
 	if b.trial != nil {
-		s.Battery, s.BatteryStale = new(b.trial.Result()), !now.sameTrial(b.trialOf)
+		s.Battery, s.BatteryStale = new(b.trial.Result()), !now.sameTrial(b.trialSettings)
 	}
 	if b.sweep != nil {
-		s.Sweep, s.SweepStale = b.sweepResult(), !now.sameSweep(b.sweepOf)
+		s.Sweep, s.SweepStale = b.sweepResult(), !now.sameSweep(b.sweepSettings)
 	}
-	s.DemoStale = b.demo != nil && !now.sameTrial(b.demoOf)
+	s.DemoStale = b.demo != nil && !now.sameTrial(b.demoSettings)
 	return s
 }
 
@@ -174,7 +176,8 @@ func (b *Bench) Reconnect() {
 
 func (b *Bench) reconnect() {
 	b.job.stop()
-	b.monitor, b.generation = startMonitor(b.ctx, lab.Source{Config: b.profile.Source, Options: b.options}, b.profile.Extractor, b.monitor), 0
+	b.monitor, b.generation = startMonitor(b.ctx, lab.Source{Config: b.profile.Source, Options: b.options},
+		b.profile.Extractor, b.monitor), 0
 }
 
 // Freeze holds the signal's pictures still, or lets them go on.

@@ -125,7 +125,8 @@ func TestBenchRunKeepsToItsSettings(t *testing.T) {
 	if s.Battery.Embedded.SHA256 != want.Embedded.SHA256 || !s.BatteryStale {
 		t.Errorf("a change reached the running battery; stale %v", s.BatteryStale)
 	}
-	if err := b.Change(func(p *profiles.Profile) { p.Extractor.Order = 99 }); err == nil || b.Snapshot().Profile.Extractor.Order != 3 {
+	if err := b.Change(func(p *profiles.Profile) { p.Extractor.Order = 99 }); err == nil ||
+		b.Snapshot().Profile.Extractor.Order != 3 {
 		t.Errorf("order 99 gives %v", err)
 	}
 }
@@ -208,7 +209,8 @@ func TestBenchAdviceForAShortFileWorks(t *testing.T) {
 }
 
 func TestBenchCarriesOnOverADroppedLink(t *testing.T) {
-	server, err := emulator.Start(emulator.Config{Listen: "127.0.0.1:0", Seed: 1, Points: 12_000, Faults: []string{"dropped-link"}})
+	server, err := emulator.Start(emulator.Config{Listen: "127.0.0.1:0", Seed: 1, Points: 12_000,
+		Faults: []string{"dropped-link"}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -235,7 +237,8 @@ func TestBenchFreezesItsPicturesOnly(t *testing.T) {
 	if len(frozen.Analysis.Symbols.Counts) != 4 {
 		t.Errorf("the new setting is not drawn at once: %v", frozen.Analysis.Symbols)
 	}
-	later := snapshotWhen(t, b, func(s Snapshot) bool { return len(s.Signal.RateHistory) > len(frozen.RateHistory)+1 }).Signal
+	later := snapshotWhen(t, b,
+		func(s Snapshot) bool { return len(s.Signal.RateHistory) > len(frozen.RateHistory)+1 }).Signal
 	if !slices.Equal(later.Trace, frozen.Trace) {
 		t.Error("the trace moved")
 	}
@@ -246,7 +249,8 @@ func TestBenchFreezesItsPicturesOnly(t *testing.T) {
 func TestBenchJobSurvivesAPanic(t *testing.T) {
 	b := openBench(t, benchProfile())
 	b.start(BatteryJob, func(context.Context, jobSettings) error { panic("out of bits") })
-	if s := snapshotWhen(t, b, func(s Snapshot) bool { return !s.Job.Running }); s.Job.Err == nil || !strings.Contains(s.Job.Err.Error(), "out of bits") {
+	if s := snapshotWhen(t, b, func(s Snapshot) bool { return !s.Job.Running }); s.Job.Err == nil ||
+		!strings.Contains(s.Job.Err.Error(), "out of bits") {
 		t.Errorf("got %v", s.Job.Err)
 	}
 }
@@ -260,7 +264,8 @@ func TestSharedSourceEndsTheRecordAtWhatItMisses(t *testing.T) {
 	var got []device.Chunk
 	for range 3 {
 		chunk, _ := shared.Read(t.Context())
-		if got = append(got, chunk); len(got) == 1 {
+		got = append(got, chunk)
+		if len(got) == 1 {
 			shared.offer(device.Chunk{Codes: []int32{4}})
 		}
 	}

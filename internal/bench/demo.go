@@ -34,26 +34,28 @@ func (b *Bench) StartDemoFile(path string, seal bool) {
 }
 
 func (b *Bench) startDemo(load func() ([]byte, error), seal bool) {
-	b.start(DemoJob, func(ctx context.Context, r jobSettings) error {
+	b.start(DemoJob, func(ctx context.Context, settings jobSettings) error {
 		b.publish(func() { b.demo = nil })
 		text, err := load()
 		switch {
 		case err != nil:
 			return err
-		case len(r.Key) == 0:
+		case len(settings.Key) == 0:
 			return errors.New("there is no key to send with: choose a scheme first")
 		case len(text) == 0:
 			return errors.New("the message is empty: type a line or choose a file")
 		case len(text) > maxDemoBytes:
-			return advice.Errorf("a demonstration takes at most %d KiB", maxDemoBytes>>10).Try("use %v for more", advice.HideMessage)
+			return advice.Errorf("a demonstration takes at most %d KiB", maxDemoBytes>>10).Try("use %v for more",
+				advice.HideMessage)
 		}
-		battery, s, err := b.prepare(ctx, r, 0)
+		battery, s, err := b.prepare(ctx, settings, 0)
 		if err != nil {
 			return err
 		}
-		demo, err := lab.Demonstrate(ctx, s, lab.Plan{Battery: battery, Workers: b.workers, Audit: true, Payload: lab.Payload{Key: r.Key}}, text, seal, &b.meter)
+		demo, err := lab.Demonstrate(ctx, s, lab.Plan{Battery: battery, Workers: b.workers, Audit: true,
+			Payload: lab.Payload{Key: settings.Key}}, text, seal, &b.meter)
 		if err == nil {
-			b.publish(func() { b.demo, b.demoOf = demo, r })
+			b.publish(func() { b.demo, b.demoSettings = demo, settings })
 		}
 		return err
 	})

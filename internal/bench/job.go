@@ -83,7 +83,7 @@ func (b *Bench) start(kind JobKind, work func(context.Context, jobSettings) erro
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	ctx, cancel := context.WithCancel(b.ctx)
-	previous, next, r := b.job, &job{kind: kind, cancel: cancel, done: make(chan struct{})}, b.jobSettings()
+	previous, next, settings := b.job, &job{kind: kind, cancel: cancel, done: make(chan struct{})}, b.jobSettings()
 	previous.stop()
 	b.job = next
 	go func() {
@@ -92,7 +92,7 @@ func (b *Bench) start(kind JobKind, work func(context.Context, jobSettings) erro
 		previous.wait()
 		b.meter.Reset()
 		next.begun.Store(true)
-		if err := interrupt.Guard(func() error { return work(ctx, r) }); !errors.Is(err, context.Canceled) {
+		if err := interrupt.Guard(func() error { return work(ctx, settings) }); !errors.Is(err, context.Canceled) {
 			next.err = err
 		}
 	}()
@@ -105,24 +105,25 @@ func (b *Bench) publish(set func()) {
 	set()
 }
 
-// prepare returns a battery and the original bits for a jobSettings: the kept ones if they fit it.
-func (b *Bench) prepare(ctx context.Context, r jobSettings, blocks int) (*sp80022.Battery, *lab.Sequence, error) {
-	battery, err := b.batteryFor(r.Battery)
+// prepare returns a battery and the original bits for a job: the kept ones if they fit its settings.
+func (b *Bench) prepare(ctx context.Context, settings jobSettings, blocks int) (*sp80022.Battery, *lab.Sequence,
+	error) {
+	battery, err := b.batteryFor(settings.Battery)
 	if err != nil {
 		return nil, nil, err
 	}
-	if b.sequence == nil || !r.sameBits(b.sequenceOf) || b.sequence.Broken() {
+	if b.sequence == nil || !settings.sameBits(b.sequenceSettings) || b.sequence.Broken() {
 		b.closeSequence()
-		in, err := r.monitor.input(ctx, r.Extractor, r.generation)
+		in, err := settings.monitor.input(ctx, settings.Extractor, settings.generation)
 		if err != nil {
 			return nil, nil, err
 		}
-		s := lab.NewSequence(in, lab.Extent{BlockBits: r.Battery.BlockBits})
+		s := lab.NewSequence(in, lab.Extent{BlockBits: settings.Battery.BlockBits})
 		if err := s.Spool(); err != nil {
 			_ = s.Close()
 			return nil, nil, err
 		}
-		b.sequence, b.sequenceOf = s, r
+		b.sequence, b.sequenceSettings = s, settings
 	}
 	b.sequence.SetBlocks(blocks)
 	return battery, b.sequence, nil
@@ -148,17 +149,17 @@ func BlocksOf(p profiles.Profile) int { return cmp.Or(p.Blocks, lab.DefaultBlock
 
 // StartBattery tests the original and, if there is a key, the embedded sequence.
 func (b *Bench) StartBattery() {
-	b.start(BatteryJob, func(ctx context.Context, r jobSettings) error {
-		battery, s, err := b.prepare(ctx, r, BlocksOf(r.Profile))
+	b.start(BatteryJob, func(ctx context.Context, settings jobSettings) error {
+		battery, s, err := b.prepare(ctx, settings, BlocksOf(settings.Profile))
 		if err != nil {
 			return err
 		}
-		payload := lab.Payload{Key: r.Key, Random: r.RandomMessage}
+		payload := lab.Payload{Key: settings.Key, Random: settings.RandomMessage}
 		t, err := lab.NewTrial(s, lab.Plan{Battery: battery, Workers: b.workers, Payload: payload, Audit: true}, &b.meter)
 		if err != nil {
 			return err
 		}
-		b.publish(func() { b.trial, b.trialOf = t, r })
+		b.publish(func() { b.trial, b.trialSettings = t, settings })
 		return t.Run(ctx, "testing")
 	})
 }
@@ -172,7 +173,7 @@ func (b *Bench) StartRepair(method lab.Method) {
 		if b.trial.Sequence() != b.sequence {
 			return errors.New("the bits of this table are no longer kept: run the battery again")
 		}
-		b.sequence.SetBlocks(BlocksOf(b.trialOf.Profile))
+		b.sequence.SetBlocks(BlocksOf(b.trialSettings.Profile))
 		return b.trial.Repair(ctx, method)
 	})
 }
@@ -196,15 +197,15 @@ func PlannedSweep(p profiles.Profile) lab.SweepResult {
 // StartSweep tries the profile's values of K. It takes over the finished
 // points of earlier sweeps where they still hold.
 func (b *Bench) StartSweep() {
-	b.start(SweepJob, func(ctx context.Context, r jobSettings) error {
-		battery, s, err := b.prepare(ctx, r, BlocksOf(r.Profile))
+	b.start(SweepJob, func(ctx context.Context, settings jobSettings) error {
+		battery, s, err := b.prepare(ctx, settings, BlocksOf(settings.Profile))
 		if err != nil {
 			return err
 		}
-		plan := sweepPlanOf(r.Profile)
+		plan := sweepPlanOf(settings.Profile)
 		plan.Battery, plan.Workers = battery, b.workers
 		plan.Finished = func(p lab.Point) { b.points = append(b.points, p) }
-		if r.sameBattery(b.sweepOf) {
+		if settings.sameBattery(b.sweepSettings) {
 			plan.Known = b.points
 		}
 		sweep, err := lab.NewSweep(plan, 1, &b.meter)
@@ -214,10 +215,10 @@ func (b *Bench) StartSweep() {
 		b.points = plan.Known
 		b.publish(func() {
 			var resumed *lab.SweepResult
-			if r.sameSweep(b.sweepOf) {
+			if settings.sameSweep(b.sweepSettings) {
 				resumed = b.sweepResult()
 			}
-			b.sweep, b.sweepOf, b.resumed = sweep, r, resumed
+			b.sweep, b.sweepSettings, b.resumed = sweep, settings, resumed
 		})
 		return sweep.Run(ctx, s)
 	})

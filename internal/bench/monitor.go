@@ -21,7 +21,7 @@ import (
 
 const (
 	analyseEvery = 200 * time.Millisecond
-	surveyEvery  = 5 // analyses: the flatness map and the health cost more
+	healthEvery  = 5 // analyses: the flatness map and the health cost more
 	traceSamples = 1024
 	exampleBytes = 2048
 	restPerWork  = 15 // a source that could run flat out is read for a sixteenth of the time
@@ -115,7 +115,8 @@ func (m *monitor) read(ctx context.Context) error {
 		m.recent.Add(chunk)
 		now := time.Now()
 		m.gauge.add(len(chunk.Codes), now.Sub(began), now)
-		if m.fresh = true; chunk.First {
+		m.fresh = true
+		if chunk.First {
 			m.signal.Records++
 		}
 		shared := m.shared
@@ -123,7 +124,8 @@ func (m *monitor) read(ctx context.Context) error {
 		if shared != nil {
 			shared.offer(chunk)
 		}
-		if rest += restPerWork * now.Sub(began); paced && rest > shortestRest {
+		rest += restPerWork * now.Sub(began)
+		if paced && rest > shortestRest {
 			select {
 			case <-time.After(min(rest, 4*shortestRest)):
 			case <-ctx.Done():
@@ -143,14 +145,14 @@ func (m *monitor) end(err error) {
 func (m *monitor) keepAnalysing(ctx context.Context) error {
 	ticker := time.NewTicker(analyseEvery)
 	defer ticker.Stop()
-	surveyed := true
+	checked := true
 	for tick := 0; ; tick++ {
 		if m.analyse(nil) {
-			surveyed = false
+			checked = false
 		}
-		if !surveyed && (tick%surveyEvery == 0 || m.snapshot().Health == nil) {
-			m.survey()
-			surveyed = true
+		if !checked && (tick%healthEvery == 0 || m.snapshot().Health == nil) {
+			m.checkHealth()
+			checked = true
 		}
 		select {
 		case <-ticker.C:
@@ -166,7 +168,8 @@ func (m *monitor) analyse(chosen *extractor.Settings) (newSamples bool) {
 	defer m.analysing.Unlock()
 	m.mu.Lock()
 	f := m.feed
-	if newSamples = chosen == nil && m.fresh && !m.signal.Frozen; newSamples {
+	newSamples = chosen == nil && m.fresh && !m.signal.Frozen
+	if newSamples {
 		m.shown, m.fresh = m.recent.Records(), false
 	}
 	if chosen != nil {
@@ -198,13 +201,14 @@ func fitted(s extractor.Settings, adcBits int) extractor.Settings {
 	return s
 }
 
-func (m *monitor) survey() {
+func (m *monitor) checkHealth() {
 	m.analysing.Lock()
 	shown := m.shown
 	m.analysing.Unlock()
 	origin := m.snapshot().Origin
 	// Faults of the link stay counted long after they are over, so here they only warn.
-	flatness, health := extractor.Flatness(shown, lab.ADCOf(*origin.Device)), lab.Diagnose(shown, origin, extractor.LevelWarning)
+	flatness, health := extractor.Flatness(shown, lab.ADCOf(*origin.Device)),
+		lab.Diagnose(shown, origin, extractor.LevelWarning)
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.signal.Flatness, m.signal.Health = flatness, health

@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"cmp"
 	"context"
 	"io"
 	"slices"
@@ -15,19 +14,19 @@ import (
 // reading. It gets samples only while its reader keeps asking, and whatever it
 // misses ends the record, so no derivative spans the gap.
 type sharedSource struct {
-	info   func() device.Info
-	chunks chan device.Chunk
-	ended  <-chan struct{}
-	cause  func() error // of the end
-	wanted atomic.Bool
-	joined bool // the last chunk offered was taken
+	info       func() device.Info
+	chunks     chan device.Chunk
+	ended      <-chan struct{}
+	cause      func() error // of the end
+	wanted     atomic.Bool
+	contiguous bool // the last chunk offered was taken
 }
 
 const (
 	sharedDepth = 16
-	// sharedPatience is how long the instrument may be left unread for a slow
+	// longestWait is how long the instrument may be left unread for a slow
 	// reader: well within what a serial port's buffer holds.
-	sharedPatience = 200 * time.Millisecond
+	longestWait = 200 * time.Millisecond
 )
 
 // newSharedSource is called with m locked.
@@ -39,15 +38,15 @@ func newSharedSource(m *monitor) *sharedSource {
 // offer is called by the instrument's reader with every chunk.
 func (s *sharedSource) offer(chunk device.Chunk) {
 	if !s.wanted.Load() {
-		s.joined = false
+		s.contiguous = false
 		return
 	}
 	select {
-	case s.chunks <- device.Chunk{Codes: slices.Clone(chunk.Codes), First: chunk.First || !s.joined}:
-		s.joined = true
-	case <-time.After(sharedPatience):
+	case s.chunks <- device.Chunk{Codes: slices.Clone(chunk.Codes), First: chunk.First || !s.contiguous}:
+		s.contiguous = true
+	case <-time.After(longestWait):
 		s.wanted.Store(false)
-		s.joined = false
+		s.contiguous = false
 	}
 }
 
@@ -69,6 +68,9 @@ func (s *sharedSource) Read(ctx context.Context) (device.Chunk, error) {
 		if len(s.chunks) > 0 {
 			return <-s.chunks, nil
 		}
-		return device.Chunk{}, cmp.Or(s.cause(), io.EOF)
+		if err := s.cause(); err != nil {
+			return device.Chunk{}, err
+		}
+		return device.Chunk{}, io.EOF
 	}
 }

@@ -60,7 +60,9 @@ interrupted.`,
 		c.profile.Source = source.Config
 		instrument := bench.New(c.ctx, c.profile, source.Options, c.workers)
 		defer instrument.Close()
-		waiting := time.AfterFunc(time.Second, func() { c.status.say("waiting for the source's first samples; Ctrl-C gives up") })
+		waiting := time.AfterFunc(time.Second, func() {
+			c.status.say("waiting for the source's first samples; Ctrl-C gives up")
+		})
 		err = instrument.Connected(c.ctx)
 		if waiting.Stop(); err != nil {
 			return err
@@ -100,7 +102,9 @@ func (c *command) saveReport(path string, replace bool, laidOut report.Report) e
 	if err != nil {
 		return err
 	}
-	return outfile.Write(path, outfile.Options{Force: replace, Inputs: c.inputs()}, func(w io.Writer) error { return write(laidOut, w) })
+	return outfile.Write(path, outfile.Options{Force: replace, Inputs: c.inputs()}, func(w io.Writer) error {
+		return write(laidOut, w)
+	})
 }
 
 // printLastResults leaves the screen's tables in the terminal's history.

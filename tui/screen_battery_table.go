@@ -12,8 +12,8 @@ import (
 )
 
 type column struct {
-	name string
-	ink  ink
+	name  string
+	style style
 	lab.Column
 }
 
@@ -86,24 +86,26 @@ func (t table) join(name string, cell func(column) string, need, atEnd string) s
 
 // header has two lines, of which the second can be spared.
 func (t table) header(subject string) []string {
-	names := t.join("", func(c column) string { return " " + c.ink.bold().on(c.name) }, "need now", fmt.Sprint("at ", lab.DefaultBlocks))
+	names := t.join("", func(c column) string { return " " + c.style.bold().render(c.name) }, "need now",
+		fmt.Sprint("at ", lab.DefaultBlocks))
 	units := t.join(" "+subject, func(column) string {
 		if !t.withP {
 			return "  prop."
 		}
 		scale := ""
 		if t.gauge > 0 {
-			scale = spread(fmt.Sprintf(" %.2f", gaugeFrom), "1  ", t.gauge)
+			scale = justify(fmt.Sprintf(" %.2f", gaugeFrom), "1  ", t.gauge)
 		}
 		return " P val.  prop." + repeat(" ", markWidth) + scale
 	}, "", "")
-	return []string{names, faint.on(units)}
+	return []string{names, faint.render(units)}
 }
 
 func (t table) testName(test sp80022.Test) string {
 	name, rows := test.Title(), 0
 	if t.nameWidth < longNames {
-		name = strings.NewReplacer("Non-overlapping Template", "Non-overlapping", "Random Excursions Variant", "Excursion Variant").Replace(name)
+		name = strings.NewReplacer("Non-overlapping Template", "Non-overlapping", "Random Excursions Variant",
+			"Excursion Variant").Replace(name)
 	}
 	for _, row := range t.columns[0].Rows {
 		if row.Test == test {
@@ -111,7 +113,7 @@ func (t table) testName(test sp80022.Test) string {
 		}
 	}
 	if rows > 1 {
-		name += faint.on(fmt.Sprint(" ×", rows))
+		name += faint.render(fmt.Sprint(" ×", rows))
 	}
 	return name
 }
@@ -125,20 +127,20 @@ func (t table) line(isChosen bool, name string, pick rowPicker) string {
 		atEnd = "varies" // these tests apply to only some of the blocks
 	}
 	if isChosen {
-		name = strong.on(name)
+		name = strong.render(name)
 	}
 	cell := func(c column) string { return t.cell(pick(c.Column), c.Blocks > 0) }
-	return t.join(pointer(isChosen)+name, cell, figure(outcome, outcome.Threshold, 6), faint.on(atEnd))
+	return t.join(cursorMark(isChosen)+name, cell, figure(outcome, outcome.Threshold, 6), faint.render(atEnd))
 }
 
 func (t table) cell(row sp80022.RowSummary, begun bool) string {
-	i, text := verdictInk(row.Verdict), ""
+	look, text := verdictStyle(row.Verdict), ""
 	if t.withP {
 		text = padLeft(figure(row, row.Uniformity, 4), figureWidth)
 	}
-	text += padLeft(i.on(figure(row, row.Proportion, 4)), figureWidth)
+	text += padLeft(look.render(figure(row, row.Proportion, 4)), figureWidth)
 	if begun {
-		text += " " + i.on(pad(report.Mark(row.Verdict), markWidth-1))
+		text += " " + look.render(pad(report.Mark(row.Verdict), markWidth-1))
 	}
 	if t.gauge > 0 && row.Tested > 0 {
 		text += " " + gauge(row, t.gauge-3)
@@ -162,13 +164,13 @@ func gauge(row sp80022.RowSummary, width int) string {
 	at := func(share float64) int {
 		return int(math.Round((share - gaugeFrom) / (1 - gaugeFrom) * float64(width-1)))
 	}
-	var line stroke
+	var line styledLine
 	for x := range width {
 		switch need := at(row.Threshold); {
 		case x == 0 && at(row.Proportion) < 0:
-			line.add(verdictInk(row.Verdict), "◂")
+			line.add(verdictStyle(row.Verdict), "◂")
 		case x == at(row.Proportion):
-			line.add(verdictInk(row.Verdict), "●")
+			line.add(verdictStyle(row.Verdict), "●")
 		case x == need:
 			line.add(faint, "│")
 		case x < need:
@@ -181,7 +183,7 @@ func gauge(row sp80022.RowSummary, width int) string {
 }
 
 func (t table) verdicts() string {
-	return t.join(" "+strong.on("Verdict"), func(c column) string {
+	return t.join(" "+strong.render("Verdict"), func(c column) string {
 		if c.Blocks == 0 {
 			return ""
 		}
@@ -189,9 +191,9 @@ func (t table) verdicts() string {
 			word := verdictWord(c.Verdict)
 			// Looked at after every block, a good source passes through "fail" far more often than in 1 % of runs.
 			if c.Verdict == sp80022.Fail && !c.BeyondDoubt() {
-				word = warn.bold().on("DOUBTFUL")
+				word = warn.bold().render("DOUBTFUL")
 			}
-			return " " + word + faint.on(" so far")
+			return " " + word + faint.render(" so far")
 		}
 		return " " + verdictWord(c.Verdict)
 	}, "", "")
@@ -214,9 +216,9 @@ func (t table) histograms(pick rowPicker, width, height int) []string {
 			values = append(append(values, slices.Repeat([]float64{float64(count)}, max(each-1, 0))...), 0)
 			counts += pad(padLeft(fmt.Sprint(count), (each+len(fmt.Sprint(count))-1)/2), each)
 		}
-		lines := bars(c.ink, values, float64(top), height-2)
+		lines := bars(c.style, values, float64(top), height-2)
 		if each > len(fmt.Sprint(top)) {
-			lines = append(bars(c.ink, values, float64(top), height-3), faint.on(counts))
+			lines = append(bars(c.style, values, float64(top), height-3), faint.render(counts))
 		}
 		title, note := c.name, ""
 		if row.Tested > 0 {

@@ -13,28 +13,29 @@ import (
 type saveFunc func(name string, replace bool) (path string, err error)
 
 func (a *app) saveProfile() {
-	p := a.now.Profile
-	p.Tour, p.Description = false, "Saved at the bench: "+provenance(a.now.Signal.Origin, &p.Extractor)
+	p := a.state.Profile
+	p.Tour, p.Description = false, "Saved at the bench: "+provenance(a.state.Signal.Origin, &p.Extractor)
 	a.askToSave("Save the profile as", "A name, for --profile and the list under o.", newField(""), "The profile ",
 		func(name string, replace bool) (string, error) { return profiles.Save(name, p, replace) })
 }
 
 func saveReport[R any](a *app, suggestion string, result R, write func(path string, replace bool, result R) error) {
 	if write == nil {
-		a.tell(warn, "this screen was started without reports")
+		a.notify(warn, "this screen was started without reports")
 		return
 	}
-	source := a.now.Profile.Source.Address
+	source := a.state.Profile.Source.Address
 	hint := "The extension chooses the format: .html, .json, .csv, .md or .tex."
-	a.askToSave("Write the report to", hint, newPathField(suggestion), "", func(path string, replace bool) (string, error) {
-		switch {
-		case path == "" || path == "-":
-			return "", errors.New("a report needs a file: type a name such as " + suggestion)
-		case sameFile(path, source):
-			return "", errors.New("that file is the source: choose another name")
-		}
-		return path, write(path, replace, result)
-	})
+	a.askToSave("Write the report to", hint, newPathField(suggestion), "",
+		func(path string, replace bool) (string, error) {
+			switch {
+			case path == "" || path == "-":
+				return "", errors.New("a report needs a file: type a name such as " + suggestion)
+			case sameFile(path, source):
+				return "", errors.New("that file is the source: choose another name")
+			}
+			return path, write(path, replace, result)
+		})
 }
 
 func sameFile(a, b string) bool {
@@ -49,15 +50,16 @@ func (a *app) askToSave(label, hint string, f field, noun string, write saveFunc
 	asking := &prompt{app: a, label: label, hint: hint, field: f}
 	var save func(name string, replace bool)
 	save = func(name string, replace bool) {
-		a.tell(faint, "Writing…")
-		a.later(func() func() {
+		a.notify(faint, "Writing…")
+		a.inBackground(func() func() {
 			path, err := write(name, replace)
 			return func() {
-				switch a.notice = ""; {
+				a.notice = ""
+				switch {
 				case err == nil:
-					a.tell(good, "Saved "+path)
+					a.notify(good, "Saved "+path)
 				case a.dialog != nil: // what is being typed there must not answer a question
-					a.report(err)
+					a.showError(err)
 				case errors.Is(err, fs.ErrExist) && !replace:
 					a.confirm(noun+name+" exists. Replace it?", "replace", func() { save(name, true) })
 				default:

@@ -36,8 +36,8 @@ func pad(line string, width int) string {
 
 func padLeft(line string, width int) string { return repeat(" ", width-cells(line)) + line }
 
-// spread puts two texts at the ends of a line. The left one gives way.
-func spread(left, right string, width int) string {
+// justify puts two texts at the ends of a line. The left one gives way.
+func justify(left, right string, width int) string {
 	if right == "" {
 		return left
 	}
@@ -45,7 +45,7 @@ func spread(left, right string, width int) string {
 }
 
 // wrap breaks text into lines. The text may come from outside.
-func wrap(i ink, text string, width int) []string {
+func wrap(look style, text string, width int) []string {
 	if text == "" {
 		return nil
 	}
@@ -54,14 +54,14 @@ func wrap(i ink, text string, width int) []string {
 	text = ansi.Wrap(strings.ReplaceAll(textio.Printable(text), "-", unbreakable), max(width, 2), "")
 	lines := strings.Split(strings.ReplaceAll(text, unbreakable, "-"), "\n")
 	for n, line := range lines {
-		lines[n] = i.on(line)
+		lines[n] = look.render(line)
 	}
 	return lines
 }
 
 // labelled wraps text to the right of a label.
-func labelled(label string, i ink, text string, width int) []string {
-	lines := wrap(i, text, width-cells(label)-1)
+func labelled(label string, look style, text string, width int) []string {
+	lines := wrap(look, text, width-cells(label)-1)
 	for n, line := range lines {
 		lines[n], label = label+line, repeat(" ", cells(label))
 	}
@@ -69,33 +69,33 @@ func labelled(label string, i ink, text string, width int) []string {
 }
 
 // paragraph wraps text between margins, into at most so many lines.
-func paragraph(i ink, text string, width, most int) []string {
-	return abridged(labelled(" ", i, text, width), most)
+func paragraph(look style, text string, width, most int) []string {
+	return truncateLines(labelled(" ", look, text, width), most)
 }
 
-// abridged is first, with a mark where lines were left out.
-func abridged(lines []string, most int) []string {
+// truncateLines is first, with a mark where lines were left out.
+func truncateLines(lines []string, most int) []string {
 	kept := first(lines, most)
 	if len(kept) > 0 && len(kept) < len(lines) {
-		kept[len(kept)-1] += faint.on("…")
+		kept[len(kept)-1] += faint.render("…")
 	}
 	return kept
 }
 
 func first[T any](items []T, most int) []T { return items[:clamp(most, 0, len(items))] }
 
-// sized cuts or fills lines to a height.
-func sized(lines []string, height int) []string {
+// fitHeight cuts or fills lines to a height.
+func fitHeight(lines []string, height int) []string {
 	lines = first(lines, height)
 	return slices.Concat(lines, make([]string, max(height-len(lines), 0)))
 }
 
-// around returns the start of the height items, out of count, that keep one of them in view.
-func around(item, count, height int) int { return clamp(item-height/2, 0, count-height) }
+// scrollStart returns the start of the height items, out of count, that keep one of them in view.
+func scrollStart(item, count, height int) int { return clamp(item-height/2, 0, count-height) }
 
-// window returns the lines around one of them.
-func window(lines []string, line, height int) []string {
-	return first(lines[min(around(line, len(lines), height), len(lines)):], height)
+// scrolled returns the lines around one of them.
+func scrolled(lines []string, line, height int) []string {
+	return first(lines[min(scrollStart(line, len(lines), height), len(lines)):], height)
 }
 
 // box frames lines, with a title in its upper edge and a note in its lower.
@@ -104,10 +104,10 @@ func box(title, note string, lines []string, width, height int) []string {
 		if text != "" {
 			text = " " + clip(text, width-4) + " "
 		}
-		return faint.on(left) + text + faint.on(repeat("─", width-2-cells(text))+right)
+		return faint.render(left) + text + faint.render(repeat("─", width-2-cells(text))+right)
 	}
-	framed, side := []string{edge("╭", strong.on(title), "╮")}, faint.on("│")
-	for _, line := range sized(lines, height-2) {
+	framed, side := []string{edge("╭", strong.render(title), "╮")}, faint.render("│")
+	for _, line := range fitHeight(lines, height-2) {
 		framed = append(framed, side+pad(line, width-2)+side)
 	}
 	return append(framed, edge("╰", note, "╯"))
@@ -131,13 +131,15 @@ func beside(blocks ...[]string) []string {
 	return lines
 }
 
-// pointer marks the chosen line of a list.
-func pointer(isChosen bool) string {
+// cursorMark marks the chosen line of a list.
+func cursorMark(isChosen bool) string {
 	if isChosen {
-		return keyInk.on("▸")
+		return keyStyle.render("▸")
 	}
 	return " "
 }
 
-// dial shows a value that the left and right arrows change.
-func dial(value string) string { return blue.on("◂ ") + strong.on(value) + blue.on(" ▸") }
+// withArrows shows a value that the left and right arrows change.
+func withArrows(value string) string {
+	return blue.render("◂ ") + strong.render(value) + blue.render(" ▸")
+}

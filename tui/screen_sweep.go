@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -28,7 +27,7 @@ func (*sweepScreen) title() string { return "Sweep" }
 
 func (s *sweepScreen) keys() []binding {
 	verb := "start"
-	if r := s.now.Sweep; r != nil && !s.now.SweepStale && r.Partial() && len(r.Points) > 0 {
+	if r := s.state.Sweep; r != nil && !s.state.SweepStale && r.Partial() && len(r.Points) > 0 {
 		verb = "resume"
 	}
 	choose := scrollKeys(&s.point, len(s.result().K), "choose", "choose a K to see why it fails")
@@ -54,10 +53,13 @@ func (s *sweepScreen) start() {
 
 func (s *sweepScreen) editList() {
 	hint := "Numbers and ranges, such as 9,10,20..30. Finished points are not tested again."
-	s.ask("K", hint, newField(numlist.Format(s.now.Profile.SweepK)), func(text string) error {
+	s.ask("K", hint, newField(numlist.Format(s.state.Profile.SweepK)), func(text string) error {
 		ks, err := numlist.Parse(text, embedding.MaxK)
-		if err != nil || len(ks) == 0 {
-			return cmp.Or(err, errors.New("the list is empty: give at least one K"))
+		if err != nil {
+			return err
+		}
+		if len(ks) == 0 {
+			return errors.New("the list is empty: give at least one K")
 		}
 		return s.change(func(p *profiles.Profile) { p.SweepK = ks })
 	})
@@ -66,7 +68,7 @@ func (s *sweepScreen) editList() {
 func (s *sweepScreen) write() {
 	r := s.result()
 	if len(r.Points) == 0 {
-		s.tell(warn, "no point is finished yet: s starts the sweep")
+		s.notify(warn, "no point is finished yet: s starts the sweep")
 		return
 	}
 	saveReport(s.app, "sweep.html", r, s.options.SaveSweep)
@@ -74,10 +76,10 @@ func (s *sweepScreen) write() {
 
 // result returns the sweep to draw: until one has something to show, the planned one.
 func (s *sweepScreen) result() lab.SweepResult {
-	if r := s.now.Sweep; r != nil && (len(r.Originals) > 0 || s.running(bench.SweepJob)) {
+	if r := s.state.Sweep; r != nil && (len(r.Originals) > 0 || s.running(bench.SweepJob)) {
 		return *r
 	}
-	return bench.PlannedSweep(s.now.Profile)
+	return bench.PlannedSweep(s.state.Profile)
 }
 
 func (s *sweepScreen) view(width, height int) []string {
@@ -87,9 +89,9 @@ func (s *sweepScreen) view(width, height int) []string {
 	}
 	s.point = clamp(s.point, 0, len(r.K)-1)
 
-	head := []string{s.statusLine(bench.SweepJob, strong.on(report.DescribeSweep(r)), s.extent(r), width)}
+	head := []string{s.statusLine(bench.SweepJob, strong.render(report.DescribeSweep(r)), s.extent(r), width)}
 	if len(r.Originals) > 0 {
-		head = append(head, staleLine(s.now.SweepStale, r.Originals[0])...)
+		head = append(head, staleLine(s.state.SweepStale, r.Originals[0])...)
 	}
 	head = append(head, s.failure(bench.SweepJob, width, 3)...)
 	foot := s.findings(r, width, clamp(height/4, 1, 6))
@@ -99,17 +101,18 @@ func (s *sweepScreen) view(width, height int) []string {
 	if spare := room - len(grid) - (1 + len(r.K) + causeLines); spare > 0 {
 		grid = s.grid(r, width, gridHeight, spare)
 	}
-	return slices.Concat(head, grid, sized(s.list(r, width, room-len(grid)), room-len(grid)), foot)
+	return slices.Concat(head, grid, fitHeight(s.list(r, width, room-len(grid)), room-len(grid)), foot)
 }
 
 func (s *sweepScreen) extent(r lab.SweepResult) string {
 	if len(r.Originals) == 0 {
-		return fmt.Sprintf("%s tries %s of K on %s", keyInk.on("s"), textio.Count(len(r.K), "value"), textio.Count(bench.BlocksOf(s.now.Profile), "block"))
+		return fmt.Sprintf("%s tries %s of K on %s", keyStyle.render("s"), textio.Count(len(r.K), "value"),
+			textio.Count(bench.BlocksOf(s.state.Profile), "block"))
 	}
 	original := r.Originals[0].Original
 	text := "original " + verdictWord(original.Verdict) + " on " + textio.Count(original.Blocks, "block")
 	if r.Partial() {
-		text = alert.on("PARTIAL") + " " + text
+		text = alert.render("PARTIAL") + " " + text
 	}
 	return text
 }
@@ -128,33 +131,35 @@ func (s *sweepScreen) grid(r lab.SweepResult, width, height, spare int) []string
 	cell = min((width-3-labelWidth)/perBand, 8)
 
 	shown := min((height-1)/bandHeight, bands)
-	from := around(s.point/perBand, bands, shown)
+	from := scrollStart(s.point/perBand, bands, shown)
 	var lines []string
 	for band := from; band < from+shown; band++ {
-		ks, results, repairs := faint.on(pad(" K", labelWidth)), faint.on(pad(" result", labelWidth)), faint.on(pad(" repaired", labelWidth))
+		ks, results, repairs := faint.render(pad(" K", labelWidth)), faint.render(pad(" result", labelWidth)),
+			faint.render(pad(" repaired", labelWidth))
 		for i := band * perBand; i < min((band+1)*perBand, len(r.K)); i++ {
-			k, result, repaired := strong.on(fmt.Sprint(r.K[i])), faint.on("·"), ""
+			k, result, repaired := strong.render(fmt.Sprint(r.K[i])), faint.render("·"), ""
 			switch {
 			case i < len(r.Points):
 				p := r.Points[i]
-				result, repaired = letter(p.Verdict), fmt.Sprint(p.Repaired)
+				result, repaired = verdictLetter(p.Verdict), fmt.Sprint(p.Repaired)
 			case i == len(r.Points) && len(r.Originals) > 0 && s.running(bench.SweepJob):
-				result = keyInk.on("…")
+				result = keyStyle.render("…")
 			}
 			if i == s.point {
-				k = chosen.on(fmt.Sprint(r.K[i]))
+				k = chosen.render(fmt.Sprint(r.K[i]))
 			}
 			ks, results, repairs = ks+padLeft(k, cell), results+padLeft(result, cell), repairs+padLeft(repaired, cell)
 		}
 		if barHeight := min(spare/shown, highestBars); barHeight >= lowestBars {
 			finished := first(r.Points[min(band*perBand, len(r.Points)):], perBand)
 			label := slices.Repeat([]string{repeat(" ", labelWidth)}, barHeight)
-			label[barHeight-1] = faint.on(pad(" ratio", labelWidth))
+			label[barHeight-1] = faint.render(pad(" ratio", labelWidth))
 			lines = append(lines, beside(label, ratioBars(finished, r.Points, cell, barHeight))...)
 		}
 		lines = append(lines, ks, results, repairs, "")
 	}
-	legend := letter(sp80022.Pass) + " success  " + letter(sp80022.Marginal) + " marginal  " + letter(sp80022.Fail) + " failure"
+	legend := verdictLetter(sp80022.Pass) + " success  " + verdictLetter(sp80022.Marginal) + " marginal  " +
+		verdictLetter(sp80022.Fail) + " failure"
 	return box("Verdict against K, after repair by skipping", legend, lines, width, len(lines)+1)
 }
 
@@ -163,14 +168,15 @@ func ratioBars(some, all []lab.Point, cell, height int) []string {
 	var columns [][]string
 	for _, p := range some {
 		values := append(make([]float64, cell/2), slices.Repeat([]float64{p.Ratio}, cell-cell/2)...)
-		columns = append(columns, bars(verdictInk(p.Verdict), values, all[0].Ratio, height))
+		columns = append(columns, bars(verdictStyle(p.Verdict), values, all[0].Ratio, height))
 	}
 	return beside(columns...)
 }
 
-// letter is a verdict as the paper's figure writes it.
-func letter(v sp80022.Verdict) string {
-	return verdictInk(v).bold().on([...]string{sp80022.None: "-", sp80022.Pass: "S", sp80022.Marginal: "M", sp80022.Fail: "F"}[v])
+// verdictLetter is a verdict as the paper's figure writes it.
+func verdictLetter(v sp80022.Verdict) string {
+	return verdictStyle(v).bold().render([...]string{sp80022.None: "-", sp80022.Pass: "S", sp80022.Marginal: "M",
+		sp80022.Fail: "F"}[v])
 }
 
 const causeLines = 2
@@ -185,28 +191,28 @@ func (s *sweepScreen) list(r lab.SweepResult, width, height int) []string {
 	if height > 1+causeLines {
 		if s.point < len(r.Points) && r.Points[s.point].Cause != "" {
 			p := r.Points[s.point]
-			cause = paragraph(verdictInk(p.Verdict), fmt.Sprintf("K=%d: %s", p.K, p.Cause), width, causeLines)
+			cause = paragraph(verdictStyle(p.Verdict), fmt.Sprintf("K=%d: %s", p.K, p.Cause), width, causeLines)
 		}
-		cause = sized(cause, causeLines)
+		cause = fitHeight(cause, causeLines)
 	}
 	join := func(k, verdict, ratio, repaired, test, proportion, blocks string) string {
 		return padLeft(k, 5) + "  " + pad(verdict, 8) + padLeft(ratio, 8) + padLeft(repaired, 10) + "  " +
 			pad(test, 26) + padLeft(proportion, 7) + padLeft(blocks, 8)
 	}
 	listed := height - 1 - len(cause)
-	from := around(s.point, len(r.K), listed)
-	lines := []string{" " + faint.on(join("K", "verdict", "ratio", "repaired", "worst test", "prop.", "blocks"))}
+	from := scrollStart(s.point, len(r.K), listed)
+	lines := []string{" " + faint.render(join("K", "verdict", "ratio", "repaired", "worst test", "prop.", "blocks"))}
 	for i := from; i < min(from+listed, len(r.K)); i++ {
-		line := faint.on(padLeft(fmt.Sprint(r.K[i]), 5))
+		line := faint.render(padLeft(fmt.Sprint(r.K[i]), 5))
 		if i < len(r.Points) {
 			p := r.Points[i]
 			line = join(fmt.Sprint(p.K), verdictWord(p.Verdict), report.Percent(p.Ratio), fmt.Sprint(p.Repaired),
 				p.WorstTest.Title(), fmt.Sprintf("%.4f", p.Proportion), fmt.Sprint(p.Blocks))
 			if width >= roomForCauses {
-				line += "  " + faint.on(p.Cause)
+				line += "  " + faint.render(p.Cause)
 			}
 		}
-		lines = append(lines, pointer(i == s.point)+line)
+		lines = append(lines, cursorMark(i == s.point)+line)
 	}
 	return append(lines, cause...)
 }

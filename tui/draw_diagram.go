@@ -16,11 +16,12 @@ func diagramLegend(s lab.Segment) string {
 	if s.G < 0 {
 		gap = textio.Count(-s.G, "bit") + " shared with the next"
 	}
-	return orange.on("▾ taps") + "  " + bad.bold().on("K their parity") + "  " + blue.on(gap) + "  " + strong.on("*") + " changed"
+	return orange.render("▾ taps") + "  " + bad.bold().render("K their parity") + "  " + blue.render(gap) + "  " +
+		strong.render("*") + " changed"
 }
 
-// stack lays out segments one under another, so that bit K of each is in one column.
-type stack struct {
+// segmentStack lays out segments one under another, so that bit K of each is in one column.
+type segmentStack struct {
 	bitsWidth, gapWidth int
 	withMessage         bool
 	uniform             bool // one ruler fits them all, as it does not in a schedule
@@ -37,7 +38,7 @@ func diagram(segments []lab.Segment, withMessage bool, width, height int) []stri
 	if len(segments) == 0 || height < 3 {
 		return nil
 	}
-	st := stack{withMessage: withMessage, uniform: true}
+	st := segmentStack{withMessage: withMessage, uniform: true}
 	for _, s := range segments {
 		st.bitsWidth, st.gapWidth = max(st.bitsWidth, s.K-1), max(st.gapWidth, len(s.Gap))
 		st.uniform = st.uniform && s.K == segments[0].K && slices.Equal(s.Taps, segments[0].Taps)
@@ -65,7 +66,7 @@ func diagram(segments []lab.Segment, withMessage bool, width, height int) []stri
 	return beside(stacks...)
 }
 
-func (st stack) heading(s lab.Segment) []string {
+func (st segmentStack) heading(s lab.Segment) []string {
 	numbers := ""
 	if st.uniform {
 		numbers = ruler(st.positions(s.K))
@@ -77,30 +78,31 @@ func (st stack) heading(s lab.Segment) []string {
 		return "·"
 	})
 	return []string{
-		repeat(" ", numberWidth) + faint.on(numbers),
-		st.join("", marks, bad.bold().on("K"), repeat("─", st.gapWidth), violet.on(messageHead)),
+		repeat(" ", numberWidth) + faint.render(numbers),
+		st.join("", marks, bad.bold().render("K"), repeat("─", st.gapWidth), violet.render(messageHead)),
 	}
 }
 
-func (st stack) segment(number int, s lab.Segment) string {
-	k := bad.bold().on(s.Bits[s.K-1:])
+func (st segmentStack) segment(number int, s lab.Segment) string {
+	k := bad.bold().render(s.Bits[s.K-1:])
 	if s.Changed {
-		k += strong.on("*")
+		k += strong.render("*")
 	}
 	bits := st.bits(s, func(position int, _ bool) string { return s.Bits[position-1 : position] })
-	return st.join(fmt.Sprint(number), bits, k, s.Gap, violet.bold().on(fmt.Sprintf("    %d", s.Message)))
+	return st.join(fmt.Sprint(number), bits, k, s.Gap, violet.bold().render(fmt.Sprintf("    %d", s.Message)))
 }
 
-func (st stack) join(number, bits, k, gap, message string) string {
+func (st segmentStack) join(number, bits, k, gap, message string) string {
 	if !st.withMessage {
 		message = ""
 	}
-	return faint.on(padLeft(number+" ", numberWidth)) + padLeft(bits, st.bitsWidth) + " " + pad(k, kWidth) + blue.on(pad(gap, st.gapWidth)) + message
+	return faint.render(padLeft(number+" ", numberWidth)) + padLeft(bits, st.bitsWidth) + " " + pad(k, kWidth) +
+		blue.render(pad(gap, st.gapWidth)) + message
 }
 
 // bits draws the positions before K, with the taps standing out.
-func (st stack) bits(s lab.Segment, glyph func(position int, isTap bool) string) string {
-	var line stroke
+func (st segmentStack) bits(s lab.Segment, glyph func(position int, isTap bool) string) string {
+	var line styledLine
 	for _, position := range st.positions(s.K) {
 		switch {
 		case position == 0:
@@ -115,7 +117,7 @@ func (st stack) bits(s lab.Segment, glyph func(position int, isTap bool) string)
 }
 
 // positions lists those before K that are drawn. A long segment loses its middle, which is marked by a 0.
-func (st stack) positions(k int) []int {
+func (st segmentStack) positions(k int) []int {
 	shown := make([]int, min(k-1, st.bitsWidth))
 	for i := range shown {
 		switch cut := len(shown) * 3 / 4; {
@@ -133,7 +135,8 @@ func ruler(positions []int) string {
 	var line strings.Builder
 	for column, position := range positions {
 		number := fmt.Sprint(position)
-		if (position == 1 || position > 0 && position%10 == 0) && line.Len() <= column && column+len(number) <= len(positions) {
+		if (position == 1 || position > 0 && position%10 == 0) && line.Len() <= column &&
+			column+len(number) <= len(positions) {
 			line.WriteString(repeat(" ", column-line.Len()) + number + " ")
 		}
 	}

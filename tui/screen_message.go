@@ -31,10 +31,12 @@ func (m *messageScreen) keys() []binding {
 	}
 	return []binding{
 		{"enter", "enter", "type", "type a line and send it", func(string) {
-			m.choose("Message", "It goes through the source's bits with the key of Embed.", newField(m.text()), func(line string) { m.line, m.path = line, "" })
+			m.choose("Message", "It goes through the source's bits with the key of Embed.", newField(m.text()),
+				func(line string) { m.line, m.path = line, "" })
 		}},
 		{"f", "f", "file", "choose a file and send it", func(string) {
-			m.choose("File", "Nothing is written: `rbglab hide` keeps the stream.", newPathField(m.path), func(path string) { m.path = path })
+			m.choose("File", "Nothing is written: `rbglab hide` keeps the stream.", newPathField(m.path),
+				func(path string) { m.path = path })
 		}},
 		{"m", "m", "switch to " + other, "switch between the paper's raw mode and sealed, and send again", func(string) {
 			m.sendWith(func() { m.seal = !m.seal })
@@ -65,11 +67,11 @@ func (m *messageScreen) sendWith(change func()) {
 		do()
 		return
 	}
-	m.whenFree("send", do)
+	m.confirmStop("send", do)
 }
 
 func (m *messageScreen) send() {
-	m.earlier = m.now.Demo
+	m.earlier = m.state.Demo
 	if m.path != "" {
 		m.bench.StartDemoFile(m.path, m.seal)
 	} else {
@@ -79,24 +81,25 @@ func (m *messageScreen) send() {
 
 // demo returns what became of the message on screen, or nil if it has not arrived.
 func (m *messageScreen) demo() *lab.Demo {
-	if m.running(bench.DemoJob) || m.now.Demo == m.earlier {
+	if m.running(bench.DemoJob) || m.state.Demo == m.earlier {
 		return nil
 	}
-	return m.now.Demo
+	return m.state.Demo
 }
 
 func (m *messageScreen) view(width, height int) []string {
-	d, p := m.demo(), m.now.Profile
+	d, p := m.demo(), m.state.Profile
 	mode, key := "RAW", p.Key
 	if m.seal {
 		mode = "SEALED"
 	}
 	capacity := "capacity " + textio.Count(lab.Capacity(p, m.seal), "byte") + " a block"
 	var stale []string
-	if d != nil && m.now.DemoStale {
-		key, capacity, stale = d.Key, keyInk.on("s")+" sends again", staleLine(true, d.Result)
+	if d != nil && m.state.DemoStale {
+		key, capacity, stale = d.Key, keyStyle.render("s")+" sends again", staleLine(true, d.Result)
 	}
-	head := slices.Concat([]string{m.statusLine(bench.DemoJob, violet.bold().on(mode)+"  "+keyTitle(key, false), capacity, width)},
+	head := slices.Concat([]string{m.statusLine(bench.DemoJob, violet.bold().render(mode)+"  "+keyTitle(key, false),
+		capacity, width)},
 		stale, m.failure(bench.DemoJob, width, 3))
 
 	const senderHeight, lowestChannel, lowestEnds = 3, 6, 5
@@ -127,18 +130,20 @@ func (m *messageScreen) sender(d *lab.Demo, width, height int) []string {
 		}
 		note = fmt.Sprintf("%s in %s; %s", size, textio.Count(d.Carrying, "block"), note)
 	}
-	return box("Sender", faint.on(note), paragraph(plain, text, width-2, height-2), width, height)
+	return box("Sender", faint.render(note), paragraph(plain, text, width-2, height-2), width, height)
 }
 
 func (m *messageScreen) channel(d *lab.Demo, width, height int) []string {
 	if d == nil {
-		idle := []string{"", " " + keyInk.on("s") + " sends this message; " + keyInk.on("enter") + " types another."}
+		idle := []string{"",
+			" " + keyStyle.render("s") + " sends this message; " + keyStyle.render("enter") + " types another."}
 		if m.running(bench.DemoJob) {
 			idle = nil
 		}
 		return box("Channel", "", idle, width, height)
 	}
-	return box("Channel: the first segments, * where a bit changed", channelNote(d), diagram(d.Segments, true, width-2, height-2), width, height)
+	return box("Channel: the first segments, * where a bit changed", channelNote(d),
+		diagram(d.Segments, true, width-2, height-2), width, height)
 }
 
 func channelNote(d *lab.Demo) string {
@@ -146,12 +151,13 @@ func channelNote(d *lab.Demo) string {
 		return ""
 	}
 	c := d.Outcome()
-	return fmt.Sprintf("battery %s on %s (original %s); %s changed", verdictWord(c.Verdict), textio.Count(c.Blocks, "block"), d.Original.Verdict, textio.Count(d.Changed, "bit"))
+	return fmt.Sprintf("battery %s on %s (original %s); %s changed", verdictWord(c.Verdict),
+		textio.Count(c.Blocks, "block"), d.Original.Verdict, textio.Count(d.Changed, "bit"))
 }
 
 // excerpt wraps as much of a message as fits.
-func excerpt(i ink, message []byte, width, height int) []string {
-	return paragraph(i, string(first(message, 4*width*height)), width, height)
+func excerpt(look style, message []byte, width, height int) []string {
+	return paragraph(look, string(first(message, 4*width*height)), width, height)
 }
 
 func (m *messageScreen) receiver(d *lab.Demo, width, height int) []string {
@@ -159,9 +165,9 @@ func (m *messageScreen) receiver(d *lab.Demo, width, height int) []string {
 	if d == nil {
 		return box(title, "", nil, width, height)
 	}
-	note := bad.on("differs from what was sent")
+	note := bad.render("differs from what was sent")
 	if bytes.Equal(d.Received, d.Sent) {
-		note = good.on("identical to what was sent")
+		note = good.render("identical to what was sent")
 	}
 	return box(title, note, excerpt(strong, d.Received, width-2, height-2), width, height)
 }
@@ -174,14 +180,15 @@ func (m *messageScreen) eavesdropper(d *lab.Demo, width, height int) []string {
 	case d.Audit == nil:
 		return box(title, "", paragraph(faint, "The blocks are too short to audit.", width-2, height-2), width, height)
 	}
-	lines, note := paragraph(plain, d.Audit.Summary(), width-2, 3), good.on("finds nothing")
+	lines, note := paragraph(plain, d.Audit.Summary(), width-2, 3), good.render("finds nothing")
 	switch {
 	case d.Overheard != nil:
-		lines, note = append(lines, excerpt(bad.bold(), d.Overheard, width-2, height-2-len(lines))...), bad.on("recovers a key and reads with it")
+		lines, note = append(lines, excerpt(bad.bold(), d.Overheard, width-2, height-2-len(lines))...),
+			bad.render("recovers a key and reads with it")
 	case len(d.Audit.Rules) > 0:
-		note = bad.on("sees that something is embedded")
+		note = bad.render("sees that something is embedded")
 	case len(d.Audit.Degenerate) > 0:
-		note = warn.on("finds a flaw of the source")
+		note = warn.render("finds a flaw of the source")
 	}
 	return box(title, note, lines, width, height)
 }

@@ -10,7 +10,7 @@ import (
 var eighths = []rune(" ▁▂▃▄▅▆▇█")
 
 // bars draws a column for each value, with top at the full height. Whatever is not zero shows.
-func bars(i ink, values []float64, top float64, height int) []string {
+func bars(look style, values []float64, top float64, height int) []string {
 	lines := make([]string, max(height, 0))
 	row := make([]rune, len(values))
 	for y := range lines {
@@ -21,24 +21,25 @@ func bars(i ink, values []float64, top float64, height int) []string {
 			}
 			row[x] = eighths[clamp(level-8*(height-1-y), 0, 8)]
 		}
-		lines[y] = i.on(string(row))
+		lines[y] = look.render(string(row))
 	}
 	return lines
 }
 
 // histogram leaves some room above the highest bar, so that a flat one shows its edge.
-func histogram(i ink, h extractor.Histogram, width, height int) []string {
+func histogram(look style, h extractor.Histogram, width, height int) []string {
 	if len(h.Counts) == 0 || width < 1 {
 		return nil
 	}
 	const headroom = 1.08
 	values := h.Regroup(width)
-	return bars(i, values, headroom*slices.Max(values), height)
+	return bars(look, values, headroom*slices.Max(values), height)
 }
 
 // sparkline draws the latest values on one line.
 func sparkline(values []float64, width int) string {
-	if values = values[max(len(values)-max(width, 0), 0):]; len(values) == 0 {
+	values = values[max(len(values)-max(width, 0), 0):]
+	if len(values) == 0 {
 		return ""
 	}
 	return bars(blue, values, slices.Max(values), 1)[0]
@@ -46,7 +47,7 @@ func sparkline(values []float64, width int) string {
 
 func progressBar(done, total, width int) string {
 	filled := clamp(width*done/max(total, 1), 0, width)
-	return blue.on(repeat("█", filled)) + faint.on(repeat("░", width-filled))
+	return blue.render(repeat("█", filled)) + faint.render(repeat("░", width-filled))
 }
 
 const brailleBlank = 0x2800
@@ -55,7 +56,7 @@ const brailleBlank = 0x2800
 var brailleDots = [2][4]rune{{0x01, 0x02, 0x04, 0x40}, {0x08, 0x10, 0x20, 0x80}}
 
 // trace draws a line through the first codes, one to a cell, in braille dots.
-func trace(i ink, codes []int32, lowest, highest int32, width, height int) []string {
+func trace(look style, codes []int32, lowest, highest int32, width, height int) []string {
 	if width < 1 || height < 1 {
 		return nil
 	}
@@ -77,7 +78,7 @@ func trace(i ink, codes []int32, lowest, highest int32, width, height int) []str
 	}
 	lines := make([]string, height)
 	for y, row := range grid {
-		lines[y] = i.on(string(row))
+		lines[y] = look.render(string(row))
 	}
 	return lines
 }

@@ -36,17 +36,21 @@ type formRow struct {
 
 func newSourceForm(a *app, config connect.Config, accept func(connect.Config)) *sourceForm {
 	f := &sourceForm{app: a, config: config, accept: accept}
-	address := &formRow{name: "Address", hint: "A file, a serial port, /dev/usbtmcN, tcp://host:port, a VISA resource or sim.", field: newPathField(config.Address)}
-	address.field.offer = false
+	address := &formRow{name: "Address",
+		hint:  "A file, a serial port, /dev/usbtmcN, tcp://host:port, a VISA resource or sim.",
+		field: newPathField(config.Address)}
+	address.field.suggested = false
 	address.store = func(text string) error {
-		if f.config.Address = text; text == "" {
+		f.config.Address = text
+		if text == "" {
 			return errors.New("the address is empty: name a file or a port")
 		}
 		return nil
 	}
 	f.rows = []*formRow{
 		address,
-		optionRow("Driver", "auto asks a scope for its name; stream is for a digitizer that runs freely.", connect.Drivers(), &f.config.Driver),
+		optionRow("Driver", "auto asks a scope for its name; stream is for a digitizer that runs freely.",
+			connect.Drivers(), &f.config.Driver),
 		optionRow("Sample format", "Of a stream, or of a file with no header.", sampleFormats, &f.config.SampleFormat),
 		numberRow("Baud", "Of a serial port; 115200 if empty.", &f.config.Baud),
 		numberRow("ADC bits", "The converter's width, where the source does not tell it.", &f.config.ADCBits),
@@ -61,12 +65,14 @@ func optionRow(name, hint string, options []string, value *string) *formRow {
 	if *value != "" && !slices.Contains(options, *value) {
 		options = append(slices.Clip(options), *value)
 	}
-	return &formRow{name: name, hint: hint, options: options, option: max(slices.Index(options, *value), 0), store: func(text string) error {
-		if *value = text; text == automatic {
-			*value = ""
-		}
-		return nil
-	}}
+	return &formRow{name: name, hint: hint, options: options, option: max(slices.Index(options, *value), 0),
+		store: func(text string) error {
+			*value = text
+			if text == automatic {
+				*value = ""
+			}
+			return nil
+		}}
 }
 
 func switchRow(name, hint string, value *bool) *formRow {
@@ -86,7 +92,8 @@ func numberRow(name, hint string, value *int) *formRow {
 		text = strconv.Itoa(*value)
 	}
 	return &formRow{name: name, hint: hint, field: newField(text), store: func(text string) (err error) {
-		if *value = 0; text != "" {
+		*value = 0
+		if text != "" {
 			*value, err = parseNumber(text)
 		}
 		return err
@@ -141,14 +148,14 @@ func (f *sourceForm) submit() error {
 func (f *sourceForm) view(width, height int) []string {
 	var lines []string
 	for i, row := range f.rows {
-		label, value := " "+pointer(i == f.row)+" "+pad(row.name, 15), textio.Printable(row.text())
+		label, value := " "+cursorMark(i == f.row)+" "+pad(row.name, 15), textio.Printable(row.text())
 		switch {
 		case i == f.row && row.options != nil:
-			value = dial(value)
+			value = withArrows(value)
 		case i == f.row:
 			value = row.field.view(width - 3 - cells(label))
 		case value == "":
-			value = faint.on("default")
+			value = faint.render("default")
 		}
 		lines = append(lines, label+value)
 	}
@@ -156,6 +163,6 @@ func (f *sourceForm) view(width, height int) []string {
 	if f.problem != nil {
 		remark = paragraph(bad, f.problem.Error(), width-2, 3)
 	}
-	lines = window(lines, f.row, max(height-3-len(remark), 1))
+	lines = scrolled(lines, f.row, max(height-3-len(remark), 1))
 	return box("Open a source", "", slices.Concat(lines, []string{""}, remark), width, height)
 }

@@ -15,7 +15,7 @@ const (
 	flatFrom = 1e-4
 )
 
-func flatnessInk(p float64) ink {
+func flatnessStyle(p float64) style {
 	if p >= flatFrom {
 		return good
 	}
@@ -26,21 +26,21 @@ func flatnessInk(p float64) ink {
 func flatnessMap(s bench.Signal, width, height int) []string {
 	columns, rows := min((width-2-mapMargin)/mapCell, extractor.MaxOrder+1), height-3
 	most := extractor.MaxLSBs(s.Origin.Device.ADCBits, extractor.MaxOrder)
-	firstOrder := around(s.Settings.Order, extractor.MaxOrder+1, columns)
+	firstOrder := scrollStart(s.Settings.Order, extractor.MaxOrder+1, columns)
 	fewest := 1 + clamp(s.Settings.LSBs+1-rows, 0, most-rows)
 
 	var lines []string
 	for lsbs := fewest + rows - 1; lsbs >= fewest; lsbs-- {
-		var line stroke
+		var line styledLine
 		line.add(faint, fmt.Sprintf("%2d ", lsbs))
 		for order := firstOrder; order < firstOrder+columns; order++ {
-			i, glyph := mapGlyph(s, order, lsbs)
+			look, glyph := mapGlyph(s, order, lsbs)
 			if s.Settings == (extractor.Settings{Order: order, LSBs: lsbs}) {
 				line.add(strong, "[")
-				line.add(i, glyph)
+				line.add(look, glyph)
 				line.add(strong, "]")
 			} else {
-				line.add(i, " "+glyph+" ")
+				line.add(look, " "+glyph+" ")
 			}
 		}
 		lines = append(lines, line.String())
@@ -49,11 +49,11 @@ func flatnessMap(s bench.Signal, width, height int) []string {
 	for order := firstOrder; order < firstOrder+columns; order++ {
 		axis += fmt.Sprintf("%2d ", order)
 	}
-	legend := good.on("■") + " flat  " + warn.on("□") + " past the bound  " + bad.on("×") + " not"
-	return box("Flatness: LSBs ↑ by order →", legend, append(lines, faint.on(axis)), width, height)
+	legend := good.render("■") + " flat  " + warn.render("□") + " past the bound  " + bad.render("×") + " not"
+	return box("Flatness: LSBs ↑ by order →", legend, append(lines, faint.render(axis)), width, height)
 }
 
-func mapGlyph(s bench.Signal, order, lsbs int) (ink, string) {
+func mapGlyph(s bench.Signal, order, lsbs int) (style, string) {
 	switch p, known := s.Flatness.At(order, lsbs); {
 	case !known:
 		return faint, " "

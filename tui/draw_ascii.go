@@ -11,7 +11,8 @@ import (
 // names an encoding other than UTF-8. No locale at all says nothing.
 func needsASCII(getenv func(string) string) bool {
 	family, _, _ := strings.Cut(getenv("TERM"), "-")
-	if slices.Contains([]string{"linux", "dumb", "ansi", "cons25", "sun", "vt52", "vt100", "vt102", "vt220", "vt320"}, family) {
+	if slices.Contains([]string{"linux", "dumb", "ansi", "cons25", "sun", "vt52", "vt100", "vt102", "vt220", "vt320"},
+		family) {
 		return true
 	}
 	locale := strings.ToLower(cmp.Or(getenv("LC_ALL"), getenv("LC_CTYPE"), getenv("LANG")))
@@ -23,14 +24,14 @@ func needsASCII(getenv func(string) string) bool {
 
 // Each glyph and, under it, its stand-in.
 const (
-	glyphs   = "╭╮╰╯─│━┃▁▂▃▄▅▆▇█░▏◂▸▴▾←→↑↓●○■□✗×·…≤≥σ−⊕"
-	standIns = "++++-|=|__..::##.|<>^v<>^v*o#oxx.~<>s-+"
+	glyphs      = "╭╮╰╯─│━┃▁▂▃▄▅▆▇█░▏◂▸▴▾←→↑↓●○■□✗×·…≤≥σ−⊕"
+	asciiGlyphs = "++++-|=|__..::##.|<>^v<>^v*o#oxx.~<>s-+"
 )
 
-var standIn = func() map[rune]byte {
+var asciiFor = func() map[rune]byte {
 	table := map[rune]byte{}
 	for i, r := range []rune(glyphs) {
-		table[r] = standIns[i]
+		table[r] = asciiGlyphs[i]
 	}
 	return table
 }()
@@ -39,7 +40,7 @@ var standIn = func() map[rune]byte {
 func toASCII(frame string) string {
 	var out strings.Builder
 	for _, r := range frame {
-		switch c, known := standIn[r]; {
+		switch c, known := asciiFor[r]; {
 		case r < utf8.RuneSelf:
 			out.WriteRune(r)
 		case known:

@@ -19,13 +19,13 @@ const longestInput = 4096
 
 // A field is a line of text being edited. It draws its own cursor, as a glyph, which NO_COLOR does not hide.
 type field struct {
-	input  textinput.Model
-	isPath bool
-	offer  bool // the text is a suggestion, which typing replaces
+	input     textinput.Model
+	isPath    bool
+	suggested bool // the text is a suggestion, which typing replaces
 }
 
 func newField(text string) field {
-	f := field{input: textinput.New(), offer: text != ""}
+	f := field{input: textinput.New(), suggested: text != ""}
 	f.input.CharLimit = longestInput
 	f.input.Cursor.SetMode(cursor.CursorStatic)
 	f.input.Focus()
@@ -59,15 +59,15 @@ func (f *field) keys() []binding {
 	return []binding{{keys: "tab", label: "tab", brief: "complete", do: func(string) {
 		f.input.SetValue(complete(f.text()))
 		f.input.CursorEnd()
-		f.offer = false
+		f.suggested = false
 	}}}
 }
 
 func (f *field) press(key tea.KeyMsg) {
-	if f.offer && key.Type == tea.KeyRunes {
+	if f.suggested && key.Type == tea.KeyRunes {
 		f.input.SetValue("")
 	}
-	f.offer = false
+	f.suggested = false
 	f.input, _ = f.input.Update(key)
 }
 
@@ -77,10 +77,10 @@ func (f *field) view(width int) string {
 	if excess := cells(before) + 2 - width; excess > 0 {
 		before = ansi.TruncateLeft(before, excess+1, "…")
 	}
-	if f.offer {
-		before = chosen.on(before)
+	if f.suggested {
+		before = chosen.render(before)
 	}
-	return clip(before+keyInk.on("▏")+after, width)
+	return clip(before+keyStyle.render("▏")+after, width)
 }
 
 // complete extends a path by what all the names that begin so have in common.

@@ -27,32 +27,39 @@ func (b *batteryScreen) keys() []binding {
 	return []binding{
 		b.runKey(bench.BatteryJob, "start", "start or stop; a stopped run keeps its table", b.bench.StartBattery),
 		scrollKeys(&b.test, len(sp80022.Tests()), "", "choose a test"),
-		{"enter", "enter", "rows", "the test's rows, p-value histogram and failing blocks; there, ↑↓ choose a row and ←→ a test", func(string) { b.withTable(b.openRows) }},
+		{"enter", "enter", "rows",
+			"the test's rows, p-value histogram and failing blocks; there, ↑↓ choose a row and ←→ a test", func(string) {
+				b.ifTested(b.openRows)
+			}},
 		b.blocksKey(),
 		b.renewKey(b.bench.StartBattery),
-		{"r", "r", "repair", "repair the missed rows by skipping or replacing blocks", func(string) { b.withTable(b.repair) }},
-		{"w", "w", "report", "write a report", func(string) { b.withTable(b.write) }},
+		{"r", "r", "repair", "repair the missed rows by skipping or replacing blocks", func(string) {
+			b.ifTested(b.repair)
+		}},
+		{"w", "w", "report", "write a report", func(string) { b.ifTested(b.write) }},
 		{"i", "i", "verdict", "the verdicts, the repair and the audit in full", func(string) {
-			b.withTable(func() { b.open(&page{app: b.app, title: "Verdict", text: b.details}) })
+			b.ifTested(func() { b.open(&page{app: b.app, title: "Verdict", text: b.details}) })
 		}},
 	}
 }
 
-func (b *batteryScreen) withTable(do func()) {
-	if b.now.Battery == nil || b.now.Battery.Original.Blocks == 0 {
-		b.tell(warn, "no block has been tested yet: s starts the battery")
+func (b *batteryScreen) ifTested(do func()) {
+	if b.state.Battery == nil || b.state.Battery.Original.Blocks == 0 {
+		b.notify(warn, "no block has been tested yet: s starts the battery")
 		return
 	}
 	do()
 }
 
 func (b *batteryScreen) repair() {
-	if r := b.now.Battery; r.Embedded == nil || r.Partial {
-		b.tell(warn, "only a whole run with a key can be repaired: choose a scheme on Embed, and let the battery finish")
+	if r := b.state.Battery; r.Embedded == nil || r.Partial {
+		b.notify(warn, "only a whole run with a key can be repaired: choose a scheme on Embed, and let the battery finish")
 		return
 	}
 	method := func(key string, m lab.Method, brief string) binding {
-		return binding{keys: key, label: key, brief: brief, do: func(string) { b.whenFree("repair", func() { b.bench.StartRepair(m) }) }}
+		return binding{keys: key, label: key, brief: brief, do: func(string) {
+			b.confirmStop("repair", func() { b.bench.StartRepair(m) })
+		}}
 	}
 	b.open(&question{b.app, "Repair the missed rows? " + report.RepairCaveat, []binding{
 		method("s", lab.Skip, "skip: leave blocks unmodified"), method("r", lab.Replace, "replace: take fresh blocks"),
@@ -63,23 +70,23 @@ var errStillRunning = errors.New("a report needs a run that has ended: wait, or 
 
 func (b *batteryScreen) write() {
 	if b.running(bench.BatteryJob) {
-		b.report(errStillRunning)
+		b.showError(errStillRunning)
 		return
 	}
-	saveReport(b.app, "battery.html", *b.now.Battery, b.options.SaveBattery)
+	saveReport(b.app, "battery.html", *b.state.Battery, b.options.SaveBattery)
 }
 
 // begun reports whether there is a run to show. One that ended without a block is none.
 func (b *batteryScreen) begun() bool {
-	return b.now.Battery != nil && (b.now.Battery.Original.Blocks > 0 || b.running(bench.BatteryJob))
+	return b.state.Battery != nil && (b.state.Battery.Original.Blocks > 0 || b.running(bench.BatteryJob))
 }
 
 // result returns the table to draw: without a run, an empty one for the present settings.
 func (b *batteryScreen) result() lab.Result {
 	if b.begun() {
-		return *b.now.Battery
+		return *b.state.Battery
 	}
-	p := b.now.Profile
+	p := b.state.Profile
 	r := lab.Result{Key: p.Key, Random: p.RandomMessage}
 	if len(p.Key) > 0 {
 		r.Embedded = &lab.Column{}
@@ -92,9 +99,12 @@ func (b *batteryScreen) view(width, height int) []string {
 	t := newTable(r, width)
 	var rows []string
 	for i, test := range tests {
-		rows = append(rows, t.line(i == b.test, t.testName(test), func(c lab.Column) sp80022.RowSummary { return c.Worst(test) }))
+		rows = append(rows, t.line(i == b.test, t.testName(test), func(c lab.Column) sp80022.RowSummary {
+			return c.Worst(test)
+		}))
 	}
-	head := slices.Concat([]string{b.status(r, width)}, staleLine(b.begun() && b.now.BatteryStale, r), t.header("worst row of each"))
+	head := slices.Concat([]string{b.status(r, width)}, staleLine(b.begun() && b.state.BatteryStale, r),
+		t.header("worst row of each"))
 	foot := slices.Concat([]string{t.verdicts(), b.auditLine(r)}, b.failure(bench.BatteryJob, width, 2))
 
 	// The 15 tests come first, then a repair's caveat, then the table's second heading, then the reasons.
@@ -110,56 +120,56 @@ func (b *batteryScreen) view(width, height int) []string {
 		spare = max(spare, caveatLines)
 	}
 	foot = append(foot, b.remarks(r, width, min(spare, 5))...)
-	lines := slices.Concat(head, window(rows, b.test, max(height-len(head)-len(foot), 1)), foot)
+	lines := slices.Concat(head, scrolled(rows, b.test, max(height-len(head)-len(foot), 1)), foot)
 
 	const lowestHistograms, highestHistograms = 7, 22
 	if rest := height - len(lines); rest >= lowestHistograms {
 		worst := func(c lab.Column) sp80022.RowSummary { return c.Worst(tests[b.test]) }
 		rest = min(rest, highestHistograms)
-		lines = append(sized(lines, min(height-rest, len(lines)+1)), t.histograms(worst, width, rest)...)
+		lines = append(fitHeight(lines, min(height-rest, len(lines)+1)), t.histograms(worst, width, rest)...)
 	}
 	return lines
 }
 
 func (b *batteryScreen) status(r lab.Result, width int) string {
 	rest := textio.Count(r.Original.Blocks, "block")
-	switch wanted := bench.BlocksOf(b.now.Profile); {
+	switch wanted := bench.BlocksOf(b.state.Profile); {
 	case r.Original.Blocks == 0 && b.sourceEnds():
-		rest = keyInk.on("s") + " tests up to " + textio.Count(wanted, "block")
+		rest = keyStyle.render("s") + " tests up to " + textio.Count(wanted, "block")
 	case r.Original.Blocks == 0:
-		rest = keyInk.on("s") + " tests " + textio.Count(wanted, "block")
+		rest = keyStyle.render("s") + " tests " + textio.Count(wanted, "block")
 	case r.Partial:
-		rest = alert.on("PARTIAL") + " stopped at " + rest
+		rest = alert.render("PARTIAL") + " stopped at " + rest
 	case wanted != r.Original.Blocks && !r.Origin.Device.Finite:
-		rest += faint.on(fmt.Sprintf(", next run %d", wanted))
+		rest += faint.render(fmt.Sprintf(", next run %d", wanted))
 	}
 	return b.statusLine(bench.BatteryJob, keyTitle(r.Key, r.Random), rest, width)
 }
 
 func keyTitle(key embedding.Key, randomMessage bool) string {
 	if len(key) == 0 {
-		return strong.on("No embedding")
+		return strong.render("No embedding")
 	}
 	title := report.DescribeKey(key)
 	if randomMessage {
 		title += ", random message"
 	}
-	return strong.on(title) + "  " + faint.on(report.Percent(key.Ratio()))
+	return strong.render(title) + "  " + faint.render(report.Percent(key.Ratio()))
 }
 
 func (b *batteryScreen) auditLine(r lab.Result) string {
-	finding := faint.on("looks for a hidden parity rule in the first block, without the key")
+	finding := faint.render("looks for a hidden parity rule in the first block, without the key")
 	switch {
 	case r.Audit != nil && len(r.Audit.Rules) > 0:
-		finding = alert.on(r.Audit.Summary())
+		finding = alert.render(r.Audit.Summary())
 	case r.Audit != nil:
 		finding = r.Audit.Summary()
 	case b.running(bench.BatteryJob):
-		finding = faint.on("searching…")
+		finding = faint.render("searching…")
 	case b.begun():
-		finding = faint.on("not done")
+		finding = faint.render("not done")
 	}
-	return " " + strong.on("Audit") + " " + finding
+	return " " + strong.render("Audit") + " " + finding
 }
 
 // briefCaveat follows a number of blocks where [report.RepairCaveat] has no room.
@@ -178,7 +188,8 @@ func (b *batteryScreen) remarks(r lab.Result, width, most int) []string {
 			return paragraph(warn, textio.Count(len(r.Repair.Blocks), "block")+briefCaveat, width, most)
 		}
 		if len(paragraph(plain, text+" "+report.RepairCaveat, width, most+1)) > most {
-			if text = fmt.Sprintf("Repair (%s): %s.", r.Repair.Method, textio.Count(len(r.Repair.Blocks), "block")); r.Repair.Obstacle != "" {
+			text = fmt.Sprintf("Repair (%s): %s.", r.Repair.Method, textio.Count(len(r.Repair.Blocks), "block"))
+			if r.Repair.Obstacle != "" {
 				text += " The rest is beyond it: see i."
 			}
 		}
@@ -213,22 +224,23 @@ func (b *batteryScreen) details(width int) (lines []string) {
 		lines = append(lines, "")
 	}
 	section(keyTitle(r.Key, r.Random), fmt.Sprintf("%s of %s from %s.",
-		textio.Count(r.Original.Blocks, "block"), textio.Count(r.Params.BlockBits, "bit"), provenance(r.Origin, r.Origin.Extractor)))
+		textio.Count(r.Original.Blocks, "block"), textio.Count(r.Params.BlockBits, "bit"),
+		provenance(r.Origin, r.Origin.Extractor)))
 	for _, c := range columnsOf(r) {
-		section(strong.on(c.name)+" "+verdictWord(c.Verdict), append([]string{c.Reason}, c.Notes...)...)
+		section(strong.render(c.name)+" "+verdictWord(c.Verdict), append([]string{c.Reason}, c.Notes...)...)
 	}
-	if job := b.now.Job; job.Kind == bench.BatteryJob && job.Err != nil {
-		section(bad.bold().on("error"), screenWords.Explain(job.Err))
+	if job := b.state.Job; job.Kind == bench.BatteryJob && job.Err != nil {
+		section(bad.bold().render("error"), screenWords.Explain(job.Err))
 	}
 	if r.Repair != nil {
-		section(strong.on("repair"), repairSentence(*r.Repair), report.RepairCaveat)
+		section(strong.render("repair"), repairSentence(*r.Repair), report.RepairCaveat)
 	}
 	if r.Audit != nil {
 		findings := []string{r.Audit.Summary()}
 		for _, rule := range r.Audit.Rules {
 			findings = append(findings, rule.String())
 		}
-		section(strong.on("audit"), append(findings, "Searched: "+r.Audit.Searched()+".")...)
+		section(strong.render("audit"), append(findings, "Searched: "+r.Audit.Searched()+".")...)
 	}
 	return append(lines, labelled(" ", faint, "Passing the battery is no proof of entropy or of security.", width)...)
 }

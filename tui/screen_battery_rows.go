@@ -58,9 +58,9 @@ func (d *rowsDialog) view(width, height int) []string {
 	d.row = min(d.row, len(indexes)-1)
 	t := newTable(r, width)
 	at := func(index int) rowPicker { return func(c lab.Column) sp80022.RowSummary { return c.Rows[index] } }
-	title := fmt.Sprintf("%s, row %d of %d", strong.on(sp80022.Tests()[d.test].Title()), d.row+1, len(indexes))
+	title := fmt.Sprintf("%s, row %d of %d", strong.render(sp80022.Tests()[d.test].Title()), d.row+1, len(indexes))
 	head := slices.Concat([]string{d.statusLine(bench.BatteryJob, title, textio.Count(r.Original.Blocks, "block"), width)},
-		staleLine(d.now.BatteryStale, r), t.header("row"))
+		staleLine(d.state.BatteryStale, r), t.header("row"))
 	foot := d.failing(r, indexes[d.row], width, clamp(height/10, 1, 4))
 
 	const lowestHistograms, highestHistograms = 6, 24
@@ -71,13 +71,13 @@ func (d *rowsDialog) view(width, height int) []string {
 		histograms = t.histograms(at(indexes[d.row]), width, min(room-listed, highestHistograms))
 	}
 	listed = max(room-len(histograms), 1)
-	from := around(d.row, len(indexes), listed)
+	from := scrollStart(d.row, len(indexes), listed)
 	var rows []string
 	for n, index := range first(indexes[from:], listed) {
 		row := r.Original.Rows[index]
 		rows = append(rows, t.line(from+n == d.row, fmt.Sprintf("%3d %s", from+n+1, row.Detail), at(index)))
 	}
-	return sized(slices.Concat(head, rows, histograms, foot), height)
+	return fitHeight(slices.Concat(head, rows, histograms, foot), height)
 }
 
 // failing lists the blocks that fail a row, in so many lines for each column.
@@ -93,7 +93,7 @@ func (d *rowsDialog) failing(r lab.Result, index, width, most int) (lines []stri
 			numbers := fmt.Sprint(first(blocks, width*most))
 			text = fmt.Sprintf("fails in %s: %s", textio.Count(len(blocks), "block"), numbers[1:len(numbers)-1])
 		}
-		lines = append(lines, abridged(labelled(" "+c.ink.bold().on(c.name)+" ", plain, text, width), most)...)
+		lines = append(lines, truncateLines(labelled(" "+c.style.bold().render(c.name)+" ", plain, text, width), most)...)
 	}
 	return lines
 }

@@ -23,8 +23,8 @@ type embedScreen struct {
 	problem error // why the last change was refused
 
 	// What the key was before another scheme was chosen, to come back to.
-	last     embedding.Scheme
-	schedule embedding.Key
+	lastScheme embedding.Scheme
+	schedule   embedding.Key
 
 	// The diagram holds on to its bits, so that it can be read.
 	bits   []byte
@@ -68,7 +68,7 @@ func (e *embedScreen) keys() []binding {
 }
 
 func (e *embedScreen) kind() int {
-	switch key := e.now.Profile.Key; {
+	switch key := e.state.Profile.Key; {
 	case len(key) == 0:
 		return noEmbedding
 	case len(key) > 1:
@@ -87,7 +87,7 @@ func (e *embedScreen) scheme() (embedding.Scheme, error) {
 	case scheduled:
 		return embedding.Scheme{}, errors.New("a schedule is edited in its file: choose scheme 1 or 2 in the first row")
 	}
-	return e.now.Profile.Key[0], nil
+	return e.state.Profile.Key[0], nil
 }
 
 func (e *embedScreen) set(key ...embedding.Scheme) error {
@@ -119,15 +119,15 @@ func (e *embedScreen) step(by int) error {
 }
 
 func (e *embedScreen) stepKind(by int) error {
-	switch key := e.now.Profile.Key; e.kind() {
+	switch key := e.state.Profile.Key; e.kind() {
 	case scheduled:
 		e.schedule = key
 	case scheme2:
-		e.last = key[0]
+		e.lastScheme = key[0]
 	case scheme1:
-		e.last.K, e.last.G = key[0].K, key[0].G
+		e.lastScheme.K, e.lastScheme.G = key[0].K, key[0].G
 	}
-	s, kinds := e.last, scheduled
+	s, kinds := e.lastScheme, scheduled
 	if s.K == 0 {
 		s = paperScheme
 	}
@@ -159,10 +159,11 @@ func (e *embedScreen) edit() error {
 	case err != nil:
 		return err
 	case e.row == kRow:
-		e.askNumber("K", fmt.Sprintf("The length of a segment, %d to %d.", embedding.MinK, embedding.MaxK), s.K, func(k int) error {
-			s.K = k
-			return e.set(s)
-		})
+		e.askNumber("K", fmt.Sprintf("The length of a segment, %d to %d.", embedding.MinK, embedding.MaxK), s.K,
+			func(k int) error {
+				s.K = k
+				return e.set(s)
+			})
 	case e.row == gRow:
 		e.askNumber("G", "The gap between segments. Below 0 they overlap.", s.G, func(g int) error {
 			s.G = g
@@ -189,7 +190,7 @@ func tapList(s embedding.Scheme) string {
 
 func (e *embedScreen) view(width, height int) []string {
 	remarks := e.remarks(width)
-	lines := append(window(e.form(), e.row, max(height-len(remarks), 1)), remarks...)
+	lines := append(scrolled(e.form(), e.row, max(height-len(remarks), 1)), remarks...)
 	const lowestDiagram = 5
 	if rest := height - len(lines); rest >= lowestDiagram {
 		lines = append(lines, e.diagram(width, rest)...)
@@ -198,7 +199,7 @@ func (e *embedScreen) view(width, height int) []string {
 }
 
 func (e *embedScreen) form() []string {
-	p := e.now.Profile
+	p := e.state.Profile
 	rows := [embedRows]struct{ name, value, meaning string }{
 		schemeRow: {"Scheme", [...]string{"none", "1", "2", "schedule"}[e.kind()], [...]string{
 			"the battery tests the original alone", "bit K becomes the parity of all bits before it",
@@ -219,35 +220,38 @@ func (e *embedScreen) form() []string {
 	for i, row := range rows {
 		value := "  " + row.value + "  "
 		if i == e.row {
-			value = dial(row.value)
+			value = withArrows(row.value)
 		}
 		const valueWidth = 14
-		lines = append(lines, pointer(i == e.row)+" "+pad(row.name, 8)+pad(value, max(valueWidth, cells(value)))+" "+faint.on(row.meaning))
+		lines = append(lines, cursorMark(i == e.row)+" "+pad(row.name, 8)+pad(value, max(valueWidth, cells(value)))+" "+
+			faint.render(row.meaning))
 	}
 	return lines
 }
 
 // remarks gives what the key yields, and two lines for what is wrong with it.
 func (e *embedScreen) remarks(width int) []string {
-	p := e.now.Profile
+	p := e.state.Profile
 	yield, weakness := "", ""
 	if len(p.Key) > 0 {
 		yield = fmt.Sprintf("  Ratio     %s of the bits, %s a block; 2^%d choices of taps",
-			strong.on(report.Percent(p.Key.Ratio())), textio.Count(lab.Capacity(p, false), "byte"), p.Key.KeySpaceBits())
+			strong.render(report.Percent(p.Key.Ratio())), textio.Count(lab.Capacity(p, false), "byte"),
+			p.Key.KeySpaceBits())
 		if cause := p.Key.Weakness(); cause != "" && !p.RandomMessage {
 			weakness = "expect a fail: " + cause
 		}
 	}
-	i, problem := warn, ""
+	look, problem := warn, ""
 	if e.problem != nil {
-		i, problem = bad, e.problem.Error()
+		look, problem = bad, e.problem.Error()
 	}
 	const lines = 2
-	return append([]string{yield}, sized(abridged(labelled(i.bold().on("  ! "), i, cmp.Or(problem, weakness), width), lines), lines)...)
+	return append([]string{yield}, fitHeight(truncateLines(labelled(look.bold().render("  ! "), look,
+		cmp.Or(problem, weakness), width), lines), lines)...)
 }
 
 func (e *embedScreen) diagram(width, height int) []string {
-	signal, p := e.now.Signal, e.now.Profile
+	signal, p := e.state.Signal, e.state.Profile
 	if len(e.bits) < len(signal.Bits)/2 || e.bitsOf != signal.Settings || e.source != signal.Origin.Name {
 		e.bits, e.bitsOf, e.source = signal.Bits, signal.Settings, signal.Origin.Name
 	}
@@ -255,9 +259,10 @@ func (e *embedScreen) diagram(width, height int) []string {
 	segments := lab.Illustrate(p.Key, p.RandomMessage, e.bits)
 	switch {
 	case len(p.Key) == 0:
-		return box(title, "", []string{"", faint.on(" Nothing is embedded.")}, width, height)
+		return box(title, "", []string{"", faint.render(" Nothing is embedded.")}, width, height)
 	case len(segments) == 0:
-		return box(title, "", []string{"", faint.on(" The source has not given bits enough for a segment.")}, width, height)
+		return box(title, "", []string{"", faint.render(" The source has not given bits enough for a segment.")}, width,
+			height)
 	}
 	return box(title, diagramLegend(segments[0]), diagram(segments, p.RandomMessage, width-2, height-2), width, height)
 }

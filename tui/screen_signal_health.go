@@ -11,14 +11,15 @@ import (
 )
 
 var levelWords = map[extractor.Level]string{
-	extractor.LevelOK: "OK", extractor.LevelWarning: "WARNING", extractor.LevelFailed: "FAILED", extractor.LevelSkipped: "unknown",
+	extractor.LevelOK: "OK", extractor.LevelWarning: "WARNING", extractor.LevelFailed: "FAILED",
+	extractor.LevelSkipped: "unknown",
 }
 
 // warnings says what is wrong, the gravest first.
 func (s *signalScreen) warnings(width int) (lines []string) {
-	signal := s.now.Signal
-	add := func(i ink, text string) {
-		lines = append(lines, abridged(labelled(" "+i.bold().on("! "), i, text, width), 4)...)
+	signal := s.state.Signal
+	add := func(look style, text string) {
+		lines = append(lines, truncateLines(labelled(" "+look.bold().render("! "), look, text, width), 4)...)
 	}
 	if signal.Err != nil {
 		add(bad, screenWords.Explain(signal.Err))
@@ -26,8 +27,8 @@ func (s *signalScreen) warnings(width int) (lines []string) {
 	if reconnecting(signal) {
 		add(bad, "reconnecting: "+signal.Origin.Status.LastFault)
 	}
-	if s.now.TooShort != nil {
-		add(warn, screenWords.Explain(s.now.TooShort))
+	if s.state.TooShort != nil {
+		add(warn, screenWords.Explain(s.state.TooShort))
 	}
 	if signal.Overdrawn() {
 		add(warn, fmt.Sprintf("%s exceed the entropy bound of %.1f bit: they cannot all be random",
@@ -35,7 +36,7 @@ func (s *signalScreen) warnings(width int) (lines []string) {
 	}
 	if len(signal.Health) > 0 {
 		if worst := signal.Health.Worst(); worst.Level == extractor.LevelFailed || worst.Level == extractor.LevelWarning {
-			add(levelInk(worst.Level), worst.Name+": "+worst.Detail)
+			add(levelStyle(worst.Level), worst.Name+": "+worst.Detail)
 		}
 	}
 	return lines
@@ -43,13 +44,13 @@ func (s *signalScreen) warnings(width int) (lines []string) {
 
 // link has a line each for the connection, the last exchange and the source's notes.
 func (s *signalScreen) link() (lines []string) {
-	origin := s.now.Signal.Origin
+	origin := s.state.Signal.Origin
 	add := func(label, text string) {
 		if text != "" {
-			lines = append(lines, faint.on(label)+textio.Printable(text))
+			lines = append(lines, faint.render(label)+textio.Printable(text))
 		}
 	}
-	if !origin.Device.Finite && s.now.Signal.Err == nil {
+	if !origin.Device.Finite && s.state.Signal.Err == nil {
 		add(" link ", origin.Status.State.String()+faults(*origin.Status)+"; "+cmp.Or(origin.Device.Identity, origin.Name))
 	}
 	add(" SCPI ", origin.Status.LastExchange)
@@ -68,10 +69,10 @@ func faults(s connect.Status) string {
 
 // details is all that is known of the source, at full length.
 func (s *signalScreen) details(width int) []string {
-	signal := s.now.Signal
+	signal := s.state.Signal
 	var facts, checks []string
 	add := func(label, text string) {
-		facts = append(facts, labelled(" "+faint.on(pad(label, 11)), plain, text, width)...)
+		facts = append(facts, labelled(" "+faint.render(pad(label, 11)), plain, text, width)...)
 	}
 	add("source", provenance(signal.Origin, nil))
 	if signal.Err != nil {
@@ -83,7 +84,8 @@ func (s *signalScreen) details(width int) []string {
 		add("identity", device.Identity)
 		add("delivered", textio.Count(signal.Samples, "sample")+" in "+textio.Count(signal.Records, "record"))
 		if a := signal.Analysis; a.Values > 0 {
-			add("symbols", fmt.Sprintf("flatness p %.4f, bias %+.5f, serial correlation %+.4f", a.Flatness, a.Bias, a.SerialCorrelation))
+			add("symbols", fmt.Sprintf("flatness p %.4f, bias %+.5f, serial correlation %+.4f", a.Flatness, a.Bias,
+				a.SerialCorrelation))
 		}
 		add("link", status.State.String()+faults(*status))
 		add("last fault", status.LastFault)
@@ -93,7 +95,7 @@ func (s *signalScreen) details(width int) []string {
 		}
 	}
 	for _, c := range signal.Health {
-		label := " " + levelInk(c.Level).on(pad(levelWords[c.Level], 8))
+		label := " " + levelStyle(c.Level).render(pad(levelWords[c.Level], 8))
 		checks = append(checks, labelled(label, plain, c.Name+": "+c.Detail, width)...)
 	}
 	return slices.Concat(facts, []string{""}, checks)

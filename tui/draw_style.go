@@ -1,0 +1,74 @@
+package tui
+
+import (
+	"strings"
+
+	"github.com/charmbracelet/lipgloss"
+
+	"rbglab/extractor"
+	"rbglab/sp80022"
+)
+
+// A style is a way to write text. Colour only ever repeats what a word or a glyph says.
+type style struct{ *lipgloss.Style }
+
+// The colours are middle tones that read on black and on white, so the
+// background need not be known. The second number is for terminals with 16.
+var (
+	plain    = style{}
+	strong   = style{new(lipgloss.NewStyle().Bold(true))}
+	faint    = colour("244", "")
+	blue     = colour("32", "6")
+	orange   = colour("166", "3")
+	violet   = colour("98", "5")
+	good     = colour("29", "2")
+	warn     = colour("136", "3")
+	bad      = colour("197", "1")
+	keyStyle = blue.bold()
+	alert    = orange.bold()
+	chosen   = style{new(keyStyle.Style.Reverse(true))}
+)
+
+func colour(of256, of16 string) style {
+	return style{new(lipgloss.NewStyle().Foreground(lipgloss.CompleteColor{TrueColor: of256, ANSI256: of256, ANSI: of16}))}
+}
+
+func (look style) bold() style { return style{new(look.Style.Bold(true))} }
+
+func (look style) render(text string) string {
+	if look.Style == nil || text == "" {
+		return text
+	}
+	return look.Style.Render(text)
+}
+
+func verdictStyle(v sp80022.Verdict) style {
+	return [...]style{sp80022.None: faint, sp80022.Pass: good, sp80022.Marginal: warn, sp80022.Fail: bad}[v]
+}
+
+func verdictWord(v sp80022.Verdict) string {
+	return verdictStyle(v).bold().render(strings.ToUpper(v.String()))
+}
+
+func levelStyle(l extractor.Level) style {
+	return map[extractor.Level]style{
+		extractor.LevelOK: good, extractor.LevelWarning: warn, extractor.LevelFailed: bad, extractor.LevelSkipped: faint,
+	}[l]
+}
+
+// A styledLine builds a line cell by cell, with one escape sequence for each run of a style.
+type styledLine struct {
+	done, run strings.Builder
+	style     style
+}
+
+func (s *styledLine) add(look style, text string) {
+	if look != s.style {
+		s.done.WriteString(s.style.render(s.run.String()))
+		s.run.Reset()
+		s.style = look
+	}
+	s.run.WriteString(text)
+}
+
+func (s *styledLine) String() string { return s.done.String() + s.style.render(s.run.String()) }
