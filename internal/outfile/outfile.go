@@ -60,7 +60,7 @@ func Create(path string, o Options) (*File, error) {
 		if err := makeFolderOf(name); err != nil {
 			return nil, err
 		}
-		return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode)
+		return os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_TRUNC, mode)
 	}
 	if o.Recording {
 		return f, nil // opened by the first write: a source that never answers replaces nothing
@@ -69,6 +69,10 @@ func Create(path string, o Options) (*File, error) {
 	if err := f.use(func(*os.File) error { return nil }); err != nil {
 		return nil, err
 	}
+	// The place is now known to be writable. The draft comes back with the first
+	// write, so that a crash during the work before it leaves nothing behind.
+	f.Discard()
+	f.file = nil
 	return f, nil
 }
 
@@ -130,6 +134,14 @@ func (f *File) WriteAt(p []byte, offset int64) (n int, err error) {
 		return err
 	})
 	return n, err
+}
+
+// ReadAt reads back what was written at an offset.
+func (f *File) ReadAt(p []byte, offset int64) (int, error) {
+	if f.file == nil {
+		return 0, io.EOF
+	}
+	return f.file.ReadAt(p, offset)
 }
 
 // Truncate sets the length.

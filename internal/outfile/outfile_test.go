@@ -173,3 +173,15 @@ func TestCaseMattersAsItDoesToTheDisk(t *testing.T) {
 		t.Errorf("one file: %v, but the disk has %v", foretold, files)
 	}
 }
+
+func TestNothingLiesAboutBeforeTheFirstWrite(t *testing.T) {
+	dir := t.TempDir()
+	f, err := Create(filepath.Join(dir, "out"), Options{})
+	if left, _ := os.ReadDir(dir); err != nil || len(left) > 0 {
+		t.Fatalf("got %v and the files %v", err, left)
+	}
+	if err := f.Commit(); err != nil {
+		t.Fatal(err)
+	}
+	holdsOnly(t, filepath.Join(dir, "out"), "")
+}
