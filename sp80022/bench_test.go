@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 	"testing"
+	"time"
 
 	"rbglab/internal/testbits"
 )
@@ -59,4 +60,27 @@ func BenchmarkRun(b *testing.B) {
 			}
 		})
 	}
+}
+
+// BenchmarkDefects takes turns between the battery and the search for defects
+// on the same blocks, and reports what the search adds.
+func BenchmarkDefects(b *testing.B) {
+	battery := mustBattery(b, DefaultParams())
+	finder := NewDefectFinder(battery)
+	source := goodBits("chacha8", "benchmark")
+	block, p := make([]byte, 125_000), make([]float64, len(battery.Rows()))
+	var tests, searches []time.Duration
+	for b.Loop() {
+		_, _ = source.Read(block) // cannot fail
+		began := time.Now()
+		battery.Test(block, p)
+		tests = append(tests, time.Since(began))
+		began = time.Now()
+		finder.Add(block, p)
+		searches = append(searches, time.Since(began))
+	}
+	median := func(times []time.Duration) float64 { return float64(slices.Sorted(slices.Values(times))[b.N/2]) }
+	b.ReportMetric(median(tests), "battery-ns")
+	b.ReportMetric(median(searches), "search-ns")
+	b.ReportMetric(100*median(searches)/median(tests), "%")
 }

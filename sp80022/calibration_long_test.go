@@ -31,16 +31,13 @@ func bothGenerators(t *testing.T, params Params, blocks int) pool {
 const poolBlocks = 50_000
 
 func TestCalibrationOfTheDefaults(t *testing.T) {
-	for _, generator := range []string{"chacha8", "shake"} {
-		p := longPool(t, DefaultParams(), generator, poolBlocks)
-		for _, blocks := range []int{1, 10, 100, 1000} {
-			name, disjoint := fmt.Sprintf("%s, %s", generator, textio.Count(blocks, "block")), poolBlocks/blocks
-			p.chances(t, blocks, disjoint).check(t, name, disjoint, false)
-		}
-	}
 	p := bothGenerators(t, DefaultParams(), poolBlocks)
+	for _, blocks := range []int{1, 10, 20, 100, 1000} {
+		disjoint := len(p.blocks) / blocks
+		p.chances(t, blocks, disjoint).check(t, textio.Count(blocks, "block"), disjoint, false)
+	}
 	for _, blocks := range []int{100, 1000} {
-		p.chances(t, blocks, 5000).check(t, fmt.Sprintf("both, %d blocks, reshuffled", blocks), 5000, false)
+		p.chances(t, blocks, 5000).check(t, fmt.Sprintf("%d blocks, reshuffled", blocks), 5000, false)
 	}
 }
 

@@ -53,11 +53,18 @@ func newPool(t testing.TB, folder string, params Params, generator, label string
 	kept, err := os.ReadFile(path)
 	if err != nil || binary.Read(bytes.NewReader(kept), binary.LittleEndian, values) != nil {
 		values = values[:0]
-		eachPValues(t, b, nextBlocksOf(goodBits(generator, label), params.BlockBits, blocks), func(p []float64) {
+		finder := NewDefectFinder(b)
+		next := nextBlocksOf(goodBits(generator, label), params.BlockBits, blocks)
+		err = b.Run(context.Background(), 0, next, func(block []byte, p []float64) error {
+			finder.Add(block, p)
 			for _, value := range p {
 				values = append(values, float32(value))
 			}
+			return nil
 		})
+		if defects := finder.Defects(); err != nil || len(defects) > 0 {
+			t.Fatalf("good bits gave %v and the defects %v", err, defects)
+		}
 		if folder != "" {
 			kept, _ = binary.Append(nil, binary.LittleEndian, values)
 			if err := os.WriteFile(path, kept, 0o644); err != nil {
@@ -78,6 +85,13 @@ func summaryOf(tally *Tally, blocks [][]float32) Summary {
 	return fill(tally, len(blocks), func(block, row int) float64 { return float64(blocks[block][row]) }).Summary()
 }
 
+// emptyLike copies an empty tally, which is much quicker than making its models again.
+func emptyLike(empty *Tally) *Tally {
+	tally := *empty
+	tally.counts = slices.Clone(empty.counts)
+	return &tally
+}
+
 // chances cuts the pool into runs of some blocks, judges each on the given
 // tests (or all), and returns their chances. The first pass takes the blocks in
 // order, so its runs are independent; if more are wanted, each further pass
@@ -88,19 +102,21 @@ func (p pool) chances(t testing.TB, blocks, runs int, tests ...Test) (found chan
 	params.Tests = tests
 	empty := NewTally(mustBattery(t, params))
 	order, random := slices.Clone(p.blocks), rand.New(rand.NewPCG(1, uint64(blocks)))
+	var missed, usual float64
 	for next := 0; len(found) < runs; next += blocks {
 		if next+blocks > len(order) {
 			random.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
 			next = 0
 		}
-		tally := *empty
-		tally.counts = slices.Clone(empty.counts)
-		s := summaryOf(&tally, order[next:][:blocks])
-		if s.BeyondDoubt() || (s.Verdict == Fail) != (s.Chance <= failChance) {
+		s := summaryOf(emptyLike(empty), order[next:][:blocks])
+		if s.BeyondDoubt() || len(s.Defects) > 0 || (s.Verdict == Fail) != (s.Chance <= failChance) {
 			t.Errorf("good bits: %v, beyond doubt %v: %s", s.Verdict, s.BeyondDoubt(), s.Reason)
 		}
 		found = append(found, s.Chance)
+		missed += float64(len(s.Missed()))
+		usual += s.UsualMisses
 	}
+	t.Logf("%d blocks: %.2f rows missed on average, %.2f stated", blocks, missed/float64(runs), usual/float64(runs))
 	return found
 }
 
@@ -125,8 +141,14 @@ func (c chances) failRate() float64 {
 	return rate
 }
 
+func (c chances) noFaultRate() float64 {
+	_, rate := c.upTo(doubtfulChance)
+	return 1 - rate
+}
+
 func (c chances) String() string {
-	text := fmt.Sprintf("%6d runs, fail %.2f%%; stated/measured %%:", len(c), 100*c.failRate())
+	text := fmt.Sprintf("%6d runs, fail %.2f%%, none %.1f%%; stated/measured %%:",
+		len(c), 100*c.failRate(), 100*c.noFaultRate())
 	for _, limit := range []float64{1, 0.2, 0.05, 0.01} {
 		stated, measured := c.upTo(limit)
 		text += fmt.Sprintf("  %.1f/%.1f", 100*stated, 100*measured)

@@ -24,6 +24,9 @@ func (c chances) check(t *testing.T, name string, independent int, cautious bool
 	if c.failRate() > max(0.01, failChance+noise(failChance)) {
 		t.Errorf("%s: good bits fail in %.2f%% of runs", name, 100*c.failRate())
 	}
+	if c.noFaultRate() < min(0.94, 1-doubtfulChance-noise(doubtfulChance)) {
+		t.Errorf("%s: good bits are free of doubt in only %.1f%% of runs", name, 100*c.noFaultRate())
+	}
 	for _, limit := range []float64{1, 0.2, 0.05} {
 		stated, measured := c.upTo(limit)
 		tolerance := 0.25*stated + noise(max(stated, measured))
@@ -43,7 +46,7 @@ func TestQuickCalibration(t *testing.T) {
 		}
 		good.blocks = append(good.blocks, p)
 	}
-	for _, blocks := range []int{1, 10, 100} {
+	for _, blocks := range []int{1, 20, 100} {
 		runs := min(len(good.blocks), 50_000/blocks)
 		good.chances(t, blocks, runs).check(t, textio.Count(blocks, "block"), len(good.blocks)/blocks, false)
 	}

@@ -20,8 +20,8 @@ const (
 	// 1%; the other half is room for errors in the model of a good source.
 	failChance = 0.005
 
-	// doubtChance bounds how often a good source is ever beyond doubt.
-	doubtChance = 1e-6
+	// beyondDoubtChance bounds how often a good source is ever beyond doubt.
+	beyondDoubtChance = 1e-6
 )
 
 // A symptom is the least likely thing about a row that is not good.
@@ -68,7 +68,7 @@ func (t *Tally) weigh(s *Summary) {
 		}
 		// The sum of 1/(n(n+1)) over all n is 1, so this covers every look at every row's two tails.
 		n := float64(s.Blocks)
-		s.beyondDoubt = steadiest*2*float64(t.width)*n*(n+1) <= doubtChance
+		s.beyondDoubt = steadiest*2*float64(t.width)*n*(n+1) <= beyondDoubtChance
 	}
 }
 
@@ -79,4 +79,25 @@ func (t *Tally) smallest(row int) float64 {
 		least = min(least, t.at(block, row))
 	}
 	return least
+}
+
+// usualMisses is the mean number of rows that a good source misses, with as many blocks tested in each.
+func (t *Tally) usualMisses() float64 {
+	var sum, chance float64
+	var previous rowModel
+	previousTested := 0
+	for i, model := range t.models {
+		tested := t.counts[i].tested
+		if tested == 0 {
+			continue
+		}
+		model.group = 0 // so that the 148 templates are computed once
+		if model != previous || tested != previousTested {
+			chance = model.missChance(tested)
+			previous = model
+			previousTested = tested
+		}
+		sum += chance
+	}
+	return sum
 }

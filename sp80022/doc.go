@@ -5,5 +5,6 @@
 // rows. By default these are the values of the reference implementation,
 // sts-2.1.2, inexact constants included; see [Params] for the exact ones.
 // A [Tally] collects them over a run, and its [Summary] gives the verdict.
+// The tally also looks for each [Defect] that the standard's rule would let through.
 // Passing the tests proves neither entropy nor security.
 package sp80022

@@ -65,14 +65,15 @@ func ExampleTally() {
 	tally := sp80022.NewTally(battery)
 	p := make([]float64, len(battery.Rows()))
 	for i := range 20 {
-		battery.Test(sha3.SumSHAKE256(fmt.Append(nil, "block ", i), 1_000_000/8), p)
-		tally.Add(p)
+		block := sha3.SumSHAKE256(fmt.Append(nil, "block ", i), 1_000_000/8)
+		battery.Test(block, p)
+		tally.AddBlock(block, p)
 	}
 	summary := tally.Summary()
 	worst := summary.Worst(sp80022.Rank)
-	fmt.Println(summary.Verdict)
+	fmt.Printf("finding: %v, verdict: %v\n", summary.Finding, summary.Verdict)
 	fmt.Printf("%s %d/%d, needs %.6f\n", worst.Name, worst.Passed, worst.Tested, worst.Threshold)
 	// Output:
-	// marginal
+	// finding: none, verdict: marginal
 	// Rank 19/20, needs 0.923254
 }

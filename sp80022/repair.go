@@ -1,9 +1,8 @@
 package sp80022
 
 import (
-	"cmp"
+	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"rbglab/internal/textio"
@@ -11,184 +10,138 @@ import (
 
 // A Repair names the few blocks that keep a run's rows from being good.
 // It selects on the battery's own results, so a repaired run that passes is no
-// evidence of better randomness.
+// evidence of better randomness. A run with a defect gets none: it would only hide it.
 type Repair struct {
 	Blocks   []int  // counted from 0, ascending
-	Obstacle string // if not empty, the row that is beyond repair, and why
+	Obstacle string // if not empty, what Blocks leaves unmended, and why
+
+	// Impossible means that the obstacle is proved: no choice of so few blocks
+	// mends it, as long as the other blocks stay the same. Otherwise the search
+	// has only not found one.
+	Impossible bool
 }
 
 // RepairBySkipping chooses blocks to leave as they were in the original, so
 // that every row becomes good. The tallies must come from the same settings and
 // the same blocks, before and after embedding.
 //
-// A row is an obstacle if the original misses it too, or if it would take more
-// than a few blocks: 5% of them, or in a short run up to 8 and about a third.
-// Blocks then mends the other rows, where that is possible.
+// It changes only a few blocks: 5% of them, or in a short run up to 8 and about
+// a third. If there is an obstacle, Blocks mends the other rows, where it can.
 func RepairBySkipping(original, embedded *Tally) Repair {
-	if original.blocks != embedded.blocks || !slices.Equal(original.rows, embedded.rows) {
-		return Repair{Obstacle: "the original and the embedded run differ in blocks or settings: test both alike"}
-	}
-	return repairRows(original, embedded)
+	repair, _ := FindRepair(context.Background(), original, embedded, fewBlocks(embedded.blocks)) // never cancelled
+	return repair
 }
 
 // RepairByDropping chooses blocks to drop, so that every row can be good once
 // as many fresh ones have been appended. Those may fail in their turn: tally
 // the new sequence and call it again, until Blocks is empty.
-// A row is an obstacle if it would take more than a few blocks, as in [RepairBySkipping].
-func RepairByDropping(embedded *Tally) Repair { return repairRows(nil, embedded) }
+// It changes as few blocks as [RepairBySkipping].
+func RepairByDropping(embedded *Tally) Repair { return RepairBySkipping(nil, embedded) }
 
 func fewBlocks(blocks int) int { return max(blocks/20, min(blocks/3, 8), min(blocks/2, 1)) }
 
-// repairRows drops blocks if there is no original to take them from.
-func repairRows(original, embedded *Tally) Repair {
-	s, limit := embedded.Summary(), fewBlocks(embedded.blocks)
-	var missed, given []int // rows: not good, and given up
-	for row := range s.Rows {
-		if s.Rows[row].Verdict >= Marginal {
+// FindRepair is [RepairBySkipping] or, without an original, [RepairByDropping].
+// It changes up to limit blocks for all rows together, but a row that needs more
+// than a few for itself is still an obstacle. Its only error is that of ctx.
+func FindRepair(ctx context.Context, original, embedded *Tally, limit int) (Repair, error) {
+	if original != nil && (original.blocks != embedded.blocks || !slices.Equal(original.rows, embedded.rows)) {
+		return Repair{Obstacle: "the original and the embedded run differ in blocks or settings: test both alike"}, nil
+	}
+	s := embedded.Summary()
+	if original != nil {
+		s = s.WithDefects(original.defects.Defects())
+	}
+	p := repairProblem{original: original, embedded: embedded, summary: s}
+	missed := p.missedRows()
+	var repair Repair
+	var givenUp []int
+	for _, row := range missed {
+		obstacle := p.proveBeyondRepair(row, min(limit, fewBlocks(embedded.blocks)))
+		if obstacle == "" {
+			continue
+		}
+		if len(givenUp) == 0 {
+			repair = Repair{Obstacle: obstacle, Impossible: true}
+		}
+		givenUp = append(givenUp, row)
+	}
+	if len(s.Defects) > 0 {
+		if len(givenUp) == 0 {
+			repair.Obstacle = fmt.Sprintf("changing blocks would only hide %s", s.Defects[0])
+		}
+		return repair, nil
+	}
+
+	blocks, outcome := p.search(ctx, givenUp, limit)
+	if outcome != solved && len(givenUp) == 0 {
+		repair = p.describeFailure(outcome, missed[0], limit)
+	}
+	if outcome != solved && original != nil { // settle for the rows that the original has good
+		inherited := slices.DeleteFunc(missed, func(row int) bool { return !original.counts[row].missed() })
+		if len(inherited) > 0 {
+			blocks, _ = p.search(ctx, append(givenUp, inherited...), limit)
+		}
+	}
+	repair.Blocks = blocks
+	return repair, ctx.Err()
+}
+
+// A repairProblem is a run to be mended. Blocks are dropped if there is no original to take them from.
+type repairProblem struct {
+	original, embedded *Tally
+	summary            Summary
+}
+
+// missedRows returns the rows that are not good, the worst first.
+func (p repairProblem) missedRows() []int {
+	rows := p.summary.Rows
+	var missed []int
+	for row := range rows {
+		if rows[row].Verdict >= Marginal {
 			missed = append(missed, row)
 		}
 	}
-	slices.SortStableFunc(missed, func(a, b int) int { return worseFirst(&s.Rows[a], &s.Rows[b]) })
+	slices.SortStableFunc(missed, func(a, b int) int { return worseFirst(&rows[a], &rows[b]) })
+	return missed
+}
 
-	var result Repair
-	giveUp := func(row int, why string) {
-		given = append(given, row)
-		r := &s.Rows[row]
-		result.Obstacle = cmp.Or(result.Obstacle, fmt.Sprintf("%s (%s) %s", r.Name, r.shortfall(), why))
-	}
-	tooMany := fmt.Sprintf("cannot be mended by changing at most %d of %s", limit, textio.Count(embedded.blocks, "block"))
-	for _, row := range missed {
-		switch {
-		case original != nil && original.counts[row].missed():
-			giveUp(row, "is not good in the original either")
-		case newRepairSearch(original, embedded, nil).excess(row, &embedded.counts[row]) > float64(limit):
-			giveUp(row, tooMany)
+func (p repairProblem) nameRow(row int) string {
+	r := &p.summary.Rows[row]
+	return fmt.Sprintf("%s (%s)", r.Title(), r.shortfall())
+}
+
+func (p repairProblem) atMost(limit int) string {
+	return fmt.Sprintf("at most %d of %s", limit, textio.Count(p.embedded.blocks, "block"))
+}
+
+// proveBeyondRepair says why no choice of up to limit blocks makes a row good, or "" if that is not certain.
+func (p repairProblem) proveBeyondRepair(row, limit int) string {
+	c := &p.embedded.counts[row]
+	alwaysFail := 0
+	for _, block := range p.embedded.Failing(row) {
+		if p.original != nil && p.original.at(block, row) < significance {
+			alwaysFail++
 		}
 	}
-
-	m := newRepairSearch(original, embedded, given)
-	if m.mend(limit) {
-		result.Blocks = m.blocks()
-	} else {
-		// Name a row that still misses or, if mending them has broken others, the worst.
-		i := slices.IndexFunc(missed, func(row int) bool { return m.cost[row] > 0 })
-		giveUp(missed[max(i, 0)], tooMany+" with every other row good")
+	// A changed block may bring the cycles that an excursion row lacked, and so raise its allowance.
+	allowed := allowedFailures(min(c.tested+limit, p.embedded.blocks))
+	tooUneven := !needsCycles(p.embedded.rows[row].Test) && c.blocksToEven(c.tested) > float64(limit)
+	switch {
+	case alwaysFail > allowedFailures(p.embedded.blocks):
+		return fmt.Sprintf("%s cannot be mended by skipping: the original fails it in %d of the same blocks",
+			p.nameRow(row), alwaysFail)
+	case max(c.failed-limit, alwaysFail) > allowed || tooUneven:
+		return fmt.Sprintf("%s cannot be mended by changing %s", p.nameRow(row), p.atMost(limit))
 	}
-	return result
+	return ""
 }
 
-// A repairSearch searches greedily for blocks to change.
-type repairSearch struct {
-	original, embedded *Tally
-	changed            []bool      // for each block
-	rows               []int       // that must end up good
-	counts             []rowCounts // for each row, after the changes
-	cost               []float64   // the excess of those counts
-}
-
-func newRepairSearch(original, embedded *Tally, givenUp []int) *repairSearch {
-	m := &repairSearch{
-		original: original, embedded: embedded, changed: make([]bool, embedded.blocks),
-		counts: slices.Clone(embedded.counts), cost: make([]float64, len(embedded.rows)),
+func (p repairProblem) describeFailure(outcome searchOutcome, row, limit int) Repair {
+	if outcome == impossible {
+		obstacle := fmt.Sprintf("%s cannot be mended, with every other row good, by changing %s",
+			p.nameRow(row), p.atMost(limit))
+		return Repair{Obstacle: obstacle, Impossible: true}
 	}
-	for row := range m.counts {
-		if m.counts[row].tested > 0 && !slices.Contains(givenUp, row) {
-			m.rows = append(m.rows, row)
-			m.cost[row] = m.excess(row, &m.counts[row])
-		}
-	}
-	return m
-}
-
-// excess is 0 for a good row, and otherwise about the least number of blocks
-// that could make it good.
-func (m *repairSearch) excess(row int, c *rowCounts) float64 {
-	size := c.tested
-	if m.original == nil {
-		size = m.embedded.counts[row].tested // fresh blocks will fill the gaps
-	}
-	excess := float64(max(c.failed-allowedFailures(size), 0))
-	if size >= uniformityBlocks {
-		// A block moves the histogram by at most √2 towards a flat one.
-		distance := math.Sqrt(c.unevenness() * float64(c.tested) / histogramBins)
-		allowed := math.Sqrt(maxUnevenness * float64(size) / histogramBins)
-		excess = max(excess, (distance-allowed)/math.Sqrt2)
-	}
-	return excess
-}
-
-// toggled returns a row's counts with a block changed, or changed back.
-func (m *repairSearch) toggled(block, row int) rowCounts {
-	c, n := m.counts[row], 1
-	if m.changed[block] {
-		n = -1
-	}
-	c.add(m.embedded.at(block, row), -n)
-	if m.original != nil {
-		c.add(m.original.at(block, row), n)
-	}
-	return c
-}
-
-// gain is how much toggling a block lowers the excess of some rows.
-func (m *repairSearch) gain(block int, rows []int) float64 {
-	gain := 0.0
-	for _, row := range rows {
-		c := m.toggled(block, row)
-		gain += m.cost[row] - m.excess(row, &c)
-	}
-	return gain
-}
-
-func (m *repairSearch) toggle(block int) {
-	for _, row := range m.rows {
-		m.counts[row] = m.toggled(block, row)
-		m.cost[row] = m.excess(row, &m.counts[row])
-	}
-	m.changed[block] = !m.changed[block]
-}
-
-func (m *repairSearch) missedRows() []int {
-	return slices.DeleteFunc(slices.Clone(m.rows), func(row int) bool { return m.cost[row] == 0 })
-}
-
-// mend changes at most limit blocks and reports whether all rows are then good.
-func (m *repairSearch) mend(limit int) bool {
-	for range limit {
-		missed := m.missedRows()
-		best, bestGain := -1, 0.0
-		// Of equal blocks the last is taken: a message that runs on through later blocks is then moved least.
-		for block, changed := range slices.Backward(m.changed) {
-			// Good rows can only lose, so most blocks are ruled out on the missed ones alone.
-			if changed || m.gain(block, missed) <= bestGain {
-				continue
-			}
-			if gain := m.gain(block, m.rows); gain > bestGain {
-				best, bestGain = block, gain
-			}
-		}
-		if best < 0 {
-			break
-		}
-		m.toggle(best)
-	}
-	if len(m.missedRows()) > 0 {
-		return false
-	}
-	for _, block := range m.blocks() {
-		if m.gain(block, m.rows) == 0 { // later choices have made it needless
-			m.toggle(block)
-		}
-	}
-	return true
-}
-
-func (m *repairSearch) blocks() []int {
-	var blocks []int
-	for block, changed := range m.changed {
-		if changed {
-			blocks = append(blocks, block)
-		}
-	}
-	return blocks
+	return Repair{Obstacle: fmt.Sprintf("no way was found to mend %s, with every other row good, by changing %s",
+		p.nameRow(row), p.atMost(limit))}
 }

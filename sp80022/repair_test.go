@@ -1,7 +1,10 @@
 package sp80022
 
 import (
+	"context"
+	"errors"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -125,19 +128,92 @@ func TestObstacles(t *testing.T) {
 		obstacle string
 	}{
 		{RepairBySkipping(run(1000, nil), structural), 2,
-			"Serial.1 (0/1000) cannot be mended by changing at most 50 of 1000 blocks"},
-		{RepairByDropping(structural), 2, "Serial.1 (0/1000) cannot be mended"},
-		{RepairByDropping(run(10, map[int]int{serial: 10})), 0, "Serial.1 (0/10) cannot be mended"},
+			"Serial, first difference (0/1000) cannot be mended by changing at most 50 of 1000 blocks"},
+		{RepairByDropping(structural), 2, "first difference (0/1000) cannot be mended"},
+		{RepairByDropping(run(10, map[int]int{serial: 10})), 0, "first difference (0/10) cannot be mended"},
 		{RepairBySkipping(run(1, nil), run(1, map[int]int{serial: 1})), 0,
-			"Serial.1 (0/1 with p = 0.005) cannot be mended"},
+			"first difference (0/1 with p = 0.005) cannot be mended"},
 		{RepairBySkipping(run(1000, map[int]int{6: 20}), run(1000, map[int]int{0: 22, 6: 20})), 3,
-			"Rank (980/1000) is not good in the original either"},
-		{RepairByDropping(together), 0, "at most 50 of 1000 blocks with every other row good"},
+			"Rank (980/1000) cannot be mended by skipping: the original fails it in 20 of the same blocks"},
+		{RepairByDropping(together), 0, "no way was found to mend"},
 		{RepairBySkipping(run(9, nil), run(10, nil)), 0, "differ in blocks or settings"},
 	} {
-		if len(c.repair.Blocks) != c.blocks || !strings.Contains(c.repair.Obstacle, c.obstacle) {
+		if len(c.repair.Blocks) != c.blocks || !strings.Contains(c.repair.Obstacle, c.obstacle) ||
+			c.repair.Impossible != strings.Contains(c.obstacle, "cannot") {
 			t.Errorf("got %+v, want %d blocks and %q", c.repair, c.blocks, c.obstacle)
 		}
+	}
+}
+
+// fewestSkips tries every choice of blocks. It returns more than there are if none passes.
+func fewestSkips(original, embedded *Tally) int {
+	fewest := embedded.blocks + 1
+	for choice := range uint(1) << embedded.blocks {
+		passes := true
+		for row := 0; row < len(embedded.rows) && passes; row++ {
+			var c rowCounts
+			for block := range embedded.blocks {
+				c.add([]*Tally{embedded, original}[choice>>block&1].at(block, row), 1)
+			}
+			passes = !c.missed()
+		}
+		if passes {
+			fewest = min(fewest, bits.OnesCount(choice))
+		}
+	}
+	return fewest
+}
+
+func TestShortRunsAreRepairedWheneverTheyCanBe(t *testing.T) {
+	battery := mustBattery(t, DefaultParams())
+	empty := NewTally(battery)
+	mended, proved := 0, 0
+	for seed := range uint64(120) {
+		original := fill(emptyLike(empty), 10, uniformPValues(empty, 2*seed))
+		embedded := fill(emptyLike(empty), 10, uniformPValues(empty, 2*seed+1))
+		repair := RepairBySkipping(original, embedded)
+		if possible := fewestSkips(original, embedded) <= fewBlocks(10); possible == repair.Impossible {
+			t.Errorf("seed %d: a repair exists: %v, but got %+v", seed, possible, repair)
+		}
+		if repair.Impossible {
+			proved++
+		} else if s := spliced(t, original, embedded, repair.Blocks).Summary(); s.Verdict != Pass {
+			t.Errorf("seed %d: after %+v: %s", seed, repair, s.Reason)
+		} else if len(repair.Blocks) > 0 {
+			mended++
+		}
+	}
+	if mended < 10 || proved < 10 {
+		t.Errorf("only %d runs were mended and %d proved beyond repair", mended, proved)
+	}
+}
+
+func TestRepairHidesNoDefect(t *testing.T) {
+	mendable := failingAt(map[int]int{0: 21})
+	withDefect := func(block, row int) float64 {
+		if block == 3 && row == 0 {
+			return 0
+		}
+		return mendable(block, row)
+	}
+	good := fill(emptyTally(t), 1000, even)
+	bad := fill(emptyTally(t), 1000, withDefect)
+	for _, repair := range []Repair{
+		RepairBySkipping(good, bad), RepairByDropping(bad), RepairBySkipping(bad, fill(emptyTally(t), 1000, even)),
+	} {
+		if len(repair.Blocks) > 0 || !strings.Contains(repair.Obstacle, "only hide an impossible p-value in block 4") {
+			t.Errorf("got %+v", repair)
+		}
+	}
+}
+
+func TestRepairStopsWhenCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	embedded := fill(emptyTally(t), 1000, failingAt(map[int]int{0: 21}))
+	repair, err := FindRepair(ctx, fill(emptyTally(t), 1000, even), embedded, 50)
+	if !errors.Is(err, context.Canceled) || len(repair.Blocks) > 0 {
+		t.Errorf("got %+v, %v", repair, err)
 	}
 }
 

@@ -2,6 +2,7 @@ package sp80022
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -11,16 +12,22 @@ import (
 // A Summary is the state of a run: every row, and the verdict on them all.
 // It shares nothing with the [Tally] that made it.
 type Summary struct {
+	Finding Finding
 	Verdict Verdict
+	Defects []Defect // the earliest first; at most [MaxDefects] of a kind from each sequence
 	Blocks  int
 	Rows    []RowSummary // in the order of [Battery.Rows]
 
 	// Chance is the share of runs of this size in which a good source does at
-	// least this badly. It is 1 unless some row is not good. Small values are
-	// estimates of an order of magnitude.
+	// least this badly. It is 1 unless there is a defect or some row is not
+	// good. Small values are estimates of an order of magnitude.
 	Chance float64
 
-	// Reason is one sentence: which rows are not good, and how often chance does that.
+	// UsualMisses is how many rows of such a run are not good for a good source, on average.
+	UsualMisses float64
+
+	// Reason says what defects there are, which rows are not good, by their Name,
+	// and how often chance does that.
 	Reason string
 
 	// Notes are sentences on tests left out, tests that do not apply, and rows
@@ -65,10 +72,16 @@ func (t *Tally) Summary() Summary {
 	if s.Verdict == Marginal {
 		t.weigh(&s)
 	}
+	s.Finding = findingOf(s.Verdict, s.Chance)
+	s.UsualMisses = t.usualMisses()
 	s.Reason = s.reason()
 	s.Notes = t.untestedNotes()
 	t.noteInexactRows(&s)
-	return s
+	if halvings := t.defects.repeats.halvings; halvings > 0 {
+		s.Notes = append(s.Notes, fmt.Sprintf("In a run this long, only a repeat of several times %d million bits "+
+			"is likely to be found.", 1<<halvings))
+	}
+	return s.WithDefects(t.defects.Defects())
 }
 
 // summarize applies the rule to one row. Whether a miss is beyond chance is decided later.
@@ -124,6 +137,17 @@ func worseFirst(a, b *RowSummary) int {
 		cmp.Compare(a.Proportion-a.Threshold, b.Proportion-b.Threshold),
 		cmp.Compare(a.Uniformity, b.Uniformity),
 	)
+}
+
+// RowsTested returns the number of rows that applied to some block.
+func (s Summary) RowsTested() int {
+	tested := 0
+	for i := range s.Rows {
+		if s.Rows[i].Tested > 0 {
+			tested++
+		}
+	}
+	return tested
 }
 
 // Missed returns the rows that are not good, the worst first.

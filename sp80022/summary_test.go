@@ -200,3 +200,37 @@ func BenchmarkSummary(b *testing.B) {
 		})
 	}
 }
+
+func TestFindings(t *testing.T) {
+	for failures, want := range map[int]Finding{0: NoFault, 20: NoFault, 24: Doubt, 40: Fault} {
+		s := fill(emptyTally(t), 1000, failingAt(map[int]int{0: failures})).Summary()
+		if s.Finding != want {
+			t.Errorf("%d failures, with a chance of %.3f: got %v, want %v", failures, s.Chance, s.Finding, want)
+		}
+	}
+	if s := emptyTally(t).Summary(); s.Finding != Untested || s.UsualMisses != 0 {
+		t.Errorf("no blocks: %v, %g misses", s.Finding, s.UsualMisses)
+	}
+	// One block fails a hundredth of its rows, and so misses them.
+	if usual := fill(emptyTally(t), 1, even).Summary().UsualMisses; math.Abs(usual-1.88) > 0.05 {
+		t.Errorf("one block misses %g rows", usual)
+	}
+}
+
+func TestRowTitles(t *testing.T) {
+	titles := map[string]string{}
+	for _, row := range mustBattery(t, DefaultParams()).Rows() {
+		titles[row.Name] = row.Title()
+	}
+	for name, want := range map[string]string{
+		"LongestRun":                 "Longest Run",
+		"CumulativeSums.2":           "Cumulative Sums, backward",
+		"NonOverlappingTemplate.1":   "template 000000001",
+		"RandomExcursions.2":         "excursions, state −3",
+		"RandomExcursionsVariant.18": "excursions variant, state +9",
+	} {
+		if titles[name] != want {
+			t.Errorf("%s is %q, want %q", name, titles[name], want)
+		}
+	}
+}

@@ -3,6 +3,7 @@ package sp80022
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // chunkBlocks is how many blocks share one allocation. Chunks are never
@@ -10,7 +11,8 @@ import (
 const chunkBlocks = 64
 
 // A Tally collects the p-values of a run, block by block, and judges them.
-// It keeps eight bytes a block for each row that can apply.
+// It keeps eight bytes a block for each row that can apply, and what a
+// [DefectFinder] keeps.
 // It is not safe for concurrent use.
 type Tally struct {
 	params Params
@@ -18,15 +20,18 @@ type Tally struct {
 	models []rowModel // of a good source
 	exact  []rowModel // the same with the corrected constants
 	counts []rowCounts
-	column []int // of each row within a stored block; -1 if the row never applies
-	width  int   // p-values stored for each block
-	chunks [][]float64
+	column []int       // of each row within a stored block; -1 if the row never applies
+	width  int         // p-values stored for each block
+	stored [][]float64 // for each block; never changed, so tallies can share them
+	spare  []float64   // the rest of the latest chunk
 	blocks int
+
+	defects DefectFinder
 }
 
 // NewTally returns an empty tally for the p-values of b.
 func NewTally(b *Battery) *Tally {
-	t := &Tally{params: b.Params(), rows: b.Rows()}
+	t := &Tally{params: b.Params(), rows: b.Rows(), defects: *NewDefectFinder(b)}
 	t.models = rowModels(t.params, t.rows)
 	corrected := t.params
 	corrected.Corrected = true
@@ -43,22 +48,53 @@ func NewTally(b *Battery) *Tally {
 	return t
 }
 
-// Add copies one block's p-values, as [Battery.Test] gives them: one for each
-// row, NaN where the test did not apply. It panics on any other number of values.
-func (t *Tally) Add(p []float64) {
+// Add is [Tally.AddBlock] without the bits, so the only defects that it can
+// find are impossible p-values. Use one or the other for a whole run.
+func (t *Tally) Add(p []float64) { t.AddBlock(nil, p) }
+
+// AddBlock looks for defects in the next block and copies its p-values, as
+// [Battery.Test] gives them: one for each row, NaN where the test did not
+// apply. It panics on any other number of values.
+func (t *Tally) AddBlock(block []byte, p []float64) {
 	if len(p) != len(t.rows) {
 		panic(fmt.Sprintf("sp80022: %d p-values for %d rows", len(p), len(t.rows)))
 	}
-	if t.blocks%chunkBlocks == 0 {
-		t.chunks = append(t.chunks, make([]float64, chunkBlocks*t.width))
+	if len(t.spare) == 0 {
+		t.spare = make([]float64, chunkBlocks*t.width)
 	}
-	stored := t.stored(t.blocks)
+	stored := t.spare[:t.width]
+	t.spare = t.spare[t.width:]
 	for row, column := range t.column {
 		if column >= 0 {
 			stored[column] = p[row]
-			t.counts[row].add(p[row], 1)
 		}
 	}
+	t.count(stored)
+	t.defects.Add(block, p)
+}
+
+// AddFrom adds the p-values of a block, counted from 0, of another tally of the
+// same battery. The two share them, so a rearranged run costs little memory.
+func (t *Tally) AddFrom(other *Tally, block int) {
+	if other.width != t.width || len(other.rows) != len(t.rows) {
+		panic("sp80022: the tallies are of different batteries")
+	}
+	stored := other.stored[block]
+	t.count(stored)
+	var p []float64
+	if slices.ContainsFunc(stored, func(value float64) bool { return value < impossibleSum }) {
+		p = other.PValues(block)
+	}
+	t.defects.Add(nil, p)
+}
+
+func (t *Tally) count(stored []float64) {
+	for row, column := range t.column {
+		if column >= 0 {
+			t.counts[row].add(stored[column], 1)
+		}
+	}
+	t.stored = append(t.stored, stored)
 	t.blocks++
 }
 
@@ -89,13 +125,9 @@ func (t *Tally) Failing(row int) []int {
 	return blocks
 }
 
-func (t *Tally) stored(block int) []float64 {
-	return t.chunks[block/chunkBlocks][block%chunkBlocks*t.width:][:t.width]
-}
-
 func (t *Tally) at(block, row int) float64 {
 	if t.column[row] < 0 {
 		return math.NaN()
 	}
-	return t.stored(block)[t.column[row]]
+	return t.stored[block][t.column[row]]
 }

@@ -118,3 +118,19 @@ type Row struct {
 	Detail string // what tells the rows of one test apart: "000000001", "x=-4", "forward"
 	Reason string // why the row is n/a for every block; empty if it can apply
 }
+
+// Title names the row for people: "template 111110000", "excursions, state −3".
+func (r Row) Title() string {
+	state := strings.NewReplacer("x=", "state ", "-", "−")
+	switch {
+	case r.Detail == "":
+		return r.Test.Title()
+	case r.Test == NonOverlappingTemplate:
+		return "template " + r.Detail
+	case r.Test == RandomExcursions:
+		return "excursions, " + state.Replace(r.Detail)
+	case r.Test == RandomExcursionsVariant:
+		return "excursions variant, " + state.Replace(r.Detail)
+	}
+	return r.Test.Title() + ", " + r.Detail
+}

@@ -12,9 +12,9 @@ type Verdict int
 // of all runs of 1000 blocks, hence the one between Pass and Fail.
 const (
 	None     Verdict = iota // no block was tested, or no row applies
-	Pass                    // every row that applies is good
+	Pass                    // every row that applies is good, and there is no defect
 	Marginal                // some row is not, but no more than chance explains
-	Fail                    // beyond chance: a good source gets this in at most 1% of runs
+	Fail                    // a defect, or misses beyond chance: a good source gets this in at most 1% of runs
 )
 
 func verdictNames() []string { return []string{"n/a", "pass", "marginal", "fail"} }

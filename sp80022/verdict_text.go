@@ -9,34 +9,49 @@ import (
 	"rbglab/internal/textio"
 )
 
-// namedRows is how many rows a sentence names before it says "and 5 more".
-const namedRows = 3
+// namedItems is how many rows or defects a sentence names before it says "and 5 more".
+const namedItems = 3
 
 func (s Summary) reason() string {
-	tested := 0
-	for i := range s.Rows {
-		if s.Rows[i].Tested > 0 {
-			tested++
+	tested, missed := s.RowsTested(), s.missed()
+	rows := ""
+	if len(missed) > 0 {
+		verb := "are"
+		if len(missed) == 1 {
+			verb = "is"
 		}
+		list := shortList(missed, func(r *RowSummary) string { return r.Name + " " + r.shortfall() })
+		rows = fmt.Sprintf("%d of %s %s not good (%s)", len(missed), textio.Count(tested, "row"), verb, list)
 	}
 	switch {
+	case len(s.Defects) > 0 && rows != "":
+		return fmt.Sprintf("%s. Chance cannot explain %s.", rows, s.DescribeDefects())
+	case len(s.Defects) > 0:
+		return fmt.Sprintf("Chance cannot explain %s.", s.DescribeDefects())
+	case rows != "":
+		return fmt.Sprintf("%s; a good source does at least this badly in %s.", rows, s.DescribeChance())
 	case s.Blocks == 0:
 		return "No block has been tested."
 	case tested == 0:
 		return "None of the chosen tests applies to these blocks."
-	case s.Verdict == Pass && tested == 1:
+	case tested == 1:
 		return "The one row that applies is good."
-	case s.Verdict == Pass:
-		return fmt.Sprintf("All %d rows that apply are good.", tested)
 	}
-	missed := s.missed()
-	verb := "are"
-	if len(missed) == 1 {
-		verb = "is"
+	return fmt.Sprintf("All %d rows that apply are good.", tested)
+}
+
+// DescribeDefects lists the first few defects for people, and counts the rest.
+func (s Summary) DescribeDefects() string {
+	list := shortList(s.Defects, Defect.String)
+	if s.DefectsCapped() {
+		list += " at least"
 	}
-	rows := shortList(missed, func(r *RowSummary) string { return r.Name + " " + r.shortfall() })
-	return fmt.Sprintf("%d of %s %s not good (%s); a good source does at least this badly in %s.",
-		len(missed), textio.Count(tested, "row"), verb, rows, shareOfRuns(s.Chance))
+	return list
+}
+
+// DescribeMissed does so for the rows that are not good: "template 000000001: 978/1000".
+func (s Summary) DescribeMissed() string {
+	return shortList(s.missed(), func(r *RowSummary) string { return r.Title() + ": " + r.shortfall() })
 }
 
 // shortfall gives the figure that keeps a row from being good.
@@ -55,9 +70,9 @@ func (r *RowSummary) shortfall() string {
 // smallPValue has two digits, but never rounds a failing p-value up to 0.01.
 func smallPValue(p float64) string { return fmt.Sprintf("%.2g", min(p, 0.0099)) }
 
-// shareOfRuns words a chance no more exactly than it has been measured.
-func shareOfRuns(chance float64) string {
-	switch {
+// DescribeChance words Chance no more exactly than it has been measured: "about 20% of runs".
+func (s Summary) DescribeChance() string {
+	switch chance := s.Chance; {
 	case chance >= 0.995:
 		return "nearly all runs"
 	case chance >= 0.095:
@@ -113,7 +128,7 @@ func (t *Tally) noteInexactRows(s *Summary) {
 			coarse = append(coarse, r)
 		}
 	}
-	name := func(r *RowSummary) string { return r.Name }
+	name := func(r *RowSummary) string { return r.Title() }
 	if len(constants) > 0 {
 		note := advice.Textf("With this much data, the inexact constants of sts-2.1.2 make good sources miss %s "+
 			"more often than chance would: use %v.", shortList(constants, name), advice.Corrected)
@@ -127,14 +142,20 @@ func (t *Tally) noteInexactRows(s *Summary) {
 	}
 }
 
-func shortList(rows []*RowSummary, describe func(*RowSummary) string) string {
+// shortList joins with semicolons if the items have commas of their own.
+func shortList[T any](items []T, describe func(T) string) string {
 	var named []string
-	for _, r := range rows[:min(len(rows), namedRows)] {
-		named = append(named, describe(r))
+	separator := ", "
+	for _, item := range items[:min(len(items), namedItems)] {
+		text := describe(item)
+		if strings.Contains(text, ", ") {
+			separator = "; "
+		}
+		named = append(named, text)
 	}
-	list := strings.Join(named, ", ")
-	if len(rows) > namedRows {
-		list += fmt.Sprintf(" and %d more", len(rows)-namedRows)
+	list := strings.Join(named, separator)
+	if len(items) > namedItems {
+		list += fmt.Sprintf(" and %d more", len(items)-namedItems)
 	}
 	return list
 }
