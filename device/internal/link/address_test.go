@@ -69,9 +69,15 @@ func FuzzAddress(f *testing.F) {
 
 func TestLocate(t *testing.T) {
 	usb := func(path, serial, product, number string) Port {
-		return Port{Address: path, Kind: kindSerial, VendorID: "0403", ProductID: "6001", Serial: serial, Product: product, usbInterface: number}
+		return Port{
+			Address: path, Kind: kindSerial, VendorID: "0403", ProductID: "6001",
+			Serial: serial, Product: product, usbInterface: number,
+		}
 	}
-	ports := []Port{usb("A", "1", "", "00"), usb("B", "2", "", "00"), usb("C", "2", "", "01"), usb("D", "3", "Prologix GPIB-USB Controller", "00")}
+	ports := []Port{
+		usb("A", "1", "", "00"), usb("B", "2", "", "00"), usb("C", "2", "", "01"),
+		usb("D", "3", "Prologix GPIB-USB Controller", "00"),
+	}
 	for _, test := range []struct {
 		address address
 		want    string

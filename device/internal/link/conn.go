@@ -54,7 +54,8 @@ type Conn struct {
 
 func (c *Conn) open(ctx context.Context) (err error) {
 	c.transport, err = c.dialer.open(ctx)
-	c.busy, c.used = nil, err != nil // so that Clear tries again
+	c.busy = nil
+	c.used = err != nil // so that Clear tries again
 	return err
 }
 
@@ -81,13 +82,16 @@ func (c *Conn) do(ctx context.Context, operation func(transport) error) error {
 	defer limit.Stop()
 	for started := false; ctx.Err() == nil; {
 		if c.busy == nil {
-			done, t := make(chan error, 1), c.transport
+			done := make(chan error, 1)
+			t := c.transport
 			go func() { done <- operation(t) }()
-			c.busy, started = done, true
+			c.busy = done
+			started = true
 		}
 		select {
 		case err := <-c.busy:
-			if c.busy = nil; started || err != nil {
+			c.busy = nil
+			if started || err != nil {
 				return lost(err)
 			}
 		case <-limit.C:
@@ -184,7 +188,9 @@ func (c *Conn) Clear(ctx context.Context) error {
 // Close releases the link. It may be called twice.
 func (c *Conn) Close() error {
 	t := c.transport
-	if c.transport, c.used = nil, false; t == nil {
+	c.transport = nil
+	c.used = false
+	if t == nil {
 		return nil
 	}
 	return t.close()

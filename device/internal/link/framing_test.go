@@ -36,7 +36,8 @@ func (p *playback) clear() error         { return nil }
 func (p *playback) close() error         { return nil }
 
 func FuzzVICP(f *testing.F) {
-	f.Add([]byte("\x80\x01\x01\x00\x00\x00\x00\x02ab\x88\x01\x01\x00\x00\x00\x00\x011\x81\x01\x01\x00\x00\x00\x00\x00"), uint8(2))
+	f.Add([]byte("\x80\x01\x01\x00\x00\x00\x00\x02ab\x88\x01\x01\x00\x00\x00\x00\x011"+
+		"\x81\x01\x01\x00\x00\x00\x00\x00"), uint8(2))
 	f.Add([]byte("\x81\x01\x01\x00\xff\xff\xff\xffab"), uint8(0))
 	f.Add([]byte("Welcome to the scope"), uint8(9))
 	f.Fuzz(func(t *testing.T, input []byte, piece uint8) {
@@ -44,8 +45,10 @@ func FuzzVICP(f *testing.F) {
 		for rest := input; len(rest) >= 8 && rest[1] == 1; {
 			flags, length := rest[0], int(binary.BigEndian.Uint32(rest[4:]))
 			payload := rest[8:min(8+length, len(rest))]
-			if rest = rest[8+len(payload):]; flags&0x88 == 0x80 {
-				if want = append(want, payload...); flags&1 != 0 && len(payload) == length {
+			rest = rest[8+len(payload):]
+			if flags&0x88 == 0x80 {
+				want = append(want, payload...)
+				if flags&1 != 0 && len(payload) == length {
 					want = append(want, '\n')
 				}
 			}

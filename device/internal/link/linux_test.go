@@ -51,8 +51,10 @@ func TestSysfsPorts(t *testing.T) {
 	slices.SortFunc(got, func(a, b Port) int { return strings.Compare(a.Address, b.Address) })
 	if want := []Port{
 		{Address: "/dev/ttyS0", Kind: "serial"},
-		{Address: "/dev/ttyUSB0", Kind: "serial", VendorID: "0403", ProductID: "6001", Serial: "A5", Product: "FT232R?[2J", usbInterface: "00"},
-		{Address: "/dev/usbtmc0", Kind: "usbtmc", VendorID: "1ab1", ProductID: "04ce", Manufacturer: "Rigol", usbInterface: "00"},
+		{Address: "/dev/ttyUSB0", Kind: "serial", VendorID: "0403", ProductID: "6001", Serial: "A5",
+			Product: "FT232R?[2J", usbInterface: "00"},
+		{Address: "/dev/usbtmc0", Kind: "usbtmc", VendorID: "1ab1", ProductID: "04ce",
+			Manufacturer: "Rigol", usbInterface: "00"},
 	}; !slices.Equal(got, want) {
 		t.Errorf("got %+v", got)
 	}

@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+
+	"rbglab/internal/advice"
 )
 
-var errNoSuchPort = errors.New("no such port: check the cable, and see rbglab ports")
+var errNoSuchPort = advice.Errorf("no such port").Try("check the cable, and see %v", advice.ListPorts)
 
 // permissionError says how to get access to a device node.
 func permissionError(path, kind string) error {

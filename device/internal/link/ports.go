@@ -2,11 +2,12 @@ package link
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"rbglab/internal/advice"
 )
 
 const (
@@ -51,29 +52,36 @@ func (p Port) is(want Port) bool {
 // locate returns the port that an address stands for now. A USB identity wins
 // over a path, since a device that is plugged in again may get another node.
 func (a address) locate(ports []Port) (Port, error) {
-	path, _ := filepath.EvalSymlinks(a.target)
-	atPath := func(p Port) bool { return strings.EqualFold(p.Address, cmp.Or(path, a.target)) }
-	wanted, what := func(p Port) bool { return p.is(a.usb) }, "USB device"
 	switch {
 	case a.usb.VendorID != "":
+		return a.only("USB device", ports, func(p Port) bool { return p.is(a.usb) })
 	case a.target == "":
-		wanted, what = func(p Port) bool { return strings.Contains(p.Manufacturer+p.Product, "Prologix") }, "Prologix adapter"
-	default:
-		if i := slices.IndexFunc(ports, atPath); i >= 0 {
-			return ports[i], nil
-		}
-		return Port{Address: a.target}, nil // a pty, say, is not listed
+		return a.only("Prologix adapter", ports, Port.isPrologix)
 	}
+	if i := slices.IndexFunc(ports, a.isPathOf); i >= 0 {
+		return ports[i], nil
+	}
+	return Port{Address: a.target}, nil // a pty, say, is not listed
+}
 
-	found := slices.DeleteFunc(slices.Clone(ports), func(p Port) bool { return !wanted(p) })
-	if i := slices.IndexFunc(found, atPath); i >= 0 {
+func (a address) isPathOf(p Port) bool {
+	path, _ := filepath.EvalSymlinks(a.target)
+	return strings.EqualFold(p.Address, cmp.Or(path, a.target))
+}
+
+// only returns the one port that fits. Of several, it takes the one at the address's path.
+func (a address) only(what string, ports []Port, fits func(Port) bool) (Port, error) {
+	found := slices.DeleteFunc(slices.Clone(ports), func(p Port) bool { return !fits(p) })
+	if i := slices.IndexFunc(found, a.isPathOf); i >= 0 {
 		return found[i], nil
 	}
 	switch len(found) {
 	case 0:
-		return Port{}, errors.New("the " + what + " is not plugged in: check its cable, and see rbglab ports")
+		return Port{}, advice.Errorf("the %s is not plugged in", what).Try("check its cable, and see %v", advice.ListPorts)
 	case 1:
 		return found[0], nil
 	}
-	return Port{}, errors.New("more than one " + what + " fits: name the port, from rbglab ports")
+	return Port{}, advice.Errorf("more than one %s fits", what).Try("name the port, from %v", advice.ListPorts)
 }
+
+func (p Port) isPrologix() bool { return strings.Contains(p.Manufacturer+p.Product, "Prologix") }

@@ -27,9 +27,12 @@ func sysfsPorts(root string) []Port {
 				if number := attribute(dir, "bInterfaceNumber"); number != "" {
 					port.usbInterface = number
 				}
-				if port.VendorID = attribute(dir, "idVendor"); port.VendorID != "" {
-					port.ProductID, port.Serial = attribute(dir, "idProduct"), attribute(dir, "serial")
-					port.Manufacturer, port.Product = attribute(dir, "manufacturer"), attribute(dir, "product")
+				port.VendorID = attribute(dir, "idVendor")
+				if port.VendorID != "" {
+					port.ProductID = attribute(dir, "idProduct")
+					port.Serial = attribute(dir, "serial")
+					port.Manufacturer = attribute(dir, "manufacturer")
+					port.Product = attribute(dir, "product")
 				}
 			}
 			ports = append(ports, port)

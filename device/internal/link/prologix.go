@@ -52,7 +52,8 @@ func (g *prologix) write(message []byte) error {
 		}
 		line = append(line, b)
 	}
-	g.awaiting, g.asked = true, time.Time{}
+	g.awaiting = true
+	g.asked = time.Time{}
 	return g.adapter.write(append(line, '\n'))
 }
 

@@ -2,12 +2,13 @@ package link
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"sync/atomic"
 	"time"
 
 	"go.bug.st/serial"
+
+	"rbglab/internal/advice"
 )
 
 var errUnplugged = errors.New("the port is gone")
@@ -30,7 +31,8 @@ func openSerial(path string, baud int, dtr *bool) (transport, error) {
 	case hasCode(err, serial.PortNotFound), errors.Is(err, fs.ErrNotExist):
 		return nil, errNoSuchPort
 	default:
-		return nil, fmt.Errorf("cannot open it as a serial port at %d baud (%w): check the port and --baud", baud, err)
+		return nil, advice.Errorf("cannot open it as a serial port at %d baud (%v)", baud, err).
+			Try("check the port and %v", advice.Baud)
 	}
 	if dtr != nil {
 		_ = port.SetDTR(*dtr) // a pty or a Bluetooth port has no such line

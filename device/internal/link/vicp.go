@@ -43,14 +43,17 @@ func (v *vicp) read(p []byte, wait time.Duration) (int, error) {
 		isReply := v.header[0]&(vicpData|vicpSRQ) == vicpData
 		if v.left > 0 {
 			n, err := v.socket.read(p[:min(len(p), v.left)], wait)
-			if v.left -= n; isReply {
+			v.left -= n
+			if isReply {
 				return n, err
-			} else if err != nil {
+			}
+			if err != nil {
 				return 0, err
 			}
 			continue
 		}
-		if v.filled = 0; isReply && v.header[0]&vicpEnd != 0 {
+		v.filled = 0
+		if isReply && v.header[0]&vicpEnd != 0 {
 			v.ended = true
 			return 0, nil
 		}
@@ -60,7 +63,8 @@ func (v *vicp) read(p []byte, wait time.Duration) (int, error) {
 
 func (v *vicp) readHeader(wait time.Duration) error {
 	n, err := v.socket.read(v.header[v.filled:], wait)
-	if v.filled += n; v.filled > 1 && v.header[1] != vicpVersion {
+	v.filled += n
+	if v.filled > 1 && v.header[1] != vicpVersion {
 		return errors.New("not a VICP frame: set the scope's remote control to TCPIP (VICP)")
 	}
 	if v.filled == vicpHeader {
