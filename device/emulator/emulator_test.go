@@ -60,6 +60,7 @@ func TestScopesHaveTheRealOnesTraps(t *testing.T) {
 			":RUN;:TRIG:STAT?;STAT?", "WAIT;STOP\n",
 			":TRIG:SWE AUTO;:RUN;:TRIG:STAT?", "TD\n",
 			"*CLS;:WA:DATA?", "", "*ESR?", "32\n",
+			":SYST:ERR?;ERR?", `-113,"Undefined header";0,"No error"` + "\n",
 		}},
 		"tektronix": {newTektronix(c).scope, []string{
 			"ACQ:STOPA SEQ;STATE ON;STATE?;STATE?", ":ACQUIRE:STATE 1;:ACQUIRE:STATE 0\n",

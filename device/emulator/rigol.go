@@ -40,6 +40,12 @@ func newRigol(c Config) *rigol {
 				r.arm()
 			}
 		}),
+		r.errorQueue("SYSTem:ERRor", map[int]string{
+			0:              `0,"No error"`,
+			commandError:   `-113,"Undefined header"`,
+			executionError: `-200,"Execution error"`,
+			queryError:     `-410,"Query INTERRUPTED"`,
+		}),
 		action("STOP", r.stop),
 		action("SINGle", func() {
 			r.sweep = sweepSingle
@@ -118,7 +124,7 @@ func (r *rigol) data(ctx context.Context) ([]byte, error) {
 	end := min(r.end, r.points())
 	count := end - r.start + 1
 	if r.mode == rigolRaw && r.state != stopped || !r.shown[r.source] || count < 1 || count*size > rigolMaxBytes {
-		r.events |= executionError
+		r.fail(executionError)
 		return []byte("#9000000000"), nil
 	}
 	codes, err := r.memory(ctx)

@@ -15,6 +15,7 @@ const (
 	maxMessage = 4096
 	channels   = 4
 	// Bits of the standard event status register (IEEE 488.2, 11.5.1).
+	queryError     = 4
 	executionError = 16
 	commandError   = 32
 )
@@ -42,6 +43,7 @@ type scope struct {
 	commands []command
 	headers  bool // replies begin with the query's header
 	events   int
+	queued   int // the event of the last error, until it is asked for
 
 	depth  int
 	source int // the channel to read, from 0
@@ -56,13 +58,29 @@ func newScope(c Config, vendor, model, firmware string) *scope {
 	s.commands = []command{
 		fixed("*IDN", fmt.Sprintf("%s,%s,SIMULATED-SEED-%d,%s", vendor, model, c.Seed, firmware)),
 		{header: "*OPC", query: func() string { return "1" }, set: func(string) bool { return true }},
-		action("*CLS", func() { s.events = 0 }),
+		action("*CLS", func() {
+			s.events = 0
+			s.queued = 0
+		}),
 		{header: "*ESR", query: func() string {
 			defer func() { s.events = 0 }()
 			return strconv.Itoa(s.events)
 		}},
 	}
 	return s
+}
+
+func (s *scope) fail(event int) {
+	s.events |= event
+	s.queued = event
+}
+
+// errorQueue is the query for the last error, which it words by its event.
+func (s *scope) errorQueue(header string, replies map[int]string) command {
+	return command{header: header, query: func() string {
+		defer func() { s.queued = 0 }()
+		return replies[s.queued]
+	}}
 }
 
 func (s *scope) run() {
@@ -109,7 +127,7 @@ func (s *scope) serve(ctx context.Context, link io.ReadWriter) error {
 			return err
 		}
 		if tooLong {
-			s.events |= commandError
+			s.fail(commandError)
 			continue
 		}
 		reply, drop := s.execute(ctx, string(message))
@@ -148,9 +166,9 @@ func (s *scope) execute(ctx context.Context, message string) (reply []byte, err 
 				return reply, err
 			}
 		case i < 0 || isQuery || s.commands[i].set == nil:
-			s.events |= commandError
+			s.fail(commandError)
 		case !s.commands[i].set(strings.TrimSpace(argument)):
-			s.events |= executionError
+			s.fail(executionError)
 		}
 	}
 	if len(reply) > 0 {

@@ -28,6 +28,14 @@ func newTektronix(c Config) *tektronix {
 	t.headers = true // as from the factory
 	t.commands = append(t.commands,
 		boolean("HEADer", &t.headers),
+		t.errorQueue("ALLEv", map[int]string{
+			0:              `0,"No events to report - queue empty"`,
+			commandError:   `113,"Undefined header"`,
+			executionError: `200,"Execution error"`,
+			queryError:     `410,"Query INTERRUPTED"`,
+		}),
+		fixed("ACQuire:FASTAcq:STATE", "0"),
+		fixed("HORizontal:SAMPLERate", fmt.Sprintf("%.4E", t.signal.rate())),
 		command{header: "ACQuire:STATE", query: t.acquiring, set: t.setState},
 		choice("ACQuire:STOPAfter", &t.stopAfter, strings.ToUpper, "RUNSTop", "SEQuence"),
 		choice("ACQuire:MODe", &t.acquisition, strings.ToUpper, "SAMple", "PEAKdetect", "HIRes", "AVErage", "ENVelope"),
