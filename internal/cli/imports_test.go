@@ -10,8 +10,8 @@ import (
 // The layers of docs/architecture.md, lowest first. Each includes the ones below it.
 var (
 	helpers = []string{
-		"internal/advice", "internal/bitfile", "internal/bitpack", "internal/interrupt", "internal/npy",
-		"internal/numlist", "internal/outfile", "internal/textio", "internal/version",
+		"internal/advice", "internal/bitfile", "internal/bitpack", "internal/disk", "internal/interrupt",
+		"internal/npy", "internal/numlist", "internal/outfile", "internal/textio", "internal/version",
 	}
 	libraries    = slices.Concat(helpers, []string{"device", "extractor", "embedding", "sp80022"})
 	settings     = slices.Concat(libraries, []string{"profiles"})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 
 	"rbglab/extractor"
 	"rbglab/internal/bitpack"
@@ -29,7 +30,7 @@ func Extract(ctx context.Context, source Source, settings extractor.Settings, ex
 	out := bitpack.NewWriter(w)
 	var bits int64
 	for err == nil && (wanted == 0 || bits < wanted) {
-		if err = in.pull(ctx); err != nil {
+		if _, err = in.extract(ctx, math.MaxInt); err != nil {
 			break
 		}
 		n := int64(in.available())
@@ -39,7 +40,8 @@ func Extract(ctx context.Context, source Source, settings extractor.Settings, ex
 		if err = out.WriteBits(in.pending, int(n)); err != nil {
 			break
 		}
-		in.pending, bits = in.pending[:0], bits+n
+		in.pending = in.pending[:0]
+		bits += n
 		meter.reach(int(bits / int64(extent.BlockBits)))
 	}
 	switch {

@@ -6,11 +6,11 @@ import (
 	"io"
 	"math/rand/v2"
 	"os"
+	"time"
 
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/advice"
 	"rbglab/internal/bitfile"
 	"rbglab/internal/interrupt"
 	"rbglab/internal/textio"
@@ -26,6 +26,12 @@ type Source struct {
 
 // IsSimulator reports whether the source is the simulated laser, by name or by default.
 func (s Source) IsSimulator() bool { return s.Config.Address == "" || s.Config.Address == "sim" }
+
+// IsRepeatable reports whether the source gives the same samples each time it is opened with these settings.
+func (s Source) IsRepeatable() bool {
+	info, err := os.Stat(s.Config.Address)
+	return s.IsSimulator() || err == nil && info.Mode().IsRegular()
+}
 
 // Name is the source's address, safe to print.
 func (s Source) Name() string { return textio.Printable(cmp.Or(s.Config.Address, "sim")) }
@@ -58,7 +64,7 @@ func (s Source) Open(ctx context.Context) (Feed, error) {
 	if s.Opened != nil {
 		s.Opened(source.Info(), source.Status)
 	}
-	return Feed{Source: source, config: s.Config, status: source.Status}, nil
+	return Feed{Source: source, config: s.Config, status: source.Status, now: time.Now}, nil
 }
 
 // OpenSource opens a source of samples and extracts bits from it.
@@ -76,10 +82,6 @@ func openExtracted(ctx context.Context, s Source, settings extractor.Settings) (
 		return nil, err
 	}
 	in, err := newExtracted(f, settings)
-	if points := s.Config.Points; err == nil && endless(in) && points > 0 && points <= in.settings.Order {
-		err = advice.Errorf("a record of %s has no derivative of order %d", textio.Count(points, "sample"), settings.Order).
-			Try("raise %v", advice.Points)
-	}
 	if err != nil {
 		_ = f.Close()
 		return nil, err
@@ -97,7 +99,8 @@ func OpenBits(ctx context.Context, path string, stdin io.Reader, o bitfile.Optio
 		in.bits, err = bitfile.New(interrupt.Reader(ctx, stdin), in.name, o)
 	case statErr == nil && !info.Mode().IsRegular() && !info.IsDir():
 		in.device = info.Mode()&os.ModeCharDevice != 0
-		if in.pipe, err = interrupt.Call(ctx, func() (*os.File, error) { return textio.Open(path) }); err != nil {
+		in.pipe, err = interrupt.Call(ctx, func() (*os.File, error) { return textio.Open(path) })
+		if err != nil {
 			return nil, err
 		}
 		if in.bits, err = bitfile.New(interrupt.Reader(ctx, in.pipe), path, o); err != nil {

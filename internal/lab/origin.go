@@ -1,6 +1,8 @@
 package lab
 
 import (
+	"time"
+
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
@@ -15,6 +17,14 @@ type Origin struct {
 	Settings  *connect.Config     `json:"settings,omitempty"`  // as the source was opened
 	Status    *connect.Status     `json:"status,omitempty"`    // faults of its link
 	Extractor *extractor.Settings `json:"extractor,omitempty"` // nil for finished bits
+	Saved     *Saved              `json:"saved,omitempty"`     // nil unless the run is kept in a folder
+}
+
+// Saved says of a source that its run is kept in a folder.
+type Saved struct {
+	Folder  string      `json:"folder"`
+	Began   time.Time   `json:"began"`
+	Resumed []time.Time `json:"resumed"` // each began a new record
 }
 
 // IsSimulated reports whether the bits are known to come from a simulation.
@@ -25,18 +35,23 @@ type Feed struct {
 	device.Source
 	config connect.Config
 	status func() connect.Status
+	saved  *Saved
+	now    func() time.Time // when the chunk just read left the source
 }
 
 // NewFeed returns the feed of a source that has no link to fail.
 func NewFeed(source device.Source, config connect.Config) Feed {
-	return Feed{Source: source, config: config, status: func() connect.Status { return connect.Status{} }}
+	connected := func() connect.Status { return connect.Status{} }
+	return Feed{Source: source, config: config, status: connected, now: time.Now}
 }
 
 // Origin describes the source, with its link as it is now.
 func (f Feed) Origin() Origin {
 	info := f.Info()
 	status := f.status()
-	return Origin{Name: info.Name, Simulated: &info.Simulated, Device: &info, Settings: &f.config, Status: &status}
+	return Origin{
+		Name: info.Name, Simulated: &info.Simulated, Device: &info, Settings: &f.config, Status: &status, Saved: f.saved,
+	}
 }
 
 // ADCOf returns the converter behind a source.

@@ -2,10 +2,15 @@ package lab
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 	"os"
+	"slices"
+	"sync"
+	"time"
 
 	"rbglab/internal/advice"
 	"rbglab/internal/bitpack"
@@ -30,11 +35,15 @@ type Sequence struct {
 	broken    bool   // an error lost bits, so no more may follow the ones kept
 	tail      []byte // what followed the last whole block, tailBits long
 	tailBits  int
+
+	mu      sync.Mutex
+	history timeline // of a resumed run, it starts with the blocks that are read again
 }
 
 // NewSequence returns a sequence that can be read once, in order. It owns in.
 func NewSequence(in Input, extent Extent) *Sequence {
 	s := &Sequence{input: in, extent: extent, openEnded: extent.Blocks == 0 && endless(in)}
+	s.history.Began = time.Now()
 	if s.openEnded {
 		s.extent.Blocks = DefaultBlocks
 	}
@@ -61,7 +70,7 @@ func (s *Sequence) Origin() Origin { return s.input.Origin() }
 // Close removes the spool and closes the input. It may be called twice.
 func (s *Sequence) Close() error {
 	if s.spool != nil {
-		removeScratch(s.spool)
+		_ = s.spool.Close()
 		s.spool = nil
 	}
 	return s.input.Close()
@@ -70,8 +79,8 @@ func (s *Sequence) Close() error {
 // leftoverBits returns how many of a file's bits lie beyond the blocks asked for, as far as is known.
 func (s *Sequence) leftoverBits() int64 {
 	blocks := int64(s.expected())
-	if bits, known := s.input.length(); known {
-		return bits - blocks*int64(s.extent.BlockBits)
+	if length, known := s.input.length(); known {
+		return length - blocks*int64(s.extent.BlockBits)
 	}
 	if !s.ended {
 		return 0
@@ -82,8 +91,8 @@ func (s *Sequence) leftoverBits() int64 {
 // expected returns how many blocks a pass over the sequence gives, or 0 if that is not yet known.
 func (s *Sequence) expected() int {
 	held := s.count
-	if bits, known := s.input.length(); known {
-		held = int(bits / int64(s.extent.BlockBits))
+	if length, known := s.input.length(); known {
+		held = int(length / int64(s.extent.BlockBits))
 	} else if !s.ended {
 		return s.extent.Blocks
 	}
@@ -97,8 +106,8 @@ func (s *Sequence) newBlock() []byte { return make([]byte, bitpack.Bytes(s.exten
 
 // next is block for a pass over the extent: it ends there, and says so if the input is too short.
 func (s *Sequence) next(ctx context.Context, index int, dst []byte) error {
-	if bits, known := s.input.length(); known && index == 0 {
-		if err := s.checkLength(bits); err != nil {
+	if length, known := s.input.length(); known && index == 0 {
+		if err := s.checkLength(length); err != nil {
 			return err
 		}
 	}
@@ -150,7 +159,9 @@ func (s *Sequence) acquire(ctx context.Context, dst []byte) error {
 	got, err := s.input.read(ctx, dst, s.extent.BlockBits)
 	s.broken = ignoreEOF(err) != nil && ctx.Err() == nil
 	if errors.Is(err, io.EOF) {
-		s.ended, s.tail, s.tailBits = true, append([]byte(nil), dst[:bitpack.Bytes(got)]...), got
+		s.ended = true
+		s.tail = slices.Clone(dst[:bitpack.Bytes(got)])
+		s.tailBits = got
 	}
 	if err != nil {
 		return err
@@ -162,16 +173,68 @@ func (s *Sequence) acquire(ctx context.Context, dst []byte) error {
 		}
 	}
 	s.count++
+	s.addToHistory(dst)
 	return nil
 }
 
-func (s *Sequence) checkLength(bits int64) error { return s.extent.CheckLength(s.Origin(), bits) }
+func (s *Sequence) addToHistory(block []byte) {
+	t := s.input.measure()
+	t.Blocks = 1
+	t.Ones = onesIn(block, s.extent.BlockBits)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.count > s.history.blocks() {
+		s.history.add(t)
+	}
+}
+
+// Kept returns how many blocks have been read. It may be called while another goroutine reads.
+func (s *Sequence) Kept() int { return s.timeline().blocks() }
+
+// WriteKept writes the blocks that a spooled sequence has read so far, packed.
+func (s *Sequence) WriteKept(ctx context.Context, w io.Writer, meter *Meter) error {
+	meter.begin("writing", s.count)
+	out := bitpack.NewWriter(w)
+	block := s.newBlock()
+	for index := range s.count {
+		if err := s.block(ctx, index, block); err != nil {
+			return err
+		}
+		if err := out.WriteBits(block, s.extent.BlockBits); err != nil {
+			return err
+		}
+		meter.reach(index + 1)
+	}
+	return out.Flush()
+}
+
+// timeline may be called while another goroutine reads.
+func (s *Sequence) timeline() timeline {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.history.clone()
+}
+
+// onesIn counts the ones among the first n bits.
+func onesIn(block []byte, n int) int64 {
+	ones := 0
+	for ; n >= 64; n -= 64 {
+		ones += bits.OnesCount64(binary.LittleEndian.Uint64(block))
+		block = block[8:]
+	}
+	for i := range n {
+		ones += int(bitpack.Bit(block, i))
+	}
+	return int64(ones)
+}
+
+func (s *Sequence) checkLength(length int64) error { return s.extent.CheckLength(s.Origin(), length) }
 
 // CheckLength explains why an input of that many bits is too short for the extent, if it is.
-func (x Extent) CheckLength(origin Origin, bits int64) error {
+func (x Extent) CheckLength(origin Origin, length int64) error {
 	blockBits := int64(x.BlockBits)
-	switch blocks := bits / blockBits; {
-	case bits == 0:
+	switch blocks := length / blockBits; {
+	case length == 0:
 		return noBitsError(origin)
 	case blocks == 0:
 		remedy := "bring a longer file"
@@ -180,11 +243,11 @@ func (x Extent) CheckLength(origin Origin, bits int64) error {
 			remedy = "record " + textio.Count(samples, "sample") + " or more"
 		}
 		err := advice.Errorf("%s gives %s, too few for one block of %s",
-			origin.Name, textio.Count(bits, "bit"), textio.Count(blockBits, "bit"))
-		if bits < shortestUsefulBlock {
+			origin.Name, textio.Count(length, "bit"), textio.Count(blockBits, "bit"))
+		if length < shortestUsefulBlock {
 			return err.Try("%s", remedy)
 		}
-		return err.Try("%s, or use %v", remedy, advice.BlockBits.To(bits))
+		return err.Try("%s, or use %v", remedy, advice.BlockBits.To(length))
 	case x.Exactly && blocks < int64(x.Blocks):
 		return advice.Errorf("%s gives %s, not %d", origin.Name, textio.Count(blocks, "whole block"), x.Blocks).
 			Try("use %v, or leave it out", advice.Blocks.To(blocks))

@@ -1,0 +1,73 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"rbglab/internal/lab"
+	"rbglab/internal/textio"
+)
+
+// HistoryFindings says when a run went bad and what the signal did then, if one stretch made it fail.
+func HistoryFindings(history *lab.History, blockBits int) []string {
+	if history == nil || history.Stretch == nil {
+		return nil
+	}
+	s := history.Stretch
+	where := fmt.Sprintf("blocks %d to %d", s.FirstBlock, s.LastBlock)
+	if s.FirstBlock == s.LastBlock {
+		where = fmt.Sprintf("block %d", s.FirstBlock)
+	}
+	if history.Timed {
+		where += ", read " + between(s.Began, s.Ended)
+	}
+	lines := []string{fmt.Sprintf("One stretch went bad: %s. A block fails %.1f rows there and %.1f elsewhere, "+
+		"and without the stretch the original does not fail.", where, s.FailingRows, s.Elsewhere.FailingRows)}
+	if changes := changesIn(*s, history.Sampled, blockBits); len(changes) > 0 {
+		there := "There "
+		if s.Diluted {
+			there = "In and around it "
+		}
+		return append(lines, there+strings.Join(changes, "; ")+".")
+	}
+	if history.Sampled {
+		return append(lines, "The history shows no marked change in the codes' mean, σ or clipping there.")
+	}
+	return lines
+}
+
+func between(began, ended time.Time) string {
+	const dayAndTime = "2 Jan 15:04:05"
+	layout := time.TimeOnly
+	if began.YearDay() != ended.YearDay() {
+		layout = dayAndTime
+	}
+	return fmt.Sprintf("between %s and %s", began.Format(dayAndTime), ended.Format(layout))
+}
+
+// changesIn names the figures of a stretch that differ markedly from those elsewhere.
+func changesIn(s lab.Stretch, sampled bool, blockBits int) []string {
+	var changes []string
+	usual := s.Elsewhere
+	if sampled && math.Abs(s.Sigma-usual.Sigma) > 0.1*usual.Sigma {
+		changes = append(changes, fmt.Sprintf("the codes' σ is %.3g instead of %.3g", s.Sigma, usual.Sigma))
+	}
+	if sampled && math.Abs(s.Mean-usual.Mean) > 0.25*usual.Sigma {
+		changes = append(changes, fmt.Sprintf("the mean code is %.1f instead of %.1f", s.Mean, usual.Mean))
+	}
+	if sampled && s.Clipped > 2*usual.Clipped+0.001 {
+		changes = append(changes,
+			fmt.Sprintf("%s of the codes are clipped instead of %s", Percent(s.Clipped), Percent(usual.Clipped)))
+	}
+	byChance := 0.5 / math.Sqrt(float64(s.LastBlock-s.FirstBlock+1)*float64(blockBits))
+	if math.Abs(s.Bias-usual.Bias) > 5*byChance {
+		changes = append(changes,
+			fmt.Sprintf("%s of the bits are ones instead of %s", Percent(0.5+s.Bias), Percent(0.5+usual.Bias)))
+	}
+	if s.Faults > 0 {
+		changes = append(changes, "the link had "+textio.Count(s.Faults, "fault"))
+	}
+	return changes
+}
