@@ -192,3 +192,12 @@ func TestRecommend(t *testing.T) {
 		}
 	}
 }
+
+func TestRecommendationStaysWithinTheEntropy(t *testing.T) {
+	records := [][]int32{noise(30_000, 100, 28)}
+	for entropy, want := range map[float64]Settings{7: {3, 5}, 4.18: {3, 4}, 1.2: {3, 1}, 0.99: {}} {
+		if got, ok := RecommendWithin(records, eightBit, entropy); got != want || ok != (want != Settings{}) {
+			t.Errorf("within %g bits: got %+v, %v; want %+v", entropy, got, ok, want)
+		}
+	}
+}

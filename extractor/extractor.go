@@ -4,6 +4,8 @@
 // [Extractor] makes the bits. The rest works on a window of recent records:
 // [Analyze] measures one setting, [Flatness] maps all of them, [Recommend]
 // picks one, and [Diagnose] looks for faults of the source and the digitizer.
+// Below it, package sp80090b assesses the entropy of the codes, and package
+// dynamics measures their spectrum and how predictable they are.
 package extractor
 
 // tileSamples is how many samples go through all stages together, few enough

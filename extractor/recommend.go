@@ -21,19 +21,26 @@ const (
 // fewer than 4096 samples or no setting is good. It is a starting point for a
 // test battery, not a substitute.
 //
-// It takes fewer LSBs than the entropy bound, both of the codes and of what a
-// linear predictor leaves of them, and only as many as would still be flat and
-// uncorrelated with one more.
+// It takes fewer LSBs than the most-common-value estimate, both of the codes and
+// of what a linear predictor leaves of them, and only as many as would still be
+// flat and uncorrelated with one more. That may well be more than the signal's
+// entropy: see [RecommendWithin].
 func Recommend(records [][]int32, adc ADC) (Settings, bool) {
+	return RecommendWithin(records, adc, maxADCBits)
+}
+
+// RecommendWithin is [Recommend], with no more LSBs than the given min-entropy
+// of a sample, such as packages sp80090b and dynamics estimate.
+func RecommendWithin(records [][]int32, adc ADC, entropy float64) (Settings, bool) {
 	c := countCodes(records, adc)
 	if c.samples < minRecommendSamples || c.distinct < 2 {
 		return Settings{}, false
 	}
 	whole := Settings{Order: 0, LSBs: adc.width()}
-	if adc.FinishedBits && looksRandom(records, whole) {
+	if adc.FinishedBits && float64(whole.LSBs) <= entropy && looksRandom(records, whole) {
 		return whole, true
 	}
-	most := int(min(c.mostCommonEntropy(), unpredictedEntropy(records, c)) - entropyMargin)
+	most := int(min(entropy, c.mostCommonEntropy()-entropyMargin, unpredictedEntropy(records, c)-entropyMargin))
 	// At these orders every binomial coefficient is odd, so that even the lowest
 	// bit mixes all the samples of the derivative.
 	for _, order := range []int{3, 7, 15} {
@@ -59,39 +66,47 @@ func looksRandom(records [][]int32, s Settings) bool {
 // predictor. Whoever knows the earlier samples need guess only that error, so
 // this bounds the entropy too, and far more tightly for a smooth or periodic signal.
 func unpredictedEntropy(records [][]int32, c *codeCounts) float64 {
-	var signals [][]float64
-	mean := c.meanCode()
-	for _, record := range records {
-		if len(record) > predictorTaps {
-			signal := make([]float64, len(record))
-			for i, code := range record {
-				signal[i] = float64(code) - mean
-			}
-			signals = append(signals, signal)
-		}
-	}
-	weights := fitPredictor(signals)
+	weights := fitPredictor(records, c.meanCode())
 	counts := make([]int, len(c.counts))
 	samples := 0
-	for _, signal := range signals {
+	eachCentredTile(records, c.meanCode(), func(signal []float64, _ bool) {
 		for t := predictorTaps; t < len(signal); t++ {
 			miss := signal[t] - floats.Dot(weights, signal[t-predictorTaps:t])
 			counts[int(math.Floor(miss+0.5))&(len(counts)-1)]++ // modulo the range, it still tells the code
 			samples++
 		}
-	}
+	})
 	return mostCommonValue(slices.Max(counts), samples)
+}
+
+// eachCentredTile calls visit with the codes less their mean, a tile at a time.
+// Each tile but a record's first begins with the last predictorTaps of the one before.
+func eachCentredTile(records [][]int32, mean float64, visit func(signal []float64, first bool)) {
+	buffer := make([]float64, predictorTaps+tileSamples)
+	for _, record := range records {
+		for from := 0; from+predictorTaps < len(record); from += tileSamples {
+			codes := record[from:min(len(record), from+len(buffer))]
+			for i, code := range codes {
+				buffer[i] = float64(code) - mean
+			}
+			visit(buffer[:len(codes)], from == 0)
+		}
+	}
 }
 
 // fitPredictor solves the Yule-Walker equations for the weights of the samples
 // before the predicted one, oldest first. They are zero if there is no solution.
-func fitPredictor(signals [][]float64) []float64 {
+func fitPredictor(records [][]int32, mean float64) []float64 {
 	var covariance [predictorTaps + 1]float64
-	for _, signal := range signals {
+	eachCentredTile(records, mean, func(signal []float64, first bool) {
 		for lag := range covariance {
-			covariance[lag] += floats.Dot(signal[lag:], signal[:len(signal)-lag])
+			from := predictorTaps
+			if first {
+				from = lag
+			}
+			covariance[lag] += floats.Dot(signal[from:], signal[from-lag:len(signal)-lag])
 		}
-	}
+	})
 	system := mat.NewSymDense(predictorTaps, nil)
 	target := mat.NewVecDense(predictorTaps, nil)
 	for i := range predictorTaps {

@@ -2,16 +2,13 @@ package cli
 
 import (
 	"errors"
-	"fmt"
-	"strings"
+	"runtime/debug"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"rbglab/extractor"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 )
 
 func checkCommand(std streams) *cobra.Command {
@@ -36,50 +33,12 @@ is 1 if a check fails.
 		if err != nil {
 			return err
 		}
+		// Memory is a few large arrays, which cost little to collect often and would double otherwise.
+		defer debug.SetGCPercent(debug.SetGCPercent(10))
 		checkup, err := lab.Check(c.ctx, source, *watch, &c.meter)
 		if err != nil {
 			return err
 		}
-		return conclude(nil, c.print(describeCheckup(checkup), checkup), !checkup.OK)
+		return conclude(nil, c.print(report.DescribeCheckup(checkup), checkup), !checkup.OK)
 	})
-}
-
-func describeCheckup(c lab.Checkup) string {
-	var out strings.Builder
-	line := func(name, level, detail string) { fmt.Fprintf(&out, "%-20s %-8s %s\n", name, level, detail) }
-	info := c.Origin.Device
-	fmt.Fprintf(&out, "%s\n\n", report.Source(c.Origin))
-	samples := fmt.Sprintf("%s of %d bits in %s", textio.Count(c.Samples, "code"), info.ADCBits, textio.Count(c.Records, "record"))
-	if c.Judged < c.Samples {
-		samples += "; judged on the last " + textio.Count(c.Judged, "code")
-	}
-	line("samples", "", samples)
-	rate := "not known at the ADC"
-	if info.SampleRate > 0 {
-		rate = report.Rate(info.SampleRate, "S") + " at the ADC"
-	}
-	if c.Delivered > 0 {
-		rate += ", " + report.Rate(c.Delivered, "S") + " delivered"
-	}
-	line("rate", "", rate)
-	var failed []string
-	for _, check := range c.Checks {
-		level := string(check.Level)
-		if check.Level == extractor.LevelFailed {
-			level, failed = "FAILED", append(failed, check.Name)
-		}
-		line(check.Name, level, check.Detail)
-	}
-	line("entropy", "", fmt.Sprintf("at most %.2f bits a sample: an upper bound, not an estimate", c.EntropyBound))
-	switch {
-	case info.FinishedBits:
-	case c.Recommended != nil:
-		line("recommended", "", fmt.Sprintf("--order %d --lsbs %d", c.Recommended.Order, c.Recommended.LSBs))
-	default:
-		line("recommended", "", "nothing: no setting gives flat, uncorrelated bits from these samples")
-	}
-	if c.OK {
-		return out.String() + "\nOK"
-	}
-	return out.String() + "\nFAILED: " + strings.Join(failed, ", ")
 }

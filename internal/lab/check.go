@@ -2,13 +2,17 @@ package lab
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"io"
+	"math"
+	"sync"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
+	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
+	"rbglab/internal/advice"
+	"rbglab/internal/interrupt"
 	"rbglab/internal/outfile"
 	"rbglab/internal/textio"
 )
@@ -25,7 +29,9 @@ type Checkup struct {
 	Records      int                 `json:"records"`
 	Delivered    float64             `json:"delivered_rate,omitempty"` // samples a second; 0 for a file
 	Checks       extractor.Health    `json:"checks"`
-	EntropyBound float64             `json:"entropy_bound"` // an upper bound, in bits a sample
+	EntropyBound float64             `json:"entropy_bound"` // the most-common-value estimate, in bits a sample
+	Entropy      *Entropy            `json:"entropy"`       // of the first samples; nil if there are too few
+	Dynamics     Dynamics            `json:"dynamics"`      // of the same
 	Recommended  *extractor.Settings `json:"recommended"`   // nil if no setting is good
 }
 
@@ -36,44 +42,98 @@ func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter
 		return Checkup{}, err
 	}
 	defer in.Close()
-	meter.begin("samples", 0)
+	if in.Info().Finite && !outfile.IsStream(source.Config.Address) {
+		watch = math.MaxInt64
+	}
+
+	// The first samples are assessed while the later ones come, so that a check takes little longer than its watch.
 	var c Checkup
-	recent, began := Window{Limit: checkWindow}, time.Now()
-	timed, cancel := context.WithTimeout(ctx, watch)
-	defer cancel()
-	mayNotEnd := !in.Info().Finite || outfile.IsStream(source.Config.Address)
-	for reading := ctx; ; {
-		chunk, err := in.Read(reading)
-		if errors.Is(err, io.EOF) || err != nil && ctx.Err() == nil && reading.Err() != nil {
-			break
-		}
-		if err != nil {
-			return Checkup{}, err
-		}
-		if mayNotEnd {
-			reading = timed // only the first samples are worth waiting longer for
-		}
+	first := firstSamples{limit: EntropySamples}
+	var assessing errgroup.Group
+	ctx, stop := context.WithCancel(ctx)
+	defer func() {
+		stop()
+		_ = assessing.Wait()
+	}()
+	assess := sync.OnceFunc(func() {
+		assessing.Go(func() error { return interrupt.Guard(func() error { return c.assess(ctx, first, in.Info()) }) })
+	})
+
+	recent := Window{Limit: checkWindow}
+	began := time.Now()
+	meter.begin("samples", 0)
+	err = readFor(ctx, in, watch, func(chunk device.Chunk) {
 		recent.Add(chunk)
-		if c.Samples += len(chunk.Codes); chunk.First {
+		first.add(chunk)
+		if first.full() {
+			assess()
+		}
+		c.Samples += len(chunk.Codes)
+		if chunk.First {
 			c.Records++
 		}
 		meter.reach(c.Samples)
+	})
+	if err != nil {
+		return Checkup{}, err
 	}
-	if c.Origin = in.Origin(); c.Samples == 0 {
+	c.Origin = in.Origin()
+	if c.Samples == 0 {
 		return Checkup{}, noBitsError(c.Origin)
 	}
 	if !in.Info().Finite {
 		c.Delivered = float64(c.Samples) / time.Since(began).Seconds()
 	}
+	assess()
+	if err := assessing.Wait(); err != nil {
+		return Checkup{}, err
+	}
+	c.judge(recent.Records())
+	return c, nil
+}
+
+// readFor reads until the source ends or the time is up, but waits for the first samples however long they take.
+func readFor(ctx context.Context, in device.Source, limit time.Duration, take func(device.Chunk)) error {
+	timed, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	reading := ctx
+	for {
+		chunk, err := in.Read(reading)
+		if err != nil && ctx.Err() == nil && reading.Err() != nil {
+			return nil
+		}
+		if err != nil {
+			return ignoreEOF(err)
+		}
+		take(chunk)
+		reading = timed
+	}
+}
+
+// assess sets only Dynamics and Entropy, so it may run beside the reading.
+func (c *Checkup) assess(ctx context.Context, first firstSamples, info device.Info) error {
+	c.Dynamics = MeasureDynamics(first.records, info.SampleRate)
+	if first.samples < MinEntropySamples {
+		return nil
+	}
+	// Further workers would each need memory, and take the core that reads.
+	entropy, err := Assess(ctx, first.records, info, AssessOptions{Workers: 1})
+	c.Entropy = &entropy
+	return err
+}
+
+func (c *Checkup) judge(records [][]int32) {
+	adc := ADCOf(*c.Origin.Device)
 	c.Judged = min(c.Samples, checkWindow)
-	records, adc := recent.Records(), ADCOf(in.Info())
 	c.Checks = Diagnose(records, c.Origin, extractor.LevelFailed)
 	c.OK = c.Checks.OK()
 	c.EntropyBound = extractor.Analyze(records, adc, extractor.Settings{LSBs: 1}).EntropyBound
-	if settings, ok := extractor.Recommend(records, adc); ok && !adc.FinishedBits {
+	if adc.FinishedBits || c.Entropy == nil {
+		return
+	}
+	if settings, ok := extractor.RecommendWithin(records, adc, c.Entropy.Least()); ok {
 		c.Recommended = &settings
 	}
-	return c, nil
 }
 
 // Diagnose adds to the checks of the signal those of the link that it came
@@ -83,17 +143,19 @@ func Diagnose(records [][]int32, o Origin, linkFault extractor.Level) extractor.
 	if !connect.IsLive(o.Settings.Address) {
 		return health
 	}
-	check := func(name string, count int, fault string) {
+	check := func(name string, count int, fault advice.Text) {
 		c := extractor.Check{Name: name, Level: extractor.LevelOK, Detail: "none"}
 		if count > 0 {
-			c.Level, c.Detail = linkFault, fault
+			c = extractor.Check{Name: name, Level: linkFault, Detail: fault.String(), Advice: &fault}
 		}
 		health = append(health, c)
 	}
 	s := o.Status
-	check("repeated records", s.Repeated, textio.Count(s.Repeated, "record")+" came twice and had to be dropped: check that the scope triggers")
-	check("byte slips", s.Slips, "the stream lost its word boundary "+textio.Count(s.Slips, "time")+": lower its rate or raise --baud")
 	outages := s.Faults - s.Repeated - s.Slips
-	check("link faults", outages, fmt.Sprintf("%s; the last fault: %s", textio.Count(outages, "outage"), s.LastFault))
+	check("repeated records", s.Repeated, advice.Textf(
+		"%s came twice and had to be dropped: check that the scope triggers", textio.Count(s.Repeated, "record")))
+	check("byte slips", s.Slips, advice.Textf(
+		"the stream lost its word boundary %s: lower its rate or raise %v", textio.Count(s.Slips, "time"), advice.Baud))
+	check("link faults", outages, advice.Textf("%s; the last fault: %s", textio.Count(outages, "outage"), s.LastFault))
 	return health
 }

@@ -19,7 +19,7 @@ type extractedInput struct {
 	codes     []int32 // read and not yet extracted
 	pending   []byte  // extracted and not yet read, from bit start on
 	start     int
-	opening   Window // the first samples, for the histograms of a report
+	opening   firstSamples // for the histograms and the assessment of a report
 
 	sums    codeSums // since the last measure
 	faults  int      // of the link, at the last measure
@@ -37,7 +37,7 @@ func Extracting(f Feed, settings extractor.Settings) (Input, error) {
 
 func newExtracted(f Feed, chosen extractor.Settings) (*extractedInput, error) {
 	in := &extractedInput{Feed: f, settings: ExtractionFor(f.Info(), chosen), faults: f.status().Faults}
-	in.opening.Limit = SignalWindow
+	in.opening.limit = EntropySamples
 	if points := f.config.Points; endless(in) && points > 0 && points <= in.settings.Order {
 		return nil, advice.Errorf("a record of %s has no derivative of order %d", textio.Count(points, "sample"),
 			in.settings.Order).Try("raise %v", advice.Points)
@@ -69,7 +69,7 @@ func (e *extractedInput) extract(ctx context.Context, most int) ([]int32, error)
 		e.codes = chunk.Codes
 		e.arrived = e.now()
 		if !e.opening.full() {
-			e.opening.Add(chunk)
+			e.opening.add(chunk)
 		}
 		if chunk.First {
 			e.extractor.Restart()
@@ -119,5 +119,19 @@ func signalOf(in Input) *extractor.Analysis {
 	if !ok || e.Info().FinishedBits {
 		return nil
 	}
-	return new(extractor.Analyze(e.opening.Records(), ADCOf(e.Info()), e.settings))
+	return new(extractor.Analyze(e.opening.records, ADCOf(e.Info()), e.settings))
+}
+
+// entropyOf assesses the first samples behind an input. It returns nil if the
+// input has only bits or too few samples, or if the context ends first.
+func entropyOf(ctx context.Context, in Input, workers int) *Entropy {
+	e, ok := in.(*extractedInput)
+	if !ok || e.Info().FinishedBits {
+		return nil
+	}
+	entropy, err := Assess(ctx, e.opening.records, e.Info(), AssessOptions{Workers: workers})
+	if err != nil {
+		return nil
+	}
+	return &entropy
 }

@@ -11,44 +11,46 @@ const SignalWindow = 1 << 17
 
 // Window keeps the latest samples of a source and their record boundaries.
 type Window struct {
-	Limit  int // samples kept
-	codes  []int32
-	starts []int // of records, as indexes into codes
-}
+	Limit int // samples kept
 
-func (w *Window) full() bool { return len(w.codes) >= w.Limit }
+	ring   []int32 // sample number n is at n % Limit
+	added  int     // samples, ever
+	starts []int   // the numbers of those in the ring that begin a record
+}
 
 // Add takes in a chunk.
 func (w *Window) Add(chunk device.Chunk) {
-	if chunk.First {
-		w.starts = append(w.starts, len(w.codes))
+	if w.ring == nil {
+		w.ring = make([]int32, w.Limit)
 	}
-	w.codes = append(w.codes, chunk.Codes...)
-	if len(w.codes) >= 2*w.Limit { // not at every chunk: a slow stream sends a few samples at a time
-		w.trim()
+	if chunk.First {
+		w.starts = append(w.starts, w.added)
+	}
+	for codes := chunk.Codes; len(codes) > 0; {
+		n := copy(w.ring[w.added%w.Limit:], codes)
+		codes = codes[n:]
+		w.added += n
+	}
+	for len(w.starts) > 0 && w.starts[0] <= w.oldest() {
+		w.starts = w.starts[1:]
 	}
 }
 
-func (w *Window) trim() {
-	excess := max(len(w.codes)-w.Limit, 0)
-	w.codes = slices.Delete(w.codes, 0, excess)
-	w.starts = slices.DeleteFunc(w.starts, func(start int) bool { return start <= excess })
-	for i := range w.starts {
-		w.starts[i] -= excess
-	}
-}
+func (w *Window) oldest() int { return max(0, w.added-w.Limit) }
 
 // Records returns a copy of the samples, one slice for each record.
 func (w *Window) Records() [][]int32 {
-	if len(w.codes) == 0 {
+	if w.added == 0 {
 		return nil
 	}
-	w.trim()
-	codes := slices.Clone(w.codes)
+	split := w.oldest() % w.Limit
+	codes := slices.Concat(w.ring[split:min(w.added, w.Limit)], w.ring[:split])
 	var records [][]int32
 	from := 0
 	for _, start := range w.starts {
-		records, from = append(records, codes[from:start]), start
+		to := start - w.oldest()
+		records = append(records, codes[from:to])
+		from = to
 	}
 	return append(records, codes[from:])
 }

@@ -7,6 +7,7 @@ import (
 	"html/template"
 	"io"
 
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
@@ -17,15 +18,24 @@ var page string
 
 type picture struct {
 	Title  string
+	Name   string
 	Source template.URL
 }
 
 func (r Report) html(w io.Writer) error {
-	plots, err := r.plots()
-	if err != nil {
-		return err
-	}
 	var pictures []picture
+	for _, f := range r.allFigures() {
+		var svg bytes.Buffer
+		if err := f.svg(&svg); err != nil {
+			return err
+		}
+		source := "data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes())
+		pictures = append(pictures, picture{Title: f.title, Name: f.name, Source: template.URL(source)})
+	}
+	var plots []*plot.Plot
+	if r.plots != nil {
+		plots, _ = r.plots()
+	}
 	for _, p := range plots {
 		canvas := vgsvg.New(13*vg.Centimeter, 8*vg.Centimeter)
 		p.Draw(draw.New(canvas))
@@ -33,7 +43,7 @@ func (r Report) html(w io.Writer) error {
 		if _, err := canvas.WriteTo(&svg); err != nil {
 			return err
 		}
-		pictures = append(pictures, picture{p.Title.Text, template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes()))})
+		pictures = append(pictures, picture{p.Title.Text, "", template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes()))})
 	}
 	layout, err := template.New("page").Parse(page)
 	if err != nil {

@@ -17,7 +17,6 @@ import (
 )
 
 var (
-	blue  = color.RGBA{0x2b, 0x6c, 0xb0, 0xff}
 	pale  = color.RGBA{0x9d, 0xbf, 0xe3, 0xff}
 	inkOf = map[sp80022.Verdict]color.Color{
 		sp80022.Pass:     blue,

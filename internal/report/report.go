@@ -1,4 +1,4 @@
-// Package report writes the result of a trial or a sweep for people and for
+// Package report writes the result of a trial, a sweep or an assessment for people and for
 // programs. Every format carries what is needed to repeat the run.
 package report
 
@@ -25,6 +25,9 @@ type Report struct {
 	findings []string
 	document any // for JSON
 	plots    func() ([]*plot.Plot, error)
+
+	figures    func() []figure // made only for the formats that show them
+	chosenPlot string          // the name of the one for an .svg or a .pdf; "" for the first
 }
 
 type fact struct{ Name, Value string }
@@ -50,9 +53,14 @@ var formats = map[string]func(Report, io.Writer) error{
 
 // Format returns the writer of the format that a file's extension names.
 func Format(path string) (func(Report, io.Writer) error, error) {
-	write, known := formats[strings.ToLower(filepath.Ext(path))]
+	extension := strings.ToLower(filepath.Ext(path))
+	if IsPicture(path) {
+		return onePlot(plotFormats[extension]), nil
+	}
+	write, known := formats[extension]
 	if !known {
-		return nil, fmt.Errorf("the name %s does not tell a report's format: end it in .json, .csv, .md, .tex, .html or .txt", path)
+		return nil, fmt.Errorf("the name %s does not tell a report's format: "+
+			"end it in .json, .csv, .md, .tex, .html or .txt, or in .svg or .pdf for a plot", path)
 	}
 	return write, nil
 }
@@ -68,7 +76,8 @@ func JSON(w io.Writer, parts ...any) error {
 		if err != nil {
 			return err
 		}
-		if fields = fields[1 : len(fields)-1]; len(fields) > 0 {
+		fields = fields[1 : len(fields)-1] // without its braces
+		if len(fields) > 0 {
 			object = append(append(object, ','), fields...)
 		}
 	}

@@ -1,0 +1,96 @@
+package lab
+
+import (
+	"context"
+	"time"
+
+	"rbglab/device"
+	"rbglab/extractor"
+	"rbglab/internal/advice"
+	"rbglab/internal/textio"
+)
+
+// EntropyResult is the entropy and the dynamics of a source, with what produced them.
+type EntropyResult struct {
+	Time      time.Time
+	Origin    Origin // its Extractor has the LSBs being taken, unless the bits are finished
+	Entropy   Entropy
+	Dynamics  Dynamics
+	Delivered float64 // samples a second of a live source; 0 if unknown
+	Partial   bool    // reading ended before all samples had come
+}
+
+// EntropyPlan says what to assess.
+type EntropyPlan struct {
+	Samples      int
+	Settings     extractor.Settings // to set the entropy beside
+	StandardOnly bool
+	Workers      int
+}
+
+// MeasureEntropy assesses the first samples of a source, or all of a file that
+// has fewer. If a device fails or the user stops it, it returns the error
+// together with a partial result, since those samples may have taken long.
+func MeasureEntropy(ctx context.Context, source Source, plan EntropyPlan, meter *Meter) (*EntropyResult, error) {
+	r := &EntropyResult{Time: time.Now()}
+	first := firstSamples{limit: plan.Samples}
+	readErr := r.read(ctx, source, plan.Settings, &first, meter)
+	if readErr != nil {
+		if first.samples < MinEntropySamples || r.Origin.Device.Finite || source.IsSimulator() {
+			return nil, readErr
+		}
+		r.Partial = true
+		ctx = context.WithoutCancel(ctx)
+	}
+	if first.samples < MinEntropySamples {
+		return nil, advice.Errorf("%s has only %s, too few to assess", r.Origin.Name, textio.Count(first.samples, "sample")).
+			Try("record at least %d, and %d for the standard", MinEntropySamples, EntropySamples)
+	}
+
+	const percent = 100
+	meter.begin("assessing, %", percent)
+	r.Dynamics = MeasureDynamics(first.records, r.Origin.Device.SampleRate)
+	var err error
+	r.Entropy, err = Assess(ctx, first.records, *r.Origin.Device, AssessOptions{
+		StandardOnly: plan.StandardOnly,
+		Workers:      plan.Workers,
+		Progress:     func(share float64) { meter.reach(int(share * percent)) },
+	})
+	if err != nil {
+		return nil, err
+	}
+	return r, readErr
+}
+
+// read fills first and closes the source, which frees a scope for its user while the assessment runs.
+func (r *EntropyResult) read(
+	ctx context.Context, source Source, settings extractor.Settings, first *firstSamples, meter *Meter,
+) error {
+	in, err := source.Open(ctx)
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	info := in.Info()
+	if err := ExtractionFor(info, settings).Validate(info.ADCBits); err != nil && !info.FinishedBits {
+		return err
+	}
+	meter.begin("samples", first.limit)
+	began := time.Now()
+	for err == nil && !first.full() {
+		var chunk device.Chunk
+		if chunk, err = in.Read(ctx); err == nil {
+			first.add(chunk)
+			meter.reach(first.samples)
+		}
+	}
+	// In less time, what the device had ready would pass for its rate.
+	if took := time.Since(began); !info.Finite && took >= time.Second {
+		r.Delivered = float64(first.samples) / took.Seconds()
+	}
+	r.Origin = in.Origin()
+	if !info.FinishedBits {
+		r.Origin.Extractor = &settings
+	}
+	return ignoreEOF(err)
+}

@@ -1,0 +1,79 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"rbglab/extractor"
+	"rbglab/internal/lab"
+	"rbglab/internal/textio"
+)
+
+// DescribeCheckup has a line for each check and figure, and ends with OK or what failed.
+func DescribeCheckup(c lab.Checkup) string {
+	var out strings.Builder
+	line := func(name, level, detail string) { fmt.Fprintf(&out, "%-20s %-8s %s\n", name, level, detail) }
+	fmt.Fprintf(&out, "%s\n\n", Source(c.Origin))
+	line("samples", "", checkedSamples(c))
+	line("rate", "", checkedRate(c))
+	var failed []string
+	for _, check := range c.Checks {
+		level := string(check.Level)
+		if check.Level == extractor.LevelFailed {
+			level = "FAILED"
+			failed = append(failed, check.Name)
+		}
+		detail := check.Detail
+		if check.Advice != nil {
+			detail = check.Advice.In(Flags)
+		}
+		line(check.Name, level, detail)
+	}
+	finished := c.Origin.Device.FinishedBits
+	if !finished {
+		line("bandwidth", "", Bandwidths(c.Dynamics))
+		line("delay signature", "", DelaySignature(c.Dynamics))
+	}
+	if c.Entropy != nil {
+		line("entropy", "", EntropyLine(*c.Entropy))
+	} else {
+		line("entropy", "", fmt.Sprintf("unknown: too few samples, of the %d needed", lab.MinEntropySamples))
+	}
+	if !finished {
+		line("recommended", "", recommendation(c))
+	}
+	if c.OK {
+		return out.String() + "\nOK"
+	}
+	return out.String() + "\nFAILED: " + strings.Join(failed, ", ")
+}
+
+func checkedSamples(c lab.Checkup) string {
+	line := fmt.Sprintf("%s of %d bits in %s",
+		textio.Count(c.Samples, "code"), c.Origin.Device.ADCBits, textio.Count(c.Records, "record"))
+	if c.Judged < c.Samples {
+		line += "; judged on the last " + textio.Count(c.Judged, "code")
+	}
+	return line
+}
+
+func checkedRate(c lab.Checkup) string {
+	line := "not known at the ADC"
+	if rate := c.Origin.Device.SampleRate; rate > 0 {
+		line = Rate(rate, "S") + " at the ADC"
+	}
+	if c.Delivered > 0 {
+		line += ", " + Rate(c.Delivered, "S") + " delivered"
+	}
+	return line
+}
+
+func recommendation(c lab.Checkup) string {
+	switch {
+	case c.Recommended != nil:
+		return fmt.Sprintf("--order %d --lsbs %d", c.Recommended.Order, c.Recommended.LSBs)
+	case c.Entropy != nil && c.Entropy.Least() < 1:
+		return "nothing: these samples hold less than one bit each"
+	}
+	return "nothing: no setting gives flat, uncorrelated bits from these samples"
+}

@@ -1,0 +1,212 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"rbglab/extractor/dynamics"
+	"rbglab/extractor/sp80090b"
+	"rbglab/internal/lab"
+	"rbglab/internal/textio"
+)
+
+// The sentences on entropy and dynamics that the screen, the commands and the reports share.
+
+// EntropyCaveat goes wherever an assessment is explained.
+const EntropyCaveat = "The assessment is an estimate, not a lower bound: " +
+	"it marks ideal bytes down to about 7 bits, and cannot tell deterministic chaos from noise."
+
+var estimatorTitles = map[sp80090b.Estimator]string{
+	sp80090b.MCV:         "Most common value",
+	sp80090b.Collision:   "Collision",
+	sp80090b.Markov:      "Markov",
+	sp80090b.Compression: "Compression",
+	sp80090b.TTuple:      "t-Tuple",
+	sp80090b.LRS:         "Longest repeat",
+	sp80090b.MultiMCW:    "MultiMCW",
+	sp80090b.Lag:         "Lag",
+	sp80090b.MultiMMC:    "MultiMMC",
+	sp80090b.LZ78Y:       "LZ78Y",
+}
+
+// EstimatorTitle names an estimator in at most 17 columns.
+func EstimatorTitle(e sp80090b.Estimator) string { return estimatorTitles[e] }
+
+// PredictorTitle names a predictor.
+func PredictorTitle(p dynamics.Predictor) string { return strings.ReplaceAll(string(p), "_", "-") }
+
+// AssessedAmount is the assessment with its unit: "4.18 bits a sample".
+func AssessedAmount(e lab.Entropy) string {
+	if e.FinishedBits {
+		return fmt.Sprintf("%.2f bits a byte of finished bits", e.Assessed)
+	}
+	return fmt.Sprintf("%.2f bits a sample", e.Assessed)
+}
+
+// EntropyLine sums an assessment up.
+func EntropyLine(e lab.Entropy) string {
+	line := fmt.Sprintf("%s by SP 800-90B, on %s", AssessedAmount(e), textio.Count(e.Samples, sampleNoun(e)))
+	if e.Prediction != nil {
+		line += fmt.Sprintf("; our predictor leaves %.2f", e.Prediction.MinEntropy)
+	}
+	return line
+}
+
+// runEntropy is what the report of a run says of its source's entropy.
+func runEntropy(e lab.Entropy, o lab.Origin) string {
+	line := "Entropy: " + EntropyLine(e) + "."
+	if e.ADCBits > e.Bits {
+		line += fmt.Sprintf(" The standard saw only bits %d to %d.", e.LowestBit, e.LowestBit+e.Bits-1)
+	}
+	if o.Extractor != nil {
+		line += " " + LSBsTaken(e, o.Extractor.LSBs)
+	}
+	return line
+}
+
+func sampleNoun(e lab.Entropy) string {
+	if e.FinishedBits {
+		return "byte"
+	}
+	return "code"
+}
+
+// Binding says which estimator gives the assessment, and what that suggests.
+func Binding(e lab.Entropy) string {
+	return fmt.Sprintf("The lowest estimate is %s, on the %s track. %s",
+		EstimatorTitle(e.Binding.Estimator), e.Binding.Track, suggestion(e))
+}
+
+func suggestion(e lab.Entropy) string {
+	const idealShare = 0.8 // of their width, which 10⁶ ideal samples seldom fall below
+	estimator := e.Binding.Estimator
+	repeat := e.LongestRepeat
+	switch {
+	case e.Distinct == 1:
+		return "The input is constant: check the cable, the channel and that the source is on."
+	case hasLongRepeat(e):
+		return fmt.Sprintf("The %d samples from sample %d come again at %d: look for a loop, a stall or a repeated record.",
+			repeat.Length, repeat.First+1, repeat.Second+1)
+	case e.Assessed >= idealShare*float64(e.Bits):
+		return "Ideal data scores about the same."
+	case e.Binding.Track == sp80090b.Bitstring && !e.FinishedBits:
+		return "That track reads the codes as one row of bits, which is uneven unless the signal fills the ADC's range " +
+			"evenly. More gain, short of clipping, may help."
+	case estimator == sp80090b.MCV:
+		return "Some values are much commoner than others: look for clipping, a bias or too little gain."
+	case estimator == sp80090b.MultiMCW:
+		return "Values that were common just before tend to come again: look for drift, or sample more slowly."
+	case estimator == sp80090b.Lag:
+		return "Values tend to repeat after a fixed lag: look for an oscillation or an echo, or sample more slowly."
+	case estimator == sp80090b.MultiMMC || estimator == sp80090b.LZ78Y || estimator == sp80090b.Markov:
+		return "A value can partly be told from those before it: sample more slowly, or widen the bandwidth."
+	}
+	return "Some patterns recur more often than in ideal data: look for a bias, a narrow signal or an oscillation."
+}
+
+// hasLongRepeat reports a repeat far beyond the 2·log₂(samples) bits' worth that chance gives.
+// It takes each sample to be worth as little as its most common value, and at least a tenth of a bit.
+func hasLongRepeat(e lab.Entropy) bool {
+	worth := max(e.Estimates[0].MinEntropy, 0.1)
+	return float64(e.LongestRepeat.Length)*worth > 20*math.Log2(float64(e.Samples))
+}
+
+// Predicted says what the predictor achieved.
+func Predicted(p dynamics.Prediction) string {
+	return fmt.Sprintf("Our %s predictor, which is no part of the standard, guesses %.3g %% of the samples exactly. "+
+		"That leaves %.2f bits.", PredictorTitle(p.Predictor), 100*p.Share, p.MinEntropy)
+}
+
+// LSBsTaken sets the bits taken from each sample beside its entropy.
+func LSBsTaken(e lab.Entropy, lsbs int) string {
+	figure := fmt.Sprintf("the %.2f bits assessed", e.Assessed)
+	if e.Least() < e.Assessed {
+		figure = fmt.Sprintf("the %.2f bits that the predictor leaves", e.Least())
+	}
+	taken := "Taking " + textio.Count(lsbs, "LSB") + " of each sample"
+	if excess := float64(lsbs) - e.Least(); excess > 0 {
+		return fmt.Sprintf("%s is %.2f more than %s.", taken, excess, figure)
+	}
+	return fmt.Sprintf("%s stays within %s.", taken, figure)
+}
+
+// EntropyNotes says what was done with samples that the standard does not take as they are.
+func EntropyNotes(e lab.Entropy) (notes []string) {
+	if e.FinishedBits {
+		notes = append(notes, "These are finished bits, assessed as bytes. "+
+			"Whitening hides what the source lacks, so only its raw samples can show its entropy.")
+	}
+	if e.Signed {
+		notes = append(notes, fmt.Sprintf("The codes are signed, so %d was added to each to count from 0.", 1<<(e.ADCBits-1)))
+	}
+	if e.ADCBits > e.Bits {
+		notes = append(notes, fmt.Sprintf("The standard allows 256 symbols, so it was given bits %d to %d of each %d-bit "+
+			"code, the lowest that change. It cannot find more than 8 bits; the predictor sees whole codes.",
+			e.LowestBit, e.LowestBit+e.Bits-1, e.ADCBits))
+	}
+	if e.Records > 1 {
+		notes = append(notes, fmt.Sprintf("The standard's estimators saw %d records joined end to end; "+
+			"nothing else reaches across a gap.", e.Records))
+	}
+	if e.Samples < lab.EntropySamples {
+		notes = append(notes, fmt.Sprintf("The standard asks for %d samples, and these are only %d: "+
+			"its margins for chance are wider, and rare faults are missed.", lab.EntropySamples, e.Samples))
+	}
+	for _, skip := range e.Skipped {
+		notes = append(notes, fmt.Sprintf("%s was left out on the %s track: %s.",
+			EstimatorTitle(skip.Estimator), skip.Track, skip.Reason))
+	}
+	return notes
+}
+
+// Bandwidths gives both: "4.24 GHz, effective 3.01 GHz".
+func Bandwidths(d lab.Dynamics) string {
+	switch {
+	case len(d.Spectrum.Density) == 0:
+		return "unknown: the records are too short"
+	case d.SampleRate == 0:
+		return fmt.Sprintf("%.3g cycles a sample, effective %.3g", d.Bandwidth, d.EffectiveBandwidth)
+	}
+	return Quantity(d.Bandwidth, "Hz") + ", effective " + Quantity(d.EffectiveBandwidth, "Hz")
+}
+
+// DelaySignature describes the strongest echo: "0.33 at 15 samples (1.5 ns)".
+func DelaySignature(d lab.Dynamics) string {
+	if d.DelaySamples == nil {
+		return "none within " + lagText(max(0, len(d.Autocorrelation)-1), d.SampleRate)
+	}
+	line := fmt.Sprintf("%.2f at %s", *d.DelayCorrelation, lagText(*d.DelaySamples, d.SampleRate))
+	if math.Abs(*d.DelayCorrelation) > 0.9 {
+		line += ": the signal all but repeats itself"
+	}
+	return line
+}
+
+func lagText(lag int, sampleRate float64) string {
+	if sampleRate == 0 {
+		return textio.Count(lag, "sample")
+	}
+	return fmt.Sprintf("%s (%s)", textio.Count(lag, "sample"), Quantity(float64(lag)/sampleRate, "s"))
+}
+
+// Quantity writes a figure to three digits with its decimal prefix: "1.5 ns".
+func Quantity(value float64, unit string) string {
+	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.3g", value), 64)
+	scale, prefix := prefixFor(rounded)
+	return fmt.Sprintf("%.3g %s%s", rounded/scale, prefix, unit)
+}
+
+// prefixFor returns the power of 1000 that a value is best written in.
+func prefixFor(value float64) (scale float64, prefix string) {
+	prefixes := []string{"p", "n", "µ", "m", "", "k", "M", "G", "T"}
+	if value == 0 {
+		return 1, ""
+	}
+	i := len(prefixes) - 1
+	for i > 0 && value < math.Pow10(3*i-12) {
+		i--
+	}
+	return math.Pow10(3*i - 12), prefixes[i]
+}
