@@ -2,6 +2,8 @@ package cli
 
 import (
 	"fmt"
+	"runtime"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -13,7 +15,7 @@ import (
 func portsCommand(std streams) *cobra.Command {
 	c := newCommand(std, &cobra.Command{
 		Use:     "ports",
-		Short:   "List serial and USBTMC devices, writing to none",
+		Short:   "List serial ports and USB and GPIB instruments, writing to none",
 		Example: "  rbglab ports",
 		Args:    arguments(0, 0),
 	})
@@ -22,17 +24,26 @@ func portsCommand(std streams) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		text := "No serial or USBTMC device is attached. A scope on the LAN is named tcp://HOST:PORT."
-		if len(ports) > 0 {
-			lines := []string{"ADDRESS\tKIND\tUSB ID\tSERIAL\tDEVICE"}
-			for _, p := range ports {
-				lines = append(lines, fmt.Sprintf("%s\t%s\t%s\t%s\t%s", p.Address, p.Kind,
-					strings.Trim(p.VendorID+":"+p.ProductID, ":"), p.Serial, strings.TrimSpace(p.Manufacturer+" "+p.Product)))
-			}
-			text = columns(lines)
-		}
-		return c.print(text, map[string]any{"ports": append([]connect.Port{}, ports...)})
+		return c.print(portsText(ports), map[string]any{"ports": append([]connect.Port{}, ports...)})
 	})
+}
+
+func portsText(ports []connect.Port) string {
+	text := "No serial port or USB instrument is attached."
+	if len(ports) > 0 {
+		lines := []string{"ADDRESS\tKIND\tUSB ID\tSERIAL\tDEVICE"}
+		for _, p := range ports {
+			usbID := strings.Trim(p.VendorID+":"+p.ProductID, ":")
+			device := strings.TrimSpace(p.Manufacturer + " " + p.Product)
+			lines = append(lines, strings.Join([]string{p.Address, p.Kind, usbID, p.Serial, device}, "\t"))
+		}
+		text = columns(lines)
+	}
+	needsVISA := runtime.GOOS == "windows" || runtime.GOOS == "darwin"
+	if needsVISA && !slices.ContainsFunc(ports, func(p connect.Port) bool { return p.Kind == "visa" }) {
+		text += "\nA scope on USB or GPIB is listed only if its vendor's VISA is installed."
+	}
+	return text + "\nA scope on the LAN is not listed: give its IP address as the source."
 }
 
 // columns aligns lines of tab-separated cells.

@@ -2,21 +2,9 @@ package link
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"io"
 	"net"
 	"strings"
 	"time"
-)
-
-var (
-	// ErrTimeout is wrapped by the error for a device that stayed silent.
-	ErrTimeout = errors.New("timeout")
-	// ErrChatter is what Clear returns for a device that will not fall silent.
-	ErrChatter = errors.New("the device sends data unasked")
-	// ErrCutReply is wrapped by the error for a reply that a scope's USB firmware cut short.
-	ErrCutReply = errors.New("the scope cut its reply at 52 bytes")
 )
 
 const (
@@ -25,6 +13,8 @@ const (
 	glance = 50 * time.Millisecond
 	// maxDrain bounds the wait for the rest of an abandoned reply.
 	maxDrain = 2 * time.Second
+	// courtesy bounds the wait for a step that the link can do without, such as taking leave.
+	courtesy = 200 * time.Millisecond
 )
 
 // transport is one way of moving bytes.
@@ -75,31 +65,33 @@ func (c *Conn) Write(ctx context.Context, message string) error {
 
 // do runs an operation that the system cannot time out or cancel.
 func (c *Conn) do(ctx context.Context, operation func(transport) error) error {
+	if err := c.awaitIdle(ctx); err != nil {
+		return err
+	}
+	done := make(chan error, 1)
+	t := c.transport
+	go func() { done <- operation(t) }()
+	c.busy = done
+	return c.awaitIdle(ctx)
+}
+
+// awaitIdle waits for the operation that is running, if one is.
+func (c *Conn) awaitIdle(ctx context.Context) error {
 	if c.transport == nil {
 		return lost(net.ErrClosed)
 	}
-	limit := time.NewTimer(c.Timeout())
-	defer limit.Stop()
-	for started := false; ctx.Err() == nil; {
-		if c.busy == nil {
-			done := make(chan error, 1)
-			t := c.transport
-			go func() { done <- operation(t) }()
-			c.busy = done
-			started = true
-		}
-		select {
-		case err := <-c.busy:
-			c.busy = nil
-			if started || err != nil {
-				return lost(err)
-			}
-		case <-limit.C:
-			return fmt.Errorf("%w: the device took no data for %v", ErrTimeout, c.Timeout())
-		case <-ctx.Done():
-		}
+	if c.busy == nil {
+		return ctx.Err()
 	}
-	return ctx.Err()
+	select {
+	case err := <-c.busy:
+		c.busy = nil
+		return lost(err)
+	case <-time.After(c.Timeout()):
+		return errDeaf(c.Timeout())
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 }
 
 // Read waits for at least one byte.
@@ -121,8 +113,13 @@ func (c *Conn) Read(ctx context.Context, p []byte) (int, error) {
 // and never comes on a serial port, a raw socket or a Prologix adapter.
 func (c *Conn) ReadMessage(ctx context.Context, p []byte, wait time.Duration) (n int, end bool, err error) {
 	n, end, err = c.read(ctx, p, wait)
+	// Only the system sees whether a request of its own is slow or silent, and it ends the silent ones.
+	r, systemTimed := c.transport.(*requester)
+	for n == 0 && !end && err == nil && systemTimed && r.underWay() {
+		n, end, err = c.read(ctx, p, glance)
+	}
 	if n == 0 && !end && err == nil {
-		err = fmt.Errorf("%w: nothing came for %v", ErrTimeout, wait)
+		err = errSilent(wait)
 	}
 	return n, end, err
 }
@@ -139,8 +136,8 @@ func (c *Conn) ReadWithin(ctx context.Context, p []byte, wait time.Duration) (in
 }
 
 func (c *Conn) read(ctx context.Context, p []byte, wait time.Duration) (n int, end bool, err error) {
-	if c.transport == nil {
-		return 0, false, lost(net.ErrClosed)
+	if err := c.awaitIdle(ctx); err != nil {
+		return 0, false, err
 	}
 	marker, marksEnds := c.transport.(endMarker)
 	// Silence is counted in glances, not by the clock, so that a program that
@@ -163,7 +160,8 @@ func (c *Conn) read(ctx context.Context, p []byte, wait time.Duration) (n int, e
 
 // Clear makes sure that the next bytes to arrive answer the next message.
 func (c *Conn) Clear(ctx context.Context) error {
-	if c.used && c.dialer.overNetwork() {
+	kind := c.dialer.address.kind
+	if c.used && (kind == Socket || kind == VICP) {
 		// A raw socket has no device clear, but a new one starts empty.
 		_ = c.Close()
 		if err := c.open(ctx); err != nil {
@@ -173,8 +171,8 @@ func (c *Conn) Clear(ctx context.Context) error {
 	if err := c.do(ctx, transport.clear); err != nil {
 		return err
 	}
-	if c.dialer.address.kind == USBTMC {
-		return nil // nothing arrives there unless it is asked for
+	if kind != Serial && kind != Socket && kind != VICP {
+		return nil // the others leave nothing on its way
 	}
 	junk := make([]byte, 64<<10)
 	for end := time.Now().Add(min(maxDrain, c.Timeout())); time.Now().Before(end); {
@@ -196,18 +194,17 @@ func (c *Conn) Close() error {
 	return t.close()
 }
 
-// lost words an error of the system for the user.
-func lost(err error) error {
-	var network *net.OpError
-	switch {
-	case err == nil:
-		return nil
-	case errors.Is(err, io.EOF):
-		return errors.New("link dropped: the other end closed it")
-	case errors.As(err, &network):
-		err = network.Err // without the pair of addresses
+// briefly runs a step that the link can do without, and leaves it behind if it takes long.
+func briefly(step func()) {
+	done := make(chan struct{})
+	go func() {
+		step()
+		close(done)
+	}()
+	select {
+	case <-done:
+	case <-time.After(courtesy):
 	}
-	return fmt.Errorf("link dropped: %w", err)
 }
 
 // endFlag makes a transport an endMarker.

@@ -3,9 +3,11 @@ package link
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"errors"
+	"net"
 	"time"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/textio"
 )
 
@@ -17,7 +19,7 @@ const (
 
 // Config says how to reach an instrument.
 type Config struct {
-	Address string        // a serial port, /dev/usbtmcN, tcp://host:port, vicp://host or a VISA resource
+	Address string        // a port, an IP address, tcp://host[:port], vicp://host or a VISA resource
 	Baud    int           // for a serial port
 	DTR     *bool         // for a serial port; nil leaves the line as the system sets it
 	GPIB    int           // if not 0, Address is a Prologix adapter and this is the instrument behind it
@@ -32,13 +34,15 @@ type Config struct {
 type Dialer struct {
 	config  Config
 	address address
-	ports   func() ([]Port, error)
 	probed  string
-}
 
-// Probed returns the full address of the link that answered on a bare host. It
-// is empty before that, and for an address that names its link.
-func (d *Dialer) Probed() string { return d.probed }
+	// The surroundings, which tests replace.
+	ports func() ([]Port, error)
+	visa  func() (*visaLibrary, error)
+	dial  func(ctx context.Context, network, hostPort string) (net.Conn, error)
+
+	connectWithin time.Duration
+}
 
 // NewDialer checks the form of the address. It opens nothing.
 func NewDialer(config Config) (*Dialer, error) {
@@ -49,10 +53,22 @@ func NewDialer(config Config) (*Dialer, error) {
 	config.Baud = cmp.Or(config.Baud, DefaultBaud)
 	config.Timeout = cmp.Or(config.Timeout, DefaultTimeout)
 	a.gpib = cmp.Or(config.GPIB, a.gpib)
-	if a.gpib != 0 && (a.kind == USBTMC || a.kind == VICP) {
-		return nil, fmt.Errorf("%s is no Prologix adapter: leave out gpib", textio.Printable(config.Address))
+	switch {
+	case a.gpib == 0 || a.kind == Serial || a.kind == Socket:
+	case a.kind == AnyLAN:
+		a.kind = Socket
+		a.target = net.JoinHostPort(a.target, prologixPort)
+	default:
+		return nil, advice.Errorf("%s is no Prologix adapter", textio.Printable(config.Address)).
+			Try("leave out %v", advice.GPIB)
 	}
-	return &Dialer{config: config, address: a, ports: Ports}, nil
+	if a.kind == USBTMC && a.target == "" && usesVISA {
+		a.kind = VISA
+	}
+	return &Dialer{
+		config: config, address: a, connectWithin: config.Timeout,
+		ports: listPorts, visa: systemVISA, dial: new(net.Dialer).DialContext,
+	}, nil
 }
 
 // Dial opens the link. Its errors say what to do, but leave naming the address to the caller.
@@ -64,31 +80,46 @@ func (d *Dialer) Dial(ctx context.Context) (*Conn, error) {
 	return c, nil
 }
 
-func (d *Dialer) overNetwork() bool {
-	return d.address.kind == Socket || d.address.kind == VICP
-}
-
 func (d *Dialer) open(ctx context.Context) (transport, error) {
-	open := d.openPort
-	if d.overNetwork() {
-		open = d.openSocket
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
-	t, err := open(ctx)
+	t, err := d.openCarrier(ctx)
 	switch {
+	case err != nil && ctx.Err() != nil:
+		return nil, ctx.Err()
 	case err != nil:
 		return nil, err
-	case d.address.gpib != 0:
+	case d.Kind() == Prologix:
 		return &prologix{adapter: t, gpib: d.address.gpib, log: d.log}, nil
-	case d.address.kind == VICP:
-		return &vicp{socket: t}, nil
 	}
 	return t, nil
 }
 
-func (d *Dialer) openPort(ctx context.Context) (transport, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
+// openCarrier opens the link to the instrument, or to the Prologix adapter before it.
+func (d *Dialer) openCarrier(ctx context.Context) (transport, error) {
+	switch d.address.kind {
+	case AnyLAN:
+		return d.probe(ctx)
+	case VXI11:
+		return d.openVXI11(ctx)
+	case HiSLIP:
+		return d.openHiSLIP(ctx)
+	case VICP:
+		return d.openVICP(ctx)
+	case Socket:
+		return d.openSocket(ctx)
+	case VISA:
+		return d.openVISA(ctx)
 	}
+	t, err := d.openPort()
+	if errors.Is(err, errNoPrologix) {
+		return d.openGPIBCard(ctx)
+	}
+	return t, err
+}
+
+func (d *Dialer) openPort() (transport, error) {
 	ports, _ := d.ports() // a port given by its path opens without the list
 	port, err := d.address.locate(ports)
 	if err != nil {
@@ -96,7 +127,7 @@ func (d *Dialer) openPort(ctx context.Context) (transport, error) {
 	}
 	var t transport
 	if d.address.kind == USBTMC {
-		t, err = openUSBTMC(port.Address, d.config.Timeout)
+		t, err = openUSBTMC(port, d.config.Timeout)
 	} else {
 		t, err = openSerial(port.Address, d.config.Baud, d.config.DTR)
 	}

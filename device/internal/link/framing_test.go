@@ -2,11 +2,8 @@ package link
 
 import (
 	"bytes"
-	"context"
 	"encoding/binary"
-	"errors"
 	"io"
-	"os"
 	"testing"
 	"time"
 
@@ -85,61 +82,4 @@ func TestPrologixEscapesAndAsksAgain(t *testing.T) {
 	if got, want := adapter.sent.String(), "LEV \x1b+1\x1b\x1b\x1b\r\x1b\nX?\n++read eoi\n++read eoi\n"; got != want {
 		t.Errorf("the adapter got %q, want %q", got, want)
 	}
-}
-
-// fakeNode behaves as the kernel's driver is documented to: each read is one
-// request, which gets one reply or times out.
-type fakeNode struct {
-	replies chan string
-	clears  int
-}
-
-func (n *fakeNode) Read(p []byte) (int, error) {
-	switch reply := <-n.replies; reply {
-	case "timeout":
-		return 0, os.ErrDeadlineExceeded
-	case "":
-		return 0, io.EOF
-	default:
-		return copy(p, reply), nil
-	}
-}
-
-func (n *fakeNode) Write(p []byte) (int, error) { return len(p), nil }
-func (n *fakeNode) Close() error                { close(n.replies); return nil }
-func (n *fakeNode) clear() error                { n.clears++; return nil }
-
-func TestUSBTMC(t *testing.T) {
-	node := &fakeNode{replies: make(chan string, 4)}
-	conn := &Conn{dialer: &Dialer{config: Config{Timeout: time.Minute}, address: address{kind: USBTMC}}, transport: &usbtmc{node: node}}
-	defer conn.Close()
-	read := func(size int, want string) {
-		t.Helper()
-		p := make([]byte, size)
-		if n, err := conn.Read(t.Context(), p); err != nil || string(p[:n]) != want {
-			t.Fatalf("read %q (%v), want %q", p[:n], err, want)
-		}
-	}
-
-	// A page is fetched in one request, however it is read.
-	page := string(bytes.Repeat([]byte("x"), 500_000))
-	node.replies <- "timeout"
-	node.replies <- ""
-	node.replies <- "#6" + page
-	read(2, "#6")
-	read(len(page), page)
-
-	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
-	defer cancel()
-	if _, err := conn.Read(ctx, make([]byte, 1)); !errors.Is(err, context.DeadlineExceeded) {
-		t.Fatalf("a cancelled read: %v", err)
-	}
-	if conn.transport.(*usbtmc).request != nil {
-		node.replies <- "late\n"
-	}
-	if err := conn.Clear(t.Context()); err != nil || node.clears != 1 {
-		t.Fatalf("%d clears: %v", node.clears, err)
-	}
-	node.replies <- "fresh\n"
-	read(16, "fresh\n")
 }

@@ -19,7 +19,7 @@ const (
 
 // Kind returns the kind of link that Dial opens.
 func (d *Dialer) Kind() Kind {
-	if d.address.gpib != 0 {
+	if d.address.gpib != 0 && d.address.kind != VISA {
 		return Prologix
 	}
 	return d.address.kind

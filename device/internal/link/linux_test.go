@@ -16,13 +16,6 @@ import (
 	"github.com/creack/pty"
 )
 
-func must(t *testing.T, errs ...error) {
-	t.Helper()
-	if err := errors.Join(errs...); err != nil {
-		t.Fatal(err)
-	}
-}
-
 func TestSysfsPorts(t *testing.T) {
 	root, err := filepath.EvalSymlinks(t.TempDir())
 	must(t, err)
@@ -67,13 +60,6 @@ func openPty(t *testing.T) (far *os.File, path string) {
 	return far, near.Name()
 }
 
-func dial(t *testing.T, d *Dialer) *Conn {
-	conn, err := d.Dial(t.Context())
-	must(t, err)
-	t.Cleanup(func() { conn.Close() })
-	return conn
-}
-
 func TestDeviceIsFollowedByItsSerialNumber(t *testing.T) {
 	_, before := openPty(t)
 	device, after := openPty(t)
@@ -92,12 +78,28 @@ func TestDeviceIsFollowedByItsSerialNumber(t *testing.T) {
 	}
 }
 
+func TestWhatCameBeforeRawModeIsDropped(t *testing.T) {
+	device, path := openPty(t)
+	_, err := device.WriteString("edited\r")
+	must(t, err)
+	_, err = io.ReadFull(device, make([]byte, len("edited\r\n"))) // the echo shows that it has arrived
+	must(t, err)
+	conn := dial(t, newDialer(t, path))
+	_, err = device.WriteString("raw\r")
+	must(t, err)
+	got := make([]byte, 4)
+	n, _, err := conn.ReadMessage(t.Context(), got, time.Minute)
+	if err != nil || !strings.HasPrefix("raw\r", string(got[:n])) {
+		t.Errorf("read %q (%v)", got[:n], err)
+	}
+}
+
 func TestSerialOperationsEnd(t *testing.T) {
 	device, path := openPty(t)
 	d, err := NewDialer(Config{Address: path, Timeout: 100 * time.Millisecond})
 	must(t, err)
 	conn := dial(t, d)
-	if _, err := conn.Read(t.Context(), make([]byte, 1)); !errors.Is(err, ErrTimeout) {
+	if _, _, err := conn.ReadMessage(t.Context(), make([]byte, 1), conn.Timeout()); !errors.Is(err, ErrTimeout) {
 		t.Errorf("reading a silent port: %v", err)
 	}
 	if err := conn.Write(t.Context(), strings.Repeat("x", 1<<20)); !errors.Is(err, ErrTimeout) {
@@ -109,7 +111,8 @@ func TestSerialOperationsEnd(t *testing.T) {
 		t.Errorf("a cancelled read: %v", err)
 	}
 	must(t, device.Close())
-	if _, err := conn.Read(t.Context(), make([]byte, 1)); err == nil || !strings.Contains(err.Error(), "link dropped") {
+	_, _, err = conn.ReadMessage(t.Context(), make([]byte, 1), conn.Timeout())
+	if err == nil || !strings.Contains(err.Error(), "link dropped") {
 		t.Errorf("reading an unplugged port: %v", err)
 	}
 }
@@ -117,12 +120,15 @@ func TestSerialOperationsEnd(t *testing.T) {
 // TestUSBTMCNode opens a plain file in place of the node, which refuses the ioctls as an old kernel does.
 func TestUSBTMCNode(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "usbtmc0")
-	if _, err := openUSBTMC(path, time.Second); !errors.Is(err, errNoSuchPort) {
+	if _, err := openUSBTMC(Port{Address: path}, time.Second); !errors.Is(err, errNoSuchPort) {
 		t.Error(err)
 	}
 	must(t, os.WriteFile(path, nil, 0o600))
-	node, err := openUSBTMC(path, time.Second)
+	node, err := openUSBTMC(Port{Address: path}, time.Second)
 	must(t, err)
+	if _, err := openUSBTMC(Port{Address: path}, time.Second); !errors.Is(err, errLocked) {
+		t.Errorf("a second opening: %v", err)
+	}
 	must(t, node.clear(), node.write([]byte("*IDN?\n")), node.close())
 	if text, _ := os.ReadFile(path); string(text) != "*IDN?\n" {
 		t.Errorf("the node got %q", text)

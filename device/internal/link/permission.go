@@ -4,11 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-
-	"rbglab/internal/advice"
 )
-
-var errNoSuchPort = advice.Errorf("no such port").Try("check the cable, and see %v", advice.ListPorts)
 
 // permissionError says how to get access to a device node.
 func permissionError(path, kind string) error {

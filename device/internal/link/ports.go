@@ -13,13 +13,14 @@ import (
 const (
 	kindSerial = "serial"
 	kindUSBTMC = "usbtmc"
+	kindVISA   = "visa"
 )
 
-// Port is a serial or USBTMC device of this computer. The USB identity is
+// Port is a serial, USBTMC or VISA device of this computer. The USB identity is
 // empty where there is none. Its text is safe to print.
 type Port struct {
 	Address      string `json:"address"`              // what to give as the source
-	Kind         string `json:"kind"`                 // "serial" or "usbtmc"
+	Kind         string `json:"kind"`                 // "serial", "usbtmc" or "visa"
 	VendorID     string `json:"vendor_id,omitempty"`  // four hexadecimal digits, lower case
 	ProductID    string `json:"product_id,omitempty"` // likewise
 	Serial       string `json:"serial,omitempty"`     // the USB serial number
@@ -29,11 +30,16 @@ type Port struct {
 	usbInterface string // tells apart the ports of a multi-port adapter
 }
 
-// Ports lists the serial and USBTMC devices, USB ones first. It writes to none.
+// Ports lists the serial and USBTMC devices, and the USB and GPIB instruments
+// that a VISA library knows, USB ones first. It writes to none.
 func Ports() ([]Port, error) {
 	ports, err := listPorts()
 	if err != nil {
-		return nil, fmt.Errorf("cannot list the ports: %w", err)
+		return nil, fmt.Errorf("cannot list the ports: %w", Reason(err))
+	}
+	// Most computers have no VISA. Opening a resource says what is wrong with it.
+	if library, err := systemVISA(); err == nil {
+		ports = append(ports, library.ports()...)
 	}
 	slices.SortFunc(ports, func(a, b Port) int {
 		return cmp.Or(cmp.Compare(len(b.VendorID), len(a.VendorID)), cmp.Compare(a.Kind, b.Kind),
@@ -55,6 +61,8 @@ func (a address) locate(ports []Port) (Port, error) {
 	switch {
 	case a.usb.VendorID != "":
 		return a.only("USB device", ports, func(p Port) bool { return p.is(a.usb) })
+	case a.target == "" && !slices.ContainsFunc(ports, Port.isPrologix):
+		return Port{}, errNoPrologix
 	case a.target == "":
 		return a.only("Prologix adapter", ports, Port.isPrologix)
 	}
@@ -84,4 +92,11 @@ func (a address) only(what string, ports []Port, fits func(Port) bool) (Port, er
 	return Port{}, advice.Errorf("more than one %s fits", what).Try("name the port, from %v", advice.ListPorts)
 }
 
-func (p Port) isPrologix() bool { return strings.Contains(p.Manufacturer+p.Product, "Prologix") }
+// isPrologix goes by the adapter's name, which only Linux shows, or else by its
+// FTDI serial number, which begins with PX. macOS has that in the port's name.
+func (p Port) isPrologix() bool {
+	const ftdi = "0403"
+	return strings.Contains(p.Manufacturer+p.Product, "Prologix") ||
+		p.VendorID == ftdi && strings.HasPrefix(p.Serial, "PX") ||
+		strings.HasPrefix(p.Address, "/dev/cu.usbserial-PX")
+}

@@ -82,14 +82,6 @@ func (g *prologix) clear() error {
 
 // close gives the front panel back, if the adapter still listens.
 func (g *prologix) close() error {
-	done := make(chan struct{})
-	go func() {
-		_ = g.adapter.write([]byte("++loc\n"))
-		close(done)
-	}()
-	select {
-	case <-done:
-	case <-time.After(4 * glance):
-	}
+	briefly(func() { _ = g.adapter.write([]byte("++loc\n")) })
 	return g.adapter.close()
 }

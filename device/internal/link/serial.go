@@ -27,13 +27,17 @@ func openSerial(path string, baud int, dtr *bool) (transport, error) {
 	case hasCode(err, serial.PermissionDenied):
 		return nil, permissionError(path, kindSerial)
 	case hasCode(err, serial.PortBusy):
-		return nil, errors.New("the port is in use: close the serial monitor or other program that has it")
+		return nil, errInUse
 	case hasCode(err, serial.PortNotFound), errors.Is(err, fs.ErrNotExist):
 		return nil, errNoSuchPort
 	default:
-		return nil, advice.Errorf("cannot open it as a serial port at %d baud (%v)", baud, err).
+		return nil, advice.Errorf("cannot open it as a serial port at %d baud (%v)", baud, Reason(err)).
 			Try("check the port and %v", advice.Baud)
 	}
+	// A device that was already talking met the system's line editing until the
+	// port was made raw: what came has been altered, and is queued as an echo.
+	_ = port.ResetOutputBuffer()
+	_ = port.ResetInputBuffer()
 	if dtr != nil {
 		_ = port.SetDTR(*dtr) // a pty or a Bluetooth port has no such line
 	}

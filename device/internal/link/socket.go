@@ -13,34 +13,67 @@ import (
 type socket struct{ conn net.Conn }
 
 func (d *Dialer) openSocket(ctx context.Context) (transport, error) {
-	dialer := net.Dialer{Timeout: d.config.Timeout}
-	conn, err := dialer.DialContext(ctx, "tcp", d.address.target)
-	var lookup *net.DNSError
-	var system *os.SyscallError
+	conn, err := d.connect(ctx, d.address.target)
 	switch {
 	case err == nil:
 		return socket{conn}, nil
-	case ctx.Err() != nil:
-		return nil, ctx.Err()
-	case errors.As(err, &lookup):
-		return nil, errors.New("unknown host: check its name, or give its IP address")
-	case errors.As(err, &system):
-		err = system.Err
-	case os.IsTimeout(err):
-		err = fmt.Errorf("%w after %v", ErrTimeout, d.config.Timeout)
+	case d.Kind() == Prologix:
+		return nil, unreachable(err, "check the adapter's address, and that no other program is connected to it")
 	}
-	return nil, fmt.Errorf("%w: check the host, that its socket server is on, and the port (%s)", err, socketPorts)
+	return nil, unreachable(err, "check the host, that its socket server is on, and the port ("+socketPorts+")")
 }
 
-func (s socket) read(p []byte, wait time.Duration) (int, error) {
-	if err := s.conn.SetReadDeadline(time.Now().Add(wait)); err != nil {
+func (d *Dialer) connect(ctx context.Context, hostPort string) (net.Conn, error) {
+	ctx, cancel := context.WithTimeout(ctx, d.connectWithin)
+	defer cancel()
+	conn, err := d.dial(ctx, "tcp", hostPort)
+	if _, isLookup := errors.AsType[*net.DNSError](err); !isLookup && os.IsTimeout(err) {
+		return nil, fmt.Errorf("%w after %v", ErrTimeout, d.connectWithin)
+	}
+	return conn, err
+}
+
+// connectAnd connects, and then runs a protocol's opening exchange within the timeout.
+func (d *Dialer) connectAnd(ctx context.Context, hostPort string, greet func(net.Conn) error) error {
+	conn, err := d.connect(ctx, hostPort)
+	if err != nil {
+		return err
+	}
+	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
+	_ = conn.SetDeadline(time.Now().Add(d.config.Timeout)) // it fails only where greet will
+	if err := greet(conn); err != nil {
+		_ = conn.Close()
+		return err
+	}
+	return nil
+}
+
+// readWithin runs a read of a connection, for which silence is no error.
+func readWithin(conn net.Conn, wait time.Duration, read func() (int, error)) (int, error) {
+	if err := conn.SetReadDeadline(time.Now().Add(wait)); err != nil {
 		return 0, err
 	}
-	n, err := s.conn.Read(p)
+	n, err := read()
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		err = nil
 	}
 	return n, err
+}
+
+// writeWithin sends data whole, or fails in a way that readWithin does not take for silence.
+func writeWithin(conn net.Conn, wait time.Duration, data []byte) error {
+	if err := conn.SetWriteDeadline(time.Now().Add(wait)); err != nil {
+		return err
+	}
+	_, err := conn.Write(data)
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return errDeaf(wait)
+	}
+	return err
+}
+
+func (s socket) read(p []byte, wait time.Duration) (int, error) {
+	return readWithin(s.conn, wait, func() (int, error) { return s.conn.Read(p) })
 }
 
 func (s socket) write(message []byte) error {

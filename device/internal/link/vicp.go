@@ -1,6 +1,7 @@
 package link
 
 import (
+	"context"
 	"encoding/binary"
 	"errors"
 	"time"
@@ -24,6 +25,14 @@ type vicp struct {
 	filled   int // bytes of the header that have come
 	left     int // bytes of the payload still to come
 	endFlag
+}
+
+func (d *Dialer) openVICP(ctx context.Context) (transport, error) {
+	conn, err := d.connect(ctx, d.address.target)
+	if err != nil {
+		return nil, unreachable(err, "check the host, and that the scope's remote control is set to TCPIP (VICP)")
+	}
+	return &vicp{socket: socket{conn}}, nil
 }
 
 func (v *vicp) write(message []byte) error {
