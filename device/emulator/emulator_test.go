@@ -18,9 +18,11 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 // firstRecord is what the laser gives for seed 1, without the emulator.
-func firstRecord(t *testing.T, points int) (codes []byte) {
+func firstRecord(t *testing.T, points int) []byte { return firstRecords(t, points, 1) }
+
+func firstRecords(t *testing.T, points, records int) (codes []byte) {
 	source := laser.New(laser.Config{Seed: 1, RecordSamples: points})
-	for len(codes) < points {
+	for len(codes) < records*points {
 		chunk, err := source.Read(t.Context())
 		if err != nil {
 			t.Fatal(err)
@@ -32,7 +34,7 @@ func firstRecord(t *testing.T, points int) (codes []byte) {
 	return codes
 }
 
-func start(t *testing.T, c Config) *Server {
+func start(t testing.TB, c Config) *Server {
 	t.Helper()
 	server, err := Start(c)
 	if err != nil {
@@ -143,6 +145,9 @@ func TestRefusals(t *testing.T) {
 		"use pty":           {Listen: ":0"},
 		"another port":      {Listen: taken},
 		"cannot emulate":    {Kind: "owon"},
+		"use raw":           {Protocol: "vicp"},
+		"a network port":    {Protocol: "vxi11", Listen: "pty"},
+		"no messages":       {Protocol: "hislip", Kind: "stream"},
 		"use clipping":      {Faults: []string{"fire"}},
 		"out of range":      {Points: -1},
 		"emulate a stream":  {SampleFormat: "u8"},
@@ -162,10 +167,11 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestCloseRemovesThePort(t *testing.T) {
+	if !hasPtys {
+		t.Skip("this system has no ptys")
+	}
 	server, err := Start(Config{Kind: "stream", Faults: []string{"byte-slip"}, Points: 1000})
-	if err != nil && os.PathSeparator != '/' {
-		t.Skip(err)
-	} else if err != nil {
+	if err != nil {
 		t.Fatal(err)
 	}
 	const want = "--driver stream --sample-format u16le --adc-bits 8 --simulated"

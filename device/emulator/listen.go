@@ -2,13 +2,13 @@ package emulator
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/netip"
-	"os"
 	"strings"
+
+	"rbglab/device/internal/link"
 )
 
 func listen(address string) (listener, error) {
@@ -25,11 +25,7 @@ func listen(address string) (listener, error) {
 	}
 	l, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(at))
 	if err != nil {
-		var system *os.SyscallError
-		if errors.As(err, &system) {
-			err = system.Err
-		}
-		return nil, fmt.Errorf("cannot listen on %s (%w): choose another port, or 0 for any", at, err)
+		return nil, fmt.Errorf("cannot listen on %s (%w): choose another port, or 0 for any", at, link.Reason(err))
 	}
 	return tcpListener{l}, nil
 }
@@ -53,8 +49,8 @@ func (l tcpListener) Close() error {
 }
 
 // closeWith ties a link to a context, to end a read or write that is waiting.
-func closeWith(ctx context.Context, link io.ReadWriteCloser) io.ReadWriteCloser {
-	return tiedLink{link, context.AfterFunc(ctx, func() { _ = link.Close() })}
+func closeWith(ctx context.Context, conn io.ReadWriteCloser) io.ReadWriteCloser {
+	return tiedLink{conn, context.AfterFunc(ctx, func() { _ = conn.Close() })}
 }
 
 type tiedLink struct {

@@ -19,6 +19,8 @@ import (
 	"rbglab/device/internal/pause"
 )
 
+const hasPtys = true
+
 // unpluggedFor is how long the port is missing after a dropped link.
 const unpluggedFor = 200 * time.Millisecond
 

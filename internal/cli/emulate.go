@@ -15,6 +15,7 @@ func emulateCommand(std streams) *cobra.Command {
 		Long: `Serve the simulated laser as a scope or a plain stream until interrupted. The
 address to give as SOURCE is printed first.`,
 		Example: `  rbglab emulate --as rigol --listen 127.0.0.1:5555
+  rbglab emulate --as tektronix --protocol hislip
   rbglab emulate --as stream --fault clipping,dropped-link`,
 		Args: arguments(0, 0),
 	})
@@ -23,7 +24,10 @@ address to give as SOURCE is printed first.`,
 	f := c.Flags()
 	f.StringVar(&config.Kind, "as", "rigol", "the `KIND` of instrument: "+strings.Join(emulator.Kinds(), ", "))
 	c.choices("as", emulator.Kinds()...)
-	f.StringVar(&config.Listen, "listen", "pty", "`WHERE` to serve: pty, or a loopback host:port")
+	f.StringVar(&config.Listen, "listen", "",
+		"`WHERE` to serve: pty, or a loopback host:port (default pty where possible, else a free port)")
+	f.StringVar(&config.Protocol, "protocol", "raw", "a scope's `PROTOCOL`: "+strings.Join(emulator.Protocols(), ", "))
+	c.choices("protocol", emulator.Protocols()...)
 	f.StringSliceVar(&config.Faults, "fault", nil, "a `LIST` of: "+strings.Join(emulator.Faults(), ", "))
 	c.choices("fault", emulator.Faults()...)
 	f.StringVar(&config.SampleFormat, "sample-format", "", "the `FORMAT` of a stream: "+strings.Join(sampleFormats, ", "))
@@ -37,10 +41,12 @@ address to give as SOURCE is printed first.`,
 			return err
 		}
 		defer server.Close()
-		if err := c.print(server.Address(), map[string]any{"address": server.Address(), "arguments": server.Args(), "simulated": true}); err != nil {
+		served := map[string]any{"address": server.Address(), "arguments": server.Args(), "simulated": true}
+		if err := c.print(server.Address(), served); err != nil {
 			return err
 		}
-		c.status.say("serving a SIMULATED " + config.Kind + " until Ctrl-C; try: rbglab " + strings.Join(server.Args(), " "))
+		arguments := strings.Join(server.Args(), " ")
+		c.status.say("serving a SIMULATED " + config.Kind + " until Ctrl-C; try: rbglab " + arguments)
 		<-c.ctx.Done()
 		return c.ctx.Err()
 	})

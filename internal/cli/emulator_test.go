@@ -29,11 +29,11 @@ func TestTheCodesThatGoIntoTheEmulatorComeOut(t *testing.T) {
 	const codes = " --order 0 --lsbs 8 --blocks 1 -o -"
 	want := run(t, t.TempDir(), "extract sim --seed 7 --points 20000"+codes).stdout.Bytes()
 	for _, kind := range []string{"rigol", "tektronix"} {
-		for _, listen := range []string{"pty", "127.0.0.1:0"} {
-			_, source := emulate(t, "--as "+kind+" --listen "+listen)
+		for _, link := range []string{"--listen pty", "--listen 127.0.0.1:0", "--protocol vxi11", "--protocol hislip"} {
+			_, source := emulate(t, "--as "+kind+" "+link)
 			p := run(t, t.TempDir(), "extract "+source+codes)
 			if !bytes.Equal(p.stdout.Bytes(), want) || !strings.Contains(p.stderr.String(), "SIMULATED") {
-				t.Errorf("%s on %s: wrong codes, or not labelled: %s", kind, listen, &p.stderr)
+				t.Errorf("%s %s: wrong codes, or not labelled: %s", kind, link, &p.stderr)
 			}
 		}
 	}

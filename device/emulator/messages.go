@@ -1,0 +1,68 @@
+package emulator
+
+import (
+	"context"
+	"net"
+	"strings"
+	"sync"
+)
+
+// messageScope is a scope behind a protocol that carries whole messages, and
+// for which one client opens several connections.
+type messageScope struct {
+	*scope
+	slow bool
+	turn chan struct{} // holds a token while a client has the scope
+}
+
+func newMessageScope(s *scope, c Config) messageScope {
+	return messageScope{scope: s, slow: c.has(slowLink), turn: make(chan struct{}, 1)}
+}
+
+// acquire waits until the client before has gone.
+func (m messageScope) acquire(ctx context.Context) error {
+	select {
+	case m.turn <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (m messageScope) release() { <-m.turn }
+
+// respond runs a message, which may have several lines. With errDrop, the
+// reply is cut short and the connection is to be closed after it.
+func (m messageScope) respond(ctx context.Context, message []byte) (reply []byte, err error) {
+	for line := range strings.Lines(string(message)) {
+		reply, err = m.execute(ctx, line)
+		if err != nil {
+			break
+		}
+	}
+	return reply, err
+}
+
+// serveAll serves every connection side by side, until the context ends.
+func (m messageScope) serveAll(ctx context.Context, l listener, served instrument) error {
+	var connections sync.WaitGroup
+	defer connections.Wait()
+	for {
+		link, err := l.accept(ctx)
+		if err != nil {
+			return unlessEnded(ctx, err)
+		}
+		connections.Go(func() {
+			defer link.Close()
+			_ = served.serve(ctx, paced(ctx, link, m.slow)) // however a client ends, the next is welcome
+		})
+	}
+}
+
+// resourceHost returns the host of a listener as it stands in a VISA resource.
+func resourceHost(at *net.TCPAddr) string {
+	if at.IP.To4() == nil {
+		return "[" + at.IP.String() + "]"
+	}
+	return at.IP.String()
+}
