@@ -3,10 +3,15 @@ package link
 import (
 	"errors"
 	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"go.bug.st/serial"
+	"golang.org/x/term"
 
 	"rbglab/internal/advice"
 )
@@ -21,6 +26,11 @@ type serialPort struct {
 }
 
 func openSerial(path string, baud int, dtr *bool) (transport, error) {
+	intact := false
+	if pty := openIfPty(path); pty != nil {
+		defer pty.Close() // not before the port is open, or the other end would see a hang-up
+		intact = makeRaw(pty)
+	}
 	port, err := serial.Open(path, &serial.Mode{BaudRate: baud})
 	switch {
 	case err == nil:
@@ -34,14 +44,37 @@ func openSerial(path string, baud int, dtr *bool) (transport, error) {
 		return nil, advice.Errorf("cannot open it as a serial port at %d baud (%v)", baud, Reason(err)).
 			Try("check the port and %v", advice.Baud)
 	}
-	// A device that was already talking met the system's line editing until the
-	// port was made raw: what came has been altered, and is queued as an echo.
-	_ = port.ResetOutputBuffer()
-	_ = port.ResetInputBuffer()
+	// Until now, a device that was already talking met another baud rate and the
+	// system's line editing: what came has been altered, and is queued as an echo.
+	if !intact {
+		_ = port.ResetOutputBuffer()
+		_ = port.ResetInputBuffer()
+	}
 	if dtr != nil {
 		_ = port.SetDTR(*dtr) // a pty or a Bluetooth port has no such line
 	}
 	return &serialPort{port: port}, nil
+}
+
+var ptyNode = regexp.MustCompile(`^/dev/(pts/|ttys)\d+$`)
+
+func openIfPty(path string) *os.File {
+	resolved, _ := filepath.EvalSymlinks(path)
+	if !ptyNode.MatchString(resolved) {
+		return nil
+	}
+	pty, _ := os.OpenFile(resolved, os.O_RDWR|syscall.O_NOCTTY, 0) // opening it as a port will tell why not
+	return pty
+}
+
+// makeRaw makes a terminal raw, and reports whether it was so already.
+func makeRaw(terminal *os.File) bool {
+	before, err := term.MakeRaw(int(terminal.Fd()))
+	if err != nil {
+		return false
+	}
+	after, err := term.GetState(int(terminal.Fd()))
+	return err == nil && *before == *after
 }
 
 func hasCode(err error, code serial.PortErrorCode) bool {
