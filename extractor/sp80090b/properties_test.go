@@ -1,0 +1,199 @@
+package sp80090b
+
+import (
+	"encoding/json"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"rbglab/internal/testbits"
+)
+
+// failer is what testing.T and rapid.T have in common.
+type failer interface {
+	Fatalf(format string, args ...any)
+}
+
+// drawSamples joins stretches of different kinds, so that leaders change, counts tie and long sequences recur.
+func drawSamples(t *rapid.T, n, values int) []byte {
+	random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+	samples := []byte{0}
+	for len(samples) < n {
+		kind := rapid.SampledFrom([]string{"uniform", "skewed", "repeated", "nearly repeated"}).Draw(t, "kind")
+		back := rapid.IntRange(1, len(samples)).Draw(t, "back")
+		for range n / rapid.IntRange(1, 8).Draw(t, "parts") {
+			sample := byte(random.IntN(values))
+			switch {
+			case kind == "skewed":
+				sample &= byte(random.IntN(values))
+			case kind == "repeated", kind == "nearly repeated" && random.IntN(30) > 0:
+				sample = samples[len(samples)-back]
+			}
+			samples = append(samples, sample)
+		}
+	}
+	samples[n-1] = byte(values - 1)
+	return samples[:n]
+}
+
+func unpack(samples []byte, bits int) []byte {
+	return generate(len(samples)*bits, func(i int) byte { return samples[i/bits] >> (bits - 1 - i%bits) & 1 })
+}
+
+// checkSteps compares a finding with the steps of its slow twin, which has none where it cannot apply.
+func checkSteps(t failer, got finding, want steps) {
+	if (got.skipped != "") != (len(want) == 0) {
+		t.Fatalf("%s: skipped is %q, but the twin gives %v", got.estimator, got.skipped, want)
+	}
+	for name, value := range want {
+		if !(math.Abs(got.steps[name]-value) <= 1e-11*value) {
+			t.Fatalf("%s: %s is %v, want %v", got.estimator, name, got.steps[name], value)
+		}
+	}
+}
+
+func slowEstimates(s []byte) map[Estimator]func([]byte) steps {
+	tTuple, lrs := slowTupleEstimates(s)
+	return map[Estimator]func([]byte) steps{
+		MCV: slowMCV, Collision: slowCollision, Markov: slowMarkov, Compression: slowCompression,
+		TTuple:   func([]byte) steps { return tTuple },
+		LRS:      func([]byte) steps { return lrs },
+		MultiMCW: slowMultiMCW, Lag: slowLag, MultiMMC: slowMultiMMC, LZ78Y: slowLZ78Y,
+	}
+}
+
+// checkAgainstTwins checks every finding of both tracks.
+func checkAgainstTwins(t failer, findings []finding, samples []byte, bits int) {
+	alphabet := slices.Compact(slices.Sorted(slices.Values(samples)))
+	tracks := map[Track][]byte{
+		Literal: generate(len(samples), func(i int) byte { return byte(slices.Index(alphabet, samples[i])) }),
+	}
+	if len(alphabet) > 2 {
+		tracks[Bitstring] = unpack(samples, bits)
+	}
+	for track, s := range tracks {
+		twins := slowEstimates(s)
+		for _, f := range findings {
+			if f.track == track {
+				checkSteps(t, f, twins[f.estimator](s))
+			}
+		}
+	}
+}
+
+func TestEveryEstimatorEqualsItsTwin(t *testing.T) {
+	ctx := t.Context()
+	testbits.Check(t, func(t *rapid.T) {
+		bits := rapid.IntRange(1, 8).Draw(t, "bits")
+		n := rapid.IntRange(MinSamples, MinSamples+500/bits).Draw(t, "samples")
+		samples := drawSamples(t, n, rapid.IntRange(2, 1<<bits).Draw(t, "values"))
+		findings := testbits.Must(runJobs(ctx, planJobs(samples, bits, valuesIn(samples)), Options{Workers: 1}))
+		checkAgainstTwins(t, findings, samples, bits)
+	})
+}
+
+// These inputs span several rounds of the scoreboard, and reach the windows of
+// MultiMCW, the blocks of compression and the full dictionary of LZ78Y.
+func TestLongerInputsEqualTheTwins(t *testing.T) {
+	inputs := rapid.Custom(func(t *rapid.T) []byte {
+		values := rapid.SampledFrom([]int{2, 2, 3, 11, 256}).Draw(t, "values")
+		return drawSamples(t, rapid.IntRange(6000, 8000).Draw(t, "samples"), values)
+	})
+	for seed := range 16 {
+		samples := inputs.Example(seed)
+		s := rankSamples(samples, valuesIn(samples))
+		if s.distinct == 2 {
+			b := s.plane(0)
+			checkSteps(t, compression(t.Context(), b), slowCompression(s.ranks))
+			checkSteps(t, bitMultiMCW(t.Context(), b), slowMultiMCW(s.ranks))
+			checkSteps(t, bitMultiMMC(t.Context(), b), slowMultiMMC(s.ranks))
+			checkSteps(t, bitLZ78Y(t.Context(), b), slowLZ78Y(s.ranks))
+			continue
+		}
+		checkSteps(t, symbolLag(t.Context(), s), slowLag(s.ranks))
+		checkSteps(t, symbolMultiMCW(t.Context(), s), slowMultiMCW(s.ranks))
+		checkSteps(t, symbolMultiMMC(t.Context(), s), slowMultiMMC(s.ranks))
+		checkSteps(t, symbolLZ78Y(t.Context(), s), slowLZ78Y(s.ranks))
+	}
+}
+
+// When the dictionary fills in the middle of a step, long contexts are in it without their short ones.
+// Repeating the samples around that step makes them decide.
+func TestLZ78YAtTheStepThatFillsTheDictionary(t *testing.T) {
+	for _, label := range []string{"a", "b", "c"} {
+		samples := testbits.Bytes(label, 4500)
+		fills := closingSteps(t.Context(), symbols{ranks: samples, distinct: 256})[maxContext]
+		if fills >= len(samples) {
+			t.Fatal("the dictionary does not fill")
+		}
+		for range 3 {
+			samples = append(samples, samples[fills-40:fills+20]...)
+		}
+		checkSteps(t, symbolLZ78Y(t.Context(), symbols{ranks: samples, distinct: 256}), slowLZ78Y(samples))
+	}
+}
+
+// Bits go two ways through each predictor, of which the vectors and twins above check the one for symbols.
+// These are enough bits to fill every table, and then they repeat, so that the longest contexts lead.
+func TestPredictorsAgreeOnBitsAsSymbols(t *testing.T) {
+	noise := unpack(testbits.Bytes("full tables", 25_000), 8)
+	s := symbols{ranks: slices.Concat(noise, slices.Repeat(noise[170_000:], 4)), distinct: 2}
+	b := s.plane(0)
+	checkSteps(t, bitMultiMCW(t.Context(), b), symbolMultiMCW(t.Context(), s).steps)
+	checkSteps(t, bitMultiMMC(t.Context(), b), symbolMultiMMC(t.Context(), s).steps)
+	checkSteps(t, bitLZ78Y(t.Context(), b), symbolLZ78Y(t.Context(), s).steps)
+}
+
+func TestDistanceModelEqualsTheDoubleSum(t *testing.T) {
+	for _, blocks := range []int{1002, 3100, 200_000} {
+		model := newDistanceModel(blocks)
+		for _, p := range []float64{1e-8, 1e-5, 1e-4, 1e-3, 1.0 / 64, 0.5, 0.999} {
+			got, want := model.meanLog(p), slowMeanLog(p, blocks)
+			if !(math.Abs(got-want) <= 1e-10*want) {
+				t.Errorf("G(%v) over %d blocks is %v, want %v", p, blocks, got, want)
+			}
+		}
+	}
+}
+
+func FuzzAssess(f *testing.F) {
+	f.Add(testbits.Bytes("fuzz", 120), uint8(8), uint8(0))
+	f.Add([]byte{0, 1}, uint8(1), uint8(200))
+	f.Add([]byte{7, 7, 7, 3, 5}, uint8(3), uint8(100))
+	f.Add([]byte{9}, uint8(4), uint8(100))
+	f.Add(append(make([]byte, 127), 1), uint8(1), uint8(0))
+	f.Fuzz(func(t *testing.T, pattern []byte, width, extra uint8) {
+		if len(pattern) == 0 {
+			return
+		}
+		bits := int(width-1)%8 + 1
+		n := min(len(pattern), 200) + int(extra)
+		samples := generate(n, func(i int) byte { return pattern[i%len(pattern)] & (255 >> (8 - bits)) })
+		a, err := Assess(t.Context(), samples, bits, Options{Workers: 1})
+		if (err != nil) != (n < MinSamples) {
+			t.Fatalf("%d samples: error %v", n, err)
+		}
+		if err != nil {
+			return
+		}
+		if _, err := json.Marshal(a); err != nil {
+			t.Fatal(err)
+		}
+		for _, e := range a.Estimates {
+			if h := a.PerSample(e); math.Signbit(h) || h < a.Assessed || h > float64(bits) {
+				t.Errorf("%+v with %d bits, of which %v are assessed", e, bits, a.Assessed)
+			}
+		}
+		r := a.LongestRepeat
+		if r.Length > 0 && (r.First >= r.Second || !slices.Equal(samples[r.First:][:r.Length], samples[r.Second:][:r.Length])) {
+			t.Errorf("%+v is no repeat", r)
+		}
+		if a.Distinct > 1 {
+			findings := testbits.Must(runJobs(t.Context(), planJobs(samples, bits, valuesIn(samples)), Options{}))
+			checkAgainstTwins(t, findings, samples, bits)
+		}
+	})
+}
