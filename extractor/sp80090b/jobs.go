@@ -54,7 +54,7 @@ func planJobs(samples []byte, bits int, alphabet []byte) []job {
 }
 
 func literalJobs(s symbols) []job {
-	tuples := func(ctx context.Context) []finding { return tupleFindings(countSymbolTuples(ctx, s)) }
+	tuples := func(ctx context.Context) []finding { return symbolTuples(ctx, s) }
 	return []job{
 		jobOn(Literal, s, 1, symbolMCV),
 		{track: Literal, cost: 100 * (s.len() / 64), run: tuples},
@@ -66,7 +66,7 @@ func literalJobs(s symbols) []job {
 }
 
 func binaryJobs(track Track, b bitstring) []job {
-	tuples := func(ctx context.Context) []finding { return tupleFindings(countBitTuples(ctx, b)) }
+	tuples := func(ctx context.Context) []finding { return bitTuples(ctx, b) }
 	return []job{
 		jobOn(track, b, 1, bitMCV),
 		jobOn(track, b, 1, collision),
@@ -79,8 +79,6 @@ func binaryJobs(track Track, b bitstring) []job {
 		jobOn(track, b, 1, bitLZ78Y),
 	}
 }
-
-func tupleFindings(counts tupleCounts) []finding { return []finding{tTuple(counts), lrs(counts)} }
 
 // constantFindings stands for all the estimators when only one value occurs.
 func constantFindings(samples int) []finding {

@@ -1,16 +1,18 @@
 package sp80090b
 
+import "context"
+
 // lrs is the longest repeated substring estimate of section 6.3.6: the chance
 // that two tuples are equal, for the lengths that are too rare for t-tuple.
-func lrs(counts tupleCounts) finding {
-	shortest := counts.longestFrequent() + 1
+func lrs(ctx context.Context, counts *tupleCounts) finding {
+	shortest := counts.longestFrequent + 1
 	longest := counts.repeat.Length
 	if longest < shortest {
 		return finding{estimator: LRS, skipped: "no rare sequence occurs twice", repeat: counts.repeat}
 	}
-	share := highestRoot(shortest, longest, func(length int) float64 {
+	share := highestRoot(ctx, shortest, longest, func(length int) float64 {
 		tuples := float64(counts.n - length + 1)
-		return float64(counts.pairs[length]) / (tuples * (tuples - 1) / 2)
+		return float64(counts.byLength[length]) / (tuples * (tuples - 1) / 2)
 	})
 	p := upperBound(share, counts.n)
 	return finding{

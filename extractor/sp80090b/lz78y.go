@@ -196,3 +196,6 @@ func (d *bitDictionary) learn(history uint32) {
 		counts[history&1]++
 	}
 }
+
+// contextIndex returns the last bits of a history under a leading 1, which tells the lengths apart.
+func contextIndex(history uint32, length int) uint32 { return 1<<length | history&(1<<length-1) }

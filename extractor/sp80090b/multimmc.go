@@ -1,6 +1,9 @@
 package sp80090b
 
-import "context"
+import (
+	"context"
+	"math/bits"
+)
 
 // maxPairs is how many pairs of context and follower a model holds. When it is
 // full, those still count up, and no other enters.
@@ -67,98 +70,110 @@ func bitMultiMMC(ctx context.Context, b bitstring) finding {
 	return multiMMC(ctx, b.n, 2, models.mark)
 }
 
-// bitModels are the models of every order for bits. Their tables are indexed
-// by the bits of a context under a leading 1, which tells the orders apart.
+// bitModels are the models of every order for bits. They number a context by its
+// bits, the latest highest, under a leading 1. Halving that drops the oldest.
 type bitModels struct {
 	bits bitstring
 
 	// balance is how many more ones than zeros have followed a context. The guess is 1 unless it is negative.
-	balance [2 << maxContext]int32
-	known   [2 << maxContext]bool
+	balance [1 << maxContext]int32
+	known   [1 << maxContext]bool
 
-	// Only the highest order can fill. This has a bit for each follower that it holds of a context.
-	admitted [1 << maxContext]byte
-	pairs    int
+	// Only the highest order can fill. Its entries are four times the balance,
+	// with bit 0 or 1 set once that follower is admitted.
+	highest [1 << maxContext]int32
+	pairs   int
+}
 
-	histories [64 * roundWords]uint32 // the bits up to each step of the round, its own lowest
+// bitStep is a step as the orders below the highest see it.
+type bitStep struct {
+	context uint16 // of order 15
+	change  int16  // of the balance
 }
 
 func (m *bitModels) mark(round []marks, from, to int) {
-	histories := m.histories[:64*(to-from)]
-	history := uint32(m.bits.delayed(from, 64))
-	for w, word := range m.bits.words[from:to] {
-		for j := range 64 {
-			history = history<<1 | uint32(word>>63)
-			word <<= 1
-			histories[64*w+j] = history
-		}
-	}
 	clear(round)
 	for w := from; w < to; w++ {
-		m.markHighest(round, w-from, 64*w)
-	}
-	for order := 1; order < maxContext; order++ {
-		balance := m.balance[1<<order : 2<<order]
-		marks := &round[order-1]
-		for w := from; w < to; w++ {
-			steps := histories[64*(w-from):][:64]
-			if w == 0 {
-				steps = steps[order:]
-			}
-			zeros := guessZeros(balance, steps)
-			marks.right[w-from] = (zeros ^ m.bits.words[w]) &^ marks.silent[w-from]
+		var steps [64]bitStep
+		var zeros [maxContext]uint64 // where each order guesses 0
+		var silent [maxContext]uint64
+		zeros[maxContext-1] = m.guessHighest(w, &steps, &silent)
+		if w == 0 {
+			m.uncountStart(&steps)
+		}
+		for top := maxContext - 1; top > 0; top -= 5 {
+			m.guessFive(&steps, maxContext-1-top, (*[5]uint64)(zeros[top-5:]))
+		}
+		for order := range maxContext {
+			round[order].right[w-from] = (zeros[order] ^ m.bits.words[w]) &^ silent[order]
+			round[order].silent[w-from] = silent[order]
 		}
 	}
 }
 
-// guessZeros counts the steps, and marks those at which the guess was 0, the last step lowest.
-func guessZeros(balance []int32, histories []uint32) (zeros uint64) {
-	mask := uint32(len(balance) - 1)
-	for _, history := range histories {
-		entry := &balance[history>>1&mask]
-		zeros = zeros<<1 | uint64(uint32(*entry)>>31)
-		*entry += int32(history&1)*2 - 1
+// uncountStart cancels in advance what guessFive will count at the first steps, where some orders lack a context.
+func (m *bitModels) uncountStart(steps *[64]bitStep) {
+	for i, step := range steps[:maxContext] {
+		for order := maxContext - 1; order > i; order-- {
+			m.balance[step.context>>(maxContext-1-order)] -= int32(step.change)
+		}
+	}
+}
+
+// guessFive runs five neighbouring orders over a word, the highest of them
+// lacking the given number of bits of order 15. Five fit the processor's registers.
+func (m *bitModels) guessFive(steps *[64]bitStep, dropped int, zeros *[5]uint64) {
+	var z0, z1, z2, z3, z4 uint64
+	for i := range steps {
+		context := uint64(steps[i].context) >> (dropped & 15)
+		change := int32(steps[i].change)
+		z4 = 2*z4 + m.guessZero(context, change)
+		z3 = 2*z3 + m.guessZero(context>>1, change)
+		z2 = 2*z2 + m.guessZero(context>>2, change)
+		z1 = 2*z1 + m.guessZero(context>>3, change)
+		z0 = 2*z0 + m.guessZero(context>>4, change)
+	}
+	*zeros = [5]uint64{z0, z1, z2, z3, z4}
+}
+
+// guessZero returns 1 if the guess is 0, and counts the step.
+func (m *bitModels) guessZero(context uint64, change int32) uint64 {
+	balance := m.balance[context]
+	m.balance[context] = balance + change
+	return uint64(uint32(balance) >> 31)
+}
+
+// guessHighest runs the highest order over word w, and returns where it guesses 0.
+// It prepares the steps for the other orders, and marks where any is silent.
+func (m *bitModels) guessHighest(w int, steps *[64]bitStep, silent *[maxContext]uint64) (zeros uint64) {
+	context := bits.Reverse16(uint16(m.bits.delayed(w, 64)))
+	word := m.bits.words[w]
+	for i := range steps {
+		bit := int32(word >> 63)
+		word <<= 1
+		steps[i] = bitStep{context: 1<<15 | context>>1, change: int16(2*bit - 1)}
+		entry := m.highest[context]
+		if entry == 0 {
+			m.markSilent(silent, 64*w+i, steps[i].context)
+		}
+		if m.pairs < maxPairs && entry>>(bit&1)&1 == 0 && 64*w+i >= maxContext {
+			entry |= 1 << (bit & 1)
+			m.pairs++
+		}
+		zeros = 2*zeros + uint64(uint32(entry)>>31)
+		m.highest[context] = entry + (8*bit-4)*(entry>>(bit&1)&1)
+		context = uint16(bit)<<15 | context>>1
 	}
 	return zeros
 }
 
-// markHighest runs the model of the highest order over word w of the round,
-// which begins at the given step, and marks where any model is silent.
-func (m *bitModels) markHighest(round []marks, w, first int) {
-	var zeros uint64
-	for j, history := range m.histories[64*w:][:64] {
-		context := uint16(history >> 1)
-		bit := history & 1
-		entry := &m.balance[1<<maxContext+int(context)]
-		zeros = zeros<<1 | uint64(uint32(*entry)>>31)
-		if m.admitted[context] == 0 {
-			m.markSilent(round, w, first+j, history)
-		}
-		if m.pairs < maxPairs && m.admitted[context]>>bit&1 == 0 && first+j >= maxContext {
-			m.admitted[context] |= 1 << bit
-			m.pairs++
-		}
-		*entry += (int32(bit)*2 - 1) * int32(m.admitted[context]>>bit&1)
-	}
-	highest := &round[maxContext-1]
-	highest.right[w] = (zeros ^ m.bits.words[first/64]) &^ highest.silent[w]
-}
-
 // markSilent handles a step whose context the highest order does not know. At any other, all orders know theirs.
-func (m *bitModels) markSilent(round []marks, w, step int, history uint32) {
+func (m *bitModels) markSilent(silent *[maxContext]uint64, step int, context uint16) {
 	mask := uint64(1) << (^step & 63)
-	round[maxContext-1].silent[w] |= mask
-	for order := maxContext - 1; order > 0; order-- {
-		known := &m.known[contextIndex(history>>1, order)]
-		if *known && step >= order {
-			return
-		}
-		round[order-1].silent[w] |= mask
-		if step >= order {
-			*known = true
-		}
+	silent[maxContext-1] |= mask
+	for order := maxContext - 1; order > 0 && !m.known[context]; order-- {
+		silent[order-1] |= mask
+		m.known[context] = step >= order
+		context >>= 1
 	}
 }
-
-// contextIndex returns the last bits of a history under a leading 1.
-func contextIndex(history uint32, length int) uint32 { return 1<<length | history&(1<<length-1) }

@@ -1,7 +1,9 @@
 package sp80090b
 
 import (
+	"context"
 	"encoding/binary"
+	"iter"
 	"math/bits"
 )
 
@@ -112,6 +114,33 @@ func (b bitstring) delayed(w, lag int) uint64 {
 		return b.words[0] >> -from
 	}
 	return b.window(from)
+}
+
+// shared returns how many bits are equal from places i and j on, given that so many are known to be.
+func (b bitstring) shared(i, j, known int) int {
+	limit := b.n - max(i, j)
+	for length := known; length < limit; length += 64 {
+		if differs := b.window(i+length) ^ b.window(j+length); differs != 0 {
+			return min(limit, length+bits.LeadingZeros64(differs))
+		}
+	}
+	return limit
+}
+
+// places yields those of the ones, in order, until ctx ends.
+func (b bitstring) places(ctx context.Context) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for w, word := range b.words {
+			if w%(checkEvery/64) == 0 && ctx.Err() != nil {
+				return
+			}
+			for word = bits.Reverse64(word); word != 0; word &= word - 1 {
+				if !yield(64*w + bits.TrailingZeros64(word)) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func (b bitstring) ones() int { return countOnes(b.words) }

@@ -1,182 +1,161 @@
 package sp80090b
 
 import (
+	"cmp"
 	"context"
+	"maps"
+	"math/bits"
 	"slices"
 )
 
-// sortSuffixes fills order with the starts of the suffixes of a text in sorted
-// order, by the induced sorting of Nong, Zhang and Chan (SA-IS), in linear time.
-// The standard library's version neither shows its result nor can be cancelled.
-//
-// A suffix is rising if it sorts before the next one in the text, and falling
-// otherwise. A valley is a rising suffix after a falling one. The order of the
-// valleys gives that of all suffixes, and is that of the suffixes of a shorter
-// text, with a symbol for each stretch from valley to valley.
-func sortSuffixes[S byte | int32](ctx context.Context, text []S, alphabet int, order []int32) {
-	if len(text) == 0 || ctx.Err() != nil {
-		return
-	}
-	s := newSuffixSorter(ctx, text, alphabet, order)
-	valleys := s.valleys(ctx)
+// suffix is an entry in a sorted list of suffixes of a text.
+type suffix struct {
+	start  int32
+	shared int32 // how long a beginning it has in common with the entry before
+}
 
-	// Induced from valleys in any order, the stretches come out sorted.
-	clear(order)
-	s.toBucketEnds()
-	for _, valley := range valleys {
-		s.pushBack(valley)
-	}
-	s.induce(ctx, true)
-	if ctx.Err() != nil {
-		return
-	}
-	sorted := order[:0]
-	for _, suffix := range order {
-		order[len(sorted)] = suffix
-		sorted = order[:len(sorted)+oneIf(suffix > 0)]
-	}
+// spareSuffixes is the room that a list has beyond its end, which bitTuples uses.
+const spareSuffixes = 3
 
-	if names, distinct := s.nameStretches(ctx, valleys, sorted); distinct < len(valleys) {
-		sortSuffixes(ctx, names, distinct, sorted)
-		if ctx.Err() != nil {
-			return
+// sortSymbolSuffixes returns all suffixes, measured in symbols.
+func sortSymbolSuffixes(ctx context.Context, s symbols) []suffix {
+	width := s.width()
+	text := packSamples(s.ranks, width)
+	starts := packSamples(slices.Repeat([]byte{1 << (width - 1)}, s.len()), width)
+	sorted := make([]suffix, s.len())
+	if !sortByRadix(ctx, text, starts, sorted) {
+		order := make([]int32, s.len())
+		sortByInduction(ctx, s.ranks, s.distinct, order)
+		for i, start := range order {
+			sorted[i].start = start * int32(width)
 		}
-		for i, valley := range sorted {
-			sorted[i] = valleys[valley]
-		}
+		measureShared(ctx, text, starts, sorted)
 	}
-	if ctx.Err() != nil {
-		return
-	}
-
-	clear(order[len(sorted):])
-	s.toBucketEnds()
-	for i, valley := range slices.Backward(sorted) {
-		order[i] = 0
-		s.pushBack(valley)
-	}
-	s.induce(ctx, false)
-}
-
-// suffixSorter keeps in order a bucket for the suffixes that begin with each symbol.
-type suffixSorter[S byte | int32] struct {
-	text    []S
-	order   []int32
-	bounds  []int32 // where each bucket starts, and where the last ends
-	cursors []int32
-}
-
-func newSuffixSorter[S byte | int32](_ context.Context, text []S, alphabet int, order []int32) *suffixSorter[S] {
-	bounds := make([]int32, alphabet+1)
-	for _, symbol := range text {
-		bounds[int(symbol)+1]++
-	}
-	for i := range alphabet {
-		bounds[i+1] += bounds[i]
-	}
-	return &suffixSorter[S]{text: text, order: order, bounds: bounds, cursors: make([]int32, alphabet)}
-}
-
-func (s *suffixSorter[S]) toBucketEnds() { copy(s.cursors, s.bounds[1:]) }
-
-func (s *suffixSorter[S]) pushBack(suffix int32) {
-	cursor := &s.cursors[s.text[suffix]]
-	*cursor--
-	s.order[*cursor] = suffix
-}
-
-// valleys returns them in the order of the text. It uses order as scratch space.
-func (s *suffixSorter[S]) valleys(_ context.Context) []int32 {
-	text, found := s.text, s.order
-	first := len(found)
-	rising := 0
-	for i := len(text) - 1; i > 0; i-- {
-		risingBefore := oneIf(int(text[i-1]) < int(text[i])+rising)
-		found[first-1] = int32(i)
-		first -= rising &^ risingBefore
-		rising = risingBefore
-	}
-	return slices.Clone(found[first:])
-}
-
-// induce places the falling suffixes from the valleys, and then the rising ones
-// from those. While it works, a suffix after a rising one is stored negated.
-// With valleysOnly it leaves nothing else positive.
-func (s *suffixSorter[S]) induce(ctx context.Context, valleysOnly bool) {
-	text, order, cursors := s.text, s.order, s.cursors
-	copy(cursors, s.bounds)
-	placeFalling := func(suffix int32) {
-		symbol := text[suffix]
-		at := cursors[symbol]
-		cursors[symbol]++
-		order[at] = suffix * int32(1-2*oneIf(text[max(suffix-1, 0)] < symbol))
-	}
-	placeFalling(int32(len(text) - 1))
-	for i := range order {
+	for i, inBits := range sorted {
 		if i%checkEvery == 0 && ctx.Err() != nil {
-			return
+			return nil
 		}
-		if suffix := order[i]; suffix > 0 {
-			placeFalling(suffix - 1)
-			if valleysOnly {
-				order[i] = 0
-			}
-		}
+		sorted[i] = suffix{start: inBits.start / int32(width), shared: inBits.shared / int32(width)}
 	}
-
-	s.toBucketEnds()
-	for i := len(order) - 1; i >= 0; i-- {
-		if i%checkEvery == 0 && ctx.Err() != nil {
-			return
-		}
-		if order[i] >= 0 {
-			continue
-		}
-		suffix := -order[i] - 1
-		if !valleysOnly {
-			order[i] = suffix + 1
-		}
-		symbol := text[suffix]
-		cursors[symbol]--
-		order[cursors[symbol]] = suffix * int32(1-2*oneIf(text[max(suffix-1, 0)] <= symbol))
-	}
+	return sorted
 }
 
-// nameStretches returns the shorter text, given the valleys sorted by their
-// stretches at the front of order. It uses the rest of order as scratch space.
-func (s *suffixSorter[S]) nameStretches(ctx context.Context, valleys, sorted []int32) (names []int32, distinct int) {
-	notes := s.order[len(sorted):] // by half a valley's place: first the length of its stretch, then its name
-	for i, valley := range valleys {
-		notes[valley/2] = 0 // the last stretch, which meets the end, is like no other
-		if i+1 < len(valleys) {
-			notes[valley/2] = valleys[i+1] - valley + 1
-		}
+// sortFallSuffixes returns the suffixes that begin with a 0 after a 1.
+func sortFallSuffixes(ctx context.Context, b bitstring) []suffix {
+	falls := newBitstring(b.n)
+	for w := range b.wordCount() {
+		falls.words[w] = b.delayed(w, 1) &^ b.words[w] & span(w, 0, b.n)
 	}
-	var previous []S
-	for i, valley := range sorted {
+	count := falls.ones()
+	sorted := make([]suffix, count, count+spareSuffixes)
+	if sortByRadix(ctx, b, falls, sorted) {
+		return sorted
+	}
+
+	// The suffixes sort as those of a text with a symbol for each wave.
+	starts := make([]int32, 0, count)
+	for start := range falls.places(ctx) {
+		starts = append(starts, int32(start))
+	}
+	waves, distinct := rankWaves(ctx, b, starts)
+	order := make([]int32, count)
+	sortByInduction(ctx, waves, distinct, order)
+	for i, wave := range order {
+		if i%checkEvery == 0 && ctx.Err() != nil {
+			return nil
+		}
+		sorted[i].start = starts[wave]
+	}
+	measureShared(ctx, b, falls, sorted)
+	return sorted
+}
+
+// wave is the bits from one fall to the next.
+type wave struct{ zeros, ones int32 }
+
+// rankWaves returns the rank of the wave at each fall, among those that occur.
+func rankWaves(ctx context.Context, b bitstring, falls []int32) (ranks []int32, distinct int) {
+	numbers := map[wave]int32{} // in order of appearance, from 1
+	var short [16][16]int32     // the same, quicker to look up
+	ranks = make([]int32, len(falls))
+	for i, fall := range falls {
 		if i%checkEvery == 0 && ctx.Err() != nil {
 			return nil, 0
 		}
-		stretch := s.text[valley:][:notes[valley/2]]
-		if i == 0 || !slices.Equal(stretch, previous) {
-			distinct++
+		end := b.n
+		if i+1 < len(falls) {
+			end = int(falls[i+1])
 		}
-		notes[valley/2] = int32(distinct - 1)
-		previous = stretch
+		zeros := 0
+		for window := uint64(0); window == 0 && int(fall)+zeros < end; zeros += bits.LeadingZeros64(window) {
+			window = b.window(int(fall) + zeros)
+		}
+		zeros = min(zeros, end-int(fall))
+		w := wave{zeros: int32(zeros), ones: int32(end-zeros) - fall}
+		isShort := w.zeros < 16 && w.ones < 16
+		if isShort && short[w.zeros][w.ones] != 0 {
+			ranks[i] = short[w.zeros][w.ones]
+			continue
+		}
+		if numbers[w] == 0 {
+			numbers[w] = int32(len(numbers) + 1)
+		}
+		ranks[i] = numbers[w]
+		if isShort {
+			short[w.zeros][w.ones] = numbers[w]
+		}
 	}
-	names = make([]int32, len(valleys))
-	for i, valley := range valleys {
-		names[i] = notes[valley/2]
+
+	rankOf := make([]int32, len(numbers)+1)
+	asBits := func(a, b wave) int { return cmp.Or(cmp.Compare(b.zeros, a.zeros), cmp.Compare(a.ones, b.ones)) }
+	for rank, w := range slices.SortedFunc(maps.Keys(numbers), asBits) {
+		rankOf[numbers[w]] = int32(rank)
 	}
-	return names, distinct
+	for i, number := range ranks {
+		ranks[i] = rankOf[number]
+	}
+	return ranks, len(numbers)
 }
 
-func sortBitSuffixes(ctx context.Context, b bitstring) []int32 {
-	text := make([]byte, b.n)
-	for i := range text {
-		text[i] = byte(b.bit(i))
+// measureShared fills in how many bits each of the sorted suffixes, which begin
+// where starts is set, shares with the one before.
+//
+// A suffix d bits later in the text shares at most d bits less. So the lengths of
+// the first in each word, found in the order of the text, bound all others, and a
+// long repeat is not compared again and again. This is the sparse permuted LCP
+// array of Kärkkäinen, Manzini and Puglisi.
+func measureShared(ctx context.Context, text, starts bitstring, sorted []suffix) {
+	if len(sorted) == 0 || ctx.Err() != nil {
+		return
 	}
-	order := make([]int32, b.n)
-	sortSuffixes(ctx, text, 2, order)
-	return order
+	// For the first suffix in each word: where the one before it starts, and later where their match ends.
+	sampled := make([]int32, len(text.words))
+	before := int32(text.n)
+	for i, s := range sorted {
+		if i%checkEvery == 0 && ctx.Err() != nil {
+			return
+		}
+		w := int(s.start >> 6)
+		if bits.LeadingZeros64(starts.words[w]) == int(s.start&63) {
+			sampled[w] = before
+		}
+		before = s.start
+	}
+	end := 0
+	for w, word := range starts.words {
+		if word != 0 {
+			start := 64*w + bits.LeadingZeros64(word)
+			end = start + text.shared(start, int(sampled[w]), max(end-start, 0))
+			sampled[w] = int32(end)
+		}
+	}
+	sorted[0].shared = 0
+	for i := 1; i < len(sorted); i++ {
+		if i%checkEvery == 0 && ctx.Err() != nil {
+			return
+		}
+		start := int(sorted[i].start)
+		known := max(int(sampled[start>>6])-start, 0)
+		sorted[i].shared = int32(text.shared(start, int(sorted[i-1].start), known))
+	}
 }

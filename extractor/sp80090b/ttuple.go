@@ -1,21 +1,19 @@
 package sp80090b
 
 import (
+	"context"
 	"fmt"
 	"math"
 )
 
-// frequent is the count from which t-tuple takes a tuple, and below which LRS does.
-const frequent = 35
-
 // tTuple is the estimate of section 6.3.5, from the commonest tuple of each length.
-func tTuple(counts tupleCounts) finding {
-	longest := counts.longestFrequent()
+func tTuple(ctx context.Context, counts *tupleCounts) finding {
+	longest := counts.longestFrequent
 	if longest == 0 {
 		return finding{estimator: TTuple, skipped: fmt.Sprintf("no value occurs %d times", frequent)}
 	}
-	share := highestRoot(1, longest, func(length int) float64 {
-		return float64(counts.commonest[length]) / float64(counts.n-length+1)
+	share := highestRoot(ctx, 1, longest, func(length int) float64 {
+		return float64(counts.byLength[length]) / float64(counts.n-length+1)
 	})
 	p := upperBound(share, counts.n)
 	return finding{
@@ -26,13 +24,20 @@ func tTuple(counts tupleCounts) finding {
 }
 
 // highestRoot returns the largest share(w)^(1/w) for w from shortest to longest.
-func highestRoot(shortest, longest int, share func(length int) float64) float64 {
+func highestRoot(ctx context.Context, shortest, longest int, share func(length int) float64) float64 {
 	highest := math.Inf(-1) // as a logarithm
+	// Periodic data has millions of lengths. The tangent at the last logarithm, which lies above all others, spares most.
+	var slope, intercept float64
 	for length := longest; length >= shortest; length-- {
-		// ln x ≤ x − 1 spares most logarithms where periodic data gives millions of lengths.
+		if length%checkEvery == 0 && ctx.Err() != nil {
+			break
+		}
 		x := share(length)
-		if x-1 > highest*float64(length) {
-			highest = max(highest, math.Log(x)/float64(length))
+		if slope*x+intercept > highest*float64(length) {
+			log := math.Log(x)
+			highest = max(highest, log/float64(length))
+			slope = 1 / x
+			intercept = log - 1
 		}
 	}
 	return math.Exp(highest)

@@ -2,136 +2,214 @@ package sp80090b
 
 import (
 	"context"
-	"math/bits"
+	"math"
 	"slices"
 )
 
-// tupleCounts says how often the overlapping tuples of each length recur among
-// n symbols. The slices are indexed by length, up to that of the longest repeat.
+// frequent is the count from which t-tuple takes a tuple, and below which LRS does.
+const frequent = 35
+
+// tupleCounts says how often the overlapping tuples of each length recur among n symbols.
 type tupleCounts struct {
-	n         int
-	commonest []int32 // the count of the commonest tuple
-	pairs     []int64 // how many pairs of tuples are equal
-	repeat    Repeat
+	n               int
+	longestFrequent int // the greatest length at which some tuple is frequent, or 0
+	repeat          Repeat
+
+	// byLength holds the count of the commonest tuple up to longestFrequent, and
+	// beyond it how many pairs of tuples are equal, which is under 17 n. They
+	// share a slice because periodic data has as many lengths as symbols.
+	byLength []uint32
+
+	open []openGroup
 }
 
-// longestFrequent returns the greatest length at which some tuple is frequent, or 0.
-func (c tupleCounts) longestFrequent() int {
-	length := 0
-	for length < c.repeat.Length && c.commonest[length+1] >= frequent {
-		length++
-	}
-	return length
+// openGroup is a stretch of sorted suffixes that begin with the same tuple, and whose end is yet to be found.
+type openGroup struct {
+	length int32
+	first  int32
 }
 
-func countSymbolTuples(ctx context.Context, s symbols) tupleCounts {
-	suffixes := make([]int32, s.len())
-	sortSuffixes(ctx, s.ranks, s.distinct, suffixes)
-	return countTuples(ctx, packSamples(s.ranks, 8), 3, suffixes)
-}
+func newTupleCounts(n int) *tupleCounts { return &tupleCounts{n: n, byLength: make([]uint32, 64)} }
 
-func countBitTuples(ctx context.Context, b bitstring) tupleCounts {
-	return countTuples(ctx, b, 0, sortBitSuffixes(ctx, b))
-}
-
-// countTuples takes the sorted suffixes of a text whose symbols have 1<<logWidth bits, and overwrites them.
-// Equal tuples begin neighbouring suffixes, so each group of them is a stretch
-// in which neighbours share at least that many symbols.
-func countTuples(ctx context.Context, text bitstring, logWidth int, suffixes []int32) tupleCounts {
-	if ctx.Err() != nil {
-		return tupleCounts{}
-	}
-	repeat := (&matcher{text: text, logWidth: logWidth}).replaceBySharedLengths(ctx, suffixes)
-	if ctx.Err() != nil {
-		return tupleCounts{}
-	}
-	counts := tupleCounts{
-		n:         len(suffixes),
-		commonest: make([]int32, repeat.Length+1),
-		pairs:     make([]int64, repeat.Length+1),
-		repeat:    repeat,
-	}
-	type group struct{ length, first int32 }
-	open := []group{{}} // nested, the shortest outermost
-	for i, shared := range suffixes {
-		if i%checkEvery == 0 && ctx.Err() != nil {
-			return tupleCounts{}
+// addGroup counts a tuple that occurs size times, as do its beginnings that are longer than outer.
+func (c *tupleCounts) addGroup(length, outer, size int) {
+	if size < frequent {
+		if length > c.longestFrequent {
+			pairs := uint32(size * (size - 1) / 2)
+			c.byLength[length] += pairs
+			c.byLength[outer] -= pairs * uint32(oneIf(outer > c.longestFrequent))
 		}
-		first := int32(i)
-		for open[len(open)-1].length > shared {
-			g := open[len(open)-1]
+		return
+	}
+	if length > c.longestFrequent {
+		clear(c.byLength[c.longestFrequent+1 : length+1])
+		c.longestFrequent = length
+	}
+	c.byLength[length] = max(c.byLength[length], uint32(size))
+}
+
+// setRepeat notes a longer repeat than any before, and makes room for its length.
+func (c *tupleCounts) setRepeat(a, b, length int) {
+	c.repeat = Repeat{Length: length, First: min(a, b), Second: max(a, b)}
+	if length >= len(c.byLength) {
+		longer := make([]uint32, min(2*length, c.n))
+		copy(longer, c.byLength)
+		c.byLength = longer
+	}
+}
+
+// addSuffixes counts the tuples that are longer than prefix symbols and begin
+// some sorted suffixes, once a common prefix of that length is put before each.
+func (c *tupleCounts) addSuffixes(ctx context.Context, sorted []suffix, prefix int) {
+	deepest := 0
+	for i := range sorted {
+		if sorted[i].shared > sorted[deepest].shared {
+			deepest = i
+		}
+	}
+	if deepest > 0 && prefix+int(sorted[deepest].shared) > c.repeat.Length {
+		a, b := sorted[deepest-1], sorted[deepest]
+		c.setRepeat(int(a.start)-prefix, int(b.start)-prefix, prefix+int(b.shared))
+	}
+
+	open := c.open[:0] // nested, the shortest first
+	var inner openGroup
+	for i := 1; i <= len(sorted); i++ {
+		if i%checkEvery == 0 && ctx.Err() != nil {
+			return
+		}
+		var shared int32
+		if i < len(sorted) {
+			shared = sorted[i].shared
+		}
+		first := int32(i - 1)
+		for inner.length > shared {
+			outer := open[len(open)-1]
 			open = open[:len(open)-1]
-			size := int32(i) + 1 - g.first
-			pairs := int64(size) * int64(size-1) / 2
-			counts.commonest[g.length] = max(counts.commonest[g.length], size)
-			// The group is one for every length down to that of the group around it.
-			counts.pairs[g.length] += pairs
-			counts.pairs[max(shared, open[len(open)-1].length)] -= pairs
-			first = g.first
+			c.addGroup(prefix+int(inner.length), prefix+int(max(outer.length, shared)), i-int(inner.first))
+			first = inner.first
+			inner = outer
 		}
-		if open[len(open)-1].length < shared {
-			open = append(open, group{length: shared, first: first})
+		if inner.length < shared {
+			if len(open) == cap(open) {
+				open = slices.Grow(open, len(open))
+			}
+			open = append(open, inner)
+			inner = openGroup{length: shared, first: first}
 		}
 	}
-	for length := repeat.Length - 1; length > 0; length-- {
-		counts.commonest[length] = max(counts.commonest[length], counts.commonest[length+1])
-		counts.pairs[length] += counts.pairs[length+1]
-	}
-	return counts
+	c.open = open
 }
 
-// matcher measures how many symbols two suffixes share.
-type matcher struct {
-	text     bitstring
-	logWidth int
+// finish passes what addGroup noted at one length on to the shorter ones.
+func (c *tupleCounts) finish() {
+	for length := c.repeat.Length - 1; length > c.longestFrequent; length-- {
+		c.byLength[length] += c.byLength[length+1]
+	}
+	for length := c.longestFrequent - 1; length > 0; length-- {
+		c.byLength[length] = max(c.byLength[length], c.byLength[length+1])
+	}
 }
 
-// shared returns the length of the common start of suffixes a and b, which is known to be at least atLeast.
-func (m *matcher) shared(a, b, atLeast int) int {
-	a <<= m.logWidth & 3
-	b <<= m.logWidth & 3
-	limit := m.text.n - max(a, b)
-	for length := atLeast << (m.logWidth & 3); length < limit; length += 64 {
-		if differs := m.text.window(a+length) ^ m.text.window(b+length); differs != 0 {
-			limit = min(limit, length+bits.LeadingZeros64(differs))
-			break
-		}
+func (c *tupleCounts) findings(ctx context.Context) []finding {
+	if ctx.Err() != nil {
+		return nil
 	}
-	return limit >> (m.logWidth & 3)
+	c.finish()
+	return []finding{tTuple(ctx, c), lrs(ctx, c)}
 }
 
-// replaceBySharedLengths replaces each sorted suffix by the length that it shares
-// with the next, and returns the longest.
-//
-// A suffix shares at most one symbol less than the suffix one place before it
-// in the text. So the lengths of every 32nd, found in the order of the text,
-// bound the others, and long repeats are not compared again and again
-// (Kärkkäinen, Manzini and Puglisi's sparse permuted LCP array).
-func (m *matcher) replaceBySharedLengths(ctx context.Context, suffixes []int32) (longest Repeat) {
-	const stride = 32
-	n := len(suffixes)
-	sampled := slices.Repeat([]int32{int32(n)}, (n+stride-1)/stride) // the next suffix at first, then the length
-	for i, suffix := range suffixes[:n-1] {
-		if suffix%stride == 0 {
-			sampled[suffix/stride] = suffixes[i+1]
+// symbolTuples runs t-tuple and LRS.
+func symbolTuples(ctx context.Context, s symbols) []finding {
+	sorted := sortSymbolSuffixes(ctx, s)
+	if ctx.Err() != nil {
+		return nil
+	}
+	counts := newTupleCounts(s.len())
+	counts.addSuffixes(ctx, sorted, 0)
+	return counts.findings(ctx)
+}
+
+// bitTuples runs t-tuple and LRS, having sorted only the suffixes at which the
+// bits fall from 1 to 0. Every other is one of those with ones before it, or with
+// zeros and then ones, and suffixes with the same bits before them stay in order.
+func bitTuples(ctx context.Context, b bitstring) []finding {
+	falls := sortFallSuffixes(ctx, b)
+	if ctx.Err() != nil {
+		return nil
+	}
+	rises := make([]suffix, 0, len(falls)+spareSuffixes)
+	empty := suffix{start: int32(b.n)} // it follows the last run, and shares nothing
+	if b.bit(b.n-1) == 1 {
+		falls = append(falls, empty)
+	} else {
+		rises = append(rises, empty)
+	}
+	counts := newTupleCounts(b.n)
+	rises = counts.addRuns(ctx, b, 1, falls, rises)
+	counts.addRuns(ctx, b, 0, rises, falls[:0])
+	return counts.findings(ctx)
+}
+
+// addRuns counts the tuples that begin with a value. It is given the sorted
+// suffixes that follow each run of that value, and uses them up. To whole it
+// appends the suffixes that begin with all of such a run and follow the other
+// value: shorter runs first, which serves as sorted.
+func (c *tupleCounts) addRuns(ctx context.Context, b bitstring, value uint64, sorted, whole []suffix) []suffix {
+	occurs := b.ones() // how often the value occurs run times in a row
+	if value == 0 {
+		occurs = b.n - occurs
+	}
+	lastRun := 0 // that of the last suffix in whole
+	for run := 1; len(sorted) > 0 && ctx.Err() == nil; run++ {
+		if occurs > 1 {
+			if run > c.repeat.Length {
+				first := int(sorted[0].start) - run
+				second := first - 1
+				if len(sorted) > 1 {
+					second = int(sorted[1].start) - run
+				}
+				c.setRepeat(first, second, run)
+			}
+			c.addGroup(run, run-1, occurs)
+		}
+		occurs -= len(sorted)
+		c.addSuffixes(ctx, sorted, run)
+
+		before := len(whole)
+		sorted, whole = splitByRun(ctx, b, value, run, sorted, whole)
+		if len(whole) > before {
+			whole[before].shared = int32(lastRun)
+			lastRun = run
 		}
 	}
-	length := 0
-	for i, next := range sampled {
-		length = m.shared(i*stride, int(next), max(length-stride, 0))
-		sampled[i] = int32(length)
-	}
-	for i := range n - 1 {
-		if i%checkEvery == 0 && ctx.Err() != nil {
-			break
+	return whole
+}
+
+// splitByRun keeps the suffixes whose run is longer than given, and appends the
+// others to whole, moved back over their run. To spare a branch that would be
+// mispredicted, it writes each to both and moves on in one.
+func splitByRun(ctx context.Context, b bitstring, value uint64, run int, sorted, whole []suffix) (_, _ []suffix) {
+	kept, ended := 0, len(whole)
+	whole = whole[:cap(whole)]
+	var sinceKept, sinceEnded int32 // the least that neighbours have shared since the last of each kind
+	for i, s := range sorted {
+		if i%checkEvery == checkEvery-1 && ctx.Err() != nil {
+			return nil, nil
 		}
-		a, b := int(suffixes[i]), int(suffixes[i+1])
-		length := m.shared(a, b, max(int(sampled[a/stride])-a%stride, 0))
-		if length > longest.Length {
-			longest = Repeat{Length: length, First: min(a, b), Second: max(a, b)}
+		sinceKept = min(sinceKept, s.shared)
+		sinceEnded = min(sinceEnded, s.shared)
+		start := int(s.start) - run
+		if start == 0 {
+			continue
 		}
-		suffixes[i] = int32(length)
+		ends := int(b.bit(start-1) ^ value)
+		sorted[kept] = suffix{start: s.start, shared: sinceKept}
+		whole[ended] = suffix{start: int32(start), shared: sinceEnded + int32(run)}
+		kept += 1 - ends
+		ended += ends
+		sinceKept |= int32(1-ends) * math.MaxInt32
+		sinceEnded |= int32(ends) * math.MaxInt32
 	}
-	suffixes[n-1] = 0
-	return longest
+	return sorted[:kept], whole[:ended]
 }
