@@ -1,6 +1,9 @@
 package sp80090b
 
-import "context"
+import (
+	"context"
+	"math/bits"
+)
 
 const lags = 128
 
@@ -43,10 +46,15 @@ func lag(ctx context.Context, planes []bitstring, n, distinct int) finding {
 // keepEqual clears the steps at which the bit differs from that 64 − shift
 // places back in near, and from that 128 − shift places back in far.
 func keepEqual(near, far *[roundWords]uint64, words *[2 + roundWords]uint64, shift int) {
-	farBits := words[0]<<(shift&63) | words[1]>>1>>(^shift&63)
+	// Multiplying gives both halves of a shift at once.
+	factor := uint64(1) << shift
+	high, low := bits.Mul64(words[1], factor)
+	farBits := words[0]*factor | high
 	for w := range roundWords {
 		word := words[w+2]
-		nearBits := words[w+1]<<(shift&63) | word>>1>>(^shift&63)
+		nearBits := low
+		high, low = bits.Mul64(word, factor)
+		nearBits |= high
 		near[w] &^= word ^ nearBits
 		far[w] &^= word ^ farBits
 		farBits = nearBits

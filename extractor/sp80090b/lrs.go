@@ -10,10 +10,17 @@ func lrs(ctx context.Context, counts *tupleCounts) finding {
 	if longest < shortest {
 		return finding{estimator: LRS, skipped: "no rare sequence occurs twice", repeat: counts.repeat}
 	}
-	share := highestRoot(ctx, shortest, longest, func(length int) float64 {
+	root := newHighestRoot()
+	var pairs int32
+	for length := longest; length >= shortest; length-- {
+		if length%checkEvery == 0 && ctx.Err() != nil {
+			break
+		}
+		pairs += counts.pairs[length]
 		tuples := float64(counts.n - length + 1)
-		return float64(counts.byLength[length]) / (tuples * (tuples - 1) / 2)
-	})
+		root.add(float64(pairs), tuples*(tuples-1)/2, length)
+	}
+	share := root.value()
 	p := upperBound(share, counts.n)
 	return finding{
 		estimator: LRS,

@@ -18,41 +18,10 @@ func lz78y(guesses tally, n, distinct int) finding {
 
 func symbolLZ78Y(ctx context.Context, s symbols) finding {
 	closing := closingSteps(ctx, s)
-	offers := make([]int32, s.len()) // twice the count of the best so far, plus 1 if it is right
-	var dictionary followers
-	visits := firstVisits(s)
-	contexts := s.distinct
-	for length := 1; length <= maxContext; length++ {
-		dictionary.reset(contexts)
-		next := visits[:0]
-		for i, v := range visits {
-			if i%checkEvery == 0 && ctx.Err() != nil {
-				return finding{}
-			}
-			step := int(v.step)
-			symbol := s.ranks[step]
-			offer := dictionary.favourites[v.context]
-			if offer.count == 0 && step >= closing[length] {
-				continue
-			}
-			if offer.count > 0 && offer.count >= offers[step]>>1 {
-				offers[step] = offer.count<<1 | int32(oneIf(offer.symbol == symbol))
-			}
-			pair := dictionary.find(v.context, symbol)
-			if pair == noPair {
-				pair = dictionary.add(v.context, symbol)
-			}
-			if step >= maxContext {
-				dictionary.count(v.context, symbol, pair)
-			}
-			if step+1 < s.len() {
-				next = append(next, visit{step: v.step + 1, context: pair})
-			}
-		}
-		visits = next
-		contexts = len(dictionary.counts)
-	}
-
+	offers := make([]int32, s.len())
+	passOverContexts(ctx, s, func(dictionary *followers, length int, batch []visit) int {
+		return makeOffers(dictionary, s.ranks, batch, offers, closing[length])
+	})
 	right := newBitstring(s.len())
 	for step, offer := range offers {
 		right.set(step, uint64(offer&1))
@@ -62,6 +31,31 @@ func symbolLZ78Y(ctx context.Context, s symbols) finding {
 		guesses.add(word, 0)
 	}
 	return lz78y(guesses, s.len(), s.distinct)
+}
+
+// makeOffers keeps, for each step of a batch, twice the count of the best offer so far, plus 1 if it is right.
+func makeOffers(dictionary *followers, ranks []byte, batch []visit, offers []int32, closing int) (next int) {
+	for _, v := range batch {
+		offer := &dictionary.favourites[v.context]
+		if offer.count == 0 && int(v.step) >= closing {
+			continue
+		}
+		symbol := ranks[v.step]
+		right := offer.exists && offer.symbol == symbol
+		if offer.count > 0 && offer.count >= offers[v.step]>>1 {
+			offers[v.step] = offer.count<<1 | int32(oneIf(right))
+		}
+		times := int32(oneIf(v.step >= maxContext)) // earlier steps only number the first contexts
+		pair := offer.pair
+		if right {
+			offer.count += times
+		} else {
+			pair, _ = dictionary.countOther(v.context, symbol, times, true)
+		}
+		batch[next] = visit{step: v.step + 1, context: pair}
+		next++
+	}
+	return next
 }
 
 // closingSteps returns, for each length, the first step at which the dictionary has no room for a context.

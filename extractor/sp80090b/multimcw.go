@@ -112,6 +112,10 @@ var onesBefore = func() (table [256]uint64) {
 func (b *bitWindow) advance(w int) uint64 {
 	entering := b.bits.words[w]
 	leaving := b.bits.delayed(w, b.size)
+	if margin := b.ones - (b.size+1)/2; margin >= 64 || margin < -64 { // the majority stands
+		b.ones += bits.OnesCount64(entering) - bits.OnesCount64(leaving)
+		return entering ^ uint64(margin>>63)
+	}
 	var guesses uint64
 	for shift := 56; shift >= 0; shift -= 8 {
 		in, out := byte(entering>>shift), byte(leaving>>shift)

@@ -17,52 +17,50 @@ func multiMMC(ctx context.Context, n, distinct int, mark func(round []marks, fro
 }
 
 func symbolMultiMMC(ctx context.Context, s symbols) finding {
-	var right, guessed [maxContext]bitstring
-	var model followers
-	visits := firstVisits(s)
-	contexts := s.distinct
-	for order := range maxContext {
+	var right, guessed [maxContext + 1]bitstring // by order
+	for order := 1; order <= maxContext; order++ {
 		right[order] = newBitstring(s.len())
 		guessed[order] = newBitstring(s.len())
-		model.reset(contexts)
-		next := visits[:0]
-		for i, v := range visits {
-			if i%checkEvery == 0 && ctx.Err() != nil {
-				return finding{}
-			}
-			step := int(v.step)
-			symbol := s.ranks[step]
-			full := len(model.counts) == maxPairs
-			guess := model.favourites[v.context]
-			if guess.count > 0 && (order == 0 || guessed[order-1].bit(step) == 1) {
-				guessed[order].set(step, 1)
-				right[order].set(step, uint64(oneIf(guess.symbol == symbol)))
-			} else if full {
-				continue
-			}
-			pair := model.find(v.context, symbol)
-			if pair == noPair {
-				if full {
-					continue
-				}
-				pair = model.add(v.context, symbol)
-			}
-			model.count(v.context, symbol, pair)
-			if step+1 < s.len() {
-				next = append(next, visit{step: v.step + 1, context: pair})
-			}
-		}
-		visits = next
-		contexts = len(model.counts)
 	}
+	passOverContexts(ctx, s, func(model *followers, order int, batch []visit) int {
+		return runModel(model, s.ranks, batch, right[order].words, guessed[order].words, guessed[order-1].words)
+	})
 	return multiMMC(ctx, s.len(), s.distinct, func(round []marks, from, to int) {
-		for order := range round {
-			copy(round[order].right[:], right[order].words[from:to])
-			for w, word := range guessed[order].words[from:to] {
-				round[order].silent[w] = ^word
+		for i := range round {
+			copy(round[i].right[:], right[i+1].words[from:to])
+			for w, word := range guessed[i+1].words[from:to] {
+				round[i].silent[w] = ^word
 			}
 		}
 	})
+}
+
+// runModel marks the steps of a batch at which a model guesses, and guesses
+// right. It is told where the order below guessed, if there is one.
+func runModel(model *followers, ranks []byte, batch []visit, right, guessed, lowerGuessed []uint64) (next int) {
+	for _, v := range batch {
+		symbol := ranks[v.step]
+		w, mask := v.step>>6, uint64(1)<<(^v.step&63)
+		room := model.pairs < maxPairs
+		guess := &model.favourites[v.context]
+		// While a model has room, the one below knows all that it does.
+		if !room && (!guess.exists || lowerGuessed != nil && lowerGuessed[w]&mask == 0) {
+			continue
+		}
+		if guess.exists {
+			guessed[w] |= mask
+		}
+		pair, ok := guess.pair, true
+		if guess.exists && guess.symbol == symbol {
+			right[w] |= mask
+			guess.count++
+		} else {
+			pair, ok = model.countOther(v.context, symbol, 1, room)
+		}
+		batch[next] = visit{step: v.step + 1, context: pair}
+		next += oneIf(ok)
+	}
+	return next
 }
 
 func bitMultiMMC(ctx context.Context, b bitstring) finding {
@@ -79,9 +77,9 @@ type bitModels struct {
 	balance [1 << maxContext]int32
 	known   [1 << maxContext]bool
 
-	// Only the highest order can fill. Its entries are four times the balance,
-	// with bit 0 or 1 set once that follower is admitted.
+	// Only the highest order can fill. It keeps twice the balance, plus 1 once the context is known.
 	highest [1 << maxContext]int32
+	changes [2 << maxContext]int8 // by follower and context: ±2, or 0 for a pair that was not admitted
 	pairs   int
 }
 
@@ -146,23 +144,30 @@ func (m *bitModels) guessZero(context uint64, change int32) uint64 {
 // guessHighest runs the highest order over word w, and returns where it guesses 0.
 // It prepares the steps for the other orders, and marks where any is silent.
 func (m *bitModels) guessHighest(w int, steps *[64]bitStep, silent *[maxContext]uint64) (zeros uint64) {
-	context := bits.Reverse16(uint16(m.bits.delayed(w, 64)))
-	word := m.bits.words[w]
-	for i := range steps {
-		bit := int32(word >> 63)
-		word <<= 1
-		steps[i] = bitStep{context: 1<<15 | context>>1, change: int16(2*bit - 1)}
-		entry := m.highest[context]
-		if entry == 0 {
-			m.markSilent(silent, 64*w+i, steps[i].context)
+	var known uint64
+	for half := range 2 {
+		// The context of a step is in the lowest 16 bits, with its own bit above.
+		history := bits.Reverse64(m.bits.delayed(w, maxContext-32*half))
+		for i := 32 * half; i < 32*half+32; i++ {
+			context := uint16(history)
+			pair := history & (2<<maxContext - 1)
+			history >>= 1
+			steps[i&63] = bitStep{context: 1<<15 | context>>1, change: int16(pair>>maxContext*2) - 1}
+			entry := m.highest[context]
+			known = 2*known + uint64(entry&1)
+			zeros = 2*zeros + uint64(uint32(entry)>>31)
+			if m.pairs < maxPairs && m.changes[pair] == 0 && 64*w+i >= maxContext {
+				m.changes[pair] = int8(2 * steps[i].change)
+				m.pairs++
+				entry |= 1
+			}
+			m.highest[context] = entry + int32(m.changes[pair])
 		}
-		if m.pairs < maxPairs && entry>>(bit&1)&1 == 0 && 64*w+i >= maxContext {
-			entry |= 1 << (bit & 1)
-			m.pairs++
-		}
-		zeros = 2*zeros + uint64(uint32(entry)>>31)
-		m.highest[context] = entry + (8*bit-4)*(entry>>(bit&1)&1)
-		context = uint16(bit)<<15 | context>>1
+	}
+	for unknown := ^known; unknown != 0; {
+		i := bits.LeadingZeros64(unknown)
+		unknown &^= 1 << 63 >> i
+		m.markSilent(silent, 64*w+i, steps[i].context)
 	}
 	return zeros
 }

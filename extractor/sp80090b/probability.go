@@ -27,3 +27,26 @@ func bisect(low, high float64, tooLow func(float64) bool) float64 {
 		}
 	}
 }
+
+// highestRoot finds the largest (count/total)^(1/length): the chance for each symbol that a tuple's share implies.
+type highestRoot struct {
+	log float64
+
+	// The tangent at the last logarithm taken lies above all others. That spares
+	// most of them where periodic data has millions of lengths.
+	slope, intercept float64
+}
+
+func newHighestRoot() highestRoot { return highestRoot{log: math.Inf(-1)} }
+
+func (h *highestRoot) add(count, total float64, length int) {
+	if h.slope*count <= (h.log*float64(length)-h.intercept)*total {
+		return
+	}
+	log := math.Log(count / total)
+	h.log = max(h.log, log/float64(length))
+	h.slope = total / count
+	h.intercept = log - 1
+}
+
+func (h *highestRoot) value() float64 { return math.Exp(h.log) }

@@ -15,10 +15,12 @@ type tupleCounts struct {
 	longestFrequent int // the greatest length at which some tuple is frequent, or 0
 	repeat          Repeat
 
-	// byLength holds the count of the commonest tuple up to longestFrequent, and
-	// beyond it how many pairs of tuples are equal, which is under 17 n. They
-	// share a slice because periodic data has as many lengths as symbols.
-	byLength []uint32
+	// frequentRoot takes each frequent tuple at the greatest length for which its count holds, where its root is highest.
+	frequentRoot highestRoot
+
+	// pairs[w] is how many more pairs of tuples are equal at length w than at w+1,
+	// for w above longestFrequent. No tuple is frequent there, so the sums fit.
+	pairs []int32
 
 	open []openGroup
 }
@@ -29,49 +31,39 @@ type openGroup struct {
 	first  int32
 }
 
-func newTupleCounts(n int) *tupleCounts { return &tupleCounts{n: n, byLength: make([]uint32, 64)} }
+func newTupleCounts(n int) *tupleCounts {
+	return &tupleCounts{n: n, frequentRoot: newHighestRoot(), pairs: make([]int32, 256)}
+}
 
 // addGroup counts a tuple that occurs size times, as do its beginnings that are longer than outer.
 func (c *tupleCounts) addGroup(length, outer, size int) {
-	if size < frequent {
-		if length > c.longestFrequent {
-			pairs := uint32(size * (size - 1) / 2)
-			c.byLength[length] += pairs
-			c.byLength[outer] -= pairs * uint32(oneIf(outer > c.longestFrequent))
-		}
+	if size >= frequent {
+		c.addFrequent(length, size)
 		return
 	}
-	if length > c.longestFrequent {
-		clear(c.byLength[c.longestFrequent+1 : length+1])
-		c.longestFrequent = length
-	}
-	c.byLength[length] = max(c.byLength[length], uint32(size))
+	pairs := int32(size * (size - 1) >> 1)
+	c.pairs[length] += pairs
+	c.pairs[outer] -= pairs
+}
+
+func (c *tupleCounts) addFrequent(length, size int) {
+	c.longestFrequent = max(c.longestFrequent, length)
+	c.frequentRoot.add(float64(size), float64(c.n-length+1), length)
 }
 
 // setRepeat notes a longer repeat than any before, and makes room for its length.
 func (c *tupleCounts) setRepeat(a, b, length int) {
 	c.repeat = Repeat{Length: length, First: min(a, b), Second: max(a, b)}
-	if length >= len(c.byLength) {
-		longer := make([]uint32, min(2*length, c.n))
-		copy(longer, c.byLength)
-		c.byLength = longer
+	if length >= len(c.pairs) {
+		longer := make([]int32, min(8*length, c.n))
+		copy(longer, c.pairs)
+		c.pairs = longer
 	}
 }
 
 // addSuffixes counts the tuples that are longer than prefix symbols and begin
 // some sorted suffixes, once a common prefix of that length is put before each.
 func (c *tupleCounts) addSuffixes(ctx context.Context, sorted []suffix, prefix int) {
-	deepest := 0
-	for i := range sorted {
-		if sorted[i].shared > sorted[deepest].shared {
-			deepest = i
-		}
-	}
-	if deepest > 0 && prefix+int(sorted[deepest].shared) > c.repeat.Length {
-		a, b := sorted[deepest-1], sorted[deepest]
-		c.setRepeat(int(a.start)-prefix, int(b.start)-prefix, prefix+int(b.shared))
-	}
-
 	open := c.open[:0] // nested, the shortest first
 	var inner openGroup
 	for i := 1; i <= len(sorted); i++ {
@@ -91,6 +83,9 @@ func (c *tupleCounts) addSuffixes(ctx context.Context, sorted []suffix, prefix i
 			inner = outer
 		}
 		if inner.length < shared {
+			if prefix+int(shared) > c.repeat.Length {
+				c.setRepeat(int(sorted[i-1].start)-prefix, int(sorted[i].start)-prefix, prefix+int(shared))
+			}
 			if len(open) == cap(open) {
 				open = slices.Grow(open, len(open))
 			}
@@ -101,22 +96,11 @@ func (c *tupleCounts) addSuffixes(ctx context.Context, sorted []suffix, prefix i
 	c.open = open
 }
 
-// finish passes what addGroup noted at one length on to the shorter ones.
-func (c *tupleCounts) finish() {
-	for length := c.repeat.Length - 1; length > c.longestFrequent; length-- {
-		c.byLength[length] += c.byLength[length+1]
-	}
-	for length := c.longestFrequent - 1; length > 0; length-- {
-		c.byLength[length] = max(c.byLength[length], c.byLength[length+1])
-	}
-}
-
 func (c *tupleCounts) findings(ctx context.Context) []finding {
 	if ctx.Err() != nil {
 		return nil
 	}
-	c.finish()
-	return []finding{tTuple(ctx, c), lrs(ctx, c)}
+	return []finding{tTuple(c), lrs(ctx, c)}
 }
 
 // symbolTuples runs t-tuple and LRS.
@@ -193,23 +177,31 @@ func splitByRun(ctx context.Context, b bitstring, value uint64, run int, sorted,
 	kept, ended := 0, len(whole)
 	whole = whole[:cap(whole)]
 	var sinceKept, sinceEnded int32 // the least that neighbours have shared since the last of each kind
-	for i, s := range sorted {
-		if i%checkEvery == checkEvery-1 && ctx.Err() != nil {
+	for batch := range slices.Chunk(sorted, 64) {
+		if ctx.Err() != nil {
 			return nil, nil
 		}
-		sinceKept = min(sinceKept, s.shared)
-		sinceEnded = min(sinceEnded, s.shared)
-		start := int(s.start) - run
-		if start == 0 {
-			continue
+		// Looked up apart from the rest, the scattered bits are fetched side by side.
+		var before uint64
+		for _, s := range slices.Backward(batch) {
+			before = 2*before + b.bit(max(int(s.start)-run-1, 0))
 		}
-		ends := int(b.bit(start-1) ^ value)
-		sorted[kept] = suffix{start: s.start, shared: sinceKept}
-		whole[ended] = suffix{start: int32(start), shared: sinceEnded + int32(run)}
-		kept += 1 - ends
-		ended += ends
-		sinceKept |= int32(1-ends) * math.MaxInt32
-		sinceEnded |= int32(ends) * math.MaxInt32
+		before ^= -value
+		for _, s := range batch {
+			ends := int32(before & 1)
+			before >>= 1
+			sinceKept = min(sinceKept, s.shared)
+			sinceEnded = min(sinceEnded, s.shared)
+			if s.start == int32(run) {
+				continue // nothing comes before this run
+			}
+			sorted[kept] = suffix{start: s.start, shared: sinceKept}
+			whole[ended] = suffix{start: s.start - int32(run), shared: sinceEnded + int32(run)}
+			kept += int(1 - ends)
+			ended += int(ends)
+			sinceKept |= (ends - 1) & math.MaxInt32
+			sinceEnded |= -ends & math.MaxInt32
+		}
 	}
 	return sorted[:kept], whole[:ended]
 }
