@@ -37,7 +37,7 @@ func sortByInduction[S byte | int32](ctx context.Context, text []S, alphabet int
 	}
 
 	if names, distinct := s.nameStretches(ctx, valleys, sorted); distinct < len(valleys) {
-		sortByInduction(ctx, names, distinct, sorted)
+		sortNames(ctx, names, distinct, sorted)
 		if ctx.Err() != nil {
 			return
 		}
@@ -56,6 +56,19 @@ func sortByInduction[S byte | int32](ctx context.Context, text []S, alphabet int
 		s.pushBack(valley)
 	}
 	s.induce(ctx, false)
+}
+
+// sortNames is sortByInduction. It reads the text all over, so it first makes that smaller if it can.
+func sortNames(ctx context.Context, text []int32, alphabet int, order []int32) {
+	if alphabet > 256 {
+		sortByInduction(ctx, text, alphabet, order)
+		return
+	}
+	narrow := make([]byte, len(text))
+	for i, name := range text {
+		narrow[i] = byte(name)
+	}
+	sortByInduction(ctx, narrow, alphabet, order)
 }
 
 // inducer keeps in order a bucket for the suffixes that begin with each symbol.

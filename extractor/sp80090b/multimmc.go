@@ -81,104 +81,96 @@ type bitModels struct {
 	highest [1 << maxContext]int32
 	changes [2 << maxContext]int8 // by follower and context: ±2, or 0 for a pair that was not admitted
 	pairs   int
-}
 
-// bitStep is a step as the orders below the highest see it.
-type bitStep struct {
-	context uint16 // of order 15
-	change  int16  // of the balance
+	// The steps of the word in hand.
+	contexts [64]uint16 // of the highest order yet to guess
+	signs    [64]int32  // +1 for a one, −1 for a zero
 }
 
 func (m *bitModels) mark(round []marks, from, to int) {
-	clear(round)
 	for w := from; w < to; w++ {
-		var steps [64]bitStep
 		var zeros [maxContext]uint64 // where each order guesses 0
 		var silent [maxContext]uint64
-		zeros[maxContext-1] = m.guessHighest(w, &steps, &silent)
-		if w == 0 {
-			m.uncountStart(&steps)
+		var known uint64
+		zeros[maxContext-1], known = m.guessHighest(w)
+		for unknown := ^known; unknown != 0; {
+			i := bits.LeadingZeros64(unknown)
+			unknown &^= 1 << 63 >> i
+			m.markSilent(&silent, 64*w+i)
 		}
-		for top := maxContext - 1; top > 0; top -= 5 {
-			m.guessFive(&steps, maxContext-1-top, (*[5]uint64)(zeros[top-5:]))
+		for i := maxContext - 2; i > 0; i -= 3 {
+			zeros[i], zeros[i-1], zeros[i-2] = m.guessThree()
 		}
-		for order := range maxContext {
-			round[order].right[w-from] = (zeros[order] ^ m.bits.words[w]) &^ silent[order]
-			round[order].silent[w-from] = silent[order]
-		}
-	}
-}
-
-// uncountStart cancels in advance what guessFive will count at the first steps, where some orders lack a context.
-func (m *bitModels) uncountStart(steps *[64]bitStep) {
-	for i, step := range steps[:maxContext] {
-		for order := maxContext - 1; order > i; order-- {
-			m.balance[step.context>>(maxContext-1-order)] -= int32(step.change)
+		for i := range maxContext {
+			round[i].right[w-from] = (zeros[i] ^ m.bits.words[w]) &^ silent[i]
+			round[i].silent[w-from] = silent[i]
 		}
 	}
 }
 
-// guessFive runs five neighbouring orders over a word, the highest of them
-// lacking the given number of bits of order 15. Five fit the processor's registers.
-func (m *bitModels) guessFive(steps *[64]bitStep, dropped int, zeros *[5]uint64) {
-	var z0, z1, z2, z3, z4 uint64
-	for i := range steps {
-		context := uint64(steps[i].context) >> (dropped & 15)
-		change := int32(steps[i].change)
-		z4 = 2*z4 + m.guessZero(context, change)
-		z3 = 2*z3 + m.guessZero(context>>1, change)
-		z2 = 2*z2 + m.guessZero(context>>2, change)
-		z1 = 2*z1 + m.guessZero(context>>3, change)
-		z0 = 2*z0 + m.guessZero(context>>4, change)
+// guessHighest runs the highest order over word w, and lays out its steps for
+// the others. It returns where the guess is 0, and where the context is known.
+func (m *bitModels) guessHighest(w int) (zeros, known uint64) {
+	var pairs [64]uint32 // a step's bit above its context
+	early := bits.Reverse64(m.bits.delayed(w, maxContext))
+	late := bits.Reverse64(m.bits.delayed(w, maxContext-32))
+	for i := range 32 {
+		pairs[i] = uint32(early)
+		pairs[i+32] = uint32(late)
+		early >>= 1
+		late >>= 1
 	}
-	*zeros = [5]uint64{z0, z1, z2, z3, z4}
+	for i := range pairs {
+		pair := pairs[i] % (2 << maxContext)
+		context := uint16(pair)
+		m.contexts[i] = 1<<15 | context>>1
+		m.signs[i] = int32(pair>>maxContext)*2 - 1
+		entry := m.highest[context]
+		known = 2*known + uint64(entry&1)
+		zeros = 2*zeros + uint64(uint32(entry)>>31)
+		if m.pairs < maxPairs && m.changes[pair] == 0 && 64*w+i >= maxContext {
+			m.changes[pair] = int8(2 * m.signs[i])
+			m.pairs++
+			entry |= 1
+		}
+		m.highest[context] = entry + int32(m.changes[pair])
+	}
+	return zeros, known
+}
+
+// guessThree runs the next three orders down over the word, which is as many as
+// fit the processor's registers. It returns where each guesses 0.
+func (m *bitModels) guessThree() (high, middle, low uint64) {
+	for i := range 64 {
+		context := uint64(m.contexts[i])
+		sign := m.signs[i]
+		high = 2*high + m.guessZero(context, sign)
+		middle = 2*middle + m.guessZero(context>>1, sign)
+		low = 2*low + m.guessZero(context>>2, sign)
+		m.contexts[i] = uint16(context >> 3)
+	}
+	return high, middle, low
 }
 
 // guessZero returns 1 if the guess is 0, and counts the step.
-func (m *bitModels) guessZero(context uint64, change int32) uint64 {
+func (m *bitModels) guessZero(context uint64, sign int32) uint64 {
 	balance := m.balance[context]
-	m.balance[context] = balance + change
+	m.balance[context] = balance + sign
 	return uint64(uint32(balance) >> 31)
 }
 
-// guessHighest runs the highest order over word w, and returns where it guesses 0.
-// It prepares the steps for the other orders, and marks where any is silent.
-func (m *bitModels) guessHighest(w int, steps *[64]bitStep, silent *[maxContext]uint64) (zeros uint64) {
-	var known uint64
-	for half := range 2 {
-		// The context of a step is in the lowest 16 bits, with its own bit above.
-		history := bits.Reverse64(m.bits.delayed(w, maxContext-32*half))
-		for i := 32 * half; i < 32*half+32; i++ {
-			context := uint16(history)
-			pair := history & (2<<maxContext - 1)
-			history >>= 1
-			steps[i&63] = bitStep{context: 1<<15 | context>>1, change: int16(pair>>maxContext*2) - 1}
-			entry := m.highest[context]
-			known = 2*known + uint64(entry&1)
-			zeros = 2*zeros + uint64(uint32(entry)>>31)
-			if m.pairs < maxPairs && m.changes[pair] == 0 && 64*w+i >= maxContext {
-				m.changes[pair] = int8(2 * steps[i].change)
-				m.pairs++
-				entry |= 1
-			}
-			m.highest[context] = entry + int32(m.changes[pair])
-		}
-	}
-	for unknown := ^known; unknown != 0; {
-		i := bits.LeadingZeros64(unknown)
-		unknown &^= 1 << 63 >> i
-		m.markSilent(silent, 64*w+i, steps[i].context)
-	}
-	return zeros
-}
-
 // markSilent handles a step whose context the highest order does not know. At any other, all orders know theirs.
-func (m *bitModels) markSilent(silent *[maxContext]uint64, step int, context uint16) {
+func (m *bitModels) markSilent(silent *[maxContext]uint64, step int) {
 	mask := uint64(1) << (^step & 63)
+	context := m.contexts[step&63]
 	silent[maxContext-1] |= mask
 	for order := maxContext - 1; order > 0 && !m.known[context]; order-- {
 		silent[order-1] |= mask
-		m.known[context] = step >= order
+		if step >= order {
+			m.known[context] = true
+		} else {
+			m.balance[context] -= m.signs[step] // too early to have a context: undoes what guessThree will count
+		}
 		context >>= 1
 	}
 }

@@ -59,7 +59,7 @@ func sortFallSuffixes(ctx context.Context, b bitstring) []suffix {
 	}
 	waves, distinct := rankWaves(ctx, b, starts)
 	order := make([]int32, count)
-	sortByInduction(ctx, waves, distinct, order)
+	sortNames(ctx, waves, distinct, order)
 	for i, wave := range order {
 		if i%checkEvery == 0 && ctx.Err() != nil {
 			return nil
