@@ -18,7 +18,7 @@ import (
 // a profile. Every zero value stands for the default.
 type Config struct {
 	// Address is "sim" (the default), a file, "-" for standard input, a serial
-	// port, /dev/usbtmcN, tcp://host:port or a VISA resource.
+	// port, /dev/usbtmcN, an IP address, tcp://host[:port] or a VISA resource.
 	Address string `toml:"address,omitempty" json:"address,omitempty"`
 	// Driver is one of Drivers: how to talk to a port or a network address.
 	Driver string `toml:"driver,omitempty" json:"driver,omitempty"`
@@ -93,13 +93,13 @@ func IsLive(address string) bool { return isSimulator(address) || link.IsAddress
 
 func isSimulator(address string) bool { return address == "" || address == simulator }
 
-// Port is a serial or USBTMC device, with its USB identity.
+// Port is a serial port, a USBTMC device or a resource of the VISA library, with its USB identity.
 type Port = link.Port
 
 // Family says how to talk to a family of oscilloscopes. docs/devices.md describes its keys.
 type Family = scpi.Family
 
-// Ports lists this computer's serial and USBTMC devices. It writes to none.
+// Ports lists this computer's serial and USBTMC devices and VISA resources. It writes to none.
 func Ports() ([]Port, error) { return link.Ports() }
 
 // Knobs returns the simulator's knobs, with the default for each that is not set.

@@ -22,6 +22,9 @@ type Options struct {
 	Trace   io.Writer // gets a line for each message, reply and fault
 	Stdin   io.Reader // what the address "-" reads; os.Stdin by default
 	Persist bool      // never give up reconnecting, as suits a screen
+	// Warn, if set, is told what the user should know but is no error: that a
+	// scope is slow to answer, or may be left stopped. Its text is safe to print.
+	Warn func(message string)
 }
 
 // Source is an open device.Source of any kind.
@@ -33,8 +36,8 @@ type Source struct {
 }
 
 // Open opens a source. For a live device it waits for the first samples, so
-// that Info is complete and a wrong setting is an error here. The context
-// bounds only the opening.
+// that Info is complete and a wrong setting is an error here: for a
+// scope, a [*ContactError]. The context bounds only the opening.
 func Open(ctx context.Context, c Config, o Options) (*Source, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
@@ -45,7 +48,7 @@ func Open(ctx context.Context, c Config, o Options) (*Source, error) {
 	case isSimulator(c.Address):
 		s.inner, err = openLaser(c)
 	case link.IsAddress(c.Address):
-		s.inner, err = openLive(ctx, c, o.Persist, s.monitor)
+		s.inner, err = openLive(ctx, c, o, s.monitor)
 	default:
 		stat, statErr := os.Stat(c.Address)
 		s.endless = statErr == nil && stat.Mode()&os.ModeCharDevice != 0

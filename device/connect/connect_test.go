@@ -31,7 +31,8 @@ func TestDrawnSeedRepeatsTheRun(t *testing.T) {
 	if _, err := fmt.Sscan(number, &again); err != nil {
 		t.Fatal(drawn.Info().Identity, err)
 	}
-	sameRecords(t, mustRead(t, open(t, connect.Config{Address: "sim", Points: 100, Seed: &again}, connect.Options{}), 200), mustRead(t, drawn, 200))
+	repeated := open(t, connect.Config{Address: "sim", Points: 100, Seed: &again}, connect.Options{})
+	sameRecords(t, mustRead(t, repeated, 200), mustRead(t, drawn, 200))
 }
 
 func TestFilesAndStandardInput(t *testing.T) {
@@ -50,7 +51,8 @@ func TestFilesAndStandardInput(t *testing.T) {
 			t.Errorf("ended with %v, as %+v", err, info)
 		}
 	}
-	if info := open(t, connect.Config{Address: path, FinishedBits: true}, connect.Options{}).Info(); !info.FinishedBits || info.ADCBits != 8 {
+	info := open(t, connect.Config{Address: path, FinishedBits: true}, connect.Options{}).Info()
+	if !info.FinishedBits || info.ADCBits != 8 {
 		t.Errorf("info is %+v", info)
 	}
 	refused(t, connect.Config{Address: path + "x"}, "samples.datx")
@@ -62,7 +64,8 @@ func TestDeviceNodeReadsAsRawBytes(t *testing.T) {
 		t.Skip("no /dev")
 	}
 	source := open(t, connect.Config{Address: "/dev/urandom"}, connect.Options{})
-	if records, info := mustRead(t, source, 100_000), source.Info(); len(records) != 1 || info.Finite || info.ADCBits != 8 {
+	records := mustRead(t, source, 100_000)
+	if info := source.Info(); len(records) != 1 || info.Finite || info.ADCBits != 8 {
 		t.Errorf("%d records, as %+v", len(records), info)
 	}
 }
@@ -73,7 +76,8 @@ func TestOpeningASilentPipeCanBeCancelled(t *testing.T) {
 	defer writer.Close()
 	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
 	defer cancel()
-	if _, err := connect.Open(ctx, connect.Config{Address: "-"}, connect.Options{Stdin: silent}); !errors.Is(err, context.DeadlineExceeded) {
+	_, err := connect.Open(ctx, connect.Config{Address: "-"}, connect.Options{Stdin: silent})
+	if !errors.Is(err, context.DeadlineExceeded) {
 		t.Error(err)
 	}
 }
@@ -128,11 +132,13 @@ func TestSlowStreamDeliversEachSample(t *testing.T) {
 			opening += encode(code)
 		}
 		samples <- opening
-		source := open(t, connect.Config{Address: address, Driver: "stream", SampleFormat: format, ADCBits: 10}, connect.Options{})
+		c := connect.Config{Address: address, Driver: "stream", SampleFormat: format, ADCBits: 10}
+		source := open(t, c, connect.Options{})
 		sameRecords(t, mustRead(t, source, 40), [][]int32{codes[:40]})
 		for _, code := range codes[40:] {
 			samples <- encode(code)
-			if chunk, err := source.Read(t.Context()); err != nil || chunk.First || len(chunk.Codes) != 1 || chunk.Codes[0] != code {
+			chunk, err := source.Read(t.Context())
+			if err != nil || chunk.First || len(chunk.Codes) != 1 || chunk.Codes[0] != code {
 				t.Errorf("%q: got %+v and %v, want %d", format, chunk, err, code)
 			}
 		}
@@ -147,7 +153,8 @@ func TestAnotherStreamIsNotMixedIn(t *testing.T) {
 		_, _ = conn.Write(data)
 		data = bytes.Repeat([]byte("512\r\n"), 1000)
 	})
-	records, err := readRecords(open(t, connect.Config{Address: address, Driver: "stream", GiveUp: time.Second}, connect.Options{}), 6000)
+	source := open(t, connect.Config{Address: address, Driver: "stream", GiveUp: time.Second}, connect.Options{})
+	records, err := readRecords(source, 6000)
 	sameRecords(t, records, [][]int32{noise(1, 5000, 8, false)})
 	wantError(t, err, "another device answers")
 }
@@ -159,17 +166,17 @@ func TestValidateNamesTheKey(t *testing.T) {
 		`sample_format "f32" is unknown: use u8`:                      {SampleFormat: "f32"},
 		"adc_bits 17 is out of range: use 1 to 16":                    {ADCBits: 17},
 		"adc_bits 10 does not fit sample_format u8":                   {ADCBits: 10, SampleFormat: "u8"},
-		"channel -1":                 {Channel: -1},
-		"gpib 31":                    {GPIB: 31},
-		"gpib is for scopes":         {GPIB: 3, Driver: "stream"},
-		"sample_rate -1":             {SampleRate: -1},
-		"timeout 5ns":                {Timeout: 5},
-		"give_up -1s":                {GiveUp: -time.Second},
-		"finished_bits are whole":    {FinishedBits: true, SampleFormat: "text"},
-		"finished bits come from":    {FinishedBits: true, Driver: "rigol", Address: "COM3"},
-		"address tcp://scope: needs": {Address: "tcp://scope"},
-		"family.sample_format":       {Family: &scpi.Family{}},
-		"leave one out":              {Family: &scpi.Family{Base: "lecroy"}, Driver: "rigol"},
+		"channel -1":                  {Channel: -1},
+		"gpib 31":                     {GPIB: 31},
+		"gpib is for scopes":          {GPIB: 3, Driver: "stream"},
+		"sample_rate -1":              {SampleRate: -1},
+		"timeout 5ns":                 {Timeout: 5},
+		"give_up -1s":                 {GiveUp: -time.Second},
+		"finished_bits are whole":     {FinishedBits: true, SampleFormat: "text"},
+		"finished bits come from":     {FinishedBits: true, Driver: "rigol", Address: "COM3"},
+		"address tcp://scope:99999: ": {Address: "tcp://scope:99999"},
+		"family.sample_format":        {Family: &scpi.Family{}},
+		"leave one out":               {Family: &scpi.Family{Base: "lecroy"}, Driver: "rigol"},
 	} {
 		err := c.Validate()
 		wantError(t, err, want)
@@ -195,7 +202,8 @@ func TestConfigAndStatusSurviveEncoding(t *testing.T) {
 
 	status, decoded := connect.Status{State: connect.Reconnecting, Faults: 1}, connect.Status{}
 	text, _ = json.Marshal(status)
-	if err := json.Unmarshal(text, &decoded); err != nil || decoded != status || !bytes.Contains(text, []byte(`"state":"reconnecting"`)) {
+	err := json.Unmarshal(text, &decoded)
+	if err != nil || decoded != status || !bytes.Contains(text, []byte(`"state":"reconnecting"`)) {
 		t.Errorf("%v in %s", err, text)
 	}
 }
@@ -203,7 +211,8 @@ func TestConfigAndStatusSurviveEncoding(t *testing.T) {
 func TestIsLive(t *testing.T) {
 	t.Parallel()
 	for address, want := range map[string]bool{
-		"": true, "sim": true, "/dev/ttyACM9": true, "COM3": true, "/dev/usbtmc0": true, "tcp://scope:5555": true, "GPIB0::7::INSTR": true,
+		"": true, "sim": true, "/dev/ttyACM9": true, "COM3": true, "/dev/usbtmc0": true,
+		"tcp://scope:5555": true, "GPIB0::7::INSTR": true,
 		"-": false, "trace.csv": false, "./sim": false, `C:\data\x.bin`: false, "/dev/urandom": false, "/dev/stdin": false,
 	} {
 		if connect.IsLive(address) != want {

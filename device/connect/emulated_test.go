@@ -17,12 +17,15 @@ func TestScopeCodesComeOutAsTheyWentIn(t *testing.T) {
 	t.Parallel()
 	for kind, model := range map[string]string{"rigol": "DS1054Z", "tektronix": "DPO4104"} {
 		eachLink(t, kind, func(t *testing.T, listen string) {
-			source := open(t, connect.Config{Address: emulate(t, emulator.Config{Kind: kind, Listen: listen}).Address()}, connect.Options{})
-			if info := source.Info(); info.Name != model || !info.Simulated || info.ADCBits != 8 || info.SampleRate != 1e10 || info.Finite {
+			server := emulate(t, emulator.Config{Kind: kind, Listen: listen})
+			source := open(t, connect.Config{Address: server.Address()}, connect.Options{})
+			info := source.Info()
+			if info.Name != model || !info.Simulated || info.ADCBits != 8 || info.SampleRate != 1e10 || info.Finite {
 				t.Errorf("info is %+v", info)
 			}
 			sameRecords(t, mustRead(t, source, 3*points), laserRecords()[:3])
-			if status := source.Status(); status.Faults != 0 || !strings.HasSuffix(status.LastExchange, "? -> block of 12000 bytes") {
+			status := source.Status()
+			if status.Faults != 0 || !strings.HasSuffix(status.LastExchange, "? -> block of 12000 bytes") {
 				t.Errorf("status is %+v", status)
 			}
 		})
@@ -77,7 +80,8 @@ func TestScopeFaultsAreNamedAndSurvived(t *testing.T) {
 	t.Parallel()
 	for _, kind := range []string{"rigol", "tektronix"} {
 		for fault, name := range map[string]string{
-			"dropped-link": "link dropped", "garbage": "garbage", "byte-slip": "a byte of it was lost", "stale-record": "repeated record",
+			"dropped-link": "link dropped", "garbage": "garbage",
+			"byte-slip": "a byte of it was lost", "stale-record": "repeated record",
 		} {
 			eachLink(t, kind+"/"+fault, func(t *testing.T, listen string) {
 				server := emulate(t, emulator.Config{Kind: kind, Listen: listen, Faults: []string{fault}})
@@ -117,12 +121,15 @@ func TestStreamFaultsEndTheRecord(t *testing.T) {
 		fault, format, name string
 		bits                int
 	}{
-		{"dropped-link", "u8", "link dropped", 8}, {"dropped-link", "i16be", "link dropped", 8}, {"dropped-link", "text", "link dropped", 8},
+		{"dropped-link", "u8", "link dropped", 8}, {"dropped-link", "i16be", "link dropped", 8},
+		{"dropped-link", "text", "link dropped", 8},
 		{"garbage", "text", "garbage", 8}, {"garbage", "u16le", "garbage", 8},
 		{"byte-slip", "u16le", "byte slip", 8}, {"byte-slip", "u16be", "byte slip", 0},
 	} {
 		eachLink(t, test.fault+"/"+test.format, func(t *testing.T, listen string) {
-			server := emulate(t, emulator.Config{Kind: "stream", Listen: listen, SampleFormat: test.format, Faults: []string{test.fault}})
+			server := emulate(t, emulator.Config{
+				Kind: "stream", Listen: listen, SampleFormat: test.format, Faults: []string{test.fault},
+			})
 			c := streamConfig(server, test.format)
 			c.ADCBits = test.bits
 			source := open(t, c, connect.Options{})
@@ -154,7 +161,8 @@ func TestSlowLinkLosesNothing(t *testing.T) {
 	t.Parallel()
 	eachLink(t, "rigol", func(t *testing.T, listen string) {
 		server := emulate(t, emulator.Config{Listen: listen, Faults: []string{"slow-link"}})
-		sameRecords(t, mustRead(t, open(t, connect.Config{Address: server.Address()}, connect.Options{}), 2*points), laserRecords()[:2])
+		source := open(t, connect.Config{Address: server.Address()}, connect.Options{})
+		sameRecords(t, mustRead(t, source, 2*points), laserRecords()[:2])
 	})
 }
 
@@ -181,7 +189,8 @@ func TestReadingGoesOnAfterACancelledRead(t *testing.T) {
 		server := emulate(t, emulator.Config{Listen: listen, Faults: []string{"slow-link"}})
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
-		source := open(t, connect.Config{Address: server.Address()}, connect.Options{Trace: &cancelAt{"> :WAV:DATA?", 2, cancel}})
+		options := connect.Options{Trace: &cancelAt{"> :WAV:DATA?", 2, cancel}}
+		source := open(t, connect.Config{Address: server.Address()}, options)
 		var err error
 		for err == nil {
 			_, err = source.Read(ctx)
@@ -190,7 +199,8 @@ func TestReadingGoesOnAfterACancelledRead(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := mustRead(t, source, points)
-		if len(got) != 1 || !slices.ContainsFunc(laserRecords()[1:], func(r []int32) bool { return slices.Equal(r, got[0]) }) {
+		isGot := func(record []int32) bool { return slices.Equal(record, got[0]) }
+		if len(got) != 1 || !slices.ContainsFunc(laserRecords()[1:], isGot) {
 			t.Error("what came next is no whole record")
 		}
 		if status := source.Status(); status.Faults != 0 {
@@ -237,13 +247,34 @@ func TestWrongSettingsFailAtOnce(t *testing.T) {
 		config connect.Config
 		parts  []string
 	}{
-		"channel off":     {emulator.Config{}, connect.Config{Channel: 3}, []string{"channel 3 is off", "--channel"}},
-		"other vendor":    {emulator.Config{}, connect.Config{Driver: "siglent"}, []string{"no siglent family fits", "DS1054Z"}},
-		"scope as stream": {emulator.Config{}, connect.Config{Driver: "stream", Timeout: 300 * time.Millisecond}, []string{"timeout", "start command"}},
-		"stream as scope": {emulator.Config{Kind: "stream", Faults: []string{"slow-link"}}, connect.Config{}, []string{"--driver stream"}},
-		"text as bytes":   {emulator.Config{Kind: "stream", SampleFormat: "text"}, connect.Config{SampleFormat: "u8"}, []string{"--sample-format text"}},
-		"words as bytes":  {emulator.Config{Kind: "stream", SampleFormat: "u16le"}, connect.Config{Driver: "stream"}, []string{"16-bit words"}},
-		"bytes as text":   {emulator.Config{Kind: "stream"}, connect.Config{SampleFormat: "text"}, []string{"--sample-format"}},
+		"channel off": {
+			emulator.Config{}, connect.Config{Channel: 3},
+			[]string{"channel 3 is off", "--channel"},
+		},
+		"other vendor": {
+			emulator.Config{}, connect.Config{Driver: "siglent"},
+			[]string{"no siglent family fits", "DS1054Z"},
+		},
+		"scope as stream": {
+			emulator.Config{}, connect.Config{Driver: "stream", Timeout: 300 * time.Millisecond},
+			[]string{"timeout", "start command"},
+		},
+		"stream as scope": {
+			emulator.Config{Kind: "stream", Faults: []string{"slow-link"}}, connect.Config{},
+			[]string{"--driver stream"},
+		},
+		"text as bytes": {
+			emulator.Config{Kind: "stream", SampleFormat: "text"}, connect.Config{SampleFormat: "u8"},
+			[]string{"--sample-format text"},
+		},
+		"words as bytes": {
+			emulator.Config{Kind: "stream", SampleFormat: "u16le"}, connect.Config{Driver: "stream"},
+			[]string{"16-bit words"},
+		},
+		"bytes as text": {
+			emulator.Config{Kind: "stream"}, connect.Config{SampleFormat: "text"},
+			[]string{"--sample-format"},
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

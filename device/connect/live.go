@@ -16,12 +16,16 @@ import (
 	"rbglab/device/internal/pause"
 	"rbglab/device/internal/scpi"
 	"rbglab/device/internal/stream"
+	"rbglab/internal/advice"
 	"rbglab/internal/textio"
 )
 
 const (
 	firstBackOff = 50 * time.Millisecond
 	lastBackOff  = 2 * time.Second
+	// firstWaitFactor is how many timeouts a scope gets for its first reply on
+	// a socket. A DSO-X 2000 is silent for about 10 s after it accepts one.
+	firstWaitFactor = 4
 	// partingTime is how long a device gets to hear its stop or run command.
 	partingTime = 1500 * time.Millisecond
 )
@@ -37,11 +41,14 @@ type driver interface {
 
 // live is a device.Source that keeps a driver attached.
 type live struct {
-	name    string
-	dialer  *link.Dialer
-	driver  driver
-	monitor *monitor
-	giveUp  time.Duration // 0 for never
+	name      string
+	dialer    *link.Dialer
+	driver    driver
+	scope     *scpi.Scope // the driver, unless it is a stream's
+	monitor   *monitor
+	giveUp    time.Duration // 0 for never
+	firstWait time.Duration
+	onWarning func(string)
 
 	info     atomic.Pointer[device.Info]
 	held     device.Chunk // read while opening
@@ -49,12 +56,14 @@ type live struct {
 	closed   bool
 }
 
-func openLive(ctx context.Context, c Config, persist bool, m *monitor) (*live, error) {
-	l := &live{name: textio.Printable(c.Address), monitor: m}
+func newLive(c Config, o Options, m *monitor) (*live, error) {
+	l := &live{name: textio.Printable(c.Address), monitor: m, onWarning: o.Warn}
 	timeout := cmp.Or(c.Timeout, link.DefaultTimeout)
-	if !persist {
+	l.firstWait = firstWaitFactor * timeout
+	if !o.Persist {
 		// One silence must not outlast the patience for all of them.
 		l.giveUp = cmp.Or(c.GiveUp, max(defaultGiveUp, 2*timeout))
+		l.firstWait = min(l.firstWait, l.giveUp)
 		timeout = min(timeout, l.giveUp)
 	}
 	var err error
@@ -64,39 +73,66 @@ func openLive(ctx context.Context, c Config, persist bool, m *monitor) (*live, e
 	if err != nil {
 		return nil, err
 	}
-	if l.driver, err = newDriver(c); err != nil {
+	m.remark(fmt.Sprintf("%s, %s", c.Address, time.Now().UTC().Format(time.RFC3339)))
+	return l, nil
+}
+
+func openLive(ctx context.Context, c Config, o Options, m *monitor) (*live, error) {
+	l, err := newLive(c, o, m)
+	if err != nil {
 		return nil, err
 	}
+	if c.isStream() {
+		l.driver = stream.New(stream.Config{
+			Format: c.SampleFormat, Channel: c.Channel, ADCBits: c.ADCBits, Quantize: c.Quantize,
+			FinishedBits: c.FinishedBits, Start: c.Start, Stop: c.Stop, Settle: c.Settle,
+		})
+	} else {
+		l.scope = scpi.New(l.scopeConfig(c))
+		l.driver = l.scope
+	}
+	if err := l.readFirst(ctx, c); err != nil {
+		_ = l.Close()
+		return nil, err
+	}
+	return l, nil
+}
 
-	m.remark(fmt.Sprintf("%s, %s", c.Address, time.Now().UTC().Format(time.RFC3339)))
+func (l *live) scopeConfig(c Config) scpi.Config {
+	if c.Driver == autoDriver {
+		c.Driver = ""
+	}
+	return scpi.Config{
+		Driver: c.Driver, Family: c.Family, Channel: c.Channel, Points: c.Points, ADCBits: c.ADCBits,
+		Quantize: c.Quantize, FirstWait: l.firstWait, Warn: l.warn,
+	}
+}
+
+// readFirst waits for the first samples, and holds them for Read.
+func (l *live) readFirst(ctx context.Context, c Config) (err error) {
 	for {
 		if l.held, err = l.attempt(ctx); err == nil {
-			return l, nil
+			return nil
 		}
-		m.failed(err)
-		if !isLoss(err) {
-			l.detach()
-			if ctx.Err() != nil {
-				return nil, ctx.Err()
-			}
-			return nil, fmt.Errorf("%s: %w", l.name, err)
+		l.monitor.failed(err)
+		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case isLoss(err):
+		case l.scope != nil:
+			return l.diagnose(ctx, c, l.scope, err)
+		default:
+			return fmt.Errorf("%s: %w", l.name, err)
 		}
 	}
 }
 
-func newDriver(c Config) (driver, error) {
-	if c.isStream() {
-		return stream.New(stream.Config{
-			Format: c.SampleFormat, Channel: c.Channel, ADCBits: c.ADCBits, Quantize: c.Quantize,
-			FinishedBits: c.FinishedBits, Start: c.Start, Stop: c.Stop, Settle: c.Settle,
-		}), nil
+// warn tells the user, and the trace, something that is no error.
+func (l *live) warn(message string) {
+	l.monitor.remark(message)
+	if l.onWarning != nil {
+		l.onWarning(l.name + ": " + message)
 	}
-	if c.Driver == autoDriver {
-		c.Driver = ""
-	}
-	return scpi.New(scpi.Config{
-		Driver: c.Driver, Family: c.Family, Channel: c.Channel, Points: c.Points, ADCBits: c.ADCBits, Quantize: c.Quantize,
-	})
 }
 
 func isLoss(err error) bool {
@@ -114,7 +150,11 @@ func (l *live) Read(ctx context.Context) (device.Chunk, error) {
 		l.held = device.Chunk{}
 		return chunk, nil
 	}
-	start, backOff := time.Now(), firstBackOff
+	start := time.Now()
+	backOff := firstBackOff
+	if l.scope != nil && l.scope.Paced() {
+		backOff = lastBackOff
+	}
 	for ctx.Err() == nil {
 		chunk, err := l.attempt(ctx)
 		if err == nil {
@@ -122,6 +162,9 @@ func (l *live) Read(ctx context.Context) (device.Chunk, error) {
 			return chunk, nil
 		}
 		if ctx.Err() != nil && !isLoss(err) {
+			if !l.attached {
+				l.detach() // from a link that was only half set up
+			}
 			break
 		}
 		l.monitor.failed(err)
@@ -152,7 +195,6 @@ func (l *live) attempt(ctx context.Context) (device.Chunk, error) {
 			return device.Chunk{}, err
 		}
 		if err := l.driver.Attach(ctx, conn); err != nil {
-			l.detach()
 			return device.Chunk{}, err
 		}
 		l.attached = true
@@ -161,6 +203,9 @@ func (l *live) attempt(ctx context.Context) (device.Chunk, error) {
 	if err == nil && chunk.First {
 		info := l.driver.Info()
 		info.Name = cmp.Or(info.Name, strings.TrimPrefix(l.name, "tcp://"))
+		if address := l.dialer.Probed(); address != "" {
+			info.AddNote(advice.Textf("%s answered; the address %s goes straight there", l.dialer.Kind(), address))
+		}
 		l.info.Store(&info)
 	}
 	return chunk, err
@@ -178,7 +223,13 @@ func (l *live) detach() {
 }
 
 func (l *live) Close() error {
+	if l.closed {
+		return nil
+	}
 	l.closed = true
 	l.detach()
+	if l.scope != nil && l.scope.MayBeStopped() {
+		l.warn("the scope did not answer when told to run again, so it may be left stopped: press its Run key")
+	}
 	return nil
 }

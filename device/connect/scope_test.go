@@ -6,10 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -35,8 +37,10 @@ data = "DATA? {channel}"
 resume = ["GO"]
 `
 
-// acme is that scope. It gives the replies to a command in turn, and the last for ever.
-type acme struct {
+// fakeScope gives the replies to a command in turn, and the last for ever.
+type fakeScope struct {
+	connections atomic.Int32
+
 	mu      sync.Mutex
 	replies map[string][]string
 	heard   []string
@@ -45,7 +49,7 @@ type acme struct {
 }
 
 // cancelAtData returns a context that ends when the scope is next asked for samples.
-func (a *acme) cancelAtData(t *testing.T) context.Context {
+func (a *fakeScope) cancelAtData(t *testing.T) context.Context {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	ctx, cancel := context.WithCancel(t.Context())
@@ -63,24 +67,30 @@ func block(codes []int32, step float64) string {
 	return fmt.Sprintf("#7%07d%s\n", len(data), data)
 }
 
-func newAcme(t *testing.T, replies map[string][]string) (*acme, connect.Config) {
-	a := &acme{replies: map[string][]string{"*IDN?": {"ACME,One,1,1\n"}, "DONE?": {"YES\n"}, "MODE?": {"PLAIN\n"}, "RATE?": {"1e9\n"}}}
-	for command, list := range replies {
-		a.replies[command] = list
-	}
+// newAcme starts the scope of acmeProfile.
+func newAcme(t *testing.T, replies map[string][]string) (*fakeScope, connect.Config) {
+	a := &fakeScope{replies: map[string][]string{
+		"*IDN?": {"ACME,One,1,1\n"}, "DONE?": {"YES\n"}, "MODE?": {"PLAIN\n"}, "RATE?": {"1e9\n"},
+	}}
+	maps.Copy(a.replies, replies)
 	var c connect.Config
 	if meta, err := toml.Decode(acmeProfile, &c); err != nil || len(meta.Undecoded()) > 0 {
 		t.Fatal(err, meta.Undecoded())
 	}
-	c.Address = serve(t, func(conn net.Conn) {
+	c.Address = a.serve(t)
+	return a, c
+}
+
+func (a *fakeScope) serve(t *testing.T) string {
+	return serve(t, func(conn net.Conn) {
+		a.connections.Add(1)
 		for lines := bufio.NewScanner(conn); lines.Scan(); {
 			_, _ = io.WriteString(conn, a.answer(lines.Text()))
 		}
 	})
-	return a, c
 }
 
-func (a *acme) answer(command string) (reply string) {
+func (a *fakeScope) answer(command string) (reply string) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.heard = append(a.heard, command)
@@ -97,7 +107,7 @@ func (a *acme) answer(command string) (reply string) {
 	return strings.Join(list[:min(len(list), 1)], "")
 }
 
-func (a *acme) history() string {
+func (a *fakeScope) history() string {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	return strings.Join(a.heard, " ")
@@ -128,7 +138,8 @@ func TestProcessedSamplesAreRefusedUnlessAccepted(t *testing.T) {
 			want[i] >>= 4
 		}
 		sameRecords(t, mustRead(t, source, len(want)), [][]int32{want})
-		if info := source.Info(); info.ADCBits != 12 || !strings.Contains(strings.Join(info.Notes, ""), "not the ADC's own codes") {
+		info := source.Info()
+		if info.ADCBits != 12 || !strings.Contains(strings.Join(info.Notes, ""), "not the ADC's own codes") {
 			t.Errorf("info is %+v", info)
 		}
 	}
@@ -144,7 +155,6 @@ func TestChangesAreNotMixedIn(t *testing.T) {
 	}{
 		"no grid":                      {bad: block(smooth, 1)},
 		"changed from 12 to 10 bits":   {bad: block(noise(4, 4000, 10, true), 60.2)},
-		"sent no samples":              {bad: "#10\n"},
 		"has 3 bytes":                  {bad: "#13abc\n"},
 		"longer than its header":       {bad: "#12abcd\n"},
 		"over the limit":               {bad: "#9999999999"},
@@ -157,10 +167,9 @@ func TestChangesAreNotMixedIn(t *testing.T) {
 	} {
 		t.Run(fault, func(t *testing.T) {
 			t.Parallel()
-			replies := map[string][]string{"DATA? 1": slices.DeleteFunc([]string{good, test.bad, block(second, 16)}, func(s string) bool { return s == "" })}
-			for command, list := range test.other {
-				replies[command] = list
-			}
+			blocks := slices.DeleteFunc([]string{good, test.bad, block(second, 16)}, func(s string) bool { return s == "" })
+			replies := map[string][]string{"DATA? 1": blocks}
+			maps.Copy(replies, test.other)
 			_, c := newAcme(t, replies)
 			source := open(t, c, connect.Options{})
 			sameRecords(t, mustRead(t, source, 8000), [][]int32{first, second})
@@ -174,7 +183,7 @@ func TestChangesAreNotMixedIn(t *testing.T) {
 func TestAnotherInstrumentIsLeftAlone(t *testing.T) {
 	t.Parallel()
 	scope, c := newAcme(t, map[string][]string{
-		"*IDN?":   {"ACME,One,1,1\n", "ACME,One,2,1\n"},
+		"*IDN?":   {"ACME,One,1,1\n", "ACME,One,1,1\n", "ACME,One,2,1\n"},
 		"DATA? 1": {block(first, 16), "#x", block(second, 16)},
 	})
 	c.GiveUp = 2 * time.Second
@@ -188,7 +197,9 @@ func TestAnotherInstrumentIsLeftAlone(t *testing.T) {
 
 func TestRecordRepeatedAcrossAReconnectionIsDropped(t *testing.T) {
 	t.Parallel()
-	_, c := newAcme(t, map[string][]string{"DATA? 1": {block(first, 16), "#x", block(first, 16), block(first, 16), block(second, 16)}})
+	_, c := newAcme(t, map[string][]string{
+		"DATA? 1": {block(first, 16), "#x", block(first, 16), block(first, 16), block(second, 16)},
+	})
 	source := open(t, c, connect.Options{})
 	sameRecords(t, mustRead(t, source, 8000), [][]int32{first, second})
 	if status := source.Status(); status.Repeated != 2 || status.Reconnects != 1 {
@@ -204,7 +215,8 @@ func TestHolesEndRecordsAndClippingReachesTheRails(t *testing.T) {
 	}
 	words = slices.Concat([]int32{31232}, words[:3000], []int32{31232, 31232, 32767, -32768}, words[3000:])
 	_, c := newAcme(t, map[string][]string{"DATA? 1": {block(words, 1)}})
-	sameRecords(t, mustRead(t, open(t, c, connect.Options{}), 4002), [][]int32{first[:3000], slices.Concat([]int32{2047, -2048}, first[3000:])})
+	want := [][]int32{first[:3000], slices.Concat([]int32{2047, -2048}, first[3000:])}
+	sameRecords(t, mustRead(t, open(t, c, connect.Options{}), 4002), want)
 }
 
 func TestTriggerIsForced(t *testing.T) {
@@ -271,7 +283,68 @@ func TestUnknownInstruments(t *testing.T) {
 	if history := scope.history(); history != "*IDN? *IDN?" {
 		t.Errorf("a stranger was sent %s", history)
 	}
-	_, c = newAcme(t, map[string][]string{"*IDN?": nil})
-	c.Timeout = 200 * time.Millisecond
-	refused(t, c, "timeout", "*IDN?", "--baud")
+}
+
+func TestEmptyBlockIsAskedForAgainUntilTheTimeout(t *testing.T) {
+	t.Parallel()
+	scope, c := newAcme(t, map[string][]string{"DATA? 1": {"#10\n"}})
+	c.Timeout = 2 * time.Second
+	refused(t, c, "sent no samples for 2s")
+	if history := scope.history(); strings.Count(history, "ARM") != 1 || strings.Count(history, "DATA?") < 2 {
+		t.Error(history)
+	}
+}
+
+func TestBlocksNeedNoLineEnd(t *testing.T) {
+	t.Parallel()
+	bare := func(codes []int32) string { return strings.TrimSuffix(block(codes, 16), "\n") }
+	_, c := newAcme(t, map[string][]string{"DATA? 1": {bare(first), bare(second)}})
+	c.Timeout = 4 * time.Second
+	sameRecords(t, mustRead(t, open(t, c, connect.Options{}), 8000), [][]int32{first, second})
+
+	// A lost byte looks the same, but for the line end that takes its place.
+	whole := block(first, 16)
+	_, c = newAcme(t, map[string][]string{"DATA? 1": {whole[:100] + whole[101:]}})
+	c.Timeout = 2 * time.Second
+	refused(t, c, "a byte of it was lost")
+}
+
+// TestSocketMayBeSilentAtFirst is a DSO-X 2024A, as scopehal's change 1056 describes it.
+func TestSocketMayBeSilentAtFirst(t *testing.T) {
+	t.Parallel()
+	scope, c := script("keysight-infiniivision").lenient(t, nil)
+	c.Timeout = 3 * time.Second
+	warned := make(chan string, 2)
+	var warning string
+	scope.mu.Lock()
+	scope.onHearing = func(string) {
+		if warning == "" {
+			warning = <-warned
+		}
+	}
+	scope.mu.Unlock()
+	open(t, c, connect.Options{Warn: func(message string) { warned <- message }})
+	if scope.history() == "" || !strings.Contains(warning, "waiting up to 12s") {
+		t.Errorf("the warning is %q", warning)
+	}
+}
+
+func TestScopeThatMayBeLeftStoppedIsReported(t *testing.T) {
+	t.Parallel()
+	scope, c := newAcme(t, map[string][]string{"*IDN?": {"ACME,One,1,1\n", ""}})
+	var warnings []string
+	options := connect.Options{Warn: func(message string) { warnings = append(warnings, message) }}
+	if _, err := connect.Open(scope.cancelAtData(t), c, options); !errors.Is(err, context.Canceled) {
+		t.Fatal(err)
+	}
+	if len(warnings) != 1 || !strings.Contains(warnings[0], "may be left stopped") {
+		t.Errorf("warnings are %q", warnings)
+	}
+
+	warnings = nil
+	_, c = newAcme(t, map[string][]string{"DATA? 1": {block(first, 16)}})
+	open(t, c, options).Close()
+	if len(warnings) != 0 {
+		t.Errorf("a scope that answers gives the warnings %q", warnings)
+	}
 }

@@ -3,10 +3,8 @@ package scpi
 import (
 	"context"
 	"errors"
-	"fmt"
 	"hash/maphash"
 	"math"
-	"strconv"
 	"time"
 
 	"rbglab/device/internal/loss"
@@ -47,12 +45,14 @@ func (s *Scope) nextPage(ctx context.Context) error {
 				return err
 			}
 		}
+		s.step = StepTransfer
 		if err := s.fetch(ctx); err != nil {
 			s.abandon()
 			return err
 		}
 		// Comparing page by page finds a repeated record without holding one in memory.
-		r, hash := &s.record, maphash.Bytes(s.seed, s.page)
+		r := &s.record
+		hash := maphash.Bytes(s.seed, s.page)
 		n := len(r.pages)
 		r.pages = append(r.pages, hash)
 		r.stale = r.stale && n < len(s.previous) && s.previous[n] == hash
@@ -70,11 +70,16 @@ func (s *Scope) nextPage(ctx context.Context) error {
 // acquire takes a single acquisition and learns its length and rate.
 func (s *Scope) acquire(ctx context.Context) error {
 	if s.session.unsettled {
-		if err := s.session.catchUp(ctx, s.info.Identity); err != nil {
+		if err := s.session.settle(ctx); err != nil {
+			return err
+		}
+		// That may have been a new connection, which a Red Pitaya starts with its defaults.
+		if err := s.session.send(ctx, s.family.Setup...); err != nil {
 			return err
 		}
 	}
-	off, err := s.session.unmet(ctx, s.family.Shown)
+	s.step = StepSetup
+	off, err := s.unmet(ctx, s.family.Shown)
 	if err != nil {
 		return err
 	}
@@ -82,6 +87,8 @@ func (s *Scope) acquire(ctx context.Context) error {
 		return advice.Errorf("channel %d is off (%s)", s.config.Channel, off).
 			Try("switch it on, or choose another with %v", advice.Channel)
 	}
+	s.step = StepArming
+	s.stopped = len(s.family.Resume) > 0
 	if err := s.session.send(ctx, s.family.Arm...); err != nil {
 		return err
 	}
@@ -94,6 +101,7 @@ func (s *Scope) acquire(ctx context.Context) error {
 	if err := s.checkPlain(ctx); err != nil {
 		return err
 	}
+	s.step = StepTransfer
 	points, err := s.points(ctx)
 	if err != nil {
 		return err
@@ -107,7 +115,8 @@ func (s *Scope) acquire(ctx context.Context) error {
 	if !s.record.stale {
 		s.previous = s.record.pages
 	}
-	s.record, s.first = record{open: true, points: points, stale: true}, true
+	s.record = record{open: true, points: points, stale: true}
+	s.first = true
 	before := s.info.SampleRate
 	if rate != 0 {
 		s.info.SampleRate = rate
@@ -120,10 +129,12 @@ func (s *Scope) acquire(ctx context.Context) error {
 
 // await polls until the acquisition is over, forcing a trigger if none comes.
 func (s *Scope) await(ctx context.Context) error {
-	start, force, armed := time.Now(), forceAfter, false
+	start := time.Now()
+	force := forceAfter
+	armed := false
 	for poll := shortestPoll; ; poll = min(2*poll, longestPoll) {
 		waited := time.Since(start)
-		busy, err := s.session.unmet(ctx, s.family.Ready)
+		busy, err := s.unmet(ctx, s.family.Ready)
 		armed = armed || busy != "" || waited >= s.family.ArmTime
 		switch {
 		case err != nil || busy == "" && armed:
@@ -133,6 +144,7 @@ func (s *Scope) await(ctx context.Context) error {
 			if err := s.checkPlain(ctx); err != nil {
 				return err
 			}
+			s.step = StepArming
 			return advice.Errorf("timeout: no acquisition within %v (%s)", s.session.conn.Timeout(), busy).
 				Try("check the trigger, or raise %v", advice.Timeout)
 		case busy != "" && waited > force:
@@ -149,74 +161,53 @@ func (s *Scope) await(ctx context.Context) error {
 
 // checkPlain refuses an acquisition mode whose samples are computed, not converted.
 func (s *Scope) checkPlain(ctx context.Context) error {
-	mode, err := s.session.unmet(ctx, s.family.Plain)
+	s.step = StepCodes
+	mode, err := s.unmet(ctx, s.family.Plain)
 	switch {
 	case err != nil || mode == "":
 		return err
 	case s.config.Quantize:
-		s.note("not the ADC's own codes: " + mode)
+		s.note(advice.Textf("not the ADC's own codes: %s", mode))
 		return nil
 	}
 	return advice.Errorf("the samples are not the ADC's own codes (%s)", mode).
-		Try("set the scope to plain sampling, or accept them with %v", advice.Quantize)
+		Try("set the scope to plain sampling in real time, or accept them with %v", advice.Quantize)
 }
 
-// points returns how many samples to read, or 0 if the family cannot ask.
-func (s *Scope) points(ctx context.Context) (int, error) {
-	if s.family.Points == "" {
-		return 0, nil
+// unmet describes the first of the conditions that does not hold, or returns "".
+func (s *Scope) unmet(ctx context.Context, conditions []string) (string, error) {
+	for _, text := range conditions {
+		if failure, err := s.check(ctx, s.session.expand(text)); failure != "" || err != nil {
+			return failure, err
+		}
 	}
-	depth, err := s.session.evaluate(ctx, s.family.Points)
-	if err != nil {
-		return 0, err
-	}
-	if depth < 1 || depth > MaxPoints {
-		return 0, fmt.Errorf("garbage: %s gives no memory depth from 1 to %d", s.session.expand(s.family.Points), MaxPoints)
-	}
-	return s.limit(int(math.Round(depth))), nil
+	return "", nil
 }
 
-// limit cuts a record to the length that was asked for.
-func (s *Scope) limit(points int) int {
-	asked := s.config.Points
-	if points < asked {
-		s.note(fmt.Sprintf("records have %d points, not the %d asked for", points, asked))
+// check describes how a condition fails, or returns "". An optional one is
+// given up, with a note, if the scope does not answer it the first time.
+func (s *Scope) check(ctx context.Context, text string) (string, error) {
+	c, err := parseCondition(text)
+	known, tried := s.knows[text]
+	if err != nil || tried && !known {
+		return "", err
 	}
-	if asked > 0 {
-		return min(points, asked)
+	ask := s.session.ask
+	if c.optional && !tried {
+		ask = s.session.askIfKnown
 	}
-	return points
-}
-
-// fetch reads the next page of the record into s.page.
-func (s *Scope) fetch(ctx context.Context) error {
-	r, size := &s.record, s.codeMap.format.Size
-	count := r.points - r.fetched
-	if s.family.Page > 0 {
-		count = min(count, s.family.Page)
-	}
-	commands := fill(append([]string{s.family.Data}, s.family.Select...),
-		"{offset}", strconv.Itoa(r.fetched), "{first}", strconv.Itoa(r.fetched+1),
-		"{count}", strconv.Itoa(count), "{last}", strconv.Itoa(r.fetched+count))
-	if err := s.session.send(ctx, commands[1:]...); err != nil {
-		return err
-	}
-	block, err := s.session.askBlock(ctx, commands[0], s.page, min(count, maxBlock)*size, s.family.BareBlocks)
+	var asked string
+	failure, err := c.unmet(func(query string) (string, error) {
+		asked = query
+		return ask(ctx, query)
+	})
 	switch {
-	case err != nil:
-		return err
-	case len(block) == 0:
-		return errors.New("the scope sent no samples: check that it has acquired, and that it is not in roll mode")
-	case len(block)%size != 0:
-		return fmt.Errorf("garbage: a block of 16-bit words has %d bytes", len(block))
-	case s.family.Page > 0 && len(block) != count*size:
-		return advice.Errorf("the scope sent %d samples when asked for %d", len(block)/size, count).
-			Try("set a fixed memory depth, or lower %v", advice.Points)
-	case s.family.Page == 0:
-		block = block[:s.limit(len(block)/size)*size]
+	case errors.Is(err, errNotKnown):
+		s.knows[text] = false
+		s.note(advice.Textf("the scope does not answer %s, so that setting is not checked", asked))
+		return "", nil
+	case err == nil:
+		s.knows[text] = true
 	}
-	s.page = block
-	r.fetched += count
-	r.open = r.fetched < r.points
-	return nil
+	return failure, err
 }

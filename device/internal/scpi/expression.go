@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -51,39 +50,6 @@ func short(points int) string {
 		return strconv.FormatFloat(float64(points)/1e6, 'f', -1, 64) + "M"
 	}
 	return strconv.FormatFloat(float64(points)/1e3, 'f', -1, 64) + "K"
-}
-
-// condition is a query and the replies that satisfy it.
-type condition struct {
-	query  string
-	mask   int64 // if not 0, only these bits of the reply count
-	wanted []string
-}
-
-func parseCondition(text string) (condition, error) {
-	left, right, found := strings.Cut(text, " = ")
-	query, mask, masked := strings.Cut(left, " & ")
-	c := condition{query: strings.TrimSpace(query), wanted: strings.Fields(strings.ReplaceAll(right, "|", " "))}
-	if masked {
-		c.mask, _ = strconv.ParseInt(strings.TrimSpace(mask), 0, 32)
-	}
-	if !found || !isQuery(c.query) || len(c.wanted) == 0 || masked && c.mask <= 0 {
-		return c, errors.New(`is not a condition: write "QUERY? = A | B" or "QUERY? & MASK = N"`)
-	}
-	return c, nil
-}
-
-func (c condition) holds(reply string) bool {
-	x, numeric := number(reply)
-	if c.mask != 0 {
-		x = float64(int64(x) & c.mask)
-	}
-	return slices.ContainsFunc(c.wanted, func(want string) bool {
-		if y, ok := number(want); ok {
-			return numeric && x == y
-		}
-		return strings.EqualFold(value(reply), want)
-	})
 }
 
 // formula is a list of products, of which the first that has a value counts.

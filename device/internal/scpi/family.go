@@ -1,19 +1,12 @@
 package scpi
 
 import (
-	"bytes"
-	"embed"
 	"errors"
 	"fmt"
-	"io/fs"
-	"reflect"
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
 	"time"
-
-	"github.com/BurntSushi/toml"
 
 	"rbglab/device/internal/word"
 )
@@ -25,9 +18,10 @@ import (
 // {points_short} (14K, 1.4M); Select and Data may hold {first} and {last},
 // counted from 1, {offset}, counted from 0, and {count}.
 //
-// A condition is "QUERY = A | B" or "QUERY & MASK = N". A formula is queries
-// and numbers joined by " * " and " / ", with " or " before each fallback for
-// a reply that is not a number.
+// A formula is queries and numbers joined by " * " and " / ", with " or " before
+// each fallback for a reply that is not a number. A condition is "QUERY = A | B",
+// "QUERY & MASK = N" or "FORMULA <= FORMULA". A command or a condition that
+// ends in " if known" is one that the instrument may lack.
 type Family struct {
 	Name   string `toml:"name,omitempty" json:"name,omitempty"`
 	Vendor string `toml:"vendor,omitempty" json:"vendor,omitempty"`
@@ -37,15 +31,19 @@ type Family struct {
 	Match string `toml:"match,omitempty" json:"match,omitempty"`
 	// Terminator ends each command; a line feed by default.
 	Terminator string `toml:"terminator,omitempty" json:"terminator,omitempty"`
+	// Pace is the least time from one command to the next. A scope that has it is also reconnected slowly.
+	Pace time.Duration `toml:"pace,omitzero" json:"pace,omitempty"`
 
 	SampleFormat string `toml:"sample_format,omitempty" json:"sample_format,omitempty"`
 	// ADCBits is the width of the family's widest converter.
 	ADCBits int `toml:"adc_bits,omitzero" json:"adc_bits,omitempty"`
 	// Unpadded says that 16-bit words are the codes, not codes spread over the word.
 	Unpadded bool `toml:"unpadded,omitempty" json:"unpadded,omitempty"`
+	// Uneven says that codes go through a calibration table, so that words keep only their order.
+	Uneven bool `toml:"uneven,omitempty" json:"uneven,omitempty"`
 	// Hole is the value that stands for a sample that was not taken.
 	Hole *int32 `toml:"hole,omitempty" json:"hole,omitempty"`
-	// BareBlocks says that no line end follows a block of samples.
+	// BareBlocks says that a line end need not follow a block of samples.
 	BareBlocks bool `toml:"bare_blocks,omitempty" json:"bare_blocks,omitempty"`
 
 	// Once for each connection:
@@ -67,63 +65,18 @@ type Family struct {
 	Page   int      `toml:"page,omitzero" json:"page,omitempty"` // its most samples; 0 reads a record in one block
 	Select []string `toml:"select,omitempty" json:"select,omitempty"`
 	Data   string   `toml:"data,omitempty" json:"data,omitempty"` // the query that returns a block
+	// Piece, if set, says that a page comes in blocks of any length, and is sent before each.
+	Piece  []string `toml:"piece,omitempty" json:"piece,omitempty"`
+	Finish []string `toml:"finish,omitempty" json:"finish,omitempty"` // after the page
 
 	// Resume sets the instrument running again before the link is closed.
 	Resume []string `toml:"resume,omitempty" json:"resume,omitempty"`
+	// Errors are the queries that read the instrument's error queue, after a first contact has failed.
+	Errors []string `toml:"errors,omitempty" json:"errors,omitempty"`
 }
 
-//go:embed families/*.toml
-var familyFiles embed.FS
-
-// builtIn parses the embedded files. A test reads them all, so it cannot fail later.
-var builtIn = sync.OnceValue(func() []Family {
-	paths, _ := fs.Glob(familyFiles, "families/*.toml")
-	families := make([]Family, len(paths))
-	for i, path := range paths {
-		text, _ := familyFiles.ReadFile(path)
-		meta, err := toml.NewDecoder(bytes.NewReader(text)).Decode(&families[i])
-		if err != nil || len(meta.Undecoded()) > 0 {
-			panic(fmt.Sprintf("scpi: %s: %v %v", path, err, meta.Undecoded()))
-		}
-	}
-	for i, f := range families {
-		families[i] = f.inherit(families)
-	}
-	return families
-})
-
-// Drivers lists the built-in families and their vendors, sorted.
-func Drivers() []string {
-	var names []string
-	for _, f := range builtIn() {
-		names = append(names, f.Vendor, f.Name)
-	}
-	slices.Sort(names)
-	return slices.Compact(names)
-}
-
-// inherit fills the keys that f leaves out from its base. Match is not among
-// them: a derived family is for other models.
-func (f Family) inherit(families []Family) Family {
-	i := slices.IndexFunc(families, func(base Family) bool { return base.Name == f.Base })
-	if i < 0 {
-		return f
-	}
-	base := families[i]
-	base.Name, base.Match = "", ""
-	own, inherited := reflect.ValueOf(&f).Elem(), reflect.ValueOf(base)
-	for field := range own.NumField() {
-		if own.Field(field).IsZero() {
-			own.Field(field).Set(inherited.Field(field))
-		}
-	}
-	return f
-}
-
-func (f Family) matches(identity string) bool {
-	match, err := regexp.MatchString("(?i)"+f.Match, identity)
-	return match && err == nil
-}
+// maxPace leaves time for the commands that set a scope running again.
+const maxPace = 250 * time.Millisecond
 
 // Validate reports the first key that is wrong, and what it allows.
 func (f Family) Validate() error {
@@ -134,10 +87,12 @@ func (f Family) Validate() error {
 	if f.Base != "" && !slices.Contains(bases, f.Base) {
 		return fmt.Errorf("base %q is unknown: use one of %s", f.Base, strings.Join(bases, ", "))
 	}
-	f = f.inherit(builtIn())
+	f = definition{Family: f}.resolve("").Family
 	format, known := word.Parse(f.SampleFormat)
 	_, badMatch := regexp.Compile(f.Match)
 	paging := strings.Join(f.Select, " ") + f.Data
+	needsPoints := f.Page > 0 || len(f.Piece) > 0 ||
+		strings.Contains(paging, "{last}") || strings.Contains(paging, "{count}")
 	switch {
 	case badMatch != nil:
 		return fmt.Errorf("match %q is not a regular expression: write a part of the *IDN? reply", f.Match)
@@ -151,11 +106,15 @@ func (f Family) Validate() error {
 		return errors.New(`data is not a query: give the one that returns the samples, such as ":WAV:DATA?"`)
 	case f.ArmTime < 0:
 		return fmt.Errorf(`arm_time %v is negative: give a duration such as "100ms"`, f.ArmTime)
+	case f.Pace < 0 || f.Pace > maxPace:
+		return fmt.Errorf(`pace %v is out of range: give up to %v, such as "50ms"`, f.Pace, maxPace)
+	case slices.ContainsFunc(f.Errors, func(line string) bool { return !isQuery(line) }):
+		return errors.New(`errors holds a command that is not a query: give one such as ":SYST:ERR?"`)
 	case f.Page < 0 || f.Page > maxBlock/format.Size:
 		return fmt.Errorf("page %d is out of range: use 0 to %d samples", f.Page, maxBlock/format.Size)
 	case f.Page > 0 && !strings.Contains(paging, "{first}") && !strings.Contains(paging, "{offset}"):
 		return errors.New("page would read the same samples again: put {first} or {offset} in select or data")
-	case f.Points == "" && (f.Page > 0 || strings.Contains(paging, "{last}") || strings.Contains(paging, "{count}")):
+	case f.Points == "" && needsPoints:
 		return errors.New("points is missing: give the query for the number of samples in memory")
 	}
 	return f.validateCommands()
@@ -179,7 +138,8 @@ func (f Family) validateCommands() error {
 		{"force", f.Force, command, ""}, {"prepare", f.Prepare, command, ""}, {"plain", f.Plain, condition, ""},
 		{"points", []string{f.Points}, formula, ""}, {"rate", []string{f.Rate}, formula, ""},
 		{"select", f.Select, command, paging}, {"data", []string{f.Data}, command, paging},
-		{"resume", f.Resume, command, ""},
+		{"piece", f.Piece, command, ""}, {"finish", f.Finish, command, ""},
+		{"resume", f.Resume, command, ""}, {"errors", f.Errors, command, ""},
 	} {
 		allowed := "{channel}" + key.placeholders
 		for _, line := range key.lines {

@@ -7,6 +7,8 @@ import (
 	"io"
 	"slices"
 	"strconv"
+
+	"rbglab/internal/advice"
 )
 
 const (
@@ -26,12 +28,36 @@ func garbage(what string, got []byte) error {
 func notText(r rune) bool   { return r != '\t' && (r < ' ' || r > '~') }
 func isLineEnd(b byte) bool { return b == '\n' || b == '\r' }
 
+// readTextByte reads the end of a message as a line end.
+func readTextByte(r *bufio.Reader) (byte, error) {
+	b, err := r.ReadByte()
+	if errors.Is(err, errMessageEnd) {
+		return '\n', nil
+	}
+	return b, err
+}
+
+// readFull reads on past the ends of messages: some scopes send a block as several.
+func readFull(r *bufio.Reader, p []byte) (int, error) {
+	filled := 0
+	for range maxBlock {
+		n, err := io.ReadFull(r, p[filled:])
+		filled += n
+		if !errors.Is(err, errMessageEnd) {
+			return filled, err
+		}
+	}
+	return filled, garbage("a reply does not end", nil)
+}
+
 // readText reads up to a line end or the byte stop, which it also returns. It
 // first skips line ends left by the reply before, which has one, two or none.
 func readText(r *bufio.Reader, stop byte, limit int) (text []byte, end byte, err error) {
 	for range limit {
-		b, err := r.ReadByte()
+		b, err := readTextByte(r)
 		switch {
+		case err != nil && len(text) > 0:
+			return nil, 0, fmt.Errorf("%w after %+.24q", err, text)
 		case err != nil:
 			return nil, 0, err
 		case isLineEnd(b) && len(text) == 0:
@@ -51,19 +77,33 @@ func readLine(r *bufio.Reader) (string, error) {
 	return string(text), err
 }
 
-func skipLine(r *bufio.Reader) error {
-	for range maxLine {
-		if b, err := r.ReadByte(); err != nil || isLineEnd(b) {
+// skipThrough skips to the end of the line that holds a text.
+func skipThrough(r *bufio.Reader, text string) error {
+	var tail []byte
+	found := false
+	for range maxBlock {
+		b, err := readTextByte(r)
+		if err != nil || found && isLineEnd(b) {
 			return err
 		}
+		tail = append(tail[max(0, len(tail)+1-len(text)):], b)
+		found = found || string(tail) == text
 	}
-	return garbage("a reply does not end", nil)
+	return garbage("a reply does not end", tail)
 }
 
-// readBlock reads an IEEE 488.2 block (section 8.7.9) into the room of buffer.
-// A block of indefinite length (#0) is taken to hold the expected number of
-// bytes, since serial ports and sockets have no way of marking its end.
-func readBlock(r *bufio.Reader, buffer []byte, expected int) ([]byte, error) {
+// blockSize is what a block was asked to hold. It is zero if that is not known.
+type blockSize struct {
+	samples, sampleSize int
+	exact               bool // the block can have no other length
+}
+
+func (b blockSize) bytes() int { return b.samples * b.sampleSize }
+
+// readBlock appends an IEEE 488.2 block (section 8.7.9) to block. One of
+// indefinite length (#0) is taken to hold what was asked for, since serial
+// ports and sockets have no way of marking its end.
+func readBlock(r *bufio.Reader, block []byte, want blockSize) ([]byte, error) {
 	prefix, end, err := readText(r, '#', maxPrefix)
 	if err != nil {
 		return nil, err
@@ -71,38 +111,44 @@ func readBlock(r *bufio.Reader, buffer []byte, expected int) ([]byte, error) {
 	if end != '#' {
 		return nil, garbage("text came in place of samples", prefix)
 	}
-	length, err := readLength(r, expected)
+	length, err := readLength(r, want.bytes())
 	if err != nil {
 		return nil, err
 	}
-	if length > maxBlock {
-		return nil, fmt.Errorf("a block of %d bytes is over the limit of %d: lower the memory depth", length, maxBlock)
+	if want.exact && length == want.samples {
+		length = want.bytes() // some Siglent firmware counts words, not bytes
 	}
-	block := buffer[:0]
-	for len(block) < length {
-		have, more := len(block), min(length-len(block), blockStep)
+	start := len(block)
+	if length > maxBlock-start {
+		return nil, advice.Errorf("a block of %d bytes is over the limit of %d", start+length, maxBlock).
+			Try("lower the memory depth")
+	}
+	for len(block) < start+length {
+		have := len(block)
+		more := min(start+length-have, blockStep)
 		block = slices.Grow(block, more)[:have+more]
-		if n, err := io.ReadFull(r, block[have:]); err != nil {
-			return nil, fmt.Errorf("%w, %d bytes into a block of %d", err, have+n, length)
+		if n, err := readFull(r, block[have:]); err != nil {
+			return nil, fmt.Errorf("%w, %d bytes into a block of %d", err, have-start+n, length)
 		}
 	}
 	return block, nil
 }
 
 func readLength(r *bufio.Reader, expected int) (int, error) {
-	count, err := r.ReadByte()
+	count, err := readTextByte(r)
 	switch {
 	case err != nil:
 		return 0, err
 	case count == '0' && expected > 0:
 		return expected, nil
 	case count == '0':
-		return 0, errors.New("the block has no length (#0), which signals an error on some instruments")
+		return 0, advice.Errorf("the block has no length (#0), which signals an error on some instruments").
+			Try("check the channel, and that the scope has acquired")
 	case count < '1' || count > '9':
 		return 0, garbage("a bad block header", []byte{'#', count})
 	}
 	digits := make([]byte, count-'0')
-	if _, err := io.ReadFull(r, digits); err != nil {
+	if _, err := readFull(r, digits); err != nil {
 		return 0, err
 	}
 	length, err := strconv.ParseUint(string(digits), 10, 31)
@@ -112,10 +158,9 @@ func readLength(r *bufio.Reader, expected int) (int, error) {
 	return int(length), nil
 }
 
-// readBlockEnd checks that a line end follows a block. It is the only sign
-// that no byte of the block was lost or added on the way.
+// readBlockEnd checks that a line end, or the end of the message, follows a block.
 func readBlockEnd(r *bufio.Reader) error {
-	b, err := r.ReadByte()
+	b, err := readTextByte(r)
 	if err != nil {
 		return fmt.Errorf("%w where a block should end, so a byte of it was lost", err)
 	}

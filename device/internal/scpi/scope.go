@@ -6,16 +6,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"hash/maphash"
 	"slices"
 	"strconv"
-	"strings"
+	"time"
 
 	"rbglab/device"
 	"rbglab/device/internal/link"
 	"rbglab/internal/advice"
-	"rbglab/internal/textio"
 )
 
 // chunkSamples bounds the codes that one Read returns.
@@ -29,16 +27,22 @@ type Config struct {
 	Points   int     // the memory depth to ask for, and the most samples to read of a record
 	ADCBits  int     // overrides the family's
 	Quantize bool    // accept samples that are not the ADC's codes
+
+	FirstWait time.Duration        // the longest silence of a new socket, if that is longer than the link's timeout
+	Warn      func(message string) // is told when that extra time begins; may be nil
 }
 
 // Scope reads one instrument, an acquisition to a record, over one link after
 // another. It is for use by one goroutine at a time.
 type Scope struct {
 	config  Config
-	family  Family
+	family  definition
 	info    device.Info
 	session *session // nil while detached
 	codeMap *codeMap
+	step    Step
+	knows   map[string]bool // whether the instrument answered each condition when it was first asked
+	stopped bool
 
 	record   record
 	previous []uint64 // hashes of the pages of the record before
@@ -50,15 +54,10 @@ type Scope struct {
 	first    bool    // the next code starts a record
 }
 
-// New returns a scope that is not attached yet.
-func New(config Config) (*Scope, error) {
-	if config.Family != nil {
-		if err := config.Family.Validate(); err != nil {
-			return nil, err
-		}
-	}
+// New returns a scope that is not attached yet. Config.Family, if set, must be valid.
+func New(config Config) *Scope {
 	config.Channel = cmp.Or(config.Channel, 1)
-	return &Scope{config: config, seed: maphash.MakeSeed()}, nil
+	return &Scope{config: config, step: StepLink, knows: map[string]bool{}, seed: maphash.MakeSeed()}
 }
 
 // Info describes the instrument. It is complete after the first Read.
@@ -68,81 +67,37 @@ func (s *Scope) Info() device.Info { return s.info }
 // refuses any but the one that was attached first. Whether it fails or not,
 // the link is the scope's until Detach.
 func (s *Scope) Attach(ctx context.Context, conn *link.Conn) error {
-	s.session = newSession(conn, s.config.Channel)
+	s.session = newSession(conn, s.config)
+	s.config.Warn = nil // of the first connection only
 	s.abandon()
+	s.step = StepIdentity
 	if err := s.identify(ctx); err != nil {
 		// A stranger is told nothing more, not even to resume.
 		s.session = nil
 		_ = conn.Close()
 		return err
 	}
-	s.session.terminator = cmp.Or(s.family.Terminator, "\n")
+	s.step = StepSetup
+	s.session.adopt(s.family.Family)
 	commands := s.family.Setup
 	if n := s.config.Points; n > 0 {
-		commands = slices.Concat(commands, fill(s.family.Depth, "{points}", strconv.Itoa(n), "{points_short}", short(n)))
+		depth := fill(s.family.Depth, "{points}", strconv.Itoa(n), "{points_short}", short(n))
+		commands = slices.Concat(commands, depth)
 	}
 	return s.session.send(ctx, commands...)
-}
-
-func (s *Scope) identify(ctx context.Context) error {
-	remedy := advice.Textf("for a device that streams add %v, else check the port and %v",
-		advice.Driver.To("stream"), advice.Baud)
-	reply, err := s.session.ask(ctx, "*IDN?")
-	if err != nil {
-		if s.info.Identity == "" && ctx.Err() == nil {
-			err = advice.Errorf("%v", err).Try("%v", remedy)
-		}
-		return err
-	}
-	identity := textio.Printable(strings.TrimSpace(strings.TrimPrefix(reply, "*IDN ")))
-	fields := strings.Split(identity, ",")
-	switch {
-	case s.info.Identity == identity:
-		return nil
-	case s.info.Identity != "":
-		return fmt.Errorf("another instrument answers (%.80s): connect %s again, or start afresh",
-			identity, s.info.Identity)
-	case len(fields) < 2 || !strings.ContainsFunc(fields[0], func(r rune) bool { return r >= 'A' }):
-		return advice.Errorf("%.40q is no answer to *IDN?", identity).Try("%v", remedy)
-	}
-	if s.family, err = s.config.choose(identity); err != nil {
-		return err
-	}
-	s.codeMap = newCodeMap(s.family, s.config)
-	s.info = device.Info{
-		Name: strings.TrimSpace(fields[1]), Identity: identity,
-		Simulated: strings.Contains(strings.ToUpper(identity), "SIMULATED"),
-	}
-	return nil
-}
-
-// choose finds the family of an instrument. One asked for by name is not second-guessed.
-func (c Config) choose(identity string) (Family, error) {
-	if c.Family != nil {
-		if !c.Family.matches(identity) {
-			return Family{}, fmt.Errorf("%.80q does not fit family.match: check the address, or change the profile",
-				identity)
-		}
-		return c.Family.inherit(builtIn()), nil
-	}
-	for _, f := range builtIn() {
-		// A vendor with one family may share its name.
-		if f.Name == c.Driver || (c.Driver == "" || c.Driver == f.Vendor) && f.matches(identity) {
-			return f, nil
-		}
-	}
-	return Family{}, advice.Errorf("no %sfamily fits %.80q", strings.TrimLeft(c.Driver+" ", " "), identity).
-		Try("name the nearest with %v, or describe it in a profile (docs/devices.md)", advice.Driver)
 }
 
 // Detach leaves the instrument running, as far as it still listens, and closes the link.
 func (s *Scope) Detach(ctx context.Context) error {
 	session := s.session
-	s.session = nil
 	if session == nil {
 		return nil
 	}
+	s.session = nil
 	defer session.conn.Close()
+	if session.keepsSocket() {
+		session.unsettled = false // the commands queue behind what is left of a reply
+	}
 	err := session.send(ctx, s.family.Resume...)
 	if errors.Is(err, link.ErrChatter) || errors.Is(err, context.DeadlineExceeded) {
 		// A slow port is still busy with an abandoned block. Commands queue behind it.
@@ -154,9 +109,19 @@ func (s *Scope) Detach(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// Closing a socket may discard commands that the instrument has yet to read.
-	return session.send(ctx, "*IDN?")
+	// Only a reply shows that the commands were read: closing a socket may discard them.
+	if err := session.catchUp(ctx); err != nil {
+		return err
+	}
+	s.stopped = false
+	return nil
 }
+
+// MayBeStopped reports whether the instrument was armed, and has not since shown that it runs again.
+func (s *Scope) MayBeStopped() bool { return s.stopped }
+
+// Paced reports whether the instrument must not be hurried, and so not reconnected at once either.
+func (s *Scope) Paced() bool { return s.family.Pace > 0 }
 
 // Read returns the next codes of the current acquisition, or starts another.
 func (s *Scope) Read(ctx context.Context) (device.Chunk, error) {
@@ -172,12 +137,14 @@ func (s *Scope) Read(ctx context.Context) (device.Chunk, error) {
 				return device.Chunk{}, err
 			}
 		}
+		s.step = StepCodes
 		n := min(len(s.unread), chunkSamples*s.codeMap.format.Size)
 		s.words = s.codeMap.format.Append(s.words[:0], s.unread[:n])
-		s.unread, s.pending = s.unread[n:], s.words
+		s.unread = s.unread[n:]
+		s.pending = s.words
 		if hole := s.family.Hole; hole != nil && !slices.ContainsFunc(s.words, func(w int32) bool { return w != *hole }) {
 			s.abandon()
-			return device.Chunk{}, errors.New("the record is all holes: set the scope to real-time sampling")
+			return device.Chunk{}, advice.Errorf("the record is all holes").Try("set the scope to real-time sampling")
 		}
 	}
 	return device.Chunk{}, ctx.Err()
@@ -188,7 +155,8 @@ func (s *Scope) nextRun() (device.Chunk, error) {
 	run := s.pending
 	if hole := s.family.Hole; hole != nil {
 		for len(run) > 0 && run[0] == *hole {
-			run, s.first = run[1:], true
+			run = run[1:]
+			s.first = true
 		}
 		s.pending = run
 		if i := slices.Index(run, *hole); i >= 0 {
@@ -205,7 +173,8 @@ func (s *Scope) nextRun() (device.Chunk, error) {
 		return device.Chunk{}, err
 	}
 	if refitted {
-		s.info.ADCBits, s.info.Signed = s.codeMap.bits, s.codeMap.format.Signed
+		s.info.ADCBits = s.codeMap.bits
+		s.info.Signed = s.codeMap.format.Signed
 		s.note(s.codeMap.note)
 	}
 	chunk := device.Chunk{Codes: run, First: s.first || refitted}
@@ -213,9 +182,9 @@ func (s *Scope) nextRun() (device.Chunk, error) {
 	return chunk, nil
 }
 
-func (s *Scope) note(text string) {
-	const maxNotes = 8
-	if text != "" && len(s.info.Notes) < maxNotes {
-		s.info.AddNote(advice.Textf("%s", text))
+func (s *Scope) note(text advice.Text) {
+	const maxNotes = 12
+	if text.String() != "" && len(s.info.Notes) < maxNotes {
+		s.info.AddNote(text)
 	}
 }
