@@ -1,0 +1,38 @@
+package cli
+
+import (
+	"errors"
+	"strings"
+
+	"rbglab/device/connect"
+	"rbglab/internal/lab"
+	"rbglab/internal/report"
+)
+
+// printProfileFlag gives a command the flag that asks for printProfile.
+func (c *command) printProfileFlag() *bool {
+	return c.Flags().Bool("print-profile", false,
+		"only ask a scope what it is, and print a profile with the commands of its family, or of the nearest")
+}
+
+// printProfile prints a profile for a scope, for the user to adapt.
+func (c *command) printProfile(source lab.Source) error {
+	profile, err := connect.StarterProfile(c.ctx, source.Config, source.Options)
+	if err != nil {
+		return err
+	}
+	return c.print(strings.TrimSuffix(profile, "\n"), struct {
+		Profile string `json:"profile"`
+	}{profile})
+}
+
+// reportContact reports how far the first contact with a scope got, if that is
+// what failed. It returns the error, which still decides the exit status.
+func (c *command) reportContact(err error) error {
+	failure, ok := errors.AsType[*connect.ContactError](err)
+	if !ok {
+		return err
+	}
+	contact := report.OfContact(failure)
+	return conclude(err, c.print(contact.Text(), contact), false)
+}
