@@ -45,7 +45,8 @@ type Laser struct {
 
 	opening *batch // nil once it is computed, or if it would be no faster
 	steady  *batch
-	started uint64 // records begun so far
+	helper  sync.Mutex // held while another goroutine fills a page of steady
+	started uint64     // records begun so far
 
 	queue []*record // not yet read to their end, in order
 	spare [][]byte  // pages that have been read
@@ -115,8 +116,11 @@ func (l *Laser) Read(ctx context.Context) (device.Chunk, error) {
 	return chunk, nil
 }
 
-// Close does nothing: the laser holds only memory.
-func (l *Laser) Close() error { return nil }
+// Close waits for some milliseconds of work that may be under way. It need not be called.
+func (l *Laser) Close() error {
+	l.awaitHelper()
+	return nil
+}
 
 // computePages adds codes to the oldest records that still lack some.
 func (l *Laser) computePages() {
@@ -126,20 +130,23 @@ func (l *Laser) computePages() {
 		return
 	}
 	l.addPages(l.opening)
-	var beside sync.WaitGroup
-	defer beside.Wait()
-	if runtime.GOMAXPROCS(0) > 1 {
+	if runtime.GOMAXPROCS(0) > 1 && l.helper.TryLock() { // on a busy machine, the steady batch just falls behind
 		l.addPages(l.steady)
-		beside.Go(l.steady.fillPages)
+		go func() {
+			defer l.helper.Unlock()
+			l.steady.fillPages()
+		}()
 	}
 	l.opening.fillPages()
-	if l.opening.remaining > 0 { // two narrow pages take about as long as a wide one
-		l.addPages(l.opening)
-		l.opening.fillPages()
-	}
 	if l.opening.remaining == 0 {
 		l.opening = nil
+		l.awaitHelper()
 	}
+}
+
+func (l *Laser) awaitHelper() {
+	l.helper.Lock()
+	defer l.helper.Unlock()
 }
 
 // addPages gives each record of a batch a blank page. A batch whose records are whole gets new ones.

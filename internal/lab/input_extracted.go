@@ -68,9 +68,7 @@ func (e *extractedInput) extract(ctx context.Context, most int) ([]int32, error)
 		}
 		e.codes = chunk.Codes
 		e.arrived = e.now()
-		if !e.opening.full() {
-			e.opening.add(chunk)
-		}
+		e.opening.add(chunk)
 		if chunk.First {
 			e.extractor.Restart()
 			e.sums.records++

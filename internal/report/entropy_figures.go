@@ -11,7 +11,7 @@ import (
 func entropyFigures(r lab.EntropyResult) []figure {
 	figures := []figure{estimatesFigure(r.Entropy, r.Origin)}
 	d := r.Dynamics
-	if len(d.Spectrum.Density) > 0 && len(d.Autocorrelation) > 0 {
+	if d.Bandwidth > 0 {
 		figures = append(figures, spectrumFigure(d))
 	}
 	if len(d.Autocorrelation) > 1 {
@@ -72,16 +72,17 @@ func spectrumFigure(d lab.Dynamics) figure {
 		perCycle = d.SampleRate / scale
 	}
 	power := series{name: "power", ink: blue}
-	peak := slices.Max(d.Spectrum.Density)
-	for bin, density := range d.Spectrum.Density {
+	density := d.Spectrum.Density
+	peak := slices.Max(density)
+	for bin := 1; bin < len(density)-1; bin++ { // the end bins are half as wide, and would show as dips
 		const floor = 1e-12 // an empty bin has no logarithm
-		power.add(perCycle*d.Spectrum.Frequency(bin), 10*math.Log10(max(density/peak, floor)))
+		power.add(perCycle*d.Spectrum.Frequency(bin), 10*math.Log10(max(density[bin]/peak, floor)))
 	}
 	return figure{
 		name:   "spectrum",
 		title:  "Power spectrum",
-		x:      axis{label: "frequency (" + unit + ")"},
-		y:      axis{label: "power density (dB from the peak)", from: min(-10, slices.Min(power.y)), to: 0},
+		x:      axis{label: "frequency (" + unit + ")", from: 0, to: perCycle / 2},
+		y:      axis{label: "power (dB from the peak)", from: min(-10, slices.Min(power.y)), to: 0},
 		series: []series{power},
 	}
 }

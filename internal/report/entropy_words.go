@@ -92,8 +92,8 @@ func suggestion(e lab.Entropy) string {
 	case e.Assessed >= idealShare*float64(e.Bits):
 		return "Ideal data scores about the same."
 	case e.Binding.Track == sp80090b.Bitstring && !e.FinishedBits:
-		return "That track reads the codes as one row of bits, which is uneven unless the signal fills the ADC's range " +
-			"evenly. More gain, short of clipping, may help."
+		return "That track reads the codes as one row of bits, so it marks down any signal that favours a part of " +
+			"the ADC's range. Centring it and more gain, short of clipping, may help."
 	case estimator == sp80090b.MCV:
 		return "Some values are much commoner than others: look for clipping, a bias or too little gain."
 	case estimator == sp80090b.MultiMCW:
@@ -151,8 +151,8 @@ func EntropyNotes(e lab.Entropy) (notes []string) {
 			"nothing else reaches across a gap.", e.Records))
 	}
 	if e.Samples < lab.EntropySamples {
-		notes = append(notes, fmt.Sprintf("The standard asks for %d samples, and these are only %d: "+
-			"its margins for chance are wider, and rare faults are missed.", lab.EntropySamples, e.Samples))
+		notes = append(notes, fmt.Sprintf("The standard asks for %s. With fewer, its margins for chance are wider, "+
+			"and rare faults are missed.", textio.Count(lab.EntropySamples, "sample")))
 	}
 	for _, skip := range e.Skipped {
 		notes = append(notes, fmt.Sprintf("%s was left out on the %s track: %s.",
