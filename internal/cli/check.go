@@ -2,7 +2,6 @@ package cli
 
 import (
 	"errors"
-	"runtime/debug"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -16,7 +15,8 @@ func checkCommand(std streams) *cobra.Command {
 		Use:   "check SOURCE",
 		Short: "Say in five seconds whether a source is healthy, and which settings suit it",
 		Long: `Watch a source and say OK, or what is wrong with the signal or the link. The status
-is 1 if a check fails.
+is 1 if a check fails. If a scope gives no samples, check says which step failed
+and what the scope answered; the status is then 2.
 
 ` + sourceHelp,
 		Example: `  rbglab check sim --duration 1s
@@ -24,6 +24,7 @@ is 1 if a check fails.
 		Args: arguments(0, 1),
 	})
 	watch := c.Flags().Duration("duration", 4500*time.Millisecond, "the `TIME` to watch a live source or a pipe")
+	printProfile := c.printProfileFlag()
 	c.sourceFlags()
 	return c.run(func(args []string) error {
 		if *watch <= 0 {
@@ -33,11 +34,13 @@ is 1 if a check fails.
 		if err != nil {
 			return err
 		}
-		// Memory is a few large arrays, which cost little to collect often and would double otherwise.
-		defer debug.SetGCPercent(debug.SetGCPercent(10))
+		if *printProfile {
+			return c.printProfile(source)
+		}
+		c.collectGarbageOften()
 		checkup, err := lab.Check(c.ctx, source, *watch, &c.meter)
 		if err != nil {
-			return err
+			return c.reportContact(err)
 		}
 		return conclude(nil, c.print(report.DescribeCheckup(checkup), checkup), !checkup.OK)
 	})

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"rbglab/sp80022"
 )
 
 //go:embed page.html
@@ -45,15 +47,19 @@ func (r Report) html(w io.Writer) error {
 		}
 		pictures = append(pictures, picture{p.Title.Text, "", template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes()))})
 	}
+	finding := ""
+	if r.finding != sp80022.Untested {
+		finding = r.finding.String()
+	}
 	layout, err := template.New("page").Parse(page)
 	if err != nil {
 		return err
 	}
 	return layout.Execute(w, struct {
-		Title             string
+		Title, Finding    string
 		Heading, Findings []string
 		Facts             []fact
 		Summary, Data     table
 		Pictures          []picture
-	}{r.title, r.heading, r.findings, r.facts, r.summary, r.data, pictures})
+	}{r.title, finding, r.heading, r.findings, r.facts, r.summary, r.data, pictures})
 }

@@ -12,16 +12,18 @@ import (
 	"gonum.org/v1/plot"
 
 	"rbglab/internal/version"
+	"rbglab/sp80022"
 )
 
 // Report is a result laid out once, for every format.
 type Report struct {
 	title    string
-	heading  []string // a few lines on what was tested
-	facts    []fact   // all that is needed to repeat it
-	summary  table    // for people
-	figure   table    // as the paper prints it
-	data     table    // every row, unrounded
+	heading  []string        // a few lines on what was tested
+	finding  sp80022.Finding // that heading[0] states; Untested if it states none
+	facts    []fact          // all that is needed to repeat it
+	summary  table           // for people
+	figure   table           // as the paper prints it
+	data     table           // every row, unrounded
 	findings []string
 	document any // for JSON
 	plots    func() ([]*plot.Plot, error)

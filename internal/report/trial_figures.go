@@ -68,7 +68,7 @@ type verdictPoints []series
 func newVerdictPoints() verdictPoints {
 	return verdictPoints{
 		{name: sp80022.Pass.String(), style: circles, ink: blue},
-		{name: sp80022.Marginal.String(), style: triangles, ink: orange},
+		{name: sp80022.Marginal.String(), style: triangles, ink: blue},
 		{name: sp80022.Fail.String(), style: squares, ink: red},
 	}
 }
