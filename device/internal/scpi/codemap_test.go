@@ -1,7 +1,10 @@
 package scpi
 
 import (
+	"bytes"
+	"compress/zlib"
 	"encoding/binary"
+	"io"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -65,6 +68,55 @@ func TestCodeMapOnARealDHO(t *testing.T) {
 	for i, v := range volts {
 		if want := int32(math.Round(float64(v-volts[0]) / voltsPerCode)); words[i]-words[0] != want {
 			t.Fatalf("sample %d is %d codes from the first, want %d", i, words[i]-words[0], want)
+		}
+	}
+}
+
+// TestCodeMapOnARealRTP works a saved trace back to words by the scale that QCoDeS
+// uses: 253 × 256 of them span ten divisions, here of 0.4 V.
+func TestCodeMapOnARealRTP(t *testing.T) {
+	saved, err := os.ReadFile(testbits.Sample(t, "rs_rtp_01.Wfm.bin"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	const start, points, voltsPerCode = 8 + 4*38, 4000, 4.0 / 253
+	volts := make([]float32, points)
+	if _, err := binary.Decode(saved[start:], binary.LittleEndian, volts); err != nil {
+		t.Fatal(err)
+	}
+	var words, want []int32
+	for _, v := range volts {
+		words = append(words, int32(math.Round(256*float64(v)/voltsPerCode)))
+		want = append(want, int32(math.Round(float64(v)/voltsPerCode)))
+	}
+	family, _ := named("rohde-schwarz-rto")
+	m := newCodeMap(family, Config{})
+	if _, err := m.toCodes(words); err != nil || m.bits != 8 || !slices.Equal(words, want) {
+		t.Errorf("%d-bit codes from %v (%v)", m.bits, words[:8], err)
+	}
+}
+
+// TestInterpolatedWordsOfAnInfiniiumAreRefused has a periodic trace, whose few
+// levels repeat as a converter's do. Magnified, they are as far apart too.
+func TestInterpolatedWordsOfAnInfiniiumAreRefused(t *testing.T) {
+	saved, err := os.ReadFile(testbits.Sample(t, "infiniium.wfm"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	packed, err := zlib.NewReader(bytes.NewReader(saved[bytes.Index(saved, []byte("x^\xed")):]))
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, _ := io.ReadAll(packed) // the stream has no proper end
+	family, _ := named("keysight-infiniium")
+	for _, gain := range []int32{1, 7} {
+		m := newCodeMap(family, Config{})
+		words := m.format.Append(nil, data)
+		for i := range words {
+			words[i] *= gain
+		}
+		if _, err := m.toCodes(words); err == nil || len(words) != 15985 {
+			t.Errorf("at a gain of %d, %d words pass as %d-bit codes", gain, len(words), m.bits)
 		}
 	}
 }

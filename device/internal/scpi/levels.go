@@ -16,6 +16,8 @@ const (
 	commonCount = 10
 	// widestCode is the largest gap between common neighbours, in steps, that is one code.
 	widestCode = 1.9
+	// narrowestCode is the smallest gap, in steps, that a calibration leaves between two codes.
+	narrowestCode = 0.15
 	// trendLevels is how many levels the position of the next one is judged against.
 	trendLevels = 16
 )
@@ -34,7 +36,7 @@ type numbering struct {
 
 // number makes common neighbours one code apart. Between rare words, codes may
 // not have come yet, and their distance tells how many. It reports false if
-// the words repeat too little.
+// the words repeat too little, or crowd as only computed ones do.
 func (counts levelCounts) number() (numbering, bool) {
 	words := slices.Sorted(maps.Keys(counts))
 	total := 0
@@ -47,6 +49,11 @@ func (counts levelCounts) number() (numbering, bool) {
 	n := numbering{
 		commonest: slices.MaxFunc(words, func(a, b int32) int { return cmp.Compare(counts[a], counts[b]) }),
 		step:      counts.step(words),
+	}
+	for i := 1; i < len(words); i++ {
+		if float64(words[i]-words[i-1]) < narrowestCode*n.step {
+			return numbering{}, false
+		}
 	}
 	n.codes = map[int32]int32{n.commonest: 0}
 	middle := slices.Index(words, n.commonest)

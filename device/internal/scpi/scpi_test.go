@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strings"
@@ -116,6 +117,37 @@ func TestBlocksHoldAnyBytesAndSplitAnywhere(t *testing.T) {
 			t.Fatalf("then %q (%v)", line, err)
 		}
 	})
+}
+
+// messages reads as a link does that marks the end of each message.
+type messages []string
+
+func (m *messages) Read(p []byte) (int, error) {
+	if len(*m) == 0 {
+		return 0, io.EOF
+	}
+	if (*m)[0] == "" {
+		*m = (*m)[1:]
+		return 0, errMessageEnd
+	}
+	n := copy(p, (*m)[0])
+	(*m)[0] = (*m)[0][n:]
+	return n, nil
+}
+
+func TestEndOfAMessageDoesForALineEnd(t *testing.T) {
+	r := bufio.NewReader(&messages{"1\n", "STOP", "#15", "ab", "cde", "ACME,One"})
+	for _, want := range []string{"1", "STOP"} {
+		if line, err := readLine(r); line != want {
+			t.Fatalf("got %q (%v), want %q", line, err, want)
+		}
+	}
+	if block, err := readBlock(r, nil, blockSize{}); string(block) != "abcde" || readBlockEnd(r) != nil {
+		t.Fatalf("the block is %q (%v)", block, err)
+	}
+	if err := skipThrough(r, "ACME,One"); err != nil {
+		t.Error(err)
+	}
 }
 
 func FuzzReply(f *testing.F) {
