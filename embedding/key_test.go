@@ -72,7 +72,7 @@ func TestRandomSchedulesAreValidAndWide(t *testing.T) {
 			t.Fatalf("got %v, %v", key, err)
 		}
 		for _, s := range key {
-			if s.G != base.G || len(s.Taps) == 0 || s.span() < min(base.K, serialWindow+1) {
+			if s.G != base.G || len(s.Taps) == 0 || s.Span() < min(base.K, serialWindow+1) {
 				t.Fatalf("got %v", s)
 			}
 		}

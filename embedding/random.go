@@ -31,7 +31,7 @@ func RandomTaps(random io.Reader, s Scheme) (Scheme, error) {
 				s.Taps = append(s.Taps, tap)
 			}
 		}
-		if len(s.Taps) > 0 && s.span() >= min(s.K, serialWindow+1) {
+		if len(s.Taps) > 0 && s.Span() >= min(s.K, serialWindow+1) {
 			return s, nil
 		}
 	}

@@ -75,17 +75,6 @@ func (c *rowCounts) tooUneven() bool {
 // missed reports whether the row is not good.
 func (c *rowCounts) missed() bool { return c.tooManyFailed() || c.tooUneven() }
 
-// FailedRows returns how many of a block's p-values are below 0.01.
-func FailedRows(p []float64) int {
-	failed := 0
-	for _, value := range p {
-		if value < significance {
-			failed++
-		}
-	}
-	return failed
-}
-
 // blocksToEven bounds from below how many blocks must change for the histogram
 // to be even enough for a row of that size. One moves it by at most √2.
 func (c *rowCounts) blocksToEven(size int) float64 {

@@ -24,7 +24,8 @@ rule is found. Uniformly random message bits on a good carrier leave nothing to 
 	})
 	var options audit.Options
 	c.from(1)(&options.MaxPeriod, "max-period", audit.DefaultMaxPeriod, "the longest period K+G to try")
-	c.Flags().BoolVar(&options.Deep, "deep", false, "give every block the deep search for biased rules, not a sample of them")
+	c.Flags().BoolVar(&options.Deep, "deep", false,
+		"give every block the deep search for biased rules, not a sample of them")
 	c.blockFlags()
 	c.workersFlag()
 	c.bitsFlags()
@@ -40,7 +41,8 @@ rule is found. Uniformly random message bits on a good carrier leave nothing to 
 		}
 		lines := []string{report.Source(sequence.Origin()), found.Searched()}
 		for _, rule := range found.Rules {
-			if lines = append(lines, rule.String()); rule.Flags != "" {
+			lines = append(lines, rule.String())
+			if rule.Flags != "" {
 				lines = append(lines, "  to decode: "+decodeAdvice(rule))
 			}
 		}
@@ -51,15 +53,18 @@ rule is found. Uniformly random message bits on a good carrier leave nothing to 
 		if err != nil {
 			lines = append(lines, "PARTIAL: stopped early.")
 		} else if len(found.Rules)+len(found.Degenerate) == 0 {
-			lines = append(lines, "That is no proof of absence: uniformly random message bits on a good carrier leave nothing to find.")
+			lines = append(lines, "That is no proof of absence: "+
+				"uniformly random message bits on a good carrier leave nothing to find.")
 		}
-		return conclude(err, c.print(strings.Join(lines, "\n"), sourced{sequence.Origin()}, found, partial{err != nil}), len(found.Rules) > 0)
+		reportErr := c.print(strings.Join(lines, "\n"), sourced{sequence.Origin()}, found, partial{err != nil})
+		return conclude(err, reportErr, len(found.Rules) > 0)
 	})
 }
 
 func decodeAdvice(rule audit.Rule) string {
 	if rule.Offset > 0 {
-		return fmt.Sprintf("%s, once the stream is cut to start at a block of the sender's; here a segment starts at bit %d", rule.Flags, rule.Offset)
+		return fmt.Sprintf("%s, once the stream is cut to start at a block of the sender's; "+
+			"here a segment starts at bit %d", rule.Flags, rule.Offset)
 	}
 	return rule.Flags
 }

@@ -67,7 +67,7 @@ func (c *command) finishCertified(verdict *verdictFlags, trial *lab.Trial, out o
 		err = trial.Result().Outcome().CheckTested()
 	}
 	if err == nil {
-		err = out.fill(func(w io.Writer) error { return trial.Write(c.ctx, w) })
+		err = out.fill(func(w io.Writer) error { return trial.WriteBits(c.ctx, lab.RepairedBits, w) })
 	} else if trial.Result().Outcome().Blocks > 0 {
 		c.status.warn("the run did not end, so no bits were written to " + out.name)
 	}

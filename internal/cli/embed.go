@@ -76,8 +76,9 @@ func (c *command) transfers(outputUsage string, work transfer, sentence string) 
 		}
 		key := payload.Key
 		text := fmt.Sprintf("%s\n%s: %s of the bits, %d in a block; key space 2^%d\n", report.Source(sequence.Origin()),
-			report.DescribeKey(key), report.Percent(key.Ratio()), done.Capacity, key.KeySpaceBits()) +
-			fmt.Sprintf(sentence, textio.Count(done.Segments, "bit"), textio.Count(done.Blocks, "block"), out.name) + leftover(done.Leftover)
+			report.DescribeKey(key), report.Percent(key.Ratio()), done.Capacity, key.KeySpaceBits())
+		text += fmt.Sprintf(sentence, textio.Count(done.Segments, "bit"), textio.Count(done.Blocks, "block"), out.name)
+		text += leftover(done.Leftover)
 		return c.print(text, sourced{sequence.Origin()}, describeKey(key), done)
 	})
 }

@@ -28,10 +28,11 @@ func (c *command) schemeFlags() *schemeFlags {
 
 // over returns the profile's scheme with the flags laid over it.
 func (s *schemeFlags) over(c *command) (scheme embedding.Scheme, err error) {
-	if scheme.G = s.g; len(c.profile.Key) == 1 {
-		if scheme = c.profile.Key[0]; c.given("gap") {
-			scheme.G = s.g
-		}
+	if len(c.profile.Key) == 1 {
+		scheme = c.profile.Key[0]
+	}
+	if len(c.profile.Key) != 1 || c.given("gap") {
+		scheme.G = s.g
 	}
 	switch offsets := c.given("tap-offsets"); {
 	case c.given("taps") && (offsets || c.given("first-tap")):
@@ -85,11 +86,13 @@ func (c *command) keyFlags() {
 var errNoKey = errors.New("no scheme is given: add -k 55 (the segment length), or --key FILE")
 
 func (c *command) randomMessageFlag() {
-	setting(c, c.Flags().BoolVar, &c.profile.RandomMessage, "random-message", "let random message bits ride along (Eq. 3); the same ones in every run")
+	setting(c, c.Flags().BoolVar, &c.profile.RandomMessage, "random-message",
+		"let random message bits ride along (Eq. 3); the same ones in every run")
 }
 
 func (c *command) messageFlags() {
-	c.Flags().StringVar(&c.messagePath, "message", "", "embed the bits of `FILE` as they are (Eq. 3); hide seals them first")
+	c.Flags().StringVar(&c.messagePath, "message", "",
+		"embed the bits of `FILE` as they are (Eq. 3); hide seals them first")
 	c.randomMessageFlag()
 }
 

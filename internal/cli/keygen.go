@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -11,6 +12,7 @@ import (
 	"rbglab/embedding/sealed"
 	"rbglab/internal/outfile"
 	"rbglab/internal/report"
+	"rbglab/internal/textio"
 	"rbglab/profiles"
 )
 
@@ -47,12 +49,27 @@ secrecy comes from the secret, not from the choice of scheme.
 		if err := out.fill(profiles.KeyFile{Key: key, Secret: &secret}.Encode); err != nil {
 			return err
 		}
-		if weakness := key.Weakness(); weakness != "" {
-			c.status.warn("the battery is known to fail this scheme without a message: " + weakness)
+		c.warnOfKey(key)
+		file := c.stdoutFile()
+		if isStdout(*path) && file != nil && file.Mode().Perm()&0o044 != 0 && runtime.GOOS != "windows" {
+			c.status.warn("other users can read the file that the key went to: chmod 600 it, or name it with -o")
 		}
-		text := fmt.Sprintf("Wrote a key to %s, embedding %s of the bits. %s", out.name, report.Percent(key.Ratio()), report.DescribeKey(key))
+		text := fmt.Sprintf("Wrote a key to %s, embedding %s of the bits. %s",
+			out.name, report.Percent(key.Ratio()), report.DescribeKey(key))
 		return c.print(text, describeKey(key))
 	})
+}
+
+func (c *command) warnOfKey(key embedding.Key) {
+	if weakness := key.Weakness(); weakness != "" {
+		c.status.warn("the default battery is known to fail this scheme without a message: " + weakness)
+	}
+	blockBits := c.profile.Battery.BlockBits
+	codec, err := embedding.NewCodec(key, blockBits)
+	if err != nil || sealed.Payload(codec) == 0 {
+		c.status.warn(fmt.Sprintf("this key is too long for a block of %s, which then has no room for a frame: "+
+			"use a smaller K+G, or give hide and reveal a larger --block-bits", textio.Count(blockBits, "bit")))
+	}
 }
 
 func drawKey(given embedding.Key, randomTaps bool, steps int) (embedding.Key, error) {

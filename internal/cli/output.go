@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"rbglab/internal/interrupt"
@@ -73,16 +73,37 @@ func (c *command) create(flag, path string, o outfile.Options) (output, error) {
 }
 
 func (c *command) claim(path string) error {
-	absolute, _ := filepath.Abs(path)
-	if slices.Contains(c.outputs, absolute) && !outfile.IsStream(path) {
-		return fmt.Errorf("%s is named for two outputs: give each its own", path)
+	if file := c.stdoutFile(); file != nil && outfile.IsAmong(file, []string{path}) {
+		return fmt.Errorf("%s is also standard output: write to another file", path)
 	}
-	c.outputs = append(c.outputs, absolute)
+	for _, other := range c.outputs {
+		switch {
+		case outfile.IsStream(path):
+		case other == path:
+			return fmt.Errorf("%s is named for two outputs: give each its own", path)
+		case outfile.AreOneFile(other, path):
+			return fmt.Errorf("%s and %s are one file, named for two outputs: give each its own", other, path)
+		}
+	}
+	c.outputs = append(c.outputs, path)
 	return nil
 }
 
 func isStdout(path string) bool {
 	return slices.Contains([]string{"-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"}, path)
+}
+
+// stdoutFile returns the regular file that standard output leads to, or nil.
+func (c *command) stdoutFile() fs.FileInfo {
+	f, ok := c.stdout.(*os.File)
+	if !ok {
+		return nil
+	}
+	info, err := f.Stat()
+	if err != nil || !info.Mode().IsRegular() {
+		return nil
+	}
+	return info
 }
 
 // takeStdout gives standard output to a flag's data, which moves the report to standard error.
@@ -93,10 +114,8 @@ func (c *command) takeStdout(flag string) (output, error) {
 	if c.stdoutUse != "" {
 		return output{}, fmt.Errorf("%s and %s both need standard output: give %[2]s a file", c.stdoutUse, flag)
 	}
-	if f, ok := c.stdout.(*os.File); ok {
-		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() && outfile.IsAmong(info, c.inputs()) {
-			return output{}, errors.New("standard output is also an input: write to another file")
-		}
+	if file := c.stdoutFile(); file != nil && outfile.IsAmong(file, c.inputs()) {
+		return output{}, errors.New("standard output is also an input: write to another file")
 	}
 	c.stdoutUse = flag
 	return output{Writer: stdoutWriter{c.stdout}, name: "standard output"}, nil
@@ -131,7 +150,7 @@ func (c *command) openTrace() error {
 	}
 	f, err := os.OpenFile(c.tracePath, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
 	if err != nil {
-		return fmt.Errorf("cannot write the trace %s: %w: choose another place", c.tracePath, errors.Unwrap(err))
+		return fmt.Errorf("cannot write the trace %s: %w: choose another place", c.tracePath, outfile.Cause(err))
 	}
 	c.trace = f
 	c.onExit(func() { _ = f.Close() })
@@ -143,8 +162,8 @@ type stdoutWriter struct{ io.Writer }
 
 func (w stdoutWriter) Write(p []byte) (int, error) {
 	n, err := w.Writer.Write(p)
-	if cause := errors.Unwrap(err); cause != nil {
-		err = fmt.Errorf("cannot write to standard output: %w: check what it leads to", cause)
+	if errors.Unwrap(err) != nil {
+		err = fmt.Errorf("cannot write to standard output: %w: check what it leads to", outfile.Cause(err))
 	}
 	return n, err
 }

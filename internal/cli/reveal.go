@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -20,7 +21,7 @@ func revealCommand(std streams) *cobra.Command {
 		Long: `Find every message that was hidden with the key, and write what is authenticated.
 The first goes to FILE, further ones to FILE.2, FILE.3 and so on; in a pipe they
 follow each other. The status is 1 if there is no message, as with a wrong key, or
-if one is incomplete.`,
+if one is incomplete. With --force, such files of an earlier run get .old added.`,
 		Example: `  rbglab reveal stream.bin --key lab.key -o received.txt`,
 		Args:    arguments(1, 1),
 	})
@@ -46,21 +47,68 @@ if one is incomplete.`,
 		deliver := func(number int, content io.Reader) (err error) {
 			out := first
 			if number > 1 && first.file != nil {
-				if out, err = c.createBinary(fmt.Sprintf("%s.%d", *path, number), options); err != nil {
+				if out, err = c.createBinary(messageFile(*path, number), options); err != nil {
 					return err
 				}
 			}
-			if err = out.fill(func(w io.Writer) error { _, err := io.Copy(w, content); return err }); err == nil {
+			err = out.fill(func(w io.Writer) error {
+				_, err := io.Copy(w, content)
+				return err
+			})
+			if err == nil {
 				written[number] = out.name
 			}
 			return err
 		}
-		found, err := lab.Reveal(c.ctx, sequence, c.keyFile.Key, c.keyFile.Secret, lab.RevealOptions{Deliver: deliver, Partial: *incomplete}, &c.meter)
+		delivery := lab.RevealOptions{Deliver: deliver, Partial: *incomplete}
+		found, err := lab.Reveal(c.ctx, sequence, c.keyFile.Key, c.keyFile.Secret, delivery, &c.meter)
+		if len(written) > 0 && first.file != nil {
+			c.setOlderMessagesAside(*path, written)
+		}
 		if err != nil && len(found.Messages) == 0 {
 			return err
 		}
 		return c.finishReveal(sequence.Origin(), found, written, err)
 	})
+}
+
+func messageFile(path string, number int) string {
+	if number == 1 {
+		return path
+	}
+	return fmt.Sprintf("%s.%d", path, number)
+}
+
+// setOlderMessagesAside deals with the files of an earlier reveal, which would
+// pass for new. They may be the only copy, so none is deleted.
+func (c *command) setOlderMessagesAside(path string, written map[int]string) {
+	const longestGap = 8 // incomplete messages leave numbers out
+	for number, gap := 1, 0; gap <= longestGap; number++ {
+		name := messageFile(path, number)
+		info, err := os.Lstat(name)
+		if err != nil {
+			gap++
+			continue
+		}
+		gap = 0
+		if written[number] != "" || info.IsDir() || outfile.IsAmong(info, c.inputs()) {
+			continue
+		}
+		aside := name + ".old"
+		for again := 2; exists(aside); again++ {
+			aside = fmt.Sprintf("%s.old%d", name, again)
+		}
+		if c.force && os.Rename(name, aside) == nil {
+			c.status.warn(fmt.Sprintf("%s is older, and was not written now: renamed to %s", name, aside))
+		} else {
+			c.status.warn(name + " is older, and was not written now")
+		}
+	}
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
 }
 
 type revealedMessage struct {
@@ -95,7 +143,8 @@ func (c *command) finishReveal(origin lab.Origin, found lab.RevealResult, writte
 		}
 	}
 	if len(found.Messages) == 0 {
-		c.status.say(fmt.Sprintf("no message in %s: check the key and --block-bits, and that the stream starts at a block's first bit", textio.Count(found.Blocks, "block")))
+		c.status.say(fmt.Sprintf("no message in %s: check the key and --block-bits, "+
+			"and that the stream starts at a block's first bit", textio.Count(found.Blocks, "block")))
 	}
 	var err error
 	if c.json || len(lines) > 0 {

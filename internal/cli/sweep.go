@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"io/fs"
 	"math"
@@ -69,13 +68,15 @@ the share that fails at each K. The status is 1 only if every K fails.
 		if len(result.Points) == 0 {
 			return err
 		}
-		if err == nil {
-			journal.remove()
-		} else if journal.err == nil {
+		if err != nil && journal.err == nil {
 			c.status.say(textio.Count(len(result.Points), "finished point") + " kept: " + resumeAdvice(result))
 		}
+		reportErr := reports.publish(c, report.OfSweep(result))
+		if err == nil && reportErr == nil {
+			journal.forget(result.Points)
+		}
 		_, found := result.KMin()
-		return conclude(err, reports.publish(c, report.OfSweep(result)), !found)
+		return conclude(err, reportErr, !found)
 	})
 }
 
@@ -87,7 +88,12 @@ func (c *command) sweepOne(sweep *lab.Sweep, name string) error {
 	if seed := seedOf(sequence.Origin()); seed != nil {
 		c.profile.Source.Seed = new(*seed + 1) // a further sim is another sequence, and one seed repeats all
 	}
-	return cmp.Or(sweep.Run(c.ctx, sequence), sequence.Close())
+	err = sweep.Run(c.ctx, sequence)
+	closeErr := sequence.Close()
+	if err != nil {
+		return err
+	}
+	return closeErr
 }
 
 func seedOf(o lab.Origin) *uint64 {

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"io"
 
 	"rbglab/internal/lab"
@@ -43,24 +42,36 @@ func (v *verdictFlags) plan(c *command, payload lab.Payload) (plan lab.Plan, err
 		return plan, err
 	}
 	battery, err := sp80022.New(c.profile.Battery)
-	return lab.Plan{Battery: battery, Workers: c.workers, Payload: payload, Audit: true, QuickAudit: true}, err
+	plan = lab.Plan{Battery: battery, Workers: c.workers, Payload: payload, Audit: true, QuickAudit: true, Entropy: true}
+	return plan, err
 }
 
 // finish reports a trial, as far as it got before workErr, and gives the command's outcome.
 func (v *verdictFlags) finish(c *command, t *lab.Trial, workErr error, more ...any) error {
 	result := t.Result()
 	outcome := result.Outcome()
-	if err := outcome.CheckTested(); err != nil {
-		return cmp.Or(workErr, err)
+	untested := outcome.CheckTested()
+	switch {
+	case untested != nil && workErr != nil:
+		return workErr
+	case untested != nil:
+		return untested
 	}
 	result.Partial = result.Partial || workErr != nil
-	var err error
+	// Every output is tried, even if one fails: the run may have taken hours.
+	var reportErr error
+	keepFirst := func(err error) {
+		if reportErr == nil {
+			reportErr = err
+		}
+	}
 	if v.pValues.Writer != nil {
-		err = v.pValues.fill(outcome.Tally.WritePValues)
+		keepFirst(v.pValues.fill(outcome.Tally.WritePValues))
 	}
 	if v.sts.Writer != nil {
-		err = cmp.Or(err, v.sts.fill(func(w io.Writer) error { return outcome.Tally.WriteSTSReport(w, result.Origin.Name) }))
+		keepFirst(v.sts.fill(func(w io.Writer) error { return outcome.Tally.WriteSTSReport(w, result.Origin.Name) }))
 	}
-	err = cmp.Or(err, v.publish(c, report.OfTrial(result), more...))
-	return conclude(workErr, err, outcome.Verdict == sp80022.Fail || v.strict && outcome.Verdict == sp80022.Marginal)
+	keepFirst(v.publish(c, report.OfTrial(result), more...))
+	failed := outcome.Verdict == sp80022.Fail || v.strict && outcome.Verdict == sp80022.Marginal
+	return conclude(workErr, reportErr, failed)
 }

@@ -21,7 +21,8 @@ func (t *Trial) audit(ctx context.Context, block []byte) error {
 	if t.sequence.extent.BlockBits < audit.MinBlockBits {
 		return nil
 	}
-	auditor, err := audit.New(t.sequence.extent.BlockBits, audit.Options{Workers: t.plan.Workers, Quick: t.plan.QuickAudit})
+	options := audit.Options{Workers: t.plan.Workers, Quick: t.plan.QuickAudit}
+	auditor, err := audit.New(t.sequence.extent.BlockBits, options)
 	if err != nil {
 		return err
 	}

@@ -57,23 +57,24 @@ func Demonstrate(ctx context.Context, s *Sequence, plan Plan, text []byte, seal 
 		if err != nil {
 			return nil, err
 		}
-		letter := HideOptions{Key: plan.Payload.Key, Secret: &secret, Message: bytes.NewReader(text), Size: sealed.Unknown}
-		if plan.Payload, _, err = letter.frames(ctx, s); err != nil {
-			return nil, err
-		}
-		receiver, err := sealed.NewReceiver(raw.codec, secret)
+		options := HideOptions{Key: plan.Payload.Key, Secret: &secret, Message: bytes.NewReader(text), Size: sealed.Unknown}
+		sealer, err := newSealer(s, options)
 		if err != nil {
 			return nil, err
 		}
+		if plan.Payload, _, err = sealer.sealAhead(ctx, options); err != nil {
+			return nil, err
+		}
 		receive = func(block []byte) {
-			frame, _ := receiver.Open(block)
+			frame, _ := sealer.receiver.Open(block)
 			received.Write(frame.Data)
 		}
 	} else {
 		capacity := raw.codec.Capacity() / 8
 		d.Repeats = max(capacity/len(text), 1)
 		plan.Payload.Message = bytes.Repeat(text, d.Repeats)
-		joined, part := bitpack.NewWriter(&received), make([]byte, capacity+1)
+		joined := bitpack.NewWriter(&received)
+		part := make([]byte, capacity+1)
 		receive = func(block []byte) {
 			raw.codec.Decode(block, part)
 			_ = joined.WriteBits(part, raw.codec.Capacity()) // a buffer cannot fail
@@ -102,12 +103,14 @@ func (d *Demo) send(ctx context.Context, s *Sequence, plan Plan, meter *Meter, r
 		return err
 	}
 	d.Result = t.Result()
-	next, fill := l.slots(), l.filler()
+	next := l.slots()
+	fill := l.filler()
 	return s.each(ctx, meter, "receiving", func(original []byte) error {
 		block := slices.Clone(original)
 		fill(next(), block)
 		if d.Segments == nil {
-			d.Segments, d.Overheard = segmentsOf(l.codec, original, block), d.overhear(block)
+			d.Segments = segmentsOf(l.codec, original, block)
+			d.Overheard = d.overhear(block)
 		}
 		for i := range block {
 			d.Changed += bits.OnesCount8(block[i] ^ original[i])

@@ -31,7 +31,8 @@ func Embed(ctx context.Context, s *Sequence, p Payload, w io.Writer, meter *Mete
 	if err != nil {
 		return Transfer{}, err
 	}
-	out, fill := bitpack.NewWriter(w), l.filler()
+	out := bitpack.NewWriter(w)
+	fill := l.filler()
 	done, err := l.pass(ctx, s, meter, "embedding", func(at slot, block []byte) error {
 		fill(at, block)
 		return out.WriteBits(block, s.extent.BlockBits)
@@ -52,7 +53,8 @@ func Decode(ctx context.Context, s *Sequence, p Payload, w io.Writer, meter *Met
 	if err != nil {
 		return Transfer{}, err
 	}
-	out, message := bitpack.NewWriter(w), make([]byte, bitpack.Bytes(l.codec.Capacity()))
+	out := bitpack.NewWriter(w)
+	message := make([]byte, bitpack.Bytes(l.codec.Capacity()))
 	done, err := l.pass(ctx, s, meter, "decoding", func(at slot, block []byte) error {
 		if !at.embedded {
 			return nil
@@ -67,7 +69,9 @@ func Decode(ctx context.Context, s *Sequence, p Payload, w io.Writer, meter *Met
 }
 
 // pass visits each block of s with its slot.
-func (l layout) pass(ctx context.Context, s *Sequence, meter *Meter, stage string, visit func(slot, []byte) error) (Transfer, error) {
+func (l layout) pass(
+	ctx context.Context, s *Sequence, meter *Meter, stage string, visit func(slot, []byte) error,
+) (Transfer, error) {
 	done := Transfer{BlockBits: s.extent.BlockBits, Capacity: l.codec.Capacity()}
 	if err := l.checkFit(s.expected()); err != nil {
 		return done, err
@@ -75,7 +79,8 @@ func (l layout) pass(ctx context.Context, s *Sequence, meter *Meter, stage strin
 	next := l.slots()
 	err := s.each(ctx, meter, stage, func(block []byte) error {
 		at := next()
-		if done.Blocks++; at.embedded {
+		done.Blocks++
+		if at.embedded {
 			done.Segments += done.Capacity
 		}
 		return visit(at, block)

@@ -28,6 +28,7 @@ type Payload struct {
 
 	messageBits int  // of Message, where its last byte is not all used
 	sealed      bool // Message is a row of sealed frames
+	firstPlace  int  // of the output, from 0, that may carry anything, whatever blocks are dropped
 }
 
 // layout decides which block of the input goes to each place of the output and
@@ -59,19 +60,22 @@ func newLayout(p Payload, blockBits int) (layout, error) {
 }
 
 func (l layout) clone() layout {
-	l.skipped, l.dropped = maps.Clone(l.skipped), maps.Clone(l.dropped)
+	l.skipped = maps.Clone(l.skipped)
+	l.dropped = maps.Clone(l.dropped)
 	return l
 }
 
 // slots returns a function that gives the output's slots in turn.
 func (l layout) slots() func() slot {
-	source, offset := -1, 0
+	source, place := -1, -1
+	offset := 0
 	return func() slot {
+		place++
 		source++
 		for l.dropped[source] {
 			source++
 		}
-		if l.skipped[source] || l.Message != nil && offset >= l.messageBits {
+		if l.skipped[source] || place < l.firstPlace || l.Message != nil && offset >= l.messageBits {
 			return slot{source: source}
 		}
 		s := slot{source: source, embedded: true, offset: offset}
@@ -83,15 +87,39 @@ func (l layout) slots() func() slot {
 }
 
 func (l layout) firstSlots(n int) []slot {
-	next, slots := l.slots(), make([]slot, n)
+	next := l.slots()
+	slots := make([]slot, n)
 	for i := range slots {
 		slots[i] = next()
 	}
 	return slots
 }
 
+// originalSlots are the input's first blocks as they are.
+func originalSlots(n int) []slot {
+	slots := make([]slot, n)
+	for i := range slots {
+		slots[i].source = i
+	}
+	return slots
+}
+
+// skippedPlaces numbers the skipped blocks as a reader of the output counts them.
+func (l layout) skippedPlaces(slots []slot) []int {
+	numbers := []int{}
+	for place, s := range slots {
+		if l.skipped[s.source] || place < l.firstPlace {
+			numbers = append(numbers, place+1)
+		}
+	}
+	return numbers
+}
+
 // filler returns a function that turns a slot's input block into its output block.
 func (l layout) filler() func(s slot, block []byte) {
+	if l.codec == nil { // no key
+		return func(slot, []byte) {}
+	}
 	capacity := l.codec.Capacity()
 	message := make([]byte, bitpack.Bytes(capacity))
 	return func(s slot, block []byte) {
@@ -147,5 +175,6 @@ func (l layout) checkFit(blocks int) error {
 }
 
 func noRoomError(needed, blocks int) error {
-	return fmt.Errorf("the message needs %s and the carrier has %d: use a longer carrier or a smaller K", textio.Count(needed, "block"), blocks)
+	return fmt.Errorf("the message needs %s and the carrier has %d: use a longer carrier or a smaller K",
+		textio.Count(needed, "block"), blocks)
 }

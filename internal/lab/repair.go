@@ -1,15 +1,11 @@
 package lab
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"io"
-	"maps"
 	"slices"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/advice"
 	"rbglab/sp80022"
 )
 
@@ -24,197 +20,141 @@ const (
 
 // Repair is what became of a repair.
 type Repair struct {
-	Method   Method          `json:"method"`
-	Blocks   []int           `json:"blocks"`             // skipped or dropped, numbered as in the input
-	Before   sp80022.Verdict `json:"verdict_before"`     // of the embedded sequence
-	Obstacle string          `json:"obstacle,omitempty"` // why some row is still not good
+	Method Method          `json:"method"`
+	Blocks []int           `json:"blocks"`         // skipped or dropped, numbered as in the input
+	Before sp80022.Verdict `json:"verdict_before"` // of the embedded sequence
+
+	Obstacle   string        `json:"obstacle,omitempty"`   // why the verdict is still not a pass
+	Impossible bool          `json:"impossible,omitempty"` // the obstacle is proved, and not just where the search ended
+	Advice     []advice.Text `json:"-"`                    // the obstacle, for a program to word in its own terms
+
+	Earlier *Repair `json:"earlier,omitempty"` // the repair that this one went on from, if that changed blocks
 }
 
-// One round is not always enough: a skipped block moves the rest of a message
-// on and so changes later blocks, and fresh blocks bring failures of their own.
-const maxRepairRounds = 16
-
-// mostChanges bounds the blocks changed over all rounds. The paper changed up to
-// 42 of 1000; a short run misses more rows by chance, and needs a larger share.
-func mostChanges(blocks int) int { return max(blocks/10, min(blocks/2, 20)) }
-
-// attempt is a layout with its exact p-values.
-type attempt struct {
-	layout  layout
-	slots   []slot
-	tally   *sp80022.Tally
-	changed map[int]bool
-	summary sp80022.Summary
+// AllBlocks returns the blocks that this repair or an earlier one changed.
+func (r Repair) AllBlocks() []int {
+	blocks := append([]int{}, r.Blocks...)
+	if r.Earlier != nil {
+		blocks = append(blocks, r.Earlier.AllBlocks()...)
+	}
+	slices.Sort(blocks)
+	return slices.Compact(blocks)
 }
 
-// improves reports whether a is worth its changes. Mending some rows of a sequence that still fails is not.
-func (a attempt) improves(other attempt) bool {
-	return a.summary.Verdict != sp80022.Fail && (other.summary.Verdict == sp80022.Fail || len(a.summary.Missed()) < len(other.summary.Missed()))
-}
-
-// Repair mends the rows that a finished trial's embedded sequence misses,
-// changing few blocks. The sequence must be spooled. Only blocks that the trial
-// has not seen in their new form are tested.
-func (t *Trial) Repair(ctx context.Context, method Method) error {
-	if t.embedded == nil || t.Result().Partial {
-		return ErrNothingToRepair
-	}
-	// A result describes one repair, and lists skipped blocks apart from it. So
-	// only replacing after skipping leaves every changed block on record.
-	if earlier := t.Result().Repair; earlier != nil && len(earlier.Blocks) > 0 && (earlier.Method != Skip || method != Replace) {
-		return errRepaired
-	}
-	before := t.embedded.tally.Summary()
-	best := attempt{t.layout, t.layout.firstSlots(before.Blocks), t.embedded.tally, map[int]bool{}, before}
-	known := map[slot][]float64{}
-	for i, s := range best.slots {
-		known[s] = t.embedded.tally.PValues(i)
-	}
-	for i := range t.original.tally.Blocks() {
-		known[slot{source: i}] = t.original.tally.PValues(i)
-	}
-
-	obstacle := ""
-	for current, round := best, 0; current.summary.Verdict > sp80022.Pass; round++ {
-		if round == maxRepairRounds {
-			obstacle = fmt.Sprintf("rows were still missed after %d rounds of repair", round)
-			break
-		}
-		var next *attempt
-		var err error
-		if next, obstacle, err = t.amend(ctx, current, method, known); err != nil {
-			return err
-		}
-		if next == nil {
-			break
-		}
-		if current = *next; current.improves(best) {
-			best = current
-		}
-	}
-	repair := Repair{Method: method, Blocks: numbered(best.changed), Before: before.Verdict}
-	if best.summary.Verdict > sp80022.Pass {
-		repair.Obstacle = cmp.Or(obstacle, best.summary.Reason)
-	}
-	return t.adopt(ctx, best, repair)
-}
-
-// amend makes one round of repair. It returns no attempt when it can go no further.
-func (t *Trial) amend(ctx context.Context, from attempt, method Method, known map[slot][]float64) (next *attempt, obstacle string, err error) {
-	next = &attempt{layout: from.layout.clone(), changed: maps.Clone(from.changed)}
-	var advice sp80022.Repair
-	set := next.layout.skipped
-	if method == Skip {
-		advice = sp80022.RepairBySkipping(t.original.tally, from.tally)
-	} else {
-		advice, set = sp80022.RepairByDropping(from.tally), next.layout.dropped
-	}
-	for _, place := range advice.Blocks {
-		source := from.slots[place].source
-		set[source], next.changed[source] = true, true
-	}
-	blocks := len(from.slots)
-	switch {
-	case len(next.changed) == len(from.changed):
-		return nil, advice.Obstacle, nil
-	case len(next.changed) > mostChanges(blocks):
-		return nil, fmt.Sprintf("more than %d of %d blocks would have to change", mostChanges(blocks), blocks), nil
-	case next.layout.blocksNeeded() > blocks:
-		return nil, "skipping blocks would leave no room for the message: use a longer carrier", nil
-	}
-	next.slots = next.layout.firstSlots(blocks)
-	err = t.testUnknown(ctx, next.layout, next.slots, known)
-	if errors.Is(err, errNoFreshBlocks) {
-		return nil, fmt.Sprintf("the input has too few fresh blocks to append: keep more spare, as with --blocks %d", blocks-mostChanges(blocks)), nil
-	}
-	if err != nil {
-		return nil, "", err
-	}
-	next.tally = sp80022.NewTally(t.plan.Battery)
-	for _, s := range next.slots {
-		next.tally.Add(known[s])
-	}
-	next.summary = next.tally.Summary()
-	return next, advice.Obstacle, nil
+func (r *Repair) setObstacle(o obstacle) {
+	r.Obstacle = o.text.String()
+	r.Advice = []advice.Text{o.text}
+	r.Impossible = o.proved
 }
 
 // ErrNothingToRepair is the error for a trial without a key, or one that has not ended.
 var ErrNothingToRepair = errors.New("there is nothing to repair yet: run the battery to its end with a key")
 
-var (
-	errRepaired      = errors.New("this table is already repaired: run the battery again to repair it anew")
-	errNoFreshBlocks = errors.New("no fresh blocks")
-)
-
-func (t *Trial) testUnknown(ctx context.Context, l layout, slots []slot, known map[slot][]float64) error {
-	unknown := slices.DeleteFunc(slices.Clone(slots), func(s slot) bool { return known[s] != nil })
-	t.meter.begin("repairing", len(unknown))
-	fill, supplied, tested := l.filler(), 0, 0
-	return t.plan.Battery.Run(ctx, t.plan.Workers, func(block []byte) error {
-		if supplied == len(unknown) {
-			return io.EOF
-		}
-		s := unknown[supplied]
-		supplied++
-		err := t.sequence.block(ctx, s.source, block)
-		if errors.Is(err, io.EOF) {
-			return errNoFreshBlocks
-		}
-		fill(s, block)
+// Repair mends the rows that a finished trial's embedded sequence misses,
+// changing few blocks. The sequence must be spooled. A further repair goes on
+// from the last, and the result keeps both on record. A run with a defect stays
+// as it is.
+func (t *Trial) Repair(ctx context.Context, method Method) error {
+	before := t.Result()
+	if before.Embedded == nil || before.Partial {
+		return ErrNothingToRepair
+	}
+	start := attempt{
+		layout: t.layout, slots: t.layout.firstSlots(before.Embedded.Blocks),
+		tally: t.embedded.tally, summary: before.Embedded.Summary, changed: map[int]bool{},
+	}
+	search := repairSearch{trial: t, method: method, best: start}
+	if err := search.run(ctx); err != nil {
 		return err
-	}, func(_ []byte, p []float64) error {
-		known[unknown[tested]] = slices.Clone(p)
-		tested++
-		t.meter.reach(tested)
-		return nil
-	})
-}
-
-// adopt makes a repaired layout the trial's own.
-func (t *Trial) adopt(ctx context.Context, a attempt, repair Repair) error {
+	}
+	spareDefects, err := t.findSpareDefects(ctx, start, search.blocksRead)
+	if err != nil {
+		return err
+	}
+	if len(spareDefects) > 0 {
+		search.best = start
+		search.obstacle = obstacle{text: advice.Textf("the fresh blocks have %s", spareDefects[0])}
+	}
 	repaired := t.embedded
-	if len(a.changed) > 0 {
-		repaired = &column{tally: a.tally, digest: newDigest(t.sequence.extent.BlockBits)}
-		if err := t.emit(ctx, a.layout, repaired.digest.bits); err != nil {
+	if len(search.best.changed) > 0 {
+		checked, defects, err := t.checkRepaired(ctx, search.best)
+		switch {
+		case err != nil:
 			return err
-		}
-		repaired.finish()
-	}
-	if t.plan.Audit && a.slots[0] != t.layout.slots()() {
-		first := t.sequence.newBlock()
-		if err := t.sequence.block(ctx, a.slots[0].source, first); err != nil {
-			return err
-		}
-		a.layout.filler()(a.slots[0], first)
-		if err := t.audit(ctx, first); err != nil {
-			return err
+		case len(defects) > 0:
+			search.best = start
+			search.obstacle = wouldHave(defects[0])
+		default:
+			repaired = checked
 		}
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if earlier := t.result.Repair; earlier != nil && len(a.changed) == 0 && len(earlier.Blocks) > 0 {
-		return nil // nothing new was done, and the earlier repair still stands
+	best := search.best
+	if t.plan.Audit && best.slots[0] != start.slots[0] {
+		err := t.eachBlock(ctx, "auditing", best.layout, best.slots[:1], func(first []byte) error {
+			return t.audit(ctx, first)
+		})
+		if err != nil {
+			return err
+		}
 	}
-	t.layout, t.embedded, t.result.Repair, t.result.Skipped = a.layout, repaired, &repair, numbered(a.layout.skipped)
-	t.result.Leftover = max(t.sequence.leftoverBits()-int64(len(a.layout.dropped))*int64(t.sequence.extent.BlockBits), 0)
+	repair := Repair{Method: method, Blocks: numbered(best.changed), Before: start.summary.Verdict}
+	if best.summary.Verdict > sp80022.Pass {
+		repair.setObstacle(search.obstacle)
+	}
+	t.adopt(best, repaired, repair, spareDefects)
 	return nil
 }
 
-// Write writes the embedded sequence of a finished trial, with its repairs.
-func (t *Trial) Write(ctx context.Context, w io.Writer) error {
-	return t.emit(ctx, t.layout, bitpack.NewWriter(w))
+// findSpareDefects looks at the input as far as a repair has read it, if that is beyond the original.
+func (t *Trial) findSpareDefects(ctx context.Context, known attempt, blocks int) ([]sp80022.Defect, error) {
+	if blocks <= t.original.tally.Blocks() {
+		return nil, nil
+	}
+	slots := originalSlots(blocks)
+	tally, err := t.tallyOf(ctx, known.layout, slots, known)
+	if err != nil {
+		return nil, err
+	}
+	finder := sp80022.NewDefectFinder(t.plan.Battery)
+	err = t.eachBlock(ctx, "checking", known.layout, slots, func(block []byte) error {
+		finder.Add(block, nil)
+		return nil
+	})
+	return tally.Summary().WithDefects(finder.Defects()).Defects, err
 }
 
-func (t *Trial) emit(ctx context.Context, l layout, w *bitpack.Writer) error {
-	block, fill := t.sequence.newBlock(), l.filler()
-	for _, s := range l.firstSlots(t.embedded.tally.Blocks()) {
-		if err := t.sequence.block(ctx, s.source, block); err != nil {
-			return err
-		}
-		fill(s, block)
-		if err := w.WriteBits(block, t.sequence.extent.BlockBits); err != nil {
-			return err
+// checkRepaired passes over the bits of an attempt, for their hash and their defects.
+func (t *Trial) checkRepaired(ctx context.Context, a attempt) (*column, []sp80022.Defect, error) {
+	c := &column{tally: a.tally, digest: newDigest(t.sequence.extent.BlockBits)}
+	finder := sp80022.NewDefectFinder(t.plan.Battery)
+	err := t.eachBlock(ctx, "checking", a.layout, a.slots, func(block []byte) error {
+		c.digest.add(block)
+		finder.Add(block, nil)
+		return nil
+	})
+	c.finish()
+	return c, finder.Defects(), err
+}
+
+// adopt makes a repaired layout the trial's own.
+func (t *Trial) adopt(a attempt, repaired *column, repair Repair, spareDefects []sp80022.Defect) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if earlier := t.result.Repair; earlier != nil && len(earlier.Blocks) > 0 {
+		if len(repair.Blocks) > 0 {
+			repair.Earlier = earlier
+		} else { // nothing new was done, so the earlier repair stands, with the new obstacle
+			repair.Method = earlier.Method
+			repair.Blocks = earlier.Blocks
+			repair.Before = earlier.Before
+			repair.Earlier = earlier.Earlier
 		}
 	}
-	return w.Flush()
+	t.layout = a.layout
+	t.embedded = repaired
+	t.spareDefects = append(t.spareDefects, spareDefects...)
+	t.result.Repair = &repair
+	t.result.Skipped = a.layout.skippedPlaces(a.slots)
+	droppedBits := int64(len(a.layout.dropped)) * int64(t.sequence.extent.BlockBits)
+	t.result.Leftover = max(t.sequence.leftoverBits()-droppedBits, 0)
 }

@@ -19,6 +19,7 @@ type Result struct {
 	Time     time.Time
 	Origin   Origin
 	Signal   *extractor.Analysis // of the first samples; nil for bits, and until the end
+	Entropy  *Entropy            // of the first samples; nil for bits, if not asked for, and until the end
 	Params   sp80022.Params
 	Wanted   int   // blocks that a whole run has; 0 while that is unknown
 	Partial  bool  // not, or not yet, run to its end
@@ -28,10 +29,11 @@ type Result struct {
 	Random       bool  // a random message rode along
 	Sealed       bool  // a sealed message did
 	MessageBytes *int  // the length of the raw message; nil for none
-	Skipped      []int // every block left as it was, by request or by repair
+	Skipped      []int // every block left as it was, by request or by repair, numbered as in the output
 
 	Original Column
 	Embedded *Column       // nil without a key
+	History  *History      // of the original
 	Repair   *Repair       // nil unless one was tried
 	Audit    *audit.Result // of the first block of Outcome; nil if not asked for or not yet done
 }
@@ -45,7 +47,7 @@ type Column struct {
 
 // CheckTested returns an error if no test gave a p-value, which leaves no verdict.
 func (c Column) CheckTested() error {
-	if c.Verdict == sp80022.None {
+	if c.RowsTested() == 0 {
 		return advice.Errorf("none of the chosen tests applies to these blocks").
 			Try("use a larger %v or other %v", advice.BlockBits, advice.Tests)
 	}
@@ -72,7 +74,7 @@ func newColumn(b *sp80022.Battery) *column {
 }
 
 func (c *column) add(block []byte, p []float64) {
-	c.tally.Add(p)
+	c.tally.AddBlock(block, p)
 	c.digest.add(block)
 }
 

@@ -1,10 +1,8 @@
 package lab
 
 import (
-	"cmp"
 	"context"
 	"io"
-	"os"
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
@@ -25,7 +23,9 @@ type RevealOptions struct {
 }
 
 // Reveal finds the messages that were sealed into s with the key and secret.
-func Reveal(ctx context.Context, s *Sequence, key embedding.Key, secret *sealed.Secret, box RevealOptions, meter *Meter) (RevealResult, error) {
+func Reveal(
+	ctx context.Context, s *Sequence, key embedding.Key, secret *sealed.Secret, o RevealOptions, meter *Meter,
+) (RevealResult, error) {
 	codec, err := embedding.NewCodec(key, s.extent.BlockBits)
 	if err != nil {
 		return RevealResult{}, err
@@ -34,23 +34,20 @@ func Reveal(ctx context.Context, s *Sequence, key embedding.Key, secret *sealed.
 	if err != nil {
 		return RevealResult{}, err
 	}
-	drafts := map[int]*os.File{}
+	drafts := map[int]*messageDraft{}
 	defer func() {
 		for _, draft := range drafts {
-			removeScratch(draft)
+			draft.remove()
 		}
 	}()
 	deliver := func(number int) error {
 		draft := drafts[number]
 		delete(drafts, number)
-		defer removeScratch(draft)
-		if _, err := draft.Seek(0, io.SeekStart); err != nil {
-			return scratchError(err)
-		}
-		return box.Deliver(number, draft)
+		defer draft.remove()
+		return o.Deliver(number, draft.content())
 	}
 	assembler := sealed.Assembler{Done: deliver, Create: func(number int) (io.WriterAt, error) {
-		draft, err := scratchFile()
+		draft, err := newMessageDraft()
 		if err == nil {
 			drafts[number] = draft
 		}
@@ -66,13 +63,19 @@ func Reveal(ctx context.Context, s *Sequence, key embedding.Key, secret *sealed.
 		return nil
 	})
 	found.Messages = assembler.Messages()
+	if err != nil || !o.Partial {
+		return found, err
+	}
 	for _, m := range found.Messages {
-		if draft := drafts[m.Number]; err == nil && box.Partial && draft != nil && m.Frames > 0 {
-			if m.Size != sealed.Unknown {
-				err = scratchError(draft.Truncate(m.Size))
-			}
-			err = cmp.Or(err, deliver(m.Number))
+		if m.Complete() || m.Frames == 0 {
+			continue
+		}
+		if err := drafts[m.Number].fillGaps(m.Missing); err != nil {
+			return found, err
+		}
+		if err := deliver(m.Number); err != nil {
+			return found, err
 		}
 	}
-	return found, err
+	return found, nil
 }

@@ -1,34 +1,25 @@
 package lab
 
 import (
-	"errors"
 	"fmt"
 	"os"
+
+	"rbglab/internal/disk"
+	"rbglab/internal/outfile"
 )
 
-// scratchFile returns a private temporary file. Where the system allows, it has
-// no name from the start, so that not even a kill leaves it behind.
 func scratchFile() (*os.File, error) {
-	f, err := os.CreateTemp("", "rbglab-spool-")
-	if err != nil {
-		return nil, scratchError(err)
-	}
-	_ = os.Remove(f.Name()) // refused on Windows, where removeScratch does it
-	return f, nil
-}
-
-func removeScratch(f *os.File) {
-	_ = f.Close()
-	_ = os.Remove(f.Name())
+	f, err := disk.Scratch()
+	return f, scratchError(err)
 }
 
 func scratchError(err error) error {
 	if err == nil {
 		return nil
 	}
-	if cause := errors.Unwrap(err); cause != nil {
-		err = cause
-	}
 	// Not wrapped: an early end of the spool must not pass for the end of the input.
-	return fmt.Errorf("cannot spool in %s: %s: free some space there, or set TMPDIR", os.TempDir(), err.Error())
+	return fmt.Errorf("cannot spool in %s: %s: free some space there, or set %s",
+		os.TempDir(), outfile.Cause(err).Error(), disk.TempVariable)
 }
+
+func removeScratch(f *os.File) { _ = f.Close() }

@@ -50,7 +50,8 @@ func segmentsOf(codec *embedding.Codec, original, embedded []byte) []Segment {
 		last := start + scheme.K - 1
 		segments = append(segments, Segment{
 			Scheme: scheme, Bits: digits(start, scheme.K), Gap: digits(last+1, scheme.G),
-			Changed: bitpack.Bit(original, last) != bitpack.Bit(embedded, last), Message: bitpack.Bit(message, len(segments)),
+			Changed: bitpack.Bit(original, last) != bitpack.Bit(embedded, last),
+			Message: bitpack.Bit(message, len(segments)),
 		})
 		if len(segments) == shownSegments {
 			break

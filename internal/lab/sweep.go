@@ -31,6 +31,7 @@ type SweepPlan struct {
 // Point is the result for one K on one sequence, after repair by skipping.
 type Point struct {
 	embedding.Scheme
+	Finding        sp80022.Finding `json:"finding"`
 	Verdict        sp80022.Verdict `json:"verdict"`
 	Unrepaired     sp80022.Verdict `json:"verdict_before_repair"`
 	Repaired       int             `json:"repaired"`
@@ -43,6 +44,11 @@ type Point struct {
 	Cause          string          `json:"cause,omitempty"` // why it is not a pass
 	Sequence       int             `json:"sequence"`        // from 1
 	SHA256         string          `json:"sha256"`          // of the original
+}
+
+// SameTrial reports whether two points are of one scheme on the same bits.
+func (p Point) SameTrial(other Point) bool {
+	return p.SHA256 == other.SHA256 && p.K == other.K && p.G == other.G && slices.Equal(p.Taps, other.Taps)
 }
 
 // Sweep measures the strength of sequences: the verdict against K. Result may
@@ -67,7 +73,9 @@ func NewSweep(plan SweepPlan, sequences int, meter *Meter) (*Sweep, error) {
 			return nil, err
 		}
 	}
-	result := SweepResult{Time: time.Now(), Params: params, Scheme: plan.Scheme, K: plan.K, Random: plan.Random, Sequences: sequences}
+	result := SweepResult{
+		Time: time.Now(), Params: params, Scheme: plan.Scheme, K: plan.K, Random: plan.Random, Sequences: sequences,
+	}
 	return &Sweep{plan: plan, meter: meter, result: result}, nil
 }
 
@@ -80,7 +88,8 @@ func (s *Sweep) Result() SweepResult {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	r := s.result
-	r.Originals, r.Points = slices.Clip(r.Originals), slices.Clip(r.Points)
+	r.Originals = slices.Clip(r.Originals)
+	r.Points = slices.Clip(r.Points)
 	return r
 }
 
@@ -104,7 +113,7 @@ func (s *Sweep) Run(ctx context.Context, sequence *Sequence) error {
 
 	for i, k := range s.plan.K {
 		key := s.plan.key(k)
-		point, known := s.known(key[0], original.Original.SHA256)
+		point, known := s.known(key[0], original)
 		if !known {
 			if point, err = s.try(ctx, base, key, fmt.Sprintf("K=%d (%d of %d)", k, i+1, len(s.plan.K))); err != nil {
 				return err
@@ -121,13 +130,31 @@ func (s *Sweep) Run(ctx context.Context, sequence *Sequence) error {
 	return nil
 }
 
-func (s *Sweep) known(scheme embedding.Scheme, sha256 string) (Point, bool) {
-	for _, p := range s.plan.Known {
-		if p.SHA256 == sha256 && p.K == scheme.K && p.G == scheme.G && slices.Equal(p.Taps, scheme.Taps) {
-			return p, true
+func (s *Sweep) known(scheme embedding.Scheme, original Result) (Point, bool) {
+	i := slices.IndexFunc(s.plan.Known, Point{Scheme: scheme, SHA256: original.Original.SHA256}.SameTrial)
+	if i < 0 {
+		return Point{}, false
+	}
+	p := s.plan.Known[i]
+	if p.Finding != sp80022.Untested {
+		return p, true
+	}
+	// A point without a finding was judged without a search for defects, given its
+	// cause by the default battery, and called beyond repair without proof.
+	switch {
+	case len(original.Original.Defects) > 0:
+		return Point{}, false
+	case p.Verdict == sp80022.Pass:
+		p.Finding = sp80022.NoFault
+	case p.Verdict == sp80022.Marginal:
+		p.Cause = "no repair was found"
+	default:
+		p.Finding = sp80022.Fault
+		if p.Cause == (embedding.Key{scheme}).Weakness() {
+			p.Cause = cmp.Or(weaknessIn(p.WorstTest, scheme, original.Params), "it misses by more than chance explains")
 		}
 	}
-	return Point{}, false
+	return p, true
 }
 
 func (s *Sweep) try(ctx context.Context, base *Trial, key embedding.Key, stage string) (Point, error) {
@@ -137,7 +164,9 @@ func (s *Sweep) try(ctx context.Context, base *Trial, key embedding.Key, stage s
 	if err != nil {
 		return Point{}, err
 	}
-	t.original, t.sharedOriginal, t.stopEarly = base.original, true, true
+	t.original = base.original
+	t.sharedOriginal = true
+	t.stopEarly = true
 	if err = t.Run(ctx, stage); err == nil {
 		err = t.Repair(ctx, Skip)
 	}
@@ -145,21 +174,15 @@ func (s *Sweep) try(ctx context.Context, base *Trial, key embedding.Key, stage s
 		return Point{}, err
 	}
 	r := t.Result()
+	if r.Embedded.RowsTested() == 0 { // only the excursion tests were chosen, and the embedding took the cycles away
+		return Point{}, r.Embedded.CheckTested()
+	}
 	repair := cmp.Or(r.Repair, &Repair{Blocks: []int{}, Before: r.Embedded.Verdict})
 	worst := r.Embedded.WorstRow()
-	point := Point{
-		Scheme: key[0], Verdict: r.Embedded.Verdict, Unrepaired: repair.Before,
+	return Point{
+		Scheme: key[0], Finding: r.Embedded.Finding, Verdict: r.Embedded.Verdict, Unrepaired: repair.Before,
 		Repaired: len(repair.Blocks), RepairedBlocks: repair.Blocks, Ratio: key.Ratio(), Blocks: r.Embedded.Blocks,
 		WorstTest: worst.Test, WorstRow: worst.Name, Proportion: worst.Proportion, SHA256: r.Original.SHA256,
-	}
-	switch weakness := key.Weakness(); {
-	case point.Verdict == sp80022.Pass:
-	case point.Verdict == sp80022.Fail && r.Original.Verdict == sp80022.Fail:
-		point.Cause = "the original itself fails"
-	case point.Verdict == sp80022.Fail && weakness != "" && !s.plan.Random:
-		point.Cause = weakness
-	default:
-		point.Cause = cmp.Or(repair.Obstacle, r.Embedded.Reason)
-	}
-	return point, nil
+		Cause: causeOf(r),
+	}, nil
 }

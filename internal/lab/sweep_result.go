@@ -36,7 +36,8 @@ func (r SweepResult) Shares() []Share {
 	for i, p := range r.Points {
 		s := &shares[i%len(r.K)]
 		s.K = p.K
-		if s.Sequences++; p.Verdict == sp80022.Fail {
+		s.Sequences++
+		if p.Verdict == sp80022.Fail {
 			s.Failed++
 		}
 		s.Share = float64(s.Failed) / float64(s.Sequences)

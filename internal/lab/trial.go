@@ -25,6 +25,16 @@ type Plan struct {
 	Audit   bool // look for a parity rule in the first block
 	// QuickAudit leaves out the deep search, which costs as much as testing hundreds of blocks.
 	QuickAudit bool
+	Entropy    bool // assess the first samples behind the bits, at the end
+
+	// EachBlock, if set, is given each block of a run in order, just before it joins
+	// the table. Its error stops the run. It is not told of a repair.
+	EachBlock func(TestedBlock) error
+}
+
+// TestedBlock is one block of a trial. Its slices are valid only during the call.
+type TestedBlock struct {
+	Original, Embedded []byte // packed; Embedded is nil without a key
 }
 
 // Trial tests a sequence and, given a key, the same bits after embedding.
@@ -33,22 +43,33 @@ type Trial struct {
 	plan     Plan
 	sequence *Sequence
 	meter    *Meter
-	layout   layout
+	asked    layout // before any repair
+	layout   layout // with the repairs so far
 
 	// A sweep tests the original once for all its points, and stops those that have clearly failed.
 	sharedOriginal bool
 	stopEarly      bool
 
-	mu       sync.Mutex
-	result   Result // all but the columns
-	original *column
-	embedded *column
+	mu        sync.Mutex
+	result    Result // all but the columns
+	original  *column
+	embedded  *column
+	historian historian
+	// spareDefects are those of blocks beyond the original, which a repair has read.
+	spareDefects []sp80022.Defect
 }
 
-var errBeyondDoubt = errors.New("failed beyond doubt")
+var (
+	errBeyondDoubt   = errors.New("failed beyond doubt")
+	errTooManyBlocks = advice.Errorf("one run takes at most %s", textio.Count(profiles.MaxBlocks, "block")).
+				Try("use %v or a larger %v", advice.Blocks, advice.BlockBits)
+)
 
 // NewTrial prepares a trial of s.
 func NewTrial(s *Sequence, plan Plan, meter *Meter) (*Trial, error) {
+	if s.expected() > profiles.MaxBlocks {
+		return nil, errTooManyBlocks
+	}
 	t := &Trial{plan: plan, sequence: s, meter: meter, original: newColumn(plan.Battery)}
 	t.result = Result{
 		Time: time.Now(), Params: plan.Battery.Params(), Wanted: s.expected(), Partial: true,
@@ -64,7 +85,9 @@ func NewTrial(s *Sequence, plan Plan, meter *Meter) (*Trial, error) {
 	if plan.Payload.Message != nil && !plan.Payload.sealed {
 		t.result.MessageBytes = new(len(plan.Payload.Message))
 	}
-	t.embedded, t.result.Skipped = newColumn(plan.Battery), numbered(t.layout.skipped)
+	t.asked = t.layout
+	t.embedded = newColumn(plan.Battery)
+	t.result.Skipped = numbered(t.layout.skipped)
 	return t, t.layout.checkFit(s.expected())
 }
 
@@ -73,9 +96,19 @@ func (t *Trial) Result() Result {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	r := t.result
-	r.Origin, r.Original = t.sequence.Origin(), t.original.snapshot()
+	r.Origin = t.sequence.Origin()
+	r.Original = t.original.snapshot()
+	if !t.sharedOriginal {
+		r.History = t.historian.history(t.sequence, t.plan.Battery, t.original.tally, r.Original)
+	}
 	if t.embedded != nil {
 		r.Embedded = new(t.embedded.snapshot())
+		// Embedding can mask a defect of the source: it breaks up runs, and makes two copies differ.
+		inherited := slices.Concat(r.Original.Defects, t.spareDefects)
+		for i := range inherited {
+			inherited[i].InOriginal = true
+		}
+		r.Embedded.Summary = r.Embedded.WithDefects(inherited)
 	}
 	return r
 }
@@ -110,21 +143,29 @@ func (t *Trial) Run(ctx context.Context, stage string) error {
 		auditing.Go(func() error { return interrupt.Guard(func() error { return t.audit(ctx, first) }) })
 	})
 	err := t.plan.Battery.Run(ctx, t.plan.Workers, t.supplier(ctx, columns), record)
-	if auditErr := auditing.Wait(); err == nil {
+	auditErr := auditing.Wait()
+	if err == nil {
 		err = auditErr
 	}
 	signal := signalOf(t.sequence.input)
+	var entropy *Entropy
+	if t.plan.Entropy {
+		entropy = entropyOf(ctx, t.sequence.input, t.plan.Workers)
+	}
 
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for _, c := range columns {
 		c.finish()
 	}
-	t.result.Signal, t.result.Partial = signal, err != nil
+	t.result.Signal = signal
+	t.result.Entropy = entropy
+	t.result.Partial = err != nil
 	if err != nil {
 		return err
 	}
-	t.result.Wanted, t.result.Leftover = t.sequence.expected(), t.sequence.leftoverBits()
+	t.result.Wanted = t.sequence.expected()
+	t.result.Leftover = t.sequence.leftoverBits()
 	if t.embedded != nil {
 		return t.layout.checkFit(t.result.Wanted)
 	}
@@ -133,12 +174,10 @@ func (t *Trial) Run(ctx context.Context, stage string) error {
 
 // supplier hands the battery each block once for every column.
 func (t *Trial) supplier(ctx context.Context, columns []*column) func(block []byte) error {
-	carrier, turn := t.sequence.newBlock(), 0
+	carrier := t.sequence.newBlock()
+	turn := 0
 	nextSlot := t.layout.slots()
-	var fill func(slot, []byte)
-	if t.embedded != nil {
-		fill = t.layout.filler()
-	}
+	fill := t.layout.filler()
 	return func(block []byte) error {
 		index, c := turn/len(columns), columns[turn%len(columns)]
 		turn++
@@ -147,8 +186,7 @@ func (t *Trial) supplier(ctx context.Context, columns []*column) func(block []by
 				return err
 			}
 			if index == profiles.MaxBlocks {
-				return advice.Errorf("one run takes at most %s", textio.Count(profiles.MaxBlocks, "block")).
-					Try("use %v or a larger %v", advice.Blocks, advice.BlockBits)
+				return errTooManyBlocks
 			}
 		}
 		copy(block, carrier)
@@ -166,11 +204,23 @@ func (t *Trial) recorder(columns []*column, audit func(first []byte)) func(block
 	var heldP []float64
 	turn := 0
 	return func(block []byte, p []float64) error {
-		if turn++; turn%len(columns) != 0 {
-			heldBlock, heldP = append(heldBlock[:0], block...), append(heldP[:0], p...)
+		turn++
+		if turn%len(columns) != 0 {
+			heldBlock = append(heldBlock[:0], block...)
+			heldP = append(heldP[:0], p...)
 			return nil
 		}
-		blocks, last := turn/len(columns), columns[len(columns)-1]
+		blocks := turn / len(columns)
+		last := columns[len(columns)-1]
+		if t.plan.EachBlock != nil {
+			tested := TestedBlock{Original: block}
+			if last == t.embedded {
+				tested = TestedBlock{Original: heldBlock, Embedded: block}
+			}
+			if err := t.plan.EachBlock(tested); err != nil {
+				return err
+			}
+		}
 		if blocks == 1 && t.plan.Audit {
 			audit(slices.Clone(block))
 		}

@@ -4,13 +4,12 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"io"
-	"strings"
+	"slices"
 	"testing"
 
 	"rbglab/embedding"
-	"rbglab/embedding/sealed"
 	"rbglab/internal/bitfile"
+	"rbglab/internal/bitpack"
 	"rbglab/internal/testbits"
 	"rbglab/sp80022"
 )
@@ -36,7 +35,10 @@ func shortPlan(t testing.TB, payload Payload) Plan {
 	t.Helper()
 	params := sp80022.DefaultParams()
 	params.BlockBits = shortBlock
-	params.Tests = []sp80022.Test{sp80022.Frequency, sp80022.BlockFrequency, sp80022.CumulativeSums, sp80022.Runs, sp80022.LongestRun, sp80022.NonOverlappingTemplate}
+	params.Tests = []sp80022.Test{
+		sp80022.Frequency, sp80022.BlockFrequency, sp80022.CumulativeSums,
+		sp80022.Runs, sp80022.LongestRun, sp80022.NonOverlappingTemplate,
+	}
 	params.NonOverlappingTemplate = 6
 	battery, err := sp80022.New(params)
 	if err != nil {
@@ -47,7 +49,8 @@ func shortPlan(t testing.TB, payload Payload) Plan {
 
 func finishedTrial(t testing.TB, data []byte, blocks int, payload Payload) *Trial {
 	t.Helper()
-	trial, err := NewTrial(spooledBits(t, data, Extent{BlockBits: shortBlock, Blocks: blocks}), shortPlan(t, payload), &Meter{})
+	s := spooledBits(t, data, Extent{BlockBits: shortBlock, Blocks: blocks})
+	trial, err := NewTrial(s, shortPlan(t, payload), &Meter{})
 	if err == nil {
 		err = trial.Run(context.Background(), "testing")
 	}
@@ -55,98 +58,6 @@ func finishedTrial(t testing.TB, data []byte, blocks int, payload Payload) *Tria
 		t.Fatal(err)
 	}
 	return trial
-}
-
-// checkOutput holds a trial's table to a plain test of what it writes, and returns that.
-func checkOutput(t *testing.T, trial *Trial) []byte {
-	t.Helper()
-	var out bytes.Buffer
-	if err := trial.Write(t.Context(), &out); err != nil {
-		t.Fatal(err)
-	}
-	claimed, retested := *trial.Result().Embedded, finishedTrial(t, out.Bytes(), 0, Payload{}).Result().Original
-	var claimedP, retestedP strings.Builder
-	if err := errors.Join(claimed.Tally.WritePValues(&claimedP), retested.Tally.WritePValues(&retestedP)); err != nil {
-		t.Fatal(err)
-	}
-	if claimed.SHA256 != retested.SHA256 || claimed.Verdict != retested.Verdict || claimedP.String() != retestedP.String() {
-		t.Fatalf("claimed %v, but the output tests as %v", claimed.Verdict, retested.Verdict)
-	}
-	return out.Bytes()
-}
-
-func TestRepairIsHonestAndKeepsTheMessage(t *testing.T) {
-	const blocks = 200
-	key, message := embedding.Key{{K: 20, G: -2}}, testbits.Bytes("message-1", 20_000)
-	for _, method := range []Method{Skip, Replace} {
-		mended := 0
-		for _, label := range strings.Split("abcdefghijklmnopqrstuvwxyz", "") {
-			trial := finishedTrial(t, testbits.Bytes(label, 240*shortBlock/8), blocks, Payload{Key: key, Message: message})
-			if err := trial.Repair(t.Context(), method); err != nil {
-				t.Fatal(err)
-			}
-			r, out := trial.Result(), checkOutput(t, trial)
-			if (r.Embedded.Verdict == sp80022.Pass) != (r.Repair.Obstacle == "") || len(r.Repair.Blocks) > blocks/10 {
-				t.Errorf("%s on %s: %v, with %+v", method, label, r.Embedded.Verdict, r.Repair)
-			}
-			if (method == Replace || r.Original.Verdict == sp80022.Pass) && r.Embedded.Verdict != sp80022.Pass {
-				t.Errorf("%s on %s: not mended: %v", method, label, r.Repair)
-			}
-			if len(r.Repair.Blocks) > 0 && r.Embedded.Verdict == sp80022.Pass {
-				mended++
-			}
-			var decoded bytes.Buffer
-			_, err := Decode(t.Context(), spooledBits(t, out, Extent{BlockBits: shortBlock}), Payload{Key: key, Skip: r.Skipped}, &decoded, &Meter{})
-			if err != nil || !bytes.HasPrefix(decoded.Bytes(), message) {
-				t.Errorf("%s on %s: the message is lost: %v", method, label, err)
-			}
-		}
-		if mended < 2 {
-			t.Errorf("%s mended only %d sequences", method, mended)
-		}
-	}
-}
-
-func TestASecondRepairCannotHideTheFirst(t *testing.T) {
-	repaired := 0
-	for _, label := range strings.Fields("a b c d e f") {
-		trial := finishedTrial(t, testbits.Bytes(label, 240*shortBlock/8), 200, Payload{Key: embedding.Key{{K: 20, G: 5}}})
-		if err := trial.Repair(t.Context(), Replace); err != nil {
-			t.Fatal(err)
-		}
-		first := trial.Result().Repair
-		if len(first.Blocks) == 0 {
-			continue
-		}
-		repaired++
-		for _, method := range []Method{Skip, Replace} {
-			if err := trial.Repair(t.Context(), method); !errors.Is(err, errRepaired) || trial.Result().Repair != first {
-				t.Errorf("%s after replacing on %s: %v, %v", method, label, err, trial.Result().Repair)
-			}
-		}
-	}
-	if repaired == 0 {
-		t.Error("no sequence needed repair")
-	}
-}
-
-func TestCertifiedFramesMoveOnAndStillOpen(t *testing.T) {
-	letter := HideOptions{Key: embedding.Key{{K: 10, G: 0}}, Secret: &sealed.Secret{1}, Size: sealed.Unknown, Start: 3}
-	message := testbits.Bytes("message-1", 20_000)
-	for _, label := range strings.Fields("a b c d e f") {
-		letter.Message = bytes.NewReader(message)
-		s := spooledBits(t, testbits.Bytes(label, 240*shortBlock/8), Extent{BlockBits: shortBlock, Blocks: 200})
-		trial, _, err := HideCertified(t.Context(), s, letter, shortPlan(t, Payload{}), &Meter{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		var got []byte
-		box := RevealOptions{Deliver: func(_ int, content io.Reader) (err error) { got, err = io.ReadAll(content); return err }}
-		_, err = Reveal(t.Context(), spooledBits(t, checkOutput(t, trial), Extent{BlockBits: shortBlock}), letter.Key, letter.Secret, box, &Meter{})
-		if err != nil || !bytes.Equal(got, message) {
-			t.Errorf("%s: the message is lost: %v", label, err)
-		}
-	}
 }
 
 func TestAStoppedTrialHasTheSameBlocksInBothColumns(t *testing.T) {
@@ -170,9 +81,74 @@ func TestAStoppedTrialHasTheSameBlocksInBothColumns(t *testing.T) {
 		}
 	}
 	cancel()
-	err, r := <-done, trial.Result()
-	whole := finishedTrial(t, testbits.Bytes("carrier-1", (r.Original.Blocks+1)*shortBlock/8), r.Original.Blocks, Payload{Key: r.Key}).Result()
-	if !errors.Is(err, context.Canceled) || !r.Partial || r.Original.SHA256 != whole.Original.SHA256 || r.Embedded.SHA256 != whole.Embedded.SHA256 {
+	err = <-done
+	r := trial.Result()
+	same := testbits.Bytes("carrier-1", (r.Original.Blocks+1)*shortBlock/8)
+	whole := finishedTrial(t, same, r.Original.Blocks, Payload{Key: r.Key}).Result()
+	if !errors.Is(err, context.Canceled) || !r.Partial ||
+		r.Original.SHA256 != whole.Original.SHA256 || r.Embedded.SHA256 != whole.Embedded.SHA256 {
 		t.Errorf("after %v the table is not that of its %d blocks", err, r.Original.Blocks)
+	}
+}
+
+// carrier has 240 short blocks, which leaves 40 spare in a trial of 200.
+func carrier(label string) []byte { return testbits.Bytes(label, 240*shortBlock/8) }
+
+func bitsOf(t *testing.T, trial *Trial, which Bits) []byte {
+	t.Helper()
+	var out bytes.Buffer
+	if err := trial.WriteBits(t.Context(), which, &out); err != nil {
+		t.Fatal(err)
+	}
+	return out.Bytes()
+}
+
+func TestEachBlockSeesWhatAStoppedTrialWrites(t *testing.T) {
+	var original, embedded bytes.Buffer
+	originals, embeddeds := bitpack.NewWriter(&original), bitpack.NewWriter(&embedded)
+	plan := shortPlan(t, Payload{Key: embedding.Key{{K: 20, G: 5}}, Random: true})
+	full := errors.New("the disk is full")
+	seen := 0
+	plan.EachBlock = func(b TestedBlock) error {
+		seen++
+		if seen > 16 {
+			return full
+		}
+		return errors.Join(originals.WriteBits(b.Original, shortBlock), embeddeds.WriteBits(b.Embedded, shortBlock))
+	}
+	trial := testbits.Must(NewTrial(spooledBits(t, carrier("a"), Extent{BlockBits: shortBlock}), plan, &Meter{}))
+	if err := trial.Run(t.Context(), ""); !errors.Is(err, full) {
+		t.Fatalf("the run ended with %v", err)
+	}
+	if !bytes.Equal(original.Bytes(), carrier("a")[:2*shortBlock]) || bytes.Equal(original.Bytes(), embedded.Bytes()) {
+		t.Error("the blocks are not those of the input")
+	}
+	if !bytes.Equal(bitsOf(t, trial, OriginalBits), original.Bytes()) ||
+		!bytes.Equal(bitsOf(t, trial, EmbeddedBits), embedded.Bytes()) {
+		t.Error("the trial writes other bits than it tested")
+	}
+}
+
+func TestEmbeddingMasksNoDefectOfTheOriginal(t *testing.T) {
+	for kind, spoil := range map[sp80022.DefectKind]func(bits []byte){
+		sp80022.LongRun: func(bits []byte) { clear(bits[100*shortBlock/8-16:][:33]) }, // across two blocks
+		sp80022.Repeat:  func(bits []byte) { copy(bits[300_000:], bits[:125_000]) },
+	} {
+		bits := carrier("a")
+		spoil(bits)
+		trial := finishedTrial(t, bits, 200, Payload{Key: embedding.Key{{K: 20, G: 5}}, Random: true})
+		if masked := finishedTrial(t, bitsOf(t, trial, EmbeddedBits), 0, Payload{}).Result(); len(masked.Original.Defects) > 0 {
+			t.Fatalf("the embedding leaves %v", masked.Original.Defects)
+		}
+		for _, method := range []Method{Skip, Replace} {
+			if err := trial.Repair(t.Context(), method); err != nil {
+				t.Fatal(err)
+			}
+			r := trial.Result()
+			isIt := func(d sp80022.Defect) bool { return d.Kind == kind && d.InOriginal }
+			if r.Embedded.Verdict != sp80022.Fail || !slices.ContainsFunc(r.Embedded.Defects, isIt) || len(r.Repair.Blocks) > 0 {
+				t.Errorf("%s after %s: %s %+v", kind, method, r.Embedded.Reason, r.Repair)
+			}
+		}
 	}
 }

@@ -32,7 +32,8 @@ func existsError(path string) error {
 	return advice.Errorf("%s: %v", path, fs.ErrExist).Try("choose another name, or replace it with %v", advice.Force)
 }
 
-func explain(path string, err error) error {
+// WriteError explains a failure to write path, with what to do about it. It is nil for nil.
+func WriteError(path string, err error) error {
 	if err == nil {
 		return nil
 	}

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"rbglab/internal/advice"
 )
@@ -91,7 +92,12 @@ func nearestFolder(path string) string {
 	return dir
 }
 
-func draftIn(folder string) string { return filepath.Join(folder, ".rbglab-"+rand.Text()[:10]+".tmp") }
+// DraftPattern matches the names that files have until they are whole.
+const DraftPattern = ".rbglab-*.tmp"
+
+func draftIn(folder string) string {
+	return filepath.Join(folder, strings.Replace(DraftPattern, "*", rand.Text()[:10], 1))
+}
 
 func makeFolderOf(path string) error { return os.MkdirAll(filepath.Dir(path), 0o777) }
 
@@ -116,7 +122,7 @@ func (f *File) use(operation func(*os.File) error) (err error) {
 	if err == nil {
 		err = operation(f.file)
 	}
-	return explain(f.path, err)
+	return WriteError(f.path, err)
 }
 
 func (f *File) Write(p []byte) (n int, err error) {
@@ -164,9 +170,9 @@ func (f *File) Commit() error {
 		return existsError(f.path)
 	}
 	if err := makeFolderOf(f.path); err != nil {
-		return explain(f.path, err)
+		return WriteError(f.path, err)
 	}
-	return explain(f.path, os.Rename(f.draft, f.path))
+	return WriteError(f.path, os.Rename(f.draft, f.path))
 }
 
 // Discard removes the draft. After Commit it does nothing, so it can be deferred.

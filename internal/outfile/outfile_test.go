@@ -110,13 +110,13 @@ func TestAFullDiskIsNamed(t *testing.T) {
 
 func TestSystemErrorsReadInsideASentence(t *testing.T) {
 	for _, full := range diskFullErrors {
-		err := explain("out", &os.PathError{Op: "write", Path: "draft", Err: full})
+		err := WriteError("out", &os.PathError{Op: "write", Path: "draft", Err: full})
 		if text := err.Error(); !strings.Contains(text, "free some space") || strings.Contains(text, ".:") {
 			t.Errorf("got %v", err)
 		}
 	}
 	denied := errors.New("Access is denied.") //nolint:revive,staticcheck // as Windows words it
-	err := explain("out", &os.PathError{Op: "open", Path: "draft", Err: denied})
+	err := WriteError("out", &os.PathError{Op: "open", Path: "draft", Err: denied})
 	if err.Error() != "cannot write out: Access is denied: choose another place" || !errors.Is(err, denied) {
 		t.Errorf("got %v", err)
 	}

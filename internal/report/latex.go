@@ -8,6 +8,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"rbglab/sp80022"
 )
 
 var latexEscapes = strings.NewReplacer(
@@ -47,7 +49,8 @@ func (r Report) latex(w io.Writer) error {
 	spanned := func(groups []group) {
 		out.WriteString(escapeLaTeX(groups[0].Title))
 		for _, g := range groups[1:] {
-			fmt.Fprintf(&out, ` & \multicolumn{%d}{c|}{\parbox{3.1cm}{\centering\strut %s\strut}}`, g.Span, escapeLaTeX(g.Title))
+			fmt.Fprintf(&out, ` & \multicolumn{%d}{c|}{\parbox{3.1cm}{\centering\strut %s\strut}}`,
+				g.Span, escapeLaTeX(g.Title))
 		}
 		out.WriteString(" \\\\\n\\hline\n")
 	}
@@ -74,7 +77,11 @@ func (r Report) latex(w io.Writer) error {
 		spanned(row)
 	}
 	var caption strings.Builder
-	for _, line := range slices.Concat([]string{r.title}, r.heading, r.findings) {
+	heading := r.heading
+	if r.finding != sp80022.Untested {
+		heading = heading[1:] // the findings end with it
+	}
+	for _, line := range slices.Concat([]string{r.title}, heading, r.findings) {
 		caption.WriteString(strings.TrimSuffix(line, ".") + ". ")
 	}
 	fmt.Fprintf(&out, "\\end{tabular}\n\\caption{%s}\n\\end{table}\n", escapeLaTeX(strings.TrimSpace(caption.String())))

@@ -30,9 +30,12 @@ func (r Report) markdown(w io.Writer) error {
 
 	// Markdown has no cells across columns, so a group's title goes into the first of them.
 	t := r.summary
-	header, rule := spread(t.Groups, len(t.Header)), make([]string, len(t.Header))
+	header := spread(t.Groups, len(t.Header))
+	rule := make([]string, len(t.Header))
 	for i, name := range t.Header {
-		if header[i], rule[i] = strings.TrimSpace(header[i]+" "+name), "--:"; t.Text[i] {
+		header[i] = strings.TrimSpace(header[i] + " " + name)
+		rule[i] = "--:"
+		if t.Text[i] {
 			rule[i] = ":--"
 		}
 	}

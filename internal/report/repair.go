@@ -1,9 +1,7 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
-	"strings"
 
 	"rbglab/internal/lab"
 	"rbglab/internal/numlist"
@@ -13,15 +11,36 @@ import (
 // RepairCaveat belongs beside every repaired result.
 const RepairCaveat = "Repair selects blocks on the test itself, so it is no evidence of better randomness."
 
-// DescribeRepair says in a sentence or two what was done.
+// DescribeRepair says in a sentence or two what was done, from the first repair on.
 func DescribeRepair(r lab.Repair) string {
-	var said []string
-	if len(r.Blocks) > 0 {
-		verb := map[lab.Method]string{lab.Skip: "left unmodified", lab.Replace: "replaced by fresh ones"}[r.Method]
-		said = append(said, fmt.Sprintf("%s %s (%s); before that: %s.", textio.Count(len(r.Blocks), "block"), verb, numlist.Format(r.Blocks), r.Before))
+	obstacle := obstacleOf(r)
+	switch {
+	case r.Obstacle == "" && len(r.Blocks) == 0:
+		return "none was needed."
+	case r.Obstacle == "":
+		return describeChanges(r)
+	case len(r.Blocks) > 0:
+		return fmt.Sprintf("%s Still no pass: %s.", describeChanges(r), obstacle)
+	case r.Impossible:
+		return fmt.Sprintf("beyond repair: %s.", obstacle)
 	}
-	if r.Obstacle != "" {
-		said = append(said, "beyond repair: "+strings.TrimSuffix(r.Obstacle, ".")+".")
+	return fmt.Sprintf("none was made: %s.", obstacle)
+}
+
+func describeChanges(r lab.Repair) string {
+	verb := map[lab.Method]string{lab.Skip: "left unmodified", lab.Replace: "replaced by fresh ones"}[r.Method]
+	changes := fmt.Sprintf("%s %s (%s); before that: %s.",
+		textio.Count(len(r.Blocks), "block"), verb, numlist.Format(r.Blocks), r.Before)
+	if r.Earlier != nil {
+		return describeChanges(*r.Earlier) + " Then " + changes
 	}
-	return cmp.Or(strings.Join(said, " Still "), "none was needed.")
+	return changes
+}
+
+func obstacleOf(r lab.Repair) string { return Flags.Lines([]string{r.Obstacle}, r.Advice)[0] }
+
+// wordedRepair is a repair with its obstacle as a command would word it.
+func wordedRepair(r lab.Repair) *lab.Repair {
+	r.Obstacle = obstacleOf(r)
+	return &r
 }

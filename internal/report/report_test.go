@@ -29,7 +29,8 @@ func results(t *testing.T) (lab.Result, lab.SweepResult) {
 			t.Fatal(err)
 		}
 	}
-	in, err := lab.OpenSource(t.Context(), lab.Source{Config: connect.Config{Address: "sim", Seed: new(uint64(1)), Points: 2000}}, extractor.DefaultSettings())
+	source := lab.Source{Config: connect.Config{Address: "sim", Seed: new(uint64(1)), Points: 2000}}
+	in, err := lab.OpenSource(t.Context(), source, extractor.DefaultSettings())
 	must(err)
 	params := sp80022.DefaultParams()
 	params.BlockBits = 50_000
@@ -38,11 +39,13 @@ func results(t *testing.T) (lab.Result, lab.SweepResult) {
 	s := lab.NewSequence(in, lab.Extent{BlockBits: params.BlockBits, Blocks: 4})
 	defer s.Close()
 	must(s.Spool())
-	trial, err := lab.NewTrial(s, lab.Plan{Battery: battery, Payload: lab.Payload{Key: embedding.Key{{K: 55, G: 5}}}, Audit: true}, &lab.Meter{})
+	plan := lab.Plan{Battery: battery, Payload: lab.Payload{Key: embedding.Key{{K: 55, G: 5}}}, Audit: true}
+	trial, err := lab.NewTrial(s, plan, &lab.Meter{})
 	must(err)
 	must(trial.Run(t.Context(), ""))
 	must(trial.Repair(t.Context(), lab.Skip))
-	sweep, err := lab.NewSweep(lab.SweepPlan{Battery: battery, K: []int{3, 27, 55}, Scheme: embedding.Scheme{G: 5}}, 1, &lab.Meter{})
+	sweepPlan := lab.SweepPlan{Battery: battery, K: []int{3, 27, 55}, Scheme: embedding.Scheme{G: 5}}
+	sweep, err := lab.NewSweep(sweepPlan, 1, &lab.Meter{})
 	must(err)
 	must(sweep.Run(t.Context(), s))
 	r, swept := trial.Result(), sweep.Result()
@@ -68,7 +71,9 @@ func TestEveryFormatSaysHowToRepeatTheRun(t *testing.T) {
 	for extension := range formats {
 		for _, r := range []Report{OfTrial(trial), OfSweep(sweep)} {
 			text := strings.ToLower(render(t, r, extension))
-			for _, want := range []string{trial.Original.SHA256, "seed 1", "simulated", "version", "lsbs", "50000", trial.Time.Format("2006-")} {
+			for _, want := range []string{
+				trial.Original.SHA256, "seed 1", "simulated", "version", "lsbs", "50000", trial.Time.Format("2006-"),
+			} {
 				if !strings.Contains(text, want) || strings.Contains(text, "nan") && !strings.HasPrefix(extension, ".htm") {
 					t.Errorf("%s as %s lacks %q, or has a NaN", r.title, extension, want)
 				}
@@ -80,15 +85,21 @@ func TestEveryFormatSaysHowToRepeatTheRun(t *testing.T) {
 func TestNamesStayText(t *testing.T) {
 	trial, _ := results(t)
 	r := OfTrial(trial)
-	if page := render(t, r, ".html"); strings.Contains(page, "<script") || !strings.Contains(page, "&lt;script&gt;") || strings.Count(page, `src="data:image/svg`) != 7 {
+	page := render(t, r, ".html")
+	if strings.Contains(page, "<script") || !strings.Contains(page, "&lt;script&gt;") ||
+		strings.Count(page, `src="data:image/svg`) != 7 {
 		t.Error("the page has live markup, or lacks a plot")
 	}
-	if text := render(t, r, ".md"); !strings.Contains(text, `\<script\>\\input{x}^^M50%\_é\|\[a\](b)`) || !strings.Contains(text, "| :-- | --: |") {
+	text := render(t, r, ".md")
+	if !strings.Contains(text, `\<script\>\\input{x}^^M50%\_é\|\[a\](b)`) ||
+		!strings.Contains(text, "| :-- | --: |") {
 		t.Errorf("Markdown: %s", text)
 	}
 	tex := render(t, r, ".tex")
 	_, body, _ := strings.Cut(tex, `\begin{table}`)
-	if want := `\textless{}script\textgreater{}\textbackslash{}input\{x\}\textasciicircum{}\textasciicircum{}M50\%\_e\textbar{}`; !strings.Contains(body, want) || strings.Contains(tex, "^^") {
+	want := `\textless{}script\textgreater{}\textbackslash{}input\{x\}` +
+		`\textasciicircum{}\textasciicircum{}M50\%\_e\textbar{}`
+	if !strings.Contains(body, want) || strings.Contains(tex, "^^") {
 		t.Errorf("LaTeX: %s", tex)
 	}
 	lines, err := csv.NewReader(strings.NewReader(render(t, r, ".csv"))).ReadAll()
@@ -140,4 +151,20 @@ func fieldsOf(t *testing.T, document []byte) map[string]bool {
 	}
 	walk("", root)
 	return fields
+}
+
+func TestOnlyATerminalGetsTheFindingInColour(t *testing.T) {
+	trial, _ := results(t)
+	t.Setenv("TERM", "xterm")
+	for _, c := range []struct {
+		width   int
+		noColor string
+		want    string
+	}{{80, "", "\x1b[1;32mNo fault found"}, {80, "1", "No fault found"}, {0, "", "No fault found"}} {
+		t.Setenv("NO_COLOR", c.noColor)
+		var text strings.Builder
+		if err := OfTrial(trial).Text(&text, c.width); err != nil || !strings.HasPrefix(text.String(), c.want) {
+			t.Errorf("%+v: got %.30q, %v", c, text.String(), err)
+		}
+	}
 }

@@ -5,11 +5,8 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/plot"
-
 	"rbglab/internal/lab"
 	"rbglab/internal/numlist"
-	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
@@ -22,22 +19,30 @@ func OfSweep(r lab.SweepResult) Report {
 		if r.Sequences > 1 {
 			number = fmt.Sprintf("sequence %d: ", i+1)
 		}
-		heading = append(heading, number+Source(original.Origin), fmt.Sprintf("%s; the original: %s", extent(original), original.Original.Verdict))
+		found := original.Original
+		heading = append(heading, number+Source(original.Origin),
+			fmt.Sprintf("%s; the original: %s (%s)", extent(original), ShortFinding(found.Finding), found.Verdict))
 		for _, f := range originFacts(original) {
 			facts = append(facts, fact{number + f.Name, f.Value})
 		}
 	}
+	kMin := "none"
+	if least, found := r.KMin(); found {
+		kMin = strconv.Itoa(least.K)
+	}
+	facts = append(facts, fact{"partial", yesNo(r.Partial())},
+		fact{"k_min", kMin}, fact{"k_min conditions", KMinConditions(r)})
 	points := pointTable(r)
 	return Report{
 		title:    "Verdict against K",
 		heading:  append(heading, parameters(r.Params), DescribeSweep(r)),
-		facts:    append(facts, fact{"partial", yesNo(r.Partial())}),
+		facts:    facts,
 		summary:  points,
 		figure:   points,
 		data:     pointData(r),
-		findings: slices.Concat(shareFindings(r), []string{RepairCaveat}, SweepFindings(r)),
+		findings: slices.Concat(sweepNotes(r), shareFindings(r), []string{RepairCaveat}, SweepFindings(r)),
 		document: newSweepDocument(r),
-		plots:    func() ([]*plot.Plot, error) { return sweepPlots(r) },
+		figures:  func() []figure { return sweepFigures(r) },
 	}
 }
 
@@ -53,31 +58,14 @@ func DescribeSweep(r lab.SweepResult) string {
 	return line
 }
 
-// SweepFindings says what the sweep has shown, ending with k_min.
-func SweepFindings(r lab.SweepResult) []string {
-	var lines []string
-	for _, p := range r.FailuresAbove() {
-		where := ""
-		if r.Sequences > 1 {
-			where = fmt.Sprintf(" of sequence %d", p.Sequence)
-		}
-		lines = append(lines, fmt.Sprintf("K=%d%s fails, worst on %s: %s", p.K, where, p.WorstTest.Title(), p.Cause))
-	}
-	last := "There is no k_min: every K tried fails."
-	if least, found := r.KMin(); found {
-		last = fmt.Sprintf("k_min = %d, which embeds %s of the bits.", least.K, Percent(least.Ratio))
-	}
-	if r.Partial() {
-		last += fmt.Sprintf(" PARTIAL: %d of %s.", len(r.Points), textio.Count(r.Sequences*len(r.K), "point"))
-	}
-	return append(lines, last)
-}
-
 func pointTable(r lab.SweepResult) table {
-	t := table{Header: []string{"K", "ratio", "verdict", "repaired", "blocks", "proportion", "worst test"}, Text: map[int]bool{2: true, 6: true}}
+	t := table{
+		Header: []string{"K", "ratio", "finding", "verdict", "repaired", "blocks", "prop.", "worst test"},
+		Text:   map[int]bool{2: true, 3: true, 7: true},
+	}
 	for _, p := range r.Points {
 		t.Rows = append(t.Rows, []string{
-			strconv.Itoa(p.K), Percent(p.Ratio), p.Verdict.String(), strconv.Itoa(p.Repaired),
+			strconv.Itoa(p.K), Percent(p.Ratio), p.Finding.String(), p.Verdict.String(), strconv.Itoa(p.Repaired),
 			strconv.Itoa(p.Blocks), decimal(p.Proportion, 4), p.WorstTest.Title(),
 		})
 	}
@@ -92,26 +80,20 @@ func pointTable(r lab.SweepResult) table {
 
 func pointData(r lab.SweepResult) table {
 	t := table{
-		Header: []string{"sequence", "k", "g", "ratio", "verdict", "verdict_before_repair", "repaired", "tested", "worst_row", "worst_proportion", "cause", "repaired_blocks"},
-		Text:   map[int]bool{4: true, 5: true, 8: true, 10: true, 11: true},
+		Header: []string{
+			"sequence", "k", "g", "ratio", "verdict", "verdict_before_repair", "repaired", "tested",
+			"worst_row", "worst_proportion", "cause", "repaired_blocks", "finding",
+		},
+		Text: map[int]bool{4: true, 5: true, 8: true, 10: true, 11: true, 12: true},
 	}
 	for _, p := range r.Points {
 		t.Rows = append(t.Rows, []string{
-			strconv.Itoa(p.Sequence), strconv.Itoa(p.K), strconv.Itoa(p.G), exact(p.Ratio), p.Verdict.String(), p.Unrepaired.String(),
-			strconv.Itoa(p.Repaired), strconv.Itoa(p.Blocks), p.WorstRow, exact(p.Proportion), p.Cause, numlist.Format(p.RepairedBlocks),
+			strconv.Itoa(p.Sequence), strconv.Itoa(p.K), strconv.Itoa(p.G), exact(p.Ratio),
+			p.Verdict.String(), p.Unrepaired.String(), strconv.Itoa(p.Repaired), strconv.Itoa(p.Blocks),
+			p.WorstRow, exact(p.Proportion), p.Cause, numlist.Format(p.RepairedBlocks), p.Finding.String(),
 		})
 	}
 	return t
-}
-
-func shareFindings(r lab.SweepResult) (lines []string) {
-	if r.Sequences == 1 {
-		return nil
-	}
-	for _, s := range r.Shares() {
-		lines = append(lines, fmt.Sprintf("K=%d: %d of %s fail (%.0f %%)", s.K, s.Failed, textio.Count(s.Sequences, "sequence"), 100*s.Share))
-	}
-	return lines
 }
 
 // sweepDocument is a promise to scripts: fields may be added, never changed.
@@ -125,23 +107,32 @@ type sweepDocument struct {
 	Shares        []lab.Share        `json:"shares"`
 	KMin          *int               `json:"k_min"`
 	KMinRatio     *float64           `json:"k_min_ratio"`
+	Conditions    string             `json:"k_min_conditions"`
+	LeftOut       []sp80022.Test     `json:"tests_left_out"`
+	NotApplicable []sp80022.Test     `json:"tests_not_applicable"`
+	Notes         []string           `json:"notes"`
 	FailuresAbove []lab.Point        `json:"failures_above_k_min"`
 }
 
 type sequenceDocument struct {
-	Source  lab.Origin      `json:"source"`
-	Blocks  int             `json:"blocks"`
-	SHA256  string          `json:"sha256"`
-	Verdict sp80022.Verdict `json:"verdict"`
+	Source  lab.Origin       `json:"source"`
+	Blocks  int              `json:"blocks"`
+	SHA256  string           `json:"sha256"`
+	Verdict sp80022.Verdict  `json:"verdict"`
+	Finding sp80022.Finding  `json:"finding"`
+	Defects []sp80022.Defect `json:"defects"`
 }
 
 func newSweepDocument(r lab.SweepResult) sweepDocument {
 	d := sweepDocument{
 		Time: stamp(r.Time), Battery: r.Params, RandomMessage: r.Random, Partial: r.Partial(),
 		Points: append([]lab.Point{}, r.Points...), Shares: r.Shares(), FailuresAbove: r.FailuresAbove(),
+		Conditions: KMinConditions(r), Notes: sweepNotes(r),
 	}
+	d.LeftOut, d.NotApplicable = testsNotRun(r)
 	for _, o := range r.Originals {
-		d.Sequences = append(d.Sequences, sequenceDocument{o.Origin, o.Original.Blocks, o.Original.SHA256, o.Original.Verdict})
+		c := o.Original
+		d.Sequences = append(d.Sequences, sequenceDocument{o.Origin, c.Blocks, c.SHA256, c.Verdict, c.Finding, defectsOf(c)})
 	}
 	if least, found := r.KMin(); found {
 		d.KMin, d.KMinRatio = &least.K, &least.Ratio

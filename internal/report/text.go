@@ -1,19 +1,43 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"os"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/charmbracelet/x/ansi"
+
+	"rbglab/sp80022"
 )
 
-// Text writes the report for a terminal, with its sentences wrapped to width unless that is 0.
+// Text writes the report for people. A width other than 0 is that of a terminal:
+// sentences are then wrapped, and the finding has its colour.
 func (r Report) Text(w io.Writer, width int) error {
+	heading, findings := slices.Clone(r.heading), slices.Clone(r.findings)
+	if width > 0 && r.finding != sp80022.Untested && allowsColour() {
+		colour := findingColours[r.finding]
+		headline := Headline(r.finding)
+		for _, line := range []*string{&heading[0], &findings[len(findings)-1]} {
+			*line = strings.Replace(*line, headline, ansi.Style{}.Bold().ForegroundColor(colour).Styled(headline), 1)
+		}
+	}
 	prose := func(lines []string) string { return ansi.Wordwrap(strings.Join(lines, "\n"), width, "") }
-	_, err := fmt.Fprintf(w, "%s\n\n%s\n%s\n", prose(r.heading), r.summary.aligned(), prose(r.findings))
+	_, err := fmt.Fprintf(w, "%s\n\n%s\n%s\n", prose(heading), r.summary.aligned(), prose(findings))
 	return err
+}
+
+var findingColours = map[sp80022.Finding]ansi.BasicColor{
+	sp80022.NoFault: ansi.Green, sp80022.Doubt: ansi.Yellow, sp80022.Fault: ansi.Red,
+}
+
+// allowsColour is false in an old Windows console too, which sets neither variable and would print the codes.
+func allowsColour() bool {
+	terminal := cmp.Or(os.Getenv("TERM"), os.Getenv("WT_SESSION"))
+	return terminal != "" && terminal != "dumb" && os.Getenv("NO_COLOR") == ""
 }
 
 // archive is Text for a file, which must stand alone.
@@ -38,8 +62,8 @@ func (t table) aligned() string {
 		}
 	}
 	gap := "  "
-	if t.Groups != nil {
-		gap = " " // two sequences side by side must fit 80 columns
+	if sum(widths)+len(gap)*(len(widths)-1) > 80 {
+		gap = " "
 	}
 	var out strings.Builder
 	end := func(cells []string) { out.WriteString(strings.TrimRight(strings.Join(cells, gap), " ") + "\n") }
@@ -47,21 +71,20 @@ func (t table) aligned() string {
 		var cells []string
 		rest := widths
 		for _, g := range groups {
-			width := len(gap) * (g.Span - 1)
-			for _, w := range rest[:g.Span] {
-				width += w
-			}
-			cells, rest = append(cells, fmt.Sprintf("%-*s", width, g.Title)), rest[g.Span:]
+			width := sum(rest[:g.Span]) + len(gap)*(g.Span-1)
+			cells = append(cells, fmt.Sprintf("%-*s", width, g.Title))
+			rest = rest[g.Span:]
 		}
 		end(cells)
 	}
-	if len(t.Groups) > 3 { // more than one sequence
+	if len(t.Groups) > 2 { // more than one sequence
 		spanned(t.Groups)
 	}
 	for _, line := range lines {
 		cells := make([]string, len(line))
 		for i, cell := range line {
-			if cells[i] = fmt.Sprintf("%*s", widths[i], cell); t.Text[i] {
+			cells[i] = fmt.Sprintf("%*s", widths[i], cell)
+			if t.Text[i] {
 				cells[i] = fmt.Sprintf("%-*s", widths[i], cell)
 			}
 		}
@@ -71,4 +94,11 @@ func (t table) aligned() string {
 		spanned(line)
 	}
 	return out.String()
+}
+
+func sum(numbers []int) (total int) {
+	for _, n := range numbers {
+		total += n
+	}
+	return total
 }

@@ -1,13 +1,10 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
-
-	"gonum.org/v1/plot"
 
 	"rbglab/internal/lab"
 	"rbglab/internal/numlist"
@@ -19,7 +16,7 @@ import (
 func OfTrial(r lab.Result) Report {
 	columns := []namedColumn{{"original", "Original sequence", r.Original}}
 	facts := append(runFacts(r.Time, r.Params), originFacts(r)...)
-	heading := []string{Source(r.Origin), extent(r), parameters(r.Params)}
+	heading := []string{headline(r), Source(r.Origin), extent(r), parameters(r.Params)}
 	if r.Embedded != nil {
 		columns = append(columns, namedColumn{"embedded", payload(r), *r.Embedded})
 		heading = append(heading, fmt.Sprintf("Embedded: %s; %s of the bits", payload(r), Percent(r.Key.Ratio())))
@@ -27,19 +24,34 @@ func OfTrial(r lab.Result) Report {
 			fact{"SHA-256 after embedding", r.Embedded.SHA256})
 	}
 	if r.Repair != nil {
-		facts = append(facts, fact{"repair", settings(r.Repair)})
+		facts = append(facts, fact{"repair", settings(wordedRepair(*r.Repair))})
 	}
+	outcome := r.Outcome()
+	facts = append(facts, fact{"partial", yesNo(r.Partial)}, fact{"run verdict", outcome.Verdict.String()},
+		fact{"finding", outcome.Finding.String()}, fact{"defects", cmp.Or(outcome.DescribeDefects(), "none")})
 	return Report{
 		title:    "NIST SP 800-22 results",
+		finding:  outcome.Finding,
 		heading:  heading,
-		facts:    append(facts, fact{"partial", yesNo(r.Partial)}, fact{"run verdict", r.Outcome().Verdict.String()}),
-		summary:  testTable(columns, true),
-		figure:   testTable(columns, false),
+		facts:    facts,
+		summary:  summaryTable(columns),
+		figure:   figureTable(columns),
 		data:     rowTable(columns),
 		findings: findings(r),
 		document: newTrialDocument(r),
-		plots:    func() ([]*plot.Plot, error) { return trialPlots(r, columns) },
+		figures:  func() []figure { return trialFigures(r) },
 	}
+}
+
+func headline(r lab.Result) string {
+	line := Headline(r.Outcome().Finding)
+	switch {
+	case r.Partial:
+		line += " so far"
+	case r.Repair != nil && len(r.Repair.Blocks) > 0:
+		line += " after repair"
+	}
+	return line + "."
 }
 
 type namedColumn struct {
@@ -73,88 +85,24 @@ func payload(r lab.Result) string {
 	return line
 }
 
-// testTable has a line for each test, as in the paper's Fig. 3. If marked, it
-// also judges each line, and ends with what the last column's line needs.
-func testTable(columns []namedColumn, marked bool) table {
-	t := table{Groups: []group{{"", 1}}, Header: []string{"Statistical test"}, Text: map[int]bool{0: true}}
-	result := []group{{"Result", 1}}
-	for _, c := range columns {
-		header, title := []string{"P value", "Proportion"}, c.title
-		if marked {
-			header, title = []string{"P value", "prop.", ""}, c.name
-			t.Text[len(t.Header)+2] = true
-		}
-		t.Header, t.Groups = append(t.Header, header...), append(t.Groups, group{title, len(header)})
-		result = append(result, group{c.Verdict.String(), len(header)})
-	}
-	for _, test := range sp80022.Tests() {
-		line := []string{test.Title()}
-		var row sp80022.RowSummary
-		for _, c := range columns {
-			row = c.Worst(test)
-			p := row.Uniformity
-			if c.Blocks == 1 {
-				p = lowestP(c.Column, test)
-			}
-			if line = append(line, decimal(p, 4), decimal(row.Proportion, 4)); marked {
-				line = append(line, Mark(row.Verdict))
-			}
-		}
-		if marked {
-			line = append(line, decimal(row.Threshold, 6))
-		}
-		t.Rows = append(t.Rows, line)
-	}
-	if marked {
-		t.Header, t.Groups, result = append(t.Header, "need"), append(t.Groups, group{"", 1}), append(result, group{"", 1})
-	}
-	t.Footer = [][]group{result}
-	return t
-}
-
-func lowestP(c lab.Column, test sp80022.Test) float64 {
-	lowest := math.NaN()
-	for i, p := range c.Tally.PValues(0) {
-		if c.Rows[i].Test == test && (p < lowest || math.IsNaN(lowest)) {
-			lowest = p
-		}
-	}
-	return lowest
-}
-
-func rowTable(columns []namedColumn) table {
-	t := table{
-		Header: []string{"sequence", "name", "detail", "passed", "tested", "proportion", "threshold", "uniformity", "verdict"},
-		Text:   map[int]bool{0: true, 1: true, 2: true, 8: true},
-	}
-	for _, c := range columns {
-		for _, row := range c.Rows {
-			t.Rows = append(t.Rows, []string{
-				c.name, row.Name, row.Detail, strconv.Itoa(row.Passed), strconv.Itoa(row.Tested),
-				exact(row.Proportion), exact(row.Threshold), exact(row.Uniformity), row.Verdict.String(),
-			})
-		}
-	}
-	return t
-}
-
 func findings(r lab.Result) []string {
 	outcome := r.Outcome()
-	legend := fmt.Sprintf("Each line is a test's worst row. A good row has a proportion of %.6f or more (excursion rows have their own), "+
-		"and from 55 blocks on a P value (of uniformity) of 0.0001 or more.", sp80022.Threshold(outcome.Blocks))
+	legend := fmt.Sprintf("Each line is a test's worst row. A good row has a proportion of %.6f or more "+
+		"(excursion rows have their own), and from 55 blocks on a P value (of uniformity) of 0.0001 or more.",
+		sp80022.Threshold(outcome.Blocks))
 	if outcome.Blocks == 1 {
 		legend = "The P value is each test's lowest in the one block."
 	}
-	lines := slices.Concat([]string{legend}, outcome.Notes)
+	lines := slices.Concat([]string{legend}, Flags.Lines(outcome.Notes, outcome.Advice))
 	if faults := Faults(r.Origin); faults != "" {
 		lines = append(lines, faults)
 	}
 	if r.Embedded != nil && r.Original.Verdict != sp80022.Pass {
-		lines = append(lines, fmt.Sprintf("Original: %s. %s", r.Original.Verdict, r.Original.Reason))
+		lines = append(lines, "Original: "+Finding(r.Original.Summary)+" "+NISTRuleWithRows(r.Original.Summary))
 	}
 	if r.Repair != nil {
 		lines = append(lines, "Repair: "+DescribeRepair(*r.Repair))
-		if r.Repair.Method == lab.Skip && len(r.Repair.Blocks) > 0 && !r.Sealed {
+		if len(r.Repair.Blocks) > 0 && len(r.Skipped) > 0 && !r.Sealed {
 			lines = append(lines, "To decode, add --skip "+numlist.Format(r.Skipped))
 		}
 		lines = append(lines, RepairCaveat)
@@ -162,23 +110,13 @@ func findings(r lab.Result) []string {
 	if r.Audit != nil {
 		lines = append(lines, "Audit of the first block: "+r.Audit.Summary())
 	}
+	if r.Entropy != nil {
+		lines = append(lines, runEntropy(*r.Entropy, r.Origin))
+	}
+	lines = append(lines, HistoryFindings(r.History, r.Params.BlockBits)...)
 	verdict := "Verdict: " + strings.ToUpper(outcome.Verdict.String())
 	if r.Partial {
 		verdict += " (partial)"
 	}
-	return append(lines, verdict+". "+outcome.Reason)
-}
-
-func decimal(x float64, places int) string {
-	if math.IsNaN(x) {
-		return "-"
-	}
-	return strconv.FormatFloat(x, 'f', places, 64)
-}
-
-func exact(x float64) string {
-	if math.IsNaN(x) {
-		return ""
-	}
-	return strconv.FormatFloat(x, 'g', 7, 64)
+	return append(lines, Finding(outcome.Summary)+" "+NISTRuleWithRows(outcome.Summary)+" "+verdict+".")
 }

@@ -28,11 +28,20 @@ type trialDocument struct {
 	Repair        *lab.Repair   `json:"repair,omitempty"`
 	Audit         *audit.Result `json:"audit,omitempty"`
 
+	Entropy *lab.Entropy `json:"entropy,omitempty"`
+	History *lab.History `json:"history,omitempty"`
+
 	columnDocument
 	Original *columnDocument `json:"original,omitempty"` // when the above is the embedded sequence
 }
 
 type columnDocument struct {
+	Finding       sp80022.Finding  `json:"finding"`
+	Defects       []sp80022.Defect `json:"defects"`
+	DefectsCapped bool             `json:"defects_capped,omitempty"`
+	Missed        int              `json:"rows_missed"`
+	UsualMisses   float64          `json:"rows_usually_missed"`
+
 	Verdict sp80022.Verdict `json:"verdict"`
 	Reason  string          `json:"reason"`
 	Chance  float64         `json:"chance"`
@@ -58,21 +67,31 @@ func newTrialDocument(r lab.Result) trialDocument {
 	d := trialDocument{
 		Time: stamp(r.Time), Source: r.Origin, Simulated: r.Origin.Simulated, Battery: r.Params,
 		BlockBits: r.Params.BlockBits, Partial: r.Partial, Leftover: r.Leftover,
-		Repair: r.Repair, Audit: r.Audit, columnDocument: newColumnDocument(r.Outcome()),
+		Audit: r.Audit, Entropy: r.Entropy, History: r.History,
+		columnDocument: newColumnDocument(r.Outcome()),
 	}
 	if r.Embedded != nil {
-		d.Key, d.Ratio, d.RandomMessage, d.MessageBytes, d.Skipped = r.Key, r.Key.Ratio(), r.Random, r.MessageBytes, r.Skipped
+		d.Key = r.Key
+		d.Ratio = r.Key.Ratio()
+		d.RandomMessage = r.Random
+		d.MessageBytes = r.MessageBytes
+		d.Skipped = r.Skipped
 		d.Original = new(newColumnDocument(r.Original))
 	}
 	if r.Repair != nil {
-		d.Repaired, d.Notes = r.Repair.Blocks, append(d.Notes, RepairCaveat)
+		d.Repair = wordedRepair(*r.Repair)
+		d.Repaired = r.Repair.AllBlocks()
+		d.Notes = append(d.Notes, RepairCaveat)
 	}
 	return d
 }
 
 func newColumnDocument(c lab.Column) columnDocument {
 	d := columnDocument{
-		Verdict: c.Verdict, Reason: c.Reason, Chance: c.Chance, Notes: append([]string{}, c.Notes...),
+		Finding: c.Finding, Defects: defectsOf(c), DefectsCapped: c.DefectsCapped(),
+		Missed: len(c.Missed()), UsualMisses: c.UsualMisses,
+		Verdict: c.Verdict, Reason: c.Reason, Chance: c.Chance,
+		Notes:  append([]string{}, Flags.Lines(c.Notes, c.Advice)...),
 		Blocks: c.Blocks, SHA256: c.SHA256,
 	}
 	for _, row := range c.Rows {
@@ -83,6 +102,9 @@ func newColumnDocument(c lab.Column) columnDocument {
 	}
 	return d
 }
+
+// defectsOf is never nil, so that JSON always has a list.
+func defectsOf(c lab.Column) []sp80022.Defect { return append([]sp80022.Defect{}, c.Defects...) }
 
 func nullable(x float64) *float64 {
 	if math.IsNaN(x) {

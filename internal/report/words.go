@@ -53,3 +53,7 @@ func DescribeKey(key embedding.Key) string {
 	}
 	return "Scheme 1, " + key.String()
 }
+
+// SimulatedCarrierWarning belongs wherever a sealed message goes into simulated bits.
+const SimulatedCarrierWarning = "A simulated carrier conceals nothing: its seed can be searched for, " +
+	"and the changed bits then show that there is a message. The content stays encrypted."

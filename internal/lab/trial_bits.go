@@ -1,0 +1,63 @@
+package lab
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"rbglab/internal/bitpack"
+)
+
+// Bits names one of the sequences that a trial has tested.
+type Bits int
+
+// The sequences of a trial.
+const (
+	OriginalBits Bits = iota
+	EmbeddedBits      // before any repair
+	RepairedBits      // those of the embedded column as it stands: EmbeddedBits, unless a repair changed them
+)
+
+// WriteBits writes, packed, exactly the blocks that the table covers. The trial
+// must have ended, whole or stopped, and its sequence must be spooled.
+func (t *Trial) WriteBits(ctx context.Context, which Bits, w io.Writer) error {
+	if which != OriginalBits && t.embedded == nil {
+		return errors.New("this run has no embedded bits: run the battery with a key")
+	}
+	l := t.layout
+	if which == EmbeddedBits {
+		l = t.asked
+	}
+	slots := originalSlots(t.original.tally.Blocks())
+	if which != OriginalBits {
+		slots = l.firstSlots(len(slots))
+	}
+	out := bitpack.NewWriter(w)
+	err := t.eachBlock(ctx, "writing", l, slots, func(block []byte) error {
+		return out.WriteBits(block, t.sequence.extent.BlockBits)
+	})
+	if err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+// eachBlock makes the bits of each slot again, from the spool.
+func (t *Trial) eachBlock(
+	ctx context.Context, stage string, l layout, slots []slot, visit func(block []byte) error,
+) error {
+	t.meter.begin(stage, len(slots))
+	block := t.sequence.newBlock()
+	fill := l.filler()
+	for i, s := range slots {
+		if err := t.sequence.block(ctx, s.source, block); err != nil {
+			return err
+		}
+		fill(s, block)
+		if err := visit(block); err != nil {
+			return err
+		}
+		t.meter.reach(i + 1)
+	}
+	return nil
+}
