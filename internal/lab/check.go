@@ -13,7 +13,6 @@ import (
 	"rbglab/extractor"
 	"rbglab/internal/advice"
 	"rbglab/internal/interrupt"
-	"rbglab/internal/outfile"
 	"rbglab/internal/textio"
 )
 
@@ -42,7 +41,7 @@ func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter
 		return Checkup{}, err
 	}
 	defer in.Close()
-	if in.Info().Finite && !outfile.IsStream(source.Config.Address) {
+	if source.isStoredFile() {
 		watch = math.MaxInt64
 	}
 

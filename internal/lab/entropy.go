@@ -5,8 +5,10 @@ import (
 	"time"
 
 	"rbglab/device"
+	"rbglab/device/connect"
 	"rbglab/extractor"
 	"rbglab/internal/advice"
+	"rbglab/internal/outfile"
 	"rbglab/internal/textio"
 )
 
@@ -36,7 +38,7 @@ func MeasureEntropy(ctx context.Context, source Source, plan EntropyPlan, meter 
 	first := firstSamples{limit: plan.Samples}
 	readErr := r.read(ctx, source, plan.Settings, &first, meter)
 	if readErr != nil {
-		if first.samples < MinEntropySamples || r.Origin.Device.Finite || source.IsSimulator() {
+		if first.samples < MinEntropySamples || source.IsSimulator() || source.isStoredFile() {
 			return nil, readErr
 		}
 		r.Partial = true
@@ -62,6 +64,12 @@ func MeasureEntropy(ctx context.Context, source Source, plan EntropyPlan, meter 
 	return r, readErr
 }
 
+// isStoredFile reports whether the source is a file that is sure to end, and can be read again.
+func (s Source) isStoredFile() bool {
+	address := s.Config.Address
+	return !connect.IsLive(address) && !outfile.IsStream(address)
+}
+
 // read fills first and closes the source, which frees a scope for its user while the assessment runs.
 func (r *EntropyResult) read(
 	ctx context.Context, source Source, settings extractor.Settings, first *firstSamples, meter *Meter,
@@ -72,7 +80,7 @@ func (r *EntropyResult) read(
 	}
 	defer in.Close()
 	info := in.Info()
-	if err := ExtractionFor(info, settings).Validate(info.ADCBits); err != nil && !info.FinishedBits {
+	if err := ExtractionFor(info, settings).Validate(info.ADCBits); err != nil {
 		return err
 	}
 	meter.begin("samples", first.limit)
