@@ -50,7 +50,7 @@ func batteryFigures(c lab.Column, prefix, sequence string) []figure {
 	return []figure{{
 		name:   prefix + "proportions",
 		title:  "Proportions against the threshold, " + sequence,
-		x:      axis{label: "row", from: 0, to: float64(len(c.Rows) + 1)},
+		x:      axis{label: "row"},
 		y:      axis{label: "proportion of blocks passed", from: max(0, lowest-(1-lowest)/10), to: 1},
 		series: append(points, threshold),
 	}, {
