@@ -107,6 +107,23 @@ func TestChaosAndEntropyGoWithTheFeedback(t *testing.T) {
 	near(t, "the entropy without feedback", entropy, gaussianEntropy(1.5), 0.1)
 }
 
+func TestAnyRecordsGiveAFinitePrediction(t *testing.T) {
+	random := seeded(1)
+	for range 20 {
+		var records [][]int32
+		longest := 2 << random.IntN(10)
+		shift := random.IntN(33)
+		for countSamples(records) < MinPredictSamples {
+			records = append(records, sampled(random.IntN(longest), func(float64) float64 {
+				return float64(int32(random.Uint32() >> shift))
+			})...)
+		}
+		if p := predict(t, records); !(p.MinEntropy >= 0 && p.MinEntropy <= float64(32-shift)) {
+			t.Errorf("records under %d codes of %d bits: %+v", longest, 32-shift, p)
+		}
+	}
+}
+
 func TestPredictRefusesAndStops(t *testing.T) {
 	if _, err := Predict(t.Context(), gaussian(1, MinPredictSamples-1, 9)); !errors.Is(err, ErrTooFewSamples) {
 		t.Errorf("too few samples: %v", err)

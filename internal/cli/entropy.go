@@ -23,7 +23,8 @@ predictor of our own, and measure its bandwidth and its time-delay signature.
 		Args: arguments(0, 1),
 	})
 	var plan lab.EntropyPlan
-	c.from(lab.MinEntropySamples)(&plan.Samples, "samples", lab.EntropySamples, "raw codes to assess; a file may have fewer")
+	c.from(lab.MinEntropySamples)(&plan.Samples, "samples", lab.EntropySamples,
+		"raw codes to assess; a file may have fewer")
 	c.Flags().BoolVar(&plan.StandardOnly, "standard-only", false, "leave out the predictor, which is not NIST's")
 	var reports reportFlag
 	reports.define(c)
@@ -32,7 +33,8 @@ predictor of our own, and measure its bandwidth and its time-delay signature.
 	c.sourceFlags()
 	return c.run(func(args []string) error {
 		if plan.Samples > lab.MaxEntropySamples {
-			return fmt.Errorf("--samples %d is more than can be assessed: give at most %d", plan.Samples, lab.MaxEntropySamples)
+			return fmt.Errorf("--samples %d is more than can be assessed: give at most %d",
+				plan.Samples, lab.MaxEntropySamples)
 		}
 		source, err := c.namedSource(args)
 		if err != nil {

@@ -128,6 +128,7 @@ func (r *reportFlag) noteOtherPlots(c *command, laidOut report.Report) {
 	}
 	if plots := laidOut.Plots(); len(plots) > 1 {
 		c.status.say(fmt.Sprintf("note: %s shows the plot %s. --plot chooses another (%s), "+
-			"and --plots FOLDER writes them all, with their numbers", r.paths[picture], plots[0], strings.Join(plots[1:], ", ")))
+			"and --plots FOLDER writes them all, with their numbers",
+			r.paths[picture], plots[0], strings.Join(plots[1:], ", ")))
 	}
 }

@@ -45,7 +45,8 @@ func MeasureEntropy(ctx context.Context, source Source, plan EntropyPlan, meter 
 		ctx = context.WithoutCancel(ctx)
 	}
 	if first.samples < MinEntropySamples {
-		return nil, advice.Errorf("%s has only %s, too few to assess", r.Origin.Name, textio.Count(first.samples, "sample")).
+		samples := textio.Count(first.samples, "sample")
+		return nil, advice.Errorf("%s has only %s, too few to assess", r.Origin.Name, samples).
 			Try("record at least %d, and %d for the standard", MinEntropySamples, EntropySamples)
 	}
 

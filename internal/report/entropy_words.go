@@ -106,8 +106,8 @@ func suggestion(e lab.Entropy) string {
 	return "Some patterns recur more often than in ideal data: look for a bias, a narrow signal or an oscillation."
 }
 
-// hasLongRepeat reports a repeat far beyond the 2·log₂(samples) bits' worth that chance gives.
-// It takes each sample to be worth as little as its most common value, and at least a tenth of a bit.
+// hasLongRepeat reports a repeat that holds ten times the 2·log₂(samples) bits that chance gives.
+// A sample counts as the first estimate, that of the most common value, and as a tenth of a bit at least.
 func hasLongRepeat(e lab.Entropy) bool {
 	worth := max(e.Estimates[0].MinEntropy, 0.1)
 	return float64(e.LongestRepeat.Length)*worth > 20*math.Log2(float64(e.Samples))
@@ -139,7 +139,8 @@ func EntropyNotes(e lab.Entropy) (notes []string) {
 			"Whitening hides what the source lacks, so only its raw samples can show its entropy.")
 	}
 	if e.Signed {
-		notes = append(notes, fmt.Sprintf("The codes are signed, so %d was added to each to count from 0.", 1<<(e.ADCBits-1)))
+		notes = append(notes, fmt.Sprintf("The codes are signed, so %d was added to each to count from 0.",
+			1<<(e.ADCBits-1)))
 	}
 	if e.ADCBits > e.Bits {
 		notes = append(notes, fmt.Sprintf("The standard allows 256 symbols, so it was given bits %d to %d of each %d-bit "+

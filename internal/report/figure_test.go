@@ -12,27 +12,8 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"rbglab/device"
-	"rbglab/extractor"
-	"rbglab/internal/lab"
 	"rbglab/internal/testbits"
 )
-
-func assessed(t *testing.T, sampleRate float64, records ...[]int32) lab.EntropyResult {
-	info := device.Info{Name: "codes", ADCBits: 8, SampleRate: sampleRate, Simulated: true}
-	return lab.EntropyResult{
-		Origin:   lab.Origin{Name: info.Name, Simulated: new(true), Device: &info, Extractor: new(extractor.DefaultSettings())},
-		Entropy:  testbits.Must(lab.Assess(t.Context(), records, info, lab.AssessOptions{})),
-		Dynamics: lab.MeasureDynamics(records, sampleRate),
-	}
-}
-
-func randomCodes(samples int) (codes []int32) {
-	for _, code := range testbits.Bytes("codes", samples) {
-		codes = append(codes, int32(code))
-	}
-	return codes
-}
 
 func TestEveryPlotComesInEveryForm(t *testing.T) {
 	trial, sweep := results(t)
@@ -70,7 +51,8 @@ func checkPlotFile(t *testing.T, name, text string) {
 	default:
 		_, err = csv.NewReader(strings.NewReader(text)).ReadAll()
 	}
-	if err != nil || !strings.Contains(text, "simulated") || strings.Contains(text, "NaN") || strings.Contains(text, "Inf") {
+	finite := !strings.Contains(text, "NaN") && !strings.Contains(text, "Inf")
+	if err != nil || !finite || !strings.Contains(text, "simulated") {
 		t.Errorf("%s: %v, or it has a NaN, or does not say simulated", name, err)
 	}
 }
@@ -93,7 +75,8 @@ func TestTheNumbersOfAPlot(t *testing.T) {
 
 func TestAPictureShowsTheChosenPlot(t *testing.T) {
 	r := OfEntropy(assessed(t, 1e9, randomCodes(2000)))
-	for plot, want := range map[string]string{"": "min-entropy", "spectrum": "frequency (MHz)", "autocorrelation": "(ns)"} {
+	labels := map[string]string{"": "min-entropy", "spectrum": "frequency (MHz)", "autocorrelation": "(ns)"}
+	for plot, want := range labels {
 		if !strings.Contains(render(t, r.WithPlot(plot), ".svg"), want) {
 			t.Errorf("plot %q lacks %q", plot, want)
 		}
@@ -113,21 +96,5 @@ func TestThinningKeepsEverySpike(t *testing.T) {
 	kept := thinned(line)
 	if len(kept) > 2000 || !slices.Contains(kept, line[30_001]) || !slices.Contains(kept, line[30_002]) {
 		t.Errorf("%d points are left, or a spike is gone", len(kept))
-	}
-}
-
-func TestALoopIsNamedWithItsPlace(t *testing.T) {
-	codes := randomCodes(3000)
-	r := assessed(t, 0, append(codes, codes[1000:1500]...))
-	if got := Binding(r.Entropy); !strings.Contains(got, "500 samples from sample 1001 come again at 3001") {
-		t.Error(got)
-	}
-}
-
-func TestQuantity(t *testing.T) {
-	for value, want := range map[float64]string{0: "0 s", 1.5e-9: "1.5 ns", 999.7e-9: "1 µs", 4.243e9: "4.24 Gs"} {
-		if got := Quantity(value, "s"); got != want {
-			t.Errorf("%g: got %q, want %q", value, got, want)
-		}
 	}
 }

@@ -26,7 +26,7 @@ func IsPicture(path string) bool {
 
 // Plots names the report's plots. The first is the one that an .svg or a .pdf shows.
 func (r Report) Plots() (names []string) {
-	for _, f := range r.allFigures() {
+	for _, f := range r.figures() {
 		names = append(names, f.name)
 	}
 	return names
@@ -38,17 +38,10 @@ func (r Report) WithPlot(name string) Report {
 	return r
 }
 
-func (r Report) allFigures() []figure {
-	if r.figures == nil {
-		return nil
-	}
-	return r.figures()
-}
-
 // onePlot returns the writer of a report's chosen plot.
 func onePlot(write func(figure, io.Writer) error) func(Report, io.Writer) error {
 	return func(r Report, w io.Writer) error {
-		for _, f := range r.allFigures() {
+		for _, f := range r.figures() {
 			if r.chosenPlot == "" || r.chosenPlot == f.name {
 				return write(f, w)
 			}
@@ -66,7 +59,7 @@ type PlotFile struct {
 
 // PlotFiles returns every plot as SVG, as PDF, and as the CSV of its numbers.
 func (r Report) PlotFiles() (files []PlotFile) {
-	for _, f := range r.allFigures() {
+	for _, f := range r.figures() {
 		for extension, write := range plotFormats {
 			files = append(files, PlotFile{f.name + extension, func(w io.Writer) error { return write(f, w) }})
 		}

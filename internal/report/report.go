@@ -1,5 +1,6 @@
-// Package report writes the result of a trial, a sweep or an assessment for people and for
-// programs. Every format carries what is needed to repeat the run.
+// Package report writes the result of a trial, a sweep or an assessment for
+// people and for programs. Every format but a lone plot carries what is needed
+// to repeat the run.
 package report
 
 import (
@@ -8,8 +9,6 @@ import (
 	"io"
 	"path/filepath"
 	"strings"
-
-	"gonum.org/v1/plot"
 
 	"rbglab/internal/version"
 	"rbglab/sp80022"
@@ -26,7 +25,6 @@ type Report struct {
 	data     table           // every row, unrounded
 	findings []string
 	document any // for JSON
-	plots    func() ([]*plot.Plot, error)
 
 	figures    func() []figure // made only for the formats that show them
 	chosenPlot string          // the name of the one for an .svg or a .pdf; "" for the first
