@@ -13,6 +13,12 @@ const (
 	// inequality their true tails are not much heavier than their p-values say.
 	impossibleSum = 1e-20
 
+	// impossibleSmooth is for the tests that add up thousands of small terms, as
+	// they do from smoothBits on. Their variance is right to about a tenth, so
+	// a p-value of 1e-30 comes in fewer than one good block in 1e20.
+	impossibleSmooth = 1e-30
+	smoothBits       = 100_000
+
 	// impossibleCount is for the rest. They count rare things, so far out their
 	// p-values are much too small: in the sparsest cases allowed, one of 1e-60
 	// comes in about one good block in 1e18. A test holds them to defectChance.
@@ -129,6 +135,10 @@ func (f *DefectFinder) isImpossible(row int, p []float64) bool {
 		// good block in 16,000 does. The Frequency row tells whether this one did.
 		metPrerequisite := f.rows[0].Reason == "" && p[0] > 2*normalTails(4)
 		return p[row] < impossibleSum && (p[row] > 0 || metPrerequisite)
+	case FFT, Universal, ApproximateEntropy, Serial:
+		if f.blockBits >= smoothBits {
+			return p[row] < impossibleSmooth
+		}
 	}
 	return p[row] < impossibleCount
 }

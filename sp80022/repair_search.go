@@ -6,10 +6,15 @@ import (
 )
 
 const (
-	// greedyChoices is how many blocks a greedy step compares, once it has found one that helps.
-	greedyChoices = 2048
+	// A greedy step compares all the blocks of a run up to longRunBlocks. In a
+	// longer one it compares greedyChoices, or as many as it takes to find one that helps.
+	longRunBlocks = 2048
+	greedyChoices = 64
 
-	// exhaustiveWork bounds the p-values that the exhaustive search looks at: about a quarter of a second.
+	// With more choices at one step, the exhaustive search could not end.
+	exhaustiveChoices = 200
+
+	// exhaustiveWork bounds the p-values that the exhaustive search looks at, to under a second.
 	exhaustiveWork = 10_000_000
 )
 
@@ -135,6 +140,10 @@ func (s *repairSearch) changedBlocks() []int {
 // the last is taken: a message that runs on through later blocks is then moved least.
 func (s *repairSearch) greedy(ctx context.Context, limit int) bool {
 	blocks := len(s.changed)
+	compared := blocks
+	if blocks > longRunBlocks {
+		compared = greedyChoices
+	}
 	block := 0
 	for range limit {
 		missed := s.stillMissed()
@@ -142,8 +151,8 @@ func (s *repairSearch) greedy(ctx context.Context, limit int) bool {
 			break
 		}
 		best, bestGain := -1, 0.0
-		for looked := 0; looked < blocks && (best < 0 || looked < greedyChoices); looked++ {
-			if looked%greedyChoices == 0 && ctx.Err() != nil {
+		for looked := 0; looked < blocks && (best < 0 || looked < compared); looked++ {
+			if looked%longRunBlocks == 0 && ctx.Err() != nil {
 				return false
 			}
 			block = (block + blocks - 1) % blocks
@@ -183,6 +192,9 @@ func (s *repairSearch) exhaustive(ctx context.Context, limit int) searchOutcome 
 		if helpers := s.helpers(row); i == 0 || len(helpers) < len(choices) {
 			choices = helpers
 		}
+	}
+	if len(choices) > exhaustiveChoices {
+		return abandoned
 	}
 	for _, block := range choices {
 		s.toggle(block)

@@ -142,7 +142,7 @@ func TestRepairOfManyShortBlocksIsSmallAndCanBeStopped(t *testing.T) {
 	runtime.ReadMemStats(&before)
 	mustRepair(t, trial, Skip)
 	runtime.ReadMemStats(&after)
-	if perBlock := (after.TotalAlloc - before.TotalAlloc) / blocks; perBlock > 1500 {
+	if perBlock := (after.TotalAlloc - before.TotalAlloc) / blocks; perBlock > 500 {
 		t.Errorf("repair allocated %d bytes a block", perBlock)
 	}
 }

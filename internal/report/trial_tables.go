@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"rbglab/internal/lab"
@@ -23,13 +24,13 @@ func summaryTable(columns []namedColumn) table {
 	if len(columns) > 1 {
 		places = 4 // to fit 80 columns
 	}
-	header := []string{"P value", "prop.", "need", ""}
+	header := []string{"P value", "prop.", "", "need"}
 	t := testTable(columns, header, func(row sp80022.RowSummary) []string {
-		return []string{decimal(row.Threshold, places), Mark(row.Verdict)}
+		return []string{Mark(row.Verdict), decimal(row.Threshold, places)}
 	})
 	finding := []group{{"Finding", 1}}
 	for i, c := range columns {
-		t.Text[(i+1)*len(header)] = true
+		t.Text[1+i*len(header)+slices.Index(header, "")] = true
 		finding = append(finding, group{ShortFinding(c.Finding), len(header)})
 	}
 	t.Footer = append([][]group{finding}, t.Footer...)
