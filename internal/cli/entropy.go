@@ -44,6 +44,7 @@ predictor of our own, and measure its bandwidth and its time-delay signature.
 			return err
 		}
 		plan.Settings = c.profile.Extractor
+		plan.Chosen = c.given("order") || c.given("lsbs")
 		plan.Workers = c.workers
 		c.collectGarbageOften()
 		result, workErr := lab.MeasureEntropy(c.ctx, source, plan, &c.meter)

@@ -8,6 +8,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/extractor"
 	"rbglab/internal/advice"
+	"rbglab/internal/bitfile"
 	"rbglab/internal/outfile"
 	"rbglab/internal/textio"
 )
@@ -15,7 +16,7 @@ import (
 // EntropyResult is the entropy and the dynamics of a source, with what produced them.
 type EntropyResult struct {
 	Time      time.Time
-	Origin    Origin // its Extractor has the LSBs being taken, unless the bits are finished
+	Origin    Origin // its Extractor has the LSBs being taken, if any are
 	Entropy   Entropy
 	Dynamics  Dynamics
 	Delivered float64 // samples a second of a live source; 0 if unknown
@@ -26,6 +27,7 @@ type EntropyResult struct {
 type EntropyPlan struct {
 	Samples      int
 	Settings     extractor.Settings // to set the entropy beside
+	Chosen       bool               // the Settings must suit the ADC; otherwise they are left out if they do not
 	StandardOnly bool
 	Workers      int
 }
@@ -36,7 +38,7 @@ type EntropyPlan struct {
 func MeasureEntropy(ctx context.Context, source Source, plan EntropyPlan, meter *Meter) (*EntropyResult, error) {
 	r := &EntropyResult{Time: time.Now()}
 	first := firstSamples{limit: plan.Samples}
-	readErr := r.read(ctx, source, plan.Settings, &first, meter)
+	readErr := r.read(ctx, source, plan, &first, meter)
 	if readErr != nil {
 		if first.samples < MinEntropySamples || source.IsSimulator() || source.isStoredFile() {
 			return nil, readErr
@@ -73,16 +75,23 @@ func (s Source) isStoredFile() bool {
 
 // read fills first and closes the source, which frees a scope for its user while the assessment runs.
 func (r *EntropyResult) read(
-	ctx context.Context, source Source, settings extractor.Settings, first *firstSamples, meter *Meter,
+	ctx context.Context, source Source, plan EntropyPlan, first *firstSamples, meter *Meter,
 ) error {
 	in, err := source.Open(ctx)
+	if err != nil && source.Config.FinishedBits && source.isStoredFile() {
+		if bits, bitsErr := OpenBits(ctx, source.Config.Address, nil, bitfile.Options{}); bitsErr == nil {
+			defer bits.Close()
+			return r.readBits(ctx, bits, source.Config, first)
+		}
+	}
 	if err != nil {
 		return err
 	}
 	defer in.Close()
 	info := in.Info()
-	if err := ExtractionFor(info, settings).Validate(info.ADCBits); err != nil {
-		return err
+	unsuited := ExtractionFor(info, plan.Settings).Validate(info.ADCBits)
+	if unsuited != nil && plan.Chosen {
+		return unsuited
 	}
 	meter.begin("samples", first.limit)
 	began := time.Now()
@@ -98,8 +107,26 @@ func (r *EntropyResult) read(
 		r.Delivered = float64(first.samples) / took.Seconds()
 	}
 	r.Origin = in.Origin()
-	if !info.FinishedBits {
-		r.Origin.Extractor = &settings
+	if !info.FinishedBits && unsuited == nil {
+		r.Origin.Extractor = &plan.Settings
+	}
+	return ignoreEOF(err)
+}
+
+// readBits fills first with the bytes of finished bits that were saved as text.
+func (r *EntropyResult) readBits(ctx context.Context, in Input, config connect.Config, first *firstSamples) error {
+	packed := make([]byte, first.limit)
+	bits, err := in.read(ctx, packed, 8*len(packed))
+	codes := make([]int32, bits/8)
+	for i := range codes {
+		codes[i] = int32(packed[i])
+	}
+	first.add(device.Chunk{Codes: codes})
+	r.Origin = in.Origin()
+	r.Origin.Settings = &config
+	r.Origin.Device = &device.Info{Name: r.Origin.Name, ADCBits: 8, Finite: true, FinishedBits: true}
+	if config.Simulated {
+		r.Origin.Simulated = &config.Simulated
 	}
 	return ignoreEOF(err)
 }

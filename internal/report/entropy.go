@@ -18,6 +18,10 @@ func OfEntropy(r lab.EntropyResult) Report {
 	if r.Partial {
 		extent += "; PARTIAL: stopped early"
 	}
+	simulated := "unknown"
+	if r.Origin.Simulated != nil {
+		simulated = yesNo(*r.Origin.Simulated)
+	}
 	estimates := estimateTable(e)
 	return Report{
 		title:   "NIST SP 800-90B min-entropy",
@@ -26,7 +30,7 @@ func OfEntropy(r lab.EntropyResult) Report {
 			{"version", "rbglab " + version.String()},
 			{"time", stamp(r.Time)},
 			{"source", Source(r.Origin)},
-			{"simulated", yesNo(r.Origin.IsSimulated())},
+			{"simulated", simulated},
 			{"source settings", settings(r.Origin.Settings)},
 			{"device", settings(r.Origin.Device)},
 			{"samples", fmt.Sprint(e.Samples)},
@@ -75,6 +79,13 @@ func estimateTable(e lab.Entropy) table {
 		}
 		t.Rows = append(t.Rows, row)
 	}
+	if e.HBitstring == nil { // binary samples have no second track
+		t.Header = slices.Delete(t.Header, 2, 4)
+		for i, row := range t.Rows {
+			t.Rows[i] = slices.Delete(row, 2, 4)
+		}
+		t.Text = map[int]bool{0: true, 2: true}
+	}
 	return t
 }
 
@@ -103,9 +114,13 @@ func entropyFindings(r lab.EntropyResult) []string {
 	if settings := r.Origin.Extractor; settings != nil {
 		lines = append(lines, LSBsTaken(e, settings.LSBs))
 	}
-	if rates := ratesOf(r); rates.Samples > 0 {
+	switch rates := ratesOf(r); {
+	case rates.Bits > 0:
 		lines = append(lines, fmt.Sprintf("At %s, that is %s of bits and %s of entropy.",
 			Rate(rates.Samples, "S"), Rate(rates.Bits, "b"), Rate(rates.Entropy, "b")))
+	case rates.Samples > 0:
+		lines = append(lines, fmt.Sprintf("At %s, that is %s of entropy.",
+			Rate(rates.Samples, "S"), Rate(rates.Entropy, "b")))
 	}
 	if !e.FinishedBits {
 		lines = append(lines, "Bandwidth: "+Bandwidths(r.Dynamics)+".", "Delay signature: "+DelaySignature(r.Dynamics)+".")
@@ -129,9 +144,11 @@ func ratesOf(r lab.EntropyResult) entropyRates {
 	if samples == 0 {
 		samples = r.Delivered
 	}
-	taken := r.Entropy.ADCBits
+	taken := 0
 	if settings := r.Origin.Extractor; settings != nil {
 		taken = settings.LSBs
+	} else if r.Entropy.FinishedBits {
+		taken = r.Entropy.ADCBits
 	}
 	return entropyRates{Samples: samples, Bits: samples * float64(taken), Entropy: samples * r.Entropy.Least()}
 }

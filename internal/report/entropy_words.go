@@ -80,7 +80,8 @@ func Binding(e lab.Entropy) string {
 }
 
 func suggestion(e lab.Entropy) string {
-	const idealShare = 0.8 // of their width, which 10⁶ ideal samples seldom fall below
+	// The shares of their width that ideal samples seldom fall below: 10⁶ of them, and a few thousand.
+	const idealShare, shortIdealShare = 0.8, 0.6
 	estimator := e.Binding.Estimator
 	repeat := e.LongestRepeat
 	switch {
@@ -91,6 +92,8 @@ func suggestion(e lab.Entropy) string {
 			repeat.Length, repeat.First+1, repeat.Second+1)
 	case e.Assessed >= idealShare*float64(e.Bits):
 		return "Ideal data scores about the same."
+	case e.Samples < lab.EntropySamples && e.Assessed >= shortIdealShare*float64(e.Bits):
+		return "With so few samples, ideal data may score as low: assess more of them."
 	case e.Binding.Track == sp80090b.Bitstring && !e.FinishedBits:
 		return "That track reads the codes as one row of bits, so it marks down any signal that favours a part of " +
 			"the ADC's range. Centring it and more gain, short of clipping, may help."
