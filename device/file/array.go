@@ -1,12 +1,14 @@
 package file
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"math"
 
-	"rbglab/internal/npy"
+	"rbglab/internal/advice"
 	"rbglab/internal/textio"
+	"rbglab/internal/word"
 )
 
 const (
@@ -18,11 +20,11 @@ const (
 
 // array says where a binary format keeps its samples.
 type array struct {
-	word     npy.Type
-	channels int // interleaved; 0 means 1
-	channel  int // the index of the one to read
-	records  int64
-	record   func(i int64) span // in the order of the file
+	word    word.Format
+	frame   int // bytes from one sample to the next, where channels are interleaved
+	lane    int // the offset of the wanted channel in a frame
+	records int64
+	record  func(i int64) span // in the order of the file
 }
 
 // span is the place of a record.
@@ -38,9 +40,9 @@ func (t *trace) setArray(in *input, a array) error {
 	if a.records == 0 || a.record(0).samples == 0 {
 		return errNoSamples
 	}
-	frame := a.word.Size * max(a.channels, 1)
+	frame := int64(cmp.Or(a.frame, a.word.Size))
 	last := a.record(a.records - 1)
-	if size, ok := in.size(); ok && last.samples != untilEnd && last.samples > (size-last.offset)/int64(frame) {
+	if size, ok := in.size(); ok && last.samples != untilEnd && last.samples > (size-last.offset)/frame {
 		return errCutShort
 	}
 	t.setSpans(in, a, func() func() (span, error) {
@@ -58,31 +60,27 @@ func (t *trace) setArray(in *input, a array) error {
 
 // setSpans is setArray for records that are listed one by one, anew for each pass, up to io.EOF.
 func (t *trace) setSpans(in *input, a array, spans func() func() (span, error)) {
-	frame := a.word.Size * max(a.channels, 1)
-	t.word = a.word
+	a.frame = cmp.Or(a.frame, a.word.Size)
+	t.Word = a.word
 	t.open = func() func() (block, error) {
-		r := &arrayReader{array: a, at: in.open(), nextSpan: spans(), frame: frame, asWords: t.hasWords()}
-		r.raw = make([]byte, frame*(blockSamples/max(a.channels, 1)))
-		return r.next
+		frames := blockSamples * min(a.word.Size, 4) / a.frame
+		return (&arrayReader{array: a, at: in.open(), nextSpan: spans(), raw: make([]byte, frames*a.frame)}).next
 	}
 }
 
 type arrayReader struct {
 	array
 	at       *cursor
-	frame    int // bytes from one sample to the next
-	asWords  bool
 	nextSpan func() (span, error)
 	left     int64 // samples of the current record
 	err      error // to return after the samples that came with it
 	raw      []byte
-	values   []float64
 }
 
 func (r *arrayReader) next() (block, error) {
-	var b block
+	first := r.left == 0
 	for r.err == nil && r.left == 0 {
-		b.first, r.err = true, r.startRecord()
+		r.err = r.startRecord()
 	}
 	if r.err != nil {
 		return block{}, r.err
@@ -94,39 +92,42 @@ func (r *arrayReader) next() (block, error) {
 		r.left -= int64(samples)
 		r.err = expected(err)
 	case errors.Is(err, io.EOF) && n%r.frame != 0:
-		r.err = errors.New("the data ends in the middle of a sample: it is cut short, or --sample-format is wrong")
+		r.err = advice.Errorf("the data ends in the middle of a sample: it is cut short, or %v is wrong", advice.SampleFormat)
 	default:
 		r.err = err
 	}
 	if samples == 0 {
 		return block{}, r.err
 	}
-	size := r.word.Size
-	if r.frame > size {
-		for i := range samples {
-			copy(r.raw[i*size:][:size], r.raw[i*r.frame+r.channel*size:])
+	if r.frame > r.word.Size {
+		r.gather(samples)
+	}
+	return block{words: r.raw[:samples*r.word.Size], first: first}, nil
+}
+
+// gather moves the wanted channel to the front. A copy of a fixed size is several times faster.
+func (r *arrayReader) gather(samples int) {
+	lane, frame, size := r.raw[r.lane:], r.frame, r.word.Size
+	for i := range samples {
+		switch to, from := r.raw[i*size:], lane[i*frame:]; size {
+		case 1:
+			to[0] = from[0]
+		case 2:
+			*(*[2]byte)(to) = [2]byte(from)
+		case 4:
+			*(*[4]byte)(to) = [4]byte(from)
+		default:
+			copy(to[:size], from)
 		}
 	}
-	if r.asWords {
-		b.words = r.raw[:samples*size]
-		return b, nil
-	}
-	r.values = r.values[:0]
-	for i := range samples {
-		r.values = append(r.values, r.word.Value(r.raw[i*size:]))
-	}
-	b.values = r.values
-	return b, nil
 }
 
 func (r *arrayReader) startRecord() error {
 	s, err := r.nextSpan()
-	if errors.Is(err, io.EOF) {
-		// Only the end of a gzip stream tells whether its checksum is right.
-		if _, plain := r.at.src.(io.Seeker); !plain {
-			if _, err := io.Copy(io.Discard, r.at); err != nil {
-				return err
-			}
+	// Only the end of a compressed stream tells whether its checksum is right.
+	if _, plain := r.at.src.(io.Seeker); errors.Is(err, io.EOF) && !plain {
+		if _, err := io.Copy(io.Discard, r.at); err != nil {
+			return err
 		}
 	}
 	if err != nil {
@@ -134,4 +135,18 @@ func (r *arrayReader) startRecord() error {
 	}
 	r.left = s.samples
 	return r.at.skipTo(s.offset)
+}
+
+// fields reads the numbers of a binary header.
+type fields struct {
+	data      []byte
+	bigEndian bool
+}
+
+func (f fields) uint(at, size int) int64 {
+	return int64(word.Format{Size: size, BigEndian: f.bigEndian}.Value(f.data[at:]))
+}
+
+func (f fields) float(at, size int) float64 {
+	return word.Format{Size: size, Float: true, BigEndian: f.bigEndian}.Value(f.data[at:])
 }

@@ -45,7 +45,7 @@ func isf(settings string, data []byte) []byte {
 }
 
 func trc(order binary.ByteOrder, segments uint32, processing uint16, samples []uint16) []byte {
-	desc := make([]byte, trcSize)
+	desc := make([]byte, trcTemplate2.size)
 	copy(desc, "WAVEDESC")
 	copy(desc[32:], pack(order, uint16(1), map[bool]uint16{true: 1}[order == le], uint32(346), uint32(4), uint32(0), 16*segments))
 	copy(desc[60:], pack(order, uint32(2*len(samples))))
@@ -102,12 +102,13 @@ func binaryExamples() []example {
 		{name: "npy rows", data: npyFile("|u1", "2, 600", false, bytesOf(slices.Concat(other, codes))), options: two, want: one(codes)},
 		{name: "npy records", data: npyFile("|u1", "20, 30", false, bytesOf(codes)), want: slices.Collect(slices.Chunk(codes, 30)), note: "20 rows"},
 		{name: "npy cube", data: npyFile("|u1", "2, 3, 100", false, bytesOf(codes)), refusal: "3 axes"},
-		{name: "npy NaN", data: npyFile("<f8", "2,", false, pack(le, 1.0, math.NaN())), refusal: "sample 2 is NaN"},
+		{name: "npy NaN", data: npyFile("<f8", "5,", false, pack(le, 1.0, math.NaN(), 2.0, math.Inf(-1), 3.0)),
+			want: [][]int32{{1}, {2}, {3}}, note: "clipping"},
 		{name: "npy huge", data: npyFile("<f8", "999999999999999,", false, pack(le, 1.0)), refusal: "ends before"},
 
 		{name: "isf", data: isf(sample, pack(be, words(signed, 256, 0))), want: one(signed), signed: true, rate: 2.5e9},
 		{name: "isf short keys", data: isf("BYT_N 2;BN_F RP;BYT_O LSB", pack(le, words(codes, 256, 0))), want: one(codes), rate: 2.5e9},
-		{name: "isf average", data: average, refusal: "averaged trace, not ADC codes: save plain samples, or round these with --quantize"},
+		{name: "isf average", data: average, refusal: "averaged trace, not ADC codes: save plain samples, or round these with quantize"},
 		{name: "isf average accepted", data: average, options: Options{Quantize: true}, want: one(signed), signed: true, rate: 2.5e9, note: "not true ADC codes"},
 		{name: "isf in ASCII", data: []byte(":WFMPRE:BYT_NR 1;:CURVE 1,2,3\n"), refusal: "no binary curve"},
 

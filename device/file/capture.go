@@ -9,8 +9,10 @@ import (
 	"slices"
 
 	"rbglab/device"
+	"rbglab/device/internal/codes"
 	"rbglab/internal/advice"
 	"rbglab/internal/npy"
+	"rbglab/internal/word"
 )
 
 // A capture is a .npy vector of codes. NumPy ignores both a comment in the
@@ -29,7 +31,7 @@ const (
 )
 
 var (
-	indexType  = npy.Type{Kind: 'i', Size: entrySize}
+	indexType  = word.Format{Size: entrySize, Signed: true}
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
 	errClosed  = errors.New("the capture is closed")
 )
@@ -60,18 +62,16 @@ type Capture struct {
 // NewCapture starts a capture in f, which must be empty. If a source learns its
 // rate or width from its first record, take info after the first Read.
 func NewCapture(f Storage, info device.Info) (*Capture, error) {
-	if info.ADCBits < 1 || info.ADCBits > maxBits {
-		return nil, fmt.Errorf("cannot capture an ADC of %d bits: the width must be from 1 to %d", info.ADCBits, maxBits)
+	if info.ADCBits < 1 || info.ADCBits > codes.MaxBits {
+		return nil, fmt.Errorf("cannot capture an ADC of %d bits: the width must be from 1 to %d",
+			info.ADCBits, codes.MaxBits)
 	}
 	description, err := describe(info)
 	if err != nil {
 		return nil, err
 	}
 	h := captureHeader{Format: captureFormat, Synced: &extent{}, Source: description}
-	h.word = npy.Type{Kind: 'u', Size: (info.ADCBits + 7) / 8}
-	if info.Signed {
-		h.word.Kind = 'i'
-	}
+	h.word = word.Format{Size: (info.ADCBits + 7) / 8, Signed: info.Signed}
 	header := h.encode()
 	h.codesAt = int64(len(header))
 	if _, err := f.WriteAt(header, 0); err != nil {

@@ -7,12 +7,14 @@ import (
 	"strings"
 
 	"rbglab/device"
+	"rbglab/device/internal/codes"
 	"rbglab/internal/npy"
+	"rbglab/internal/sniff"
+	"rbglab/internal/word"
 )
 
 const (
 	captureFormat = 1
-	captureMark   = "rbglab capture "
 	// captureLive is the part of the header with all that changes: one disk sector.
 	captureLive = 512
 	// lengthsRoom is what that sector has left for the lengths of the records.
@@ -25,7 +27,7 @@ const (
 
 // captureHeader is the header of a capture's vector, with the JSON in its comment.
 type captureHeader struct {
-	word    npy.Type
+	word    word.Format
 	samples int64
 	codesAt int64
 
@@ -85,7 +87,7 @@ func (r lengthRuns) String() string {
 func (h *captureHeader) encode() []byte {
 	text := fmt.Appendf(make([]byte, 0, captureLive+len(h.Source)),
 		`%s{"format":%d,"closed":%-5t,"records":%-10d,"starts_at":%-19d,`,
-		captureMark, h.Format, h.Closed, h.Records, h.StartsAt)
+		sniff.CaptureMark, h.Format, h.Closed, h.Records, h.StartsAt)
 	if h.Synced != nil {
 		text = fmt.Appendf(text, `"synced":{"samples":%-19d,"records":%-10d},"crc":%-10d,"lengths":%-*s,`,
 			h.Synced.Samples, h.Synced.Records, h.CRC, lengthsRoom, h.Lengths)
@@ -97,18 +99,13 @@ func (h *captureHeader) encode() []byte {
 // offset returns the place of a sample in the file.
 func (h *captureHeader) offset(sample int64) int64 { return h.codesAt + sample*int64(h.word.Size) }
 
-func isCapture(head []byte) bool {
-	h, err := npy.Parse(head)
-	return err == nil && strings.HasPrefix(h.Comment, captureMark)
-}
-
 func parseCaptureHeader(head []byte) (h captureHeader, info device.Info, err error) {
 	vector, err := npy.Parse(head)
 	if err != nil {
 		return h, info, err
 	}
 	h = captureHeader{word: vector.Type, samples: vector.Len(), codesAt: int64(vector.Size)}
-	err = json.Unmarshal([]byte(strings.TrimPrefix(vector.Comment, captureMark)), &h)
+	err = json.Unmarshal([]byte(strings.TrimPrefix(vector.Comment, sniff.CaptureMark)), &h)
 	if err == nil {
 		err = json.Unmarshal(h.Source, &info)
 	}
@@ -116,7 +113,8 @@ func parseCaptureHeader(head []byte) (h captureHeader, info device.Info, err err
 	case h.Format > captureFormat:
 		return h, info, fmt.Errorf("the capture has format %d, and this version reads format %d: update rbglab",
 			h.Format, captureFormat)
-	case err != nil, h.Format < 1, h.word.Size > 2, info.ADCBits < 1, info.ADCBits > maxBits, info.SampleRate < 0:
+	case err != nil, h.Format < 1, h.word.Size > 2,
+		info.ADCBits < 1, info.ADCBits > codes.MaxBits, info.SampleRate < 0:
 		return h, info, errDamaged("the capture's description")
 	case !h.countsAgree():
 		return h, info, errDamagedRecords

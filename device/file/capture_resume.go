@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 
+	"rbglab/internal/sniff"
 	"rbglab/internal/textio"
 )
 
@@ -35,14 +36,13 @@ type readableStorage interface {
 
 func resume(f readableStorage, size int64) (*Capture, error) {
 	in := &input{file: io.NewSectionReader(f, 0, size)}
-	head, _, err := textio.Head(in.open())
-	if err != nil {
+	if err := in.identify(); err != nil {
 		return nil, err
 	}
-	if !isCapture(head) {
+	if in.Format != sniff.Capture || in.gzip {
 		return nil, ErrNotCapture
 	}
-	old, info, err := parseCaptureHeader(head)
+	old, info, err := parseCaptureHeader(in.Head)
 	if err != nil {
 		return nil, err
 	}

@@ -1,12 +1,14 @@
 // Package file reads ADC codes from files and pipes, and records captures.
 //
-// Formats are told by content: oscilloscope CSV and plain columns, Tektronix
-// .isf, LeCroy .trc, Keysight and Rigol .bin, NumPy .npy, WAV and captures, any
-// of them gzipped. Raw words need a name for their format. Volts and padded
-// words are turned back into the ADC's own codes, or refused if they are none.
+// Formats are told by content: oscilloscope CSV and plain columns, Tektronix .isf
+// and .wfm, LeCroy .trc, Keysight and Rigol .bin, Rohde & Schwarz .Wfm.bin, MATLAB
+// .mat, NumPy .npy, WAV and captures, any of them gzipped. Raw words need a name
+// for their format. Volts and padded words are turned back into the ADC's own
+// codes, or refused if they are none.
 package file
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -16,29 +18,36 @@ import (
 	"slices"
 
 	"rbglab/device"
+	"rbglab/device/internal/codes"
+	"rbglab/internal/advice"
 	"rbglab/internal/textio"
+	"rbglab/internal/word"
 )
 
 // Options say what a file cannot. The zero value suits any file with a header.
 type Options struct {
-	Format     string  // for a file with no header: u8, i8, u16le, i16le, u16be, i16be or text
-	Channel    int     // from 1; 0 means the first
+	Format     string  // for a file with no header: one of [Formats]
+	Channel    int     // from 1; 0 means the first that is no clock
 	ADCBits    int     // 1 to 16; 0 means as the file shows
 	SampleRate float64 // samples a second; 0 means as the file says
 	// Quantize accepts a trace that holds no true codes by rounding it to
 	// ADCBits bits, 8 by default. It leaves true codes as they are.
 	Quantize bool
+	// FinishedBits says that the file holds a generator's output, so that each code
+	// is a byte of it. Text is then decoded: 0 and 1, hex, base64, or bytes in decimal.
+	FinishedBits bool
 }
 
 func (o Options) check() error {
-	_, raw := rawType(o.Format)
+	_, raw := word.ParseAny(o.Format)
 	switch {
 	case !raw && o.Format != "" && o.Format != "text":
 		return fmt.Errorf("unknown sample format %s: use %s", textio.Quote([]byte(o.Format)), formatNames)
 	case o.Channel < 0:
 		return fmt.Errorf("there is no channel %d: channels count from 1", o.Channel)
-	case o.ADCBits < 0 || o.ADCBits > maxBits:
-		return fmt.Errorf("an ADC of %d bits is not supported: give --adc-bits from 1 to %d", o.ADCBits, maxBits)
+	case o.ADCBits < 0 || o.ADCBits > codes.MaxBits:
+		return advice.Errorf("an ADC of %d bits is not supported", o.ADCBits).
+			Try("give %v from 1 to %d", advice.ADCBits, codes.MaxBits)
 	case !(o.SampleRate >= 0) || math.IsInf(o.SampleRate, 0):
 		return fmt.Errorf("a sample rate of %g is impossible: give samples a second, such as 1e9", o.SampleRate)
 	}
@@ -47,11 +56,9 @@ func (o Options) check() error {
 
 // Source is a [device.Source] that reads a file or a pipe once, to its end.
 type Source struct {
-	name    string
 	info    device.Info
 	in      *input
-	file    *os.File // if Open opened it
-	codes   *converter
+	chunks  *chunker
 	err     error       // what ended the reading
 	pending chan result // of a read from a pipe that a context cut short
 }
@@ -73,7 +80,7 @@ func Open(path string, o Options) (*Source, error) {
 		f.Close()
 		return nil, err
 	}
-	s.file = f
+	s.in.owned = f
 	return s, nil
 }
 
@@ -83,29 +90,32 @@ func Read(r io.Reader, name string, o Options) (*Source, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	s := &Source{name: name, in: newInput(r)}
+	s := &Source{in: newInput(r, name)}
 	if err := s.prepare(o); err != nil {
-		s.in.close()
+		_ = s.in.close()
 		return nil, textio.Named(name, err)
 	}
 	return s, nil
 }
 
 func (s *Source) prepare(o Options) error {
-	t, err := recognize(s.in, s.name, o)
+	t, err := parse(s.in, o)
 	if err != nil {
 		return err
 	}
-	sc, err := chooseScale(t, o)
+	scale, err := t.chooseScale(o)
 	if err != nil {
 		return err
 	}
 	s.in.lastPass()
-	s.codes = newConverter(t, sc)
+	s.chunks = newChunker(t, scale.Code)
+	s.chunks.scale = scale
 
 	s.info = t.info
-	s.info.Name = textio.Printable(filepath.Base(s.name))
-	s.info.ADCBits, s.info.Signed, s.info.Finite = sc.bits, sc.signed, true
+	s.info.Name = textio.Printable(filepath.Base(s.in.name))
+	s.info.ADCBits, s.info.Signed = scale.Bits, scale.Signed
+	s.info.Finite = true
+	s.info.FinishedBits = s.info.FinishedBits || o.FinishedBits
 	if o.SampleRate > 0 {
 		s.info.SampleRate = o.SampleRate
 	}
@@ -117,6 +127,25 @@ func (s *Source) prepare(o Options) error {
 		s.info.Notes[i] = textio.Printable(note)
 	}
 	return nil
+}
+
+// chooseScale finds how to get true codes from a trace, reading it through if need be.
+func (t *trace) chooseScale(o Options) (codes.Scale, error) {
+	if t.recorded {
+		return codes.AsTheyStand(cmp.Or(o.ADCBits, t.info.ADCBits), t.info.Signed), nil
+	}
+	t.Bits = o.ADCBits
+	t.Quantize = o.Quantize
+	t.endless = t.endless && !o.Quantize // rounding needs the whole range
+	scale, err := codes.Choose(t.Source, t.survey)
+	for _, note := range scale.Notes {
+		t.info.AddNote(note)
+	}
+	if t.usualBits != 0 && o.ADCBits == 0 && scale.Bits > t.usualBits {
+		t.note("the values are finer than %d bits, the most that its ADC has, so the scope has probably "+
+			"averaged or corrected them, and their low bits are not the ADC's own", t.usualBits)
+	}
+	return scale, err
 }
 
 // Info describes the file. Its notes say how codes were recovered, and what is doubtful.
@@ -136,13 +165,13 @@ func (s *Source) Read(ctx context.Context) (device.Chunk, error) {
 	}
 	var r result
 	if s.in.pipe == nil {
-		r.chunk, r.err = s.codes.next()
+		r.chunk, r.err = s.chunks.next()
 	} else {
 		// A pipe may stay silent for ever, and reading it cannot be interrupted.
 		if s.pending == nil {
 			s.pending = make(chan result, 1)
 			go func(done chan<- result) {
-				chunk, err := s.codes.next()
+				chunk, err := s.chunks.next()
 				done <- result{chunk, err}
 			}(s.pending)
 		}
@@ -153,18 +182,12 @@ func (s *Source) Read(ctx context.Context) (device.Chunk, error) {
 			return device.Chunk{}, ctx.Err()
 		}
 	}
-	s.err = textio.Named(s.name, r.err)
+	s.err = textio.Named(s.in.name, r.err)
 	return r.chunk, s.err
 }
 
 // Close releases the file.
 func (s *Source) Close() error {
 	s.err = os.ErrClosed
-	s.in.close()
-	f := s.file
-	if f == nil {
-		return nil
-	}
-	s.file = nil
-	return f.Close()
+	return s.in.close()
 }

@@ -3,10 +3,10 @@ package file
 import (
 	"bufio"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 
+	"rbglab/internal/sniff"
 	"rbglab/internal/textio"
 )
 
@@ -14,26 +14,51 @@ var errCutShort = errors.New("the file ends before the samples that its header a
 
 // input is the content of a file or pipe, unpacked, which can be read more than once.
 type input struct {
+	sniff.Content
+	name string
 	file *io.SectionReader // or
-	pipe *spool
+	pipe *spool            // or
+	part func() io.Reader
 	gzip bool
+
+	owned     *os.File // to close with it
+	companion *input   // likewise: the second file of a format that has two
 }
 
-func newInput(r io.Reader) *input {
+func newInput(r io.Reader, name string) *input {
 	if f := textio.Remainder(r); f != nil {
-		return &input{file: f}
+		return &input{name: name, file: f}
 	}
-	return &input{pipe: &spool{src: r}}
+	return &input{name: name, pipe: &spool{src: r}}
 }
 
-// head returns the first bytes of the content, having found out whether it is gzipped.
-func (in *input) head() ([]byte, error) {
+// identify looks at the first bytes of the content, having found out whether it is gzipped.
+func (in *input) identify() error {
 	head, _, err := textio.Head(in.open())
 	if err == nil && textio.IsGzip(head) {
 		in.gzip = true
 		head, _, err = textio.Head(in.open())
 	}
-	return head, err
+	size, known := in.size()
+	if len(head) < textio.HeadSize {
+		size = int64(len(head))
+	} else if !known {
+		size = -1
+	}
+	in.Content = sniff.Identify(head, size)
+	return err
+}
+
+// inflated returns the content of a part that zlib has compressed.
+func (in *input) inflated(offset, length int64) *input {
+	return &input{part: func() io.Reader { return inflate(in.open(), offset, length) }}
+}
+
+func inflate(c *cursor, offset, length int64) io.Reader {
+	if err := c.skipTo(offset); err != nil {
+		return textio.Failing(err)
+	}
+	return textio.Inflate(io.LimitReader(c, length))
 }
 
 // size returns the length of the content, if that is known without reading it.
@@ -46,17 +71,19 @@ func (in *input) size() (int64, bool) {
 
 // open starts a pass over the content.
 func (in *input) open() *cursor {
-	c := &cursor{}
-	if in.file != nil {
-		c.src = io.NewSectionReader(in.file, 0, in.file.Size())
-	} else {
-		c.src = &spoolReader{spool: in.pipe}
+	var src io.Reader
+	switch {
+	case in.file != nil:
+		src = io.NewSectionReader(in.file, 0, in.file.Size())
+	case in.pipe != nil:
+		src = &spoolReader{spool: in.pipe}
+	default:
+		src = in.part()
 	}
 	if in.gzip {
-		c.src = textio.Gunzip(c.src)
+		src = textio.Gunzip(src)
 	}
-	c.buf = bufio.NewReaderSize(c.src, maxPeek)
-	return c
+	return newCursor(src)
 }
 
 // lastPass promises that open is called only once more, so that an endless pipe fills no disk.
@@ -66,10 +93,19 @@ func (in *input) lastPass() {
 	}
 }
 
-func (in *input) close() {
+func (in *input) close() error {
 	if in.pipe != nil {
 		in.pipe.close()
 	}
+	if in.companion != nil {
+		_ = in.companion.close() // it was only read
+	}
+	f := in.owned
+	if f == nil {
+		return nil
+	}
+	in.owned = nil
+	return f.Close()
 }
 
 // maxPeek is the longest header that a cursor can look at in one piece.
@@ -80,6 +116,10 @@ type cursor struct {
 	src io.Reader
 	buf *bufio.Reader
 	pos int64
+}
+
+func newCursor(src io.Reader) *cursor {
+	return &cursor{src: src, buf: bufio.NewReaderSize(src, maxPeek)}
 }
 
 func (c *cursor) Read(p []byte) (int, error) {
@@ -99,6 +139,9 @@ func (c *cursor) skipTo(offset int64) error {
 		c.pos = offset
 		return err
 	}
+	if offset < c.pos {
+		return errDamaged("parts that overlap")
+	}
 	_, err := io.CopyN(io.Discard, c, offset-c.pos)
 	return expected(err)
 }
@@ -114,76 +157,8 @@ func (c *cursor) peek(offset int64, n int) ([]byte, error) {
 
 // expected translates the error of a read that should have succeeded.
 func expected(err error) error {
-	if errors.Is(err, io.EOF) {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return errCutShort
 	}
 	return err
-}
-
-// spoolMemory is how much of a pipe is kept in memory; the rest goes to a temporary file.
-const spoolMemory = 4 << 20
-
-// spool keeps what is read from a pipe for later passes.
-type spool struct {
-	src         io.Reader
-	err         error // what ended src
-	passThrough bool
-	size        int64
-	memory      []byte
-	disk        *os.File
-}
-
-// readAt reads kept bytes, or new ones if the offset is past them.
-func (s *spool) readAt(p []byte, offset int64) (n int, err error) {
-	switch inMemory := int64(len(s.memory)); {
-	case offset < inMemory:
-		return copy(p, s.memory[offset:]), nil
-	case offset < s.size:
-		return s.disk.ReadAt(p[:min(int64(len(p)), s.size-offset)], offset-inMemory)
-	case s.err != nil:
-		return 0, s.err
-	}
-	n, s.err = s.src.Read(p)
-	if err := s.keep(p[:n]); err != nil {
-		s.err = fmt.Errorf("cannot keep the piped data for a second pass (%w): save it to a file and name that", err)
-	}
-	return n, s.err
-}
-
-func (s *spool) keep(p []byte) (err error) {
-	if s.passThrough {
-		return nil
-	}
-	if len(s.memory) < spoolMemory {
-		s.memory = append(s.memory, p...)
-		s.size += int64(len(p))
-		return nil
-	}
-	if s.disk == nil {
-		if s.disk, err = os.CreateTemp("", "rbglab-pipe-*"); err != nil {
-			return err
-		}
-		// Unnamed, it is gone however the process ends. Windows has to wait for close.
-		_ = os.Remove(s.disk.Name())
-	}
-	n, err := s.disk.Write(p)
-	s.size += int64(n)
-	return err
-}
-
-func (s *spool) close() {
-	if s.disk != nil && s.disk.Close() == nil {
-		_ = os.Remove(s.disk.Name())
-	}
-}
-
-type spoolReader struct {
-	spool *spool
-	pos   int64
-}
-
-func (r *spoolReader) Read(p []byte) (int, error) {
-	n, err := r.spool.readAt(p, r.pos)
-	r.pos += int64(n)
-	return n, err
 }

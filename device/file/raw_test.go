@@ -45,10 +45,10 @@ func TestRaw(t *testing.T) {
 			want: one([]int32{2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 200})},
 		example{name: "stray word", data: pack(le, words(codes, 256, 0), uint16(300)), options: as("u16le", 0), bits: 16, note: "a few are not",
 			want: one(append(mapped(codes, func(c int32) int32 { return c * 256 }), 300))},
-		example{name: "no format", data: bytesOf(codes), refusal: "--sample-format"},
+		example{name: "no format", data: bytesOf(codes), refusal: "sample_format"},
 		example{name: "unknown format", data: bytesOf(codes), options: as("f32", 0), refusal: "u8, i8"},
 		example{name: "wider than said", data: pack(le, words(ten, 1, 0)), options: as("u16le", 8), refusal: "ADC of 8 bits"},
-		example{name: "text named as words", data: []byte(strings.Repeat("12\n", 50)), options: as("u8", 0), refusal: "--sample-format text"},
+		example{name: "text named as words", data: []byte(strings.Repeat("12\n", 50)), options: as("u8", 0), refusal: "sample_format text"},
 		example{name: "words named as text", data: bytesOf(codes), options: as("text", 0), refusal: "not text"},
 		example{name: "second channel", data: bytesOf(codes), options: Options{Format: "u8", Channel: 2}, refusal: "no channel 2"},
 		example{name: "zip", data: append([]byte("PK\x03\x04"), bytesOf(codes)...), options: as("u8", 0), refusal: "zip"},
@@ -147,7 +147,7 @@ func BenchmarkRead(b *testing.B) {
 		{"a.u8", bytesOf(codes), n},
 		{"padded.u16le", pack(le, words(codes, 256, 0)), n},
 		{"volts.bin", binFile("AG10", waveform{label: "1", volts: voltsOf(codes[:n/8])}), n / 8},
-		{"scope.csv", rows("x-axis,1\nsecond,Volt\n", "%.6e,%.5[2]e\n", codes[:n/32]), n / 32},
+		{"scope.csv", printed("x-axis,1\nsecond,Volt\n", "%.6e,%.5[2]e\n", codes[:n/32]), n / 32},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			path := saved(b, c.name, c.data)

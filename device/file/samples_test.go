@@ -65,8 +65,8 @@ func TestRealFilesRefused(t *testing.T) {
 		{"tek_T0000CH1_trimmed.isf", Options{Channel: 2}, "envelope"},
 		{"keysight_scope_0.csv", Options{ADCBits: 8}, "329 steps"},
 		{"rigol_ds1054z.csv", Options{Channel: 5}, "no channel 5"},
-		{"nist_truerand_8bit.bin", Options{}, "--sample-format"},
-		{"data.e", Options{}, "rbglab test"},
+		{"nist_truerand_8bit.bin", Options{}, "sample_format"},
+		{"data.e", Options{}, "the battery"},
 	} {
 		example{refusal: c.refusal}.compare(t, c.name, drain(Open(testbits.Sample(t, c.name), c.options)))
 	}

@@ -1,16 +1,18 @@
 package file
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"rbglab/device"
-	"rbglab/internal/npy"
-	"rbglab/internal/textio"
+	"rbglab/device/internal/codes"
+	"rbglab/internal/advice"
+	"rbglab/internal/rows"
 )
 
 // blockSamples is the most samples handed over at once; their codes stay in the cache.
@@ -18,96 +20,98 @@ const blockSamples = 32 << 10
 
 var errNoSamples = errors.New("the file holds no samples: check what wrote it")
 
-// meaning is what a format's numbers are.
-type meaning int
-
-const (
-	maybePadded meaning = iota // integers may be padded codes; fractions are volts
-	plainCodes                 // integers are codes as they stand; fractions are volts
-	volts                      // even if they happen to be integers
-	recorded                   // a capture's codes, of known width
-)
-
 // trace is one channel of a file, as its parser found it.
 type trace struct {
-	info    device.Info // identity, rate and notes
-	holds   meaning
-	word    npy.Type // how a binary format stores a sample
-	adcBits int      // the ADC's width, if the header gives it
-	altered string   // what it is, such as "an envelope trace", if not plain samples
-	endless bool     // a pipe with no header, which may never end
-	digit   float64  // the finest decimal place that a text has printed so far
+	codes.Source
+	info     device.Info // identity, rate and notes
+	recorded bool        // a capture's codes, whose width is in info
+	endless  bool        // a pipe with no header, which may never end
+	timed    bool        // its records end where time jumps
+	digit    float64     // the finest decimal place that a text has printed
+	surveyed bool
+	// usualBits is the width of the maker's ADCs, where wider codes deserve a note but prove no processing.
+	usualBits int
 
 	// open starts a pass. The function that it returns gives blocks, then io.EOF.
 	open func() func() (block, error)
 }
 
-// block is a run of samples from one record, valid until the next.
+// block is a run of samples from one record, as stored. It is valid until the next.
 type block struct {
-	words  []byte    // as stored, if the trace hasWords
-	values []float64 // otherwise
-	first  bool
+	words []byte
+	first bool
 }
 
-// hasWords reports whether samples are narrow enough to convert by table.
-func (t *trace) hasWords() bool { return t.word.Size == 1 || t.word.Size == 2 }
+func (t *trace) note(format string, args ...any) { t.info.AddNote(advice.Textf(format, args...)) }
 
-func (t *trace) note(format string, args ...any) {
-	t.info.Notes = append(t.info.Notes, fmt.Sprintf(format, args...))
-}
-
-// setInterval sets the rate, less the digits that come from storing the interval as a float32.
+// setInterval sets the rate, unless the interval is impossible.
 func (t *trace) setInterval(seconds float64) {
-	if rate := 1 / seconds; rate > 0 && !math.IsInf(rate, 0) {
-		t.info.SampleRate, _ = strconv.ParseFloat(strconv.FormatFloat(rate, 'e', 6, 64), 64)
-	}
+	t.info.SampleRate = cmp.Or(rows.Rate(seconds), t.info.SampleRate)
 }
 
 var channelLabel = regexp.MustCompile(`(?i)^(?:ch|chan|channel|c)? ?([1-9])\b`)
 
-// pickChannel returns the index of the wanted channel: the one that the
-// instrument labels with that number, or else the one at that position.
+// labelledChannel returns the position, from 1, of the channel that the
+// instrument labels with the wanted number, or else that number.
+func labelledChannel(want int, labels []string) int {
+	i := slices.IndexFunc(labels, func(label string) bool {
+		m := channelLabel.FindStringSubmatch(label)
+		return m != nil && m[1] == strconv.Itoa(want)
+	})
+	if i < 0 || strings.HasSuffix(labels[0], "0") { // labels that count from 0 are not an instrument's
+		return want
+	}
+	return i + 1
+}
+
+// pickChannel returns the index of the wanted channel.
 func (t *trace) pickChannel(want int, labels []string) (int, error) {
-	at := max(want, 1) - 1
-	var numbered []int
-	for i, label := range labels {
-		if m := channelLabel.FindStringSubmatch(label); m != nil && m[1] == strconv.Itoa(want) {
-			numbered = append(numbered, i)
-		}
-	}
-	// Labels that count from 0 are not an instrument's.
-	if len(numbered) > 0 && !strings.HasSuffix(labels[0], "0") {
-		at = numbered[0]
-	}
-	if at >= len(labels) {
-		return 0, fmt.Errorf("there is no channel %d: the file has %d, so give --channel up to that", want, len(labels))
-	}
-	label := ""
-	if labels[at] != "" {
-		label = " (" + textio.Quote([]byte(labels[at])) + ")"
+	i := max(labelledChannel(want, labels), 1) - 1
+	if i >= len(labels) {
+		return 0, rows.NoChannel(want, len(labels))
 	}
 	if len(labels) > 1 {
-		t.note("reading channel %d of %d%s: --channel picks another", at+1, len(labels), label)
+		t.info.AddNote(rows.ChannelNote(i+1, len(labels), labels[i]))
 	}
-	t.checkMode(labels[at])
-	return at, nil
+	t.checkMode(labels[i])
+	return i, nil
 }
+
+func (t *trace) oneChannel(want int) error {
+	_, err := t.pickChannel(want, []string{""})
+	return err
+}
+
+// What a trace may be, other than plain samples.
+const (
+	mathTrace         = "a math trace"
+	envelopeTrace     = "an envelope of minima and maxima"
+	averagedTrace     = "an averaged trace"
+	interpolatedTrace = "an interpolated trace"
+	piecedTrace       = "a trace pieced together from many triggers"
+)
 
 var alteredModes = []struct {
 	words *regexp.Regexp
 	what  string
 }{
-	{regexp.MustCompile(`(?i)^(math|func|fft|f[1-9]\b)`), "a math trace"},
-	{regexp.MustCompile(`(?i)\b(env|envelope|(pk|peak) ?(det|detect))\b`), "an envelope of minima and maxima"},
-	{regexp.MustCompile(`(?i)\baverage\b`), "an averaged trace"},
-	{regexp.MustCompile(`(?i)\b(hi|high)[ -]?res`), "a high-resolution trace, which is averaged"},
+	{regexp.MustCompile(`(?i)^(math|func|fft|f[1-9]\b)`), mathTrace},
+	{regexp.MustCompile(`(?i)\b(env|envelope|(pk|peak) ?(det|detect\w*)|pdet\w*|min ?/? ?max)\b|^peak$`), envelopeTrace},
+	{regexp.MustCompile(`(?i)\b(aver|averag\w+|avg)\b|^rms$`), averagedTrace},
+	{regexp.MustCompile(`(?i)\b((hi|high)[ -]?res|hres|eres\b)`), "a high-resolution trace, which is averaged"},
+	{regexp.MustCompile(`(?i)\binterp(olat\w+)?\b`), interpolatedTrace},
+	{regexp.MustCompile(`(?i)\b(equivalent[ -]time|etime)\b`), piecedTrace},
 }
+
+// switchedOff matches a mode that a description names only to deny it.
+var switchedOff = regexp.MustCompile(`(?i)\b(no|not|non|without)[ -]\w+|\w+[ :=]+(off|none)\b`)
 
 // checkMode looks in an instrument's description of a trace for processing that alters the codes.
 func (t *trace) checkMode(description string) {
+	description = switchedOff.ReplaceAllString(description, "")
 	for _, mode := range alteredModes {
-		if mode.words.MatchString(description) && !strings.Contains(t.altered, mode.what) {
-			t.altered = strings.TrimPrefix(t.altered+" and "+mode.what, " and ")
+		if mode.words.MatchString(description) && !strings.Contains(t.Altered, mode.what) {
+			t.Altered = strings.TrimPrefix(t.Altered+" and "+mode.what, " and ")
 		}
 	}
 }

@@ -7,8 +7,9 @@ import (
 	"io"
 	"math/bits"
 
-	"rbglab/internal/npy"
+	"rbglab/internal/advice"
 	"rbglab/internal/textio"
+	"rbglab/internal/word"
 )
 
 // pieceSize is how many bytes a decoder takes at a time.
@@ -31,9 +32,10 @@ func symbolDecoder(r io.Reader, width uint, lsbFirst bool) decoder {
 		}
 		done += int64(n - len(rest))
 		for _, symbol := range rest {
-			if done++; symbol>>width != 0 {
-				return fmt.Errorf("byte %d is %d, too large for a %d-bit symbol: check --format and --symbol-bits, or take low bits with `rbglab extract`",
-					done, symbol, width)
+			done++
+			if symbol>>width != 0 {
+				return advice.Errorf("byte %d is %d, too large for a %d-bit symbol", done, symbol, width).
+					Try("check %v and %v; %v", advice.BitFormat, advice.SymbolBits, useExtract)
 			}
 			if lsbFirst {
 				symbol = bits.Reverse8(symbol) >> (8 - width)
@@ -44,20 +46,24 @@ func symbolDecoder(r io.Reader, width uint, lsbFirst bool) decoder {
 	}
 }
 
-// elementDecoder takes a bit from each number, which must be 0 or 1.
-func elementDecoder(r io.Reader, word npy.Type) decoder {
+// elementDecoder takes a symbol from each number of an array. Floating-point numbers must be 0 or 1.
+func elementDecoder(r io.Reader, format word.Format, s symbols) decoder {
 	buf := make([]byte, pieceSize)
 	var done int64
 	return func(out *sink) error {
 		n, err := textio.Fill(r, buf)
-		for rest := buf[:n]; len(rest) >= word.Size; rest = rest[word.Size:] {
-			v := word.Value(rest)
-			if done++; v*(v-1) != 0 {
-				return fmt.Errorf("number %d is %g, not 0 or 1: if these are samples, %s", done, v, useExtract)
+		for rest := buf[:n]; len(rest) >= format.Size; rest = rest[format.Size:] {
+			done++
+			v := format.Value(rest)
+			exact := uint64(int64(v))
+			if format.Size == 8 && !format.Float {
+				exact = format.Bits(rest)
 			}
-			out.put(uint64(int(v)), 1)
+			if format.Float && v*(v-1) != 0 || !s.put(exact, v < 0, out) {
+				return s.misfit(fmt.Sprintf("number %d, %g,", done, v))
+			}
 		}
-		if n%word.Size != 0 && errors.Is(err, io.EOF) {
+		if n%format.Size != 0 && errors.Is(err, io.EOF) {
 			return errArrayCut
 		}
 		return err

@@ -1,6 +1,6 @@
 // Package bitfile reads bits in the forms in which people keep them: packed,
-// ASCII 0/1, hex, one bit to a byte, NumPy arrays, any of them gzipped. It tells
-// the form by content and streams it in constant memory.
+// ASCII 0/1, hex, base64, finished numbers, one bit to a byte, NumPy arrays, any
+// of them gzipped. It tells the form by content and streams it in constant memory.
 package bitfile
 
 import (
@@ -11,15 +11,23 @@ import (
 	"slices"
 	"strings"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/bitpack"
 	"rbglab/internal/textio"
 )
 
 // Options overrule or complete what the content shows.
 type Options struct {
-	Format     string // auto (or empty), packed, ascii, hex or bytes
+	Format     string // one of Formats; empty means auto
 	LSBFirst   bool   // the lowest bit of each byte or symbol comes first
-	SymbolBits int    // each byte holds this many low bits; 0 means as Format says
+	SymbolBits int    // each byte or number holds this many low bits; 0 means as Format says
+	// DecimalBytes says that the input is a generator's output, so decimal numbers that need 8 bits are its bytes.
+	DecimalBytes bool
+}
+
+// Formats returns the values that Options.Format may have.
+func Formats() []string {
+	return []string{"auto", "packed", "ascii", "hex", "bytes", "decimal", "base64"}
 }
 
 func (o *Options) check() error {
@@ -27,12 +35,13 @@ func (o *Options) check() error {
 		o.Format = ""
 	}
 	switch {
-	case !slices.Contains([]string{"", "packed", "ascii", "hex", "bytes"}, o.Format):
-		return fmt.Errorf("unknown format %s: use auto, packed, ascii, hex or bytes", textio.Quote([]byte(o.Format)))
-	case o.SymbolBits < 0 || o.SymbolBits > 8:
-		return fmt.Errorf("a byte cannot hold %d bits: give --symbol-bits from 1 to 8", o.SymbolBits)
+	case o.Format != "" && !slices.Contains(Formats(), o.Format):
+		return fmt.Errorf("unknown format %s: use one of %s", textio.Quote([]byte(o.Format)), strings.Join(Formats(), ", "))
+	case o.SymbolBits < 0 || o.SymbolBits > 64:
+		return advice.Errorf("a number cannot hold %d bits", o.SymbolBits).Try("give %v from 1 to 64", advice.SymbolBits)
 	case o.SymbolBits != 0 && (o.Format == "ascii" || o.Format == "packed" && o.SymbolBits != 8):
-		return fmt.Errorf("--symbol-bits contradicts --format %s: leave one of them out", o.Format)
+		return advice.Errorf("%v contradicts %v", advice.SymbolBits, advice.BitFormat.To(o.Format)).
+			Try("leave one of them out")
 	}
 	return nil
 }
@@ -50,7 +59,7 @@ type Reader struct {
 	decoded   *stream // nil if the input is packed as it stands
 	delivered int64
 	total     int64
-	words     []string // of the description
+	words     []any // of the description, each an advice.Text
 }
 
 // Open opens the file at path and finds out what it holds.
@@ -104,7 +113,8 @@ type content struct {
 }
 
 func (c *content) peek() (err error) {
-	if c.head, c.Reader, err = textio.Head(c.Reader); c.whole() {
+	c.head, c.Reader, err = textio.Head(c.Reader)
+	if c.whole() {
 		c.size = int64(len(c.head))
 	}
 	return err
@@ -114,7 +124,7 @@ func (c *content) peek() (err error) {
 func (c *content) whole() bool { return len(c.head) < textio.HeadSize }
 
 func (r *Reader) say(format string, args ...any) {
-	r.words = append(r.words, fmt.Sprintf(format, args...))
+	r.words = append(r.words, advice.Textf(format, args...))
 }
 
 // decodeWith makes a decoder the source of the bits.
@@ -129,7 +139,8 @@ func (r *Reader) ReadBits(dst []byte, n int) (int, error) {
 	got, err := r.bits.ReadBits(dst, n)
 	// The last byte of a decoded stream may be padded.
 	if s := r.decoded; s != nil && s.err != nil && r.delivered+int64(got) > s.bits {
-		got, err = int(s.bits-r.delivered), s.err
+		got = int(s.bits - r.delivered)
+		err = s.err
 	}
 	if got == n {
 		err = nil // it comes again with the next call
@@ -139,7 +150,12 @@ func (r *Reader) ReadBits(dst []byte, n int) (int, error) {
 }
 
 // Description says how the input is being read, such as "ASCII 0/1 text, UTF-16, gzip".
-func (r *Reader) Description() string { return strings.Join(r.words, ", ") }
+func (r *Reader) Description() string { return r.Advice().String() }
+
+// Advice is the Description, for a program to word in its own terms.
+func (r *Reader) Advice() advice.Text {
+	return advice.Textf(strings.TrimPrefix(strings.Repeat(", %v", len(r.words)), ", "), r.words...)
+}
 
 // Bits returns the length of the whole input, if that is known without reading it.
 func (r *Reader) Bits() (int64, bool) { return max(r.total, 0), r.total != unknown }

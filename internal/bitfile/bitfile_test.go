@@ -168,7 +168,7 @@ func TestPackedStaysPacked(t *testing.T) {
 func TestDoubtsAreSpoken(t *testing.T) {
 	for word, f := range map[string]form{
 		"read as text":      {data: "0101\n", options: Options{Format: "packed"}},
-		"rbglab extract":    {data: noisy(20_000, analog)},
+		"the extractor":     {data: noisy(20_000, analog)},
 		"look like samples": {data: noisy(20_000, func(rng *rand.Rand) byte { return byte(85 + 12*rng.NormFloat64()) })},
 	} {
 		if _, description, err := readAll(f.data, f.options, 8000, noLimit); err != nil || !strings.Contains(description, word) {
@@ -202,14 +202,14 @@ func TestRefusals(t *testing.T) {
 		{strings.Repeat("1.0\n0.0\n", 20_000) + "0.5\n", Options{}, `line 40001: "0.5" is not 0 or 1`},
 		{strings.Repeat("\x00\x01", 40_000) + "\x02", Options{}, "byte 80001 is 2"},
 		{"\x01\x10", Options{SymbolBits: 4}, "byte 2 is 16"},
-		{strings.Repeat("86\n141\n95\n", 100), Options{}, "rbglab extract"},
-		{strings.Repeat("1.10e-01\n-1.00e-01\n", 100), Options{}, "rbglab extract"},
+		{strings.Repeat("86\n141\n95\n", 100), Options{}, "the extractor"},
+		{strings.Repeat("1.10e-01\n-1.00e-01\n", 100), Options{}, "the extractor"},
 		{"x-axis,1\nsecond,Volt\n0,1\n1,0\n", Options{}, "(Keysight CSV) holds samples"},
 		{encoded(binary.LittleEndian, volts), Options{}, "floating-point"},
-		{array('f', 4, encoded(binary.LittleEndian, volts)), Options{}, "rbglab extract"},
-		{array('u', 1, noisy(20_000, analog)), Options{}, "rbglab extract"},
-		{noisy(2000, func(rng *rand.Rand) byte { return byte(rng.IntN(16)) }), Options{}, "--symbol-bits 4"},
-		{strings.Repeat("Just some words.\n", 50), Options{}, "--format packed"},
+		{array('f', 4, encoded(binary.LittleEndian, volts)), Options{}, "the extractor"},
+		{array('u', 1, noisy(20_000, analog)), Options{}, "the extractor"},
+		{noisy(2000, func(rng *rand.Rand) byte { return byte(rng.IntN(16)) }), Options{}, "symbol_bits 4"},
+		{strings.Repeat("Just some words.\n", 50), Options{}, "format packed"},
 		{"PK\x03\x04" + string(packed), Options{}, "zip"},
 		{gzipped(gzipped(lines)), Options{}, "gzip inside gzip"},
 		{gzipped(lines + lines)[:20_000], Options{}, "cut short"},
@@ -222,7 +222,8 @@ func TestRefusals(t *testing.T) {
 		{string(bytes.Join(slices.Delete(dump, 5, 6), []byte("\n"))), Options{}, "line 6: offset 00000060"},
 		{"0000000 ab cd\n*\n", Options{}, "-v"},
 		{"01", Options{Format: "binary"}, "unknown format"},
-		{"01", Options{SymbolBits: 9}, "from 1 to 8"},
+		{"\x00\x01", Options{SymbolBits: 9}, "from 1 to 8"},
+		{"01", Options{SymbolBits: 65}, "from 1 to 64"},
 	} {
 		if _, _, err := readAll(c.data, c.options, 8000, noLimit); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%.30q: got %v, want %q", c.data, err, c.want)
@@ -251,11 +252,11 @@ func TestRealFiles(t *testing.T) {
 		"pi.bin":                    "1000000 11001 packed bits",
 		"nist_ringosc.bin":          "1000000 11111 one bit per byte",
 		"nist_truerand_8bit.bin":    "8000000 00011 packed bits",
-		"santafe_laser.u8":          "rbglab extract",
-		"santafe_laser.npy":         "rbglab extract",
-		"lecroy_pulse_sequence.trc": "rbglab extract",
-		"rigol_dho824.bin":          "rbglab extract",
-		"tek_tds_F0001CH1.csv":      "rbglab extract",
+		"santafe_laser.u8":          "the extractor",
+		"santafe_laser.npy":         "the extractor",
+		"lecroy_pulse_sequence.trc": "the extractor",
+		"rigol_dho824.bin":          "the extractor",
+		"tek_tds_F0001CH1.csv":      "the extractor",
 	} {
 		r, err := Open(testbits.Sample(t, name), Options{})
 		got := fmt.Sprint(err)
@@ -277,7 +278,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte, format, width uint8, lsbFirst bool) {
 		const limit = 7 * 64 * 100 // a * in a dump can stand for any length
-		o := Options{[]string{"auto", "packed", "ascii", "hex", "bytes"}[format%5], lsbFirst, int(width % 9)}
+		o := Options{Format: Formats()[int(format)%len(Formats())], LSBFirst: lsbFirst, SymbolBits: int(width % 65)}
 		a, description, err := readAll(string(data), o, 7, limit)
 		if b, _, _ := readAll(string(data), o, 64, limit); a != b {
 			t.Errorf("the bits depend on how many are read at a time")

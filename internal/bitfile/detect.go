@@ -1,73 +1,73 @@
 package bitfile
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
+	"regexp"
 
-	"rbglab/device/file"
+	"rbglab/internal/advice"
 	"rbglab/internal/bitpack"
 	"rbglab/internal/npy"
-	"rbglab/internal/textio"
+	"rbglab/internal/sniff"
+	"rbglab/internal/word"
 )
 
-const useExtract = "make bits of them with `rbglab extract`"
+// The extractor's derivative would whiten a generator's finished numbers, so it is advised for samples alone.
+var (
+	useExtract = advice.Textf("if they are an ADC's samples, make bits of them with %v", advice.ExtractBits)
+	asPacked   = advice.BitFormat.To("packed")
+
+	sampleExtension = regexp.MustCompile(`(?i)\.([ui](8|16[lb]e)|f(32|64)le)(\.gz)?$`)
+)
 
 // detect chooses how to read the content.
 func (r *Reader) detect(in content, o Options) error {
 	if len(in.head) == 0 {
 		return errNoBits
 	}
+	c := sniff.Identify(in.head, in.size)
+	if c.Format == sniff.NumPy || c.Format == sniff.Capture && o.Format != "" {
+		return r.readNPY(in, o)
+	}
 	if o.Format == "" {
-		if format, ok := file.Recognize(in.head); ok {
-			return fmt.Errorf("this file (%s) holds samples, not bits: %s", format, useExtract)
-		}
-		if err := textio.RefuseContainer(in.head); err != nil {
+		if err := refuseKnown(c); err != nil {
 			return err
 		}
 	}
-	if npy.Is(in.head) {
-		return r.readNPY(in, o)
+	if _, spelled := spellings[o.Format]; spelled {
+		return r.readText(in, c, o)
 	}
-	text, encoding, isText := textio.Sniff(in.head)
-	isText = isText && !isPrintableSignal(in.head) || isDamagedText(text)
+	if !c.MayBeText() {
+		return r.readBinary(in, c, o)
+	}
+	if o.Format == "" && !sniff.IsPattern(in.head) {
+		return r.readText(in, c, o)
+	}
+	return r.readTextAsBinary(in, c, o)
+}
+
+func refuseKnown(c sniff.Content) error {
+	format := cmp.Or(string(c.Format), c.ScopeCSV())
 	switch {
-	case o.Format == "ascii", o.Format == "hex":
-	case !isText:
-		return r.readBinary(in, o)
-	case o.Format != "", o.SymbolBits != 0 && classify(text, in.whole(), "").kind != hexText, isPattern(in.head):
-		err := r.readBinary(in, o)
-		r.say("although the bytes read as text (%s)", textio.Quote(text))
-		return err
+	case c.Refusal() != nil:
+		return c.Refusal()
+	case c.Format == sniff.MATLAB:
+		return advice.Errorf("numbers are not read as bits from this file (%s)", format).
+			Try("%v; if they are bits or finished numbers, save them as text", useExtract)
+	case format != "":
+		return advice.Errorf("this file (%s) holds samples, not bits", format).
+			Try("make bits of them with %v", advice.ExtractBits)
 	}
-	return r.readText(in, text, encoding, o)
-}
-
-// isDamagedText knows 0/1 text among garbage or zero bytes, as a serial log may have them.
-func isDamagedText(text []byte) bool {
-	zeros, ones := bytes.Count(text, []byte("0")), bytes.Count(text, []byte("1"))
-	return min(zeros, ones) >= 32 && 4*(zeros+ones) > len(text)-bytes.Count(text, []byte{0})
-}
-
-// isPattern knows a few repeated bytes that only happen to be letters: 0x55 is "U".
-func isPattern(head []byte) bool {
-	const longest = 8
-	if len(head) < minEvidence || bytes.ContainsAny(head, "01\r\n") {
-		return false
-	}
-	for period := 1; period <= longest; period++ {
-		if bytes.Equal(head[period:], head[:len(head)-period]) {
-			return true
-		}
-	}
-	return false
+	return nil
 }
 
 // readBinary reads packed bits, or bytes that hold fewer than eight each.
-func (r *Reader) readBinary(in content, o Options) error {
+func (r *Reader) readBinary(in content, c sniff.Content, o Options) error {
 	switch {
+	case o.SymbolBits > 8:
+		return advice.Errorf("a byte cannot hold %d bits", o.SymbolBits).
+			Try("give %v from 1 to 8, unless the numbers are written as text", advice.SymbolBits)
 	case o.SymbolBits != 0:
 		r.readSymbols(in, o.SymbolBits, o.LSBFirst)
 	case o.Format == "bytes":
@@ -75,40 +75,55 @@ func (r *Reader) readBinary(in content, o Options) error {
 	case o.Format == "packed":
 		r.readSymbols(in, 8, o.LSBFirst)
 	default:
-		return r.detectBinary(in, o.LSBFirst)
+		return r.detectBinary(in, c.HeaderSign(r.name), o.LSBFirst)
 	}
 	return nil
 }
 
-func (r *Reader) detectBinary(in content, lsbFirst bool) error {
-	if word, ok := bitWords(in.head); ok && word.Size == 1 {
+func (r *Reader) detectBinary(in content, headerSign string, lsbFirst bool) error {
+	if format, ok := sniff.BitWords(in.head); ok && format.Size == 1 {
 		r.readSymbols(in, 1, false)
 		return nil
 	} else if ok {
-		r.say("one bit per %d-byte number", word.Size)
-		r.readElements(in, word)
+		r.say("one bit per %d-byte number", format.Size)
+		r.readElements(in, format)
 		return nil
 	}
-	samples := looksSampled(in.head)
-	switch width := narrowSymbols(in.head); {
+	samples := sniff.LooksSampled(in.head)
+	switch width := sniff.NarrowSymbols(in.head); {
+	case headerSign != "" && (sniff.LooksSampled(in.head[len(in.head)*2/3:]) || sniff.IsScopeFileName(r.name)):
+		return advice.Errorf("this seems to be an instrument's file (%s), not bits", headerSign).
+			Try("save the waveform as CSV and give that to %v, or give %v", advice.ExtractBits, asPacked)
 	case samples && sampleExtension.MatchString(r.name):
-		return errors.New("these are sample values, not bits: " + useExtract + ", or give --format packed")
+		return advice.Errorf("these are sample values, not bits").
+			Try("make bits of them with %v, or give %v", advice.ExtractBits, asPacked)
 	case width != 0:
-		return fmt.Errorf("no byte uses more than its %d low bits: give --symbol-bits %[1]d if each is a symbol, "+
-			"--format packed to take all 8, or use `rbglab extract` if they are samples", width)
-	case !samples && looksFloat(in.head):
-		return errors.New("these are floating-point numbers, not bits: save them as .npy or text and " + useExtract + ", or give --format packed")
+		return advice.Errorf("no byte uses more than its %d low bits", width).
+			Try("give %v if each is a finished symbol, or %v to take all 8; %v",
+				advice.SymbolBits.To(width), asPacked, useExtract)
+	case sniff.FloatFormat(in.head) != "":
+		return advice.Errorf("these are floating-point numbers, not bits").
+			Try("%v and %v", useExtract, advice.SampleFormat.To(sniff.FloatFormat(in.head)))
 	}
 	r.readSymbols(in, 8, lsbFirst)
 	if samples {
-		r.say("although the bytes look like samples (see `rbglab extract`)")
+		r.say("although the bytes look like samples (see %v)", advice.ExtractBits)
+	} else if headerSign != "" {
+		r.say("although the file seems to start with a header (%s)", headerSign)
 	}
 	return nil
 }
 
 // readSymbols takes the low bits of each byte.
 func (r *Reader) readSymbols(in content, width int, lsbFirst bool) {
-	r.say("%s", cmp.Or(map[int]string{1: "one bit per byte", 8: "packed bits"}[width], fmt.Sprintf("%d bits per byte", width)))
+	switch width {
+	case 1:
+		r.say("one bit per byte")
+	case 8:
+		r.say("packed bits")
+	default:
+		r.say("%d bits per byte", width)
+	}
 	if in.size != unknown {
 		r.total = in.size * int64(width)
 	}
@@ -123,11 +138,11 @@ func (r *Reader) readSymbols(in content, width int, lsbFirst bool) {
 }
 
 // readElements takes a bit from each number.
-func (r *Reader) readElements(in content, word npy.Type) {
+func (r *Reader) readElements(in content, format word.Format) {
 	if in.size != unknown {
-		r.total = in.size / int64(word.Size)
+		r.total = in.size / int64(format.Size)
 	}
-	r.decodeWith(elementDecoder(in, word))
+	r.decodeWith(elementDecoder(in, format, symbols{width: 1}))
 }
 
 func (r *Reader) readNPY(in content, o Options) error {
@@ -136,13 +151,13 @@ func (r *Reader) readNPY(in content, o Options) error {
 		return err
 	}
 	size := h.Len() * int64(h.Type.Size)
-	switch {
+	switch _, spelled := spellings[o.Format]; {
 	case size == 0:
 		return errNoBits
 	case h.Fortran && len(h.Shape) > 1:
 		return errors.New("the array is in Fortran order, so the order of its bits is unclear: save a.ravel()")
-	case o.Format == "ascii" || o.Format == "hex":
-		return fmt.Errorf("this is a NumPy array, not text: leave out --format %s", o.Format)
+	case spelled:
+		return advice.Errorf("this is a NumPy array, not text").Try("leave out %v", advice.BitFormat.To(o.Format))
 	case in.size != unknown && in.size-int64(h.Size) < size:
 		return errArrayCut
 	}
@@ -153,19 +168,25 @@ func (r *Reader) readNPY(in content, o Options) error {
 	in = content{Reader: &exactly{r: in, left: size}, head: head[:min(int64(len(head)), size)], size: size}
 	r.say("NumPy array")
 	switch {
-	case h.Type.Kind == 'b':
+	case h.Boolean:
 		r.readSymbols(in, 1, false)
 	case h.Type.Size == 1 && (o.Format != "" || o.SymbolBits != 0):
-		return r.readBinary(in, o)
-	case h.Type.Size == 1 && allBits(in.head, h.Type):
+		return r.readBinary(in, sniff.Content{}, o)
+	case h.Type.Size == 1 && sniff.AllBits(in.head, h.Type):
 		r.readSymbols(in, 1, false)
-	case h.Type.Size == 1 && h.Type.Kind == 'u' && !looksSampled(in.head):
-		return r.readBinary(in, o) // as numpy.packbits makes it
-	case allBits(in.head, h.Type):
+	case h.Type == word.Byte && !sniff.LooksSampled(in.head):
+		return r.readBinary(in, sniff.Content{}, o) // as numpy.packbits makes it
+	case sniff.AllBits(in.head, h.Type):
 		r.say("one bit per element")
 		r.readElements(in, h.Type)
+	case o.SymbolBits != 0 && !h.Type.Float:
+		r.say("numbers of %d bits", o.SymbolBits)
+		r.decodeWith(elementDecoder(in, h.Type, symbols{width: uint(o.SymbolBits), lsbFirst: o.LSBFirst}))
+	case !h.Type.Float:
+		return advice.Errorf("the array holds integers other than 0 and 1").
+			Try("if they are a generator's finished numbers, give their width with %v; %v", advice.SymbolBits, useExtract)
 	default:
-		return errors.New("the array holds sample values, not only 0 and 1: " + useExtract)
+		return advice.Errorf("the array holds values other than 0 and 1").Try("%v", useExtract)
 	}
 	return nil
 }
@@ -181,11 +202,14 @@ type exactly struct {
 func (e *exactly) Read(p []byte) (int, error) {
 	if e.left == 0 {
 		// Only the end of a gzip stream tells whether its checksum is right.
-		_, err := io.Copy(io.Discard, e.r)
-		return 0, cmp.Or(err, io.EOF)
+		if _, err := io.Copy(io.Discard, e.r); err != nil {
+			return 0, err
+		}
+		return 0, io.EOF
 	}
 	n, err := e.r.Read(p[:min(int64(len(p)), e.left)])
-	if e.left -= int64(n); e.left > 0 && errors.Is(err, io.EOF) {
+	e.left -= int64(n)
+	if e.left > 0 && errors.Is(err, io.EOF) {
 		err = errArrayCut
 	}
 	return n, err

@@ -7,23 +7,11 @@ import (
 	"regexp"
 	"strconv"
 
+	"rbglab/internal/sniff"
 	"rbglab/internal/textio"
 )
 
-var (
-	xxdLine     = regexp.MustCompile(`^\s*[[:xdigit:]]{4,16}: [[:xdigit:]]{2}`)
-	xxdBitsLine = regexp.MustCompile(`^\s*[[:xdigit:]]+:( [01]{8})+(  |\s*$)`)
-	// od and hexdump print an offset from 0, and then bytes or words of another width.
-	odLine = regexp.MustCompile(`^\s*(000[[:xdigit:]]{3,13}) +([[:xdigit:]]{2,8})( +[[:xdigit:]]{1,8})*\s*([|>].*)?$`)
-)
-
-func startsDump(line []byte) bool {
-	if len(line) >= lookahead {
-		return false
-	}
-	m := odLine.FindSubmatch(line)
-	return m != nil && len(m[1]) != len(m[2]) || xxdLine.Match(line)
-}
+var xxdBitsLine = regexp.MustCompile(`^\s*[[:xdigit:]]+:( [01]{8})+(  |\s*$)`)
 
 // dump is the syntax of xxd, hexdump -C and od -t x1: an offset, bytes, and
 // perhaps the same bytes as characters. Offsets are checked, so no line goes missing.
@@ -38,7 +26,7 @@ type dump struct {
 }
 
 func newDump(first []byte) *dump {
-	d := &dump{xxd: xxdLine.Match(first), bits: xxdBitsLine.Match(first), radix: 16}
+	d := &dump{xxd: sniff.XxdLine.Match(first), bits: xxdBitsLine.Match(first), radix: 16}
 	if !d.xxd && len(bytes.Fields(first)[0]) == 7 {
 		d.radix = 8 // as od has it by default
 	}
@@ -80,7 +68,8 @@ func (d *dump) scanLine(line []byte, out *sink) (done bool, _ error) {
 	field, rest, _ := bytes.Cut(line, []byte(" "))
 	offset, err := strconv.ParseUint(string(bytes.TrimSuffix(field, []byte(":"))), d.radix, 63)
 	if err != nil {
-		return false, fmt.Errorf("%s is not a line of the dump: correct or remove it, or make the dump with xxd", textio.Quote(line))
+		return false, fmt.Errorf("%s is not a line of the dump: correct or remove it, or make the dump with xxd",
+			textio.Quote(line))
 	}
 	for d.repeated && d.offset < offset {
 		if len(out.bytes) >= pieceSize {
@@ -91,7 +80,9 @@ func (d *dump) scanLine(line []byte, out *sink) (done bool, _ error) {
 	if d.started && offset != d.offset {
 		return false, fmt.Errorf("offset %s does not follow from the lines before it: make the dump again, with xxd", field)
 	}
-	d.started, d.repeated, d.offset = true, false, offset
+	d.started = true
+	d.repeated = false
+	d.offset = offset
 	if err := d.parseBytes(rest); err != nil {
 		return false, err
 	}

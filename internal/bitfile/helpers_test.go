@@ -13,6 +13,7 @@ import (
 
 	"rbglab/internal/bitpack"
 	"rbglab/internal/npy"
+	"rbglab/internal/word"
 )
 
 // digits spells out packed bits.
@@ -56,10 +57,16 @@ func gzipped(data string) string {
 }
 
 func array(kind byte, size int, data string) string {
-	return string(npy.Vector(npy.Type{Kind: kind, Size: size}, int64(len(data)/size), "")) + data
+	format := word.Format{Size: size, Signed: kind == 'i', Float: kind == 'f'}
+	header := string(npy.Vector(format, int64(len(data)/size), ""))
+	if kind == 'b' {
+		header = strings.Replace(header, "|u1", "|b1", 1)
+	}
+	return header + data
 }
 
-// dumped prints 16 bytes a line by a format that takes the offset, the bytes, their characters and the bytes in pairs.
+// dumped prints 16 bytes a line by a format that takes the offset, the bytes,
+// their characters and the bytes in pairs.
 func dumped(data []byte, format string) string {
 	var out strings.Builder
 	for at := 0; at < len(data); at += 16 {

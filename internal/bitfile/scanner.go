@@ -8,11 +8,9 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"rbglab/internal/sniff"
 	"rbglab/internal/textio"
 )
-
-// lookahead is the longest number or line of a dump. Lines of bits or plain hex have no limit.
-const lookahead = 4 << 10
 
 // A syntax decodes as much of text as it can and returns how much that was. It
 // stops at a character that it does not know, and, unless the text is final,
@@ -22,17 +20,13 @@ type syntax func(text []byte, final bool, out *sink) (used int, err error)
 // errMore is from a syntax that has more to decode where it stopped.
 var errMore = errors.New("more to decode")
 
-// separators may stand between bits, numbers or groups of hex digits.
-const separators = " \t\r\n\f\v,;\"'[](){}"
-
 func isSeparator(c byte) bool { return classes[c] == 0 }
 
 // scanner feeds a text to a syntax. It counts lines, and deals with what all
 // texts may contain: comment lines, exotic spaces and stray characters.
 type scanner struct {
-	r       io.Reader
-	syntax  syntax
-	expects string // what a stray character is not
+	r io.Reader
+	textForm
 	lineEnd byte
 	buf     []byte
 	text    []byte // read, but not yet decoded
@@ -42,8 +36,28 @@ type scanner struct {
 	comment bool // the rest of the line is skipped
 }
 
+func newScanner(r io.Reader, head []byte, form textForm) *scanner {
+	s := &scanner{r: r, textForm: form, lineEnd: '\n', line: 1, buf: make([]byte, pieceSize)}
+	if bytes.Count(head, []byte("\r")) > 2*bytes.Count(head, []byte("\n"))+1 {
+		s.lineEnd = '\r'
+	}
+	return s
+}
+
+// skipLines passes over the first n lines of the text, which are in its head.
+func (s *scanner) skipLines(head []byte, n int) error {
+	length := 0
+	for range n {
+		advance, _, _ := textio.ScanLines(head[length:], true)
+		length += advance
+	}
+	s.line += int64(bytes.Count(head[:length], []byte{s.lineEnd}))
+	_, err := io.CopyN(io.Discard, s.r, int64(length))
+	return err
+}
+
 func (s *scanner) decode(out *sink) error {
-	if len(s.text) < lookahead && s.err == nil {
+	if len(s.text) < sniff.LongestItem && s.err == nil {
 		kept := copy(s.buf, s.text)
 		var n int
 		n, s.err = textio.Fill(s.r, s.buf[kept:])
@@ -51,7 +65,8 @@ func (s *scanner) decode(out *sink) error {
 	}
 	if s.comment && len(s.text) > 0 {
 		end := bytes.IndexByte(s.text, s.lineEnd)
-		if s.comment = end < 0; s.comment {
+		s.comment = end < 0
+		if s.comment {
 			end = len(s.text)
 		}
 		s.advance(end)

@@ -1,5 +1,4 @@
-// Package npy reads and writes the header of NumPy's .npy format, and decodes
-// the numbers that such arrays hold.
+// Package npy reads and writes the header of NumPy's .npy format.
 package npy
 
 import (
@@ -7,13 +6,12 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
-	"math/bits"
 	"regexp"
 	"strconv"
 	"strings"
 
 	"rbglab/internal/textio"
+	"rbglab/internal/word"
 )
 
 const (
@@ -24,7 +22,8 @@ const (
 
 // Header describes an array.
 type Header struct {
-	Type    Type
+	Type    word.Format
+	Boolean bool
 	Shape   []int64 // without the axes of length 1
 	Fortran bool    // the first axis varies fastest
 	Comment string  // what follows a # after the dictionary, which NumPy ignores
@@ -66,10 +65,14 @@ func Parse(head []byte) (Header, error) {
 	if descr == nil || descr[2] == "f" && descr[3] < "4" {
 		_, kind, _ := strings.Cut(dict, ":")
 		kind, _, _ = strings.Cut(kind, ",")
-		return Header{}, fmt.Errorf("the array's type %s is not read: save integers, float32 or float64", textio.Quote([]byte(kind)))
+		return Header{}, fmt.Errorf("the array's type %s is not read: save integers, float32 or float64",
+			textio.Quote([]byte(kind)))
 	}
 	h := Header{
-		Type:    Type{Kind: descr[2][0], Size: int(descr[3][0] - '0'), BigEndian: descr[1] == ">"},
+		Type: word.Format{
+			Size: int(descr[3][0] - '0'), Signed: descr[2] == "i", Float: descr[2] == "f", BigEndian: descr[1] == ">",
+		},
+		Boolean: descr[2] == "b",
 		Fortran: fortran[1] == "True",
 		Comment: strings.TrimSpace(comment),
 		Size:    int(start + length),
@@ -97,8 +100,9 @@ func (h Header) Len() int64 {
 
 // Vector returns the header of a one-dimensional array. Its size does not
 // depend on n, so it can be rewritten in place as the array grows.
-func Vector(t Type, n int64, comment string) []byte {
-	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': %-22s}", t, fmt.Sprintf("(%d,),", n))
+func Vector(f word.Format, n int64, comment string) []byte {
+	shape := fmt.Sprintf("(%d,),", n)
+	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': %-22s}", TypeName(f), shape)
 	if comment != "" {
 		text += " # " + comment
 	}
@@ -107,47 +111,19 @@ func Vector(t Type, n int64, comment string) []byte {
 	return append(binary.LittleEndian.AppendUint16([]byte(magic+"\x01\x00"), uint16(len(text))), text...)
 }
 
-// Type is the way in which one number is stored.
-type Type struct {
-	Kind      byte // 'b' boolean, 'i' signed, 'u' unsigned, 'f' floating point
-	Size      int  // bytes: 1 to 8, and 4 or 8 for floating point
-	BigEndian bool
-}
-
-// String returns NumPy's name for the type, such as "<i2".
-func (t Type) String() string {
+// TypeName returns NumPy's name for a format, such as "<i2".
+func TypeName(f word.Format) string {
 	order := '<'
-	if t.Size == 1 {
+	if f.Size == 1 {
 		order = '|'
-	} else if t.BigEndian {
+	} else if f.BigEndian {
 		order = '>'
 	}
-	return fmt.Sprintf("%c%c%d", order, t.Kind, t.Size)
-}
-
-// Value decodes the number at the start of b.
-func (t Type) Value(b []byte) float64 {
-	var word uint64
-	if len(b) >= 8 {
-		word = binary.LittleEndian.Uint64(b)
-	} else {
-		for i, c := range b[:t.Size] {
-			word |= uint64(c) << (8 * i)
-		}
+	kind := 'u'
+	if f.Float {
+		kind = 'f'
+	} else if f.Signed {
+		kind = 'i'
 	}
-	unused := uint(64-8*t.Size) & 63
-	if t.BigEndian {
-		word = bits.ReverseBytes64(word) >> unused
-	} else {
-		word = word << unused >> unused
-	}
-	switch {
-	case t.Kind == 'f' && t.Size == 4:
-		return float64(math.Float32frombits(uint32(word)))
-	case t.Kind == 'f':
-		return math.Float64frombits(word)
-	case t.Kind == 'i':
-		return float64(int64(word<<unused) >> unused)
-	}
-	return float64(word)
+	return fmt.Sprintf("%c%c%d", order, kind, f.Size)
 }

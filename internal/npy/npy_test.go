@@ -4,6 +4,8 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"rbglab/internal/word"
 )
 
 func header(dict string) []byte {
@@ -13,7 +15,8 @@ func header(dict string) []byte {
 func TestParse(t *testing.T) {
 	const dict = "{'descr': '>i2', 'fortran_order': True, 'shape': (1, 30L, 4), } # note \n"
 	got, err := Parse(header(dict))
-	want := Header{Type: Type{'i', 2, true}, Shape: []int64{30, 4}, Fortran: true, Comment: "note", Size: 10 + len(dict)}
+	format := word.Format{Size: 2, Signed: true, BigEndian: true}
+	want := Header{Type: format, Shape: []int64{30, 4}, Fortran: true, Comment: "note", Size: 10 + len(dict)}
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
 	}
@@ -35,38 +38,18 @@ func TestParseRefuses(t *testing.T) {
 }
 
 func TestVectorKeepsItsSize(t *testing.T) {
-	word := Type{Kind: 'u', Size: 2}
+	format := word.Format{Size: 2}
 	for _, n := range []int64{0, 7, 1 << 50} {
-		b := Vector(word, n, "c")
+		b := Vector(format, n, "c")
 		h, err := Parse(b)
-		if err != nil || h.Len() != n || h.Type != word || h.Comment != "c" || h.Size != 128 || len(b) != 128 {
+		if err != nil || h.Len() != n || h.Type != format || h.Comment != "c" || h.Size != 128 || len(b) != 128 {
 			t.Errorf("%d elements: %+v, %v", n, h, err)
 		}
 	}
 }
 
-func TestValue(t *testing.T) {
-	for _, c := range []struct {
-		word Type
-		data string
-		want float64
-	}{
-		{Type{'i', 1, false}, "\xfe", -2},
-		{Type{'u', 2, true}, "\xff\x01", 65281},
-		{Type{'i', 3, false}, "\x00\xff\xff", -256},
-		{Type{'f', 4, false}, "\x00\x00\xc0\x3f", 1.5},
-		{Type{'f', 8, true}, "\xc0\x04\x00\x00\x00\x00\x00\x00", -2.5},
-	} {
-		for _, data := range []string{c.data, c.data + "and more"} {
-			if got := c.word.Value([]byte(data)); got != c.want {
-				t.Errorf("%v of %q: got %g, want %g", c.word, data, got, c.want)
-			}
-		}
-	}
-}
-
 func FuzzParse(f *testing.F) {
-	f.Add(Vector(Type{Kind: 'f', Size: 8}, 5, "c"))
+	f.Add(Vector(word.Float64, 5, "c"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		h, err := Parse(data)
 		if err == nil && (h.Size > len(data) || h.Len() < 0 || h.Len() > maxElements || h.Type.Size < 1) {

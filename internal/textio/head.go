@@ -33,6 +33,9 @@ func Fill(r io.Reader, p []byte) (n int, err error) {
 	return n, err
 }
 
+// Failing returns a reader that fails with err.
+func Failing(err error) io.Reader { return failing{err} }
+
 type failing struct{ err error }
 
 func (f failing) Read([]byte) (int, error) { return 0, f.err }

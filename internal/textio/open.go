@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 )
 
 // Open opens a file to read. Its error is one printable line with the next step.
@@ -26,16 +27,22 @@ func Open(path string) (*os.File, error) {
 	return f, nil
 }
 
-// Named puts a file's name before an error. It leaves nil and io.EOF as they are.
+// Named puts a file's name before an error. It leaves nil and io.EOF as they are, and all without a name.
 func Named(name string, err error) error {
-	if err == nil || err == io.EOF { //nolint:errorlint // only the bare io.EOF is the end of a stream
+	if name == "" || err == nil || err == io.EOF { //nolint:errorlint // only the bare io.EOF is the end of a stream
 		return err
 	}
 	if path, ok := err.(*fs.PathError); ok { //nolint:errorlint // a wrapped one has more to say
-		err = path.Err
+		err = systemError{path.Err}
 	}
 	return fmt.Errorf("%s: %w", Printable(name), err)
 }
+
+// systemError drops the full stop with which Windows ends its messages.
+type systemError struct{ error }
+
+func (e systemError) Error() string { return strings.TrimSuffix(e.error.Error(), ".") }
+func (e systemError) Unwrap() error { return e.error }
 
 // Remainder returns what is left to read of r if r is a regular file, as
 // redirected standard input may be, and otherwise nil.

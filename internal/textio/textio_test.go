@@ -106,11 +106,20 @@ func TestPrintable(t *testing.T) {
 
 func TestOpenExplains(t *testing.T) {
 	dir := t.TempDir()
-	if _, err := Open(filepath.Join(dir, "no\x1bne")); !errors.Is(err, fs.ErrNotExist) || !strings.HasSuffix(err.Error(), "no?ne: file does not exist: check the path") {
+	_, err := Open(filepath.Join(dir, "no\u202ene"))
+	if !errors.Is(err, fs.ErrNotExist) || !strings.HasSuffix(err.Error(), "no?ne: file does not exist: check the path") {
 		t.Errorf("missing file: %v", err)
 	}
 	if _, err := Open(dir); err == nil || !strings.Contains(err.Error(), "folder") {
 		t.Errorf("folder: %v", err)
+	}
+}
+
+func TestNamedDropsAFullStop(t *testing.T) {
+	cause := errors.New("The device is not ready.") //nolint:staticcheck // as Windows words it
+	err := Named("a.csv", &fs.PathError{Op: "read", Path: "a.csv", Err: cause})
+	if !errors.Is(err, cause) || err.Error() != "a.csv: The device is not ready" {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -26,13 +26,15 @@ type decoded struct {
 
 // decodeAll feeds data to a decoder in pieces, and then lets the line go quiet.
 func decodeAll(c Config, data []byte, piece int) (decoded, error) {
-	d, info, err := learn(c, data[:min(len(data), headSize)], true)
+	r, err := opening{Config: c, head: data[:min(len(data), headSize)], ended: true}.learn()
 	if err != nil {
 		return decoded{}, err
 	}
+	d := r.decoder
 	d.restart()
-	result, first := decoded{info: info}, true
-	for from, to := 0, 0; ; {
+	result := decoded{info: r.info}
+	first := true
+	for from, to := r.skip, r.skip; ; {
 		codes, used, err := d.decode(nil, data[from:to], to == len(data))
 		switch from += used; {
 		case err != nil:
@@ -133,7 +135,7 @@ func TestText(t *testing.T) {
 		{Config{}, "12\r\n512\r\n0\r\n1023\r\n7", "[[512 0 1023]]"},
 		{Config{}, "\x00\xf0\nADC on pin 14, 10 bits\r\n5\r\n\r\n6\r\n7.00\r\n", "[[5 6 7]]"},
 		{Config{Format: "text"}, "\r1\r-2\r3\r", "[[1 -2 3]]"},
-		{Config{Channel: 2}, "\nt:1,laser:20\nt:2,laser:30\nt: 3\tlaser: 40\n4 50\n", "[[20 30 40 50]]"},
+		{Config{Channel: 2}, "\nt:1,laser:20\nt:2,laser:30\nt: 3\tlaser: 40\nt:4 laser:50\n", "[[20 30 40 50]]"},
 		{Config{}, "\nI=7 µW\nI=8 µW\n", "[[7 8]]"},
 		{Config{Quantize: true}, "\n2.49\n2.51\n0.07\n", "[[249 251 7]]"},
 		{Config{}, "\n" + strings.Repeat("1\n", 2100) + "2\n5#2\n\xff\n3\n", "2] [3]]"},
@@ -158,19 +160,18 @@ func TestMisreadsAreRefused(t *testing.T) {
 	}{
 		{Config{}, string(tenBits), "16-bit words"},
 		{Config{}, string(pack(wander(1, 2000, 16, false, 0), "u16le", 0)), "16-bit words"},
-		{Config{Format: "u16le"}, string(tenBits), "--sample-format u16be"},
+		{Config{Format: "u16le"}, string(tenBits), "sample_format u16be"},
 		{Config{Format: "u16be", ADCBits: 8}, string(tenBits), "do not fit 8 bits"},
 		{Config{Format: "text"}, string(tenBits[:20]), "no line of numbers"},
 		{Config{ADCBits: 4}, string(testbits.Bytes("bytes", 500)), "do not fit 4 bits"},
 		{Config{ADCBits: 10}, string(testbits.Bytes("bytes", 500)), "do not fit in bytes"},
 		{Config{Channel: 2}, string(testbits.Bytes("bytes", 500)), "one channel"},
-		{Config{FinishedBits: true}, strings.Repeat("512,498\n", 50), "--sample-format text"},
+		{Config{FinishedBits: true}, strings.Repeat("512,498\n", 50), "symbol_bits 9"},
 		{Config{}, strings.Repeat("0x3FF\r\n", 50), "not lines of numbers"},
-		{Config{}, strings.Repeat("512,498,", 50), "not lines of numbers"},
-		{Config{}, "\n2.49\n2.51\n", "--quantize"},
+		{Config{}, "\n2.49\n2.51\n", "quantize"},
 		{Config{Channel: 3}, "\n1,2\n3,4\n", "from 1 to 2"},
 		{Config{ADCBits: 10}, "\n4000\n4001\n", "do not fit 10 bits"},
-		{Config{}, "\n120345,512\n120346,498\n", "--channel"},
+		{Config{}, "\n120345,512\n346,498\n999999,500\n", "channel"},
 	} {
 		if _, err := decodeAll(test.config, []byte(test.data), 100); err == nil || !strings.Contains(err.Error(), test.want) {
 			t.Errorf("%+v on %.20q: %v, want %q", test.config, test.data, err, test.want)

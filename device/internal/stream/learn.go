@@ -7,88 +7,101 @@ import (
 	"fmt"
 
 	"rbglab/device"
-	"rbglab/device/internal/loss"
-	"rbglab/device/internal/word"
+	"rbglab/internal/advice"
+	"rbglab/internal/rows"
+	"rbglab/internal/sniff"
+	"rbglab/internal/word"
 )
 
 // errNeedMore says that the opening of a slow stream is too short to go by.
 var errNeedMore = errors.New("more is needed")
 
-// learn chooses a decoder for a stream that opens with head. If final is set,
-// it decides on what there is.
-func learn(c Config, head []byte, final bool) (decoder, device.Info, error) {
-	name := c.Format
-	if c.FinishedBits {
-		name = cmp.Or(name, "u8")
+var checkSettings = advice.Textf("check %v, %v and %v", advice.Baud, advice.SampleFormat, advice.ADCBits)
+
+// opening is the first bytes of a connection.
+type opening struct {
+	Config
+	head  []byte
+	ended bool // the device has fallen silent
+}
+
+// reading is what an opening has shown.
+type reading struct {
+	decoder decoder
+	info    device.Info
+	skip    int // the bytes of a banner, or of a line that began before the link opened
+}
+
+// full reports whether the opening is long enough for anything but a long banner.
+func (o opening) full() bool { return o.ended || len(o.head) >= headSize }
+
+// more returns errNeedMore, or err if there is no sense in waiting.
+func (o opening) more(err error) error {
+	if o.ended || len(o.head) >= 4*headSize {
+		return err
 	}
-	rows, numeric := numericRows(head)
-	if name == "text" || name == "" && numeric {
-		return learnText(c, head, rows, final)
+	return errNeedMore
+}
+
+// learn chooses a decoder.
+func (o opening) learn() (reading, error) {
+	format, known := word.Parse(cmp.Or(o.Format, "u8"))
+	if _, isFloat := word.ParseAny(o.Format); !known && isFloat {
+		return reading{}, errors.New("nothing shows where a float begins in a stream: have the device send its integer codes")
+	} else if !known && o.Format != "text" {
+		return reading{}, fmt.Errorf("unknown sample format %q: use %s or text", o.Format, word.Names)
 	}
-	format, known := word.Parse(cmp.Or(name, "u8"))
+	banner := sniff.Banner(o.head)
+	// The latter half is past any banner, or else more is needed.
+	latter := sniff.Identify(o.head[len(o.head)/2:], -1)
+	hasLines := bytes.ContainsAny(latter.Head, "\r\n")
+	isText := latter.MayBeText() && latter.Encoding.Name == "" && !sniff.IsPattern(latter.Head)
+	if o.FinishedBits && isText {
+		return o.learnSpelledBits()
+	}
+	table, skip, err := o.findRows()
 	switch {
-	case !known:
-		return nil, device.Info{}, fmt.Errorf("unknown sample format %q: use %s or text", name, word.Names)
-	case numeric && (len(rows) >= 8 || final):
-		return nil, device.Info{}, fmt.Errorf("the device sends lines of numbers, not %s words: use --sample-format text", name)
-	case !final && (len(head) == 0 || len(head) <= 2*window && (name == "" || format.Size == 2) || numeric):
-		return nil, device.Info{}, errNeedMore
-	case c.ADCBits > 8*format.Size:
-		return nil, device.Info{}, fmt.Errorf("%d-bit codes do not fit in bytes: give --sample-format, such as u16le", c.ADCBits)
-	case c.Channel > 1:
-		return nil, device.Info{}, errors.New("a binary stream has one channel: leave out --channel")
-	case format.Size == 2:
-		return learnWords(c, format, head)
+	case o.FinishedBits:
+	case table != nil && (o.Format == "" || o.Format == "text"):
+		return o.learnRows(table, skip)
+	case table != nil && !o.full() && len(table.Rows) < rows.EnoughRows:
+		return reading{}, errNeedMore
+	case table != nil:
+		return reading{}, advice.Errorf("the device sends lines of numbers, not %s words", o.Format).
+			Try("use %v", advice.SampleFormat.To("text"))
+	case o.Format == "text", o.Format == "" && isText && (hasLines || o.spellsBits()):
+		return reading{}, o.explainText(err)
 	}
-
-	info := device.Info{
-		Identity: "stream of " + cmp.Or(name, "u8"), ADCBits: cmp.Or(c.ADCBits, 8),
-		Signed: format.Signed, FinishedBits: c.FinishedBits,
+	if banner > 0 && len(o.head)-banner <= 2*window && o.more(nil) != nil {
+		return reading{}, errNeedMore
 	}
-	if name == "" {
-		if err := checkBytes(head); err != nil {
-			return nil, info, err
-		}
-		info.Notes = []string{"read as unsigned bytes: give --sample-format if they are not"}
-	}
-	d := &octets{format: format}
-	d.lowest, d.highest = info.Range()
-	if codes := format.Append(nil, head); 2*count(codes, d.outside) > len(codes) {
-		return nil, info, fmt.Errorf("most bytes do not fit %d bits: %s", info.ADCBits, checkSettings)
-	}
-	return d, info, nil
+	o.head = o.head[banner:]
+	r, err := o.learnWords(format)
+	r.skip = banner
+	return r, err
 }
 
-// checkBytes refuses to take for 8-bit samples what is plainly something else.
-func checkBytes(head []byte) error {
-	isText := !bytes.ContainsFunc(head, notText) && bytes.Count(head, []byte("\n")) >= 2
-	isList := len(bytes.Trim(head, "0123456789.,;- \t\r\n")) == 0 && bytes.ContainsAny(head, ",; \t")
-	if isText || isList {
-		return fmt.Errorf("the device sends text (%+.24q), but not lines of numbers: print one decimal code a line, or give --sample-format", head)
-	}
-	var lanes [2][]int32
-	for i, b := range head {
-		lanes[i%2] = append(lanes[i%2], int32(b))
-	}
-	even, odd := roughness(lanes[0]), roughness(lanes[1])
-	beyondChance := 3.0
-	if len(head) >= headSize/4 {
-		beyondChance = 1.5 // enough to tell words that use all 16 bits
-	}
-	if max(even, odd) > max(1, beyondChance*min(even, odd)) {
-		return errors.New("every other byte differs in kind, as in 16-bit words: give --sample-format, such as u16le, and --adc-bits")
-	}
-	return nil
+// spelling tells how the latter half of the opening would spell bits.
+func (o opening) spelling() sniff.Spelling {
+	return sniff.Classify(o.head[len(o.head)/2:], false, sniff.Unknown).Spelling
 }
 
-// roughness is the mean size of the steps between samples.
-func roughness(codes []int32) float64 {
-	var sum float64
-	for i := 1; i < len(codes); i++ {
-		step := codes[i] - codes[i-1]
-		sum += float64(max(step, -step))
+func (o opening) spellsBits() bool { return o.spelling() >= sniff.Decimal }
+
+// explainText returns the error for text that has no rows of samples, or none yet.
+func (o opening) explainText(cause error) error {
+	tail := o.head[len(o.head)/2:]
+	switch {
+	case cause != nil && !errors.Is(cause, rows.ErrNoRows) && o.full():
+		return cause
+	case o.full() && o.spelling() > sniff.Decimal:
+		return advice.Errorf("the device sends text (%+.24q), but not lines of numbers", tail).
+			Try("if that spells finished bits, give %v; if it is samples, print them in decimal", advice.FinishedBits)
+	case o.Format == "text":
+		return o.more(advice.Errorf("no line of numbers in %+.24q", tail).Try("%v", checkSettings))
 	}
-	return sum / float64(max(len(codes)-1, 1))
+	return o.more(advice.Errorf("the device sends text (%+.24q), but not lines of numbers", tail).
+		Try("print one decimal code a line, or give %v", advice.SampleFormat))
 }
 
 func count[T any](items []T, is func(T) bool) (n int) {
@@ -98,34 +111,4 @@ func count[T any](items []T, is func(T) bool) (n int) {
 		}
 	}
 	return n
-}
-
-// octets decodes a byte to a sample.
-type octets struct {
-	format          word.Format
-	lowest, highest int32
-	flowing         bool // the last byte was a code
-}
-
-func (o *octets) restart()                { o.flowing = false }
-func (o *octets) outside(code int32) bool { return code < o.lowest || code > o.highest }
-
-func (o *octets) decode(dst []int32, data []byte, _ bool) ([]int32, int, error) {
-	dst = o.format.Append(dst, data)
-	n := 0
-	for n < len(dst) && !o.outside(dst[n]) {
-		n++
-	}
-	if n > 0 || len(dst) == 0 {
-		o.flowing = o.flowing || n > 0
-		return dst[:n], n, nil
-	}
-	for n < len(dst) && o.outside(dst[n]) {
-		n++
-	}
-	if !o.flowing {
-		return dst[:0], n, nil
-	}
-	o.flowing = false
-	return dst[:0], n, loss.Errorf(loss.Other, "garbage: %d is no code of the ADC: %s", dst[0], checkSettings)
 }

@@ -11,6 +11,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/link"
+	"rbglab/internal/advice"
 )
 
 const (
@@ -30,7 +31,7 @@ type Config struct {
 	Channel      int           // which value of a line of text, from 1
 	ADCBits      int           // without it, the width of the format, or 16 for text
 	Quantize     bool          // accept text with decimals, which are no ADC codes
-	FinishedBits bool          // the bytes are output bits
+	FinishedBits bool          // the device sends output bits, as bytes or spelled out
 	Start, Stop  string        // sent exactly as given
 	Settle       time.Duration // what comes this soon after the link opens is dropped
 }
@@ -40,7 +41,7 @@ type decoder interface {
 	// decode appends to dst the codes that it is sure of, and returns how many
 	// bytes it is done with. An error, which comes without codes, is a gap.
 	decode(dst []int32, data []byte, idle bool) (codes []int32, used int, err error)
-	// restart prepares for bytes that begin anywhere in the stream.
+	// restart prepares for the bytes of a new connection, past what its opening showed to skip.
 	restart()
 }
 
@@ -66,7 +67,9 @@ func (s *Stream) Info() device.Info { return s.info }
 
 // Attach starts the stream. Whether it fails or not, the link is the stream's until Detach.
 func (s *Stream) Attach(ctx context.Context, conn *link.Conn) error {
-	s.conn, s.greeted, s.first = conn, false, true
+	s.conn = conn
+	s.greeted = false
+	s.first = true
 	for end := time.Now().Add(s.config.Settle); time.Now().Before(end); {
 		s.data = s.data[:0]
 		if _, err := s.receive(ctx, min(lull, time.Until(end))); err != nil {
@@ -112,7 +115,8 @@ func (s *Stream) Read(ctx context.Context) (device.Chunk, error) {
 	var silence time.Duration
 	for start := time.Now(); ctx.Err() == nil; {
 		codes, used, err := s.decoder.decode(s.codes[:0], s.data, silence > 0)
-		s.codes, s.data = codes, slices.Delete(s.data, 0, used)
+		s.codes = codes
+		s.data = slices.Delete(s.data, 0, used)
 		if err != nil {
 			s.first = true
 			return device.Chunk{}, err
@@ -125,8 +129,9 @@ func (s *Stream) Read(ctx context.Context) (device.Chunk, error) {
 		if used > 0 && len(s.data) > 0 {
 			continue
 		}
-		if timeout := s.conn.Timeout(); silence == 0 && time.Since(start) > timeout+lull {
-			return device.Chunk{}, fmt.Errorf("garbage: no sample in what came for %v: %s", timeout, checkSettings)
+		timeout := s.conn.Timeout()
+		if silence == 0 && time.Since(start) > timeout+lull {
+			return device.Chunk{}, advice.Errorf("garbage: no sample in what came for %v", timeout).Try("%v", checkSettings)
 		}
 		if silence, err = s.await(ctx, silence); err != nil {
 			return device.Chunk{}, err
@@ -134,8 +139,6 @@ func (s *Stream) Read(ctx context.Context) (device.Chunk, error) {
 	}
 	return device.Chunk{}, ctx.Err()
 }
-
-const checkSettings = "check --baud, --sample-format and --adc-bits"
 
 // greet learns the encoding from the opening of the first connection, and
 // checks the opening of each later one against it.
@@ -148,27 +151,29 @@ func (s *Stream) greet(ctx context.Context) error {
 		}
 		if silence, err = s.await(ctx, silence); err != nil {
 			if errors.Is(err, link.ErrTimeout) && s.decoder == nil {
-				err = fmt.Errorf("%w: check --baud, and whether the device needs a start command or DTR", err)
+				err = advice.Errorf("%v", err).Try("check %v, and whether the device needs a start command or DTR", advice.Baud)
 			}
 			return err
 		}
-		// Waiting for more is pointless once the device falls silent for good.
-		final := len(s.data) >= headSize || len(s.data) > 0 && silence >= s.conn.Timeout()
-		if !final && time.Since(start) < headAge {
+		o := opening{Config: s.config, head: s.data, ended: len(s.data) > 0 && silence >= s.conn.Timeout()}
+		if len(s.data) == 0 || !o.full() && time.Since(start) < headAge {
 			continue
 		}
-		d, info, err := learn(s.config, s.data, final)
+		r, err := o.learn()
 		switch {
 		case errors.Is(err, errNeedMore):
 			continue
 		case err != nil:
 			return err
 		case s.decoder == nil:
-			s.decoder, s.info = d, info
-		case info.Identity != s.info.Identity:
-			return fmt.Errorf("another device answers (%s, not %s): connect the first again, or start afresh", info.Identity, s.info.Identity)
+			s.decoder = r.decoder
+			s.info = r.info
+		case r.info.Identity != s.info.Identity:
+			return fmt.Errorf("another device answers (%s, not %s): connect the first again, or start afresh",
+				r.info.Identity, s.info.Identity)
 		}
 		s.conn.Received(fmt.Sprintf("%+q...", s.data[:min(len(s.data), 16)]))
+		s.data = slices.Delete(s.data, 0, r.skip)
 		s.decoder.restart()
 		s.greeted = true
 		return nil

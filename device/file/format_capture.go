@@ -11,12 +11,12 @@ import (
 	"rbglab/internal/textio"
 )
 
-func parseCapture(in *input, head []byte, channel int) (*trace, error) {
-	h, info, err := parseCaptureHeader(head)
+func parseCapture(in *input, channel int) (*trace, error) {
+	h, info, err := parseCaptureHeader(in.Head)
 	if err != nil {
 		return nil, err
 	}
-	t := &trace{info: info, holds: recorded}
+	t := &trace{info: info, recorded: true}
 	if !strings.Contains(info.Identity, info.Name) {
 		t.info.Identity = strings.TrimSuffix(info.Name+", "+info.Identity, ", ")
 	}
@@ -37,7 +37,7 @@ func parseCapture(in *input, head []byte, channel int) (*trace, error) {
 		t.note("the last %d of its %d samples did not reach the disk whole, and are left out",
 			h.samples-kept.Samples, h.samples)
 	}
-	if _, err := t.pickChannel(channel, make([]string, 1)); err != nil {
+	if err := t.oneChannel(channel); err != nil {
 		return nil, err
 	}
 	t.setSpans(in, array{word: h.word}, func() func() (span, error) { return h.spans(in, kept) })

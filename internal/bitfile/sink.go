@@ -14,7 +14,8 @@ type sink struct {
 
 // put appends the n bits of v, which has no others. n is at most 32.
 func (s *sink) put(v uint64, n uint) {
-	s.word, s.held = s.word<<(n&63)|v, s.held+n
+	s.word = s.word<<(n&63) | v
+	s.held += n
 	if s.held >= 32 {
 		s.held -= 32
 		s.bytes = binary.BigEndian.AppendUint32(s.bytes, uint32(s.word>>(s.held&63)))
@@ -45,7 +46,8 @@ func (s *stream) Read(p []byte) (int, error) {
 		s.err = s.decode(&s.sink)
 		s.unread = s.sink.bytes
 		s.bits += 8 * int64(len(s.unread))
-		if held := s.sink.held; s.err != nil {
+		if s.err != nil {
+			held := s.sink.held
 			s.bits += int64(held)
 			s.sink.put(0, 32-held)
 			s.unread = s.sink.bytes[:len(s.unread)+int(held+7)/8]

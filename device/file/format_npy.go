@@ -5,14 +5,12 @@ import (
 	"fmt"
 
 	"rbglab/internal/npy"
+	"rbglab/internal/rows"
 )
 
-// maxScopeChannels tells the channels of a table from its records or samples.
-const maxScopeChannels = 8
-
 // parseNPY reads a vector, a few channels side by side, or a stack of records.
-func parseNPY(in *input, head []byte, channel int) (*trace, error) {
-	h, err := npy.Parse(head)
+func parseNPY(in *input, channel int) (*trace, error) {
+	h, err := npy.Parse(in.Head)
 	if err != nil {
 		return nil, err
 	}
@@ -31,21 +29,26 @@ func parseNPY(in *input, head []byte, channel int) (*trace, error) {
 		}
 	}
 	t := &trace{}
-	t.info.Identity = h.Type.String()
+	t.info.Identity = npy.TypeName(h.Type)
 	offset, runBytes := int64(h.Size), length*int64(h.Type.Size)
 	a := array{word: h.Type, records: 1}
+	var i int
 	switch {
-	case runs <= maxScopeChannels && runs < length || runs == 1:
-		a.channel, err = t.pickChannel(channel, make([]string, runs))
-		a.record, a.channel = evenRecords(offset+int64(a.channel)*runBytes, length, 0), 0
-	case length <= maxScopeChannels:
-		a.channel, err = t.pickChannel(channel, make([]string, length))
-		a.record, a.channels = evenRecords(offset, runs, 0), int(length)
+	case runs <= rows.MaxChannels && runs < length || runs == 1:
+		i, err = t.pickChannel(channel, make([]string, runs))
+		a.record = evenRecords(offset+int64(i)*runBytes, length, 0)
+	case length <= rows.MaxChannels:
+		i, err = t.pickChannel(channel, make([]string, length))
+		a.record = evenRecords(offset, runs, 0)
+		a.frame = int(runBytes)
+		a.lane = i * h.Type.Size
 	case h.Fortran:
-		err = errors.New("the array is in Fortran order, so its records are unclear: save numpy.ascontiguousarray(a), one record a row")
+		err = errors.New("the array is in Fortran order, so its records are unclear: " +
+			"save numpy.ascontiguousarray(a), one record a row")
 	default:
-		_, err = t.pickChannel(channel, make([]string, 1))
-		a.record, a.records = evenRecords(offset, length, runBytes), runs
+		err = t.oneChannel(channel)
+		a.records = runs
+		a.record = evenRecords(offset, length, runBytes)
 		t.note("each of the %d rows is read as a record of %d samples", runs, length)
 	}
 	if err != nil {

@@ -8,7 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/npy"
+	"rbglab/device/internal/codes"
+	"rbglab/internal/advice"
+	"rbglab/internal/sniff"
+	"rbglab/internal/word"
 )
 
 // A Keysight or Rigol .bin file is a list of waveforms, each a header and some
@@ -43,22 +46,14 @@ func binStart(head []byte) (int64, bool) {
 	return 12, false
 }
 
-func isBin(vendor string) func(head []byte) bool {
-	return func(head []byte) bool {
-		if len(head) < 20 || string(head[:2]) != vendor || !isDigit(head[2]) || !isDigit(head[3]) {
-			return false
-		}
-		// Four characters are too little to tell it from random bits.
-		at, _ := binStart(head)
-		length := binary.LittleEndian.Uint32(head[at:])
-		return length >= binSegment && length < 1<<10
-	}
-}
+// errMSO5074 is about a fault of that model's firmware.
+var errMSO5074 = errors.New("the header does not match the data, as when a Rigol MSO5000 saves bytes and " +
+	"calls them volts: save the waveform as CSV, or update the scope's firmware")
 
-func parseBin(in *input, head []byte, channel int) (*trace, error) {
+func parseBin(in *input, channel int) (*trace, error) {
 	// The header's file size is wrong in some Rigol files, so only the lengths of the parts count.
-	at, wide := binStart(head)
-	count := binary.LittleEndian.Uint32(head[at-4:])
+	at, wide := binStart(in.Head)
+	count := binary.LittleEndian.Uint32(in.Head[at-4:])
 	if count > maxWaveforms {
 		return nil, fmt.Errorf("the file lists %d waveforms: save at most %d in one", count, maxWaveforms)
 	}
@@ -74,36 +69,59 @@ func parseBin(in *input, head []byte, channel int) (*trace, error) {
 		at = end
 		i := slices.Index(labels, w.label)
 		if i < 0 || w.label == "" || w.segment == channels[i].segment {
-			if i = len(labels); i == maxChannels {
+			i = len(labels)
+			if i == maxChannels {
 				return nil, errDamaged("number of channels")
 			}
-			labels, channels, segments = append(labels, w.label), append(channels, w), append(segments, nil)
+			labels = append(labels, w.label)
+			channels = append(channels, w)
+			segments = append(segments, nil)
 		}
 		segments[i] = append(segments[i], w.samples)
 	}
 	if count == 0 {
 		return nil, errNoSamples
 	}
-	t := &trace{holds: volts}
+	if in.Format == sniff.RigolBin && strings.HasPrefix(channels[0].frame, "MSO5") && holdsBytes(in.Head, channels[0]) {
+		return nil, errMSO5074
+	}
+	t := &trace{}
+	t.Holds = codes.Volts
 	i, err := t.pickChannel(channel, labels)
 	if err != nil {
 		return nil, err
 	}
 	w := channels[i]
 	if !w.analog {
-		return nil, errors.New("the channel holds logic levels or counts, not volts: pick another with --channel")
+		return nil, advice.Errorf("the channel holds logic levels or counts, not volts").
+			Try("pick another with %v", advice.Channel)
 	}
 	t.checkMode(map[uint32]string{2: "peak detect", 3: "average"}[w.kind])
 	t.info.Identity = w.frame
 	t.setInterval(w.interval)
 	if strings.HasPrefix(w.frame, "DHO") {
-		t.adcBits = 12
+		t.HeaderBits = 12
 	}
 	return t, t.setArray(in, array{
-		word:    npy.Type{Kind: 'f', Size: 4},
+		word:    word.Float32,
 		records: int64(len(segments[i])),
 		record:  func(n int64) span { return segments[i][n] },
 	})
+}
+
+// holdsBytes reports whether a waveform's floats are no voltages, or the file goes on far beyond its stated size.
+func holdsBytes(head []byte, w binWaveform) bool {
+	stated := int64(binary.LittleEndian.Uint32(head[4:]))
+	end := w.samples.offset + 4*w.samples.samples
+	if end == stated && binary.LittleEndian.Uint32(head[8:]) == 1 && int64(len(head)) > end+binSize {
+		return true
+	}
+	for at := w.samples.offset; w.analog && at+4 <= min(end, int64(len(head))); at += 4 {
+		if v := math.Abs(word.Float32.Value(head[at:])); v > 1e9 && v < 9e37 {
+			return true
+		}
+	}
+	return false
 }
 
 // readBinWaveform describes the waveform at an offset, and returns where it ends.

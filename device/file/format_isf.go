@@ -6,17 +6,15 @@ import (
 	"strconv"
 	"strings"
 
-	"rbglab/internal/npy"
+	"rbglab/device/internal/codes"
+	"rbglab/internal/word"
 )
 
 var (
-	isfStart = regexp.MustCompile(`(?i)^\s*:?(WFM(OUT)?P(RE)?:|BYT_NR? )`)
 	isfBlock = regexp.MustCompile(`(?i):CURVE? +#([1-9])`)
 	// A setting is a key, perhaps with a path before it, and a value that may be quoted.
 	isfSetting = regexp.MustCompile(`(\w+) +("[^"]*"|[^;]*)`)
 )
-
-func isISF(head []byte) bool { return isfStart.Match(head[:min(len(head), 64)]) }
 
 // isfCurve is a preamble and the block of samples after it.
 type isfCurve struct {
@@ -39,7 +37,7 @@ func (c isfCurve) is(short, value string) bool {
 }
 
 // parseISF takes each curve of a file for a channel. Some scopes save an envelope after the samples.
-func parseISF(in *input, _ []byte, channel int) (*trace, error) {
+func parseISF(in *input, channel int) (*trace, error) {
 	curves, err := isfCurves(in.open())
 	if err != nil {
 		return nil, err
@@ -56,23 +54,24 @@ func parseISF(in *input, _ []byte, channel int) (*trace, error) {
 	interval, _ := strconv.ParseFloat(c.setting("XIN"), 64) // the rate stays unknown without it
 	t.setInterval(interval)
 
-	word := npy.Type{BigEndian: !c.is("BYT_O", "LSB")}
-	switch word.Size, _ = strconv.Atoi(c.setting("BYT_N")); {
-	case c.is("BN_F", "FP") && word.Size == 4:
-		word.Kind, t.holds = 'f', volts
-	case word.Size != 1 && word.Size != 2:
+	size, _ := strconv.Atoi(c.setting("BYT_N"))
+	format := word.Format{Size: size, BigEndian: !c.is("BYT_O", "LSB")}
+	switch {
+	case c.is("BN_F", "FP") && size == 4:
+		format.Float = true
+		t.Holds = codes.Volts
+	case size != 1 && size != 2:
 		return nil, errDamaged("BYT_NR is not 1 or 2")
 	case c.is("BN_F", "RI"):
-		word.Kind = 'i'
+		format.Signed = true
 	case c.is("BN_F", "RP"):
-		word.Kind = 'u'
 	default:
 		return nil, errDamaged("BN_FMT is not RI or RP")
 	}
-	if c.length%int64(word.Size) != 0 {
+	if c.length%int64(size) != 0 {
 		return nil, errDamaged("a block that ends within a sample")
 	}
-	return t, t.setArray(in, array{word: word, records: 1, record: evenRecords(c.offset, c.length/int64(word.Size), 0)})
+	return t, t.setArray(in, array{word: format, records: 1, record: evenRecords(c.offset, c.length/int64(size), 0)})
 }
 
 func isfCurves(c *cursor) (curves []isfCurve, _ error) {
@@ -86,7 +85,8 @@ func isfCurves(c *cursor) (curves []isfCurve, _ error) {
 		}
 		m := isfBlock.FindSubmatchIndex(text)
 		if m == nil && len(curves) == 0 {
-			return nil, errors.New("no binary curve follows the preamble: save the waveform as .isf with binary encoding, or as CSV")
+			return nil, errors.New("no binary curve follows the preamble: " +
+				"save the waveform as .isf with binary encoding, or as CSV")
 		}
 		if m == nil {
 			break

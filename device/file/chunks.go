@@ -1,0 +1,117 @@
+package file
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"rbglab/device"
+	"rbglab/device/internal/codes"
+	"rbglab/internal/advice"
+	"rbglab/internal/textio"
+)
+
+// pipeSurvey is how many integers of a pipe with no header are looked at before reading begins.
+const pipeSurvey = 1 << 18
+
+// chunker makes one pass over a trace. A sample that is missing or over range ends a record.
+type chunker struct {
+	trace  *trace
+	read   func() (block, error)
+	mapper *codes.Mapper
+	scale  codes.Scale // to explain a misfit
+
+	words []byte  // the rest of the block
+	codes []int32 // and its codes
+	clean bool    // all of them are codes
+	first bool
+
+	values, missing, overRange, records int64
+}
+
+func newChunker(t *trace, code func(float64) int32) *chunker {
+	return &chunker{trace: t, read: t.open(), mapper: codes.NewMapper(t.Word, code)}
+}
+
+func (c *chunker) next() (device.Chunk, error) {
+	for {
+		if len(c.codes) == 0 {
+			b, err := c.read()
+			if err != nil {
+				return device.Chunk{}, err
+			}
+			c.words = b.words
+			c.codes, c.clean = c.mapper.Map(b.words)
+			c.first = c.first || b.first
+		}
+		n := len(c.codes)
+		if !c.clean {
+			n = codes.Leading(c.codes)
+		}
+		if n > 0 {
+			chunk := device.Chunk{Codes: c.codes[:n], First: c.first}
+			if c.first {
+				c.records++
+			}
+			c.first = false
+			c.skip(n)
+			return chunk, nil
+		}
+		switch c.codes[0] {
+		case codes.Missing:
+			c.missing++
+		case codes.OverRange:
+			c.overRange++
+		default:
+			return device.Chunk{}, c.explainMisfit()
+		}
+		c.first = true
+		c.skip(1)
+	}
+}
+
+func (c *chunker) skip(n int) {
+	c.codes = c.codes[n:]
+	c.words = c.words[n*c.trace.Word.Size:]
+	c.values += int64(n)
+}
+
+func (c *chunker) explainMisfit() error {
+	v := c.trace.Word.Value(c.words)
+	if !c.scale.OnGrid(v) {
+		return fmt.Errorf("sample %d is %g, off the grid of the samples before it: save the data to a file and read that",
+			c.values+1, v)
+	}
+	return advice.Errorf("sample %d is %g, outside the range of the %d-bit ADC", c.values+1, v, c.scale.Bits).
+		Try("check %v, or save piped data to a file and read that", advice.ADCBits)
+}
+
+// survey reads the trace through, or the start of one that may never end, and notes its gaps.
+func (t *trace) survey() (*codes.Survey, error) {
+	values := &codes.Survey{}
+	c := newChunker(t, values.Add)
+	var err error
+	for err == nil && !values.Partial {
+		_, err = c.next()
+		values.Partial = err == nil && t.endless && values.Integers() && c.values >= pipeSurvey
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	if values.Levels() == 0 {
+		return nil, errNoSamples
+	}
+	values.Digit = t.digit
+	t.surveyed = true
+	if c.missing > 0 {
+		t.note("%d of %d rows have no sample and are left out", c.missing, c.values)
+	}
+	if c.overRange > 0 {
+		t.note("the signal is clipping, with %s over range and left out: choose a wider range",
+			textio.Count(c.overRange, "sample"))
+	}
+	if c.records > 1 && (c.missing+c.overRange > 0 || t.timed) {
+		t.note("read as %d records, split where a sample is missing or time jumps", c.records)
+	}
+	return values, nil
+}
