@@ -107,6 +107,9 @@ func TestCaptureFormat1(t *testing.T) {
 	for _, fixture := range []string{"testdata/capture-1.npy", fixture} {
 		got := drain(Open(fixture, Options{}))
 		example{want: fixtureRecords, bits: 12, signed: true, rate: 1e10}.compare(t, fixture, got)
+		if !IsCapture(fixture) || IsCapture("capture.go") {
+			t.Error("IsCapture is wrong")
+		}
 		if !got.info.Simulated || got.info.Identity != "rbglab capture, laser, seed 1" || len(got.info.Notes) > 0 {
 			t.Errorf("got %+v", got.info)
 		}

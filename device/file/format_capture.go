@@ -6,10 +6,26 @@ import (
 	"errors"
 	"hash/crc32"
 	"io"
+	"os"
 	"strings"
 
+	"rbglab/internal/sniff"
 	"rbglab/internal/textio"
 )
+
+// IsCapture reports whether the file at path is a capture, gzipped or not. It does not look into a pipe or a device.
+func IsCapture(path string) bool {
+	if stat, err := os.Stat(path); err != nil || !stat.Mode().IsRegular() {
+		return false
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	in := newInput(f, path)
+	return in.identify() == nil && in.Format == sniff.Capture
+}
 
 func parseCapture(in *input, channel int) (*trace, error) {
 	h, info, err := parseCaptureHeader(in.Head)

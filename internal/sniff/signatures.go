@@ -118,7 +118,9 @@ func isCapture(head []byte) bool {
 var hasWFMMark = at(2, ":WFM#0")
 
 // isTektronixWFM also wants the size of a point.
-func isTektronixWFM(head []byte) bool { return hasWFMMark(head) && at(15, "\x01", "\x02", "\x04", "\x08")(head) }
+func isTektronixWFM(head []byte) bool {
+	return hasWFMMark(head) && at(15, "\x01", "\x02", "\x04", "\x08")(head)
+}
 
 // isWaveformList knows a .bin file by its maker, a version, and the length of the first waveform's header.
 func isWaveformList(maker string) func([]byte) bool {
