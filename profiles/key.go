@@ -102,7 +102,8 @@ func (t keyTable) key() (embedding.Key, error) {
 	steps := t.Schedule
 	if t.K != nil || t.G != nil || t.Taps != nil {
 		if len(steps) > 0 {
-			return nil, errors.New("[key] has both a scheme and a schedule: move k, g and taps into a [[key.schedule]] step")
+			return nil, errors.New("[key] has both a scheme and a schedule: " +
+				"move k, g and taps into a [[key.schedule]] step")
 		}
 		steps = []schemeTable{t.schemeTable}
 	}

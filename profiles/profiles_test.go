@@ -47,7 +47,10 @@ func TestFormatOneLoadsHoweverItWasSaved(t *testing.T) {
 	crlf := bytes.ReplaceAll(clean, []byte("\n"), []byte("\r\n"))
 	little, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes(crlf)
 	big, _ := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().Bytes(crlf)
-	for name, text := range map[string][]byte{"clean": clean, "ANSI": append([]byte("# M\xfcller\r\n"), crlf...), "BOM": append([]byte("\ufeff"), crlf...), "UTF-16LE": little, "UTF-16BE": big} {
+	for name, text := range map[string][]byte{
+		"clean": clean, "UTF-16LE": little, "UTF-16BE": big,
+		"ANSI": append([]byte("# M\xfcller\r\n"), crlf...), "BOM": append([]byte("\ufeff"), crlf...),
+	} {
 		if got, err := Decode(bytes.NewReader(text)); err != nil || !reflect.DeepEqual(got, benchTwo()) {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
@@ -132,7 +135,9 @@ func TestMistakesAreNamedWithWhatIsAllowed(t *testing.T) {
 
 func TestADamagedKeyFileNeverQuotesItsSecret(t *testing.T) {
 	secret := strings.Repeat("ab12", 16)
-	for _, line := range []string{"secret = %s", `secret = "%s`, `secret = "%s0"`, "secret = 1%s", "%s", "%s = 1", "secret = “%s”"} {
+	for _, line := range []string{
+		"secret = %s", `secret = "%s`, `secret = "%s0"`, "secret = 1%s", "%s", "%s = 1", "secret = “%s”",
+	} {
 		_, err := parseKey(strings.NewReader(fmt.Sprintf(line, secret) + "\n[key]\nk = 55\n"))
 		if err == nil || strings.Contains(err.Error(), secret[:8]) {
 			t.Errorf("%s: got %v", line, err)
@@ -161,7 +166,8 @@ func FuzzParse(f *testing.F) {
 		if err := p.Encode(&saved); err != nil {
 			t.Fatal(err)
 		}
-		if again, err := Decode(&saved); err != nil || again.Key.String() != p.Key.String() || again.Extractor != p.Extractor {
+		again, err := Decode(&saved)
+		if err != nil || again.Key.String() != p.Key.String() || again.Extractor != p.Extractor {
 			t.Fatalf("saved and read back as %+v, %v", again, err)
 		}
 	})
@@ -188,6 +194,13 @@ func TestOnlyAFileThatIsSilentOnItsKeyLetsTheDescriptionCount(t *testing.T) {
 				t.Errorf("%q saved as %q: NoKey is %v, %v", text, description, again.NoKey, err)
 			}
 		}
+	}
+}
+
+func TestAFormatInQuotesIsNotBlamedOnTheVersion(t *testing.T) {
+	_, err := Decode(strings.NewReader(`format = "1"`))
+	if err == nil || !strings.Contains(err.Error(), "write format = 1 without quotes") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -58,8 +58,16 @@ func decode(r io.Reader, file any) error {
 	if _, err := toml.Decode(text, &tree); err != nil {
 		return syntaxError(err, text)
 	}
-	if version, given := tree["format"]; given && version != int64(format) {
-		return fmt.Errorf("format is not %d, the one this rbglab reads: upgrade rbglab, or correct the line", format)
+	switch version := tree["format"].(type) {
+	case nil:
+	case int64:
+		if version != format {
+			return fmt.Errorf("format is not %d, the one this rbglab reads: upgrade rbglab, or correct the line", format)
+		}
+	case string:
+		return fmt.Errorf("format is text: write format = %d without quotes", format)
+	default:
+		return fmt.Errorf("format is no whole number: write format = %d", format)
 	}
 	if err := checkTable("", tree, reflect.TypeOf(file).Elem()); err != nil {
 		return err
