@@ -72,7 +72,8 @@ func build(system, processor string) (name string, archive []byte, err error) {
 			return "", nil, err
 		}
 	}
-	compile := exec.Command("go", "build", "-trimpath", "-buildvcs=auto", "-ldflags=-s -w", "-o", folder+string(filepath.Separator), ".")
+	compile := exec.Command("go", "build", "-trimpath", "-buildvcs=auto", "-ldflags=-s -w", "-o",
+		folder+string(filepath.Separator), ".")
 	compile.Env, compile.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+processor), os.Stderr
 	if err := compile.Run(); err != nil {
 		return "", nil, err

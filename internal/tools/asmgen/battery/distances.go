@@ -9,7 +9,8 @@ import (
 // multiplyDistances takes 32 symbols a round, four to a load. It multiplies
 // negated distances, in pairs.
 func multiplyDistances() {
-	function("multiplyDistancesBMI2", "func(last []uint32, packed []byte, l, from, to int) (product float64, exponent int)")
+	function("multiplyDistancesBMI2",
+		"func(last []uint32, packed []byte, l, from, to int) (product float64, exponent int)")
 	last, packed, notMask := base("last"), base("packed"), length("last")
 	place, to, bit, halfByte := param("from"), param("to"), build.GP64(), build.GP64()
 	build.NEGQ(notMask)

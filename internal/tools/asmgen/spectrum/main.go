@@ -69,7 +69,8 @@ func main() {
 	build.Generate()
 
 	dir := filepath.Dir(flag.Lookup("out").Value.String())
-	writeGo(filepath.Join(dir, "kernels_amd64.go"), "//go:build "+constraint+"\n\npackage spectrum\n\n"+declarations.String())
+	writeGo(filepath.Join(dir, "kernels_amd64.go"),
+		"//go:build "+constraint+"\n\npackage spectrum\n\n"+declarations.String())
 	writeGo(filepath.Join(dir, "butterflies.go"), "package spectrum\n\n"+plainButterflies())
 }
 

@@ -114,7 +114,8 @@ func spanBytes() reg.Register {
 }
 
 func (set isa) first(radix int) string {
-	name := set.function(fmt.Sprint("first", radix), "(dst []vector[T], bits []byte, pitch int, twiddles []phasor[T], span int)")
+	name := set.function(fmt.Sprint("first", radix),
+		"(dst []vector[T], bits []byte, pitch int, twiddles []phasor[T], span int)")
 	e := set.newEmitter()
 	pitch, span, twiddles := argument("pitch"), argument("span"), base("twiddles")
 	step := clone(pitch)

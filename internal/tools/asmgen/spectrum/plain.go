@@ -38,7 +38,8 @@ func plainLanes(radix int, twiddled bool) string {
 		if twiddled && k > 0 {
 			y = p.product(y, named("w[%d].%s", k-1))
 		}
-		p.step(&value{kind: stored, args: []*value{y.re, y.im}, goText: fmt.Sprintf("x%d.re[l], x%[1]d.im[l] = %%s, %%s", k)})
+		p.step(&value{kind: stored, args: []*value{y.re, y.im},
+			goText: fmt.Sprintf("x%d.re[l], x%[1]d.im[l] = %%s, %%s", k)})
 	})
 
 	var out strings.Builder

@@ -13,7 +13,8 @@ func (set isa) pointwise(f func(p *program, factor pair, offset int) pair, advan
 	repeat("vector", length("dst"), func() {
 		set.eachSlice(func(offset int) {
 			e.emit(func(p *program) {
-				p.storePair(operand.Mem{Base: dst, Disp: offset}, f(p, loadPair(operand.Mem{Base: factors, Disp: offset}), offset))
+				p.storePair(operand.Mem{Base: dst, Disp: offset},
+					f(p, loadPair(operand.Mem{Base: factors, Disp: offset}), offset))
 			})
 		})
 		build.ADDQ(operand.U32(vectorBytes), dst)

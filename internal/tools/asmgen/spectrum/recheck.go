@@ -21,7 +21,8 @@ func sumWords() {
 			at := build.GP64()
 			build.RORXL(operand.U8((8*i-4)&31), word, at.As32())
 			build.ANDL(operand.U32(0xff<<4), at.As32())
-			if entry := (operand.Mem{Base: tables, Index: at, Scale: 1, Disp: i << 12}); i == 0 {
+			entry := operand.Mem{Base: tables, Index: at, Scale: 1, Disp: i << 12}
+			if i == 0 {
 				build.VMOVUPD(entry, term)
 			} else {
 				build.VADDPD(entry, term, term)

@@ -21,7 +21,8 @@ func (p *program) gather(src, order reg.Register, i, offset int) pair {
 func (set isa) turn(name string, tiles int) string {
 	name = set.function(name, "(dst, src []vector[T], order []int32, fine, coarse, next []vector[T])")
 	e := set.newEmitter()
-	dst, src, order, fine, coarse, next := base("dst"), base("src"), base("order"), base("fine"), base("coarse"), base("next")
+	dst, src, order := base("dst"), base("src"), base("order")
+	fine, coarse, next := base("fine"), base("coarse"), base("next")
 	line := 0
 	prefetch := func() {
 		build.PREFETCHT1(operand.Mem{Base: next, Disp: line})
@@ -71,7 +72,8 @@ func (p *program) row(src, order reg.Register, i, offset, tiles int) []pair {
 }
 
 func (p *program) shuffle(instruction func(...operand.Op), selector uint8, a, b *value) *value {
-	return p.apply(func(ops ...operand.Op) { instruction(append([]operand.Op{operand.U8(selector)}, ops...)...) }, "", a, b)
+	withSelector := func(ops ...operand.Op) { instruction(append([]operand.Op{operand.U8(selector)}, ops...)...) }
+	return p.apply(withSelector, "", a, b)
 }
 
 // appendRow transposes every four rows within their 128-bit blocks.
@@ -80,7 +82,8 @@ func (p *program) appendRow(rows []*value, row *value) []*value {
 	if len(rows)%4 == 0 {
 		r := rows[len(rows)-4:]
 		for range 2 {
-			r[0], r[2], r[1], r[3] = p.shuffle(build.VSHUFPS, 0x88, r[0], r[1]), p.shuffle(build.VSHUFPS, 0xdd, r[0], r[1]),
+			r[0], r[2], r[1], r[3] = p.shuffle(build.VSHUFPS, 0x88, r[0], r[1]),
+				p.shuffle(build.VSHUFPS, 0xdd, r[0], r[1]),
 				p.shuffle(build.VSHUFPS, 0x88, r[2], r[3]), p.shuffle(build.VSHUFPS, 0xdd, r[2], r[3])
 		}
 	}
@@ -97,7 +100,8 @@ func (set isa) columns(p *program, rows []*value, out func(column int, v *value)
 			continue
 		}
 		for block, selector := range []uint8{0x88, 0xdd} {
-			a, b := p.shuffle(build.VSHUFF32X4, selector, rows[j], rows[4+j]), p.shuffle(build.VSHUFF32X4, selector, rows[8+j], rows[12+j])
+			a := p.shuffle(build.VSHUFF32X4, selector, rows[j], rows[4+j])
+			b := p.shuffle(build.VSHUFF32X4, selector, rows[8+j], rows[12+j])
 			out(4*block+j, p.shuffle(build.VSHUFF32X4, 0x88, a, b))
 			out(4*block+8+j, p.shuffle(build.VSHUFF32X4, 0xdd, a, b))
 		}
