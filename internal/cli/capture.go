@@ -26,14 +26,16 @@ command is killed. Without a limit, a live source gives ` + textio.Count(lab.Def
 	})
 	var limits lab.Limits
 	path := c.outputFlag("write the capture to `FILE`")
-	c.from(1)(&limits.Records, "records", 0, "stop after this many records; a stream is one record until it loses samples")
+	c.from(1)(&limits.Records, "records", 0,
+		"stop after this many records; a stream is one record until it loses samples")
 	c.from(1)(&limits.Samples, "samples", 0, "stop after this many samples")
 	c.Flags().DurationVar(&limits.Duration, "duration", 0, "stop after this `TIME`, such as 90s or 10m")
 	c.sourceFlags()
 	return c.run(func(args []string) error {
 		switch {
 		case isStdout(*path) || outfile.IsStream(*path):
-			return errors.New("a capture updates its header as it grows, so it cannot go to a pipe or a device: give -o a file")
+			return errors.New("a capture updates its header as it grows, so it cannot go to a pipe or a device: " +
+				"give -o a file")
 		case limits.Duration < 0:
 			return errors.New("--duration is negative: give a time such as 90s")
 		}
@@ -52,7 +54,8 @@ command is killed. Without a limit, a live source gives ` + textio.Count(lab.Def
 		if done.Samples == 0 {
 			return err
 		}
-		text := fmt.Sprintf("%s in %s to %s", textio.Count(done.Samples, "sample"), textio.Count(done.Records, "record"), out.name)
+		text := fmt.Sprintf("%s in %s to %s", textio.Count(done.Samples, "sample"),
+			textio.Count(done.Records, "record"), out.name)
 		return c.finishRecording(done.Origin, text, done, err)
 	})
 }

@@ -67,22 +67,33 @@ func init() {
 	cobra.MousetrapHelpText = "" // on Windows, a double click opens the screen
 }
 
+// A commandBuilder makes one command. Each is in a file of its name.
+type commandBuilder func(streams) *cobra.Command
+
+// commandGroups are the commands, as the help lists them.
+var commandGroups = []struct {
+	title    string
+	commands []commandBuilder
+}{
+	{"Bits and tests:", []commandBuilder{runCommand, extractCommand, testCommand}},
+	{"The paper's experiments:", []commandBuilder{
+		embedCommand, decodeCommand, certifyCommand, sweepCommand, auditCommand,
+	}},
+	{"Sealed messages:", []commandBuilder{keygenCommand, hideCommand, revealCommand}},
+	{"The bench:", []commandBuilder{
+		portsCommand, checkCommand, entropyCommand, captureCommand, emulateCommand, profilesCommand,
+	}},
+}
+
 func newRoot(std streams) *cobra.Command {
 	root := screenCommand(std)
 	root.Version = version.String()
-	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SilenceErrors = true
+	root.SilenceUsage = true
 	root.SetOut(std.stdout)
 	root.SetErr(std.stderr)
 	root.SetFlagErrorFunc(usageError)
-	for _, group := range []struct {
-		title    string
-		commands []func(streams) *cobra.Command
-	}{
-		{"Bits and tests:", []func(streams) *cobra.Command{runCommand, extractCommand, testCommand}},
-		{"The paper's experiments:", []func(streams) *cobra.Command{embedCommand, decodeCommand, certifyCommand, sweepCommand, auditCommand}},
-		{"Sealed messages:", []func(streams) *cobra.Command{keygenCommand, hideCommand, revealCommand}},
-		{"The bench:", []func(streams) *cobra.Command{portsCommand, checkCommand, captureCommand, emulateCommand, profilesCommand}},
-	} {
+	for _, group := range commandGroups {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, build := range group.commands {
 			cmd := build(std)
@@ -92,7 +103,8 @@ func newRoot(std streams) *cobra.Command {
 	}
 	root.InitDefaultCompletionCmd()
 	root.InitDefaultHelpCmd()
-	for name, example := range map[string]string{"completion": "  source <(rbglab completion bash)", "help": "  rbglab help test"} {
+	examples := map[string]string{"completion": "  source <(rbglab completion bash)", "help": "  rbglab help test"}
+	for name, example := range examples {
 		if cmd, _, err := root.Find([]string{name}); err == nil {
 			cmd.Example = example
 		}

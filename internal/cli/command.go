@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,6 +33,7 @@ type command struct {
 	keyPath     string
 	keyFile     profiles.KeyFile
 	messagePath string
+	savedRun    *lab.SavedRun
 
 	stdoutUse string   // the flag that took standard output for its data
 	outputs   []string // paths, to catch one that is named twice
@@ -53,7 +53,8 @@ func newCommand(std streams, cmd *cobra.Command) *command {
 
 // run completes the command with its work.
 func (c *command) run(work func(args []string) error) *cobra.Command {
-	c.Flags().StringVar(&c.profileName, "profile", "", "start from the profile with this `NAME`, or in this file; flags override it")
+	c.Flags().StringVar(&c.profileName, "profile", "",
+		"start from the profile with this `NAME`, or in this file; flags override it")
 	_ = c.RegisterFlagCompletionFunc("profile", completeProfiles)
 	c.Flags().BoolVar(&c.json, "json", false, "report as JSON")
 	c.RunE = func(cmd *cobra.Command, args []string) error {
@@ -100,8 +101,13 @@ func conclude(workErr, reportErr error, finding bool) error {
 	if reportErr != nil && errors.Is(workErr, context.Canceled) {
 		return reportErr // an interruption goes without saying; results that were not kept do not
 	}
-	if err := cmp.Or(workErr, reportErr); err != nil || !finding {
-		return err
+	switch {
+	case workErr != nil:
+		return workErr
+	case reportErr != nil:
+		return reportErr
+	case finding:
+		return errFinding
 	}
-	return errFinding
+	return nil
 }

@@ -47,9 +47,11 @@ even if the command is stopped.
 			return err
 		}
 		blockBits := int64(c.profile.Battery.BlockBits)
-		text := fmt.Sprintf("%s (%s) to %s", textio.Count(done.Bits, "bit"), textio.Count(done.Bits/blockBits, "whole block"), out.name)
+		text := fmt.Sprintf("%s (%s) to %s", textio.Count(done.Bits, "bit"),
+			textio.Count(done.Bits/blockBits, "whole block"), out.name)
 		if done.Bits < blockBits && err == nil {
-			c.status.warn(fmt.Sprintf("that is too few for one block of %s: record more, or test it with --block-bits %d", textio.Count(blockBits, "bit"), done.Bits))
+			c.status.warn(fmt.Sprintf("that is too few for one block of %s: record more, or test it with --block-bits %d",
+				textio.Count(blockBits, "bit"), done.Bits))
 		}
 		return c.finishRecording(done.Origin, text, done, err)
 	})

@@ -11,7 +11,8 @@ import (
 var (
 	helpers = []string{
 		"internal/advice", "internal/bitfile", "internal/bitpack", "internal/disk", "internal/interrupt",
-		"internal/npy", "internal/numlist", "internal/outfile", "internal/textio", "internal/version",
+		"internal/npy", "internal/numlist", "internal/outfile", "internal/rows", "internal/sniff",
+		"internal/textio", "internal/version", "internal/word",
 	}
 	libraries    = slices.Concat(helpers, []string{"device", "extractor", "embedding", "sp80022"})
 	settings     = slices.Concat(libraries, []string{"profiles"})

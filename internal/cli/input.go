@@ -12,12 +12,17 @@ import (
 	"rbglab/embedding/sealed"
 	"rbglab/internal/interrupt"
 	"rbglab/internal/lab"
+	"rbglab/internal/outfile"
 	"rbglab/internal/report"
 )
 
 // inputs returns every file that the command reads.
 func (c *command) inputs() []string {
-	return append(slices.Clone(c.Flags().Args()), c.profile.Source.Address, c.profileName, c.keyPath, c.messagePath)
+	paths := append(slices.Clone(c.Flags().Args()), c.profile.Source.Address, c.profileName, c.keyPath, c.messagePath)
+	if c.savedRun != nil {
+		paths = append(paths, c.savedRun.Files()...)
+	}
+	return paths
 }
 
 // isMissing reports whether name is meant as a file, and there is none.
@@ -32,12 +37,13 @@ func (c *command) source(args []string) (lab.Source, error) {
 	if len(args) > 0 {
 		config.Address = args[0]
 	} else if config.Address == "" && config.Driver != "" {
-		return lab.Source{}, fmt.Errorf("the driver %s needs a port or an address: name one; `rbglab ports` lists them", config.Driver)
+		return lab.Source{}, fmt.Errorf(
+			"the driver %s needs a port or an address: name one; `rbglab ports` lists them", config.Driver)
 	}
 	if err := c.openTrace(); err != nil {
 		return lab.Source{}, err
 	}
-	source := lab.Source{Config: config, Options: connect.Options{Stdin: c.stdin, Trace: c.trace}}
+	source := lab.Source{Config: config, Options: connect.Options{Stdin: c.stdin, Trace: c.trace, Warn: c.status.say}}
 	source.Opened = func(info device.Info, link func() connect.Status) {
 		for _, note := range report.Flags.Lines(info.Notes, info.Advice) {
 			c.status.say("note: " + note)
@@ -50,7 +56,8 @@ func (c *command) source(args []string) (lab.Source, error) {
 		default:
 			c.ignores("a file", simulatorFlags, recordFlags, linkFlags)
 		}
-		if c.ignores("a source of samples", bitFileFlags); info.FinishedBits {
+		c.ignores("a source of samples", bitFileFlags)
+		if info.FinishedBits {
 			c.ignores("finished bits", extractionFlags)
 		}
 		c.status.watch(link)
@@ -76,12 +83,14 @@ func (c *command) bits(name string) (*lab.Sequence, error) {
 	if !connect.IsLive(name) {
 		in, err := lab.OpenBits(c.ctx, name, c.stdin, c.bitOptions)
 		if err == nil {
-			c.ignores("a file of bits: `rbglab extract` reads samples", extractionFlags, codeFlags, simulatorFlags, recordFlags, linkFlags, []string{"simulated"})
+			c.ignores("a file of bits: `rbglab extract` reads samples",
+				extractionFlags, codeFlags, simulatorFlags, recordFlags, linkFlags, []string{"simulated"})
 		}
 		return c.sequence(in, err)
 	}
 	if c.Flags().Lookup("driver") == nil {
-		return nil, fmt.Errorf("%s is a source of samples, not a file of bits: use `rbglab run %[1]s`, or `rbglab extract %[1]s -o FILE`", name)
+		return nil, fmt.Errorf("%s is a source of samples, not a file of bits: "+
+			"use `rbglab run %[1]s`, or `rbglab extract %[1]s -o FILE`", name)
 	}
 	return c.samples([]string{name})
 }
@@ -114,7 +123,8 @@ func (c *command) openMessage() (io.Reader, int64, error) {
 	}
 	f, err := interrupt.Call(c.ctx, func() (*os.File, error) { return os.Open(c.messagePath) })
 	if err != nil {
-		return nil, 0, fmt.Errorf("cannot read the message %s: %w: --message takes the name of a file", c.messagePath, errors.Unwrap(err))
+		return nil, 0, fmt.Errorf("cannot read the message %s: %w: --message takes the name of a file",
+			c.messagePath, outfile.Cause(err))
 	}
 	c.onExit(func() { _ = f.Close() })
 	switch info, err := f.Stat(); {

@@ -119,7 +119,8 @@ func TestASignalLeavesNoHalfOutput(t *testing.T) {
 					Partial bool
 					Blocks  int
 				}
-				if p.decode(t, &result); !result.Partial || result.Blocks == 0 {
+				p.decode(t, &result)
+				if !result.Partial || result.Blocks == 0 {
 					t.Errorf("got %+v, want some blocks marked partial", result)
 				}
 			}
@@ -137,7 +138,8 @@ func TestRecordingsKeepWhatArrived(t *testing.T) {
 	extract := prepare(t, dir, "extract "+source+" --blocks 100000 -o stopped").start(t)
 	eventually(t, "bits", func() bool { return sizeOf(dir, "stopped") > 20_000 })
 	_ = extract.Process.Signal(syscall.SIGINT)
-	if extract.exits(t, exitInterrupted); !strings.Contains(extract.stdout.String(), "PARTIAL") {
+	extract.exits(t, exitInterrupted)
+	if !strings.Contains(extract.stdout.String(), "PARTIAL") {
 		t.Errorf("not marked partial: %s", &extract.stdout)
 	}
 	capture := prepare(t, dir, "capture "+source+" --records 1000000 -o killed").start(t)
@@ -168,7 +170,8 @@ func TestAClosedOrStalledPipeEndsTheCommand(t *testing.T) {
 		} else {
 			_ = p.Process.Signal(syscall.SIGTERM)
 		}
-		if p.exits(t, status); status == exitError && !strings.Contains(p.stderr.String(), "cannot write to standard output") {
+		p.exits(t, status)
+		if status == exitError && !strings.Contains(p.stderr.String(), "cannot write to standard output") {
 			t.Errorf("got %s", &p.stderr)
 		}
 	}
@@ -180,8 +183,9 @@ func TestAFurtherSignalEndsAStalledReport(t *testing.T) {
 	if err := syscall.Mkfifo(filepath.Join(dir, "unread"), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	p := prepare(t, dir, "run sim --points 1000 --block-bits 1000 --blocks 1 --pvalues unread --sts-report last").start(t)
-	eventually(t, "a draft", func() bool { return len(filesIn(dir, ".rbglab-*")) > 0 })
+	p := prepare(t, dir, "run sim --points 1000 --block-bits 1000 --blocks 1 --pvalues first --sts-report unread")
+	p.start(t)
+	eventually(t, "the first output", func() bool { return sizeOf(dir, "first") > 0 })
 	go func() { _ = p.Wait() }()
 	eventually(t, "the end", func() bool {
 		time.Sleep(200 * time.Millisecond)
@@ -205,7 +209,8 @@ func TestAppendingToTheInputIsRefused(t *testing.T) {
 	}
 	defer bits.Close()
 	p := prepare(t, dir, "embed bits -k 55 -o -")
-	if p.Stdout = bits; !strings.Contains(p.start(t).exits(t, exitError).stderr.String(), "also an input") {
+	p.Stdout = bits
+	if !strings.Contains(p.start(t).exits(t, exitError).stderr.String(), "also an input") {
 		t.Errorf("got %s", &p.stderr)
 	}
 }
@@ -220,7 +225,8 @@ func TestNoRawBitsToATerminal(t *testing.T) {
 	defer tty.Close()
 	p := prepare(t, t.TempDir(), "extract sim -o -")
 	p.Stdout, p.Env = tty, append(p.Env, "TERM=dumb")
-	if p.start(t).exits(t, exitError); !strings.Contains(p.stderr.String(), "garble the terminal") {
+	p.start(t).exits(t, exitError)
+	if !strings.Contains(p.stderr.String(), "garble the terminal") {
 		t.Errorf("got %s", &p.stderr)
 	}
 }
@@ -242,8 +248,9 @@ func TestAKilledSweepResumes(t *testing.T) {
 	firstCause := func() string {
 		var result struct{ Points []struct{ Cause string } }
 		run(t, dir, "sweep bits -k 13,55 --resume --json").decode(t, &result)
-		if _, err := os.Stat(journals[0]); err == nil || len(result.Points) != 2 {
-			t.Fatalf("%d points, and the journal's state is %v", len(result.Points), err)
+		left, _ := os.ReadFile(journals[0]) // it may keep points of the killed sweep that this one did not ask for
+		if bytes.Contains(left, []byte(`"k":13,`)) || len(result.Points) != 2 {
+			t.Fatalf("%d points, and the journal keeps %s", len(result.Points), left)
 		}
 		return result.Points[0].Cause
 	}
@@ -251,7 +258,8 @@ func TestAKilledSweepResumes(t *testing.T) {
 	for _, path := range []string{journals[0], "testdata/sweep-journal-1.json"} {
 		text, err := os.ReadFile(path)
 		if err == nil {
-			err = os.WriteFile(journals[0], bytes.Replace(text, []byte(`"cause":"`), []byte(`"cause":"kept `), 1), 0o666)
+			err = os.WriteFile(journals[0], bytes.Replace(text, []byte(`"cause":"`), []byte(`"cause":"kept `), 1),
+				0o666)
 		}
 		if err != nil {
 			t.Fatal(err)

@@ -74,7 +74,8 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 // refused TEXT ARGS... wants status 2, no results, and one line with TEXT in it.
 func refused(ts *testscript.TestScript, _ bool, args []string) {
 	exits(ts, false, append([]string{"2"}, args[1:]...))
-	if line := ts.ReadFile("stderr"); strings.Count(line, "\n") != 1 || !strings.Contains(line, args[0]) || ts.ReadFile("stdout") != "" {
+	line := ts.ReadFile("stderr")
+	if strings.Count(line, "\n") != 1 || !strings.Contains(line, args[0]) || ts.ReadFile("stdout") != "" {
 		ts.Fatalf("want only one line, with %q", args[0])
 	}
 }

@@ -16,10 +16,9 @@ import (
 // statusLine owns standard error while a command works: warnings, the faults
 // of a link as they happen and, on a terminal, progress.
 type statusLine struct {
-	out   io.Writer
-	meter *lab.Meter
-	quit  chan struct{}
-	done  chan struct{}
+	out  io.Writer
+	quit chan struct{}
+	done chan struct{}
 
 	mu     sync.Mutex
 	shown  int // columns of progress on the line
@@ -34,7 +33,9 @@ const (
 )
 
 func (s *statusLine) start(out io.Writer, meter *lab.Meter) {
-	s.out, s.meter, s.quit, s.done = out, meter, make(chan struct{}), make(chan struct{})
+	s.out = out
+	s.quit = make(chan struct{})
+	s.done = make(chan struct{})
 	terminal := isTerminal(out)
 	go func() {
 		defer close(s.done)
@@ -71,7 +72,8 @@ func (s *statusLine) stop() {
 func (s *statusLine) watch(link func() connect.Status) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.link, s.faults = link, 0
+	s.link = link
+	s.faults = 0
 }
 
 func (s *statusLine) newFault() string {

@@ -24,36 +24,10 @@ The form of the file is told by its content; - is standard input.`,
 	})
 }
 
-func runCommand(std streams) *cobra.Command {
-	c := newCommand(std, &cobra.Command{
-		Use:   "run [SOURCE] [KEY]",
-		Short: "Extract, embed and test, without the screen",
-		Long: `Extract bits from a source and test them. With a key, test the same bits after
-embedding too; the verdict is then that of the embedded sequence.
+// A sequenceOpener is called only once the outputs are known to be writable.
+type sequenceOpener func() (*lab.Sequence, error)
 
-` + sourceHelp + "\n" + keyHelp,
-		Example: `  rbglab run sim --blocks 100 -k 55
-  rbglab run tcp://127.0.0.1:5555 --order 4 --lsbs 3 --report run.html`,
-		Args: arguments(0, 1),
-	})
-	c.keyFlags()
-	c.messageFlags()
-	c.extractorFlags()
-	c.batteryFlags()
-	verdict := c.verdictFlags()
-	c.sourceFlags()
-	return c.run(func(args []string) (err error) {
-		var payload lab.Payload
-		if len(c.profile.Key) > 0 || c.given("message") || c.given("random-message") {
-			if payload, err = c.payload(""); err != nil {
-				return err
-			}
-		}
-		return c.runTrial(verdict, payload, func() (*lab.Sequence, error) { return c.samples(args) })
-	})
-}
-
-func (c *command) runTrial(verdict *verdictFlags, payload lab.Payload, open func() (*lab.Sequence, error)) error {
+func (c *command) runTrial(verdict *verdictFlags, payload lab.Payload, open sequenceOpener) error {
 	trial, err := c.newTrial(verdict, payload, open)
 	if err != nil {
 		return err
@@ -61,7 +35,7 @@ func (c *command) runTrial(verdict *verdictFlags, payload lab.Payload, open func
 	return verdict.finish(c, trial, trial.Run(c.ctx, "testing"))
 }
 
-func (c *command) newTrial(verdict *verdictFlags, payload lab.Payload, open func() (*lab.Sequence, error)) (*lab.Trial, error) {
+func (c *command) newTrial(verdict *verdictFlags, payload lab.Payload, open sequenceOpener) (*lab.Trial, error) {
 	plan, err := verdict.plan(c, payload)
 	if err != nil {
 		return nil, err

@@ -18,7 +18,9 @@ type Extraction struct {
 
 // Extract writes the packed bits of a source as they come, so that after an
 // error w has all that arrived. A file without a number of blocks is read to its end.
-func Extract(ctx context.Context, source Source, settings extractor.Settings, extent Extent, w io.Writer, meter *Meter) (Extraction, error) {
+func Extract(
+	ctx context.Context, source Source, settings extractor.Settings, extent Extent, w io.Writer, meter *Meter,
+) (Extraction, error) {
 	in, err := openExtracted(ctx, source, settings)
 	if err != nil {
 		return Extraction{}, err

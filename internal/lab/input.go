@@ -38,7 +38,7 @@ type bitFileInput struct {
 }
 
 func (s *bitFileInput) Origin() Origin {
-	return Origin{Name: textio.Printable(s.name), Encoding: s.bits.Description()}
+	return Origin{Name: textio.Printable(s.name), Encoding: s.bits.Description(), Reading: s.bits.Advice()}
 }
 
 func (s *bitFileInput) Close() error {

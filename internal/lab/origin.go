@@ -6,6 +6,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
+	"rbglab/internal/advice"
 )
 
 // Origin says where bits came from, closely enough to repeat the run.
@@ -18,6 +19,9 @@ type Origin struct {
 	Status    *connect.Status     `json:"status,omitempty"`    // faults of its link
 	Extractor *extractor.Settings `json:"extractor,omitempty"` // nil for finished bits
 	Saved     *Saved              `json:"saved,omitempty"`     // nil unless the run is kept in a folder
+
+	// Reading is Encoding with the settings that it names not yet worded.
+	Reading advice.Text `json:"-"`
 }
 
 // Saved says of a source that its run is kept in a folder.
@@ -50,7 +54,8 @@ func (f Feed) Origin() Origin {
 	info := f.Info()
 	status := f.status()
 	return Origin{
-		Name: info.Name, Simulated: &info.Simulated, Device: &info, Settings: &f.config, Status: &status, Saved: f.saved,
+		Name: info.Name, Simulated: &info.Simulated, Device: &info, Settings: &f.config, Status: &status,
+		Saved: f.saved,
 	}
 }
 

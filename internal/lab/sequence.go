@@ -61,6 +61,9 @@ func (s *Sequence) Spool() error {
 // SetBlocks changes how many blocks a pass takes.
 func (s *Sequence) SetBlocks(blocks int) { s.extent.Blocks = blocks }
 
+// RequireAllBlocks makes it an error for a file to have fewer blocks than a pass takes.
+func (s *Sequence) RequireAllBlocks() { s.extent.Exactly = true }
+
 // Broken reports whether an error lost bits, so that no more can follow the ones kept.
 func (s *Sequence) Broken() bool { return s.broken }
 

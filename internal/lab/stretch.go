@@ -55,7 +55,7 @@ func findStretch(battery *sp80022.Battery, c Column) *Stretch {
 	rest := sp80022.NewTally(battery)
 	for block := range c.Blocks {
 		if block < from || block >= to {
-			rest.Add(c.Tally.PValues(block))
+			rest.AddFrom(c.Tally, block)
 		}
 	}
 	if rest.Summary().Verdict == sp80022.Fail {

@@ -13,7 +13,8 @@ func FuzzParse(f *testing.F) {
 		if err != nil || len(numbers) == 0 || len(numbers) > 100 {
 			return
 		}
-		if again, err := Parse(Format(numbers), 100); err != nil || !slices.Equal(again, numbers) || slices.Min(numbers) < 1 || slices.Max(numbers) > 100 {
+		again, err := Parse(Format(numbers), 100)
+		if err != nil || !slices.Equal(again, numbers) || slices.Min(numbers) < 1 || slices.Max(numbers) > 100 {
 			t.Fatalf("%v came back as %v, %v", numbers, again, err)
 		}
 	})

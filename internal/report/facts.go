@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"rbglab/device/connect"
+	"rbglab/internal/advice"
 	"rbglab/internal/lab"
 	"rbglab/internal/textio"
 	"rbglab/internal/version"
@@ -20,7 +21,7 @@ func Source(o lab.Origin) string {
 		line += " (SIMULATED)"
 	}
 	if o.Encoding != "" {
-		line += ", read as " + o.Encoding
+		line += ", read as " + Flags.Lines([]string{o.Encoding}, []advice.Text{o.Reading})[0]
 	}
 	if o.Device != nil && o.Device.Identity != "" {
 		line += ", " + o.Device.Identity
@@ -38,7 +39,8 @@ func Faults(o lab.Origin) string {
 		return ""
 	}
 	return fmt.Sprintf("The source had %s (%s, %s dropped, %s); no derivative spans one. The last: %s",
-		textio.Count(s.Faults, "fault"), textio.Count(s.Reconnects, "reconnection"), textio.Count(s.Repeated, "repeated record"),
+		textio.Count(s.Faults, "fault"), textio.Count(s.Reconnects, "reconnection"),
+		textio.Count(s.Repeated, "repeated record"),
 		textio.Count(s.Slips, "byte slip"), LastFault(*s))
 }
 
@@ -66,7 +68,11 @@ func originFacts(r lab.Result) []fact {
 	if o.Device != nil {
 		facts = append(facts, fact{"source settings", settings(o.Settings)}, fact{"device", settings(o.Device)})
 	}
-	return append(facts, fact{"blocks", fmt.Sprint(r.Original.Blocks)}, fact{"SHA-256 of the original", r.Original.SHA256})
+	if o.Saved != nil {
+		facts = append(facts, fact{"saved run", settings(o.Saved)})
+	}
+	return append(facts, fact{"blocks", fmt.Sprint(r.Original.Blocks)},
+		fact{"SHA-256 of the original", r.Original.SHA256})
 }
 
 // settings lists a struct under the names that profiles use.
@@ -86,7 +92,8 @@ func parameters(p sp80022.Params) string {
 		constants = "corrected constants"
 	}
 	return fmt.Sprintf("Block frequency %d, templates %d and %d, entropy %d, serial %d, complexity %d; %s",
-		p.BlockFrequency, p.NonOverlappingTemplate, p.OverlappingTemplate, p.ApproximateEntropy, p.Serial, p.LinearComplexity, constants)
+		p.BlockFrequency, p.NonOverlappingTemplate, p.OverlappingTemplate,
+		p.ApproximateEntropy, p.Serial, p.LinearComplexity, constants)
 }
 
 func yesNo(b bool) string {

@@ -13,6 +13,8 @@ import (
 var plotNames = []string{
 	"proportions", "pvalues", "embedded-proportions", "embedded-pvalues", "codes", "derivative", "symbols",
 	"worst-proportion", "ratio", "repaired",
+	"history-failing", "history-bias", "history-mean", "history-sigma", "history-clipping", "history-rate",
+	"history-faults",
 	"estimates", "spectrum", "autocorrelation", "autocorrelation-long",
 }
 
