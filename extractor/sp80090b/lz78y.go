@@ -8,188 +8,180 @@ import (
 // dictionarySize is how many contexts LZ78Y holds, of all lengths together.
 const dictionarySize = 65_536
 
-// lz78y is the estimate of section 6.3.10. From step 16 on, the contexts of a
+// lz78y is the predictor of section 6.3.10. From step 16 on, the contexts of a
 // step enter a dictionary while it has room, longest first. Each that was known
 // offers its commonest follower, and the guess is the offer with the highest
-// count, or of several that of the longest context.
-func lz78y(guesses tally, n, distinct int) finding {
+// count: of several, that of the longest context, and then the largest symbol.
+//
+// No context counts a follower more often than its own last symbol does. So the
+// guess is among the commonest followers of the last symbol, and a longer context
+// can only choose between those, if it has stood before one of them every time.
+// That is all that is kept here.
+type lz78y struct {
+	distinct int
+	pairs    []symbolPair // by last symbol and follower
+	leaders  [][]byte     // by last symbol: its commonest followers
+
+	admitted     func(step int) lengthSet // the contexts of a step that the dictionary has after it
+	sharedBefore func(i, j int) int       // how long a context two steps have in common
+}
+
+type symbolPair struct {
+	count  int32
+	first  int32     // the step at which it was first counted
+	always lengthSet // the contexts of that step that have counted it every time
+}
+
+// lengthSet has bit n−1 set for a context of n symbols.
+type lengthSet uint16
+
+const allLengths = lengthSet(1<<maxContext - 1)
+
+func newLZ78Y(distinct int) *lz78y {
+	return &lz78y{distinct: distinct, pairs: make([]symbolPair, distinct*distinct), leaders: make([][]byte, distinct)}
+}
+
+// step counts a follower, and reports whether it was the guess.
+func (p *lz78y) step(step int, last, symbol byte) (right bool) {
+	followers := p.pairs[int(last)*p.distinct:]
+	pair := &followers[symbol]
+	leaders := p.leaders[last]
+	var highest int32
+	if len(leaders) > 0 {
+		highest = followers[leaders[0]].count
+	}
+	switch pair.count {
+	case highest:
+		right = highest > 0 && (len(leaders) == 1 || p.choose(step, followers, leaders) == symbol)
+		p.leaders[last] = append(leaders[:0], symbol)
+	case highest - 1:
+		p.leaders[last] = append(leaders, symbol)
+	}
+	if pair.count == 0 {
+		pair.first = int32(step)
+		pair.always = p.admitted(step)
+	} else if pair.always > 1 {
+		pair.always = p.alwaysAt(step, pair)
+	}
+	pair.count++
+	return right
+}
+
+// alwaysAt returns those of a step's contexts that have always counted a pair.
+func (p *lz78y) alwaysAt(step int, pair *symbolPair) lengthSet {
+	return pair.always &^ (allLengths << p.sharedBefore(step, int(pair.first)))
+}
+
+func (p *lz78y) choose(step int, followers []symbolPair, leaders []byte) byte {
+	best := 0
+	for _, symbol := range leaders {
+		longest := bits.Len16(uint16(p.alwaysAt(step, &followers[symbol])))
+		best = max(best, longest<<8|int(symbol))
+	}
+	return byte(best)
+}
+
+// lz78yFinding tallies the steps, which guess marks a word at a time.
+func lz78yFinding(ctx context.Context, n, distinct int, guess func(w int) uint64) finding {
+	var guesses tally
+	for w := 0; 64*w < n && ctx.Err() == nil; w++ {
+		guesses.add(guess(w)&span(w, 0, n), 0)
+	}
 	return guesses.finding(LZ78Y, n-maxContext-1, distinct)
 }
 
 func symbolLZ78Y(ctx context.Context, s symbols) finding {
-	closing := closingSteps(ctx, s)
-	offers := make([]int32, s.len())
-	passOverContexts(ctx, s, func(dictionary *followers, length int, batch []visit) int {
-		return makeOffers(dictionary, s.ranks, batch, offers, closing[length])
+	dictionary := &dictionary{text: string(s.ranks), contexts: map[string]bool{}, next: maxContext}
+	p := newLZ78Y(s.distinct)
+	p.admitted = func(step int) lengthSet { return dictionary.admitted(ctx, step) }
+	p.sharedBefore = s.sharedBefore
+	var entered [256]bool
+	return lz78yFinding(ctx, s.len(), s.distinct, func(w int) (right uint64) {
+		for step := max(64*w, maxContext); step < min(64*w+64, s.len()); step++ {
+			last := s.ranks[step-1]
+			if !entered[last] {
+				// It may come too late, or at the step that fills the dictionary, and enter in long contexts only.
+				admitted := p.admitted(step)
+				if admitted == 0 {
+					continue
+				}
+				entered[last] = admitted&1 == 1
+			}
+			right |= uint64(oneIf(p.step(step, last, s.ranks[step]))) << (^step & 63)
+		}
+		return right
 	})
-	right := newBitstring(s.len())
-	for step, offer := range offers {
-		right.set(step, uint64(offer&1))
-	}
-	var guesses tally
-	for _, word := range right.words {
-		guesses.add(word, 0)
-	}
-	return lz78y(guesses, s.len(), s.distinct)
 }
 
-// makeOffers keeps, for each step of a batch, twice the count of the best offer so far, plus 1 if it is right.
-func makeOffers(dictionary *followers, ranks []byte, batch []visit, offers []int32, closing int) (next int) {
-	for _, v := range batch {
-		offer := &dictionary.favourites[v.context]
-		if offer.count == 0 && int(v.step) >= closing {
-			continue
-		}
-		symbol := ranks[v.step]
-		right := offer.exists && offer.symbol == symbol
-		if offer.count > 0 && offer.count >= offers[v.step]>>1 {
-			offers[v.step] = offer.count<<1 | int32(oneIf(right))
-		}
-		times := int32(oneIf(v.step >= maxContext)) // earlier steps only number the first contexts
-		pair := offer.pair
-		if right {
-			offer.count += times
-		} else {
-			pair, _ = dictionary.countOther(v.context, symbol, times, true)
-		}
-		batch[next] = visit{step: v.step + 1, context: pair}
-		next++
-	}
-	return next
+// dictionary knows which contexts have entered. It reads the text only as far as it is asked.
+type dictionary struct {
+	text       string
+	contexts   map[string]bool
+	next       int // the first step that it has not read
+	lastLength int // of the context that entered last
 }
 
-// closingSteps returns, for each length, the first step at which the dictionary has no room for a context.
-func closingSteps(ctx context.Context, s symbols) (closing [maxContext + 1]int) {
-	text := string(s.ranks)
-	known := map[string]bool{}
-	step := maxContext
-	length := 0
-	for ; step < len(text) && len(known) < dictionarySize; step++ {
-		if step%checkEvery == 0 && ctx.Err() != nil {
-			break
-		}
+func (d *dictionary) admitted(ctx context.Context, step int) lengthSet {
+	has := func(step, length int) bool { return d.contexts[d.text[step-length:step]] }
+	full := func() bool { return len(d.contexts) == dictionarySize }
+	for ; d.next <= step && !full() && ctx.Err() == nil; d.next++ {
 		// A context that is known brought its shorter ones with it.
-		for length = maxContext; length > 0 && len(known) < dictionarySize; length-- {
-			if known[text[step-length:step]] {
-				break
-			}
-			known[text[step-length:step]] = true
+		for length := maxContext; length > 0 && !full() && !has(d.next, length); length-- {
+			d.contexts[d.text[d.next-length:d.next]] = true
+			d.lastLength = length
 		}
 	}
-	for l := range closing {
-		closing[l] = step
-		if l <= length && len(known) == dictionarySize {
-			closing[l] = step - 1
-		}
+	if !full() {
+		return allLengths
 	}
-	return closing
+	var lengths lengthSet
+	shorterKnown := true
+	for length := 1; length <= maxContext; length++ {
+		// Only the last to enter may lack its shorter ones.
+		shorterKnown = (shorterKnown || length == d.lastLength) && has(step, length)
+		lengths |= lengthSet(oneIf(shorterKnown)) << (length - 1)
+	}
+	return lengths
 }
 
-// bitLZ78Y uses that no context counts a follower more often than its last
-// bits do. So the last bit alone decides, unless the last two offer as high a
-// count. Only then is the dictionary brought up to the step and asked.
+// bitLZ78Y needs no dictionary: that cannot fill before all four pairs have occurred.
 func bitLZ78Y(ctx context.Context, b bitstring) finding {
-	var guesses tally
-	var triples tripleCounts
-	dictionary := &bitDictionary{bits: b, step: maxContext}
-	for w := 0; w < b.wordCount(); w++ {
-		if w%(checkEvery/64) == 0 && ctx.Err() != nil {
-			break
+	p := newLZ78Y(2)
+	p.admitted = func(int) lengthSet { return allLengths }
+	p.sharedBefore = func(i, j int) int {
+		return bits.TrailingZeros16(uint16((b.window(i-maxContext) ^ b.window(j-maxContext)) >> (64 - maxContext)))
+	}
+	return lz78yFinding(ctx, b.n, 2, func(w int) uint64 {
+		right, ok := p.skipWord(b, w)
+		if ok {
+			return right
 		}
-		word, last, beforeLast := b.words[w], b.delayed(w, 1), b.delayed(w, 2)
-		afterZero, afterOne, settled := triples.settledGuesses()
-		if settled {
-			guesses.add(^(word^(afterZero&^last|afterOne&last))&span(w, 0, b.n), 0)
-			triples.addWord(beforeLast, last, word)
+		for step := max(64*w, maxContext); step < min(64*w+64, b.n); step++ {
+			right |= uint64(oneIf(p.step(step, byte(b.bit(step-1)), byte(b.bit(step))))) << (^step & 63)
+		}
+		return right
+	})
+}
+
+// skipWord takes the steps of a word of bits at once, if they can change nothing but the counts.
+func (p *lz78y) skipWord(b bitstring, w int) (right uint64, ok bool) {
+	word, last := b.words[w], b.delayed(w, 1)
+	steps := [4]uint64{^last &^ word, ^last & word, last &^ word, last & word} // by pair
+	nothingNew := w >= 2 && word == b.words[w-1] && word == b.words[w-2]
+	for i, pair := range p.pairs {
+		if steps[i] == 0 {
 			continue
 		}
-		var right uint64
-		for step := max(64*w, maxContext); step < min(64*w+64, b.n); step++ {
-			triple := b.window(step-2) >> 61
-			guess, count := triples.offer(triple >> 1 & 1)
-			if count == max(triples[triple&^1], triples[triple|1]) {
-				guess, count = dictionary.offer(ctx, step)
-			}
-			right |= uint64(oneIf(guess == triple&1)&oneIf(count > 0)) << (^step & 63)
-			triples[triple]++
+		lead := pair.count - p.pairs[i^1].count
+		if max(lead, -lead) <= 64 || pair.always != 1 && !nothingNew {
+			return 0, false
 		}
-		guesses.add(right, 0)
-	}
-	return lz78y(guesses, b.n, 2)
-}
-
-// tripleCounts are the counts of the followers of contexts of two bits. These
-// always have room, since the dictionary cannot fill before all four occur.
-type tripleCounts [8]int32
-
-// offer returns the commonest follower of one bit, and its count.
-func (t *tripleCounts) offer(last uint64) (guess uint64, count int32) {
-	zeros := t[last<<1] + t[4|last<<1]
-	ones := t[last<<1|1] + t[4|last<<1|1]
-	return uint64(oneIf(ones >= zeros)), max(zeros, ones)
-}
-
-// settledGuesses returns the guesses after a 0 and after a 1, in every bit of a
-// word, and whether they are sure to stand for 64 steps.
-func (t *tripleCounts) settledGuesses() (afterZero, afterOne uint64, settled bool) {
-	var guesses [2]uint64
-	for last := range uint64(2) {
-		guess, count := t.offer(last)
-		pair := last<<1 | guess
-		if count-(t[pair^1]+t[4|pair^1]) <= 64 || min(t[pair], t[4|pair]) == 0 {
-			return 0, 0, false
-		}
-		guesses[last] = -guess
-	}
-	return guesses[0], guesses[1], true
-}
-
-func (t *tripleCounts) addWord(first, second, third uint64) {
-	for triple := range uint64(8) {
-		differs := (first ^ -(triple >> 2)) | (second ^ -(triple >> 1 & 1)) | (third ^ -(triple & 1))
-		t[triple] += int32(bits.OnesCount64(^differs))
-	}
-}
-
-// bitDictionary is the whole dictionary for bits, as it stands before a step.
-type bitDictionary struct {
-	bits     bitstring
-	step     int
-	counts   [2 << maxContext][2]int32 // by contextIndex and follower
-	contexts int
-}
-
-func (d *bitDictionary) offer(ctx context.Context, step int) (guess uint64, count int32) {
-	for ; d.step < step; d.step++ {
-		if d.step%checkEvery == 0 && ctx.Err() != nil {
-			return 0, 0
-		}
-		d.learn(uint32(d.bits.window(d.step-maxContext) >> (63 - maxContext)))
-	}
-	history := uint32(d.bits.window(step-maxContext) >> (64 - maxContext))
-	for length := maxContext; length > 0; length-- {
-		counts := d.counts[contextIndex(history, length)]
-		if highest := max(counts[0], counts[1]); highest > count {
-			guess = uint64(oneIf(counts[1] >= counts[0]))
-			count = highest
+		if lead > 0 {
+			right |= steps[i]
 		}
 	}
-	return guess, count
-}
-
-// learn counts the lowest bit of a history as the follower of those above it.
-func (d *bitDictionary) learn(history uint32) {
-	for length := maxContext; length > 0; length-- {
-		counts := &d.counts[contextIndex(history>>1, length)]
-		if *counts == [2]int32{} {
-			if d.contexts == dictionarySize {
-				continue
-			}
-			d.contexts++
-		}
-		counts[history&1]++
+	for i := range p.pairs {
+		p.pairs[i].count += int32(bits.OnesCount64(steps[i]))
 	}
+	return right, true
 }
-
-// contextIndex returns the last bits of a history under a leading 1, which tells the lengths apart.
-func contextIndex(history uint32, length int) uint32 { return 1<<length | history&(1<<length-1) }

@@ -125,7 +125,9 @@ func TestLongerInputsEqualTheTwins(t *testing.T) {
 func TestLZ78YAtTheStepThatFillsTheDictionary(t *testing.T) {
 	for _, label := range []string{"a", "b", "c"} {
 		samples := testbits.Bytes(label, 4500)
-		fills := closingSteps(t.Context(), symbols{ranks: samples, distinct: 256})[maxContext]
+		d := dictionary{text: string(samples), contexts: map[string]bool{}, next: maxContext}
+		d.admitted(t.Context(), len(samples)-1)
+		fills := d.next
 		if fills >= len(samples) {
 			t.Fatal("the dictionary does not fill")
 		}

@@ -45,6 +45,17 @@ func (s symbols) len() int { return len(s.ranks) }
 // width is how many bits the highest rank needs.
 func (s symbols) width() int { return bits.Len(uint(s.distinct - 1)) }
 
+// sharedBefore returns how many of the 16 symbols before places i and j are equal, counting back.
+func (s symbols) sharedBefore(i, j int) int {
+	for back := 8; back <= 16; back += 8 {
+		differs := binary.LittleEndian.Uint64(s.ranks[i-back:]) ^ binary.LittleEndian.Uint64(s.ranks[j-back:])
+		if differs != 0 {
+			return back - 8 + bits.LeadingZeros64(differs)/8
+		}
+	}
+	return 16
+}
+
 // plane returns one bit of every symbol.
 func (s symbols) plane(bit int) bitstring {
 	plane := newBitstring(s.len())
