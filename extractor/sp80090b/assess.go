@@ -24,8 +24,8 @@ import (
 	"slices"
 )
 
-// The numbers of samples that [Assess] takes. It needs about 60 bytes of memory
-// for each sample of 8 bits.
+// The numbers of samples that [Assess] takes. It needs up to 80 bytes of memory
+// for each sample of 8 bits, and twice that if they are periodic.
 const (
 	MinSamples      = 100
 	StandardSamples = 1_000_000 // what the standard asks for; fewer give wider margins, and so lower estimates
@@ -137,10 +137,17 @@ type Options struct {
 // takes time in proportion to their number, whatever they hold. If ctx ends
 // first, it returns ctx.Err().
 func Assess(ctx context.Context, samples []byte, bits int, options Options) (Assessment, error) {
-	if err := validate(samples, bits); err != nil {
-		return Assessment{}, err
+	if bits < 1 || bits > 8 {
+		return Assessment{}, fmt.Errorf("samples of %d bits cannot be assessed: keep from 1 to 8 bits of each", bits)
+	}
+	if len(samples) < MinSamples || len(samples) > MaxSamples {
+		return Assessment{}, &CountError{Samples: len(samples)}
 	}
 	alphabet := valuesIn(samples)
+	if highest := slices.Max(alphabet); int(highest) >= 1<<bits {
+		return Assessment{}, fmt.Errorf("sample %d is %d, too large for a width of %d: give the true width in bits",
+			slices.Index(samples, highest), highest, bits)
+	}
 	findings, err := runJobs(ctx, planJobs(samples, bits, alphabet), options)
 	if err != nil {
 		return Assessment{}, err
@@ -148,19 +155,6 @@ func Assess(ctx context.Context, samples []byte, bits int, options Options) (Ass
 	assessment := Assessment{Samples: len(samples), Bits: bits, Distinct: len(alphabet)}
 	assessment.summarize(findings)
 	return assessment, nil
-}
-
-func validate(samples []byte, bits int) error {
-	if bits < 1 || bits > 8 {
-		return fmt.Errorf("samples of %d bits cannot be assessed: keep from 1 to 8 bits of each", bits)
-	}
-	if len(samples) < MinSamples || len(samples) > MaxSamples {
-		return &CountError{Samples: len(samples)}
-	}
-	if i := slices.IndexFunc(samples, func(s byte) bool { return int(s) >= 1<<bits }); i >= 0 {
-		return fmt.Errorf("sample %d is %d, too large for a width of %d: give the true width in bits", i, samples[i], bits)
-	}
-	return nil
 }
 
 func (a *Assessment) summarize(findings []finding) {

@@ -18,8 +18,8 @@ func BenchmarkAssess(b *testing.B) {
 		bits    int
 		samples func() []byte
 	}{
-		{"simulator", 8, func() []byte { return simulatorCodes(b, n) }},
-		{"simulator-1e7", 8, func() []byte { return simulatorCodes(b, 10*n) }},
+		{"simulator", 8, standardCodes},
+		{"simulator-1e7", 8, func() []byte { return simulatorCodes(10 * n) }},
 		{"uniform8", 8, repeating(n)},
 		{"uniform4", 4, func() []byte { return generate(n, func(i int) byte { return noise[i] & 15 }) }},
 		{"uniform1", 1, func() []byte { return generate(n, func(i int) byte { return noise[i] & 1 }) }},
@@ -42,7 +42,7 @@ func BenchmarkAssess(b *testing.B) {
 
 // BenchmarkJobs gives the costs that planJobs uses.
 func BenchmarkJobs(b *testing.B) {
-	samples := simulatorCodes(b, StandardSamples)
+	samples := standardCodes()
 	for _, j := range planJobs(samples, 8, valuesIn(samples)) {
 		b.Run(fmt.Sprint(j.track, "-", j.run(b.Context())[0].estimator), func(b *testing.B) {
 			b.ReportAllocs()

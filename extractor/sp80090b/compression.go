@@ -51,7 +51,7 @@ func sumLogDistances(ctx context.Context, b bitstring, blocks int) (sum, squares
 	var lastSeen [blockValues]int
 	var short [4096]int // how often each short distance occurs, to take its logarithm once
 	for i := 1; i <= blocks; i++ {
-		if i%checkEvery == 0 && ctx.Err() != nil {
+		if cancelled(ctx, i) {
 			break
 		}
 		value := b.window((i-1)*blockBits) >> (64 - blockBits)

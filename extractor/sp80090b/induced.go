@@ -17,13 +17,16 @@ func sortByInduction[S byte | int32](ctx context.Context, text []S, alphabet int
 	if len(text) == 0 || ctx.Err() != nil {
 		return
 	}
-	s := newInducer(ctx, text, alphabet, order)
+	s := newInducer(text, alphabet, order)
 	valleys := s.valleys(ctx)
 
 	// Induced from valleys in any order, the stretches come out sorted.
 	clear(order)
 	s.toBucketEnds()
-	for _, valley := range valleys {
+	for i, valley := range valleys {
+		if cancelled(ctx, i) {
+			return
+		}
 		s.pushBack(valley)
 	}
 	s.induce(ctx, true)
@@ -38,10 +41,10 @@ func sortByInduction[S byte | int32](ctx context.Context, text []S, alphabet int
 
 	if names, distinct := s.nameStretches(ctx, valleys, sorted); distinct < len(valleys) {
 		sortNames(ctx, names, distinct, sorted)
-		if ctx.Err() != nil {
-			return
-		}
 		for i, valley := range sorted {
+			if cancelled(ctx, i) {
+				return
+			}
 			sorted[i] = valleys[valley]
 		}
 	}
@@ -52,6 +55,9 @@ func sortByInduction[S byte | int32](ctx context.Context, text []S, alphabet int
 	clear(order[len(sorted):])
 	s.toBucketEnds()
 	for i, valley := range slices.Backward(sorted) {
+		if cancelled(ctx, i) {
+			return
+		}
 		order[i] = 0
 		s.pushBack(valley)
 	}
@@ -79,7 +85,7 @@ type inducer[S byte | int32] struct {
 	cursors []int32
 }
 
-func newInducer[S byte | int32](_ context.Context, text []S, alphabet int, order []int32) *inducer[S] {
+func newInducer[S byte | int32](text []S, alphabet int, order []int32) *inducer[S] {
 	bounds := make([]int32, alphabet+1)
 	for _, symbol := range text {
 		bounds[int(symbol)+1]++
@@ -99,11 +105,11 @@ func (s *inducer[S]) pushBack(suffix int32) {
 }
 
 // valleys returns them in the order of the text. It uses order as scratch space.
-func (s *inducer[S]) valleys(_ context.Context) []int32 {
+func (s *inducer[S]) valleys(ctx context.Context) []int32 {
 	text, found := s.text, s.order
 	first := len(found)
 	rising := 0
-	for i := len(text) - 1; i > 0; i-- {
+	for i := len(text) - 1; i > 0 && !cancelled(ctx, i); i-- {
 		risingBefore := oneIf(int(text[i-1]) < int(text[i])+rising)
 		found[first-1] = int32(i)
 		first -= rising &^ risingBefore
@@ -126,7 +132,7 @@ func (s *inducer[S]) induce(ctx context.Context, valleysOnly bool) {
 	}
 	placeFalling(int32(len(text) - 1))
 	for i := range order {
-		if i%checkEvery == 0 && ctx.Err() != nil {
+		if cancelled(ctx, i) {
 			return
 		}
 		if suffix := order[i]; suffix > 0 {
@@ -139,7 +145,7 @@ func (s *inducer[S]) induce(ctx context.Context, valleysOnly bool) {
 
 	s.toBucketEnds()
 	for i := len(order) - 1; i >= 0; i-- {
-		if i%checkEvery == 0 && ctx.Err() != nil {
+		if cancelled(ctx, i) {
 			return
 		}
 		if order[i] >= 0 {
@@ -167,7 +173,7 @@ func (s *inducer[S]) nameStretches(ctx context.Context, valleys, sorted []int32)
 	}
 	var previous []S
 	for i, valley := range sorted {
-		if i%checkEvery == 0 && ctx.Err() != nil {
+		if cancelled(ctx, i) {
 			return nil, 0
 		}
 		stretch := s.text[valley:][:notes[valley/2]]

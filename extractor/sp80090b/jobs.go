@@ -15,6 +15,8 @@ import (
 // result, which runJobs throws away.
 const checkEvery = 1 << 16
 
+func cancelled(ctx context.Context, step int) bool { return step%checkEvery == 0 && ctx.Err() != nil }
+
 // finding is what an estimator returns.
 type finding struct {
 	track     Track
@@ -57,10 +59,10 @@ func literalJobs(s symbols) []job {
 	tuples := func(ctx context.Context) []finding { return symbolTuples(ctx, s) }
 	return []job{
 		jobOn(Literal, s, 1, symbolMCV),
-		{track: Literal, cost: 100 * (s.len() / 64), run: tuples},
+		{track: Literal, cost: 90 * (s.len() / 64), run: tuples},
 		jobOn(Literal, s, 40, symbolMultiMCW),
 		jobOn(Literal, s, 40, symbolLag),
-		jobOn(Literal, s, 80, symbolMultiMMC),
+		jobOn(Literal, s, 150, symbolMultiMMC),
 		jobOn(Literal, s, 50, symbolLZ78Y),
 	}
 }
@@ -72,9 +74,9 @@ func binaryJobs(track Track, b bitstring) []job {
 		jobOn(track, b, 1, collision),
 		jobOn(track, b, 1, markov),
 		jobOn(track, b, 2, compression),
-		{track: track, cost: 40 * (b.len() / 64), run: tuples},
-		jobOn(track, b, 2, bitMultiMCW),
-		jobOn(track, b, 5, bitLag),
+		{track: track, cost: 60 * (b.len() / 64), run: tuples},
+		jobOn(track, b, 4, bitMultiMCW),
+		jobOn(track, b, 8, bitLag),
 		jobOn(track, b, 25, bitMultiMMC),
 		jobOn(track, b, 1, bitLZ78Y),
 	}

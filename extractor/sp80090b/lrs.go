@@ -13,7 +13,7 @@ func lrs(ctx context.Context, counts *tupleCounts) finding {
 	root := newHighestRoot()
 	var pairs int32
 	for length := longest; length >= shortest; length-- {
-		if length%checkEvery == 0 && ctx.Err() != nil {
+		if cancelled(ctx, length) {
 			break
 		}
 		pairs += counts.pairs[length]

@@ -40,7 +40,8 @@ type highestRoot struct {
 func newHighestRoot() highestRoot { return highestRoot{log: math.Inf(-1)} }
 
 func (h *highestRoot) add(count, total float64, length int) {
-	if h.slope*count <= (h.log*float64(length)-h.intercept)*total {
+	const rounding = 1e-16 // a smaller rise would not show in the value
+	if h.slope*count <= ((h.log+rounding)*float64(length)-h.intercept)*total {
 		return
 	}
 	log := math.Log(count / total)

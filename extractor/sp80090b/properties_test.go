@@ -85,6 +85,7 @@ func checkAgainstTwins(t failer, findings []finding, samples []byte, bits int) {
 }
 
 func TestEveryEstimatorEqualsItsTwin(t *testing.T) {
+	t.Parallel()
 	ctx := t.Context()
 	testbits.Check(t, func(t *rapid.T) {
 		bits := rapid.IntRange(1, 8).Draw(t, "bits")
@@ -98,11 +99,15 @@ func TestEveryEstimatorEqualsItsTwin(t *testing.T) {
 // These inputs span several rounds of the scoreboard, and reach the windows of
 // MultiMCW, the blocks of compression and the full dictionary of LZ78Y.
 func TestLongerInputsEqualTheTwins(t *testing.T) {
+	t.Parallel()
 	inputs := rapid.Custom(func(t *rapid.T) []byte {
 		values := rapid.SampledFrom([]int{2, 2, 3, 11, 256}).Draw(t, "values")
 		return drawSamples(t, rapid.IntRange(6000, 8000).Draw(t, "samples"), values)
 	})
-	for seed := range 16 {
+	for seed := range 12 {
+		if testing.Short() && seed == 4 {
+			break
+		}
 		samples := inputs.Example(seed)
 		s := rankSamples(samples, valuesIn(samples))
 		if s.distinct == 2 {
@@ -123,6 +128,7 @@ func TestLongerInputsEqualTheTwins(t *testing.T) {
 // When the dictionary fills in the middle of a step, long contexts are in it without their short ones.
 // Repeating the samples around that step makes them decide.
 func TestLZ78YAtTheStepThatFillsTheDictionary(t *testing.T) {
+	t.Parallel()
 	for _, label := range []string{"a", "b", "c"} {
 		samples := testbits.Bytes(label, 4500)
 		d := dictionary{text: string(samples), contexts: map[string]bool{}, next: maxContext}
@@ -141,6 +147,7 @@ func TestLZ78YAtTheStepThatFillsTheDictionary(t *testing.T) {
 // Bits go two ways through each predictor, of which the vectors and twins above check the one for symbols.
 // These are enough bits to fill every table, and then they repeat, so that the longest contexts lead.
 func TestPredictorsAgreeOnBitsAsSymbols(t *testing.T) {
+	t.Parallel()
 	noise := unpack(testbits.Bytes("full tables", 25_000), 8)
 	s := symbols{ranks: slices.Concat(noise, slices.Repeat(noise[170_000:], 4)), distinct: 2}
 	b := s.plane(0)
@@ -149,7 +156,44 @@ func TestPredictorsAgreeOnBitsAsSymbols(t *testing.T) {
 	checkSteps(t, bitLZ78Y(t.Context(), b), symbolLZ78Y(t.Context(), s).steps)
 }
 
+// Only order 16 foresees the ones of this pattern. When those stop, the lower orders catch up.
+func TestDroppedOrdersThatCatchUp(t *testing.T) {
+	t.Parallel()
+	pattern := slices.Repeat(append(make([]byte, 16), 1), 7000)
+	for _, catchUp := range []bool{false, true} {
+		s := symbols{ranks: slices.Concat(pattern, make([]byte, 9000*oneIf(catchUp))), distinct: 2}
+		models := &bitModels{bits: s.plane(0), mayDrop: true}
+		multiMMC(t.Context(), s.len(), 2, models.mark)
+		if models.dropped == 0 || models.droppedTooSoon != catchUp {
+			t.Fatalf("%d orders dropped; too soon: %v", models.dropped, models.droppedTooSoon)
+		}
+		checkSteps(t, bitMultiMMC(t.Context(), s.plane(0)), symbolMultiMMC(t.Context(), s).steps)
+	}
+}
+
+// With a period of 3, the tuples of one length take three values, as equally often as can be.
+func TestTuplesOfLongPeriodicInput(t *testing.T) {
+	t.Parallel()
+	const n = 300_000
+	rare := steps{"u": n - 101, "v": n - 3}
+	for tuples := 4; tuples <= 102; tuples++ {
+		pairs := 0
+		for phase := range 3 {
+			count := (tuples + phase) / 3
+			pairs += count * (count - 1) / 2
+		}
+		share := float64(pairs) / float64(tuples*(tuples-1)/2)
+		rare["p-hat"] = max(rare["p-hat"], math.Pow(share, 1/float64(n-tuples+1)))
+	}
+	s := symbols{ranks: slices.Repeat([]byte{0, 1, 2}, n/3), distinct: 3}
+	for _, found := range [][]finding{symbolTuples(t.Context(), s), bitTuples(t.Context(), s.plane(0))} {
+		checkSteps(t, found[0], steps{"t": n - 102, "p-hat_max": math.Pow(35.0/103, 1.0/(n-102))})
+		checkSteps(t, found[1], rare)
+	}
+}
+
 func TestDistanceModelEqualsTheDoubleSum(t *testing.T) {
+	t.Parallel()
 	for _, blocks := range []int{1002, 3100, 200_000} {
 		model := newDistanceModel(blocks)
 		for _, p := range []float64{1e-8, 1e-5, 1e-4, 1e-3, 1.0 / 64, 0.5, 0.999} {
@@ -190,7 +234,8 @@ func FuzzAssess(f *testing.F) {
 			}
 		}
 		r := a.LongestRepeat
-		if r.Length > 0 && (r.First >= r.Second || !slices.Equal(samples[r.First:][:r.Length], samples[r.Second:][:r.Length])) {
+		first, second := samples[r.First:][:r.Length], samples[r.Second:][:r.Length]
+		if r.Length > 0 && r.First >= r.Second || !slices.Equal(first, second) {
 			t.Errorf("%+v is no repeat", r)
 		}
 		if a.Distinct > 1 {

@@ -44,11 +44,11 @@ func sortByRadix(ctx context.Context, text, starts bitstring, sorted []suffix) b
 	}
 	from := 0
 	for _, to := range ends {
-		if ctx.Err() != nil || sorter.budget < 0 {
-			return false
-		}
 		if to == from {
 			continue
+		}
+		if ctx.Err() != nil || sorter.budget < 0 {
+			return false
 		}
 		sorter.sortBucket(sorted[from:to])
 		sorted[from].shared = 0
@@ -57,7 +57,7 @@ func sortByRadix(ctx context.Context, text, starts bitstring, sorted []suffix) b
 		}
 		from = to
 	}
-	return sorter.budget >= 0
+	return sorter.budget >= 0 && ctx.Err() == nil
 }
 
 // radixSorter sorts keys that hold the bits after those of the bucket, and below them the start.

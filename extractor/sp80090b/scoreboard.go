@@ -47,10 +47,15 @@ func compete(ctx context.Context, subpredictors, n int, mark func(round []marks,
 func (b *scoreboard) playRound(words int) {
 	b.near = b.near[:0]
 	toBeat := b.scores[b.leader]
+	leaderRight := &b.marks[b.leader].right
+	leaderPoints := countOnes(leaderRight[:words])
 	for i := range b.marks {
-		final := b.scores[i] + countOnes(b.marks[i].right[:words])
-		if final < toBeat {
-			b.scores[i] = final
+		right := &b.marks[i].right
+		behind := b.scores[i] < toBeat || i < b.leader
+		if behind && right[0] == leaderRight[0] && *right == *leaderRight {
+			b.scores[i] += leaderPoints
+		} else if points := countOnes(right[:words]); b.scores[i]+points < toBeat {
+			b.scores[i] += points
 		} else {
 			b.near = append(b.near, i)
 		}

@@ -32,7 +32,7 @@ func sortSymbolSuffixes(ctx context.Context, s symbols) []suffix {
 		measureShared(ctx, text, starts, sorted)
 	}
 	for i, inBits := range sorted {
-		if i%checkEvery == 0 && ctx.Err() != nil {
+		if cancelled(ctx, i) {
 			return nil
 		}
 		sorted[i] = suffix{start: inBits.start / int32(width), shared: inBits.shared / int32(width)}
@@ -53,18 +53,20 @@ func sortFallSuffixes(ctx context.Context, b bitstring) []suffix {
 	}
 
 	// The suffixes sort as those of a text with a symbol for each wave.
-	starts := make([]int32, 0, count)
+	// Until it is measured, sorted[i].shared is lent to hold the place of fall i.
+	next := 0
 	for start := range falls.places(ctx) {
-		starts = append(starts, int32(start))
+		sorted[next].shared = int32(start)
+		next++
 	}
-	waves, distinct := rankWaves(ctx, b, starts)
+	waves, distinct := rankWaves(ctx, b, count, func(i int) int { return int(sorted[i].shared) })
 	order := make([]int32, count)
 	sortNames(ctx, waves, distinct, order)
 	for i, wave := range order {
-		if i%checkEvery == 0 && ctx.Err() != nil {
+		if cancelled(ctx, i) {
 			return nil
 		}
-		sorted[i].start = starts[wave]
+		sorted[i].start = sorted[wave].shared
 	}
 	measureShared(ctx, b, falls, sorted)
 	return sorted
@@ -73,25 +75,32 @@ func sortFallSuffixes(ctx context.Context, b bitstring) []suffix {
 // wave is the bits from one fall to the next.
 type wave struct{ zeros, ones int32 }
 
+// waveAt returns the wave that lies from one place to another.
+func waveAt(b bitstring, from, to int) wave {
+	rise := from
+	for rise < to && b.window(rise) == 0 {
+		rise += 64
+	}
+	if rise < to {
+		rise += bits.LeadingZeros64(b.window(rise))
+	}
+	rise = min(rise, to)
+	return wave{zeros: int32(rise - from), ones: int32(to - rise)}
+}
+
 // rankWaves returns the rank of the wave at each fall, among those that occur.
-func rankWaves(ctx context.Context, b bitstring, falls []int32) (ranks []int32, distinct int) {
+func rankWaves(ctx context.Context, b bitstring, falls int, fall func(i int) int) (ranks []int32, distinct int) {
 	numbers := map[wave]int32{} // in order of appearance, from 1
 	var short [16][16]int32     // the same, quicker to look up
-	ranks = make([]int32, len(falls))
-	for i, fall := range falls {
-		if i%checkEvery == 0 && ctx.Err() != nil {
+	ranks = make([]int32, falls)
+	end := b.n
+	for i := falls - 1; i >= 0; i-- {
+		if cancelled(ctx, falls-1-i) {
 			return nil, 0
 		}
-		end := b.n
-		if i+1 < len(falls) {
-			end = int(falls[i+1])
-		}
-		zeros := 0
-		for window := uint64(0); window == 0 && int(fall)+zeros < end; zeros += bits.LeadingZeros64(window) {
-			window = b.window(int(fall) + zeros)
-		}
-		zeros = min(zeros, end-int(fall))
-		w := wave{zeros: int32(zeros), ones: int32(end-zeros) - fall}
+		start := fall(i)
+		w := waveAt(b, start, end)
+		end = start
 		isShort := w.zeros < 16 && w.ones < 16
 		if isShort && short[w.zeros][w.ones] != 0 {
 			ranks[i] = short[w.zeros][w.ones]
@@ -132,7 +141,7 @@ func measureShared(ctx context.Context, text, starts bitstring, sorted []suffix)
 	sampled := make([]int32, len(text.words))
 	before := int32(text.n)
 	for i, s := range sorted {
-		if i%checkEvery == 0 && ctx.Err() != nil {
+		if cancelled(ctx, i) {
 			return
 		}
 		w := int(s.start >> 6)
@@ -151,7 +160,7 @@ func measureShared(ctx context.Context, text, starts bitstring, sorted []suffix)
 	}
 	sorted[0].shared = 0
 	for i := 1; i < len(sorted); i++ {
-		if i%checkEvery == 0 && ctx.Err() != nil {
+		if cancelled(ctx, i) {
 			return
 		}
 		start := int(sorted[i].start)

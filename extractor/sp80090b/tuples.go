@@ -31,18 +31,16 @@ type openGroup struct {
 }
 
 func newTupleCounts(n int) *tupleCounts {
-	return &tupleCounts{n: n, frequentRoot: newHighestRoot(), pairs: make([]int32, 256)}
-}
-
-// addGroup counts a tuple that occurs size times, as do its beginnings that are longer than outer.
-func (c *tupleCounts) addGroup(length, outer, size int) {
-	if size < frequent {
-		c.addRare(length, outer, size)
-	} else {
-		c.addFrequent(length, size)
+	usual := min(n, 1<<16) // longer repeats are rare, and get all the room that they could need at once
+	return &tupleCounts{
+		n:            n,
+		frequentRoot: newHighestRoot(),
+		pairs:        make([]int32, usual),
+		open:         make([]openGroup, 0, usual),
 	}
 }
 
+// addRare counts a tuple that occurs size times, as do its beginnings that are longer than outer.
 func (c *tupleCounts) addRare(length, outer, size int) {
 	pairs := int32(size * (size - 1) >> 1)
 	c.pairs[length] += pairs
@@ -58,7 +56,7 @@ func (c *tupleCounts) addFrequent(length, size int) {
 func (c *tupleCounts) setRepeat(a, b, length int) {
 	c.repeat = Repeat{Length: length, First: min(a, b), Second: max(a, b)}
 	if length >= len(c.pairs) {
-		longer := make([]int32, min(8*length, c.n))
+		longer := make([]int32, c.n)
 		copy(longer, c.pairs)
 		c.pairs = longer
 	}
@@ -70,7 +68,7 @@ func (c *tupleCounts) addSuffixes(ctx context.Context, sorted []suffix, prefix i
 	open := c.open[:0] // nested, the shortest first
 	var inner openGroup
 	for i := 1; i <= len(sorted); i++ {
-		if i%checkEvery == 0 && ctx.Err() != nil {
+		if cancelled(ctx, i) {
 			return
 		}
 		var shared int32
@@ -81,7 +79,14 @@ func (c *tupleCounts) addSuffixes(ctx context.Context, sorted []suffix, prefix i
 		for inner.length > shared {
 			outer := open[len(open)-1]
 			open = open[:len(open)-1]
-			c.addGroup(prefix+int(inner.length), prefix+int(max(outer.length, shared)), i-int(inner.first))
+			if size := i - int(inner.first); size < frequent {
+				c.addRare(prefix+int(inner.length), prefix+int(max(outer.length, shared)), size)
+			} else {
+				c.addFrequent(prefix+int(inner.length), size)
+				if cancelled(ctx, size) {
+					return
+				}
+			}
 			first = inner.first
 			inner = outer
 		}
@@ -90,7 +95,7 @@ func (c *tupleCounts) addSuffixes(ctx context.Context, sorted []suffix, prefix i
 				c.setRepeat(int(sorted[i-1].start)-prefix, int(sorted[i].start)-prefix, prefix+int(shared))
 			}
 			if len(open) == cap(open) {
-				open = slices.Grow(open, len(open))
+				open = slices.Grow(open, len(sorted)-i)
 			}
 			open = append(open, inner)
 			inner = openGroup{length: shared, first: first}

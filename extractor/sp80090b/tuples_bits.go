@@ -38,18 +38,23 @@ func (c *tupleCounts) addRuns(ctx context.Context, b bitstring, value uint64, so
 	}
 	lastRun := 0 // that of the last suffix in whole
 	for run := 1; len(sorted) > 0 && ctx.Err() == nil; run++ {
-		if occurs > 1 {
-			if run > c.repeat.Length {
-				first := int(sorted[0].start) - run
-				second := first - 1
-				if len(sorted) > 1 {
-					second = int(sorted[1].start) - run
-				}
-				c.setRepeat(first, second, run)
+		if occurs > 1 && run > c.repeat.Length {
+			first := int(sorted[0].start) - run
+			second := first - 1
+			if len(sorted) > 1 {
+				second = int(sorted[1].start) - run
 			}
-			c.addGroup(run, run-1, occurs)
+			c.setRepeat(first, second, run)
+		}
+		if occurs >= frequent {
+			c.addFrequent(run, occurs)
+		} else if occurs > 1 {
+			c.addRare(run, run-1, occurs)
 		}
 		occurs -= len(sorted)
+		if len(sorted) == 1 && occurs > 0 {
+			continue // one run is left, and it goes on
+		}
 		c.addSuffixes(ctx, sorted, run)
 
 		before := len(whole)

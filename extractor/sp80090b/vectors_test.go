@@ -1,12 +1,14 @@
 package sp80090b
 
 import (
+	"context"
 	"crypto/sha256"
 	"fmt"
 	"math"
 	"os"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"rbglab/device/laser"
@@ -21,11 +23,13 @@ func generate(n int, sample func(i int) byte) []byte {
 	return samples
 }
 
-func simulatorCodes(t testing.TB, n int) []byte {
+var standardCodes = sync.OnceValue(func() []byte { return simulatorCodes(StandardSamples) })
+
+func simulatorCodes(n int) []byte {
 	source := laser.New(laser.Config{Seed: 1})
 	var codes []byte
 	for len(codes) < n {
-		for _, code := range testbits.Must(source.Read(t.Context())).Codes {
+		for _, code := range testbits.Must(source.Read(context.Background())).Codes {
 			codes = append(codes, byte(code))
 		}
 	}
@@ -40,9 +44,9 @@ func vectorInput(t testing.TB, name string, n int) []byte {
 	case "santafe_laser":
 		return testbits.Must(os.ReadFile(testbits.Sample(t, name+".u8")))
 	case "sim1_raw":
-		return simulatorCodes(t, n)
+		return standardCodes()[:n]
 	case "sim1_order3_lsbs5":
-		x := simulatorCodes(t, n+3)
+		x := standardCodes()
 		return generate(n, func(i int) byte { return (x[i+3] - 3*x[i+2] + 3*x[i+1] - x[i]) & 31 })
 	}
 	b := testbits.Bytes(name, 4*n)
@@ -125,6 +129,7 @@ func computedValues(t *testing.T, samples []byte, bits int) map[string]float64 {
 }
 
 func TestReferenceVectors(t *testing.T) {
+	t.Parallel()
 	reference := referenceValues(t)
 	_, inputs := testbits.Table(t, "testdata/inputs.tsv")
 	for _, row := range inputs {
