@@ -9,9 +9,9 @@ import (
 
 	"rbglab/device/internal/link"
 	"rbglab/device/internal/scpi"
-	"rbglab/device/internal/word"
 	"rbglab/device/laser"
 	"rbglab/internal/advice"
+	"rbglab/internal/word"
 )
 
 // Config names a source and says how to read it. It is the [source] table of
@@ -173,10 +173,11 @@ func (c Config) validateRanges() error {
 }
 
 func (c Config) validateFormat() error {
-	format, binary := word.Parse(c.SampleFormat)
+	format, binary := word.ParseAny(c.SampleFormat)
 	switch {
 	case c.SampleFormat != "" && c.SampleFormat != "text" && !binary:
-		return advice.Errorf("%v %q is unknown", advice.SampleFormat, c.SampleFormat).Try("use %s or text", word.Names)
+		return advice.Errorf("%v %q is unknown", advice.SampleFormat, c.SampleFormat).
+			Try("use %s, %s or text", word.Names, word.FloatNames)
 	case binary && c.ADCBits > 8*format.Size:
 		return advice.Errorf("%v %d does not fit %v", advice.ADCBits, c.ADCBits, advice.SampleFormat.To(c.SampleFormat)).
 			Try("use 1 to 8, or a 16-bit format")

@@ -52,7 +52,7 @@ func Open(ctx context.Context, c Config, o Options) (*Source, error) {
 	default:
 		stat, statErr := os.Stat(c.Address)
 		s.endless = statErr == nil && stat.Mode()&os.ModeCharDevice != 0
-		if s.endless || c.FinishedBits {
+		if s.endless {
 			c.SampleFormat = cmp.Or(c.SampleFormat, "u8")
 		}
 		s.inner, err = openFile(ctx, c, o.Stdin)
@@ -83,6 +83,7 @@ func openLaser(c Config) (device.Source, error) {
 func openFile(ctx context.Context, c Config, stdin io.Reader) (device.Source, error) {
 	options := file.Options{
 		Format: c.SampleFormat, Channel: c.Channel, ADCBits: c.ADCBits, SampleRate: c.SampleRate, Quantize: c.Quantize,
+		FinishedBits: c.FinishedBits,
 	}
 	if c.FinishedBits {
 		options.ADCBits = 8

@@ -8,8 +8,8 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/grid"
-	"rbglab/device/internal/word"
 	"rbglab/internal/advice"
+	"rbglab/internal/word"
 )
 
 // noCode marks a word that stands for no code.

@@ -103,7 +103,8 @@ func TestInterpolatedWordsOfAnInfiniiumAreRefused(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	packed, err := zlib.NewReader(bytes.NewReader(saved[bytes.Index(saved, []byte("x^\xed")):]))
+	const packedBytes = 1307 // the words end the file, compressed
+	packed, err := zlib.NewReader(bytes.NewReader(saved[len(saved)-packedBytes:]))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"rbglab/device/internal/word"
+	"rbglab/internal/word"
 )
 
 // Family says how to talk to a family of instruments.

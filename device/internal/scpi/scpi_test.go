@@ -97,6 +97,27 @@ func FuzzFamily(f *testing.F) {
 	})
 }
 
+// FuzzCondition checks that a comparison never holds unless its replies are numbers.
+func FuzzCondition(f *testing.F) {
+	for _, text := range []string{"A? = 1 | ON if known", "A? & 8 = 0", "1 / A? <= B? or 5e9 if known", " <= "} {
+		f.Add(text, "+1.5E+3")
+	}
+	f.Fuzz(func(t *testing.T, text, reply string) {
+		c, err := parseCondition(text)
+		if err != nil {
+			return
+		}
+		failure, err := c.unmet(func(string) (string, error) { return reply, nil })
+		if err != nil {
+			t.Fatal(err)
+		}
+		_, numeric := number(reply)
+		if len(c.amount) == 1 && isQuery(c.amount[0][0].text) && !numeric && failure == "" {
+			t.Errorf("%q holds for %q", text, reply)
+		}
+	})
+}
+
 func TestBlocksHoldAnyBytesAndSplitAnywhere(t *testing.T) {
 	testbits.Check(t, func(t *rapid.T) {
 		payload := rapid.SliceOfN(rapid.SampledFrom([]byte("\n\r#\x11\x13\x00\xff9")), 1, 9).Draw(t, "payload")
