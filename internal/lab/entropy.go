@@ -77,13 +77,14 @@ func (s Source) isStoredFile() bool {
 func (r *EntropyResult) read(
 	ctx context.Context, source Source, plan EntropyPlan, first *firstSamples, meter *Meter,
 ) error {
-	in, err := source.Open(ctx)
-	if err != nil && source.Config.FinishedBits && source.isStoredFile() {
-		if bits, bitsErr := OpenBits(ctx, source.Config.Address, nil, bitfile.Options{}); bitsErr == nil {
+	// A file of bits may be digits or hex. What that reader refuses may still be a capture.
+	if config := source.Config; config.FinishedBits && config.SampleFormat == "" && source.isStoredFile() {
+		if bits, err := OpenBits(ctx, config.Address, nil, bitfile.Options{}); err == nil {
 			defer bits.Close()
-			return r.readBits(ctx, bits, source.Config, first)
+			return r.readBits(ctx, bits, config, first)
 		}
 	}
+	in, err := source.Open(ctx)
 	if err != nil {
 		return err
 	}
@@ -113,7 +114,7 @@ func (r *EntropyResult) read(
 	return ignoreEOF(err)
 }
 
-// readBits fills first with the bytes of finished bits that were saved as text.
+// readBits fills first with the bytes of a file of bits.
 func (r *EntropyResult) readBits(ctx context.Context, in Input, config connect.Config, first *firstSamples) error {
 	packed := make([]byte, first.limit)
 	bits, err := in.read(ctx, packed, 8*len(packed))
