@@ -130,12 +130,16 @@ func TestLongerInputsEqualTheTwins(t *testing.T) {
 func TestLZ78YAtTheStepThatFillsTheDictionary(t *testing.T) {
 	t.Parallel()
 	for _, label := range []string{"a", "b", "c"} {
-		samples := testbits.Bytes(label, 4500)
+		noise := testbits.Bytes(label, 4500)
+		samples := generate(len(noise), func(i int) byte { return noise[i] % 200 })
 		d := dictionary{text: string(samples), contexts: map[string]bool{}, next: maxContext}
 		d.admitted(t.Context(), len(samples)-1)
 		fills := d.next
 		if fills >= len(samples) {
 			t.Fatal("the dictionary does not fill")
+		}
+		if label != "a" {
+			samples[fills-2] = 255 // a symbol that enters in long contexts only
 		}
 		for range 3 {
 			samples = append(samples, samples[fills-40:fills+20]...)
