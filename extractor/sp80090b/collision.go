@@ -25,22 +25,24 @@ func collision(ctx context.Context, b bitstring) finding {
 // collisionTimes cuts the bits into pieces that end as soon as a value recurs, and counts those of each length.
 func collisionTimes(ctx context.Context, b bitstring) (twos, threes int) {
 	const perWindow = 21 // pieces that surely fit 64 bits
-	at, pieces := 0, 0
-	for at+2 <= b.n {
-		if pieces%checkEvery < perWindow && ctx.Err() != nil {
-			break
-		}
+	at := 0
+	for at+3*perWindow <= b.n && ctx.Err() == nil {
 		window := b.window(at)
 		changes := window ^ window<<1
 		for range perWindow {
-			length := 2 + int(changes>>63)
-			if at+length > b.n {
-				return 3*pieces - at, at - 2*pieces
-			}
-			changes <<= length
-			at += length
-			pieces++
+			differs := int(changes >> 63)
+			changes <<= 2 + differs
+			at += 2 + differs
+			threes += differs
 		}
 	}
-	return 3*pieces - at, at - 2*pieces
+	for at+2 <= b.n && ctx.Err() == nil {
+		differs := int(b.bit(at) ^ b.bit(at+1))
+		if at+2+differs > b.n {
+			break
+		}
+		at += 2 + differs
+		threes += differs
+	}
+	return (at - 3*threes) / 2, threes
 }

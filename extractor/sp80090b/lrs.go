@@ -11,7 +11,7 @@ func lrs(ctx context.Context, counts *tupleCounts) finding {
 		return finding{estimator: LRS, skipped: "no rare sequence occurs twice", repeat: counts.repeat}
 	}
 	root := newHighestRoot()
-	var pairs int32
+	var pairs uint32
 	for length := longest; length >= shortest; length-- {
 		if cancelled(ctx, length) {
 			break

@@ -14,14 +14,15 @@ type tupleCounts struct {
 	longestFrequent int // the greatest length at which some tuple is frequent, or 0
 	repeat          Repeat
 
-	// frequentRoot takes each frequent tuple at the greatest length for which its count holds, where its root is highest.
+	// frequentRoot is t-tuple's share. A tuple enters it only at the greatest
+	// length for which its count holds, since its root is highest there.
 	frequentRoot highestRoot
 
 	// pairs[w] is how many more pairs of tuples are equal at length w than at w+1,
-	// for w above longestFrequent. No tuple is frequent there, so the sums fit.
-	pairs []int32
+	// for w above longestFrequent. Entries may wrap around, but their sums are under 17 n, which fits.
+	pairs []uint32
 
-	open []openGroup
+	open []openGroup // kept for its memory
 }
 
 // openGroup is a stretch of sorted suffixes that begin with the same tuple, and whose end is yet to be found.
@@ -35,14 +36,14 @@ func newTupleCounts(n int) *tupleCounts {
 	return &tupleCounts{
 		n:            n,
 		frequentRoot: newHighestRoot(),
-		pairs:        make([]int32, usual),
+		pairs:        make([]uint32, usual),
 		open:         make([]openGroup, 0, usual),
 	}
 }
 
 // addRare counts a tuple that occurs size times, as do its beginnings that are longer than outer.
 func (c *tupleCounts) addRare(length, outer, size int) {
-	pairs := int32(size * (size - 1) >> 1)
+	pairs := uint32(size * (size - 1) >> 1)
 	c.pairs[length] += pairs
 	c.pairs[outer] -= pairs
 }
@@ -56,14 +57,15 @@ func (c *tupleCounts) addFrequent(length, size int) {
 func (c *tupleCounts) setRepeat(a, b, length int) {
 	c.repeat = Repeat{Length: length, First: min(a, b), Second: max(a, b)}
 	if length >= len(c.pairs) {
-		longer := make([]int32, c.n)
+		longer := make([]uint32, c.n)
 		copy(longer, c.pairs)
 		c.pairs = longer
 	}
 }
 
-// addSuffixes counts the tuples that are longer than prefix symbols and begin
-// some sorted suffixes, once a common prefix of that length is put before each.
+// addSuffixes takes sorted suffixes that all follow the same prefix of so many
+// symbols. It counts the tuples that begin with that prefix and run on into them.
+// Equal tuples are a stretch of the list in which neighbours share that much.
 func (c *tupleCounts) addSuffixes(ctx context.Context, sorted []suffix, prefix int) {
 	open := c.open[:0] // nested, the shortest first
 	var inner openGroup

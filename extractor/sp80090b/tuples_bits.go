@@ -3,7 +3,6 @@ package sp80090b
 import (
 	"context"
 	"math"
-	"slices"
 )
 
 // bitTuples runs t-tuple and LRS, having sorted only the suffixes at which the
@@ -88,12 +87,12 @@ func splitByRun(ctx context.Context, b bitstring, value uint64, run int, sorted,
 // lowest, and marks a run that begins the bits. This loop stands alone so that the
 // processor can fetch these scattered bits side by side.
 func bitsBefore(b bitstring, batch []suffix, run int) (ones, first uint64) {
-	for i, s := range slices.Backward(batch) {
+	for i := len(batch) - 1; i >= 0; i-- {
 		ones *= 2
-		if place := int(s.start) - run - 1; place >= 0 {
+		if place := int(batch[i].start) - run - 1; place >= 0 {
 			ones += b.bit(place)
 		} else {
-			first = 1 << i
+			first = 1 << (i & 63)
 		}
 	}
 	return ones, first
