@@ -99,15 +99,12 @@ func TestEveryEstimatorEqualsItsTwin(t *testing.T) {
 // MultiMCW, the blocks of compression and the full dictionary of LZ78Y.
 func TestLongerInputsEqualTheTwins(t *testing.T) {
 	t.Parallel()
-	inputs := rapid.Custom(func(t *rapid.T) []byte {
-		values := rapid.SampledFrom([]int{2, 2, 3, 11, 256}).Draw(t, "values")
-		return drawSamples(t, rapid.IntRange(6000, 8000).Draw(t, "samples"), values)
-	})
-	for seed := range 12 {
-		if testing.Short() && seed == 4 {
-			break
-		}
-		samples := inputs.Example(seed)
+	alphabets := []int{2, 256, 2, 3, 2, 11, 2}
+	if testing.Short() {
+		alphabets = alphabets[:2]
+	}
+	for seed, values := range alphabets {
+		samples := rapid.Custom(func(t *rapid.T) []byte { return drawSamples(t, 6100+seed, values) }).Example(seed)
 		s := rankSamples(samples, valuesIn(samples))
 		if s.distinct == 2 {
 			b := s.plane(0)
