@@ -92,7 +92,8 @@ func (r *arrayReader) next() (block, error) {
 		r.left -= int64(samples)
 		r.err = expected(err)
 	case errors.Is(err, io.EOF) && n%r.frame != 0:
-		r.err = advice.Errorf("the data ends in the middle of a sample: it is cut short, or %v is wrong", advice.SampleFormat)
+		r.err = advice.Errorf("the data ends in the middle of a sample: it is cut short, or %v is wrong",
+			advice.SampleFormat)
 	default:
 		r.err = err
 	}

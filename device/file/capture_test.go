@@ -80,9 +80,11 @@ func appendRecords(t fataler, c *Capture, records [][]int32, chunkSize int) {
 func TestCaptureReplays(t *testing.T) {
 	testbits.Check(t, func(t *rapid.T) {
 		info := device.Info{
-			Name: "scope", Identity: rapid.StringN(0, 20, -1).Draw(t, "identity"), SampleRate: rapid.Float64Range(0, 1e11).Draw(t, "rate"),
+			Name: "scope", Identity: rapid.StringN(0, 20, -1).Draw(t, "identity"), SampleRate: rapid.Float64Range(0,
+				1e11).Draw(t, "rate"),
 			ADCBits: rapid.IntRange(1, 16).Draw(t, "bits"), Signed: rapid.Bool().Draw(t, "signed"),
-			Simulated: rapid.Bool().Draw(t, "simulated"), FinishedBits: rapid.Bool().Draw(t, "finished"), Notes: []string{"a note"},
+			Simulated: rapid.Bool().Draw(t, "simulated"), FinishedBits: rapid.Bool().Draw(t,
+				"finished"), Notes: []string{"a note"},
 		}
 		records := rapid.SliceOfN(rapid.SliceOfN(rapid.Int32Range(info.Range()), 1, 30), 1, 8).Draw(t, "records")
 		d := &disk{}
@@ -98,7 +100,8 @@ func TestCaptureReplays(t *testing.T) {
 }
 
 var (
-	fixtureInfo    = device.Info{Name: "laser", Identity: "seed 1", ADCBits: 12, Signed: true, SampleRate: 1e10, Simulated: true}
+	fixtureInfo = device.Info{Name: "laser", Identity: "seed 1", ADCBits: 12, Signed: true, SampleRate: 1e10,
+		Simulated: true}
 	fixtureRecords = [][]int32{{-2048, 2047, 0, 86}, {141}, {-95, 41, 22}}
 )
 
@@ -124,7 +127,8 @@ func TestCaptureFormat1(t *testing.T) {
 	check(t,
 		example{name: "newer", data: replaced(d.data, `"format":1`, `"format":2`), refusal: "update rbglab"},
 		example{name: "cut", data: d.data[:len(d.data)-20], refusal: "ends before"},
-		example{name: "more records than samples", data: replaced(d.data, `"records":3  `, `"records":300`), refusal: "damaged"},
+		example{name: "more records than samples", data: replaced(d.data, `"records":3  `, `"records":300`),
+			refusal: "damaged"},
 	)
 }
 
@@ -136,7 +140,8 @@ func TestCaptureIsWholeAtEveryInstant(t *testing.T) {
 		d.changed = func() {
 			got := fromPipe(d.data, Options{})
 			codes := slices.Concat(got.records...)
-			if got.err != nil && !errors.Is(got.err, errNoSamples) || len(codes) < kept || !slices.Equal(codes, all[:len(codes)]) {
+			if got.err != nil && !errors.Is(got.err, errNoSamples) || len(codes) < kept ||
+				!slices.Equal(codes, all[:len(codes)]) {
 				t.Fatalf("%s: %d codes after %d, %v", name, len(codes), kept, got.err)
 			}
 			for i := range len(got.records) - 1 {
@@ -155,32 +160,32 @@ func TestCaptureIsWholeAtEveryInstant(t *testing.T) {
 }
 
 func TestCaptureKeepsWhatCameBeforeAFailure(t *testing.T) {
-	for message, codes := range map[string][]int32{"disk full": make([]int32, captureHeadroom), "outside the range": {4096}} {
+	for message, codes := range map[string][]int32{"disk full": make([]int32, captureHeadroom),
+		"outside the range": {4096}} {
 		d := &disk{limit: 2 * captureHeadroom}
 		c := record(t, d, fixtureInfo, fixtureRecords, 3)
-		for _, err := range []error{c.Write(device.Chunk{Codes: codes}), c.Write(device.Chunk{Codes: []int32{1}}), c.Close()} {
+		for _, err := range []error{c.Write(device.Chunk{Codes: codes}), c.Write(device.Chunk{Codes: []int32{1}}),
+			c.Close()} {
 			if err == nil || !strings.Contains(err.Error(), message) {
 				t.Errorf("got %v, want %q", err, message)
 			}
 		}
-		example{want: fixtureRecords, bits: 12, signed: true, rate: 1e10}.compare(t, message, fromPipe(d.data, Options{}))
+		example{want: fixtureRecords, bits: 12, signed: true, rate: 1e10}.compare(t, message,
+			fromPipe(d.data, Options{}))
 	}
 }
 
 func TestNumPyOpensCaptures(t *testing.T) {
-	pythons := []string{"python3", "/usr/bin/python3"}
-	found := slices.IndexFunc(pythons, func(python string) bool { return exec.Command(python, "-c", "import numpy").Run() == nil })
-	if found < 0 {
-		t.Skip("no python3 with NumPy")
-	}
+	python := pythonWith(t, "numpy")
 	info := fixtureInfo
-	info.Identity, info.Notes = "it's \"µ\"\n#"+strings.Repeat("<", 9000), slices.Repeat([]string{strings.Repeat("n", 500)}, 40)
+	info.Identity, info.Notes = "it's \"µ\"\n#"+strings.Repeat("<",
+		9000), slices.Repeat([]string{strings.Repeat("n", 500)}, 40)
 	d := &disk{}
 	record(t, d, info, fixtureRecords, 3)
 	const script = `import sys, numpy
 with open("testdata/capture-1.npy", "rb") as f:
     print(numpy.load(f).tolist(), numpy.load(f).tolist(), numpy.load(sys.argv[1]).tolist())`
-	out, err := exec.Command(pythons[found], "-c", script, saved(t, "killed.npy", d.data)).CombinedOutput()
+	out, err := exec.Command(python, "-c", script, saved(t, "killed.npy", d.data)).CombinedOutput()
 	want := fmt.Sprintf("%s [0, 4, 5] %[1]s", "[-2048, 2047, 0, 86, 141, -95, 41, 22]")
 	if err != nil || strings.TrimSpace(string(out)) != want {
 		t.Errorf("got %s, %v; want %s", out, err, want)

@@ -55,7 +55,8 @@ func parseMAT(in *input, channel int) (*trace, error) {
 			"save the samples as one, not in a table or an object")
 	}
 	if channel == 0 && len(signals) > 1 || channel > len(signals) {
-		return nil, advice.Errorf("the MATLAB file has %s (%s)", textio.Count(len(signals), "signal"), listSignals(signals)).
+		return nil, advice.Errorf("the MATLAB file has %s (%s)", textio.Count(len(signals), "signal"),
+			listSignals(signals)).
 			Try("give %v with the number of one", advice.Channel)
 	}
 	s := signals[max(channel, 1)-1]
@@ -68,7 +69,8 @@ func parseMAT(in *input, channel int) (*trace, error) {
 	if s.array.records > 1 {
 		t.note("each of the %d columns is read as a record of %d samples", s.columns, s.rows)
 	}
-	clocks = slices.DeleteFunc(clocks, func(c matSeries) bool { return c.array.record(0).samples != s.array.record(0).samples })
+	clocks = slices.DeleteFunc(clocks,
+		func(c matSeries) bool { return c.array.record(0).samples != s.array.record(0).samples })
 	if len(clocks) > 0 {
 		nearest := slices.MaxFunc(clocks, func(a, b matSeries) int { return s.kinship(a.name) - s.kinship(b.name) })
 		if err := s.follow(nearest, t); err != nil {

@@ -153,7 +153,8 @@ func (w *matWalker) matrix(at int64, name string, depth int) (int64, error) {
 	v := matVariable{name: name + string(parts[2].data), rows: 1, columns: 1}
 	for i := 0; i+4 <= len(parts[1].data); i += 4 {
 		// Axes of length 1 do not count, and any after the second continue it.
-		if length := parts[1].uint(i, 4); v.rows == 1 {
+		length := parts[1].uint(i, 4)
+		if v.rows == 1 {
 			v.rows = length
 		} else {
 			v.columns = min(v.columns*min(length, 1<<31), 1<<31)

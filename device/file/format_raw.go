@@ -28,7 +28,8 @@ func parseHeaderless(in *input, o Options) (*trace, error) {
 	case in.IsText:
 		return parseText(in, o.Channel)
 	case o.Format == "text":
-		return nil, advice.Errorf("this is not text").Try("name its words with %v, such as u8 or i16le", advice.SampleFormat)
+		return nil, advice.Errorf("this is not text").Try("name its words with %v, such as u8 or i16le",
+			advice.SampleFormat)
 	}
 	return nil, explainBareBytes(in)
 }

@@ -22,13 +22,14 @@ func newTextHeader(l *rows.Layout) textHeader {
 		text = append(text, bytes.Join(cells, []byte("\t"))...)
 		text = append(text, '\n')
 	}
-	return textHeader(text)
+	return textHeader(bytes.ReplaceAll(text, []byte(`"`), nil))
 }
 
 // numberSetting matches one of the names, perhaps a unit in brackets or Siglent's "CH1:", a number, and perhaps a unit.
 func numberSetting(names string) *regexp.Regexp {
 	return regexp.MustCompile(`(?m)(?:^|[\t,;#%] *)(?i:` + strings.ReplaceAll(names, " ", `[\t _]?`) + `)` +
-		`[\t ]*(?:[(\[](\S+)[)\]])?[\t :=,;]+(?:\pL\w*:)?(\+?\d*[.,]?\d+(?:[eE][-+]?\d+)?)[\t ]*([\pL/]*|\d{3}\b)(?:$|[\t,; ])`)
+		`[\t ]*(?:[(\[](\S+)[)\]])?[\t :=,;]+(?:\pL\w*:)?` +
+		`(\+?\d*[.,]?\d+(?:[eE][-+]?\d+)?)[\t ]*([\pL/]*|\d{3}\b)(?:$|[\t,; ])`)
 }
 
 var (
@@ -39,8 +40,9 @@ var (
 	segments      = regexp.MustCompile(`(?m)^Segments\t(\d+)\tSegmentSize\t(\d+)`)
 	modelSetting  = regexp.MustCompile(`(?im)^Model(?: Number)?\t([^\t\n]+)`)
 	sourceSetting = regexp.MustCompile(`(?im)^Source\t([^\t\n]+)`)
-	modeSetting   = regexp.MustCompile(`(?im)(?:^[#%\t ]*(?:type|mode|acquisition|acquire|processing|pt fmt|point format)|` +
-		`\b(?:acq\w*|sampl\w+|waveform|data)[\t _]?(?:type|mode))[\t ]*[\t:=,;]([^\n]+)`)
+	modeSetting   = regexp.MustCompile(
+		`(?im)(?:^[#%\t ]*(?:type|mode|acquisition|acquire|processing|pt fmt|point format)|` +
+			`\b(?:acq\w*|sampl\w+|waveform|data)[\t _]?(?:type|mode))[\t ]*[\t:=,;]([^\n]+)`)
 	switchSetting = regexp.MustCompile(`(?im)^[#%\t ]*(averag(?:e|es|ed|ing)|interpolat(?:ed|ion))[\t :=,;]+` +
 		`(?:on|true|yes|[2-9]|[1-9]\d+)\t*$`)
 	channelLine = regexp.MustCompile(`(?im)^[#%\t ]*(?:ch|channel)[\t ]?([1-9])[\t ]*:.*$`)

@@ -17,20 +17,23 @@ func fuzz(f *testing.F, prefix string, examples []example) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte, channel, bits uint8, quantize bool) {
 		Recognize(data)
-		got := fromPipe(data, Options{Channel: int(channel % 4), ADCBits: int(bits % 17), Quantize: quantize})
-		text := got.info.Identity + strings.Join(got.info.Notes, "")
-		if got.err != nil {
-			text += got.err.Error()
-		}
-		if strings.ContainsFunc(text, unicode.IsControl) {
-			t.Errorf("control code in %q", text)
-		}
-		for _, codes := range got.records {
-			if lowest, highest := got.info.Range(); slices.Min(codes) < lowest || slices.Max(codes) > highest {
-				t.Errorf("codes outside %d..%d", lowest, highest)
-			}
-		}
+		checkSane(t, fromPipe(data, Options{Channel: int(channel % 4), ADCBits: int(bits % 17), Quantize: quantize}))
 	})
+}
+
+func checkSane(t *testing.T, got reading) {
+	text := got.info.Identity + strings.Join(got.info.Notes, "")
+	if got.err != nil {
+		text += got.err.Error()
+	}
+	if strings.ContainsFunc(text, unicode.IsControl) {
+		t.Errorf("control code in %q", text)
+	}
+	for _, codes := range got.records {
+		if lowest, highest := got.info.Range(); slices.Min(codes) < lowest || slices.Max(codes) > highest {
+			t.Errorf("codes outside %d..%d", lowest, highest)
+		}
+	}
 }
 
 func FuzzWAV(f *testing.F) { fuzz(f, "wav", binaryExamples()) }
@@ -39,10 +42,23 @@ func FuzzISF(f *testing.F) { fuzz(f, "isf", binaryExamples()) }
 func FuzzTRC(f *testing.F) { fuzz(f, "trc", binaryExamples()) }
 func FuzzBin(f *testing.F) { fuzz(f, "bin", binaryExamples()) }
 
+func FuzzWFM(f *testing.F) { fuzz(f, "wfm", wfmExamples()) }
+func FuzzMAT(f *testing.F) { fuzz(f, "", matExamples()) }
+
+func FuzzRohdeSchwarz(f *testing.F) {
+	f.Add(rsHeader("FLOAT"), pack(le, uint32(4), uint32(610), voltsOf(signal(610))))
+	f.Add(rsHeader("INT8BIT", "NumberOfAcquisitions", "2"), pack(le, uint32(0), uint32(610), bytesOf(signal(1220))))
+	dir := f.TempDir()
+	f.Fuzz(func(t *testing.T, header, data []byte) {
+		checkSane(t, drain(Open(savePair(t, dir, header, data), Options{})))
+	})
+}
+
 func FuzzText(f *testing.F) {
-	examples := []example{{data: []byte("[1, 2, 3]")}, {data: []byte("t;v\n0,1;\"3,5\"\n0,2;\n0,3;4\n")}, {data: gzipped([]byte("1\n2\n"))}}
-	for _, e := range vendorExamples() {
-		examples = append(examples, example{data: e.data[:400]})
+	examples := []example{{data: []byte("[1, 2, 3]")}, {data: []byte("t;v\n0,1;\"3,5\"\n0,2;\n0,3;4\n")},
+		{data: gzipped([]byte("1\n2\n"))}}
+	for _, e := range slices.Concat(vendorExamples(), logExamples(), headerExamples()) {
+		examples = append(examples, example{data: e.data[:min(len(e.data), 400)]})
 	}
 	fuzz(f, "", examples)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"slices"
@@ -20,38 +21,79 @@ func words(codes []int32, step, offset int32) []uint16 {
 	return mapped(codes, func(c int32) uint16 { return uint16(c*step + offset) })
 }
 
+func doubles(codes []int32) []float64 {
+	return mapped(codes, func(c int32) float64 { return float64(c)*0.004 - 0.4 })
+}
+
+// repeated scales codes to 16 bits by repeating their top bits.
+func repeated(codes []int32, bits int) []uint16 {
+	return mapped(codes, func(c int32) uint16 { return uint16(c<<(16-bits) | c>>(2*bits-16)) })
+}
+
 func TestRaw(t *testing.T) {
 	codes := signal(blockSamples + 1001)
 	signed := shifted(codes, -128)
 	ten := slices.Concat(codes, shifted(codes, 700))
+	twelve := shifted(ten, 1500)
 	full := mapped(codes, func(c int32) int32 { return c*255 + c*c%7 + c*c*c%101 - 32768 })
 	full = append(full, 5, 6, 7)
 	as := func(format string, bits int) Options { return Options{Format: format, ADCBits: bits} }
 	check(t,
-		example{name: "u8", data: bytesOf(codes), options: Options{Format: "u8", SampleRate: 1e9}, want: one(codes), rate: 1e9},
+		example{name: "u8", data: bytesOf(codes), options: Options{Format: "u8", SampleRate: 1e9}, want: one(codes),
+			rate: 1e9},
 		example{name: "i8", data: bytesOf(signed), options: as("i8", 0), want: one(signed), signed: true},
-		example{name: "i16le", data: pack(le, words(full, 1, 0)), options: as("i16le", 0), want: one(full), bits: 16, signed: true},
-		example{name: "10 bits in u16be", data: pack(be, words(ten, 1, 0)), options: as("u16be", 0), want: one(ten), bits: 10, note: "10-bit"},
-		example{name: "unsigned codes in i16", data: pack(le, words(ten, 1, 0)), options: as("i16le", 10), want: one(ten), bits: 10},
-		example{name: "high byte", data: pack(be, words(signed, 256, 0)), options: as("i16be", 0), want: one(signed), signed: true, note: "256 apart"},
-		example{name: "high byte and offset", data: pack(le, words(codes, 256, 128)), options: as("u16le", 0), want: one(codes)},
+		example{name: "i16le", data: pack(le, words(full, 1, 0)), options: as("i16le", 0), want: one(full), bits: 16,
+			signed: true},
+		example{name: "10 bits in u16be", data: pack(be, words(ten, 1, 0)), options: as("u16be", 0), want: one(ten),
+			bits: 10, note: "10-bit"},
+		example{name: "unsigned codes in i16", data: pack(le, words(ten, 1, 0)), options: as("i16le", 10),
+			want: one(ten), bits: 10},
+		example{name: "high byte", data: pack(be, words(signed, 256, 0)), options: as("i16be", 0), want: one(signed),
+			signed: true, note: "256 apart"},
+		example{name: "high byte and offset", data: pack(le, words(codes, 256, 128)), options: as("u16le", 0),
+			want: one(codes)},
 		example{name: "byte repeated", data: pack(le, words(codes, 257, 0)), options: as("u16le", 0), want: one(codes)},
-		example{name: "small 12-bit signal, left-justified", data: pack(le, words(signed, 16, 0)), options: as("i16le", 12), want: one(signed), bits: 12, signed: true},
+		example{name: "small 12-bit signal, left-justified", data: pack(le, words(signed, 16, 0)),
+			options: as("i16le", 12), want: one(signed), bits: 12, signed: true},
 		example{name: "padding kept", data: pack(le, words(codes, 256, 0)), options: as("u16le", 16), bits: 16,
 			want: one(mapped(codes, func(c int32) int32 { return c * 256 }))},
-		example{name: "stuck bit of a 12-bit ADC", data: pack(le, words(codes, 2, 1)), options: as("u16le", 12), bits: 12,
+		example{name: "stuck bit of a 12-bit ADC", data: pack(le, words(codes, 2, 1)), options: as("u16le", 12),
+			bits: 12,
 			want: one(mapped(codes, func(c int32) int32 { return 2*c + 1 }))},
-		example{name: "stuck bit of a byte", data: bytesOf([]int32{2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 200}), options: as("u8", 0),
-			want: one([]int32{2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 200})},
-		example{name: "stray word", data: pack(le, words(codes, 256, 0), uint16(300)), options: as("u16le", 0), bits: 16, note: "a few are not",
+		example{name: "stuck bit of a byte", data: bytesOf([]int32{2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 200}),
+			options: as("u8", 0),
+			want:    one([]int32{2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 200})},
+		example{name: "stray word", data: pack(le, words(codes, 256, 0), uint16(300)), options: as("u16le", 0),
+			bits: 16, note: "a few are not",
 			want: one(append(mapped(codes, func(c int32) int32 { return c * 256 }), 300))},
+		example{name: "f32le", data: pack(le, voltsOf(codes)), options: as("f32le", 0), want: one(codes)},
+		example{name: "f64le", data: pack(le, doubles(codes)), options: as("f64le", 0), want: one(codes)},
+		example{name: "floats are named", data: pack(le, voltsOf(codes)), refusal: "sample_format f32le;"},
+		example{name: "top bits repeated", data: pack(le, repeated(twelve, 12)), options: as("u16le", 0),
+			want: one(twelve), bits: 12},
+		example{name: "ten bits repeated", data: pack(be, repeated(ten, 10)), options: as("u16be", 10),
+			want: one(ten), bits: 10},
+		example{name: "tag", data: pack(le, words(twelve, 1, 0x6000)), options: as("u16le", 12), want: one(twelve),
+			bits: 12, note: "tag"},
+		example{name: "tag in the sign bit", data: pack(be, words(twelve, 1, 0xf000)), options: as("i16be", 12),
+			want: one(twelve), bits: 12},
+		example{name: "two tags", data: pack(le, words(ten, 1, 0x1000), words(ten, 1, 0x2000)),
+			options: as("u16le", 12), refusal: "12 bits"},
+		example{name: "signed codes under a tag", options: as("u16le", 12), refusal: "12 bits",
+			data: pack(le, mapped(signed, func(c int32) uint16 { return uint16(c)&0xfff | 0x6000 }))},
+		example{name: "finished bits in hex", data: fmt.Appendf(nil, "%x\n", bytesOf(codes)),
+			options: Options{FinishedBits: true}, want: one(codes)},
 		example{name: "no format", data: bytesOf(codes), refusal: "sample_format"},
 		example{name: "unknown format", data: bytesOf(codes), options: as("f32", 0), refusal: "u8, i8"},
-		example{name: "wider than said", data: pack(le, words(ten, 1, 0)), options: as("u16le", 8), refusal: "ADC of 8 bits"},
-		example{name: "text named as words", data: []byte(strings.Repeat("12\n", 50)), options: as("u8", 0), refusal: "sample_format text"},
+		example{name: "wider than said", data: pack(le, words(ten, 1, 0)), options: as("u16le", 8),
+			refusal: "ADC of 8 bits"},
+		example{name: "text named as words", data: []byte(strings.Repeat("12\n", 50)), options: as("u8", 0),
+			refusal: "sample_format text"},
 		example{name: "words named as text", data: bytesOf(codes), options: as("text", 0), refusal: "not text"},
-		example{name: "second channel", data: bytesOf(codes), options: Options{Format: "u8", Channel: 2}, refusal: "no channel 2"},
-		example{name: "zip", data: append([]byte("PK\x03\x04"), bytesOf(codes)...), options: as("u8", 0), refusal: "zip"},
+		example{name: "second channel", data: bytesOf(codes), options: Options{Format: "u8", Channel: 2},
+			refusal: "no channel 2"},
+		example{name: "zip", data: append([]byte("PK\x03\x04"), bytesOf(codes)...), options: as("u8", 0),
+			refusal: "zip"},
 		example{name: "empty", options: as("u8", 0), refusal: "no samples"},
 	)
 }
@@ -82,7 +124,8 @@ func TestPipeLeavesItsGrid(t *testing.T) {
 	data := pack(le, words(signal(pipeSurvey+5), 256, 0), uint16(300))
 	example{refusal: "sample 262150 is 300, off the grid"}.compare(t, "words", fromPipe(data, Options{Format: "u16le"}))
 	for last, refusal := range map[string]string{"-1": "is -1, outside the range", "1.1": "is 1.1, off the grid"} {
-		example{refusal: refusal}.compare(t, "text", fromPipe([]byte(strings.Repeat("1\n2\n", pipeSurvey)+last), Options{}))
+		example{refusal: refusal}.compare(t, "text",
+			fromPipe([]byte(strings.Repeat("1\n2\n", pipeSurvey)+last), Options{}))
 	}
 }
 
@@ -115,7 +158,8 @@ func TestLongPipeIsSpooledAndRemoved(t *testing.T) {
 func TestSilentPipeYieldsToTheContext(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		silent, rest := io.Pipe()
-		s, err := Read(io.MultiReader(bytes.NewReader(make([]byte, 2*blockSamples)), silent), "pipe", Options{Format: "u8"})
+		s, err := Read(io.MultiReader(bytes.NewReader(make([]byte, 2*blockSamples)), silent), "pipe",
+			Options{Format: "u8"})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -134,34 +178,4 @@ func TestSilentPipeYieldsToTheContext(t *testing.T) {
 			t.Errorf("after the pause: %v, %v", chunk.Codes, err)
 		}
 	})
-}
-
-func BenchmarkRead(b *testing.B) {
-	const n = 1 << 23
-	codes := signal(n)
-	for _, c := range []struct {
-		name    string
-		data    []byte
-		samples int64
-	}{
-		{"a.u8", bytesOf(codes), n},
-		{"padded.u16le", pack(le, words(codes, 256, 0)), n},
-		{"volts.bin", binFile("AG10", waveform{label: "1", volts: voltsOf(codes[:n/8])}), n / 8},
-		{"scope.csv", printed("x-axis,1\nsecond,Volt\n", "%.6e,%.5[2]e\n", codes[:n/32]), n / 32},
-	} {
-		b.Run(c.name, func(b *testing.B) {
-			path := saved(b, c.name, c.data)
-			for b.Loop() {
-				s, err := Open(path, Options{})
-				for err == nil {
-					_, err = s.Read(b.Context())
-				}
-				if !errors.Is(err, io.EOF) {
-					b.Fatal(err)
-				}
-				s.Close()
-			}
-			b.ReportMetric(float64(c.samples)*float64(b.N)/b.Elapsed().Seconds()/1e6, "MS/s")
-		})
-	}
 }

@@ -2,6 +2,7 @@ package bitfile
 
 import (
 	"bytes"
+	b64 "encoding/base64"
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
@@ -34,8 +35,17 @@ func forms(packed []byte) []form {
 	lines := wrapped(d, 64, "\r\n")
 	wide := utf16.Encode([]rune("Zufall 1 µs\r\n" + lines))
 	mirrored, nibbles := slices.Clone(packed), []byte{}
+	var signed []int8
+	var shorts []int16
+	var floats []float64
+	var numbered strings.Builder
 	for i, b := range packed {
-		mirrored[i], nibbles = bits.Reverse8(b), append(nibbles, b>>4, b&15)
+		mirrored[i] = bits.Reverse8(b)
+		nibbles = append(nibbles, b>>4, b&15)
+		signed = append(signed, int8(b))
+		shorts = append(shorts, int16(b))
+		floats = append(floats, float64(b))
+		fmt.Fprintf(&numbered, "%d,%d\n", i, b)
 	}
 	const ascii, numbers = "ASCII 0/1 text", "numbers 0 and 1"
 	return []form{
@@ -54,7 +64,8 @@ func forms(packed []byte) []form {
 		{name: "titles", data: "2011-10-01\n\n10 Gb/s\n" + d, description: "2 title lines"},
 		{name: "count as title", data: "1000000\n" + wrapped(d, 1, "\n"), description: "title"},
 		{name: "comments", data: "# 0101\n" + d[:9] + "\n # 11\n" + d[9:] + "\n# 1", description: ascii},
-		{name: "savetxt", data: "# 1 bit\n" + spelled(d, "0.000000000000000000e+00\n", "1.000000000000000000e+00\n"), description: numbers},
+		{name: "savetxt", data: "# 1 bit\n" + spelled(d, "0.000000000000000000e+00\n", "1.000000000000000000e+00\n"),
+			description: numbers},
 		{name: "pandas floats", data: "0\n" + spelled(d, "0.0\n", "1.0\n"), description: numbers},
 		{name: "decimal commas", data: spelled(d, "0,00;", "1,00;"), description: numbers},
 		{name: "hex", data: h, description: "hex text"},
@@ -62,8 +73,28 @@ func forms(packed []byte) []form {
 		{name: "hex bytes", data: wrapped(h, 2, " "), description: "hex text"},
 		{name: "0x", data: strings.TrimSuffix("0x"+wrapped(h, 2, ", 0x"), "0x"), description: "hex text"},
 		{name: "xxd", data: "$ xxd bits\n" + dumped(packed, xxd), description: "hex dump"},
-		{name: "hexdump -C", data: dumped(packed, hexdump) + fmt.Sprintf("%08x\n", len(packed)), description: "hex dump"},
+		{name: "hexdump -C", data: dumped(packed, hexdump) + fmt.Sprintf("%08x\n", len(packed)),
+			description: "hex dump"},
 		{name: "od -t x1", data: dumped(packed, od), description: "hex dump"},
+		{name: "base64", data: wrapped(b64.StdEncoding.EncodeToString(packed), 76, "\r\n"), description: "base64"},
+		{name: "base64, one line", data: b64.RawURLEncoding.EncodeToString(packed), description: "base64"},
+		{name: "base64, padded lines", data: "TRNG v2\n" + base64Lines(packed), description: "base64"},
+		{name: "0b", data: each(packed, "0b%08b\n"), description: "binary numbers"},
+		{name: "0b in an array", data: "{" + each(packed, "0B%08b, ") + "}", description: "binary numbers"},
+		{name: "dieharder", data: dieharder("d", 8, len(packed)) + each(packed, "%10d\n"), description: "dieharder"},
+		{name: "dieharder, hex", data: dieharder("x", 8, len(packed)) + each(packed, "%x\r\n"),
+			description: "dieharder"},
+		{"decimal", "value\n" + each(packed, "%d\n"), "decimal numbers of 8 bits", decimal(8)},
+		{"decimal list", "[" + each(packed, "%d, ") + "]", "decimal", decimal(8)},
+		{"decimal, by its width alone", each(nibbles, "%d\n"), "decimal numbers of 4 bits", Options{SymbolBits: 4}},
+		{"decimal, signed", each(signed, "%d\n"), "decimal", decimal(8)},
+		{"decimal from savetxt", each(floats, "%.18e\n"), "decimal", decimal(8)},
+		{"decimal from pandas", ",0\n" + numbered.String(), "a column that counts", decimal(8)},
+		{"unpadded binary", each(packed, "%b\r\n"), "binary numbers of 8 bits", Options{SymbolBits: 8}},
+		{"unpadded 0b", each(packed, "%#b\n"), "binary numbers of 8 bits", Options{SymbolBits: 8}},
+		{"unpadded hex", each(packed, "%X\n"), "hex numbers of 8 bits", Options{SymbolBits: 8}},
+		{"npy numbers", array('i', 2, encoded(binary.LittleEndian, shorts)), "numbers of 8 bits",
+			Options{SymbolBits: 8}},
 		{name: "bytes", data: spelled(d, "\x00", "\x01"), description: "one bit per byte"},
 		{name: "int32", data: spelled(d, "\x00\x00\x00\x00", "\x01\x00\x00\x00"), description: "4-byte"},
 		{name: "float32", data: spelled(d, "\x00\x00\x00\x00", "\x00\x00\x80\x3f"), description: "4-byte"},
@@ -95,11 +126,13 @@ func TestEveryFormGivesTheSameBits(t *testing.T) {
 func TestAnyLengthInAnySteps(t *testing.T) {
 	testbits.Check(t, func(t *rapid.T) {
 		want := rapid.StringMatching(`[01]{0,300}1`).Draw(t, "bits")
-		data := wrapped(want, rapid.IntRange(17, 70).Draw(t, "width"), rapid.SampledFrom([]string{"\n", " ", ",\r\n"}).Draw(t, "end"))
+		data := wrapped(want, rapid.IntRange(17, 70).Draw(t, "width"),
+			rapid.SampledFrom([]string{"\n", " ", ",\r\n"}).Draw(t, "end"))
 		if rapid.Bool().Draw(t, "bytes") {
 			data = spelled(want, "\x00", "\x01")
 		}
-		if got, _, err := readAll(data, Options{}, rapid.IntRange(1, 70).Draw(t, "step"), noLimit); got != want || err != nil {
+		if got, _, err := readAll(data, Options{}, rapid.IntRange(1, 70).Draw(t, "step"), noLimit); got != want ||
+			err != nil {
 			t.Fatalf("got %s, %v", got, err)
 		}
 	})
@@ -114,6 +147,11 @@ func TestSmallCases(t *testing.T) {
 	}{
 		{"\x01\x06", Options{SymbolBits: 3}, "001110"},
 		{"\x01\x06", Options{SymbolBits: 3, LSBFirst: true}, "100011"},
+		{"18446744073709551614\n", decimal(64), strings.Repeat("1", 63) + "0"},
+		{"-1 4294967296\n", decimal(33), strings.Repeat("1", 34) + strings.Repeat("0", 32)},
+		{"72 2\n", decimal(7), "10010000000010"},
+		{"1 6\n", Options{Format: "decimal", SymbolBits: 3, LSBFirst: true}, "100011"},
+		{"0x1ff 0x2\n", Options{SymbolBits: 9}, "111111111000000010"},
 		{"a5f\n", Options{}, "101001011111"},
 		{"1234\n", Options{Format: "hex"}, "0001001000110100"},
 		{"01", Options{Format: "packed"}, "0011000000110001"},
@@ -141,8 +179,10 @@ func analog(rng *rand.Rand) byte { return byte(110 + 25*rng.NormFloat64()) }
 func TestPackedStaysPacked(t *testing.T) {
 	random := string(testbits.Bytes("packed", 5000))
 	cases := map[string]string{
-		"gzip magic": "\x1f\x8b\x08\x00" + random, "UTF-8 BOM": "\xef\xbb\xbf" + random, "UTF-16 BOM": "\xff\xfe" + random,
-		"scope magic": "AG10" + random, "period 24": strings.Repeat("\x92\x49\x24", 5000), "a MiB of zeros": strings.Repeat("\x00", 1<<20),
+		"gzip magic": "\x1f\x8b\x08\x00" + random, "UTF-8 BOM": "\xef\xbb\xbf" + random, "UTF-16 BOM": "\xff\xfe" +
+			random,
+		"scope magic": "AG10" + random, "period 24": strings.Repeat("\x92\x49\x24",
+			5000), "a MiB of zeros": strings.Repeat("\x00", 1<<20),
 	}
 	for _, b := range []byte{0x00, 0xff, 0x55, 0xaa, 0x33, 0x0f, 0x20} {
 		cases[fmt.Sprintf("all %#x", b)] = string(bytes.Repeat([]byte{b}, 125_000))
@@ -150,7 +190,8 @@ func TestPackedStaysPacked(t *testing.T) {
 	for _, ones := range []float64{0.002, 0.1, 0.3, 0.45, 0.7, 0.99} {
 		cases[fmt.Sprint("bias ", ones)] = noisy(20_000, func(rng *rand.Rand) (b byte) {
 			for range 8 {
-				if b <<= 1; rng.Float64() < ones {
+				b <<= 1
+				if rng.Float64() < ones {
 					b++
 				}
 			}
@@ -159,7 +200,8 @@ func TestPackedStaysPacked(t *testing.T) {
 	}
 	for name, data := range cases {
 		got, description, err := readAll(data, Options{}, 1_000_000, noLimit)
-		if err != nil || got != digits([]byte(data)) || !strings.HasPrefix(description, "packed bits") || strings.Contains(description, "samples") {
+		if err != nil || got != digits([]byte(data)) || !strings.HasPrefix(description, "packed bits") ||
+			strings.Contains(description, "samples") {
 			t.Errorf("%s: %d bits as %q, %v", name, len(got), description, err)
 		}
 	}
@@ -167,11 +209,15 @@ func TestPackedStaysPacked(t *testing.T) {
 
 func TestDoubtsAreSpoken(t *testing.T) {
 	for word, f := range map[string]form{
-		"read as text":      {data: "0101\n", options: Options{Format: "packed"}},
-		"the extractor":     {data: noisy(20_000, analog)},
-		"look like samples": {data: noisy(20_000, func(rng *rand.Rand) byte { return byte(85 + 12*rng.NormFloat64()) })},
+		"do not fill":      {data: strings.Repeat("72\n2\n99\n", 50), options: decimal(7)},
+		"differ in length": {data: strings.Repeat(strings.Repeat("a5f", 15)+"\n"+strings.Repeat("e1", 23)+"\n", 9)},
+		"read as text":     {data: "0101\n", options: Options{Format: "packed"}},
+		"the extractor":    {data: noisy(20_000, analog)},
+		"look like samples": {data: noisy(20_000,
+			func(rng *rand.Rand) byte { return byte(85 + 12*rng.NormFloat64()) })},
 	} {
-		if _, description, err := readAll(f.data, f.options, 8000, noLimit); err != nil || !strings.Contains(description, word) {
+		if _, description, err := readAll(f.data, f.options, 8000, noLimit); err != nil ||
+			!strings.Contains(description, word) {
 			t.Errorf("described as %q, %v; want %q", description, err, word)
 		}
 	}
@@ -214,6 +260,22 @@ func TestRefusals(t *testing.T) {
 		{gzipped(gzipped(lines)), Options{}, "gzip inside gzip"},
 		{gzipped(lines + lines)[:20_000], Options{}, "cut short"},
 		{array('b', 1, strings.Repeat("\x01", 90_000))[:80_000], Options{}, "ends before"},
+		{each(packed, "%b\r\n"), Options{}, "leading zeros are lost"},
+		{each(packed[:20], "%b "), Options{}, "symbol_bits 8"},
+		{each(packed, "%#b\n"), Options{}, "leading zeros are lost"},
+		{each(packed, "%d\n"), Options{}, "finished numbers, or samples?"},
+		{each(packed, "%d\n"), Options{Format: "decimal"}, "need 8"},
+		{each(packed, "A0:%02d\n"), Options{}, "this is text"},
+		{strings.Repeat("0\n1\n1\n0\n1\n0\n0\n1\n1\n1\n1\n2\n", 50), Options{}, "symbol_bits 2"},
+		{"5\n256\n", decimal(8), `line 2: "256" is no whole number of 8 bits`},
+		{"5\n-129\n", decimal(8), "line 2"},
+		{"5\n2.5\n", decimal(8), "line 2"},
+		{"5\n2.96210e+09\n", decimal(32), "line 2"},
+		{dieharder("d", 32, 3) + "1\n2\n", Options{}, "2 of the 3 numbers"},
+		{b64.StdEncoding.EncodeToString(packed[:300]) + "A", Options{}, "lost a character"},
+		{"\x0f\x0f:WFM#003" + strings.Repeat("\x00", 900), Options{}, "damaged Tektronix .wfm"},
+		{"TDSm" + string(packed), Options{}, "TDMS"},
+		{strings.Repeat("\x00", 2048) + noisy(20_000, analog), Options{}, "instrument's file"},
 		{"0xa3 0x5 0xff\n", Options{}, "leading zeros"},
 		{"a3 5 ff\n", Options{}, "leading zeros"},
 		{"a5f", Options{LSBFirst: true}, "half a byte"},
@@ -225,7 +287,8 @@ func TestRefusals(t *testing.T) {
 		{"\x00\x01", Options{SymbolBits: 9}, "from 1 to 8"},
 		{"01", Options{SymbolBits: 65}, "from 1 to 64"},
 	} {
-		if _, _, err := readAll(c.data, c.options, 8000, noLimit); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, _, err := readAll(c.data, c.options, 8000, noLimit); err == nil ||
+			!strings.Contains(err.Error(), c.want) {
 			t.Errorf("%.30q: got %v, want %q", c.data, err, c.want)
 		}
 	}
@@ -301,6 +364,8 @@ func BenchmarkRead(b *testing.B) {
 		{name: "savetxt", data: spelled(d[:1<<20], "0.000000000000000000e+00\n", "1.000000000000000000e+00\n")},
 		{name: "hex", data: wrapped(hex.EncodeToString(testbits.Bytes("bench", 1<<23)), 60, "\n")},
 		{name: "xxd", data: dumped(packed, xxd)},
+		{name: "base64", data: wrapped(b64.StdEncoding.EncodeToString(packed), 76, "\n")},
+		{name: "dieharder", data: dieharder("d", 8, 0) + each(packed, "%d\n")},
 	} {
 		b.Run(f.name, func(b *testing.B) {
 			b.SetBytes(int64(len(f.data)))

@@ -3,6 +3,7 @@ package bitfile
 import (
 	"bytes"
 	"compress/gzip"
+	b64 "encoding/base64"
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
@@ -39,6 +40,30 @@ func wrapped(text string, n int, end string) string {
 	}
 	return out.String()
 }
+
+// each prints every number by a format.
+func each[T any](numbers []T, format string) string {
+	var out strings.Builder
+	for _, n := range numbers {
+		fmt.Fprintf(&out, format, n)
+	}
+	return out.String()
+}
+
+func base64Lines(packed []byte) string {
+	var out strings.Builder
+	for line := range slices.Chunk(packed, 16) {
+		out.WriteString(b64.StdEncoding.EncodeToString(line) + "\n")
+	}
+	return out.String()
+}
+
+func dieharder(base string, width, count int) string {
+	return fmt.Sprintf("#====\n# generator mt19937  seed = 1\n#====\ntype: %s\ncount: %d\nnumbit: %d\n", base, count,
+		width)
+}
+
+func decimal(width int) Options { return Options{Format: "decimal", SymbolBits: width} }
 
 func encoded(order binary.ByteOrder, values any) string {
 	out, err := binary.Append(nil, order, values)

@@ -85,7 +85,8 @@ func (n *numbers) scan(text []byte, final bool, out *sink) (int, error) {
 		if end == len(text) && !final {
 			return at, nil
 		}
-		if token := text[at:end]; n.midLine || !n.numbered {
+		token := text[at:end]
+		if n.midLine || !n.numbered {
 			v, negative, ok := n.parse(token)
 			if !ok || !n.put(v, negative, out) {
 				return at, n.misfit(textio.Quote(token))
@@ -111,7 +112,7 @@ func (n *numbers) parse(token []byte) (v uint64, negative, ok bool) {
 		return 0, false, false // a run of bits
 	}
 	digits, negative := bytes.CutPrefix(bytes.TrimPrefix(token, []byte("+")), []byte("-"))
-	if prefix := prefixes[n.radix]; len(digits) > 2 && digits[0] == '0' && digits[1]|0x20 == prefix {
+	if len(digits) > 2 && digits[0] == '0' && digits[1]|0x20 == prefixes[n.radix] {
 		digits = digits[2:]
 	}
 	v, err := strconv.ParseUint(string(digits), n.radix, 64)

@@ -180,8 +180,11 @@ func (d dress) undress(cell []byte) (v float64, place int, ok bool) {
 		if !(factor > 0) || math.IsInf(factor, 0) {
 			return 0, 0, false
 		}
-		v *= factor
 		place += int(math.Round(math.Log10(factor)))
+		v *= factor
+		if place >= 0 {
+			v = math.Round(v)
+		}
 	}
 	return v, place, ok && labelled
 }

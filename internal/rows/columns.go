@@ -19,8 +19,12 @@ var (
 	timeTitle = regexp.MustCompile(
 		`(?i)^(# ?)?(time|timestamp|t|x-axis|seconds?|sequence|index)[ _/]*([(\[]?([mnpuµμ]?s|sec|seconds)[)\]]?)?$`)
 	timeUnit  = regexp.MustCompile(`(?:^|[ (\[_/])(s|seconds?|[munpµμ]s|millis|micros)(?:$|[)\]:=])`)
-	unitTitle = regexp.MustCompile(`(?i)^\(?(volts?|value|m?v|seconds?|[mun]?s|sequence)\)?$`)
+	unitTitle = regexp.MustCompile(`(?i)^[(\[]?(volts?|value|m?v|seconds?|[munpµμ]?s|sequence|-)[)\]]?$`)
 )
+
+func namesTime(title string) bool {
+	return timeTitle.MatchString(title) || timeUnit.MatchString(strings.ToLower(title))
+}
 
 // titles returns the texts over a column in the two lines above the rows: a name, then a unit.
 func (l *Layout) titles(column int) (titles []string) {
@@ -191,6 +195,8 @@ func (l *Layout) Pick(channel int) (*Signal, error) {
 		s.followClock(first, false)
 	} else if len(times) > 0 && !slices.Contains(times, s.column) {
 		s.followClock(times[len(times)-1], !l.Live)
+	} else if last := l.numeric[len(l.numeric)-1]; last != s.column && isClock(last) && namesTime(l.title(last)) {
+		s.followClock(last, false)
 	}
 	if len(signals) > 1 || len(signals) == 1 && signals[0] != s.column || len(signals) == 0 && len(channels) > 1 {
 		s.Notes = append(s.Notes, ChannelNote(s.Channel, s.Channels, s.Title))
@@ -205,7 +211,7 @@ func (l *Layout) checkChoice(channel int, times, channels []int) error {
 	// A port counts the time column, so its number for a channel is taken where it can mean nothing else.
 	countsTime := !l.Scope && channel > 0 && channel <= len(l.numeric) && slices.Contains(channels, l.numeric[channel-1])
 	switch {
-	case len(channels) == 0:
+	case len(channels) == 0, len(l.numeric) == 1 && !l.Live && l.isLoneClock(l.numeric[0]):
 		return errors.New("the text has a column of times but none of samples: save it again with a channel")
 	case channel > len(channels) && !countsTime:
 		return NoChannel(channel, len(channels))
@@ -221,13 +227,21 @@ func (l *Layout) checkChoice(channel int, times, channels []int) error {
 	return nil
 }
 
+// isLoneClock tells time without samples from a ramp: it is titled so, or the next column has a title but no values.
+func (l *Layout) isLoneClock(column int) bool {
+	title := l.title(column)
+	return l.ticks(column) && l.LastTitle() > 0 &&
+		(namesTime(title) || l.dialect != blanks && len(l.Header[l.LastTitle()-1]) == len(l.columns)+1)
+}
+
 // mayBeDecimalCommas reports whether nothing tells rows such as "3,28" from single numbers.
 func (l *Layout) mayBeDecimalCommas() bool {
 	if l.dialect != commas || len(l.columns) != 2 || len(l.numeric) != 2 || l.title(1) != "" || l.ticks(0) {
 		return false
 	}
 	// The whole part of a slow signal may drift too, but not through many values.
-	if rises, _ := risesAndFalls(l.steps(0)); rises >= EnoughRows && l.drifts(0) || l.valueAt(l.Rows[0], 0) >= 1000 && l.drifts(0) {
+	rises, _ := risesAndFalls(l.steps(0))
+	if l.drifts(0) && (rises >= EnoughRows || l.valueAt(l.Rows[0], 0) >= 1000) {
 		return false
 	}
 	return !slices.ContainsFunc(l.Rows, func(cells [][]byte) bool {
@@ -257,7 +271,11 @@ func (s *Signal) followClock(column int, sure bool) {
 // seconds returns the unit of a time column, or 0 if it may merely count rows.
 func (l *Layout) seconds(column int, step float64) float64 {
 	for _, text := range slices.Concat([]string{l.columns[column].after, l.columns[column].before}, l.titles(column)) {
-		if m := timeUnit.FindStringSubmatch(strings.ToLower(text)); m != nil {
+		switch m := timeUnit.FindStringSubmatch(strings.ToLower(text)); {
+		case m == nil:
+		case strings.HasPrefix(m[1], "mi") && step < 1: // a board counts whole ones, so "1,000" has no decimals
+			return 0
+		default:
 			return Scale(strings.NewReplacer("millis", "ms", "micros", "us", "seconds", "s", "second", "s").Replace(m[1]))
 		}
 	}

@@ -123,7 +123,7 @@ func (l *Layout) findColumns(sample [][]byte) error {
 				textio.Quote(cells[0]))
 		case 2*fitting > len(cells):
 			l.numeric = append(l.numeric, i)
-		case len(sample) >= 2 && countOf(cells, func(cell []byte) bool { return bytes.Equal(cell, cells[0]) }) == len(sample):
+		case len(cells) >= max(len(sample), 2) && len(slices.CompactFunc(cells, bytes.Equal)) == 1:
 			c.word = string(cells[0])
 		}
 	}
@@ -242,13 +242,16 @@ func (l *Layout) CheckTitle() (doubtful bool, _ error) {
 		return false, nil
 	}
 	cells := l.Header[n-1]
+	// Below the title of a time column come its unit or the rows, but no more settings.
+	underTitles := n > 1 && len(cells) == len(l.columns) && len(l.Header[n-2]) == len(cells) && len(l.numeric) > 1 &&
+		namesTime(string(l.Header[n-2][0])) && !unitTitle.Match(cells[0])
 	for _, column := range l.numeric {
 		cell := cellAt(cells, column)
 		holdsNumber := l.columns[column].holdsNumber(cell)
-		if !holdsNumber && spoiltNumber.Match(cell) || holdsNumber && l.continuesBack(cells, column) {
+		if !holdsNumber && spoiltNumber.Match(cell) || holdsNumber && (underTitles || l.continuesBack(cells, column)) {
 			return false, fmt.Errorf("line %d (%s) is a damaged row: correct or remove it", n, l.quote(cells))
 		}
-		doubtful = doubtful || numberLike.Match(cell) && !l.Scope
+		doubtful = doubtful || numberLike.Match(cell)
 	}
 	isNumber := func(cells [][]byte) bool { return len(cells) == 1 && l.columns[0].holdsNumber(cells[0]) }
 	return doubtful || len(l.columns) == 1 && slices.ContainsFunc(l.Header, isNumber), nil

@@ -119,7 +119,8 @@ func FloatFormat(head []byte) string {
 
 var (
 	// A board's first bytes may be noise, or come at another baud rate.
-	wordedLines   = regexp.MustCompile(`^((?s:.*)[ -~]{8}[A-Za-z][a-z]{2}[ -~]*\r\n)?([ -~\t\r\n]*[A-Za-z]{3}[ -~\t\r]*\n)?`)
+	wordedLines = regexp.MustCompile(`^((?s:.*)[ -~\r\n]{10}[A-Za-z][a-z]{2}[ -~]*\r\n)?` +
+		`([ -~\t\r\n]*[A-Za-z]{3}[ -~\t\r]*\n)?`)
 	wordedHeader  = regexp.MustCompile(`^([ -~\t\r\n]{0,40}?[A-Za-z][a-z]{3}"?[ =:,]){3}[ -~\t\r\n]*`)
 	scopeFileName = regexp.MustCompile(`(?i)\.(wfm|wfm\.bin|wvf|psdata|osc|trc|trf|isf|mat)(\.gz)?$`)
 )

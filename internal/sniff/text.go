@@ -180,7 +180,8 @@ func Classify(head []byte, whole bool, stated Spelling) Text {
 	lines := textio.Lines(head)
 	if !whole && len(lines) > 0 { // the head may end within a number
 		last := &lines[len(lines)-1]
-		if end := bytes.LastIndexAny(*last, " \t,;"); len(*last) < LongestItem && len(lines) > 1 {
+		end := bytes.LastIndexAny(*last, " \t,;")
+		if len(*last) < LongestItem && len(lines) > 1 {
 			*last = nil
 		} else if end >= 0 && len(*last)-end < LongestItem {
 			*last = (*last)[:end+1]

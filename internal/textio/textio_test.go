@@ -37,7 +37,8 @@ func TestEncodings(t *testing.T) {
 		"UTF-16BE, no BOM": must(utf16BE.NewEncoder().String(want)),
 		"UTF-32LE BOM":     must(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewEncoder().String(want)),
 	} {
-		if got, err := io.ReadAll(Decode(iotest.OneByteReader(strings.NewReader(stored)))); string(got) != want || err != nil {
+		if got, err := io.ReadAll(Decode(iotest.OneByteReader(strings.NewReader(stored)))); string(got) != want ||
+			err != nil {
 			t.Errorf("%s: Decode gives %q, %v", name, got, err)
 		}
 		if got, _, ok := Sniff([]byte(stored)); string(got) != want || !ok {
@@ -71,7 +72,8 @@ func TestGzip(t *testing.T) {
 		t.Fatal(err)
 	}
 	packed := buf.Bytes()
-	if got, err := io.ReadAll(Gunzip(bytes.NewReader(packed))); !IsGzip(packed) || err != nil || !bytes.Equal(got, want) {
+	if got, err := io.ReadAll(Gunzip(bytes.NewReader(packed))); !IsGzip(packed) || err != nil ||
+		!bytes.Equal(got, want) {
 		t.Errorf("round trip failed: %v", err)
 	}
 	if IsGzip(append([]byte("\x1f\x8b\x08\x00"), want...)) {
@@ -107,7 +109,8 @@ func TestPrintable(t *testing.T) {
 func TestOpenExplains(t *testing.T) {
 	dir := t.TempDir()
 	_, err := Open(filepath.Join(dir, "no\u202ene"))
-	if !errors.Is(err, fs.ErrNotExist) || !strings.HasSuffix(err.Error(), "no?ne: file does not exist: check the path") {
+	if !errors.Is(err, fs.ErrNotExist) ||
+		!strings.HasSuffix(err.Error(), "no?ne: file does not exist: check the path") {
 		t.Errorf("missing file: %v", err)
 	}
 	if _, err := Open(dir); err == nil || !strings.Contains(err.Error(), "folder") {

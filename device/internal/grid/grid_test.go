@@ -50,7 +50,8 @@ func TestFindWithoutNeighbouringCodes(t *testing.T) {
 
 func TestUnrelatedValuesRarelyFitAGrid(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	for _, c := range []struct{ values, trials, most int }{{3, 2000, 8}, {5, 2000, 8}, {10, 2000, 8}, {40, 500, 0}, {5000, 10, 0}} {
+	for _, c := range []struct{ values, trials, most int }{{3, 2000, 8}, {5, 2000, 8}, {10, 2000, 8}, {40, 500, 0},
+		{5000, 10, 0}} {
 		found := 0
 		for range c.trials {
 			values := make([]float64, c.values)

@@ -47,7 +47,8 @@ func (o opening) more(err error) error {
 func (o opening) learn() (reading, error) {
 	format, known := word.Parse(cmp.Or(o.Format, "u8"))
 	if _, isFloat := word.ParseAny(o.Format); !known && isFloat {
-		return reading{}, errors.New("nothing shows where a float begins in a stream: have the device send its integer codes")
+		return reading{}, errors.New("nothing shows where a float begins in a stream: " +
+			"have the device send its integer codes")
 	} else if !known && o.Format != "text" {
 		return reading{}, fmt.Errorf("unknown sample format %q: use %s or text", o.Format, word.Names)
 	}

@@ -131,7 +131,8 @@ func (s *Stream) Read(ctx context.Context) (device.Chunk, error) {
 		}
 		timeout := s.conn.Timeout()
 		if silence == 0 && time.Since(start) > timeout+lull {
-			return device.Chunk{}, advice.Errorf("garbage: no sample in what came for %v", timeout).Try("%v", checkSettings)
+			return device.Chunk{}, advice.Errorf("garbage: no sample in what came for %v", timeout).Try("%v",
+				checkSettings)
 		}
 		if silence, err = s.await(ctx, silence); err != nil {
 			return device.Chunk{}, err
@@ -151,7 +152,8 @@ func (s *Stream) greet(ctx context.Context) error {
 		}
 		if silence, err = s.await(ctx, silence); err != nil {
 			if errors.Is(err, link.ErrTimeout) && s.decoder == nil {
-				err = advice.Errorf("%v", err).Try("check %v, and whether the device needs a start command or DTR", advice.Baud)
+				err = advice.Errorf("%v", err).Try("check %v, and whether the device needs a start command or DTR",
+					advice.Baud)
 			}
 			return err
 		}

@@ -118,7 +118,8 @@ func (o opening) textScale(values []float64, digit float64) (codes.Scale, error)
 	case len(values) < enoughValues && !o.full():
 		return scale, errNeedMore
 	case fraction < 0:
-		return scale, advice.Errorf("values from %g to %g do not fit %d bits", slices.Min(values), slices.Max(values), width).
+		return scale, advice.Errorf("values from %g to %g do not fit %d bits", slices.Min(values), slices.Max(values),
+			width).
 			Try("check %v and %v", advice.Channel, advice.ADCBits)
 	case !o.Quantize:
 		return scale, advice.Errorf("%g is no ADC code", values[fraction]).
