@@ -26,7 +26,8 @@ var bitDigits = regexp.MustCompile(`^([01]{16}|0[01]{7})`)
 
 func parseText(in *input, channel int) (*trace, error) {
 	whole := len(in.Head) < textio.HeadSize
-	text := sniff.Classify(in.Text, whole, sniff.Unknown)
+	top := in.Text[:min(len(in.Text), 8<<10)] // enough to know bits
+	text := sniff.Classify(top, len(top) == len(in.Text), sniff.Unknown)
 	switch {
 	case len(bytes.TrimSpace(in.Text)) == 0:
 		return nil, errNoSamples

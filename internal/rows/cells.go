@@ -90,42 +90,50 @@ func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 // number parses a bare number. place is the power of ten of its last printed digit.
 func number(cell []byte) (v float64, place int, ok bool) {
 	const minus = "\u2212" // as typeset
-	var buf [48]byte
-	if len(cell) == 0 || len(cell) > len(buf) {
-		return 0, 0, false
+	sign := 1.0
+	if rest, typeset := bytes.CutPrefix(cell, []byte(minus)); typeset {
+		sign = -1
+		cell = rest
+	} else if len(cell) > 0 && (cell[0] == '-' || cell[0] == '+') {
+		if cell[0] == '-' {
+			sign = -1
+		}
+		cell = cell[1:]
 	}
-	text := buf[:0]
-	if bytes.HasPrefix(cell, []byte(minus)) {
-		text = append(text, '-')
-		cell = cell[len(minus):]
-	}
-	point, exponent := -1, -1
-	for _, c := range cell {
-		switch {
-		case isDigit(c), c == '-', c == '+':
-		case c == '.', c == ',':
-			c = '.'
-			point = len(text)
-		case c == 'e', c == 'E':
-			exponent = len(text)
+	var mantissa uint64
+	digits, point, end := 0, -1, 0
+	for ; end < len(cell) && cell[end]|0x20 != 'e'; end++ {
+		switch c := cell[end]; {
+		case isDigit(c):
+			mantissa = 10*mantissa + uint64(c-'0')
+			digits++
+		case (c == '.' || c == ',') && point < 0:
+			point = digits
 		default:
 			return 0, 0, false
 		}
-		text = append(text, c)
 	}
-	v, err := strconv.ParseFloat(string(text), 64)
-	if err != nil {
+	if digits == 0 || digits > 48 {
 		return 0, 0, false
 	}
-	digits := len(text)
-	if exponent >= 0 {
-		digits = exponent
-		place, _ = strconv.Atoi(string(text[exponent+1:]))
+	if end < len(cell) {
+		var err error
+		if place, err = strconv.Atoi(string(cell[end+1:])); err != nil || max(place, -place) > 400 {
+			return 0, 0, false
+		}
 	}
 	if point >= 0 {
-		place -= digits - point - 1
+		place -= digits - point
 	}
-	return v, place, true
+	// Where both factors are exact, so is the rounding of their product.
+	switch {
+	case digits <= 15 && place >= 0 && place <= 22:
+		return sign * float64(mantissa) * math.Pow10(place), place, true
+	case digits <= 15 && place < 0 && place >= -22:
+		return sign * float64(mantissa) / math.Pow10(-place), place, true
+	}
+	v, err := strconv.ParseFloat(strings.Replace(string(cell), ",", ".", 1), 64)
+	return sign * v, place, err == nil
 }
 
 // Number returns the value of a bare number, or 0 if the text is none.
