@@ -22,9 +22,13 @@ type Options struct {
 	Trace   io.Writer // gets a line for each message, reply and fault
 	Stdin   io.Reader // what the address "-" reads; os.Stdin by default
 	Persist bool      // never give up reconnecting, as suits a screen
-	// Warn, if set, is told what the user should know but is no error: that a
-	// scope is slow to answer, or may be left stopped. Its text is safe to print.
-	Warn func(message string)
+	Warner  Warner    // may be nil
+}
+
+// Warner is told what the user should know but is no error: that a scope is
+// slow to answer, or may be left stopped. The message is safe to print.
+type Warner interface {
+	Warn(message string)
 }
 
 // Source is an open device.Source of any kind.

@@ -48,7 +48,7 @@ type live struct {
 	monitor   *monitor
 	giveUp    time.Duration // 0 for never
 	firstWait time.Duration
-	onWarning func(string)
+	warner    Warner
 
 	info     atomic.Pointer[device.Info]
 	held     device.Chunk // read while opening
@@ -57,7 +57,7 @@ type live struct {
 }
 
 func newLive(c Config, o Options, m *monitor) (*live, error) {
-	l := &live{name: textio.Printable(c.Address), monitor: m, onWarning: o.Warn}
+	l := &live{name: textio.Printable(c.Address), monitor: m, warner: o.Warner}
 	timeout := cmp.Or(c.Timeout, link.DefaultTimeout)
 	l.firstWait = firstWaitFactor * timeout
 	if !o.Persist {
@@ -130,8 +130,8 @@ func (l *live) readFirst(ctx context.Context, c Config) (err error) {
 // warn tells the user, and the trace, something that is no error.
 func (l *live) warn(message string) {
 	l.monitor.remark(message)
-	if l.onWarning != nil {
-		l.onWarning(l.name + ": " + message)
+	if l.warner != nil {
+		l.warner.Warn(l.name + ": " + message)
 	}
 }
 

@@ -309,6 +309,10 @@ func TestBlocksNeedNoLineEnd(t *testing.T) {
 	refused(t, c, "a byte of it was lost")
 }
 
+type warnFunc func(message string)
+
+func (f warnFunc) Warn(message string) { f(message) }
+
 // TestSocketMayBeSilentAtFirst is a DSO-X 2024A, as scopehal's change 1056 describes it.
 func TestSocketMayBeSilentAtFirst(t *testing.T) {
 	t.Parallel()
@@ -323,7 +327,7 @@ func TestSocketMayBeSilentAtFirst(t *testing.T) {
 		}
 	}
 	scope.mu.Unlock()
-	open(t, c, connect.Options{Warn: func(message string) { warned <- message }})
+	open(t, c, connect.Options{Warner: warnFunc(func(message string) { warned <- message })})
 	if scope.history() == "" || !strings.Contains(warning, "waiting up to 12s") {
 		t.Errorf("the warning is %q", warning)
 	}
@@ -333,7 +337,7 @@ func TestScopeThatMayBeLeftStoppedIsReported(t *testing.T) {
 	t.Parallel()
 	scope, c := newAcme(t, map[string][]string{"*IDN?": {"ACME,One,1,1\n", ""}})
 	var warnings []string
-	options := connect.Options{Warn: func(message string) { warnings = append(warnings, message) }}
+	options := connect.Options{Warner: warnFunc(func(message string) { warnings = append(warnings, message) })}
 	if _, err := connect.Open(scope.cancelAtData(t), c, options); !errors.Is(err, context.Canceled) {
 		t.Fatal(err)
 	}

@@ -9,6 +9,9 @@ import (
 	"rbglab/internal/report"
 )
 
+// Warn makes the status line a connect.Warner.
+func (s *statusLine) Warn(message string) { s.say(message) }
+
 // printProfileFlag gives a command the flag that asks for printProfile.
 func (c *command) printProfileFlag() *bool {
 	return c.Flags().Bool("print-profile", false,

@@ -43,7 +43,7 @@ func (c *command) source(args []string) (lab.Source, error) {
 	if err := c.openTrace(); err != nil {
 		return lab.Source{}, err
 	}
-	source := lab.Source{Config: config, Options: connect.Options{Stdin: c.stdin, Trace: c.trace, Warn: c.status.say}}
+	source := lab.Source{Config: config, Options: connect.Options{Stdin: c.stdin, Trace: c.trace, Warner: &c.status}}
 	source.Opened = func(info device.Info, link func() connect.Status) {
 		for _, note := range report.Flags.Lines(info.Notes, info.Advice) {
 			c.status.say("note: " + note)
