@@ -94,19 +94,6 @@ func (c *Conn) awaitIdle(ctx context.Context) error {
 	}
 }
 
-// Read waits for at least one byte.
-func (c *Conn) Read(ctx context.Context, p []byte) (int, error) {
-	for {
-		n, end, err := c.ReadMessage(ctx, p, c.Timeout())
-		if n == 0 && end {
-			n = copy(p, "\n")
-		}
-		if n > 0 || err != nil {
-			return n, err
-		}
-	}
-}
-
 // ReadMessage waits for at least one byte or for the end of a message, and
 // fails with ErrTimeout after a silence as long as wait. One call never gives
 // bytes of two messages. The end may come with the last bytes or after them,
@@ -124,8 +111,8 @@ func (c *Conn) ReadMessage(ctx context.Context, p []byte, wait time.Duration) (n
 	return n, end, err
 }
 
-// ReadWithin is Read for a caller that expects pauses: it returns 0 and no
-// error if nothing came within the wait.
+// ReadWithin is for a stream, which has pauses and no messages: it returns 0
+// and no error if nothing came within the wait.
 func (c *Conn) ReadWithin(ctx context.Context, p []byte, wait time.Duration) (int, error) {
 	for {
 		n, end, err := c.read(ctx, p, wait)
