@@ -44,7 +44,8 @@ func TestPyVISAReadsTheLaser(t *testing.T) {
 	want := firstRecord(t, points)
 	for _, kind := range []string{"rigol", "tektronix"} {
 		server := start(t, Config{Kind: kind, Listen: "127.0.0.1:0", Seed: 1, Points: points})
-		if got := runClient(t, python, "testdata/read_scope.py", port(server)); !bytes.Equal(got, want) {
+		resource := "TCPIP0::127.0.0.1::" + port(server) + "::SOCKET"
+		if got := runClient(t, python, "testdata/read_scope.py", resource); !bytes.Equal(got, want) {
 			t.Errorf("%s: got %d other codes", kind, len(got))
 		}
 	}

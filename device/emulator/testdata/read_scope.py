@@ -1,15 +1,17 @@
-"""Reads one acquisition from a loopback port with PyVISA; writes its codes as bytes."""
+"""Reads one acquisition from a VISA resource with PyVISA; writes its codes as bytes."""
 import sys
 
 import pyvisa
 
-scope = pyvisa.ResourceManager("@py").open_resource(
-    f"TCPIP0::127.0.0.1::{sys.argv[1]}::SOCKET", read_termination="\n", timeout=60_000
-)
+scope = pyvisa.ResourceManager("@py").open_resource(sys.argv[1], timeout=60_000)
+if sys.argv[1].endswith("::SOCKET"):
+    scope.read_termination = "\n"
+else:
+    scope.clear()
 
 if scope.query("*IDN?").startswith("RIGOL"):
     scope.write(":SINGle")
-    while scope.query(":TRIGger:STATus?") != "STOP":
+    while scope.query(":TRIGger:STATus?").strip() != "STOP":
         pass
     scope.write(":WAVeform:SOURce CHANnel1;MODE RAW;FORMat BYTE")
     points = int(scope.query_ascii_values(":WAVeform:PREamble?")[2])
@@ -25,5 +27,5 @@ else:
     words = scope.query_binary_values("CURVe?", datatype="h", is_big_endian=True)
     codes = [word // 256 + 128 for word in words]
 
-assert scope.query("*ESR?") == "0", "the scope did not understand every command"
+assert scope.query("*ESR?").strip() == "0", "the scope did not understand every command"
 sys.stdout.buffer.write(bytes(codes))

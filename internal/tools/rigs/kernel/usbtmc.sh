@@ -1,0 +1,73 @@
+# The kernel's usbtmc driver, against usbtmcd in front of the emulator.
+
+tmc=/dev/usbtmc0
+# plug FLAG... puts a new device in the place of the last.
+plug() {
+	unplug
+	usbtmcd "$@" 2>device.log &
+	device=$!
+	eventually test -e $tmc
+}
+unplug() {
+	[ -z "${device:-}" ] || stop $device
+	device=
+	eventually test ! -e $tmc
+}
+# in_background COMMAND... starts a client, and waits until it has asked for that many $blocks.
+in_background() {
+	: >busy.trace
+	"$@" -o busy.npy --force --trace busy.trace >busy.log 2>&1 &
+	client=$!
+	eventually has_asked
+}
+has_asked() { [ "$(grep -c '> .*WAV:DATA' busy.trace)" -ge "$blocks" ]; }
+
+plug
+check "USBTMC: ports lists it" says "^$tmc +usbtmc +1209:0001 +SIM0001" rbglab ports
+check "USBTMC: exact codes by its resource" exact 1 USB0::0x1209::0x0001::SIM0001::INSTR
+check "USBTMC: a user without access gets the udev rule" says 'KERNEL=="usbtmc' su user -c "rbglab check $tmc"
+plug -transfer 5000 -bare
+check "USBTMC: short transfers, and replies without a line end" exact 2 $tmc
+plug -no-clear
+check "USBTMC: a refused clear" exact 1 $tmc
+plug -fault stall
+check "USBTMC: silence half way through a block" recovers timeout $tmc --timeout 3s
+plug -fault halt
+check "USBTMC: a halted endpoint" recovers stalled $tmc --timeout 3s --give-up 10s
+plug -slow 800ms
+check "USBTMC: a transfer that is slow, but never silent" exact 1 $tmc --timeout 3s
+
+plug -fault mute
+blocks=2
+in_background rbglab capture $tmc --timeout 60s
+check "USBTMC: a second program is told that it is in use" says 'in use' timeout 20 rbglab check $tmc
+interrupts() {
+	started=$(date +%s)
+	kill -INT $client
+	wait $client
+	cat busy.log
+	[ $(($(date +%s) - started)) -lt 20 ]
+}
+check "USBTMC: Ctrl-C does not wait for a silent scope" interrupts
+check "USBTMC: and says that the scope is left stopped" grep -i stopped busy.log
+
+plug -id 1ab1:04ce -fault cut
+check "USBTMC: a DS1000Z that cuts its replies is sent to LAN" says '52 bytes.*LAN' rbglab check $tmc --timeout 3s
+plug -id 1ab1:04ce -fault halt
+check "USBTMC: a DS1000Z with a halted endpoint" recovers stalled $tmc --timeout 3s --give-up 10s
+check "USBTMC: a DS1000Z gets no clear" test "$(grep -c INITIATE_CLEAR device.log)" = 0
+
+plug -fault unplug
+(
+	eventually test ! -e $tmc
+	usbtmcd -port 1 -serial OTHER 2>/dev/null &
+	other=$!
+	eventually test -e $tmc
+	usbtmcd -port 2 2>/dev/null &
+	trap 'stop $other $!; exit' TERM
+	wait
+) &
+replug=$!
+check "USBTMC: unplugged, and back under another name" recovers 'link dropped' $tmc
+stop $replug
+unplug
