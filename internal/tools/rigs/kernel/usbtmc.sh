@@ -13,14 +13,14 @@ unplug() {
 	device=
 	eventually test ! -e $tmc
 }
-# in_background COMMAND... starts a client, and waits until it has asked for that many $blocks.
-in_background() {
+# start_capture BLOCKS starts a $client, and waits until it has asked for that many.
+start_capture() {
 	: >busy.trace
-	"$@" -o busy.npy --force --trace busy.trace >busy.log 2>&1 &
+	rbglab capture $tmc --timeout 60s -o busy.npy --force --trace busy.trace >busy.log 2>&1 &
 	client=$!
-	eventually has_asked
+	eventually has_asked "$1"
 }
-has_asked() { [ "$(grep -c '> .*WAV:DATA' busy.trace)" -ge "$blocks" ]; }
+has_asked() { [ "$(grep -c '> .*WAV:DATA' busy.trace)" -ge "$1" ]; }
 
 plug
 check "USBTMC: ports lists it" says "^$tmc +usbtmc +1209:0001 +SIM0001" rbglab ports
@@ -37,10 +37,13 @@ check "USBTMC: a halted endpoint" recovers stalled $tmc --timeout 3s --give-up 1
 plug -slow 800ms
 check "USBTMC: a transfer that is slow, but never silent" exact 1 $tmc --timeout 3s
 
+plug -slow 200ms
+start_capture 1
+check "USBTMC: a second program is told that it is in use" says 'in use' rbglab check $tmc
+stop $client
+
 plug -fault mute
-blocks=2
-in_background rbglab capture $tmc --timeout 60s
-check "USBTMC: a second program is told that it is in use" says 'in use' timeout 20 rbglab check $tmc
+start_capture 2
 interrupts() {
 	started=$(date +%s)
 	kill -INT $client
