@@ -29,8 +29,8 @@ type chunker struct {
 	values, missing, overRange, records int64
 }
 
-func newChunker(t *trace, code func(float64) int32) *chunker {
-	return &chunker{trace: t, read: t.open(), mapper: codes.NewMapper(t.Word, code)}
+func newChunker(t *trace, mapper *codes.Mapper) *chunker {
+	return &chunker{trace: t, read: t.open(), mapper: mapper}
 }
 
 func (c *chunker) next() (device.Chunk, error) {
@@ -89,11 +89,24 @@ func (c *chunker) explainMisfit() error {
 // survey reads the trace through, or the start of one that may never end, and notes its gaps.
 func (t *trace) survey() (*codes.Survey, error) {
 	values := &codes.Survey{}
-	c := newChunker(t, values.Add)
+	c := newChunker(t, values.Mapper(t.Word))
 	var err error
-	for err == nil && !values.Partial {
+	isEnough := func() bool {
+		values.Partial = t.endless && values.Integers() && c.values >= pipeSurvey
+		return values.Partial
+	}
+	if t.Word.Size <= 2 { // such words have no gaps, and need no codes yet
+		err = values.AddWords(t.Word, func() ([]byte, error) {
+			if isEnough() {
+				return nil, io.EOF
+			}
+			b, err := c.read()
+			c.values += int64(len(b.words) / t.Word.Size)
+			return b.words, err
+		})
+	}
+	for err == nil && !isEnough() {
 		_, err = c.next()
-		values.Partial = err == nil && t.endless && values.Integers() && c.values >= pipeSurvey
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err

@@ -108,7 +108,7 @@ func (s *Source) prepare(o Options) error {
 		return err
 	}
 	s.in.lastPass()
-	s.chunks = newChunker(t, scale.Code)
+	s.chunks = newChunker(t, scale.Mapper(t.Word))
 	s.chunks.scale = scale
 
 	s.info = t.info

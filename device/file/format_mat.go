@@ -216,7 +216,9 @@ func (s *matSeries) follow(clock matSeries, t *trace) error {
 	if len(starts) > matMaxJumps {
 		return errors.New("the time vector jumps more than a million times: save the signal without it")
 	}
-	t.timed = true
+	if len(starts) > 1 {
+		t.note("read as %d records, split where time jumps", len(starts))
+	}
 	s.array.records = int64(len(starts))
 	starts = append(starts, whole.samples)
 	frame := int64(max(s.array.frame, s.word.Size))

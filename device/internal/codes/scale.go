@@ -10,6 +10,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/internal/grid"
 	"rbglab/internal/advice"
+	"rbglab/internal/word"
 )
 
 // MaxBits is the width of the widest ADC.
@@ -77,6 +78,22 @@ func (s Scale) Code(v float64) int32 {
 	return code
 }
 
+// Mapper returns a mapper that does what Code does.
+func (s Scale) Mapper(format word.Format) *Mapper {
+	lowest, highest := device.Info{ADCBits: s.Bits, Signed: s.Signed}.Range()
+	r := ruler{origin: s.grid.Origin, step: s.grid.Step, tolerance: 0.2, lowest: float64(lowest),
+		highest: float64(highest)}
+	switch {
+	case s.repeats:
+		r.step = math.NaN()
+	case s.exact:
+		r.tolerance = exactly
+	case s.rounds:
+		r.tolerance = 0.4999
+	}
+	return newMapper(format, s.Code, func() ruler { return r })
+}
+
 // OnGrid reports whether v would have a code if the ADC's range were wide enough.
 func (s Scale) OnGrid(v float64) bool {
 	_, onGrid := s.nearest(v)
@@ -116,39 +133,3 @@ func (s Scale) fitted(values *Survey, width int, preferSigned bool) (Scale, bool
 	}
 	return s, false
 }
-
-// Survey is what a look at some or all of the values has shown.
-type Survey struct {
-	Partial bool    // other values may follow
-	Digit   float64 // the value of the last digit that a text has printed
-
-	levels          map[float64]struct{}
-	lowest, highest float64
-	fractions       bool
-}
-
-// Add notes a value. It returns 0, or what stands for no code.
-func (s *Survey) Add(v float64) int32 {
-	if absent := absence(v); absent != 0 {
-		return absent
-	}
-	if s.levels == nil {
-		s.levels = map[float64]struct{}{}
-		s.lowest, s.highest = v, v
-	}
-	s.lowest, s.highest = min(s.lowest, v), max(s.highest, v)
-	s.fractions = s.fractions || v != math.Trunc(v)
-	if !s.tooMany() {
-		s.levels[v] = struct{}{}
-	}
-	return 0
-}
-
-// tooMany reports whether no ADC has so many levels, even if rounding spells some in two ways.
-func (s *Survey) tooMany() bool { return len(s.levels) > 2*grid.MaxLevels }
-
-// Levels returns the number of different values.
-func (s *Survey) Levels() int { return len(s.levels) }
-
-// Integers reports whether all values are.
-func (s *Survey) Integers() bool { return !s.fractions }

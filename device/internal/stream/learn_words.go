@@ -85,7 +85,7 @@ func (o opening) newWords(format word.Format, samples []int32) *words {
 	if err != nil { // a few words may be garbage
 		scale = codes.AsTheyStand(cmp.Or(o.ADCBits, codes.MaxBits), format.Signed)
 	}
-	w := &words{format: format, scale: scale, mapper: codes.NewMapper(format, scale.Code)}
+	w := &words{format: format, scale: scale, mapper: scale.Mapper(format)}
 	w.guessed = o.ADCBits == 0 && format.Size == 2 && scale.Step() == 1
 	width := min(max(bits.Len16(magnitude), 7)+1, 16)
 	w.lowest, w.highest = device.Info{ADCBits: width, Signed: format.Signed}.Range()

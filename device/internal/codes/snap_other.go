@@ -1,0 +1,7 @@
+//go:build !amd64 || purego
+
+package codes
+
+import "rbglab/internal/word"
+
+func fastSnapper(word.Format) snapper { return nil }
