@@ -109,23 +109,20 @@ func TestDeviceClearEndsAnyExchange(t *testing.T) {
 	})
 }
 
-// BenchmarkLinks reads one acquisition again and again over loopback. The time is that of both ends.
+// BenchmarkLinks reads records over loopback. The time is that of both ends, but
+// not of the laser: the records are those of an empty channel.
 func BenchmarkLinks(b *testing.B) {
 	const points = 4_000_000
 	for _, protocol := range []string{"vxi11", "hislip"} {
 		b.Run(protocol, func(b *testing.B) {
 			conn := dial(b, start(b, Config{Kind: "tektronix", Protocol: protocol, Points: points}))
 			buffer := make([]byte, 2*points)
-			read := func() {
-				reply, err := ask(b.Context(), conn, "HEAD 0;:ACQ:STATE 0;:DATA:STOP 4e6;:CURVE?", buffer)
+			b.SetBytes(points)
+			for b.Loop() {
+				reply, err := ask(b.Context(), conn, "HEAD 0;:DATA:SOURCE CH2;STOP 4e6;:CURVE?", buffer)
 				if len(reply) != len("#74000000\n")+points {
 					b.Fatal(len(reply), err)
 				}
-			}
-			read() // which computes the record
-			b.SetBytes(points)
-			for b.Loop() {
-				read()
 			}
 		})
 	}

@@ -194,6 +194,7 @@ func (s *scope) answer(ctx context.Context, reply []byte, c command) ([]byte, er
 	fault := s.fault
 	half := len(block) / 2
 	s.fault = ""
+	reply = slices.Grow(reply, len(block)+len("\n"))
 	return spoil(fault, append(reply, block[:half]...), block[half:])
 }
 

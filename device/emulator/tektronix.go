@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -110,6 +111,7 @@ func (t *tektronix) curve(ctx context.Context) ([]byte, error) {
 	from, to := t.span()
 	length := strconv.Itoa((to - from) * t.width)
 	block := fmt.Appendf(nil, "#%d%s", len(length), length)
+	block = slices.Grow(block, (to-from)*t.width)
 	zero := byte(t.zero())
 	for _, code := range codes[from:to] {
 		switch {
