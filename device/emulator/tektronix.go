@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -110,18 +109,17 @@ func (t *tektronix) curve(ctx context.Context) ([]byte, error) {
 	}
 	from, to := t.span()
 	length := strconv.Itoa((to - from) * t.width)
-	block := fmt.Appendf(nil, "#%d%s", len(length), length)
-	block = slices.Grow(block, (to-from)*t.width)
+	header := fmt.Sprintf("#%d%s", len(length), length)
+	block := make([]byte, len(header)+(to-from)*t.width)
+	copy(block, header)
+	highBytes := block[len(header):]
+	if t.encoding == tekSRI || t.encoding == tekSRP {
+		highBytes = highBytes[t.width-1:]
+	}
 	zero := byte(t.zero())
-	for _, code := range codes[from:to] {
-		switch {
-		case t.width == 1:
-			block = append(block, code-zero)
-		case t.encoding == tekSRI || t.encoding == tekSRP:
-			block = append(block, 0, code-zero)
-		default:
-			block = append(block, code-zero, 0)
-		}
+	width := t.width
+	for i, code := range codes[from:to] {
+		highBytes[i*width] = code - zero
 	}
 	return block, nil
 }
