@@ -37,7 +37,6 @@ and what the scope answered; the status is then 2.
 		if *printProfile {
 			return c.printProfile(source)
 		}
-		c.collectGarbageOften()
 		checkup, err := lab.Check(c.ctx, source, *watch, &c.meter)
 		if err != nil {
 			return c.reportContact(err)

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -46,18 +45,10 @@ predictor of our own, and measure its bandwidth and its time-delay signature.
 		plan.Settings = c.profile.Extractor
 		plan.Chosen = c.given("order") || c.given("lsbs")
 		plan.Workers = c.workers
-		c.collectGarbageOften()
 		result, workErr := lab.MeasureEntropy(c.ctx, source, plan, &c.meter)
 		if result == nil {
 			return workErr
 		}
 		return conclude(workErr, reports.publish(c, report.OfEntropy(*result)), false)
 	})
-}
-
-// collectGarbageOften is for work whose memory is a few large arrays. They cost
-// little to collect, and at the usual pace the process would grow to twice their size.
-func (c *command) collectGarbageOften() {
-	usual := debug.SetGCPercent(10)
-	c.onExit(func() { debug.SetGCPercent(usual) })
 }

@@ -50,6 +50,7 @@ type AssessOptions struct {
 // Assess estimates the min-entropy of records of raw codes. It needs from
 // MinEntropySamples to MaxEntropySamples of them.
 func Assess(ctx context.Context, records [][]int32, info device.Info, o AssessOptions) (Entropy, error) {
+	defer collectGarbageOften()()
 	e := Entropy{ADCBits: info.ADCBits, Signed: info.Signed, FinishedBits: info.FinishedBits, Records: len(records)}
 	if !o.StandardOnly {
 		prediction, err := dynamics.Predict(ctx, records)

@@ -41,6 +41,7 @@ func Check(ctx context.Context, source Source, watch time.Duration, meter *Meter
 		return Checkup{}, err
 	}
 	defer in.Close()
+	defer collectGarbageOften()()
 	if source.isStoredFile() {
 		watch = math.MaxInt64
 	}

@@ -127,6 +127,11 @@ func entropyOf(ctx context.Context, in Input, workers int) *Entropy {
 	if !ok || e.Info().FinishedBits {
 		return nil
 	}
+	// The source and the battery still hold their memory, and each worker adds to it.
+	const mostWorkers = 2
+	if workers == 0 || workers > mostWorkers {
+		workers = mostWorkers
+	}
 	entropy, err := Assess(ctx, e.opening.records, e.Info(), AssessOptions{Workers: workers})
 	if err != nil {
 		return nil
