@@ -16,6 +16,7 @@ import (
 	"fmt"
 	"runtime"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/bitpack"
 )
 
@@ -59,13 +60,15 @@ type Auditor struct {
 func New(blockBits int, o Options) (*Auditor, error) {
 	switch {
 	case blockBits < MinBlockBits:
-		return nil, fmt.Errorf("a block of %d bits is too short to audit: use %d or more", blockBits, MinBlockBits)
+		return nil, advice.Errorf("a block of %d bits is too short to audit", blockBits).
+			Try("use %v or more", advice.BlockBits.To(MinBlockBits))
 	case o.MaxPeriod < 0 || o.MaxPeriod > PeriodLimit:
-		return nil, fmt.Errorf("a longest period of %d is out of range: use 1 to %d", o.MaxPeriod, PeriodLimit)
+		return nil, advice.Errorf("%v is out of range", advice.Setting("max_period").To(o.MaxPeriod)).
+			Try("use 1 to %d", PeriodLimit)
 	case o.Deep && o.Quick:
 		return nil, errors.New("an audit cannot be both deep and quick: choose one")
 	case o.Workers < 0:
-		return nil, fmt.Errorf("%d workers is out of range: use 1 or more", o.Workers)
+		return nil, advice.Errorf("%v is out of range", advice.Setting("workers").To(o.Workers)).Try("use 1 or more")
 	}
 	o.MaxPeriod = cmp.Or(o.MaxPeriod, DefaultMaxPeriod)
 	cores := runtime.GOMAXPROCS(0)
@@ -146,7 +149,8 @@ func (a *Auditor) examine(ctx context.Context, b *block) (seen blockFindings, er
 		}
 		f, key := b.explain(&a.workers[0], *hit)
 		if key != nil {
-			seen.key, seen.deep = key, deep
+			seen.key = key
+			seen.deep = deep
 			return seen, nil
 		}
 		seen.flaws = append(seen.flaws, f)

@@ -95,7 +95,7 @@ func (m *assembly) noteExtent(f Frame) error {
 	}
 	if !agrees {
 		return fmt.Errorf("the frames of message %d disagree on its length: "+
-			"the sender's randomness is faulty, so make a new key", m.Number)
+			"the sender's randomness is faulty or the key has leaked, so make a new key", m.Number)
 	}
 	m.seen = max(m.seen, f.Index+1)
 	if f.Last {

@@ -107,9 +107,11 @@ func seedOf(o lab.Origin) *uint64 {
 func resumeAdvice(r lab.SweepResult) string {
 	advice := "to go on, repeat the command with --resume"
 	for _, original := range slices.Backward(r.Originals) {
-		if o := original.Origin; o.Settings != nil && o.Settings.Address != "sim" {
+		o := original.Origin
+		if isLive := o.Device != nil && !o.Device.Finite; isLive && o.Settings.Address != "sim" {
 			return "a device never gives the same bits again, so --resume needs a file from `rbglab extract`"
-		} else if seed := seedOf(o); seed != nil {
+		}
+		if seed := seedOf(o); seed != nil {
 			advice = fmt.Sprintf("to go on, repeat the command with --resume --seed %d", *seed)
 		}
 	}

@@ -89,7 +89,8 @@ func TestASecondRepairKeepsTheFirstOnRecord(t *testing.T) {
 			checkMessage(t, trial, payload.Message)
 			onRecord := second.Method == first.Method && slices.Equal(second.Blocks, first.Blocks)
 			if second.Earlier == first {
-				onRecord = !slices.ContainsFunc(first.Blocks, func(b int) bool { return !slices.Contains(second.AllBlocks(), b) })
+				isLost := func(block int) bool { return !slices.Contains(second.AllBlocks(), block) }
+				onRecord = !slices.ContainsFunc(first.Blocks, isLost)
 				twice++
 			}
 			if len(first.Blocks) > 0 && !onRecord || !bytes.Equal(bitsOf(t, trial, EmbeddedBits), unrepaired) {

@@ -21,5 +21,3 @@ func scratchError(err error) error {
 	return fmt.Errorf("cannot spool in %s: %s: free some space there, or set %s",
 		os.TempDir(), outfile.Cause(err).Error(), disk.TempVariable)
 }
-
-func removeScratch(f *os.File) { _ = f.Close() }

@@ -137,7 +137,8 @@ func TestEmbeddingMasksNoDefectOfTheOriginal(t *testing.T) {
 		bits := carrier("a")
 		spoil(bits)
 		trial := finishedTrial(t, bits, 200, Payload{Key: embedding.Key{{K: 20, G: 5}}, Random: true})
-		if masked := finishedTrial(t, bitsOf(t, trial, EmbeddedBits), 0, Payload{}).Result(); len(masked.Original.Defects) > 0 {
+		masked := finishedTrial(t, bitsOf(t, trial, EmbeddedBits), 0, Payload{}).Result()
+		if len(masked.Original.Defects) > 0 {
 			t.Fatalf("the embedding leaves %v", masked.Original.Defects)
 		}
 		for _, method := range []Method{Skip, Replace} {
@@ -146,7 +147,8 @@ func TestEmbeddingMasksNoDefectOfTheOriginal(t *testing.T) {
 			}
 			r := trial.Result()
 			isIt := func(d sp80022.Defect) bool { return d.Kind == kind && d.InOriginal }
-			if r.Embedded.Verdict != sp80022.Fail || !slices.ContainsFunc(r.Embedded.Defects, isIt) || len(r.Repair.Blocks) > 0 {
+			if r.Embedded.Verdict != sp80022.Fail || !slices.ContainsFunc(r.Embedded.Defects, isIt) ||
+				len(r.Repair.Blocks) > 0 {
 				t.Errorf("%s after %s: %s %+v", kind, method, r.Embedded.Reason, r.Repair)
 			}
 		}

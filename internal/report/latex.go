@@ -16,6 +16,7 @@ var latexEscapes = strings.NewReplacer(
 	`\`, `\textbackslash{}`, `{`, `\{`, `}`, `\}`, `$`, `\$`, `&`, `\&`, `#`, `\#`, `%`, `\%`, `_`, `\_`,
 	`^`, `\textasciicircum{}`, `~`, `\textasciitilde{}`, `<`, `\textless{}`, `>`, `\textgreater{}`, `|`, `\textbar{}`,
 	`[`, `{[}`, `]`, `{]}`, `--`, `-{}-`, `×`, `$\times$`, `−`, `$-$`, `≤`, `$\le$`, `≥`, `$\ge$`,
+	`μ`, `$\mu$`, `σ`, `$\sigma$`,
 )
 
 // escapeLaTeX gives text that compiles with no package: accents are dropped,

@@ -132,7 +132,8 @@ func newSweepDocument(r lab.SweepResult) sweepDocument {
 	d.LeftOut, d.NotApplicable = testsNotRun(r)
 	for _, o := range r.Originals {
 		c := o.Original
-		d.Sequences = append(d.Sequences, sequenceDocument{o.Origin, c.Blocks, c.SHA256, c.Verdict, c.Finding, defectsOf(c)})
+		d.Sequences = append(d.Sequences,
+			sequenceDocument{o.Origin, c.Blocks, c.SHA256, c.Verdict, c.Finding, defectsOf(c)})
 	}
 	if least, found := r.KMin(); found {
 		d.KMin, d.KMinRatio = &least.K, &least.Ratio
