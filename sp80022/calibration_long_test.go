@@ -30,14 +30,19 @@ func bothGenerators(t *testing.T, params Params, blocks int) pool {
 
 const poolBlocks = 50_000
 
+// TestCalibrationOfTheDefaults takes only the first fifth of each generator's blocks under -short.
 func TestCalibrationOfTheDefaults(t *testing.T) {
-	p := bothGenerators(t, DefaultParams(), poolBlocks)
+	size, reshuffles := poolBlocks, 5000
+	if testing.Short() {
+		size, reshuffles = poolBlocks/5, 2000
+	}
+	p := bothGenerators(t, DefaultParams(), size)
 	for _, blocks := range []int{1, 10, 20, 100, 1000} {
 		disjoint := len(p.blocks) / blocks
 		p.chances(t, blocks, disjoint).check(t, textio.Count(blocks, "block"), disjoint, false)
 	}
 	for _, blocks := range []int{100, 1000} {
-		p.chances(t, blocks, 5000).check(t, fmt.Sprintf("%d blocks, reshuffled", blocks), 5000, false)
+		p.chances(t, blocks, reshuffles).check(t, fmt.Sprintf("%d blocks, reshuffled", blocks), reshuffles, false)
 	}
 }
 
