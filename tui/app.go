@@ -29,6 +29,7 @@ const (
 	batteryTab
 	sweepTab
 	messageTab
+	entropyTab
 )
 
 // A dialog takes every key until it closes. If its lines are fewer than
@@ -46,6 +47,11 @@ type binding struct {
 	brief string // for the footer; empty to stay out of it
 	help  string
 	do    func(key string)
+}
+
+// onKey is the binding of a single key.
+func onKey(key, brief, help string, do func()) binding {
+	return binding{key, key, brief, help, func(string) { do() }}
 }
 
 // dispatch runs the first binding of a key.
@@ -78,9 +84,12 @@ type app struct {
 	notice        string // in place of the footer until the next key
 	noticeStyle   style
 
-	commands    []tea.Cmd // gathered during one Update
-	background  sync.WaitGroup
-	interrupted bool
+	commands          []tea.Cmd // gathered during one Update
+	background        sync.WaitGroup
+	interrupted       bool
+	warnings          <-chan string // from sources; may be nil
+	askedAboutFile    bool
+	interruptQuestion dialog
 }
 
 type (
@@ -90,8 +99,15 @@ type (
 
 func newApp(bench *bench.Bench, o Options) *app {
 	a := &app{bench: bench, options: o, state: bench.Snapshot()}
-	a.message = &messageScreen{app: a}
-	a.screens = []screen{&signalScreen{a}, &embedScreen{app: a}, &batteryScreen{app: a}, &sweepScreen{app: a}, a.message}
+	a.message = &messageScreen{app: a, keyPath: "lab.key"}
+	a.screens = []screen{
+		signalTab:  &signalScreen{a},
+		embedTab:   &embedScreen{app: a},
+		batteryTab: &batteryScreen{app: a},
+		sweepTab:   &sweepScreen{app: a},
+		messageTab: a.message,
+		entropyTab: &entropyScreen{app: a},
+	}
 	a.showError(a.applyProfile(a.state.Profile))
 	return a
 }
@@ -106,6 +122,12 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case pollMsg:
 		a.commands = append(a.commands, poll())
 		a.tour.repairWhenDue()
+		a.askBitsOrSamples()
+		select {
+		case warning := <-a.warnings:
+			a.notify(warn, warning)
+		default:
+		}
 	case finishMsg:
 		msg()
 	case tea.WindowSizeMsg:
@@ -123,11 +145,28 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	return a, tea.Batch(a.commands...)
 }
 
-func (a *app) refresh() { a.state = a.bench.Snapshot() }
+func (a *app) refresh() {
+	a.state = a.bench.Snapshot()
+	a.bench.SetPace(a.assessmentPace())
+}
+
+// assessmentPace spends time on the entropy only where it is shown, and leaves a job its cores.
+func (a *app) assessmentPace() bench.Pace {
+	switch {
+	case a.tab == entropyTab && !a.state.Job.Running:
+		return bench.Often
+	case a.tab == entropyTab, a.tab == signalTab && !a.state.Job.Running:
+		return bench.Seldom
+	}
+	return bench.Never
+}
 
 // singleKeys parts keys that arrived together, as they do over a slow link.
 // Esc and the key after it then look like Alt, which nothing here uses.
 func singleKeys(msg tea.KeyMsg) (keys []tea.KeyMsg) {
+	if msg.Type == tea.KeyCtrlJ { // Enter, typed before the terminal was raw
+		msg.Type = tea.KeyEnter
+	}
 	if msg.Alt {
 		keys, msg.Alt = append(keys, tea.KeyMsg{Type: tea.KeyEsc}), false
 	}
@@ -144,13 +183,26 @@ func (a *app) press(key tea.KeyMsg) {
 	a.notice = ""
 	switch {
 	case key.Type == tea.KeyCtrlC:
-		a.interrupted = true
-		a.quit()
+		a.interrupt()
 	case a.dialog != nil:
 		a.dialog.press(key)
 	default:
 		dispatch(slices.Concat(a.screens[a.tab].keys(), a.tour.keys(), a.keys()), key)
 	}
+}
+
+// interrupt quits at once, unless bits would be lost. Then it asks, and a second Ctrl-C answers yes.
+func (a *app) interrupt() {
+	quit := func() {
+		a.interrupted = true
+		a.quit()
+	}
+	if a.state.Kept.Unsaved == 0 || a.dialog != nil && a.dialog == a.interruptQuestion {
+		quit()
+		return
+	}
+	a.confirmDrop("quit", quit)
+	a.interruptQuestion = a.dialog
 }
 
 func (a *app) mouse(msg tea.MouseMsg) {
@@ -170,20 +222,31 @@ func (a *app) mouse(msg tea.MouseMsg) {
 
 // keys work on every screen.
 func (a *app) keys() []binding {
+	var saveBitsBrief, saveRunBrief string // in the footer only when they are due
+	switch {
+	case a.tab == batteryTab && a.running(bench.BatteryJob) && a.state.Folder == nil:
+		saveRunBrief = "save run"
+	case !a.state.Job.Running && (a.state.Kept.Unsaved > 0 || a.tab == batteryTab && a.state.Kept.Blocks > 0):
+		saveBitsBrief = "save"
+	}
+	goToScreen := func(key string) { a.tab = int(key[0] - '1') }
+	nextScreen := func(key string) { a.tab = cycle(a.tab, direction(key), len(a.screens)) }
 	return []binding{
-		{"1 2 3 4 5", "1-5", "", "go to a screen, as does a click on its tab", func(key string) {
-			a.tab = int(key[0] - '1')
-		}},
-		{"tab shift+tab", "tab", "", "the next screen; with shift, the one before", func(key string) {
-			a.tab = cycle(a.tab, direction(key), len(a.screens))
-		}},
-		{"o", "o", "source", "open a port, file, address, profile or the simulator", func(string) { a.openPicker() }},
-		{"p", "p", "", "save the settings as a profile", func(string) { a.saveProfile() }},
-		a.blockLengthKey(),
-		{"?", "?", "help", "this list", func(string) { a.open(&page{app: a, title: "Keys", text: a.help}) }},
-		{"q", "q", "quit", "quit and print the last table; ctrl+c does not ask", func(string) {
-			a.confirmStop("quit", a.quit)
-		}},
+		onKey("e", "", "edit how the source is read: driver, sample format, baud…", a.editSource),
+		onKey("a", "", "record samples: the ADC's raw codes, as a capture", a.recordSamples),
+		onKey("v", saveBitsBrief, "save the original, embedded or repaired bits", a.saveBits),
+		onKey("d", saveRunBrief, "save the run as a folder, while it goes on", a.saveRun),
+		onKey("o", "open", "open a port, an address, a file of samples or bits, a saved run or a profile", a.openPicker),
+		onKey("u", "", "open or resume a saved run", a.askForRun),
+		onKey("p", "", "save the settings as a profile", a.saveProfile),
+		onKey("t", "", "choose the tests, their lengths, and corrected constants", a.chooseTests),
+		onKey("b", "", "set the number of blocks", a.askForBlocks),
+		onKey("l", "", "set the length of a block", a.askForBlockLength),
+		onKey("x", "", "stop whatever is running, and keep what it has done", a.bench.Stop),
+		{"1 2 3 4 5 6", "1-6", "", "go to a screen, as does a click on its tab", goToScreen},
+		{"tab shift+tab", "tab", "", "the next screen; with shift, the one before", nextScreen},
+		onKey("?", "actions", "help: this list of actions", a.openActions),
+		onKey("q", "quit", "quit and print the last tables", func() { a.confirmDrop("quit", a.quit) }),
 	}
 }
 

@@ -41,13 +41,16 @@ func (q *question) view(width, height int) []string {
 type prompt struct {
 	*app
 	label, hint string
+	place       string // as controls names this prompt, if it does
 	field       field
 	accept      func(text string) error
 	problem     error
 }
 
-func (a *app) ask(label, hint string, f field, accept func(text string) error) {
-	a.open(&prompt{app: a, label: label, hint: hint, field: f, accept: accept})
+func (a *app) ask(label, hint string, f field, accept func(text string) error) *prompt {
+	p := &prompt{app: a, label: label, hint: hint, field: f, accept: accept}
+	a.open(p)
+	return p
 }
 
 func (p *prompt) keys() []binding {
@@ -72,9 +75,9 @@ func (p *prompt) press(key tea.KeyMsg) {
 
 func (p *prompt) view(width, height int) []string {
 	label := " " + strong.render(p.label) + " "
-	remark := paragraph(faint, p.hint, width, 2)
+	remark := paragraph(faint, p.field.hintOr(p.hint), width, 3)
 	if p.problem != nil {
-		remark = paragraph(bad, p.problem.Error(), width, height-2)
+		remark = paragraph(bad, wordsAt(p.place).Explain(p.problem), width, height-2)
 	}
 	return slices.Concat(divider(width), []string{label + p.field.view(width-cells(label)-1)}, remark)
 }
@@ -83,7 +86,7 @@ func (p *prompt) view(width, height int) []string {
 type page struct {
 	*app
 	title     string
-	text      func(width int) []string
+	text      func(width, height int) []string // may give more lines, which scroll
 	top       int
 	positions int // how many lines can be the first
 }
@@ -91,19 +94,24 @@ type page struct {
 func (p *page) keys() []binding {
 	return []binding{
 		scrollKeys(&p.top, p.positions, "scroll", ""),
-		{keys: "esc enter q ? i", label: "esc", brief: "back", do: func(string) { p.close() }},
+		{keys: "esc enter q i h", label: "esc", brief: "back", do: func(string) { p.close() }},
 	}
 }
 
 func (p *page) press(key tea.KeyMsg) { dispatch(p.keys(), key) }
 
 func (p *page) view(width, height int) []string {
-	lines, shown := p.text(width-2), max(height-2, 1)
+	shown := max(height-2, 1)
+	lines := p.text(width-2, shown)
 	p.positions = max(len(lines)-shown, 0) + 1
 	p.top = min(p.top, p.positions-1)
-	note := ""
-	if more := p.positions - 1 - p.top; more > 0 {
-		note = faint.render(fmt.Sprintf("↓ %d more", more))
+	return box(p.title, moreBelow(p.positions-1-p.top), lines[p.top:], width, height)
+}
+
+// moreBelow is the note of a box that leaves out so many lines, if any.
+func moreBelow(lines int) string {
+	if lines <= 0 {
+		return ""
 	}
-	return box(p.title, note, lines[p.top:], width, height)
+	return faint.render(fmt.Sprintf("↓ %d more", lines))
 }

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/charmbracelet/bubbles/cursor"
 	"github.com/charmbracelet/bubbles/textinput"
@@ -21,7 +22,8 @@ const longestInput = 4096
 type field struct {
 	input     textinput.Model
 	isPath    bool
-	suggested bool // the text is a suggestion, which typing replaces
+	suggested bool     // the text is a suggestion, which typing replaces
+	matches   []string // the names that the last Tab could not choose between
 }
 
 func newField(text string) field {
@@ -56,11 +58,21 @@ func (f *field) keys() []binding {
 	if !f.isPath {
 		return nil
 	}
-	return []binding{{keys: "tab", label: "tab", brief: "complete", do: func(string) {
-		f.input.SetValue(complete(f.text()))
+	return []binding{onKey("tab", "complete", "", func() {
+		var completed string
+		completed, f.matches = complete(f.text())
+		f.input.SetValue(completed)
 		f.input.CursorEnd()
 		f.suggested = false
-	}}}
+	})}
+}
+
+// hintOr returns the names that a path could go on with, after a Tab that found several.
+func (f *field) hintOr(hint string) string {
+	if len(f.matches) < 2 {
+		return hint
+	}
+	return strings.Join(f.matches, "  ")
 }
 
 func (f *field) press(key tea.KeyMsg) {
@@ -68,6 +80,7 @@ func (f *field) press(key tea.KeyMsg) {
 		f.input.SetValue("")
 	}
 	f.suggested = false
+	f.matches = nil
 	f.input, _ = f.input.Update(key)
 }
 
@@ -83,30 +96,41 @@ func (f *field) view(width int) string {
 	return clip(before+keyStyle.render("▏")+after, width)
 }
 
-// complete extends a path by what all the names that begin so have in common.
-func complete(path string) string {
+// complete extends a path by what all the names that begin so have in common, and returns those names too.
+func complete(path string) (completed string, matches []string) {
 	dir, begun := filepath.Split(path)
-	entries, _ := os.ReadDir(filepath.Clean(dir))
-	var common []rune
+	entries, _ := os.ReadDir(filepath.Clean(dir)) // a folder that cannot be read offers nothing
 	for _, e := range entries {
 		name := e.Name()
-		if !strings.HasPrefix(name, begun) {
+		isHidden := begun == "" && strings.HasPrefix(name, ".")
+		if isHidden || !strings.HasPrefix(name, begun) || !utf8.ValidString(name) {
 			continue
 		}
-		if e.IsDir() {
+		if info, err := os.Stat(dir + name); err == nil && info.IsDir() {
 			name += string(filepath.Separator)
 		}
-		if common == nil {
-			common = []rune(name)
-		}
+		matches = append(matches, name)
+	}
+	if len(matches) == 0 {
+		return path, nil
+	}
+	common := []rune(matches[0])
+	for _, name := range matches {
 		for !strings.HasPrefix(name, string(common)) {
 			common = common[:len(common)-1]
 		}
 	}
-	if common == nil {
-		return path
+	return dir + string(common), matches
+}
+
+func formatReal(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+
+func parseReal(text string) (float64, error) {
+	x, err := strconv.ParseFloat(text, 64)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a number: type one such as 2.5 or 40e9", text)
 	}
-	return dir + string(common)
+	return x, nil
 }
 
 func parseNumber(text string) (int, error) {

@@ -2,14 +2,13 @@ package tui
 
 import (
 	"cmp"
-	"errors"
-	"reflect"
 	"slices"
 	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
 	"rbglab/device/connect"
+	"rbglab/internal/bitfile"
 	"rbglab/internal/textio"
 	"rbglab/profiles"
 )
@@ -17,14 +16,22 @@ import (
 // picker lists what can be opened.
 type picker struct {
 	*app
-	ports, profiles []pickerEntry
-	noPorts         string // said in place of an empty list
-	row             int
+	ports        []pickerEntry
+	noPorts      string // said in place of an empty list
+	own, builtIn []pickerEntry
+	showBuiltIn  bool // they are many, so they have a page of their own
+	row          int
 }
 
 type pickerEntry struct {
 	name, detail string
 	open         func()
+}
+
+type pickerSection struct {
+	title   string
+	entries []pickerEntry
+	ifEmpty string
 }
 
 func (a *app) openPicker() {
@@ -37,143 +44,142 @@ func (a *app) openPicker() {
 func (p *picker) scan() {
 	p.noPorts = "looking…"
 	p.inBackground(func() func() {
-		ports, err := connect.Ports()
 		entries := profiles.List()
-		return func() { p.fill(ports, err, entries) }
+		return func() { p.setProfiles(entries) }
+	})
+	p.inBackground(func() func() {
+		ports, err := connect.Ports()
+		return func() { p.setPorts(ports, err) }
 	})
 }
 
-func (p *picker) fill(ports []connect.Port, err error, entries []profiles.Entry) {
-	p.ports, p.profiles, p.noPorts = nil, nil, "none found: plug one in and press r"
+func (p *picker) setPorts(ports []connect.Port, err error) {
+	above := len(p.sections()[0].entries) + len(p.ports)
+	if !p.showBuiltIn && p.row >= above {
+		p.row += len(ports) - len(p.ports) // the cursor stays on its profile
+	}
+	p.ports = nil
+	p.noPorts = "none found: plug one in and press r"
 	if err != nil {
-		p.noPorts = err.Error()
+		p.noPorts = screenWords.Explain(err)
 	}
 	for _, port := range ports {
-		identity := []string{port.Kind, strings.Trim(port.VendorID+":"+port.ProductID, ":"), port.Manufacturer,
-			port.Product, port.Serial}
-		p.ports = append(p.ports, pickerEntry{port.Address, strings.Join(strings.Fields(strings.Join(identity, " ")), " "),
-			func() { p.editSource(port.Address) }})
+		usbID := strings.Trim(port.VendorID+":"+port.ProductID, ":")
+		identity := []string{port.Kind, usbID, port.Manufacturer, port.Product, port.Serial}
+		detail := strings.Join(slices.DeleteFunc(identity, func(part string) bool { return part == "" }), " ")
+		p.ports = append(p.ports, pickerEntry{port.Address, detail, func() { p.askHowToRead(port.Address) }})
 	}
-	// The user's own come first, since the built-in ones are many.
-	for _, own := range []bool{true, false} {
-		for _, e := range entries {
-			if own == (e.Path != "") {
-				p.profiles = append(p.profiles, pickerEntry{e.Name, cmp.Or(e.Problem, e.Description), func() {
-					p.showError(p.openProfile(e.Name))
-				}})
-			}
+}
+
+func (p *picker) setProfiles(entries []profiles.Entry) {
+	p.own, p.builtIn = nil, nil
+	for _, e := range entries {
+		entry := pickerEntry{e.Name, cmp.Or(e.Problem, e.Description), func() { p.showError(p.openProfile(e.Name)) }}
+		if e.Path == "" {
+			p.builtIn = append(p.builtIn, entry)
+		} else {
+			p.own = append(p.own, entry)
 		}
 	}
-	p.row = min(p.row, len(p.choices())-1)
 }
 
-func (p *picker) general() []pickerEntry {
-	return []pickerEntry{
+func (p *picker) sections() []pickerSection {
+	if p.showBuiltIn {
+		return []pickerSection{{"Built-in profiles", p.builtIn, "looking…"}}
+	}
+	general := []pickerEntry{
 		{"The simulator", "a chaotic laser, computed", func() { p.switchSource(connect.Config{Address: "sim"}) }},
-		{"A file…", "a capture, a scope's export, raw or text samples", func() { p.editSource("") }},
-		{"An address…", "a port, tcp://host:port or a VISA resource", func() { p.editSource("tcp://") }},
-		{"This source…", "change its driver, sample format or baud", func() {
-			p.open(newSourceForm(p.app, p.state.Profile.Source, p.switchSource))
-		}},
+		{"A file of samples…", "a capture, a scope's export, raw or text samples", func() { p.askHowToRead("") }},
+		{"An address…", "a port, an IP address, tcp://host:port or VISA", func() { p.askHowToRead("") }},
+		{"This source…", "change its driver, sample format or baud", p.editSource},
+		{"A file of bits…", "packed, or 0 and 1 or hex as text", func() { p.openForm(p.bitsForm("", bitfile.Options{})) }},
+		{"A saved run…", "its folder, to look at or to resume", p.askForRun},
+	}
+	builtIn := pickerEntry{"Built-in profiles…", "the paper's figures, common devices, the tour", func() {
+		p.showBuiltIn = true
+		p.row = 0
+	}}
+	return []pickerSection{
+		{"", general, ""},
+		{"Ports", p.ports, p.noPorts},
+		{"Profiles", append(slices.Clip(p.own), builtIn), ""},
 	}
 }
 
-func (p *picker) choices() []pickerEntry { return slices.Concat(p.general(), p.ports, p.profiles) }
+func (p *picker) entries() []pickerEntry {
+	var all []pickerEntry
+	for _, section := range p.sections() {
+		all = append(all, section.entries...)
+	}
+	return all
+}
 
-// editSource asks how to read an address. The one that is open keeps its settings.
-func (p *picker) editSource(address string) {
+// askHowToRead opens the form for an address. The one that is open keeps its settings.
+func (p *picker) askHowToRead(address string) {
 	config := connect.Config{Address: address}
-	if address == p.state.Profile.Source.Address {
+	if address != "" && address == p.state.Profile.Source.Address {
 		config = p.state.Profile.Source
 	}
-	p.open(newSourceForm(p.app, config, p.switchSource))
+	p.openForm(p.sourceForm(config, p.switchSource))
 }
 
-func (p *picker) switchSource(config connect.Config) {
-	profile := p.state.Profile
-	profile.Source = config
-	p.switchTo(profile, func() error {
-		if reflect.DeepEqual(config, p.state.Profile.Source) {
-			p.bench.Reconnect()
-		}
-		return p.change(func(old *profiles.Profile) { old.Source = config })
-	})
-}
-
-// openProfile keeps the source if the profile has none, and asks for the address if only that is missing.
-func (p *picker) openProfile(name string) error {
-	profile, err := profiles.Load(name)
-	if err != nil {
-		return err
-	}
-	finish := func(config connect.Config) {
-		profile.Source = config
-		p.switchTo(profile, func() error { return p.applyProfile(profile) })
-	}
-	switch {
-	case reflect.DeepEqual(profile.Source, connect.Config{}):
-		p.close()
-		p.notify(good, "Took the settings of "+name+"; the source stays.")
-		profile.Source = p.state.Profile.Source
-		return p.applyProfile(profile)
-	case profile.Source.Address == "":
-		p.open(newSourceForm(p.app, profile.Source, finish))
-	default:
-		finish(profile.Source)
-	}
-	return nil
-}
-
-const standardInput = "-"
-
-var errStandardInput = errors.New("standard input can be opened only at the start: name a file or a port")
-
-// switchTo applies a change of source, which ends a running job, and shows the new signal.
-func (p *picker) switchTo(profile profiles.Profile, apply func() error) {
-	if profile.Source.Address == standardInput {
-		p.showError(errStandardInput)
-		return
-	}
-	p.close()
-	p.confirmStop("change the source", func() {
-		p.tab = signalTab
-		p.showError(apply())
-	})
+func (p *picker) openForm(f *form) {
+	f.cancel = p.openPicker
+	p.open(f)
 }
 
 func (p *picker) keys() []binding {
+	entries := p.entries()
 	return []binding{
-		scrollKeys(&p.row, len(p.choices()), "choose", ""),
-		{keys: "enter", label: "enter", brief: "open", do: func(string) { p.choices()[p.row].open() }},
-		{keys: "esc q o", label: "esc", brief: "back", do: func(string) { p.close() }},
-		{keys: "r", label: "r", brief: "look again", do: func(string) { p.scan() }},
+		scrollKeys(&p.row, len(entries), "choose", ""),
+		onKey("enter", "open", "", func() {
+			if p.row < len(entries) {
+				entries[p.row].open()
+			}
+		}),
+		{"esc q o", "esc", "back", "", func(string) { p.back() }},
+		onKey("r", "look again", "", p.scan),
 	}
+}
+
+func (p *picker) back() {
+	if !p.showBuiltIn {
+		p.close()
+		return
+	}
+	p.showBuiltIn = false
+	p.row = len(p.entries()) - 1
 }
 
 func (p *picker) press(key tea.KeyMsg) { dispatch(p.keys(), key) }
 
 func (p *picker) view(width, height int) []string {
+	const nameWidth = 18
+	p.row = clamp(p.row, 0, len(p.entries())-1)
 	var lines []string
 	row, chosenLine := 0, 0
-	list := func(choices []pickerEntry) {
-		for _, c := range choices {
-			name := textio.Printable(c.name)
+	for i, section := range p.sections() {
+		if i > 0 {
+			lines = append(lines, "")
+		}
+		if section.title != "" {
+			lines = append(lines, " "+strong.render(section.title))
+		}
+		if len(section.entries) == 0 {
+			lines = append(lines, labelled("   ", faint, section.ifEmpty, width-2)...)
+		}
+		for _, entry := range section.entries {
+			name := textio.Printable(entry.name)
 			if row == p.row {
-				name, chosenLine = keyStyle.render(name), len(lines)
+				name = keyStyle.render(name)
+				chosenLine = len(lines)
 			}
-			const nameWidth = 16
-			lines = append(lines, " "+cursorMark(row == p.row)+" "+pad(name, max(nameWidth, cells(name)))+" "+
-				faint.render(textio.Printable(c.detail)))
+			name = pad(name, max(nameWidth, cells(name)))
+			lines = append(lines, " "+cursorMark(row == p.row)+" "+name+" "+faint.render(textio.Printable(entry.detail)))
 			row++
 		}
 	}
-	list(p.general())
-	lines = append(lines, "", " "+strong.render("Ports"))
-	list(p.ports)
-	if len(p.ports) == 0 {
-		lines = append(lines, labelled("   ", faint, p.noPorts, width-2)...)
-	}
-	lines = append(lines, "", " "+strong.render("Profiles"))
-	list(p.profiles)
-	return box("Open a source", "", scrolled(lines, chosenLine, height-2), width, height)
+	shown := height - 2
+	note := moreBelow(len(lines) - shown - scrollStart(chosenLine, len(lines), shown))
+	return box("Open a source", note, scrolled(lines, chosenLine, shown), width, height)
 }

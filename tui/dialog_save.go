@@ -2,47 +2,17 @@ package tui
 
 import (
 	"errors"
+	"io"
 	"io/fs"
-	"os"
 
+	"rbglab/internal/outfile"
+	"rbglab/internal/report"
 	"rbglab/profiles"
 )
 
-// A saveFunc writes a file under a name and returns its path. It must not read
-// the app, since it runs beside it.
-type saveFunc func(name string, replace bool) (path string, err error)
-
-func (a *app) saveProfile() {
-	p := a.state.Profile
-	p.Tour, p.Description = false, "Saved at the bench: "+provenance(a.state.Signal.Origin, &p.Extractor)
-	a.askToSave("Save the profile as", "A name, for --profile and the list under o.", newField(""), "The profile ",
-		func(name string, replace bool) (string, error) { return profiles.Save(name, p, replace) })
-}
-
-func saveReport[R any](a *app, suggestion string, result R, write func(path string, replace bool, result R) error) {
-	if write == nil {
-		a.notify(warn, "this screen was started without reports")
-		return
-	}
-	source := a.state.Profile.Source.Address
-	hint := "The extension chooses the format: .html, .json, .csv, .md or .tex."
-	a.askToSave("Write the report to", hint, newPathField(suggestion), "",
-		func(path string, replace bool) (string, error) {
-			switch {
-			case path == "" || path == "-":
-				return "", errors.New("a report needs a file: type a name such as " + suggestion)
-			case sameFile(path, source):
-				return "", errors.New("that file is the source: choose another name")
-			}
-			return path, write(path, replace, result)
-		})
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
-}
+// A saveFunc writes or begins a file under a name, and returns what the app does next.
+// It must not read the app, since it runs beside it.
+type saveFunc func(name string, replace bool) (next func(), err error)
 
 // askToSave prompts for a name and writes in the background. It asks before
 // replacing, and after a failure gives the name back to be corrected.
@@ -52,12 +22,12 @@ func (a *app) askToSave(label, hint string, f field, noun string, write saveFunc
 	save = func(name string, replace bool) {
 		a.notify(faint, "Writing…")
 		a.inBackground(func() func() {
-			path, err := write(name, replace)
+			next, err := write(name, replace)
 			return func() {
 				a.notice = ""
 				switch {
 				case err == nil:
-					a.notify(good, "Saved "+path)
+					next()
 				case a.dialog != nil: // what is being typed there must not answer a question
 					a.showError(err)
 				case errors.Is(err, fs.ErrExist) && !replace:
@@ -74,4 +44,51 @@ func (a *app) askToSave(label, hint string, f field, noun string, write saveFunc
 		return nil
 	}
 	a.open(asking)
+}
+
+// askForFile is askToSave for an ordinary file that is neither the source nor another input.
+func (a *app) askForFile(label, hint, suggestion string,
+	write func(path string, o outfile.Options) (next func(), err error)) {
+	source := a.state.Profile.Source.Address
+	protected := a.options.Protected
+	a.askToSave(label, hint, newPathField(suggestion), "", func(path string, replace bool) (func(), error) {
+		switch {
+		case path == "" || outfile.IsStream(path):
+			return nil, errors.New("this needs an ordinary file: type a name such as " + suggestion)
+		case outfile.AreOneFile(path, source):
+			return nil, errors.New("that file is the source: choose another name")
+		}
+		return write(path, outfile.Options{Force: replace, Inputs: protected})
+	})
+}
+
+func (a *app) saved(path string) func() { return func() { a.notify(good, "Saved "+path) } }
+
+func (a *app) saveProfile() {
+	p := a.state.Profile
+	p.Tour = false
+	p.NoKey = len(p.Key) == 0
+	p.Description = "Saved at the bench: " + provenance(a.state.Signal.Origin, &p.Extractor)
+	const hint = "A name, for --profile and the list under o."
+	a.askToSave("Save the profile as", hint, newField(""), "The profile ",
+		func(name string, replace bool) (func(), error) {
+			path, err := profiles.Save(name, p, replace)
+			return a.saved(path), err
+		})
+}
+
+// saveReport writes a result as layOut gives it, unless the program has a writer of its own.
+func saveReport[R any](a *app, suggestion string, result R, layOut func(R) report.Report,
+	own func(path string, replace bool, result R) error) {
+	const hint = "The extension chooses the format: .html, .json, .csv, .md, .tex or .txt; .svg or .pdf for a plot."
+	a.askForFile("Write the report to", hint, suggestion, func(path string, o outfile.Options) (func(), error) {
+		if own != nil {
+			return a.saved(path), own(path, o.Force, result)
+		}
+		write, err := report.Format(path)
+		if err != nil {
+			return nil, err
+		}
+		return a.saved(path), outfile.Write(path, o, func(w io.Writer) error { return write(layOut(result), w) })
+	})
 }

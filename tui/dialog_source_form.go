@@ -1,168 +1,120 @@
 package tui
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
-
-	tea "github.com/charmbracelet/bubbletea"
+	"time"
 
 	"rbglab/device/connect"
-	"rbglab/internal/textio"
+	"rbglab/device/file"
+	"rbglab/internal/advice"
+	"rbglab/internal/bitfile"
 )
 
-const automatic = "auto"
-
-var sampleFormats = []string{automatic, "u8", "i8", "u16le", "i16le", "u16be", "i16be", "text"}
+const addressHint = "A file, a serial port, /dev/usbtmcN, an IP address, tcp://host:port, a VISA resource or sim."
 
 // sourceForm asks for an address and how to read it.
-type sourceForm struct {
-	*app
-	config  connect.Config
-	rows    []*formRow
-	row     int
-	accept  func(connect.Config)
-	problem error
+func (a *app) sourceForm(config connect.Config, accept func(connect.Config)) *form {
+	f := &form{app: a, title: "Open a source", verb: "connect", place: inSourceForm}
+	f.rows = []*formRow{
+		addressRow(addressHint, &config.Address),
+		optionRow(advice.Driver, "auto asks a scope for its name; stream is for a digitizer that runs freely.",
+			connect.Drivers(), &config.Driver),
+		optionRow(advice.SampleFormat, "Of a stream, or of a file with no header.", sampleFormats(), &config.SampleFormat),
+		numberRow(advice.Baud, "Of a serial port; 115200 if empty.", &config.Baud),
+		numberRow(advice.ADCBits, "The converter's width, where the source does not tell it.", &config.ADCBits),
+		numberRow(advice.Channel, "A scope's input or a column of text, from 1.", &config.Channel),
+		typedRow(advice.SampleRate, "Samples a second, such as 40e9, where the source does not tell it.",
+			&config.SampleRate, formatReal, parseReal),
+		numberRow(advice.Points, "The samples in one record of a scope or of the simulator.", &config.Points),
+		numberRow(advice.GPIB, "Of the instrument behind a Prologix adapter.", &config.GPIB),
+		typedRow(advice.Timeout, "How long the device may stay silent; 5s if empty.",
+			&config.Timeout, time.Duration.String, parseTime),
+		switchRow(advice.FinishedBits, "The source sends random bits, not samples.", &config.FinishedBits),
+		switchRow(advice.Quantize, "Accept values that are not true ADC codes, such as averages.", &config.Quantize),
+		switchRow("simulated", "Mark a stream that cannot say so itself, such as the emulator's.", &config.Simulated),
+		typedRow("seed", "Of the simulator; one is drawn if this is empty.", &config.Seed, formatSeed, parseSeed),
+	}
+	f.accept = func() error {
+		if err := config.Validate(); err != nil {
+			return err
+		}
+		accept(config)
+		return nil
+	}
+	return f
 }
 
-// A formRow is typed into its field or, if it has options, chosen from those.
-type formRow struct {
-	name, hint string
-	field      field
-	options    []string
-	option     int
-	store      func(text string) error
+func sampleFormats() []string {
+	formats := slices.DeleteFunc(file.Formats(), func(name string) bool { return name == automatic })
+	return append([]string{automatic}, formats...)
 }
 
-func newSourceForm(a *app, config connect.Config, accept func(connect.Config)) *sourceForm {
-	f := &sourceForm{app: a, config: config, accept: accept}
-	address := &formRow{name: "Address",
-		hint:  "A file, a serial port, /dev/usbtmcN, tcp://host:port, a VISA resource or sim.",
-		field: newPathField(config.Address)}
-	address.field.suggested = false
-	address.store = func(text string) error {
-		f.config.Address = text
+// bitsForm asks for a file of bits and how to read it.
+func (a *app) bitsForm(path string, options bitfile.Options) *form {
+	f := &form{app: a, title: "Open a file of bits", verb: "open", place: inBitsForm}
+	f.rows = []*formRow{
+		addressRow("A file of finished bits, in any form that `rbglab test` reads.", &path),
+		optionRow(advice.BitFormat, "auto tells the form by the content. bytes is one bit to a byte.",
+			[]string{automatic, "packed", "ascii", "hex", "bytes"}, &options.Format),
+		numberRow(advice.SymbolBits, "Each byte holds only this many low bits.", &options.SymbolBits),
+		switchRow(advice.LSBFirst, "The lowest bit of each byte comes first.", &options.LSBFirst),
+	}
+	f.rows[0].label = "File"
+	f.accept = func() error {
+		a.switchTo(path, func() error {
+			a.bench.OpenBits(path, options)
+			return nil
+		})
+		return nil
+	}
+	return f
+}
+
+// editSource opens the form of the present source, on the row that its error names.
+func (a *app) editSource() {
+	source := a.state.Profile.Source
+	source.Address = cmp.Or(source.Address, "sim")
+	f := a.sourceForm(source, a.switchSource)
+	if options := a.state.Signal.BitFile; options != nil {
+		f = a.bitsForm(source.Address, *options)
+	}
+	f.problem = a.state.Signal.Err
+	f.pointAt(f.problem)
+	a.open(f)
+}
+
+func addressRow(hint string, address *string) *formRow {
+	row := newRow("address", hint)
+	row.field = newPathField(*address)
+	row.field.suggested = false
+	row.store = func(text string) error {
+		*address = text
 		if text == "" {
 			return errors.New("the address is empty: name a file or a port")
 		}
 		return nil
 	}
-	f.rows = []*formRow{
-		address,
-		optionRow("Driver", "auto asks a scope for its name; stream is for a digitizer that runs freely.",
-			connect.Drivers(), &f.config.Driver),
-		optionRow("Sample format", "Of a stream, or of a file with no header.", sampleFormats, &f.config.SampleFormat),
-		numberRow("Baud", "Of a serial port; 115200 if empty.", &f.config.Baud),
-		numberRow("ADC bits", "The converter's width, where the source does not tell it.", &f.config.ADCBits),
-		numberRow("Channel", "A scope's input or a column of text, from 1.", &f.config.Channel),
-		switchRow("Quantize", "Accept values that are not true ADC codes, such as averages.", &f.config.Quantize),
-		switchRow("Simulated", "Mark a stream that cannot say so itself, such as the emulator's.", &f.config.Simulated),
-	}
-	return f
-}
-
-func optionRow(name, hint string, options []string, value *string) *formRow {
-	if *value != "" && !slices.Contains(options, *value) {
-		options = append(slices.Clip(options), *value)
-	}
-	return &formRow{name: name, hint: hint, options: options, option: max(slices.Index(options, *value), 0),
-		store: func(text string) error {
-			*value = text
-			if text == automatic {
-				*value = ""
-			}
-			return nil
-		}}
-}
-
-func switchRow(name, hint string, value *bool) *formRow {
-	row := &formRow{name: name, hint: hint, options: []string{"no", "yes"}, store: func(text string) error {
-		*value = text == "yes"
-		return nil
-	}}
-	if *value {
-		row.option = 1
-	}
 	return row
 }
 
-func numberRow(name, hint string, value *int) *formRow {
-	text := ""
-	if *value != 0 {
-		text = strconv.Itoa(*value)
+func parseTime(text string) (time.Duration, error) {
+	d, err := time.ParseDuration(text)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a time: give it with its unit, such as 30s or 10m", text)
 	}
-	return &formRow{name: name, hint: hint, field: newField(text), store: func(text string) (err error) {
-		*value = 0
-		if text != "" {
-			*value, err = parseNumber(text)
-		}
-		return err
-	}}
+	return d, nil
 }
 
-func (r *formRow) text() string {
-	if r.options != nil {
-		return r.options[r.option]
-	}
-	return r.field.text()
-}
+func formatSeed(seed *uint64) string { return strconv.FormatUint(*seed, 10) }
 
-func (f *sourceForm) keys() []binding {
-	row := f.rows[f.row]
-	choose := scrollKeys(&f.row, len(f.rows), "choose", "")
-	choose.keys = "up down" // home and end belong to the field
-	keys := []binding{
-		{keys: "enter", label: "enter", brief: "connect", do: func(string) { f.problem = f.submit() }},
-		{keys: "esc", label: "esc", brief: "back", do: func(string) { f.openPicker() }},
-		choose,
+func parseSeed(text string) (*uint64, error) {
+	seed, err := strconv.ParseUint(text, 10, 64)
+	if err != nil {
+		return nil, fmt.Errorf("%q is not a seed: type a whole number from 0", text)
 	}
-	if row.options == nil {
-		return append(keys, row.field.keys()...)
-	}
-	return append(keys, binding{keys: "left right", label: "←→", brief: "change", do: func(key string) {
-		row.option = cycle(row.option, direction(key), len(row.options))
-	}})
-}
-
-func (f *sourceForm) press(key tea.KeyMsg) {
-	f.problem = nil
-	if row := f.rows[f.row]; !dispatch(f.keys(), key) && row.options == nil {
-		row.field.press(key)
-	}
-}
-
-func (f *sourceForm) submit() error {
-	for i, row := range f.rows {
-		if err := row.store(row.text()); err != nil {
-			f.row = i
-			return err
-		}
-	}
-	if err := f.config.Validate(); err != nil {
-		return err
-	}
-	f.accept(f.config)
-	return nil
-}
-
-func (f *sourceForm) view(width, height int) []string {
-	var lines []string
-	for i, row := range f.rows {
-		label, value := " "+cursorMark(i == f.row)+" "+pad(row.name, 15), textio.Printable(row.text())
-		switch {
-		case i == f.row && row.options != nil:
-			value = withArrows(value)
-		case i == f.row:
-			value = row.field.view(width - 3 - cells(label))
-		case value == "":
-			value = faint.render("default")
-		}
-		lines = append(lines, label+value)
-	}
-	remark := paragraph(faint, f.rows[f.row].hint, width-2, 2)
-	if f.problem != nil {
-		remark = paragraph(bad, f.problem.Error(), width-2, 3)
-	}
-	lines = scrolled(lines, f.row, max(height-3-len(remark), 1))
-	return box("Open a source", "", slices.Concat(lines, []string{""}, remark), width, height)
+	return &seed, nil
 }

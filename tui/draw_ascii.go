@@ -24,8 +24,8 @@ func needsASCII(getenv func(string) string) bool {
 
 // Each glyph and, under it, its stand-in.
 const (
-	glyphs      = "╭╮╰╯─│━┃▁▂▃▄▅▆▇█░▏◂▸▴▾←→↑↓●○■□✗×·…≤≥σ−⊕"
-	asciiGlyphs = "++++-|=|__..::##.|<>^v<>^v*o#oxx.~<>s-+"
+	glyphs      = "╭╮╰╯─│━┃▁▂▃▄▅▆▇█░▏◂▸▴▾←→↑↓●○■□✗×·…≤≥σ−⊕µ"
+	asciiGlyphs = "++++-|=|__..::##.|<>^v<>^v*o#oxx.~<>s-+u"
 )
 
 var asciiFor = func() map[rune]byte {

@@ -50,35 +50,20 @@ func progressBar(done, total, width int) string {
 	return blue.render(repeat("█", filled)) + faint.render(repeat("░", width-filled))
 }
 
-const brailleBlank = 0x2800
-
-// brailleDots holds the bit of each dot of a cell, by column and row.
-var brailleDots = [2][4]rune{{0x01, 0x02, 0x04, 0x40}, {0x08, 0x10, 0x20, 0x80}}
-
 // trace draws a line through the first codes, one to a cell, in braille dots.
 func trace(look style, codes []int32, lowest, highest int32, width, height int) []string {
 	if width < 1 || height < 1 {
 		return nil
 	}
-	grid := make([][]rune, height)
-	for y := range grid {
-		grid[y] = slices.Repeat([]rune{' '}, width)
-	}
+	dots := newDotGrid(width, height)
 	dotRow := func(code int32) int {
 		return clamp(int(highest-code)*(4*height-1)/max(int(highest-lowest), 1), 0, 4*height-1)
 	}
 	for x := range min(width, len(codes)-1) {
 		from, to := dotRow(codes[x]), dotRow(codes[x+1])
 		middle := (from + to) / 2
-		for column, span := range [2][2]int{{from, middle}, {middle, to}} {
-			for y := min(span[0], span[1]); y <= max(span[0], span[1]); y++ {
-				grid[y/4][x] = max(grid[y/4][x], brailleBlank) | brailleDots[column][y%4]
-			}
-		}
+		dots.column(2*x, from, middle)
+		dots.column(2*x+1, middle, to)
 	}
-	lines := make([]string, height)
-	for y, row := range grid {
-		lines[y] = look.render(string(row))
-	}
-	return lines
+	return dots.lines(look)
 }

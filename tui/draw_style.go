@@ -6,6 +6,7 @@ import (
 	"github.com/charmbracelet/lipgloss"
 
 	"rbglab/extractor"
+	"rbglab/internal/report"
 	"rbglab/sp80022"
 )
 
@@ -33,7 +34,12 @@ func colour(of256, of16 string) style {
 	return style{new(lipgloss.NewStyle().Foreground(lipgloss.CompleteColor{TrueColor: of256, ANSI256: of256, ANSI: of16}))}
 }
 
-func (look style) bold() style { return style{new(look.Style.Bold(true))} }
+func (look style) bold() style {
+	if look.Style == nil {
+		return strong
+	}
+	return style{new(look.Style.Bold(true))}
+}
 
 func (look style) render(text string) string {
 	if look.Style == nil || text == "" {
@@ -42,8 +48,17 @@ func (look style) render(text string) string {
 	return look.Style.Render(text)
 }
 
+// verdictStyle is for a row or a point. A miss is not amber, since a perfect source has some in most runs.
 func verdictStyle(v sp80022.Verdict) style {
-	return [...]style{sp80022.None: faint, sp80022.Pass: good, sp80022.Marginal: warn, sp80022.Fail: bad}[v]
+	return [...]style{sp80022.None: faint, sp80022.Pass: good, sp80022.Marginal: strong, sp80022.Fail: bad}[v]
+}
+
+func findingStyle(f sp80022.Finding) style {
+	return [...]style{sp80022.Untested: faint, sp80022.NoFault: good, sp80022.Doubt: warn, sp80022.Fault: bad}[f]
+}
+
+func findingWords(f sp80022.Finding) string {
+	return findingStyle(f).bold().render(report.ShortFinding(f))
 }
 
 func verdictWord(v sp80022.Verdict) string {

@@ -39,7 +39,7 @@ func (a *app) frame() []string {
 		}
 		return fitHeight(wrap(plain, text, a.width), a.height)
 	}
-	footer := a.footer()
+	footer := append(a.fileJobLine(a.width), a.footer()...)
 	room := a.height - 1 - len(footer)
 	var below []string
 	if a.dialog != nil {
@@ -59,33 +59,36 @@ func (a *app) header() string {
 	return justify(tabs, a.sourceLabel(a.width-cells(tabs)-2)+" ", a.width)
 }
 
+// tabLayouts are the ways to label the tabs, the fullest first. Each has the program's
+// name, and the formats of the present tab and of another, given a number and a title.
+var tabLayouts = []struct{ program, present, other string }{
+	{" rbglab ", "[%d %s]", " %d %s "},
+	{"", "[%d %s]", " %d %s "},
+	{"", " [%d %s]", " %d %s"},
+	{"", " [%d %s]", " %[1]d"},
+	{"", "[%[1]d]", "%[1]d"},
+}
+
 // tabs returns the program's name and then each tab, as fully as the source's name leaves room for.
 func (a *app) tabs() []string {
 	const longestName = 32
 	origin := a.state.Signal.Origin
-	need := min(cells(" ● "+sourceName(origin)+simulatedMark(origin)+" "), longestName)
+	need := cells(" ● " + sourceName(origin) + simulatedMark(origin) + " ")
+	if !origin.IsSimulated() || origin.Device != nil { // the simulator's restart at each turn of a knob moves no tab
+		_, trouble := linkState(a.state.Signal)
+		need += cells(trouble)
+	}
+	need = min(need, longestName)
 	var tabs []string
-	for brevity := range 4 {
-		tabs = []string{""}
-		if brevity == 0 {
-			tabs[0] = strong.render(" rbglab ")
-		}
+	for _, layout := range tabLayouts {
+		tabs = []string{strong.render(layout.program)}
 		for i, s := range a.screens {
-			number := fmt.Sprint(i + 1)
-			switch {
-			case i == a.tab && brevity == 2:
-				tabs = append(tabs, " "+chosen.render("["+number+" "+s.title()+"]"))
-			case i == a.tab && brevity < 2:
-				tabs = append(tabs, chosen.render("["+number+" "+s.title()+"]"))
-			case i == a.tab:
-				tabs = append(tabs, chosen.render("["+number+"]"))
-			case brevity < 2:
-				tabs = append(tabs, " "+faint.render(number)+" "+s.title()+" ")
-			case brevity < 3:
-				tabs = append(tabs, " "+faint.render(number))
-			default:
-				tabs = append(tabs, faint.render(number))
+			label := fmt.Sprintf(layout.other, i+1, s.title())
+			if i == a.tab {
+				margin, name, _ := strings.Cut(fmt.Sprintf(layout.present, i+1, s.title()), "[")
+				label = margin + chosen.render("["+name)
 			}
+			tabs = append(tabs, label)
 		}
 		if cells(strings.Join(tabs, ""))+need <= a.width {
 			break
@@ -107,15 +110,8 @@ func (a *app) tabAt(x int) (tab int, ok bool) {
 // sourceLabel names the source within width. SIMULATED is never what gets cut.
 func (a *app) sourceLabel(width int) string {
 	s := a.state.Signal
-	indicator, detail := good.render("●"), ""
-	switch d := s.Origin.Device; {
-	case s.Err != nil:
-		indicator, detail = bad.render("✗"), bad.render(" closed")
-	case s.Connecting:
-		indicator, detail = warn.render("○"), warn.render(" connecting")
-	case reconnecting(s):
-		indicator, detail = warn.render("○"), warn.render(" reconnecting")
-	case d != nil && d.SampleRate > 0:
+	indicator, detail := linkState(s)
+	if d := s.Origin.Device; detail == "" && d != nil && d.SampleRate > 0 {
 		detail = "  " + faint.render(report.Rate(d.SampleRate, "S"))
 	}
 	mark := simulatedMark(s.Origin)
@@ -124,6 +120,19 @@ func (a *app) sourceLabel(width int) string {
 		label += detail
 	}
 	return label
+}
+
+// linkState gives a glyph and, unless all is well, a word.
+func linkState(s bench.Signal) (indicator, trouble string) {
+	switch {
+	case s.Err != nil:
+		return bad.render("✗"), bad.render(" closed")
+	case s.Connecting:
+		return warn.render("○"), warn.render(" connecting")
+	case reconnecting(s):
+		return warn.render("○"), warn.render(" reconnecting")
+	}
+	return good.render("●"), ""
 }
 
 func simulatedMark(o lab.Origin) string {
@@ -152,7 +161,7 @@ func (a *app) footer() []string {
 	if a.dialog != nil {
 		return []string{hints(a.dialog.keys(), a.width)}
 	}
-	// Help and quit stay when the others do not fit.
+	// The list of actions and quitting stay when the others do not fit.
 	all := slices.Concat(a.tour.keys(), a.screens[a.tab].keys(), a.keys())
 	last := hints(all[len(all)-2:], a.width) + " "
 	return []string{justify(hints(all[:len(all)-2], a.width-cells(last)-1), last, a.width)}
@@ -171,37 +180,4 @@ func hints(bindings []binding, width int) string {
 		}
 	}
 	return line
-}
-
-// help lists every key, those of the present screen first.
-func (a *app) help(width int) []string {
-	group := func(title string, bindings []binding, width int) []string {
-		lines := []string{" " + strong.render(title)}
-		for _, b := range bindings {
-			lines = append(lines, labelled("   "+keyStyle.render(pad(b.label, 6)), plain, b.help, width)...)
-		}
-		return append(lines, "")
-	}
-	columns := make([][]string, clamp(width/70, 1, 2))
-	add := func(title string, bindings []binding) {
-		shortest := 0
-		if len(columns[len(columns)-1]) < len(columns[0]) {
-			shortest = 1
-		}
-		each := width / len(columns)
-		for _, line := range group(title, bindings, each) {
-			columns[shortest] = append(columns[shortest], pad(line, each))
-		}
-	}
-	add(a.screens[a.tab].title(), a.screens[a.tab].keys())
-	add("Everywhere", a.keys())
-	if a.tour != nil {
-		add("Tour", a.tour.keys())
-	}
-	for i, s := range a.screens {
-		if i != a.tab {
-			add(s.title(), s.keys())
-		}
-	}
-	return beside(columns...)
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"rbglab/internal/lab"
-	"rbglab/internal/report"
 	"rbglab/sp80022"
 )
 
@@ -47,13 +46,14 @@ func (r testApp) checkSizes(state string) {
 func TestEveryStateFitsEveryWindow(t *testing.T) {
 	r := newTestApp(t, quickProfile())
 	r.shows("ADC codes", "health OK")
-	for _, tab := range "12345" {
+	for _, tab := range "123456" {
 		r.pressKeys(string(tab))
 		r.checkSizes("empty screen " + string(tab))
 	}
 	for _, keys := range [][]string{
-		{"3", "s"}, {"enter"}, {"left"}, {"esc", "i"}, {"esc", "r"}, {"s"}, {"w"}, {"esc", "4", "s"}, {"k"},
-		{"esc", "5", "s"}, {"m"},
+		{"3", "s"}, {"enter"}, {"left"}, {"esc", "i"}, {"esc", "h"}, {"esc", "r"}, {"s"}, {"w"},
+		{"esc", "v"}, {"o"}, {"esc", "d"}, {"esc", "a"}, {"esc", "t"}, {"esc", "e"}, {"esc", "u"},
+		{"esc", "4", "s"}, {"i"}, {"esc", "k"}, {"esc", "5", "s"}, {"m"}, {"w"}, {"esc"},
 		{"1", "right", "3"}, {"4"}, {"5"}, {"1", "i"}, {"esc", "?"}, {"esc", "o"}, {"down", "enter"}, {"enter"},
 		{"esc", "esc", "2", "down", "enter", "4096", "enter"}, {"down", "enter", "-7", "enter"}, {"down", "down", "right"},
 	} {
@@ -61,6 +61,12 @@ func TestEveryStateFitsEveryWindow(t *testing.T) {
 		r.finish()
 		r.checkSizes("after " + strings.Join(keys, " "))
 	}
+	r.pressKeys("6")
+	r.shows("by SP 800-90B")
+	r.checkSizes("the entropy")
+	r.pressKeys("i")
+	r.checkSizes("the entropy in full")
+	r.pressKeys("esc")
 	r.startTour()
 	for range tourStops {
 		r.checkSizes("the tour")
@@ -71,7 +77,7 @@ func TestEveryStateFitsEveryWindow(t *testing.T) {
 
 func TestBatteryIsWholeAt80x24(t *testing.T) {
 	r := newTestApp(t, quickProfile())
-	whole := []string{"original", "embedded", "need now", "0.895607 0.980561", "Verdict", "Audit hidden rule: K=55 G=5",
+	whole := []string{"original", "embedded", "0.895607", "0.980561", "NIST's rule", "Audit hidden rule: K=55 G=5",
 		"10 blocks"}
 	whole = append(whole, "▸Frequency", "Block Frequency", "Cumulative Sums ×2", "Runs", "Longest Run", "Rank", "FFT",
 		"Non-overlapping ×148",
@@ -79,25 +85,34 @@ func TestBatteryIsWholeAt80x24(t *testing.T) {
 		"Serial ×2", "Linear Complexity")
 	r.pressKeys("3", "s")
 	r.finish()
-	r.shows(whole...)
+	r.shows(append(whole, "No fault found", "a perfect source")...)
 	r.pressKeys("r", "r")
 	r.finish()
 	r.pressKeys("1", "right", "3")
-	r.shows(append(whole, "Repair (replace)", "STALE made from SIMULATED laser, order 3, 5 LSBs, 100000-bit blocks")...)
+	r.shows(append(whole, "epair", "STALE made from SIMULATED laser, order 3, 5 LSBs, 100000-bit blocks")...)
 }
 
 func TestRepairedTableKeepsTheCaveat(t *testing.T) {
-	r := lab.Result{Repair: &lab.Repair{Method: lab.Skip, Blocks: slices.Repeat([]int{123}, 42), Before: sp80022.Marginal}}
-	text := strings.Join(strings.Fields(ansi.Strip(strings.Join((&batteryScreen{}).remarks(r, 80, 2), " "))), " ")
-	if !strings.Contains(text, "Repair (skip): 42 blocks") || !strings.Contains(text, report.RepairCaveat) {
-		t.Errorf("got %q", text)
+	var blocks []int
+	for i := range 42 {
+		blocks = append(blocks, 100+2*i)
+	}
+	r := lab.Result{Repair: &lab.Repair{Method: lab.Skip, Blocks: blocks, Before: sp80022.Marginal}}
+	for most, want := range map[int]string{1: "42 blocks repaired", 2: "42 blocks repaired",
+		8: "Repair (skip): 42 blocks"} {
+		lines := repairLines(r, 80, most)
+		text := strings.Join(strings.Fields(ansi.Strip(strings.Join(lines, " "))), " ")
+		if len(lines) > most || !strings.Contains(text, want) ||
+			!strings.Contains(text, "no evidence of better randomness") {
+			t.Errorf("in %d lines: %q", most, text)
+		}
 	}
 }
 
 func TestHelpListsEveryKey(t *testing.T) {
 	r := newTestApp(t, quickProfile())
 	r.startTour()
-	help := ansi.Strip(strings.Join(r.help(400), "\n"))
+	help := ansi.Strip(strings.Join((&actionList{app: r.app, search: newField("")}).view(400, 200), "\n"))
 	for _, s := range r.screens {
 		taken := map[string]bool{}
 		for _, b := range slices.Concat(s.keys(), r.tour.keys(), r.keys()) {
@@ -178,13 +193,14 @@ func TestGaugeShowsWhatIsOffItsScale(t *testing.T) {
 	}
 }
 
-// The keys leave out o, which could open a real port.
+// The keys leave out o, e and u, which could open a real port, and those that start a long write.
 func TestMashedKeysKeepTheFrame(t *testing.T) {
 	t.Chdir(t.TempDir())
 	p := quickProfile()
 	p.Tour, p.Blocks = true, 3
 	r, random := newTestApp(t, p), rand.New(rand.NewPCG(1, 1))
-	keys := strings.Fields("1 2 3 4 5 s s y y n r i m c f k b p w ? - up down left right end enter enter esc esc space " +
+	keys := strings.Fields("1 2 3 4 5 6 h t v x s s y y n r i m c f k b p w ? - up down left right end enter enter esc " +
+		"esc space " +
 		"space backspace")
 	for range 500 {
 		r.pressKeys(keys[random.IntN(len(keys))])

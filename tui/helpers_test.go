@@ -1,6 +1,8 @@
 package tui
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -20,18 +22,20 @@ const waitLimit = 2 * time.Minute
 // waitFor polls a screen until it shows every text, and returns it.
 func waitFor(t *testing.T, screen func() string, texts ...string) string {
 	t.Helper()
+	return waitUntil(t, screen, fmt.Sprintf("all of %q", texts), func(shown string) bool {
+		return !slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(shown, text) })
+	})
+}
+
+func waitUntil(t *testing.T, screen func() string, wanted string, reached func(shown string) bool) string {
+	t.Helper()
 	for deadline := time.Now().Add(waitLimit); ; time.Sleep(40 * time.Millisecond) {
-		shown, missing := screen(), ""
-		for _, text := range texts {
-			if !strings.Contains(shown, text) {
-				missing = text
-			}
-		}
-		if missing == "" {
+		shown := screen()
+		if reached(shown) {
 			return shown
 		}
 		if time.Now().After(deadline) {
-			t.Fatalf("the screen never showed %q:\n%s", missing, shown)
+			t.Fatalf("the screen never showed %s:\n%s", wanted, shown)
 		}
 	}
 }
@@ -74,8 +78,20 @@ func (r testApp) pressKeys(keys ...string) {
 		if named, ok := namedKeys[key]; ok {
 			msg = tea.KeyMsg{Type: named}
 		}
-		if _, cmd := r.Update(msg); cmd != nil {
-			r.Update(cmd())
+		r.update(msg)
+	}
+}
+
+// update delivers a message, and then those of all the commands that it leads to.
+func (r testApp) update(msg tea.Msg) {
+	commands, isBatch := msg.(tea.BatchMsg)
+	if !isBatch {
+		_, cmd := r.Update(msg)
+		commands = tea.BatchMsg{cmd}
+	}
+	for _, cmd := range commands {
+		if cmd != nil {
+			r.update(cmd())
 		}
 	}
 }

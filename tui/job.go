@@ -17,6 +17,9 @@ var jobNames = map[bench.JobKind]string{
 	bench.BatteryJob: "The battery",
 	bench.SweepJob:   "The sweep",
 	bench.DemoJob:    "The message's test",
+	bench.SaveJob:    "Saving the bits",
+	bench.RecordJob:  "The recording",
+	bench.StreamJob:  "Writing the stream",
 }
 
 func (a *app) running(kind bench.JobKind) bool {
@@ -29,16 +32,60 @@ func (a *app) confirmStop(verb string, do func()) {
 		do()
 		return
 	}
-	name := jobNames[a.state.Job.Kind]
-	a.confirm(fmt.Sprintf("%s is still running. Stop it and %s?", name, verb), "stop and "+verb, do)
+	text := fmt.Sprintf("%s is still running. Stop it and %s?", jobNames[a.state.Job.Kind], verb)
+	a.confirm(text, "stop and "+verb, do)
+}
+
+// confirmDrop is confirmStop for something that also drops the kept bits. It asks if they cannot be had again.
+func (a *app) confirmDrop(verb string, do func()) {
+	if unsaved := a.state.Kept.Unsaved; unsaved > 0 {
+		a.confirmLoss(unsaved, verb, do)
+		return
+	}
+	a.confirmStop(verb, do)
+}
+
+// confirmLoss asks before so many unsaved blocks are dropped.
+func (a *app) confirmLoss(blocks int, verb string, do func()) {
+	text := fmt.Sprintf("Not saved: %s from %s. Lose them and %s?", textio.Count(blocks, "block"), a.state.Kept.Source,
+		verb)
+	if a.state.Job.Running {
+		text = jobNames[a.state.Job.Kind] + " is still running. " + text
+	}
+	a.open(&question{a, text, []binding{
+		onKey("y", "lose them and "+verb, "", do),
+		onKey("v", "save bits", "", a.saveBits),
+	}})
+}
+
+// startDropsBits reports whether the next battery, sweep or message would drop bits that cannot be had again.
+func (a *app) startDropsBits() bool { return a.state.Kept.Unsaved > 0 && !a.state.Kept.Reused }
+
+// confirmStart starts a battery, a sweep or a message, asking first if something would be lost.
+func (a *app) confirmStart(verb string, start func()) {
+	if a.startDropsBits() {
+		a.confirmDrop(verb, start)
+		return
+	}
+	a.confirmStop(verb, start)
 }
 
 // runKey starts a job, or stops it if it is running.
 func (a *app) runKey(kind bench.JobKind, verb, help string, start func()) binding {
 	if a.running(kind) {
-		return binding{"s", "s", "stop", help, func(string) { a.bench.Stop() }}
+		return onKey("s", "stop", help, a.bench.Stop)
 	}
-	return binding{"s", "s", verb, help, func(string) { a.confirmStop(verb, start) }}
+	return onKey("s", verb, help, func() { a.confirmStart(verb, start) })
+}
+
+// fileJobLine shows the progress of a job that writes a file, and so has no screen of its own.
+func (a *app) fileJobLine(width int) []string {
+	kind := a.state.Job.Kind
+	if !a.running(bench.SaveJob) && !a.running(bench.RecordJob) && !a.running(bench.StreamJob) {
+		return nil
+	}
+	return []string{a.statusLine(kind, alert.render(jobNames[kind])+"  "+keyStyle.render("x")+faint.render(" stop"), "",
+		width)}
 }
 
 // sourceEnds reports a file or a pipe.
@@ -49,16 +96,16 @@ func (a *app) sourceEnds() bool {
 
 // renewKey starts a job on new bits.
 func (a *app) renewKey(start func()) binding {
-	return binding{"n", "n", "new bits", "start on new bits; otherwise every run takes the same ones", func(string) {
+	return onKey("n", "", "start on new bits; otherwise every run takes the same ones", func() {
 		if a.sourceEnds() {
 			a.notify(warn, "a file or a pipe has no other bits to give: o opens another source")
 			return
 		}
-		a.confirmStop("start anew", func() {
+		a.confirmDrop("start anew", func() {
 			a.bench.Renew()
 			start()
 		})
-	}}
+	})
 }
 
 // statusLine has a title on the left and, on the right, the job's progress or else rest.

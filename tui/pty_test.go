@@ -80,7 +80,7 @@ func TestSerialDigitizer(t *testing.T) {
 	c.send("3b5", keyEnter, "s")
 	c.shows(" 5 blocks", "s start", "Audit hidden rule: K=10 G=5")
 	c.send(strings.Repeat(keyDown, 10), keyEnter)
-	c.shows("Approximate Entropy, row 1 of 1", "0.0000 FAIL", "embedded fails in 5 blocks: 1 2 3 4 5")
+	c.shows("Approximate Entropy, row 1 of 1", "0.0000 0.856508 FAIL", "embedded fails in 5 blocks: 1 2 3 4 5")
 	c.send("qw", "run.json", keyEnter)
 	c.shows("Saved run.json")
 	expect(t, string(testbits.Must(os.ReadFile(filepath.Join(c.cmd.Dir, "run.json")))), `"verdict": "fail"`, `"order": 4`,
@@ -90,6 +90,8 @@ func TestSerialDigitizer(t *testing.T) {
 	c.send("1")
 	c.shows("! reconnecting")
 	c.send("q")
+	c.shows("Not saved: ", "Lose them and quit?")
+	c.send("y")
 	expect(t, c.exits(0), "5 blocks of 100,000 bits", "K=10 G=5", `Approximate Entropy .*FAIL`)
 }
 
@@ -114,17 +116,19 @@ func TestRecordedLaserIsTooShort(t *testing.T) {
 
 func TestTour(t *testing.T) {
 	c := start(t, "--profile", "demo", "--blocks", "10", "--seed", "1", "--points", "65536")
-	c.shows("1/10", "A simulated laser")
+	c.shows("1/12", "A simulated laser")
 	for _, want := range [][]string{
-		{"2/10", "order ◂ 0 ▸", "is not flat"},
-		{"3/10", "order ◂ 3 ▸", "equally likely"},
-		{"4/10", "segments of K = 13"},
-		{"5/10", "At K = 13 the battery notices: Serial fails", "Frequency", "Linear Complexity", "0.980561", "Audit"},
-		{"6/10", "At K = 55 every test passes"},
-		{"7/10", "nothing needs repair"},
-		{"8/10", "rule every 60 bits", "hidden rule: K=55 G=5"},
-		{"9/10", "identical to what was sent", "recovers a key and reads with it"},
-		{"10/10", "identical to what was sent", "finds nothing", "Encrypted first"},
+		{"2/12", "order ◂ 0 ▸", "is not flat"},
+		{"3/12", "order ◂ 3 ▸", "equally likely"},
+		{"4/12", "Feedback ◂ 30 ▸", "Flat is not the same as unpredictable", "with 4."},
+		{"5/12", "Feedback ◂ 0 ▸", "is not chaotic"},
+		{"6/12", "segments of K = 13"},
+		{"7/12", "At K = 13 the battery notices: Serial fails", "Frequency", "Linear Complexity", "0.980561", "Audit"},
+		{"8/12", "At K = 55 every test passes"},
+		{"9/12", "nothing needs repair"},
+		{"10/12", "rule every 60 bits", "hidden rule: K=55 G=5"},
+		{"11/12", "identical to what was sent", "recovers a key and reads with it"},
+		{"12/12", "identical to what was sent", "finds nothing", "Encrypted first"},
 		{"The tour is over"},
 	} {
 		c.send(" ")

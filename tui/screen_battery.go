@@ -3,7 +3,6 @@ package tui
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -24,31 +23,34 @@ type batteryScreen struct {
 func (*batteryScreen) title() string { return "Battery" }
 
 func (b *batteryScreen) keys() []binding {
+	run := b.runKey(bench.BatteryJob, "start", "start or stop the battery; a stopped run keeps its table",
+		b.bench.StartBattery)
+	if b.resumable() {
+		run = onKey("s", "resume", "resume the saved run", b.resumeTable)
+	}
 	return []binding{
-		b.runKey(bench.BatteryJob, "start", "start or stop; a stopped run keeps its table", b.bench.StartBattery),
+		run,
 		scrollKeys(&b.test, len(sp80022.Tests()), "", "choose a test"),
-		{"enter", "enter", "rows",
-			"the test's rows, p-value histogram and failing blocks; there, ↑↓ choose a row and ←→ a test", func(string) {
-				b.ifTested(b.openRows)
-			}},
-		b.blocksKey(),
+		onKey("i", "explain", "the finding, defects, NIST's rule, the repair and the audit in full",
+			b.ifTested(b.openDetails)),
+		onKey("enter", "", "the test's rows, p-value histogram and failing blocks", b.ifTested(b.openRows)),
+		onKey("h", "history", "the history of the run: the signal and the failing rows against time",
+			b.ifTested(b.openHistory)),
+		onKey("w", "report", "write a report", b.ifTested(b.write)),
 		b.renewKey(b.bench.StartBattery),
-		{"r", "r", "repair", "repair the missed rows by skipping or replacing blocks", func(string) {
-			b.ifTested(b.repair)
-		}},
-		{"w", "w", "report", "write a report", func(string) { b.ifTested(b.write) }},
-		{"i", "i", "verdict", "the verdicts, the repair and the audit in full", func(string) {
-			b.ifTested(func() { b.open(&page{app: b.app, title: "Verdict", text: b.details}) })
-		}},
+		onKey("r", "", "repair the missed rows by skipping or replacing blocks, or repair again", b.ifTested(b.repair)),
 	}
 }
 
-func (b *batteryScreen) ifTested(do func()) {
-	if b.state.Battery == nil || b.state.Battery.Original.Blocks == 0 {
-		b.notify(warn, "no block has been tested yet: s starts the battery")
-		return
+// ifTested makes an action wait for the first block.
+func (b *batteryScreen) ifTested(do func()) func() {
+	return func() {
+		if b.state.Battery == nil || b.state.Battery.Original.Blocks == 0 {
+			b.notify(warn, "no block has been tested yet: s starts the battery")
+			return
+		}
+		do()
 	}
-	do()
 }
 
 func (b *batteryScreen) repair() {
@@ -57,12 +59,15 @@ func (b *batteryScreen) repair() {
 		return
 	}
 	method := func(key string, m lab.Method, brief string) binding {
-		return binding{keys: key, label: key, brief: brief, do: func(string) {
-			b.confirmStop("repair", func() { b.bench.StartRepair(m) })
-		}}
+		return onKey(key, brief, "", func() { b.confirmStop("repair", func() { b.bench.StartRepair(m) }) })
 	}
-	b.open(&question{b.app, "Repair the missed rows? " + report.RepairCaveat, []binding{
-		method("s", lab.Skip, "skip: leave blocks unmodified"), method("r", lab.Replace, "replace: take fresh blocks"),
+	text := "Repair the missed rows? "
+	if b.state.Battery.Repair != nil {
+		text = "Repair again, going on from the last repair? "
+	}
+	b.open(&question{b.app, text + report.RepairCaveat, []binding{
+		method("s", lab.Skip, "skip: leave blocks unmodified"),
+		method("r", lab.Replace, "replace: take fresh blocks"),
 	}})
 }
 
@@ -73,7 +78,7 @@ func (b *batteryScreen) write() {
 		b.showError(errStillRunning)
 		return
 	}
-	saveReport(b.app, "battery.html", *b.state.Battery, b.options.SaveBattery)
+	saveReport(b.app, "battery.html", *b.state.Battery, report.OfTrial, b.options.SaveBattery)
 }
 
 // begun reports whether there is a run to show. One that ended without a block is none.
@@ -87,7 +92,7 @@ func (b *batteryScreen) result() lab.Result {
 		return *b.state.Battery
 	}
 	p := b.state.Profile
-	r := lab.Result{Key: p.Key, Random: p.RandomMessage}
+	r := lab.Result{Key: p.Key, Random: p.RandomMessage, Params: p.Battery}
 	if len(p.Key) > 0 {
 		r.Embedded = &lab.Column{}
 	}
@@ -103,24 +108,7 @@ func (b *batteryScreen) view(width, height int) []string {
 			return c.Worst(test)
 		}))
 	}
-	head := slices.Concat([]string{b.status(r, width)}, staleLine(b.begun() && b.state.BatteryStale, r),
-		t.header("worst row of each"))
-	foot := slices.Concat([]string{t.verdicts(), b.auditLine(r)}, b.failure(bench.BatteryJob, width, 2))
-
-	// The 15 tests come first, then a repair's caveat, then the table's second heading, then the reasons.
-	caveatLines := 2
-	if width >= roomForBriefCaveat {
-		caveatLines = 1
-	}
-	spare := height - len(head) - len(rows) - len(foot)
-	if spare < 0 || r.Repair != nil && spare < 2 {
-		head, spare = head[:len(head)-1], spare+1
-	}
-	if r.Repair != nil {
-		spare = max(spare, caveatLines)
-	}
-	foot = append(foot, b.remarks(r, width, min(spare, 5))...)
-	lines := slices.Concat(head, scrolled(rows, b.test, max(height-len(head)-len(foot), 1)), foot)
+	lines := b.surround(rows, t, r, width, height)
 
 	const lowestHistograms, highestHistograms = 7, 22
 	if rest := height - len(lines); rest >= lowestHistograms {
@@ -129,6 +117,46 @@ func (b *batteryScreen) view(width, height int) []string {
 		lines = append(fitHeight(lines, min(height-rest, len(lines)+1)), t.histograms(worst, width, rest)...)
 	}
 	return lines
+}
+
+// surround puts the table's rows between its heading and its foot. The 15 tests
+// come first, and what is left of the height goes to the most telling lines.
+func (b *batteryScreen) surround(rows []string, t table, r lab.Result, width, height int) []string {
+	status := append([]string{b.status(r, width)}, staleLine(b.begun() && b.state.BatteryStale, r)...)
+	header := t.header("worst row of each")
+	failure := b.failure(bench.BatteryJob, width, 2)
+
+	spare := height - len(status) - len(rows) - len(failure) - 3 // a line each for the header, the rule and the audit
+	take := func(least, most int, lines func(most int) []string) []string {
+		taken := lines(clamp(spare, least, most))
+		spare -= len(taken)
+		return taken
+	}
+	text := func(look style, text string) func(int) []string {
+		return func(most int) []string { return paragraph(look, text, width, most) }
+	}
+	const keptFromRepair = 2 // the finding, and how a perfect source does
+	repair := take(1, clamp(spare-keptFromRepair, 1, 3), func(most int) []string { return repairLines(r, width, most) })
+	leastFinding := 0
+	if len(r.Outcome().Defects) > 0 {
+		leastFinding = 1
+	}
+	mostFinding := 3
+	whenBad := strings.Join(report.HistoryFindings(r.History, r.Params.BlockBits), " ")
+	if whenBad != "" {
+		mostFinding = clamp(spare-3, 1, 3) // when it went bad says more than a list of blocks
+	}
+	lead := take(leastFinding, mostFinding, func(most int) []string { return findingLines(r, width, most) })
+	stretch := take(0, 4, text(bad, whenBad))
+	folder := take(0, 1, text(plain, b.folderLine()))
+	units := take(0, 1, func(most int) []string { return first(header[1:], most) })
+	rule := t.nistRule(spare > 0)
+	spare -= len(rule) - 1
+	notes := take(0, 3, text(faint, strings.Join(notesOf(r.Outcome()), " ")))
+
+	head := slices.Concat(status, lead, stretch, header[:1], units)
+	foot := slices.Concat(rule, []string{b.auditLine(r)}, failure, repair, folder, notes)
+	return slices.Concat(head, scrolled(rows, b.test, max(height-len(head)-len(foot), 1)), foot)
 }
 
 func (b *batteryScreen) status(r lab.Result, width int) string {
@@ -140,10 +168,22 @@ func (b *batteryScreen) status(r lab.Result, width int) string {
 		rest = keyStyle.render("s") + " tests " + textio.Count(wanted, "block")
 	case r.Partial:
 		rest = alert.render("PARTIAL") + " stopped at " + rest
-	case wanted != r.Original.Blocks && !r.Origin.Device.Finite:
+	case wanted != r.Original.Blocks && r.Origin.Device != nil && !r.Origin.Device.Finite:
 		rest += faint.render(fmt.Sprintf(", next run %d", wanted))
 	}
-	return b.statusLine(bench.BatteryJob, keyTitle(r.Key, r.Random), rest, width)
+	return b.statusLine(bench.BatteryJob, keyTitle(r.Key, r.Random)+testsTitle(r.Params), rest, width)
+}
+
+// testsTitle says how the battery differs from NIST's whole one, if it does.
+func testsTitle(p sp80022.Params) string {
+	title := ""
+	if all := len(sp80022.Tests()); len(p.Tests) > 0 && len(p.Tests) < all {
+		title = fmt.Sprintf("  %d of %d tests", len(p.Tests), all)
+	}
+	if p.Corrected {
+		title += "  corrected"
+	}
+	return violet.render(title)
 }
 
 func keyTitle(key embedding.Key, randomMessage bool) string {
@@ -170,77 +210,4 @@ func (b *batteryScreen) auditLine(r lab.Result) string {
 		finding = faint.render("not done")
 	}
 	return " " + strong.render("Audit") + " " + finding
-}
-
-// briefCaveat follows a number of blocks where [report.RepairCaveat] has no room.
-const briefCaveat, roomForBriefCaveat = " repaired, chosen on the test: no evidence of better randomness.", 80
-
-var rowNames = regexp.MustCompile(` \([^;]*\);`)
-
-// remarks explains the verdict, or the repair, in so many lines.
-func (b *batteryScreen) remarks(r lab.Result, width, most int) []string {
-	if r.Repair != nil {
-		text := repairSentence(*r.Repair)
-		if len(r.Repair.Blocks) == 0 {
-			return paragraph(warn, text, width, most)
-		}
-		if most == 1 {
-			return paragraph(warn, textio.Count(len(r.Repair.Blocks), "block")+briefCaveat, width, most)
-		}
-		if len(paragraph(plain, text+" "+report.RepairCaveat, width, most+1)) > most {
-			text = fmt.Sprintf("Repair (%s): %s.", r.Repair.Method, textio.Count(len(r.Repair.Blocks), "block"))
-			if r.Repair.Obstacle != "" {
-				text += " The rest is beyond it: see i."
-			}
-		}
-		return paragraph(warn, text+" "+report.RepairCaveat, width, most)
-	}
-	if c := r.Outcome(); c.Blocks > 0 {
-		text := strings.Join(append([]string{c.Reason}, c.Notes...), " ")
-		if r.Embedded != nil {
-			text = "Embedded: " + text
-		}
-		if len(paragraph(plain, text, width, most+1)) > most {
-			// The table shows which rows miss. How often chance does that must not be what is cut.
-			text = rowNames.ReplaceAllString(text, ";")
-		}
-		return paragraph(faint, text, width, most)
-	}
-	return nil
-}
-
-func repairSentence(r lab.Repair) string {
-	return fmt.Sprintf("Repair (%s): %s", r.Method, report.DescribeRepair(r))
-}
-
-// details says in full what the table's foot abridges.
-func (b *batteryScreen) details(width int) (lines []string) {
-	r := b.result()
-	section := func(title string, texts ...string) {
-		lines = append(lines, " "+title)
-		for _, text := range texts {
-			lines = append(lines, labelled("   ", plain, text, width)...)
-		}
-		lines = append(lines, "")
-	}
-	section(keyTitle(r.Key, r.Random), fmt.Sprintf("%s of %s from %s.",
-		textio.Count(r.Original.Blocks, "block"), textio.Count(r.Params.BlockBits, "bit"),
-		provenance(r.Origin, r.Origin.Extractor)))
-	for _, c := range columnsOf(r) {
-		section(strong.render(c.name)+" "+verdictWord(c.Verdict), append([]string{c.Reason}, c.Notes...)...)
-	}
-	if job := b.state.Job; job.Kind == bench.BatteryJob && job.Err != nil {
-		section(bad.bold().render("error"), screenWords.Explain(job.Err))
-	}
-	if r.Repair != nil {
-		section(strong.render("repair"), repairSentence(*r.Repair), report.RepairCaveat)
-	}
-	if r.Audit != nil {
-		findings := []string{r.Audit.Summary()}
-		for _, rule := range r.Audit.Rules {
-			findings = append(findings, rule.String())
-		}
-		section(strong.render("audit"), append(findings, "Searched: "+r.Audit.Searched()+".")...)
-	}
-	return append(lines, labelled(" ", faint, "Passing the battery is no proof of entropy or of security.", width)...)
 }

@@ -3,6 +3,7 @@ package tui
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -75,9 +76,18 @@ func (d *rowsDialog) view(width, height int) []string {
 	var rows []string
 	for n, index := range first(indexes[from:], listed) {
 		row := r.Original.Rows[index]
-		rows = append(rows, t.line(from+n == d.row, fmt.Sprintf("%3d %s", from+n+1, row.Detail), at(index)))
+		rows = append(rows, t.line(from+n == d.row, rowName(row.Row, t.nameWidth), at(index)))
 	}
 	return fitHeight(slices.Concat(head, rows, histograms, foot), height)
+}
+
+// rowName is the row's title or, where that is too long, its end, which tells it from the others of its test.
+func rowName(row sp80022.Row, width int) string {
+	title := row.Title()
+	if _, detail, has := strings.Cut(title, ", "); has && cells(title) > width {
+		return detail
+	}
+	return title
 }
 
 // failing lists the blocks that fail a row, in so many lines for each column.

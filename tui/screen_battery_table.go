@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
+	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 
@@ -29,11 +29,11 @@ func columnsOf(r lab.Result) []column {
 type rowPicker func(lab.Column) sp80022.RowSummary
 
 // table lays out rows of the battery for a width. A narrow one loses the
-// P values, then the original, then the present threshold, but never the paper's.
+// P values and then the original, but never a column's threshold.
 type table struct {
 	columns          []column
 	nameWidth, gauge int
-	withP, withNeed  bool
+	withP            bool
 }
 
 const (
@@ -44,19 +44,12 @@ const (
 )
 
 func newTable(r lab.Result, width int) table {
-	t := table{columns: columnsOf(r), nameWidth: shortNames, withP: true, withNeed: true}
-	spare := func() int {
-		n := width - 2 - t.nameWidth - len(t.columns)*t.columnWidth() - needWidth
-		if t.withNeed {
-			n -= needWidth
-		}
-		return n
-	}
+	t := table{columns: columnsOf(r), nameWidth: shortNames, withP: true}
+	spare := func() int { return width - 2 - t.nameWidth - len(t.columns)*t.columnWidth() }
 	t.withP = spare() >= 0
 	if spare() < 0 {
 		t.columns = t.columns[len(t.columns)-1:]
 	}
-	t.withNeed = spare() >= 0
 	t.nameWidth = min(t.nameWidth+spare(), longNames)
 	const narrowestGauge, widestGauge = 12, 44
 	if each := spare() / len(t.columns); each >= narrowestGauge {
@@ -66,47 +59,92 @@ func newTable(r lab.Result, width int) table {
 }
 
 func (t table) columnWidth() int {
+	width := figureWidth + needWidth + markWidth + t.gauge
 	if t.withP {
-		return 2*figureWidth + markWidth + t.gauge
+		width += figureWidth
 	}
-	return figureWidth + markWidth
+	return width
 }
 
-// join lays out one line from its name, a text for each column, and the two thresholds.
-func (t table) join(name string, cell func(column) string, need, atEnd string) string {
+// join lays out one line from its name and a text for each column.
+func (t table) join(name string, cell func(column) string) string {
 	line := pad(name, 1+t.nameWidth)
 	for _, c := range t.columns {
 		line += pad(cell(c), t.columnWidth())
 	}
-	if t.withNeed {
-		line += padLeft(need, needWidth)
-	}
-	return line + padLeft(atEnd, needWidth)
+	return line
 }
 
-// header has two lines, of which the second can be spared.
+// header has two lines, of which the second can be spared. The first has each column's finding.
 func (t table) header(subject string) []string {
-	names := t.join("", func(c column) string { return " " + c.style.bold().render(c.name) }, "need now",
-		fmt.Sprint("at ", lab.DefaultBlocks))
+	atPapersLength := fmt.Sprintf("%.6f at %d", sp80022.Threshold(lab.DefaultBlocks), lab.DefaultBlocks)
+	if t.nameWidth >= shortNames {
+		atPapersLength = "need " + atPapersLength
+	}
+	names := t.join(" "+faint.render(atPapersLength), func(c column) string {
+		name := " " + c.style.bold().render(c.name)
+		if c.Blocks == 0 {
+			return name
+		}
+		finding := findingOf(c.Column)
+		return name + " " + findingStyle(finding).bold().render(report.ShortFinding(finding))
+	})
 	units := t.join(" "+subject, func(column) string {
-		if !t.withP {
-			return "  prop."
+		text := "  prop.     need" + repeat(" ", markWidth)
+		if t.withP {
+			text = " P val." + text
 		}
-		scale := ""
 		if t.gauge > 0 {
-			scale = justify(fmt.Sprintf(" %.2f", gaugeFrom), "1  ", t.gauge)
+			text += justify(fmt.Sprintf(" %.2f", gaugeFrom), "1  ", t.gauge)
 		}
-		return " P val.  prop." + repeat(" ", markWidth) + scale
-	}, "", "")
+		return text
+	})
 	return []string{names, faint.render(units)}
 }
 
-func (t table) testName(test sp80022.Test) string {
-	name, rows := test.Title(), 0
-	if t.nameWidth < longNames {
-		name = strings.NewReplacer("Non-overlapping Template", "Non-overlapping", "Random Excursions Variant",
-			"Excursion Variant").Replace(name)
+// nistRule gives the rows that miss, and how many a perfect source misses on average.
+func (t table) nistRule(twoLines bool) []string {
+	tested := func(text func(column) string) func(column) string {
+		return func(c column) string {
+			if c.RowsTested() == 0 {
+				return ""
+			}
+			return " " + text(c)
+		}
 	}
+	if !twoLines {
+		return []string{t.join(" "+strong.render("NIST's rule"), tested(func(c column) string {
+			return fmt.Sprintf("%d/%d miss (perfect %s)", len(c.Missed()), c.RowsTested(), usualMisses(c.Summary))
+		}))}
+	}
+	return []string{
+		t.join(" "+strong.render("NIST's rule"), tested(func(c column) string {
+			return fmt.Sprintf("misses %d of %s", len(c.Missed()), textio.Count(c.RowsTested(), "row"))
+		})),
+		faint.render(t.join(" a perfect source", tested(func(c column) string {
+			return "misses " + usualMisses(c.Summary) + " on average"
+		}))),
+	}
+}
+
+func usualMisses(s sp80022.Summary) string {
+	if s.UsualMisses < 0.1 {
+		return fmt.Sprintf("%.1g", s.UsualMisses)
+	}
+	return fmt.Sprintf("%.1f", s.UsualMisses)
+}
+
+var shortTestNames = map[sp80022.Test]string{
+	sp80022.NonOverlappingTemplate:  "Non-overlapping",
+	sp80022.RandomExcursionsVariant: "Excursion Variant",
+}
+
+func (t table) testName(test sp80022.Test) string {
+	name := test.Title()
+	if short, has := shortTestNames[test]; has && t.nameWidth < longNames {
+		name = short
+	}
+	rows := 0
 	for _, row := range t.columns[0].Rows {
 		if row.Test == test {
 			rows++
@@ -118,27 +156,21 @@ func (t table) testName(test sp80022.Test) string {
 	return name
 }
 
-// line draws a row. Its present threshold is that of the last column, which the verdict is about.
 func (t table) line(isChosen bool, name string, pick rowPicker) string {
-	last := t.columns[len(t.columns)-1]
-	outcome := pick(last.Column)
-	atEnd := fmt.Sprintf("%.6f", sp80022.Threshold(lab.DefaultBlocks))
-	if outcome.Test == sp80022.RandomExcursions || outcome.Test == sp80022.RandomExcursionsVariant {
-		atEnd = "varies" // these tests apply to only some of the blocks
-	}
 	if isChosen {
 		name = strong.render(name)
 	}
-	cell := func(c column) string { return t.cell(pick(c.Column), c.Blocks > 0) }
-	return t.join(cursorMark(isChosen)+name, cell, figure(outcome, outcome.Threshold, 6), faint.render(atEnd))
+	return t.join(cursorMark(isChosen)+name, func(c column) string { return t.cell(pick(c.Column), c.Blocks > 0) })
 }
 
+// cell has a row's own threshold, since the excursion tests apply to other blocks in each column.
 func (t table) cell(row sp80022.RowSummary, begun bool) string {
 	look, text := verdictStyle(row.Verdict), ""
 	if t.withP {
 		text = padLeft(figure(row, row.Uniformity, 4), figureWidth)
 	}
 	text += padLeft(look.render(figure(row, row.Proportion, 4)), figureWidth)
+	text += padLeft(faint.render(figure(row, row.Threshold, 6)), needWidth)
 	if begun {
 		text += " " + look.render(pad(report.Mark(row.Verdict), markWidth-1))
 	}
@@ -182,23 +214,6 @@ func gauge(row sp80022.RowSummary, width int) string {
 	return line.String()
 }
 
-func (t table) verdicts() string {
-	return t.join(" "+strong.render("Verdict"), func(c column) string {
-		if c.Blocks == 0 {
-			return ""
-		}
-		if c.Tally == nil && t.withP {
-			word := verdictWord(c.Verdict)
-			// Looked at after every block, a good source passes through "fail" far more often than in 1 % of runs.
-			if c.Verdict == sp80022.Fail && !c.BeyondDoubt() {
-				word = warn.bold().render("DOUBTFUL")
-			}
-			return " " + word + faint.render(" so far")
-		}
-		return " " + verdictWord(c.Verdict)
-	}, "", "")
-}
-
 // histograms draws the p-values of one row in each column, to the same scale.
 func (t table) histograms(pick rowPicker, width, height int) []string {
 	top := 1
@@ -222,7 +237,7 @@ func (t table) histograms(pick rowPicker, width, height int) []string {
 		}
 		title, note := c.name, ""
 		if row.Tested > 0 {
-			title += " " + row.Name
+			title += ": " + row.Title()
 			note = fmt.Sprintf("p 0..1  %d/%d pass  need %.6f", row.Passed, row.Tested, row.Threshold)
 		} else {
 			lines = nil

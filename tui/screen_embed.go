@@ -62,8 +62,8 @@ func (e *embedScreen) keys() []binding {
 			}
 			e.problem = e.step(step)
 		}},
-		{"enter", "enter", "type", "type K, G or the taps", func(string) { e.problem = e.edit() }},
-		{"n", "n", "other bits", "draw the diagram on the latest bits", func(string) { e.bits = nil }},
+		onKey("enter", "type", "type K, G or the taps", func() { e.problem = e.edit() }),
+		onKey("n", "other bits", "draw the diagram on the latest bits", func() { e.bits = nil }),
 	}
 }
 
@@ -243,7 +243,7 @@ func (e *embedScreen) remarks(width int) []string {
 	}
 	look, problem := warn, ""
 	if e.problem != nil {
-		look, problem = bad, e.problem.Error()
+		look, problem = bad, screenWords.Explain(e.problem)
 	}
 	const lines = 2
 	return append([]string{yield}, fitHeight(truncateLines(labelled(look.bold().render("  ! "), look,

@@ -9,6 +9,7 @@ import (
 
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
+	"rbglab/internal/report"
 	"rbglab/internal/textio"
 )
 
@@ -19,6 +20,7 @@ type messageScreen struct {
 	*app
 	line, path string // the message is the file at path, or else the line
 	seal       bool
+	keyPath    string    // of the last stream written
 	earlier    *lab.Demo // of the message before, which the bench keeps if this one fails or is stopped
 }
 
@@ -30,19 +32,26 @@ func (m *messageScreen) keys() []binding {
 		other = "raw"
 	}
 	return []binding{
-		{"enter", "enter", "type", "type a line and send it", func(string) {
-			m.choose("Message", "It goes through the source's bits with the key of Embed.", newField(m.text()),
-				func(line string) { m.line, m.path = line, "" })
-		}},
-		{"f", "f", "file", "choose a file and send it", func(string) {
-			m.choose("File", "Nothing is written: `rbglab hide` keeps the stream.", newPathField(m.path),
-				func(path string) { m.path = path })
-		}},
-		{"m", "m", "switch to " + other, "switch between the paper's raw mode and sealed, and send again", func(string) {
+		onKey("enter", "type", "type a line and send it", m.askForLine),
+		onKey("f", "file", "choose a file and send it", m.askForMessageFile),
+		onKey("m", other, "switch between the paper's raw mode and sealed, and send again", func() {
 			m.sendWith(func() { m.seal = !m.seal })
-		}},
+		}),
 		m.runKey(bench.DemoJob, "send", "send again, or stop", m.send),
+		onKey("w", "write stream", "write the message, sealed, as a stream of bits with a key file", m.writeStream),
 	}
+}
+
+func (m *messageScreen) askForLine() {
+	m.choose("Message", "It goes through the source's bits with the key of Embed.", newField(m.text()), func(line string) {
+		m.line = line
+		m.path = ""
+	})
+}
+
+func (m *messageScreen) askForMessageFile() {
+	const hint = "It is sent on the screen only; w writes a stream."
+	m.choose("File", hint, newPathField(m.path), func(path string) { m.path = path })
 }
 
 func (m *messageScreen) text() string { return cmp.Or(m.line, sampleMessage) }
@@ -63,11 +72,11 @@ func (m *messageScreen) sendWith(change func()) {
 		change()
 		m.send()
 	}
-	if m.running(bench.DemoJob) {
+	if m.running(bench.DemoJob) && !m.startDropsBits() {
 		do()
 		return
 	}
-	m.confirmStop("send", do)
+	m.confirmStart("send", do)
 }
 
 func (m *messageScreen) send() {
@@ -151,8 +160,8 @@ func channelNote(d *lab.Demo) string {
 		return ""
 	}
 	c := d.Outcome()
-	return fmt.Sprintf("battery %s on %s (original %s); %s changed", verdictWord(c.Verdict),
-		textio.Count(c.Blocks, "block"), d.Original.Verdict, textio.Count(d.Changed, "bit"))
+	return fmt.Sprintf("%s in %s (original: %s); %s changed", findingWords(c.Finding), textio.Count(c.Blocks, "block"),
+		report.ShortFinding(d.Original.Finding), textio.Count(d.Changed, "bit"))
 }
 
 // excerpt wraps as much of a message as fits.

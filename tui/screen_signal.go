@@ -7,6 +7,7 @@ import (
 
 	"rbglab/extractor"
 	"rbglab/internal/bench"
+	"rbglab/internal/lab"
 	"rbglab/internal/report"
 	"rbglab/internal/textio"
 	"rbglab/profiles"
@@ -27,13 +28,13 @@ func (s *signalScreen) keys() []binding {
 			s.adjustExtractor(direction(key), 0)
 		}},
 		{"up down", "↑↓", "LSBs", "how many low bits are kept", func(key string) { s.adjustExtractor(0, -direction(key)) }},
-		{"f", "f", freeze, "hold the pictures still while reading goes on", func(string) {
+		onKey("f", freeze, "hold the pictures still while reading goes on", func() {
 			s.bench.Freeze(!s.state.Signal.Frozen)
-		}},
-		{"i", "i", "health", "the source's identity, link, notes and every health check", func(string) {
+		}),
+		onKey("i", "health", "the source's identity, link, notes and every health check", func() {
 			s.open(&page{app: s.app, title: "Source and health", text: s.details})
-		}},
-		{"c", "c", "", "close the source and connect again", func(string) { s.reconnect() }},
+		}),
+		onKey("c", "", "close the source and connect again", s.reconnect),
 	}
 }
 
@@ -63,9 +64,9 @@ func (s *signalScreen) view(width, height int) []string {
 	if s.state.Signal.Analysis.Samples == 0 {
 		return s.waiting(width, height)
 	}
-	const lowestPane = 5
+	const lowestPane, linesPerWarning = 5, 4
 	top := s.controls(width)
-	foot := slices.Concat(s.rates(width), s.warnings(width), s.link())
+	foot := slices.Concat(s.rates(width), s.warnings(width, linesPerWarning), s.excess(width), s.link())
 	foot = first(foot, max(height-len(top)-lowestPane, min(height-len(top), 4)))
 	return slices.Concat(top, s.panes(width, height-len(top)-len(foot)), foot)
 }
@@ -75,20 +76,24 @@ func (s *signalScreen) waiting(width, height int) []string {
 	signal := s.state.Signal
 	lines := paragraph(plain, "Waiting for samples from "+signal.Origin.Name+"…", width, 2)
 	if signal.Err != nil || signal.Ended && signal.Samples == 0 {
-		lines = s.warnings(width)
+		lines = s.warnings(width, height)
+		lines = append(lines, contactFacts(signal.Err, width)...)
 	}
-	return slices.Concat([]string{""}, truncateLines(lines, height-3), []string{""},
-		paragraph(faint, "o opens another source, or changes how this one is read; c tries it again.", width, 2))
+	const ways = "e changes how this source is read, c tries it again, and o opens another source."
+	return slices.Concat([]string{""}, truncateLines(lines, height-4), []string{""}, paragraph(faint, ways, width, 2))
 }
 
 func (s *signalScreen) controls(width int) []string {
 	signal := s.state.Signal
 	settings := fmt.Sprintf(" order %s  LSBs %s", withArrows(fmt.Sprint(signal.Settings.Order)),
 		blue.render("▾ ")+strong.render(fmt.Sprint(signal.Settings.LSBs))+blue.render(" ▴"))
-	facts := []string{fmt.Sprintf("  entropy ≤ %.1f bit/sample", signal.Analysis.EntropyBound),
-		fmt.Sprintf("  %d-bit ADC", signal.Origin.Device.ADCBits)}
+	facts := []string{entropyFact(signal), fmt.Sprintf("  %d-bit ADC", signal.Origin.Device.ADCBits)}
+	if e := signal.Assessment.Entropy; e != nil && e.Samples < lab.EntropySamples {
+		facts = slices.Insert(facts, 1, faint.render(" on only "+textio.Count(e.Samples, "sample")))
+	}
 	if signal.Origin.Device.FinishedBits {
-		settings, facts = " finished bits: no extractor", facts[:1]
+		settings = " finished bits: no extractor"
+		facts = facts[:len(facts)-1]
 	}
 	state := faint.render("health …")
 	if len(signal.Health) > 0 {
@@ -104,6 +109,20 @@ func (s *signalScreen) controls(width int) []string {
 		}
 	}
 	return []string{justify(settings, state+" ", width)}
+}
+
+// entropyFact gives the assessment and, where it finds less, the predictor.
+func entropyFact(s bench.Signal) string {
+	e := s.Assessment.Entropy
+	switch {
+	case e == nil:
+		return faint.render("  entropy …")
+	case e.Least() < e.Assessed:
+		return fmt.Sprintf("  entropy %.2f, by predictor %.2f", e.Assessed, e.Least())
+	case e.FinishedBits:
+		return fmt.Sprintf("  entropy %.2f bit/byte", e.Assessed)
+	}
+	return fmt.Sprintf("  entropy %.2f bit/sample", e.Assessed)
 }
 
 // panes draws the histograms and, where there is room, the trace and the map.
@@ -164,6 +183,16 @@ func (s *signalScreen) histograms(width, height int) []string {
 		boxes, width = append(boxes, box(p.title, p.note, histogram(p.style, p.counts, w-2, height-2), w, height)), width-w
 	}
 	return beside(boxes...)
+}
+
+// excess says calmly that more bits are taken than there is entropy, as they are with the paper's settings.
+func (s *signalScreen) excess(width int) []string {
+	signal := s.state.Signal
+	e := signal.Assessment.Entropy
+	if e == nil || e.FinishedBits || float64(signal.Settings.LSBs) <= e.Least() {
+		return nil
+	}
+	return paragraph(plain, report.LSBsTaken(*e, signal.Settings.LSBs), width, 2)
 }
 
 func (s *signalScreen) rates(width int) []string {

@@ -2,8 +2,10 @@ package tui
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"rbglab/device/connect"
 	"rbglab/extractor"
@@ -15,29 +17,47 @@ var levelWords = map[extractor.Level]string{
 	extractor.LevelSkipped: "unknown",
 }
 
-// warnings says what is wrong, the gravest first.
-func (s *signalScreen) warnings(width int) (lines []string) {
+// warnings says what is wrong, the gravest first, each in at most so many lines.
+func (s *signalScreen) warnings(width, most int) (lines []string) {
 	signal := s.state.Signal
 	add := func(look style, text string) {
-		lines = append(lines, truncateLines(labelled(" "+look.bold().render("! "), look, text, width), 4)...)
+		lines = append(lines, truncateLines(labelled(" "+look.bold().render("! "), look, text, width), most)...)
 	}
 	if signal.Err != nil {
 		add(bad, screenWords.Explain(signal.Err))
 	}
 	if reconnecting(signal) {
-		add(bad, "reconnecting: "+signal.Origin.Status.LastFault)
+		add(bad, "reconnecting: "+lastFault(signal.Origin.Status))
 	}
 	if s.state.TooShort != nil {
 		add(warn, screenWords.Explain(s.state.TooShort))
 	}
-	if signal.Overdrawn() {
-		add(warn, fmt.Sprintf("%s exceed the entropy bound of %.1f bit: they cannot all be random",
-			textio.Count(signal.Settings.LSBs, "LSB"), signal.Analysis.EntropyBound))
-	}
 	if len(signal.Health) > 0 {
 		if worst := signal.Health.Worst(); worst.Level == extractor.LevelFailed || worst.Level == extractor.LevelWarning {
-			add(levelStyle(worst.Level), worst.Name+": "+worst.Detail)
+			add(levelStyle(worst.Level), describeCheck(worst))
 		}
+	}
+	return lines
+}
+
+// contactFacts says how far the first contact with a scope got, if that is what failed.
+func contactFacts(err error, width int) []string {
+	contact, ok := errors.AsType[*connect.ContactError](err)
+	if !ok {
+		return nil
+	}
+	lines := []string{""}
+	add := func(label, text string) {
+		lines = append(lines, labelled("   "+faint.render(pad(label, 15)), plain, text, width)...)
+	}
+	add("failed step", string(contact.Step))
+	add("link", contact.Link)
+	add("identity", contact.Identity)
+	add("family", contact.Family)
+	add("last exchange", contact.LastExchange)
+	add("error queue", strings.Join(contact.ErrorQueue, "; "))
+	if contact.Profile != "" {
+		add("profile", "`rbglab check "+contact.Address+" --print-profile` gives one to start from")
 	}
 	return lines
 }
@@ -54,7 +74,7 @@ func (s *signalScreen) link() (lines []string) {
 		add(" link ", origin.Status.State.String()+faults(*origin.Status)+"; "+cmp.Or(origin.Device.Identity, origin.Name))
 	}
 	add(" SCPI ", origin.Status.LastExchange)
-	for _, note := range origin.Device.Notes {
+	for _, note := range sourceNotes(origin.Device) {
 		add(" note ", note)
 	}
 	return lines
@@ -68,7 +88,7 @@ func faults(s connect.Status) string {
 }
 
 // details is all that is known of the source, at full length.
-func (s *signalScreen) details(width int) []string {
+func (s *signalScreen) details(width, _ int) []string {
 	signal := s.state.Signal
 	var facts, checks []string
 	add := func(label, text string) {
@@ -88,15 +108,15 @@ func (s *signalScreen) details(width int) []string {
 				a.SerialCorrelation))
 		}
 		add("link", status.State.String()+faults(*status))
-		add("last fault", status.LastFault)
+		add("last fault", lastFault(status))
 		add("SCPI", status.LastExchange)
-		for _, note := range device.Notes {
+		for _, note := range sourceNotes(device) {
 			add("note", note)
 		}
 	}
 	for _, c := range signal.Health {
 		label := " " + levelStyle(c.Level).render(pad(levelWords[c.Level], 8))
-		checks = append(checks, labelled(label, plain, c.Name+": "+c.Detail, width)...)
+		checks = append(checks, labelled(label, plain, describeCheck(c), width)...)
 	}
 	return slices.Concat(facts, []string{""}, checks)
 }

@@ -49,7 +49,7 @@ func flatnessMap(s bench.Signal, width, height int) []string {
 	for order := firstOrder; order < firstOrder+columns; order++ {
 		axis += fmt.Sprintf("%2d ", order)
 	}
-	legend := good.render("■") + " flat  " + warn.render("□") + " past the bound  " + bad.render("×") + " not"
+	legend := good.render("■") + " flat  " + blue.render("□") + " past entropy  " + bad.render("×") + " not flat"
 	return box("Flatness: LSBs ↑ by order →", legend, append(lines, faint.render(axis)), width, height)
 }
 
@@ -59,8 +59,8 @@ func mapGlyph(s bench.Signal, order, lsbs int) (style, string) {
 		return faint, " "
 	case p < flatFrom:
 		return bad, "×"
-	case float64(lsbs) > s.Analysis.EntropyBound:
-		return warn, "□"
+	case float64(lsbs) > s.EntropyPerSample():
+		return blue, "□"
 	}
 	return good, "■"
 }

@@ -38,10 +38,12 @@ func (s *sweepScreen) keys() []binding {
 	}
 	return []binding{
 		s.runKey(bench.SweepJob, verb, "start, stop or resume, with the G, taps and message of Embed", s.start),
-		{"k", "k", "K list", "edit the values of K", func(string) { s.editList() }},
-		s.blocksKey(),
+		onKey("k", "K list", "edit the values of K", s.editList),
 		s.renewKey(s.start),
-		{"w", "w", "report", "write a report", func(string) { s.write() }},
+		onKey("i", "explain", "k_min, its conditions and every cause in full", func() {
+			s.open(&page{app: s.app, title: "Sweep", text: s.details})
+		}),
+		onKey("w", "report", "write a report", s.write),
 		choose,
 	}
 }
@@ -71,7 +73,7 @@ func (s *sweepScreen) write() {
 		s.notify(warn, "no point is finished yet: s starts the sweep")
 		return
 	}
-	saveReport(s.app, "sweep.html", r, s.options.SaveSweep)
+	saveReport(s.app, "sweep.html", r, report.OfSweep, s.options.SaveSweep)
 }
 
 // result returns the sweep to draw: until one has something to show, the planned one.
@@ -94,7 +96,7 @@ func (s *sweepScreen) view(width, height int) []string {
 		head = append(head, staleLine(s.state.SweepStale, r.Originals[0])...)
 	}
 	head = append(head, s.failure(bench.SweepJob, width, 3)...)
-	foot := s.findings(r, width, clamp(height/4, 1, 6))
+	foot := s.findings(r, width, clamp(height/3, 1, 7))
 	room := height - len(head) - len(foot)
 	gridHeight := max(room*2/3, min(room, 5))
 	grid := s.grid(r, width, gridHeight, 0)
@@ -110,7 +112,7 @@ func (s *sweepScreen) extent(r lab.SweepResult) string {
 			textio.Count(bench.BlocksOf(s.state.Profile), "block"))
 	}
 	original := r.Originals[0].Original
-	text := "original " + verdictWord(original.Verdict) + " on " + textio.Count(original.Blocks, "block")
+	text := "original: " + findingWords(original.Finding) + " in " + textio.Count(original.Blocks, "block")
 	if r.Partial() {
 		text = alert.render("PARTIAL") + " " + text
 	}
@@ -217,13 +219,26 @@ func (s *sweepScreen) list(r lab.SweepResult, width, height int) []string {
 	return append(lines, cause...)
 }
 
+func (s *sweepScreen) details(width, _ int) []string {
+	r := s.result()
+	if len(r.Points) == 0 {
+		return paragraph(faint, "No point is finished yet.", width, 1)
+	}
+	said := report.SweepFindings(r)
+	lines := labelled(" ", strong, said[len(said)-1], width)
+	for _, text := range append(said[:len(said)-1], report.RepairCaveat) {
+		lines = append(append(lines, ""), labelled(" ", plain, text, width)...)
+	}
+	return lines
+}
+
 // findings begins with k_min, and has the caveat wherever a point was repaired.
 func (s *sweepScreen) findings(r lab.SweepResult, width, most int) []string {
 	if len(r.Points) == 0 {
 		return nil
 	}
 	said := report.SweepFindings(r)
-	lines := paragraph(strong, said[len(said)-1], width, 2)
+	lines := paragraph(strong, said[len(said)-1], width, max(most-2, 2))
 	if slices.ContainsFunc(r.Points, func(p lab.Point) bool { return p.Repaired > 0 }) {
 		lines = append(lines, paragraph(faint, report.RepairCaveat, width, 2)...)
 	}

@@ -7,17 +7,22 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/charmbracelet/x/ansi"
+
 	"rbglab/device/connect"
 	"rbglab/embedding"
 	"rbglab/extractor"
+	"rbglab/internal/advice"
+	"rbglab/internal/lab"
 	"rbglab/profiles"
+	"rbglab/sp80022"
 )
 
 func TestSignalFollowsTheArrows(t *testing.T) {
 	r := newTestApp(t, quickProfile())
 	r.shows("5 LSBs", "at the ADC 50 Gb/s", "10 blocks in")
 	r.pressKeys("up", "up", "up", "up", "up", "up", "up")
-	r.shows("11 LSBs exceed the entropy bound", "at the ADC 110 Gb/s")
+	r.shows("Taking 11 LSBs of each sample is", "more than the 4.", "entropy 4.", "at the ADC 110 Gb/s")
 	r.pressKeys("left", "left", "left", "left") // order 0 has only 8 bits to give
 	r.shows("order ◂ 0 ▸  LSBs ▾ 8 ▴", "flat p 0.00", "[×]")
 	r.pressKeys("f")
@@ -112,9 +117,7 @@ func TestSaveProfileAsksBeforeReplacing(t *testing.T) {
 	saved(4)
 
 	r.pressKeys("right", "o")
-	for range len(r.dialog.(*picker).ports) + len(r.dialog.(*picker).general()) {
-		r.pressKeys("down")
-	}
+	r.pressKeys("end", "up")
 	r.shows("▸ mine")
 	r.pressKeys("enter")
 	r.shows("order ◂ 4 ▸")
@@ -131,7 +134,7 @@ func TestPickerOpensAFile(t *testing.T) {
 	}
 	r := newTestApp(t, quickProfile())
 	r.pressKeys("o", "down", "enter", "missing.raw", "enter")
-	r.shows("missing.raw closed", "o opens another source")
+	r.shows("missing.raw closed", "e changes how this source is read")
 	r.pressKeys("o", "down", "enter", path, "down", "down", "right", "right", "right", "down", "fast", "enter")
 	r.shows("u16le", `"fast" is not a whole number`)
 	r.pressKeys("esc", "down", "enter", path, "down", "down", "right", "right", "right", "enter")
@@ -139,7 +142,7 @@ func TestPickerOpensAFile(t *testing.T) {
 		t.Errorf("a file is called simulated:\n%s", screen)
 	}
 	r.pressKeys("3", "s")
-	r.shows("s tests up to 10 blocks", "(here: the key l)")
+	r.shows("s tests up to 10 blocks", "Block length 14984 (key l)")
 	r.pressKeys("4", "l", "1000", "enter", "3")
 	if screen := r.screen(); strings.Contains(screen, "STALE") {
 		t.Errorf("an empty table is called stale:\n%s", screen)
@@ -153,11 +156,87 @@ func TestPickerOpensAFile(t *testing.T) {
 func TestPortsShowTheirIdentity(t *testing.T) {
 	r := newTestApp(t, quickProfile())
 	p := &picker{app: r.app}
-	p.fill([]connect.Port{{Address: "/dev/ttyACM0", Kind: "serial", VendorID: "2341", ProductID: "0043", Product: "Uno",
-		Serial: "A1"}}, nil, nil)
+	p.setPorts([]connect.Port{
+		{Address: "/dev/ttyACM0", Kind: "serial", VendorID: "2341", ProductID: "0043", Product: "Uno", Serial: "A1"},
+		{Address: "USB0::0x1AB1::0x04CE::DS1::INSTR", Kind: "visa"},
+	}, nil)
 	r.open(p)
-	r.pressKeys("end")
-	r.shows("▸ /dev/ttyACM0     serial 2341:0043 Uno A1")
+	r.pressKeys("end", "up", "up")
+	r.shows("▸ /dev/ttyACM0       serial 2341:0043 Uno A1", "USB0::0x1AB1::0x04CE::DS1::INSTR visa")
 	r.pressKeys("enter")
 	r.shows("/dev/ttyACM0▏", "Driver", "Sample format", "Baud")
+}
+
+func TestOwnProfilesAreNotCrowdedOut(t *testing.T) {
+	r := newTestApp(t, quickProfile())
+	if _, err := profiles.Save("zeiss", profiles.Default(), false); err != nil {
+		t.Fatal(err)
+	}
+	p := &picker{app: r.app}
+	p.setProfiles(profiles.List())
+	r.open(p)
+	if screen := r.shows("zeiss", "Built-in profiles…"); strings.Contains(screen, "arduino") {
+		t.Errorf("the built-in profiles are on the first page:\n%s", screen)
+	}
+	r.pressKeys("end", "enter", "end", "up", "enter")
+	r.shows("Took the settings of quick")
+	if key := r.state.Profile.Key; len(key) > 0 {
+		t.Errorf("a profile without embedding got the key %v", key)
+	}
+}
+
+func TestDescriptionDoesNotChooseTheKey(t *testing.T) {
+	for _, noKey := range []bool{false, true} {
+		for _, description := range []string{"", "mine"} {
+			p := quickProfile()
+			p.NoKey = noKey
+			p.Description = description
+			if key := newTestApp(t, p).state.Profile.Key; (len(key) == 0) != noKey {
+				t.Errorf("NoKey %v with the description %q gives the key %v", noKey, description, key)
+			}
+		}
+	}
+}
+
+func TestAdviceNamesKeysWhereThereAreAny(t *testing.T) {
+	err := advice.Errorf("%v is wrong", advice.Baud).Try("use %v, %v or see %v", advice.BlockBits.To(500), advice.GiveUp,
+		advice.ListPorts)
+	want := "Baud (key e) is wrong: use Block length 500 (key l), --give-up or see the list of ports (key o)"
+	if got := screenWords.Explain(err); got != want {
+		t.Errorf("got %q", got)
+	}
+	r := newTestApp(t, quickProfile())
+	r.pressKeys("e", "down", "down", "down", "down", "99", "down", "enter")
+	if screen := r.shows("▸ ADC bits"); strings.Contains(screen, "--") || strings.Contains(screen, "key e") {
+		t.Errorf("the form sends its user elsewhere:\n%s", screen)
+	}
+}
+
+func TestEachColumnHasItsOwnThreshold(t *testing.T) {
+	column := func(tested int) lab.Column {
+		row := sp80022.RowSummary{Tested: tested, Proportion: 0.9394, Threshold: sp80022.Threshold(tested),
+			Verdict: sp80022.Pass}
+		return lab.Column{Summary: sp80022.Summary{Blocks: 50, Rows: []sp80022.RowSummary{row}}}
+	}
+	table := newTable(lab.Result{Original: column(33), Embedded: new(column(36))}, 80)
+	line := ansi.Strip(table.line(false, "row", func(c lab.Column) sp80022.RowSummary { return c.Rows[0] }))
+	if !regexp.MustCompile(`0.9394 0.938038 ok .* 0.9394 0.940251`).MatchString(line) {
+		t.Errorf("got %q", line)
+	}
+}
+
+func TestCompleteGoesAsFarAsNamesAgree(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, name := range []string{"night-é1", "night-è2", ".hidden"} {
+		if err := os.Mkdir(name, 0o700); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for typed, want := range map[string]string{
+		"": "night-", "n": "night-", "night-é": "night-é1" + string(filepath.Separator), "x/y": "x/y",
+	} {
+		if got, _ := complete(typed); got != want {
+			t.Errorf("%q: got %q, want %q", typed, got, want)
+		}
+	}
 }

@@ -1,10 +1,10 @@
 package tui
 
 import (
-	"fmt"
 	"strconv"
 
 	"rbglab/embedding"
+	"rbglab/internal/advice"
 	"rbglab/internal/bench"
 	"rbglab/profiles"
 )
@@ -18,10 +18,9 @@ func (a *app) change(edit func(*profiles.Profile)) error {
 	return a.bench.Change(edit)
 }
 
-// applyProfile makes a profile the settings, with what the screens need where it is
-// silent. One that describes itself and has no key means to have none.
+// applyProfile makes a profile the settings, with what the screens need where it is silent.
 func (a *app) applyProfile(p profiles.Profile) error {
-	if len(p.Key) == 0 && p.Description == "" {
+	if len(p.Key) == 0 && !p.NoKey {
 		p.Key = embedding.Key{paperScheme}
 	}
 	if len(p.SweepK) == 0 {
@@ -38,9 +37,9 @@ func (a *app) applyProfile(p profiles.Profile) error {
 	return nil
 }
 
-// askNumber prompts for one setting.
-func (a *app) askNumber(label, hint string, now int, set func(n int) error) {
-	a.ask(label, hint, newField(strconv.Itoa(now)), func(text string) error {
+// askNumber prompts for a whole number.
+func (a *app) askNumber(label, hint string, now int, set func(n int) error) *prompt {
+	return a.ask(label, hint, newField(strconv.Itoa(now)), func(text string) error {
 		n, err := parseNumber(text)
 		if err != nil {
 			return err
@@ -49,23 +48,24 @@ func (a *app) askNumber(label, hint string, now int, set func(n int) error) {
 	})
 }
 
-func (a *app) blocksKey() binding {
-	return binding{"b", "b", "blocks", "set the number of blocks", func(string) {
-		a.askNumber("Blocks", "The paper tests 1000. A shorter file gives as many as it holds.",
-			bench.BlocksOf(a.state.Profile), func(n int) error {
-				if n == 0 {
-					return fmt.Errorf("blocks is 0: use 1 to %d", profiles.MaxBlocks)
-				}
-				return a.change(func(p *profiles.Profile) { p.Blocks = n })
-			})
-	}}
+// askSetting is askNumber for one of the controls.
+func (a *app) askSetting(s advice.Setting, hint string, now int, set func(n int) error) {
+	a.askNumber(controls[s].label, hint, now, set).place = controls[s].place
 }
 
-func (a *app) blockLengthKey() binding {
-	return binding{"l", "l", "", "set the length of a block, as --block-bits does", func(string) {
-		hint := "The paper takes 1000000. Tests that need longer blocks show n/a."
-		a.askNumber("Bits in a block", hint, a.state.Profile.Battery.BlockBits, func(n int) error {
-			return a.change(func(p *profiles.Profile) { p.Battery.BlockBits = n })
-		})
-	}}
+func (a *app) askForBlocks() {
+	const hint = "The paper tests 1000. A shorter file gives as many as it holds."
+	a.askSetting(advice.Blocks, hint, bench.BlocksOf(a.state.Profile), func(n int) error {
+		if n == 0 {
+			return advice.Errorf("%v is 0", advice.Blocks).Try("use 1 to %d", profiles.MaxBlocks)
+		}
+		return a.change(func(p *profiles.Profile) { p.Blocks = n })
+	})
+}
+
+func (a *app) askForBlockLength() {
+	const hint = "In bits. The paper takes 1000000. Tests that need longer blocks show n/a."
+	a.askSetting(advice.BlockBits, hint, a.state.Profile.Battery.BlockBits, func(n int) error {
+		return a.change(func(p *profiles.Profile) { p.Battery.BlockBits = n })
+	})
 }

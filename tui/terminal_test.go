@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"syscall"
@@ -20,8 +21,6 @@ import (
 	"github.com/creack/pty"
 	"golang.org/x/term"
 
-	"rbglab/device/connect"
-	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/testbits"
 )
@@ -49,11 +48,8 @@ func TestMain(m *testing.M) {
 
 // runWithFaultyReport is a program whose report key panics.
 func runWithFaultyReport() {
-	bench := bench.New(context.Background(), quickProfile(), connect.Options{}, 1)
-	err := Run(context.Background(), bench, Options{SaveBattery: func(string, bool, lab.Result) error {
-		panic("out of ink")
-	}})
-	bench.Close()
+	faulty := func(string, bool, lab.Result) error { panic("out of ink") }
+	err := Run(context.Background(), quickProfile(), Options{Workers: 1, SaveBattery: faulty})
 	fmt.Println(err)
 	os.Exit(2)
 }
@@ -72,7 +68,15 @@ type terminal struct {
 }
 
 // What a keyboard sends.
-const keyUp, keyDown, keyRight, keyEnter, keyCtrlC = "\x1b[A", "\x1b[B", "\x1b[C", "\r", "\x03"
+const (
+	keyUp        = "\x1b[A"
+	keyDown      = "\x1b[B"
+	keyRight     = "\x1b[C"
+	keyLeft      = "\x1b[D"
+	keyEnter     = "\r"
+	keyCtrlC     = "\x03"
+	keyClearLine = "\x15"
+)
 
 func openPty(t *testing.T) (master, slave *os.File) {
 	t.Helper()
@@ -152,6 +156,30 @@ func (c *terminal) send(keys ...string) {
 func (c *terminal) shows(texts ...string) string {
 	c.t.Helper()
 	return waitFor(c.t, c.screen, texts...)
+}
+
+func (c *terminal) matches(pattern string) {
+	c.t.Helper()
+	waitUntil(c.t, c.screen, pattern, regexp.MustCompile(pattern).MatchString)
+}
+
+// path is that of a file in the program's folder.
+func (c *terminal) path(name string) string { return filepath.Join(c.cmd.Dir, name) }
+
+// command runs the program again in that folder, without a terminal, and returns what it prints.
+func (c *terminal) command(args ...string) string {
+	c.t.Helper()
+	cmd := exec.Command(binary, args...)
+	cmd.Dir = c.cmd.Dir
+	cmd.Env = c.cmd.Env
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	const statusOfAFail = 1
+	if err != nil && cmd.ProcessState.ExitCode() != statusOfAFail {
+		c.t.Fatalf("%v: %v\n%s", args, err, &stderr)
+	}
+	return string(out)
 }
 
 // exits checks the status and that the terminal is as it was, and returns what was printed after the screen.

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"fmt"
+	"slices"
 
 	"rbglab/embedding"
 	"rbglab/extractor"
@@ -14,8 +15,12 @@ import (
 // A tour steps through the paper for an audience.
 type tour struct {
 	*app
+	stops []tourStop
 	step  int
-	tuned extractor.Settings // the profile's own
+
+	// The profile's own, which some stops depart from.
+	tuned    extractor.Settings
+	feedback *float64
 
 	repairDue bool // once the battery has finished
 }
@@ -24,29 +29,36 @@ type tour struct {
 type tourStop struct {
 	title   string
 	tab     int
-	raw     bool // the ADC's codes as they are, in place of the tuned extractor
-	k       int
-	start   func(*tour)
 	caption func(*tour) string
+	start   func(*tour) // may be nil
+
+	raw     bool // the ADC's codes as they are, in place of the tuned extractor
+	noChaos bool // the simulator's feedback is off
+	weakKey bool
 }
 
 const weakK, soundK = 13, 55
 
 var tourStops = []tourStop{
-	{"The source", signalTab, false, soundK, nil, (*tour).source},
-	{"Untuned", signalTab, true, soundK, nil, (*tour).flatness},
-	{"Tuned", signalTab, false, soundK, nil, (*tour).flatness},
-	{"Embed", embedTab, false, weakK, nil, (*tour).embedding},
-	{"Short segments", batteryTab, false, weakK, (*tour).test, (*tour).verdict},
-	{"Long segments", batteryTab, false, soundK, (*tour).test, (*tour).verdict},
-	{"Repair", batteryTab, false, soundK, (*tour).testAndRepair, (*tour).repaired},
-	{"Audit", batteryTab, false, soundK, (*tour).test, (*tour).audit},
-	{"A raw message", messageTab, false, soundK, func(t *tour) { t.send(false) }, (*tour).delivery},
-	{"A sealed message", messageTab, false, soundK, func(t *tour) { t.send(true) }, (*tour).delivery},
+	{title: "The source", tab: signalTab, caption: (*tour).source},
+	{title: "Untuned", tab: signalTab, caption: (*tour).flatness, raw: true},
+	{title: "Tuned", tab: signalTab, caption: (*tour).flatness},
+	{title: "Entropy", tab: entropyTab, caption: (*tour).entropy},
+	{title: "No feedback", tab: entropyTab, caption: (*tour).entropy, noChaos: true},
+	{title: "Embed", tab: embedTab, caption: (*tour).embedding, weakKey: true},
+	{title: "Short segments", tab: batteryTab, caption: (*tour).verdict, start: (*tour).test, weakKey: true},
+	{title: "Long segments", tab: batteryTab, caption: (*tour).verdict, start: (*tour).test},
+	{title: "Repair", tab: batteryTab, caption: (*tour).repaired, start: (*tour).testAndRepair},
+	{title: "Audit", tab: batteryTab, caption: (*tour).audit, start: (*tour).test},
+	{title: "A raw message", tab: messageTab, caption: (*tour).delivery, start: func(t *tour) { t.send(false) }},
+	{title: "A sealed message", tab: messageTab, caption: (*tour).delivery, start: func(t *tour) { t.send(true) }},
 }
 
 func (a *app) startTour() {
-	a.tour, a.tab = &tour{app: a, tuned: a.state.Profile.Extractor}, signalTab
+	p := a.state.Profile
+	stops := slices.DeleteFunc(slices.Clone(tourStops), func(s tourStop) bool { return s.noChaos && !a.onSimulator() })
+	a.tour = &tour{app: a, stops: stops, tuned: p.Extractor, feedback: p.Source.Feedback}
+	a.tab = signalTab
 }
 
 // keys of a nil tour are none.
@@ -55,31 +67,49 @@ func (t *tour) keys() []binding {
 		return nil
 	}
 	next := "next"
-	if t.step == len(tourStops)-1 {
+	if t.step == len(t.stops)-1 {
 		next = "finish"
 	}
 	return []binding{
-		{"space", "space", next, "the next stop of the tour", func(string) { t.goTo(t.step + 1) }},
+		onKey("space", next, "the next stop of the tour", func() { t.goTo(t.step + 1) }),
 		{"backspace", "bksp", "", "the stop before", func(string) { t.goTo(max(t.step-1, 0)) }},
-		{"esc", "esc", "", "leave the tour", func(string) { t.goTo(len(tourStops)) }},
+		onKey("esc", "", "leave the tour", t.leave),
 	}
 }
 
+// undoStop puts back what the present stop changed to make its point.
+func (t *tour) undoStop(p *profiles.Profile) {
+	if t.stops[t.step].raw {
+		p.Extractor = t.tuned
+	}
+	if t.stops[t.step].noChaos && t.onSimulator() {
+		p.Source.Feedback = t.feedback
+	}
+}
+
+func (t *tour) leave() {
+	t.showError(t.change(t.undoStop))
+	t.tour = nil
+	t.notify(good, "The tour is over, and the bench is yours: ? lists what it can do.")
+}
+
 func (t *tour) goTo(step int) {
-	if step == len(tourStops) {
-		if tourStops[t.step].raw {
-			t.showError(t.change(func(p *profiles.Profile) { p.Extractor = t.tuned }))
-		}
-		t.tour = nil
-		t.notify(good, "The tour is over, and the bench is yours: ? lists the keys.")
+	if step == len(t.stops) {
+		t.leave()
 		return
 	}
-	s := tourStops[step]
-	t.step, t.tab, t.repairDue = step, s.tab, false
+	s := t.stops[step]
 	t.showError(t.change(func(p *profiles.Profile) {
+		t.undoStop(p)
 		p.Extractor = t.tuned
-		p.Key = embedding.Key{{K: s.k, G: profiles.DefaultG}}
+		p.Key = embedding.Key{{K: soundK, G: profiles.DefaultG}}
 		p.RandomMessage = false
+		if s.weakKey {
+			p.Key[0].K = weakK
+		}
+		if s.noChaos && t.onSimulator() {
+			p.Source.Feedback = new(0.0)
+		}
 		if s.raw {
 			p.Extractor = extractor.Settings{LSBs: 8}
 			if device := t.state.Signal.Origin.Device; device != nil {
@@ -87,7 +117,14 @@ func (t *tour) goTo(step int) {
 			}
 		}
 	}))
-	if s.start != nil {
+	t.step = step
+	t.tab = s.tab
+	t.repairDue = false
+	switch {
+	case s.start == nil:
+	case t.startDropsBits():
+		t.confirmDrop("go on", func() { s.start(t) })
+	default:
 		s.start(t)
 	}
 }
@@ -125,8 +162,8 @@ func (t *tour) send(seal bool) {
 // view gives the caption a frame where the window has lines to spare. At 80×24 it has two.
 func (t *tour) view(width, height int) []string {
 	const roomForFrame = 28
-	s := tourStops[t.step]
-	count := fmt.Sprintf("%d/%d", t.step+1, len(tourStops))
+	s := t.stops[t.step]
+	count := fmt.Sprintf("%d/%d", t.step+1, len(t.stops))
 	if height >= roomForFrame {
 		return box("Tour "+count+": "+s.title, "", paragraph(strong, s.caption(t), width-2, 2), width, 4)
 	}

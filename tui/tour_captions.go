@@ -36,6 +36,23 @@ func (t *tour) flatness() string {
 	return taken + ", and some values are far likelier than others: the histogram on the right is not flat."
 }
 
+func (t *tour) entropy() string {
+	signal := t.state.Signal
+	e := signal.Assessment.Entropy
+	switch {
+	case e == nil:
+		return "NIST's estimators of entropy (SP 800-90B) are trying to guess each sample from those before it…"
+	case t.onSimulator() && t.state.Profile.Source.Knobs().Feedback == 0:
+		return fmt.Sprintf("Without its reflection the laser is not chaotic. What is left is mostly the detector's noise: "+
+			"%.1f bits a sample. ←→ turn the feedback.", e.Assessed)
+	case e.FinishedBits:
+		return fmt.Sprintf("NIST's estimators credit these finished bits with %.1f bits a byte. "+
+			"Only raw samples can show what the source itself gives.", e.Assessed)
+	}
+	return fmt.Sprintf("Flat is not the same as unpredictable. NIST's estimators credit a sample with %.1f bits "+
+		"of entropy, and we take %s of it.", e.Assessed, textio.Count(signal.Settings.LSBs, "bit"))
+}
+
 func (t *tour) embedding() string {
 	key := t.state.Profile.Key
 	if len(key) != 1 {
@@ -70,25 +87,29 @@ func verdictCaption(r lab.Result) string {
 	case c.Verdict == sp80022.None:
 		return at + " there is no verdict: none of the chosen tests applies to these blocks."
 	case r.Repair != nil && len(r.Repair.Blocks) > 0:
-		outcome := fmt.Sprintf("turns %s into %s", r.Repair.Before, c.Verdict)
-		if r.Repair.Before == c.Verdict {
-			outcome = "leaves it " + c.Verdict.String()
+		outcome := "meets"
+		if c.Verdict != sp80022.Pass {
+			outcome = "still misses"
 		}
-		return fmt.Sprintf("%s, the paper's repair of %s %s. It selects on the test, "+
-			"so it is no evidence of better randomness.",
-			at, textio.Count(len(r.Repair.Blocks), "block"), outcome)
+		return fmt.Sprintf("With %s repaired, as in the paper, the run %s NIST's rule. Chosen on the test, "+
+			"that is no evidence of better randomness.",
+			textio.Count(len(r.Repair.AllBlocks()), "block"), outcome)
 	case c.Verdict == sp80022.Pass:
 		return fmt.Sprintf("%s every test passes, although %s of the bits now follow a rule. The battery cannot tell.", at,
 			report.Percent(r.Key.Ratio()))
-	case c.Verdict == sp80022.Marginal:
-		return fmt.Sprintf("%s the battery finds no fault beyond chance. It is marginal, with %s missed, "+
-			"but a good source does as badly in %.0f %% of runs.",
-			at, textio.Count(len(c.Missed()), "row"), 100*c.Chance)
+	case c.Finding == sp80022.NoFault:
+		return fmt.Sprintf("%s no fault is found. NIST's rule is missed in %s, but a perfect source does as badly in %s.",
+			at, textio.Count(len(c.Missed()), "row"), c.DescribeChance())
+	case c.Finding == sp80022.Doubt:
+		return fmt.Sprintf("%s this run is doubtful: a perfect source does as badly in only %s. n takes new bits.", at,
+			c.DescribeChance())
 	case r.Original.Verdict == sp80022.Fail:
 		return at + " the run fails, but so does the original, so this says nothing of the embedding. n takes new bits."
 	case r.Key.Weakness() != "" && !r.Random:
 		return fmt.Sprintf("%s the battery notices: %s fails after embedding, while the original does not fail.", at,
 			c.WorstRow().Test.Title())
+	case len(c.Defects) > 0:
+		return at + " the run fails for a defect that chance cannot explain, whatever the rows say. i tells what and where."
 	}
 	return fmt.Sprintf("%s this run fails on %s. Chance does that to a good source in up to 1 %% of runs: "+
 		"n takes new bits.", at, c.WorstRow().Test.Title())

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"rbglab/device/connect"
+	"rbglab/internal/bitfile"
 	"rbglab/internal/lab"
 	"rbglab/profiles"
 	"rbglab/sp80022"
@@ -28,11 +29,13 @@ type Bench struct {
 	profile    profiles.Profile
 	monitor    *monitor
 	generation uint64 // how often new bits were asked for
+	pace       Pace
+	bitFile    *bitfile.Options // set if the source was opened as a file of bits
+	kept       *keptBits
 	job        *job
 
 	// The latest results, each with the settings that it was made under.
-	trial         *lab.Trial
-	trialSettings jobSettings
+	table
 	sweep         *lab.Sweep
 	sweepSettings jobSettings
 	resumed       *lab.SweepResult // stands in for sweep while that tests the original again
@@ -40,10 +43,15 @@ type Bench struct {
 	demoSettings  jobSettings
 
 	// Touched by one job at a time.
-	battery          *sp80022.Battery
-	sequence         *lab.Sequence // the original bits
-	sequenceSettings jobSettings
-	points           []lab.Point // of every sweep on these bits and this battery
+	battery *sp80022.Battery
+	points  []lab.Point // of every sweep on these bits and this battery
+}
+
+// table is the battery's latest result.
+type table struct {
+	trial         *lab.Trial
+	trialSettings jobSettings
+	folder        *Folder // nil unless it is of a saved run
 }
 
 // Snapshot is the state of a bench. Nothing in it changes afterwards.
@@ -51,7 +59,9 @@ type Snapshot struct {
 	Profile profiles.Profile
 	Signal  Signal
 	Job     JobState
+	Kept    Kept
 	Battery *lab.Result // nil, like the other results, until one is begun
+	Folder  *Folder     // nil unless Battery is of a saved run
 	Sweep   *lab.SweepResult
 	Demo    *lab.Demo
 
@@ -93,7 +103,7 @@ func New(ctx context.Context, p profiles.Profile, options connect.Options, worke
 	options.Persist = true
 	b := &Bench{profile: p, options: options, workers: workers}
 	b.ctx, b.cancel = context.WithCancel(ctx)
-	b.monitor = startMonitor(b.ctx, lab.Source{Config: p.Source, Options: options}, p.Extractor, nil)
+	b.reconnect()
 	return b
 }
 
@@ -102,8 +112,7 @@ func (b *Bench) Connected(ctx context.Context) error {
 	b.mu.Lock()
 	m := b.monitor
 	b.mu.Unlock()
-	_, err := m.await(ctx)
-	return err
+	return m.await(ctx)
 }
 
 // Close stops the job, closes the source and removes the spool. Snapshot still gives the results.
@@ -114,7 +123,7 @@ func (b *Bench) Close() {
 	b.mu.Unlock()
 	job.wait()
 	<-monitor.done
-	b.closeSequence()
+	b.replaceKept(nil)
 }
 
 // Snapshot returns the present state.
@@ -122,6 +131,8 @@ func (b *Bench) Snapshot() Snapshot {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	s := Snapshot{Profile: b.profile, Signal: b.monitor.snapshot(), Job: b.job.state(&b.meter), Demo: b.demo}
+	s.Kept = b.describeKept()
+	s.Folder = b.folder
 	if s.Signal.Ended {
 		s.TooShort = b.monitor.checkLength(s.Signal, b.profile.Battery.BlockBits)
 	}
@@ -160,6 +171,7 @@ func (b *Bench) Change(edit func(*profiles.Profile)) error {
 	b.profile = p
 	switch {
 	case !reflect.DeepEqual(p.Source, old.Source):
+		b.bitFile = nil
 		b.reconnect()
 	case p.Extractor != old.Extractor:
 		b.monitor.analyse(&p.Extractor)
@@ -174,10 +186,22 @@ func (b *Bench) Reconnect() {
 	b.reconnect()
 }
 
+// OpenBits makes a file of bits the source.
+func (b *Bench) OpenBits(path string, options bitfile.Options) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.profile.Source = connect.Config{Address: path, FinishedBits: true}
+	b.bitFile = &options
+	b.reconnect()
+}
+
 func (b *Bench) reconnect() {
 	b.job.stop()
-	b.monitor, b.generation = startMonitor(b.ctx, lab.Source{Config: b.profile.Source, Options: b.options},
-		b.profile.Extractor, b.monitor), 0
+	previous := b.monitor
+	b.monitor = newMonitor(lab.Source{Config: b.profile.Source, Options: b.options}, b.bitFile, b.profile.Extractor)
+	b.monitor.pace = b.pace
+	b.monitor.start(b.ctx, previous)
+	b.generation = 0
 }
 
 // Freeze holds the signal's pictures still, or lets them go on.

@@ -5,11 +5,13 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -256,21 +258,115 @@ func TestBenchJobSurvivesAPanic(t *testing.T) {
 }
 
 func TestSharedSourceEndsTheRecordAtWhatItMisses(t *testing.T) {
-	shared := &sharedSource{chunks: make(chan device.Chunk, 2)}
-	shared.wanted.Store(true)
+	var served atomic.Pointer[sharedSource]
+	shared := &sharedSource{chunks: make(chan device.Chunk, 2), served: &served}
+	served.Store(shared)
+	offer := func(code int32) {
+		if served.Load() == shared {
+			shared.offer(device.Chunk{Codes: []int32{code}}, int64(code)+1)
+		}
+	}
 	for code := range int32(4) { // the third finds no room, and after that none is wanted
-		shared.offer(device.Chunk{Codes: []int32{code}})
+		offer(code)
 	}
 	var got []device.Chunk
 	for range 3 {
 		chunk, _ := shared.Read(t.Context())
 		got = append(got, chunk)
 		if len(got) == 1 {
-			shared.offer(device.Chunk{Codes: []int32{4}})
+			offer(4)
 		}
 	}
 	want := []device.Chunk{{Codes: []int32{0}, First: true}, {Codes: []int32{1}}, {Codes: []int32{4}, First: true}}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v", got)
+	}
+}
+
+// emulatedBench has tested the profile's blocks from an instrument, which cannot give them again.
+func emulatedBench(t *testing.T) *Bench {
+	t.Helper()
+	server := testbits.Must(emulator.Start(emulator.Config{Listen: "127.0.0.1:0", Seed: 1, Points: 12_000}))
+	t.Cleanup(func() { _ = server.Close() })
+	p := benchProfile()
+	p.Source = connect.Config{Address: server.Address(), Timeout: time.Minute}
+	p.Battery.Tests = []sp80022.Test{sp80022.Frequency}
+	b := New(t.Context(), p, connect.Options{}, 1)
+	t.Cleanup(b.Close)
+	afterJob(t, b, b.StartBattery)
+	return b
+}
+
+func closeWithoutReports(run *lab.SavedRun, result lab.Result) error { return run.Close(result, nil) }
+
+func TestRunSavedAfterwardsHasTheSameBitsAndTimes(t *testing.T) {
+	b := emulatedBench(t)
+	before := b.Snapshot()
+	dir := filepath.Join(t.TempDir(), "run")
+	if before.Kept.Unsaved != 6 || before.Kept.DroppedByRun != 0 {
+		t.Errorf("before saving: %+v", before.Kept)
+	}
+	if err := b.SaveRun(dir, closeWithoutReports); err != nil {
+		t.Fatal(err)
+	}
+	after := afterJob(t, b, func() {})
+	saved := sha256.Sum256(testbits.Must(os.ReadFile(filepath.Join(dir, lab.OriginalFile))))
+	if hex.EncodeToString(saved[:]) != before.Battery.Original.SHA256 || after.Kept.Unsaved != 0 ||
+		!after.Folder.Finished {
+		t.Errorf("the folder has other bits, or %+v, %+v", after.Kept, after.Folder)
+	}
+	if !reflect.DeepEqual(after.Battery.History.Spans, before.Battery.History.Spans) {
+		t.Errorf("the history %+v became %+v", before.Battery.History.Spans, after.Battery.History.Spans)
+	}
+
+	changeBench(t, b, func(p *profiles.Profile) { p.Blocks = 8 })
+	if longer := afterJob(t, b, b.StartBattery); longer.Kept.Unsaved != 2 || longer.Folder != nil {
+		t.Errorf("two blocks beyond the folder give %+v, %+v", longer.Kept, longer.Folder)
+	}
+}
+
+func TestSaveThatFailsKeepsTheBits(t *testing.T) {
+	b := emulatedBench(t)
+	before := b.Snapshot()
+	if err := b.SaveRun(filepath.Join(t.TempDir(), "run"), func(run *lab.SavedRun, result lab.Result) error {
+		_ = run.Close(result, nil)
+		return errors.New("the disk is full")
+	}); err != nil {
+		t.Fatal(err)
+	}
+	after := snapshotWhen(t, b, func(s Snapshot) bool { return !s.Job.Running })
+	if after.Job.Err == nil || after.Kept.Unsaved != 6 || after.Battery.Original.SHA256 != before.Battery.Original.SHA256 {
+		t.Errorf("error %v, %+v", after.Job.Err, after.Kept)
+	}
+}
+
+func TestShorterSavedRunOwnsUpToWhatItDrops(t *testing.T) {
+	b := emulatedBench(t)
+	changeBench(t, b, func(p *profiles.Profile) { p.Blocks = 4 })
+	if kept := b.Snapshot().Kept; kept.DroppedByRun != 2 {
+		t.Errorf("with 4 of 6 blocks: %+v", kept)
+	}
+	changeBench(t, b, func(p *profiles.Profile) { p.Extractor.LSBs = 2 })
+	if kept := b.Snapshot().Kept; kept.DroppedByRun != 6 || kept.Reused {
+		t.Errorf("with other LSBs: %+v", kept)
+	}
+}
+
+func TestFileIsAssessedAsTheCommandDoes(t *testing.T) {
+	p := benchProfile()
+	p.Source = connect.Config{Address: filepath.Join(t.TempDir(), "noise.u8"), SampleFormat: "u8"}
+	if err := os.WriteFile(p.Source.Address, testbits.Bytes("carrier-1", 20_000), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	plan := lab.EntropyPlan{Samples: lab.EntropySamples, Settings: p.Extractor}
+	want := testbits.Must(lab.MeasureEntropy(t.Context(), lab.Source{Config: p.Source}, plan, &lab.Meter{})).Entropy
+	b := openBench(t, p)
+	b.SetPace(Seldom)
+	got := snapshotWhen(t, b, func(s Snapshot) bool {
+		e := s.Signal.Assessment.Entropy
+		return e != nil && e.Samples == 20_000
+	}).Signal.Assessment.Entropy
+	if !reflect.DeepEqual(*got, want) {
+		t.Errorf("got %+v, want %+v", *got, want)
 	}
 }

@@ -21,16 +21,26 @@ func (b *Bench) StartDemo(text []byte, seal bool) {
 // StartDemoFile is StartDemo for the contents of a file.
 func (b *Bench) StartDemoFile(path string, seal bool) {
 	b.startDemo(func() ([]byte, error) {
-		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-			return nil, fmt.Errorf("there is no file %s: check the name", path)
-		}
-		f, err := os.Open(path)
+		f, _, err := OpenMessage(path)
 		if err != nil {
 			return nil, err
 		}
 		defer f.Close()
 		return io.ReadAll(io.LimitReader(f, maxDemoBytes+1))
 	}, seal)
+}
+
+// OpenMessage opens an ordinary file, and gives its size. A pipe could keep a job waiting for ever.
+func OpenMessage(path string) (message io.ReadCloser, size int64, err error) {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return nil, 0, fmt.Errorf("there is no file %s: check the name", path)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, 0, err
+	}
+	return f, info.Size(), nil
 }
 
 func (b *Bench) startDemo(load func() ([]byte, error), seal bool) {

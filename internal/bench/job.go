@@ -24,6 +24,9 @@ const (
 	BatteryJob
 	SweepJob
 	DemoJob
+	SaveJob // writes bits
+	RecordJob
+	StreamJob
 )
 
 // JobState is the state of a bench's latest job.
@@ -36,11 +39,12 @@ type JobState struct {
 
 // job is work in a goroutine. A nil job is one that is done.
 type job struct {
-	kind   JobKind
-	cancel context.CancelFunc
-	done   chan struct{}
-	err    error       // set before done is closed
-	begun  atomic.Bool // the job before it has let go of the meter
+	kind     JobKind
+	settings jobSettings
+	cancel   context.CancelFunc
+	done     chan struct{}
+	err      error       // set before done is closed
+	begun    atomic.Bool // the job before it has let go of the meter
 }
 
 func (j *job) stop() {
@@ -79,12 +83,14 @@ func (b *Bench) Stop() {
 }
 
 // start replaces the job with work under the present settings.
-func (b *Bench) start(kind JobKind, work func(context.Context, jobSettings) error) {
+func (b *Bench) start(kind JobKind, work func(context.Context, jobSettings) error) *job {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	ctx, cancel := context.WithCancel(b.ctx)
-	previous, next, settings := b.job, &job{kind: kind, cancel: cancel, done: make(chan struct{})}, b.jobSettings()
+	settings := b.jobSettings()
+	previous := b.job
 	previous.stop()
+	next := &job{kind: kind, settings: settings, cancel: cancel, done: make(chan struct{})}
 	b.job = next
 	go func() {
 		defer close(next.done)
@@ -95,7 +101,29 @@ func (b *Bench) start(kind JobKind, work func(context.Context, jobSettings) erro
 		if err := interrupt.Guard(func() error { return work(ctx, settings) }); !errors.Is(err, context.Canceled) {
 			next.err = err
 		}
+		if b.kept != nil {
+			b.publish(func() { b.kept.broken = b.kept.Broken() })
+		}
 	}()
+	return next
+}
+
+// startWithResult is start for work whose result goes to the caller. A stopped job gives context.Canceled.
+func startWithResult[R any](b *Bench, kind JobKind,
+	work func(context.Context, jobSettings) (R, error)) (wait func() (R, error)) {
+	var result R
+	var err error
+	started := b.start(kind, func(ctx context.Context, settings jobSettings) error {
+		result, err = work(ctx, settings)
+		return err
+	})
+	return func() (R, error) {
+		started.wait()
+		if started.err != nil {
+			return result, started.err // it may be a panic, which err never saw
+		}
+		return result, err
+	}
 }
 
 // publish makes a job's result the one that snapshots show.
@@ -105,28 +133,19 @@ func (b *Bench) publish(set func()) {
 	set()
 }
 
-// prepare returns a battery and the original bits for a job: the kept ones if they fit its settings.
-func (b *Bench) prepare(ctx context.Context, settings jobSettings, blocks int) (*sp80022.Battery, *lab.Sequence,
-	error) {
+// prepare returns a battery, and so many of the original blocks.
+func (b *Bench) prepare(ctx context.Context, settings jobSettings,
+	blocks int) (*sp80022.Battery, *lab.Sequence, error) {
 	battery, err := b.batteryFor(settings.Battery)
 	if err != nil {
 		return nil, nil, err
 	}
-	if b.sequence == nil || !settings.sameBits(b.sequenceSettings) || b.sequence.Broken() {
-		b.closeSequence()
-		in, err := settings.monitor.input(ctx, settings.Extractor, settings.generation)
-		if err != nil {
-			return nil, nil, err
-		}
-		s := lab.NewSequence(in, lab.Extent{BlockBits: settings.Battery.BlockBits})
-		if err := s.Spool(); err != nil {
-			_ = s.Close()
-			return nil, nil, err
-		}
-		b.sequence, b.sequenceSettings = s, settings
+	s, err := b.sequenceFor(ctx, settings)
+	if err != nil {
+		return nil, nil, err
 	}
-	b.sequence.SetBlocks(blocks)
-	return battery, b.sequence, nil
+	s.SetBlocks(blocks)
+	return battery, s, nil
 }
 
 // batteryFor keeps one battery for as long as the parameters stay, and with it its workers' buffers.
@@ -135,13 +154,6 @@ func (b *Bench) batteryFor(params sp80022.Params) (_ *sp80022.Battery, err error
 		b.battery, err = sp80022.New(params)
 	}
 	return b.battery, err
-}
-
-func (b *Bench) closeSequence() {
-	if b.sequence != nil {
-		_ = b.sequence.Close()
-		b.sequence = nil
-	}
 }
 
 // BlocksOf returns how many blocks the bench takes for a profile.
@@ -155,13 +167,22 @@ func (b *Bench) StartBattery() {
 			return err
 		}
 		payload := lab.Payload{Key: settings.Key, Random: settings.RandomMessage}
-		t, err := lab.NewTrial(s, lab.Plan{Battery: battery, Workers: b.workers, Payload: payload, Audit: true}, &b.meter)
+		t, err := lab.NewTrial(s, b.fullPlan(lab.Plan{Payload: payload}, battery), &b.meter)
 		if err != nil {
 			return err
 		}
-		b.publish(func() { b.trial, b.trialSettings = t, settings })
+		b.publish(func() { b.table = table{trial: t, trialSettings: settings} })
 		return t.Run(ctx, "testing")
 	})
+}
+
+// fullPlan adds to a plan all that the battery's table has.
+func (b *Bench) fullPlan(plan lab.Plan, battery *sp80022.Battery) lab.Plan {
+	plan.Battery = battery
+	plan.Workers = b.workers
+	plan.Audit = true
+	plan.Entropy = true
+	return plan
 }
 
 // StartRepair repairs the battery's finished table.
@@ -170,10 +191,10 @@ func (b *Bench) StartRepair(method lab.Method) {
 		if b.trial == nil {
 			return lab.ErrNothingToRepair
 		}
-		if b.trial.Sequence() != b.sequence {
-			return errors.New("the bits of this table are no longer kept: run the battery again")
+		if !b.keepsTable() {
+			return errBitsDropped
 		}
-		b.sequence.SetBlocks(BlocksOf(b.trialSettings.Profile))
+		b.kept.SetBlocks(BlocksOf(b.trialSettings.Profile))
 		return b.trial.Repair(ctx, method)
 	})
 }

@@ -3,18 +3,21 @@ package bench
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
-	"rbglab/device"
 	"rbglab/device/connect"
+	"rbglab/device/file"
 	"rbglab/extractor"
 	"rbglab/internal/advice"
+	"rbglab/internal/bitfile"
 	"rbglab/internal/interrupt"
 	"rbglab/internal/lab"
 )
@@ -34,33 +37,52 @@ const (
 
 // monitor reads one source for as long as it is on the bench, and keeps its Signal fresh.
 type monitor struct {
-	source lab.Source
-	stop   context.CancelFunc
-	opened chan struct{} // closed when feed is set
-	ended  chan struct{} // closed when nothing more will be read
-	done   chan struct{} // closed when the source is closed and the goroutines are gone
+	source     lab.Source
+	repeatable bool // the source gives the same samples each time it is opened
+	served     atomic.Pointer[sharedSource]
+	stop       context.CancelFunc
+	opened     chan struct{} // closed when feed is set
+	ended      chan struct{} // closed when nothing more will be read
+	done       chan struct{} // closed when the source is closed and the goroutines are gone
 
 	mu     sync.Mutex
 	feed   lab.Feed
 	recent lab.Window
 	fresh  bool // recent has samples that shown has not
 	gauge  rateGauge
-	shared *sharedSource
+	bits   *bitSource // under feed, for a file of bits
 	signal Signal
+
+	assessable lab.Window
+	gathered   int64 // samples that assessable has been given
+	pace       Pace
 
 	analysing sync.Mutex // held across an analysis, so that an old one never replaces a newer one
 	chosen    extractor.Settings
 	shown     [][]int32
 }
 
-// startMonitor opens the source once the previous monitor, which may hold the same port, is done.
-func startMonitor(ctx context.Context, source lab.Source, chosen extractor.Settings, previous *monitor) *monitor {
-	ctx, stop := context.WithCancel(ctx)
-	m := &monitor{
-		source: source.Seeded(), stop: stop, chosen: chosen, recent: lab.Window{Limit: lab.SignalWindow},
-		opened: make(chan struct{}), ended: make(chan struct{}), done: make(chan struct{}),
+func newMonitor(source lab.Source, bitFile *bitfile.Options, chosen extractor.Settings) *monitor {
+	origin := lab.Origin{Name: source.Name()}
+	if source.IsSimulator() { // it is opened anew at each turn of a knob, and must say what it is meanwhile
+		origin = lab.Origin{Name: "simulated laser", Simulated: new(true)}
 	}
-	m.signal = Signal{Connecting: true, Settings: chosen, Origin: lab.Origin{Name: source.Name()}}
+	return &monitor{
+		source:     source.Seeded(),
+		repeatable: source.IsRepeatable(),
+		assessable: lab.Window{Limit: lab.EntropySamples},
+		opened:     make(chan struct{}),
+		ended:      make(chan struct{}),
+		done:       make(chan struct{}),
+		recent:     lab.Window{Limit: lab.SignalWindow},
+		signal:     Signal{Connecting: true, Settings: chosen, Origin: origin, BitFile: bitFile},
+		chosen:     chosen,
+	}
+}
+
+// start opens the source once the previous monitor, which may hold the same port, is done.
+func (m *monitor) start(ctx context.Context, previous *monitor) {
+	ctx, m.stop = context.WithCancel(ctx)
 	go func() {
 		defer close(m.done)
 		if previous != nil {
@@ -73,26 +95,59 @@ func startMonitor(ctx context.Context, source lab.Source, chosen extractor.Setti
 			m.end(interrupt.Guard(func() error { return m.read(ctx) }))
 			return nil
 		})
+		group.Go(func() error {
+			if err := interrupt.Guard(func() error { return m.keepAssessing(ctx) }); err != nil {
+				m.end(err)
+			}
+			return nil
+		})
 		if err := interrupt.Guard(func() error { return m.keepAnalysing(ctx) }); err != nil {
 			m.end(err)
 		}
 		_ = group.Wait()
 	}()
-	return m
 }
 
-// repeatable reports whether the source gives the same samples each time it is opened.
-func (m *monitor) repeatable() bool {
-	info, err := os.Stat(m.source.Config.Address)
-	return m.source.IsSimulator() || err == nil && info.Mode().IsRegular()
-}
-
-func (m *monitor) read(ctx context.Context) error {
+// open opens the source for the pictures. A file that turns out to hold bits is opened as those.
+func (m *monitor) open(ctx context.Context) (lab.Feed, error) {
+	if options := m.snapshot().BitFile; options != nil {
+		return m.openBits(*options)
+	}
 	source := m.source
 	if source.IsSimulator() && source.Config.Points == 0 {
 		source.Config.Points = monitoredRecord
 	}
-	f, err := source.Open(ctx)
+	feed, err := source.Open(ctx)
+	if m.repeatable && errors.Is(err, file.ErrBits) || source.Config.FinishedBits && isUnmarked(source, err) {
+		return m.openBits(bitfile.Options{})
+	}
+	return feed, err
+}
+
+// isUnmarked reports whether a file was refused because nothing in it tells packed bits from raw samples.
+func isUnmarked(source lab.Source, err error) bool {
+	advised, ok := errors.AsType[*advice.Error](err)
+	return ok && advised.Setting == advice.SampleFormat && source.Config.SampleFormat == "" && source.IsRepeatable()
+}
+
+func (m *monitor) openBits(options bitfile.Options) (lab.Feed, error) {
+	if _, err := os.Stat(m.source.Config.Address); err == nil && !m.repeatable {
+		return lab.Feed{}, advice.Errorf("%s is not an ordinary file", m.source.Name()).
+			Try("name one, or open a device as an address with %v", advice.FinishedBits)
+	}
+	bits, err := openBitSource(m.source.Config.Address, options)
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.bits = bits
+	m.signal.BitFile = &options
+	if err != nil {
+		return lab.Feed{}, err
+	}
+	return lab.NewFeed(bits, m.source.Config), nil
+}
+
+func (m *monitor) read(ctx context.Context) error {
+	f, err := m.open(ctx)
 	if err != nil {
 		return err
 	}
@@ -102,8 +157,10 @@ func (m *monitor) read(ctx context.Context) error {
 	m.mu.Unlock()
 	close(m.opened)
 
-	paced, rest := m.repeatable(), time.Duration(0)
-	for began := time.Now(); ; {
+	var rest time.Duration
+	isFile := m.repeatable && f.Info().Finite
+	began := time.Now()
+	for number := int64(1); ; number++ {
 		chunk, err := f.Read(ctx)
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -113,19 +170,19 @@ func (m *monitor) read(ctx context.Context) error {
 		}
 		m.mu.Lock()
 		m.recent.Add(chunk)
+		m.gather(chunk, isFile)
 		now := time.Now()
 		m.gauge.add(len(chunk.Codes), now.Sub(began), now)
 		m.fresh = true
 		if chunk.First {
 			m.signal.Records++
 		}
-		shared := m.shared
 		m.mu.Unlock()
-		if shared != nil {
-			shared.offer(chunk)
+		if shared := m.served.Load(); shared != nil {
+			shared.offer(chunk, number)
 		}
 		rest += restPerWork * now.Sub(began)
-		if paced && rest > shortestRest {
+		if m.repeatable && rest > shortestRest {
 			select {
 			case <-time.After(min(rest, 4*shortestRest)):
 			case <-ctx.Done():
@@ -140,6 +197,7 @@ func (m *monitor) end(err error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.signal.Connecting, m.signal.Ended, m.signal.Err = false, err == nil, err
+	m.signal.Unmarked = m.feed.Source == nil && isUnmarked(m.source, err)
 }
 
 func (m *monitor) keepAnalysing(ctx context.Context) error {
@@ -228,6 +286,9 @@ func (m *monitor) snapshot() Signal {
 		return s
 	}
 	s.Origin, s.Samples = m.feed.Origin(), m.gauge.samples
+	if m.bits != nil {
+		s.fileBits = m.bits.bits.Load()
+	}
 	if history := m.gauge.history; len(history) > 0 && !s.Origin.Device.Finite {
 		s.RateHistory = slices.Clip(history)
 		if s.Origin.Status.State == connect.Connected {
@@ -247,44 +308,66 @@ func (m *monitor) checkLength(s Signal, blockBits int) error {
 }
 
 // await waits until the source is open.
-func (m *monitor) await(ctx context.Context) (*device.Info, error) {
+func (m *monitor) await(ctx context.Context) error {
 	select {
 	case <-m.opened:
 	case <-m.ended:
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		return ctx.Err()
 	}
-	signal := m.snapshot()
-	if signal.Origin.Device == nil {
-		return nil, signal.Err
+	if signal := m.snapshot(); signal.Origin.Device == nil {
+		return signal.Err
 	}
-	return signal.Origin.Device, nil
+	return nil
 }
 
-// input returns bits for an experiment. A file is read from its start, and the
+func (m *monitor) sourceAt(generation uint64) lab.Source {
+	source := m.source
+	if seed := source.Config.Seed; seed != nil {
+		source.Config.Seed = new(*seed + generation)
+	}
+	return source
+}
+
+// samples returns the source for a job. A file is read from its start, and the
 // simulator from its seed plus the generation, so that a command can repeat
 // the run. An instrument is shared.
-func (m *monitor) input(ctx context.Context, chosen extractor.Settings, generation uint64) (lab.Input, error) {
-	info, err := m.await(ctx)
-	if err != nil {
-		return nil, err
+func (m *monitor) samples(ctx context.Context, generation uint64) (lab.Feed, error) {
+	if err := m.await(ctx); err != nil {
+		return lab.Feed{}, err
 	}
-	chosen = fitted(chosen, info.ADCBits)
-	if m.repeatable() {
-		source := m.source
-		if seed := source.Config.Seed; seed != nil {
-			source.Config.Seed = new(*seed + generation)
-		}
-		return lab.OpenSource(ctx, source, chosen)
+	if m.repeatable {
+		return m.sourceAt(generation).Open(ctx)
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.signal.Ended {
-		return nil, advice.Errorf("%s has ended, and a pipe cannot be read twice", info.Name).
-			Try("save it to a file, or use %v", advice.RunSource)
+		return lab.Feed{},
+			fmt.Errorf("%s has ended, and a pipe cannot be read twice: save it to a file first", m.feed.Info().Name)
 	}
-	m.shared = newSharedSource(m)
 	feed := m.feed
-	feed.Source = m.shared
-	return lab.Extracting(feed, chosen)
+	feed.Source = newSharedSource(m)
+	return feed, nil
+}
+
+// input returns the source's bits for a job. Any samples pass through wrap, unless that is nil.
+func (m *monitor) input(ctx context.Context, settings jobSettings, wrap func(lab.Feed) lab.Feed) (lab.Input, error) {
+	if err := m.await(ctx); err != nil {
+		return nil, err
+	}
+	if options := m.snapshot().BitFile; options != nil {
+		return lab.OpenBits(ctx, m.source.Config.Address, nil, *options)
+	}
+	feed, err := m.samples(ctx, settings.generation)
+	if err != nil {
+		return nil, err
+	}
+	if wrap != nil {
+		feed = wrap(feed)
+	}
+	in, err := lab.Extracting(feed, fitted(settings.Extractor, feed.Info().ADCBits))
+	if err != nil {
+		_ = feed.Close()
+	}
+	return in, err
 }

@@ -11,15 +11,15 @@ import (
 )
 
 // sharedSource is a device.Source that shares an instrument which the bench is already
-// reading. It gets samples only while its reader keeps asking, and whatever it
-// misses ends the record, so no derivative spans the gap.
+// reading. It gets samples only while it is the last one that asked, and whatever
+// it misses ends the record, so no derivative spans the gap.
 type sharedSource struct {
-	info       func() device.Info
-	chunks     chan device.Chunk
-	ended      <-chan struct{}
-	cause      func() error // of the end
-	wanted     atomic.Bool
-	contiguous bool // the last chunk offered was taken
+	info   func() device.Info
+	chunks chan device.Chunk
+	ended  <-chan struct{}
+	cause  func() error                  // of the end
+	served *atomic.Pointer[sharedSource] // the one that the instrument's reader offers its chunks to
+	next   int64                         // the number of the chunk that follows the last one taken
 }
 
 const (
@@ -31,34 +31,34 @@ const (
 
 // newSharedSource is called with m locked.
 func newSharedSource(m *monitor) *sharedSource {
-	cause := func() error { return m.snapshot().Err }
-	return &sharedSource{info: m.feed.Info, chunks: make(chan device.Chunk, sharedDepth), ended: m.ended, cause: cause}
+	return &sharedSource{
+		info:   m.feed.Info,
+		chunks: make(chan device.Chunk, sharedDepth),
+		ended:  m.ended,
+		cause:  func() error { return m.snapshot().Err },
+		served: &m.served,
+	}
 }
 
-// offer is called by the instrument's reader with every chunk.
-func (s *sharedSource) offer(chunk device.Chunk) {
-	if !s.wanted.Load() {
-		s.contiguous = false
-		return
-	}
+// offer is called by the instrument's reader, which numbers its chunks from 1.
+func (s *sharedSource) offer(chunk device.Chunk, number int64) {
 	select {
-	case s.chunks <- device.Chunk{Codes: slices.Clone(chunk.Codes), First: chunk.First || !s.contiguous}:
-		s.contiguous = true
+	case s.chunks <- device.Chunk{Codes: slices.Clone(chunk.Codes), First: chunk.First || number != s.next}:
+		s.next = number + 1
 	case <-time.After(longestWait):
-		s.wanted.Store(false)
-		s.contiguous = false
+		s.served.CompareAndSwap(s, nil)
 	}
 }
 
 func (s *sharedSource) Info() device.Info { return s.info() }
 
 func (s *sharedSource) Close() error {
-	s.wanted.Store(false)
+	s.served.CompareAndSwap(s, nil)
 	return nil
 }
 
 func (s *sharedSource) Read(ctx context.Context) (device.Chunk, error) {
-	s.wanted.Store(true)
+	s.served.Store(s)
 	select {
 	case chunk := <-s.chunks:
 		return chunk, nil

@@ -4,16 +4,19 @@ import (
 	"time"
 
 	"rbglab/extractor"
+	"rbglab/internal/bitfile"
 	"rbglab/internal/lab"
 )
 
 // Signal is the live picture of a source under the present order and LSBs.
 type Signal struct {
 	Connecting bool
-	Err        error      // why the source could not be opened, or ended early
-	Ended      bool       // a file has been read to its end
-	Frozen     bool       // the pictures hold still while reading goes on
-	Origin     lab.Origin // its Device is nil until the source is open
+	Err        error            // why the source could not be opened, or ended early
+	Unmarked   bool             // Err is that nothing tells whether the file holds bits or samples
+	Ended      bool             // a file has been read to its end
+	Frozen     bool             // the pictures hold still while reading goes on
+	Origin     lab.Origin       // its Device is nil until the source is open
+	BitFile    *bitfile.Options // how the source is read, if it is a file of bits
 
 	Settings extractor.Settings // in force: finished bits bypass the chosen ones
 	Analysis extractor.Analysis
@@ -22,10 +25,14 @@ type Signal struct {
 	Trace    []int32 // the end of the longest record in view
 	Bits     []byte  // extracted from that record
 
+	Assessment Assessment
+
 	Samples     int64     // delivered so far
 	Records     int       // begun so far
 	SampleRate  float64   // samples a second really delivered; 0 for a file
 	RateHistory []float64 // of SampleRate, about twice a second, oldest first
+
+	fileBits int64 // read so far from a file of bits
 }
 
 // ADCBitRate is the bits a second that the ADC's own rate would give; 0 if that is unknown.
@@ -47,6 +54,9 @@ func (s Signal) BitRate() float64 {
 // TotalBits is what the samples so far would give, in whole bytes as the
 // extractor does. For a file that has ended it is the whole yield.
 func (s Signal) TotalBits() int64 {
+	if s.BitFile != nil {
+		return s.fileBits
+	}
 	return max(s.Samples-int64(s.Records*s.Settings.Order), 0) * int64(s.Settings.LSBs) / 8 * 8
 }
 
@@ -59,9 +69,13 @@ func (s Signal) TimeFor(bits int64) time.Duration {
 	return time.Duration(min(float64(bits)/s.BitRate(), longest.Seconds()) * float64(time.Second))
 }
 
-// Overdrawn reports whether more bits are taken from a sample than its entropy can be.
-func (s Signal) Overdrawn() bool {
-	return s.Analysis.Samples > 0 && !s.Origin.Device.FinishedBits && float64(s.Settings.LSBs) > s.Analysis.EntropyBound
+// EntropyPerSample is the least that the assessment and the predictor find or, until
+// there are those, the most-common-value estimate, which is usually higher.
+func (s Signal) EntropyPerSample() float64 {
+	if e := s.Assessment.Entropy; e != nil {
+		return e.Least()
+	}
+	return s.Analysis.EntropyBound
 }
 
 // rateGauge measures samples against the time spent getting them.

@@ -1,18 +1,11 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"rbglab/internal/bench"
-	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
-	"rbglab/internal/report"
 	"rbglab/tui"
 )
 
@@ -39,7 +32,10 @@ interrupted.`,
   rbglab /dev/ttyACM0 --driver stream`,
 		SuggestionsMinimumDistance: 2,
 		Args: func(cmd *cobra.Command, args []string) error {
-			return cmp.Or(mistypedCommand(cmd, args), arguments(0, 1)(cmd, args))
+			if err := mistypedCommand(cmd, args); err != nil {
+				return err
+			}
+			return arguments(0, 1)(cmd, args)
 		},
 	})
 	ascii := c.Flags().Bool("ascii", false, "draw with ASCII characters only")
@@ -58,24 +54,16 @@ interrupted.`,
 		}
 		c.status.stop()
 		c.profile.Source = source.Config
-		instrument := bench.New(c.ctx, c.profile, source.Options, c.workers)
-		defer instrument.Close()
-		waiting := time.AfterFunc(time.Second, func() {
-			c.status.say("waiting for the source's first samples; Ctrl-C gives up")
+		err = tui.Run(c.ctx, c.profile, tui.Options{
+			ASCII:     *ascii,
+			Workers:   c.workers,
+			Connect:   source.Options,
+			Protected: c.inputs(),
+			Waiting:   func() { c.status.say("waiting for the source's first samples; Ctrl-C gives up") },
+			Results:   c.stdout,
+			JSON:      c.json,
 		})
-		err = instrument.Connected(c.ctx)
-		if waiting.Stop(); err != nil {
-			return err
-		}
-		err = tui.Run(c.ctx, instrument, tui.Options{
-			ASCII:       *ascii,
-			SaveBattery: c.saveTrial,
-			SaveSweep: func(path string, replace bool, r lab.SweepResult) error {
-				return c.saveReport(path, replace, report.OfSweep(r))
-			},
-		})
-		instrument.Close()
-		return cmp.Or(err, c.printLastResults(instrument.Snapshot()))
+		return c.reportContact(err)
 	})
 }
 
@@ -88,33 +76,4 @@ func mistypedCommand(root *cobra.Command, args []string) error {
 		advice = "did you mean `rbglab " + near[0] + "`?"
 	}
 	return fmt.Errorf("%s is neither a command nor a file: %s", args[0], advice)
-}
-
-func (c *command) saveTrial(path string, replace bool, r lab.Result) error {
-	if r.Outcome().Tally == nil || r.Outcome().CheckTested() != nil {
-		return errors.New("there is no table to report yet: let the battery finish, or stop it")
-	}
-	return c.saveReport(path, replace, report.OfTrial(r))
-}
-
-func (c *command) saveReport(path string, replace bool, laidOut report.Report) error {
-	write, err := report.Format(path)
-	if err != nil {
-		return err
-	}
-	return outfile.Write(path, outfile.Options{Force: replace, Inputs: c.inputs()}, func(w io.Writer) error {
-		return write(laidOut, w)
-	})
-}
-
-// printLastResults leaves the screen's tables in the terminal's history.
-func (c *command) printLastResults(s bench.Snapshot) (err error) {
-	var none reportFlag
-	if s.Sweep != nil && len(s.Sweep.Points) > 0 {
-		err = none.publish(c, report.OfSweep(*s.Sweep))
-	}
-	if s.Battery != nil && s.Battery.Outcome().CheckTested() == nil {
-		err = cmp.Or(err, none.publish(c, report.OfTrial(*s.Battery)))
-	}
-	return err
 }

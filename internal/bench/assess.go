@@ -1,0 +1,113 @@
+package bench
+
+import (
+	"context"
+	"time"
+
+	"rbglab/device"
+	"rbglab/internal/lab"
+)
+
+// Pace says how much of a core goes to assessing the source's entropy.
+type Pace int
+
+// The paces. At any but Never, the first figures come without a rest.
+const (
+	Never  Pace = iota
+	Seldom      // for a figure in a header
+	Often       // for someone who is tuning by it
+)
+
+// restPerAssessment is the rest after an assessment, as a multiple of the time that it took.
+var restPerAssessment = map[Pace]time.Duration{Seldom: 20, Often: 1}
+
+// Assessment is the entropy and the dynamics of a source's latest samples, or of a file's first.
+type Assessment struct {
+	Time     time.Time
+	Entropy  *lab.Entropy  // nil until there is one
+	Dynamics *lab.Dynamics // comes a little earlier
+	Err      error
+	Busy     bool // a newer one is being computed
+}
+
+// SetPace sets how often the entropy is assessed from now on.
+func (b *Bench) SetPace(pace Pace) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.pace = pace
+	b.monitor.setPace(pace)
+}
+
+func (m *monitor) setPace(pace Pace) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.pace = pace
+}
+
+// gather is called with m locked. Of a file it takes what the command would.
+func (m *monitor) gather(chunk device.Chunk, isFile bool) {
+	if isFile {
+		chunk.Codes = chunk.Codes[:min(int64(len(chunk.Codes)), lab.EntropySamples-m.gathered)]
+	}
+	if len(chunk.Codes) > 0 {
+		m.assessable.Add(chunk)
+		m.gathered += int64(len(chunk.Codes))
+	}
+}
+
+func (m *monitor) keepAssessing(ctx context.Context) error {
+	const shortestRest = 500 * time.Millisecond
+	ticker := time.NewTicker(analyseEvery)
+	defer ticker.Stop()
+	var assessed int64 // samples gathered when the last assessment began
+	var took time.Duration
+	var ended time.Time
+	for {
+		select {
+		case <-ticker.C:
+		case <-ctx.Done():
+			return nil
+		}
+		m.mu.Lock()
+		gathered := m.gathered
+		wanted := m.pace != Never && !m.signal.Frozen && gathered > assessed && gathered >= lab.MinEntropySamples
+		rested := time.Since(ended) >= max(restPerAssessment[m.pace]*took, shortestRest)
+		// Doubling bounds the cost of getting to a full window, which should not wait.
+		muchMore := assessed < lab.EntropySamples && (gathered >= min(2*assessed, lab.EntropySamples) || m.signal.Ended)
+		m.mu.Unlock()
+		if wanted && (rested || muchMore) {
+			began := time.Now()
+			m.assess(ctx)
+			assessed = gathered
+			ended = time.Now()
+			took = ended.Sub(began)
+		}
+	}
+}
+
+func (m *monitor) assess(ctx context.Context) {
+	update := func(edit func(*Assessment)) {
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		edit(&m.signal.Assessment)
+	}
+	var records [][]int32
+	update(func(a *Assessment) {
+		a.Busy = true
+		records = m.assessable.Records()
+	})
+	info := m.feed.Info()
+	dynamics := lab.MeasureDynamics(records, info.SampleRate)
+	update(func(a *Assessment) {
+		if a.Dynamics == nil {
+			a.Dynamics = &dynamics
+		}
+	})
+	entropy, err := lab.Assess(ctx, records, info, lab.AssessOptions{Workers: 1})
+	update(func(a *Assessment) {
+		*a = Assessment{Time: time.Now(), Dynamics: &dynamics, Err: err}
+		if err == nil {
+			a.Entropy = &entropy
+		}
+	})
+}

@@ -1,0 +1,123 @@
+package tui
+
+import (
+	"errors"
+	"fmt"
+
+	"rbglab/internal/bench"
+	"rbglab/internal/lab"
+	"rbglab/internal/report"
+	"rbglab/internal/textio"
+)
+
+// Saving a run as a folder, and opening one.
+
+// saveRun starts the battery with a folder to keep it in, or gives one to the battery that is running.
+func (a *app) saveRun() {
+	switch {
+	case a.state.Signal.BitFile != nil:
+		a.showError(errNoSamples)
+	case a.state.Folder != nil && a.running(bench.BatteryJob):
+		a.notify(warn, "this run has a folder already: "+a.state.Folder.Dir)
+	case a.running(bench.BatteryJob):
+		a.askForNewFolder()
+	default:
+		a.confirmStop("save a run", a.askForNewFolder)
+	}
+}
+
+func (a *app) askForNewFolder() {
+	const hint = "The battery runs, and the folder gets its samples, bits, settings and reports. u opens or resumes it."
+	a.ask("Save the run in", hint, newPathField("run"), func(dir string) error {
+		if dir == "" {
+			return errors.New("a run needs a folder: type a name such as run")
+		}
+		a.tab = batteryTab
+		if dropped := a.state.Kept.DroppedByRun; dropped > 0 {
+			a.confirmLoss(dropped, "save a run without them", func() { a.showError(a.bench.SaveRun(dir, report.CloseRun)) })
+			return nil
+		}
+		return a.bench.SaveRun(dir, report.CloseRun)
+	})
+}
+
+func (a *app) askForRun() {
+	dir := ""
+	if a.state.Folder != nil {
+		dir = a.state.Folder.Dir
+	}
+	a.ask("Saved run", "Its folder. A run that is not finished can be resumed.", newPathField(dir), a.openRun)
+}
+
+// openRun shows a finished run, and offers to resume another.
+func (a *app) openRun(dir string) error {
+	run, err := lab.OpenSavedRun(dir)
+	if err != nil {
+		return err
+	}
+	show := func() { a.confirmDrop("open the run", func() { a.showRun(run) }) }
+	if run.Finished() {
+		show()
+		return nil
+	}
+	text := fmt.Sprintf("The run in %s is not finished: it has %s.", dir, textio.Count(run.BlocksKept(), "block"))
+	a.open(&question{a, text, []binding{
+		onKey("r", "resume it", "", func() { a.resumeRun(run) }),
+		onKey("l", "look at it", "", show),
+	}})
+	return nil
+}
+
+func (a *app) showRun(run *lab.SavedRun) {
+	a.tour = nil
+	a.tab = batteryTab
+	a.showError(a.bench.ShowRun(run))
+}
+
+// resumeRun asks where the instrument is now, since a port's name can change overnight.
+func (a *app) resumeRun(run *lab.SavedRun) {
+	const hint = "The run goes on with its own settings. Another instrument is refused."
+	address := newPathField(run.Profile.Source.Address)
+	a.confirmDrop("resume the run", func() {
+		a.ask("Resume from", hint, address, func(address string) error {
+			switch {
+			case address == "":
+				return errors.New("the address is empty: name the run's source")
+			case address == standardInput && a.state.Profile.Source.Address != standardInput:
+				return errStandardInput
+			}
+			a.tour = nil
+			a.tab = batteryTab
+			return a.bench.ResumeRun(run, address, report.CloseRun)
+		})
+	})
+}
+
+// resumable reports whether the battery's table is of a saved run that has yet to be finished.
+func (a *app) resumable() bool {
+	folder := a.state.Folder
+	return folder != nil && !folder.Finished && !a.state.BatteryStale && !a.running(bench.BatteryJob)
+}
+
+func (a *app) resumeTable() {
+	run, err := lab.OpenSavedRun(a.state.Folder.Dir)
+	if err != nil {
+		a.showError(err)
+		return
+	}
+	a.resumeRun(run)
+}
+
+// folderLine says where the battery's table is kept, if it is.
+func (a *app) folderLine() string {
+	switch folder := a.state.Folder; {
+	case folder == nil:
+		return ""
+	case a.running(bench.BatteryJob) && folder.Disk != (lab.DiskUse{}) && !folder.Finished:
+		return fmt.Sprintf("Saving in %s: %s.", folder.Dir, report.DescribeDisk(folder.Disk))
+	case a.resumable():
+		return fmt.Sprintf("The run in %s is not finished: s resumes it.", folder.Dir)
+	default:
+		return fmt.Sprintf("The run is saved in %s.", folder.Dir)
+	}
+}

@@ -1,0 +1,130 @@
+package tui
+
+import (
+	"fmt"
+	"strings"
+
+	"rbglab/internal/bench"
+	"rbglab/internal/lab"
+	"rbglab/internal/report"
+	"rbglab/internal/textio"
+	"rbglab/sp80022"
+)
+
+// What the Battery screen says in words.
+
+// findingOf allows for a column that is still growing. Looked at after every block,
+// a good source passes through a fault far more often than in 1 % of runs.
+func findingOf(c lab.Column) sp80022.Finding {
+	growing := c.Tally == nil
+	if growing && c.Finding == sp80022.Fault && len(c.Defects) == 0 && !c.BeyondDoubt() {
+		return sp80022.Doubt
+	}
+	return c.Finding
+}
+
+// columnFinding answers "is something wrong?". The odds that it gives hold only for a run that has ended.
+func columnFinding(c lab.Column) string {
+	if c.Tally == nil && len(c.Defects) == 0 {
+		return report.Headline(findingOf(c)) + " so far."
+	}
+	return report.Finding(c.Summary)
+}
+
+// findingLines is columnFinding for the column that the verdict is about, unless
+// the source itself has a defect. Good news gets one line.
+func findingLines(r lab.Result, width, most int) []string {
+	c := r.Outcome()
+	if len(r.Original.Defects) > 0 {
+		c = r.Original
+	}
+	if c.Blocks == 0 {
+		return nil
+	}
+	finding, text := findingOf(c), columnFinding(c)
+	headline := report.Headline(finding)
+	if finding != findingOf(r.Original) {
+		text = strings.Replace(text, headline, headline+" after embedding", 1)
+		headline += " after embedding"
+	}
+	if finding == sp80022.NoFault && cells(text) >= width {
+		text = headline + "."
+	}
+	if finding == sp80022.NoFault {
+		width++ // its one line may reach the right edge
+	}
+	return paragraph(findingStyle(finding).bold(), text, width, most)
+}
+
+func notesOf(c lab.Column) []string { return screenWords.Lines(c.Notes, c.Advice) }
+
+// repairLines says what a repair did in so many lines, and never without its caveat.
+func repairLines(r lab.Result, width, most int) []string {
+	if r.Repair == nil {
+		return nil
+	}
+	changed := len(r.Repair.AllBlocks())
+	if changed == 0 {
+		return paragraph(warn, repairSentence(*r.Repair), width, most)
+	}
+	whole := labelled(" ", warn, repairSentence(*r.Repair)+" "+report.RepairCaveat, width)
+	if len(whole) <= most {
+		return whole
+	}
+	brief := textio.Count(changed, "block") + " repaired, chosen on the test: no evidence of better randomness."
+	return labelled(" ", warn, brief, width)
+}
+
+func repairSentence(r lab.Repair) string {
+	r.Obstacle = screenWords.Lines([]string{r.Obstacle}, r.Advice)[0]
+	return fmt.Sprintf("Repair (%s): %s", r.Method, report.DescribeRepair(r))
+}
+
+func (b *batteryScreen) openDetails() { b.open(&page{app: b.app, title: "Finding", text: b.details}) }
+
+// details says in full what the table abridges.
+func (b *batteryScreen) details(width, _ int) (lines []string) {
+	r := b.result()
+	section := func(title string, texts ...string) {
+		lines = append(lines, " "+title)
+		for _, text := range texts {
+			lines = append(lines, labelled("   ", plain, text, width)...)
+		}
+		lines = append(lines, "")
+	}
+	for _, c := range columnsOf(r) {
+		texts := []string{columnFinding(c.Column)}
+		if len(c.Defects) > 1 {
+			for _, defect := range c.Defects {
+				texts = append(texts, "· "+defect.String())
+			}
+		}
+		if c.RowsTested() > 0 {
+			texts = append(texts, report.NISTRuleWithRows(c.Summary))
+		}
+		if c.Tally != nil && c.Verdict != sp80022.None {
+			texts = append(texts, "The verdict in reports is "+c.Verdict.String()+".")
+		}
+		section(c.style.bold().render(c.name)+" "+findingWords(findingOf(c.Column)), texts...)
+	}
+	if stretch := report.HistoryFindings(r.History, r.Params.BlockBits); len(stretch) > 0 {
+		section(strong.render("history"), stretch...)
+	}
+	if job := b.state.Job; job.Kind == bench.BatteryJob && job.Err != nil {
+		section(bad.bold().render("error"), screenWords.Explain(job.Err))
+	}
+	if r.Repair != nil {
+		section(strong.render("repair"), repairSentence(*r.Repair), report.RepairCaveat)
+	}
+	if r.Audit != nil {
+		findings := []string{r.Audit.Summary()}
+		for _, rule := range r.Audit.Rules {
+			findings = append(findings, rule.String())
+		}
+		section(strong.render("audit"), append(findings, "Searched: "+r.Audit.Searched()+".")...)
+	}
+	extent := fmt.Sprintf("%s of %s from %s.", textio.Count(r.Original.Blocks, "block"),
+		textio.Count(r.Params.BlockBits, "bit"), provenance(r.Origin, r.Origin.Extractor))
+	section(keyTitle(r.Key, r.Random), append([]string{extent, b.folderLine()}, notesOf(r.Outcome())...)...)
+	return append(lines, labelled(" ", faint, "Passing the battery is no proof of entropy or of security.", width)...)
+}

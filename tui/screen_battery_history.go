@@ -1,0 +1,107 @@
+package tui
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"rbglab/internal/lab"
+	"rbglab/internal/report"
+)
+
+// A historySeries is one figure of a run's history.
+type historySeries struct {
+	name     string
+	value    func(lab.Span) float64
+	format   func(float64) string
+	fromZero bool
+}
+
+func seriesOf(h *lab.History) []historySeries {
+	digits := func(v float64) string { return fmt.Sprintf("%.4g", v) }
+	tenths := func(v float64) string { return fmt.Sprintf("%.1f", v) }
+	rate := func(v float64) string { return report.Rate(v, "S") }
+	bias := func(v float64) string { return fmt.Sprintf("%+.4f", v) }
+	series := []historySeries{{"failing rows", func(s lab.Span) float64 { return s.FailingRows }, tenths, true}}
+	if h.Sampled {
+		series = append(series,
+			historySeries{"mean code", func(s lab.Span) float64 { return s.Mean }, digits, false},
+			historySeries{"σ of codes", func(s lab.Span) float64 { return s.Sigma }, digits, false},
+			historySeries{"clipped", func(s lab.Span) float64 { return s.Clipped }, report.Percent, true})
+	}
+	series = append(series, historySeries{"bias", func(s lab.Span) float64 { return s.Bias }, bias, false})
+	if h.Timed {
+		series = append(series,
+			historySeries{"rate", func(s lab.Span) float64 { return s.Rate }, rate, true},
+			historySeries{"link faults", func(s lab.Span) float64 { return float64(s.Faults) }, digits, true})
+	}
+	return series
+}
+
+func (b *batteryScreen) openHistory() {
+	b.open(&page{app: b.app, title: "History of the original bits", text: b.history})
+}
+
+// history draws the whole run, a figure to a strip, against time or else against blocks.
+func (b *batteryScreen) history(width, height int) []string {
+	const nameWidth, labelWidth, highestStrip = 13, 10, 6
+	r := b.result()
+	h := r.History
+	if h == nil || len(h.Spans) == 0 {
+		return paragraph(faint, "No block has been tested yet.", width, 1)
+	}
+	lines := labelled(" ", bad, strings.Join(report.HistoryFindings(h, r.Params.BlockBits), " "), width)
+	series := seriesOf(h)
+	edges, timeline := historyAxis(h, nameWidth+labelWidth, width-1)
+	const lowestStrip = 2
+	timeline = first(timeline, max(height-len(lines)-lowestStrip*len(series), 1))
+	room := height - len(lines) - len(timeline)
+	for i, s := range series {
+		stripHeight := clamp(room/(len(series)-i), lowestStrip, highestStrip)
+		room -= stripHeight
+		p := plot{look: []style{blue, violet}[i%2], edges: edges}
+		for _, span := range h.Spans {
+			p.values = append(p.values, s.value(span))
+		}
+		p.highest = slices.Max(p.values)
+		if !s.fromZero {
+			p.lowest = slices.Min(p.values)
+		}
+		p.bottom = s.format(p.lowest)
+		if p.highest > p.lowest {
+			p.top = s.format(p.highest)
+		}
+		name := " " + p.look.bold().render(s.name)
+		for _, line := range p.draw(labelWidth, width-1-nameWidth, stripHeight) {
+			lines = append(lines, pad(name, nameWidth)+line)
+			name = ""
+		}
+	}
+	return append(lines, timeline...)
+}
+
+// historyAxis returns the edges of the spans, and the lines that label them.
+func historyAxis(h *lab.History, margin, width int) (edges []float64, lines []string) {
+	oldest, latest := h.Spans[0], h.Spans[len(h.Spans)-1]
+	length := latest.Ended.Sub(oldest.Began)
+	byTime := h.Timed && length > 0
+	edges = []float64{0}
+	for _, span := range h.Spans {
+		edge := float64(span.LastBlock)
+		if byTime {
+			edge = span.Ended.Sub(oldest.Began).Seconds()
+		}
+		edges = append(edges, edge)
+	}
+	if byTime {
+		layout := time.TimeOnly
+		if oldest.Began.YearDay() != latest.Ended.YearDay() {
+			layout = "2 Jan 15:04"
+		}
+		middle := oldest.Began.Add(length / 2)
+		lines = append(lines,
+			axis(oldest.Began.Format(layout), middle.Format(layout), latest.Ended.Format(layout), margin, width))
+	}
+	return edges, append(lines, axis("block 1", "", fmt.Sprint("block ", latest.LastBlock), margin, width))
+}
