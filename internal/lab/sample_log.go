@@ -61,7 +61,7 @@ func (l *SampleLog) Read(ctx context.Context) (device.Chunk, error) {
 
 func (l *SampleLog) giveUp() {
 	if !l.lost.Swap(true) {
-		removeScratch(l.file)
+		_ = l.file.Close()
 	}
 }
 
