@@ -36,7 +36,7 @@ func firstSamples(records [][]int32, n int) (first [][]int32) {
 // resumed resumes the capture in data, adds to it, checks the whole, and returns how many samples it had kept.
 func resumed(t *testing.T, data []byte, written [][]int32) int {
 	t.Helper()
-	d := &disk{data: slices.Clone(data)}
+	d := &memoryFile{data: slices.Clone(data)}
 	c, err := resume(d, int64(len(data)))
 	if err != nil {
 		t.Fatal(err)
@@ -58,7 +58,7 @@ func resumed(t *testing.T, data []byte, written [][]int32) int {
 
 func TestResumeKeepsAllOfAClosedOrKilledCapture(t *testing.T) {
 	for _, records := range [][][]int32{nil, fixtureRecords, unevenRecords(90, 50)} {
-		d := &disk{}
+		d := &memoryFile{}
 		c := record(t, d, fixtureInfo, records, 40)
 		killed := slices.Clone(d.data)
 		if err := c.Close(); err != nil {
@@ -74,14 +74,14 @@ func TestResumeKeepsAllOfAClosedOrKilledCapture(t *testing.T) {
 	if kept := resumed(t, withoutChecksum, fixtureRecords); kept != 8 {
 		t.Errorf("kept %d samples of the fixture", kept)
 	}
-	if _, err := resume(&disk{data: withoutChecksum}, 100); !errors.Is(err, ErrNotCapture) {
+	if _, err := resume(&memoryFile{data: withoutChecksum}, 100); !errors.Is(err, ErrNotCapture) {
 		t.Errorf("half a header: %v", err)
 	}
 }
 
 func TestResumeKeepsEveryWholeSampleOfACutCapture(t *testing.T) {
 	records := append(slices.Repeat(unevenRecords(1, 5), 30), unevenRecords(4, 9)...)
-	d := &disk{}
+	d := &memoryFile{}
 	c := record(t, d, fixtureInfo, records[:20], 4)
 	if err := c.Sync(); err != nil {
 		t.Fatal(err)
@@ -96,7 +96,7 @@ func TestResumeKeepsEveryWholeSampleOfACutCapture(t *testing.T) {
 
 func TestResumeAfterAFullDisk(t *testing.T) {
 	records := unevenRecords(40, 40_000)
-	d := &disk{limit: 3 * captureHeadroom}
+	d := &memoryFile{limit: 3 * captureHeadroom}
 	c := record(t, d, fixtureInfo, nil, 1)
 	for _, codes := range records {
 		_ = c.Write(device.Chunk{Codes: codes, First: true})
@@ -110,7 +110,7 @@ func TestResumeAfterAFullDisk(t *testing.T) {
 func TestResumeAfterAPowerCut(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for _, records := range [][][]int32{unevenRecords(70, 15_000), slices.Repeat(unevenRecords(1, 15_000), 70)} {
-		d := &disk{}
+		d := &memoryFile{}
 		c := record(t, d, fixtureInfo, records[:30], 9000)
 		if err := c.Sync(); err != nil {
 			t.Fatal(err)
@@ -133,7 +133,7 @@ func TestResumeAfterAPowerCut(t *testing.T) {
 }
 
 func TestCaptureToStorageThatCannotBeRead(t *testing.T) {
-	d := &disk{}
+	d := &memoryFile{}
 	records := unevenRecords(40, 20_000)
 	if err := record(t, struct{ Storage }{d}, fixtureInfo, records, 9000).Close(); err != nil {
 		t.Fatal(err)

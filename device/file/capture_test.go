@@ -17,24 +17,26 @@ import (
 	"rbglab/internal/testbits"
 )
 
-// disk is a Storage in memory that can show its state after each change, or fill up.
-type disk struct {
+// memoryFile is a Storage in memory that can show its state after each change, or fill up.
+type memoryFile struct {
 	data    []byte
 	changed func()
 	limit   int
 	synced  []byte // what a power cut is sure to leave
 }
 
-func (d *disk) ReadAt(p []byte, at int64) (int, error) { return bytes.NewReader(d.data).ReadAt(p, at) }
+func (d *memoryFile) ReadAt(p []byte, at int64) (int, error) {
+	return bytes.NewReader(d.data).ReadAt(p, at)
+}
 
-func (d *disk) Sync() error {
+func (d *memoryFile) Sync() error {
 	d.synced = slices.Clone(d.data)
 	return nil
 }
 
 var errFull = errors.New("disk full")
 
-func (d *disk) WriteAt(p []byte, at int64) (int, error) {
+func (d *memoryFile) WriteAt(p []byte, at int64) (int, error) {
 	if d.limit > 0 && int(at)+len(p) > d.limit {
 		return 0, errFull
 	}
@@ -49,7 +51,7 @@ func (d *disk) WriteAt(p []byte, at int64) (int, error) {
 	return len(p), nil
 }
 
-func (d *disk) Truncate(size int64) error {
+func (d *memoryFile) Truncate(size int64) error {
 	d.data = append(d.data, make([]byte, max(int(size)-len(d.data), 0))...)[:size]
 	return nil
 }
@@ -87,7 +89,7 @@ func TestCaptureReplays(t *testing.T) {
 				"finished"), Notes: []string{"a note"},
 		}
 		records := rapid.SliceOfN(rapid.SliceOfN(rapid.Int32Range(info.Range()), 1, 30), 1, 8).Draw(t, "records")
-		d := &disk{}
+		d := &memoryFile{}
 		if err := record(t, d, info, records, rapid.IntRange(1, 40).Draw(t, "chunk")).Close(); err != nil {
 			t.Fatal(err)
 		}
@@ -117,7 +119,7 @@ func TestCaptureFormat1(t *testing.T) {
 			t.Errorf("got %+v", got.info)
 		}
 	}
-	d := &disk{}
+	d := &memoryFile{}
 	if err := record(t, d, fixtureInfo, fixtureRecords, 3).Close(); err != nil {
 		t.Fatal(err)
 	}
@@ -136,7 +138,7 @@ func TestCaptureIsWholeAtEveryInstant(t *testing.T) {
 	// 16-bit words of this length make the index move, also within a record.
 	long := signal(captureHeadroom * 5 / 8)
 	for name, records := range map[string][][]int32{"records": {long[:9], long, long[:1]}, "one stream": {long}} {
-		d, all, kept := &disk{}, slices.Concat(records...), 0
+		d, all, kept := &memoryFile{}, slices.Concat(records...), 0
 		d.changed = func() {
 			got := fromPipe(d.data, Options{})
 			codes := slices.Concat(got.records...)
@@ -162,7 +164,7 @@ func TestCaptureIsWholeAtEveryInstant(t *testing.T) {
 func TestCaptureKeepsWhatCameBeforeAFailure(t *testing.T) {
 	for message, codes := range map[string][]int32{"disk full": make([]int32, captureHeadroom),
 		"outside the range": {4096}} {
-		d := &disk{limit: 2 * captureHeadroom}
+		d := &memoryFile{limit: 2 * captureHeadroom}
 		c := record(t, d, fixtureInfo, fixtureRecords, 3)
 		for _, err := range []error{c.Write(device.Chunk{Codes: codes}), c.Write(device.Chunk{Codes: []int32{1}}),
 			c.Close()} {
@@ -180,7 +182,7 @@ func TestNumPyOpensCaptures(t *testing.T) {
 	info := fixtureInfo
 	info.Identity, info.Notes = "it's \"µ\"\n#"+strings.Repeat("<",
 		9000), slices.Repeat([]string{strings.Repeat("n", 500)}, 40)
-	d := &disk{}
+	d := &memoryFile{}
 	record(t, d, info, fixtureRecords, 3)
 	const script = `import sys, numpy
 with open("testdata/capture-1.npy", "rb") as f:

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+
+	"rbglab/internal/disk"
 )
 
 // spoolMemory is how much of a pipe is kept in memory; the rest goes to a temporary file.
@@ -46,11 +48,9 @@ func (s *spool) keep(p []byte) (err error) {
 		return nil
 	}
 	if s.disk == nil {
-		if s.disk, err = os.CreateTemp("", "rbglab-pipe-*"); err != nil {
+		if s.disk, err = disk.Scratch(); err != nil {
 			return err
 		}
-		// Unnamed, it is gone however the process ends. Windows has to wait for close.
-		_ = os.Remove(s.disk.Name())
 	}
 	n, err := s.disk.Write(p)
 	s.size += int64(n)
@@ -58,8 +58,8 @@ func (s *spool) keep(p []byte) (err error) {
 }
 
 func (s *spool) close() {
-	if s.disk != nil && s.disk.Close() == nil {
-		_ = os.Remove(s.disk.Name())
+	if s.disk != nil {
+		_ = s.disk.Close() // nothing in it is needed any more
 	}
 }
 

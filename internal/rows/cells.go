@@ -73,6 +73,9 @@ func belongTogether(before, after []byte) bool {
 	if end == ':' || end == '=' {
 		return !isDigit(before[0])
 	}
+	if len(after) > 2 && (after[0] == '(' || after[0] == '[') && after[1] > '9' { // a title such as "Time (s)"
+		return !isDigit(before[0])
+	}
 	return isDigit(end) && after[0] > '9' && Scale(string(after)) != 0 && numberIn.Match(before)
 }
 

@@ -18,8 +18,9 @@ const MaxChannels = 8
 var (
 	timeTitle = regexp.MustCompile(
 		`(?i)^(# ?)?(time|timestamp|t|x-axis|seconds?|sequence|index)[ _/]*([(\[]?([mnpuµμ]?s|sec|seconds)[)\]]?)?$`)
-	timeUnit  = regexp.MustCompile(`(?:^|[ (\[_/])(s|seconds?|[munpµμ]s|millis|micros)(?:$|[)\]:=])`)
-	unitTitle = regexp.MustCompile(`(?i)^[(\[]?(volts?|value|m?v|seconds?|[munpµμ]?s|sequence|-)[)\]]?$`)
+	timeUnit   = regexp.MustCompile(`(?:^|[ (\[_/])(s|seconds?|[munpµμ]s|millis|micros)(?:$|[)\]:=])`)
+	stampTitle = regexp.MustCompile(`(?i)time|stamp|clock|date|epoch|zeit|temps|millis|micros`)
+	unitTitle  = regexp.MustCompile(`(?i)^[(\[]?(volts?|value|m?v|seconds?|[munpµμ]?s|sequence|-)[)\]]?$`)
 )
 
 func namesTime(title string) bool {
@@ -31,6 +32,9 @@ func (l *Layout) titles(column int) (titles []string) {
 	for _, cells := range slices.Backward(l.Header) {
 		if len(cells) == 0 && len(titles) == 0 {
 			continue
+		}
+		if len(cells) > 0 && (string(cells[0]) == "#" || string(cells[0]) == "%") && l.dialect == blanks {
+			cells = cells[1:] // as numpy.savetxt writes titles
 		}
 		if len(titles) == 2 || len(cells) < len(l.columns) || len(titles) == 1 && !unitTitle.MatchString(titles[0]) {
 			break
@@ -91,10 +95,17 @@ func (l *Layout) drifts(column int) bool {
 	steps := l.steps(column)
 	rises, falls := risesAndFalls(steps)
 	if rises+falls == 0 {
-		// A coarse stamp may stand still for the whole head, but a channel has a name.
-		return len(steps) > 0 && column == l.numeric[0] && l.title(column)+l.columns[column].before == ""
+		// A coarse stamp may stand still for the whole head, but a dead channel has a name of its own.
+		return len(steps) > 0 && column == l.numeric[0] && l.columns[column].before == "" &&
+			(l.title(column) == "" || stampTitle.MatchString(l.title(column)))
 	}
-	return len(steps) >= EnoughRows-1 && 16*min(rises, falls) <= max(rises, falls)
+	return len(steps) >= EnoughRows-1 && (16*min(rises, falls) <= max(rises, falls) || RegularStep(steps) > 0)
+}
+
+// wanders reports whether a column goes up and down, as a signal does.
+func (l *Layout) wanders(column int) bool {
+	rises, falls := risesAndFalls(l.steps(column))
+	return rises > 0 && falls > 0 && !l.drifts(column)
 }
 
 // sortColumns returns the plain time columns, and those that have a channel's number. Time is what is
@@ -112,9 +123,10 @@ func (l *Layout) sortColumns() (times, channels []int) {
 	if l.Live {
 		return times, l.numeric
 	}
-	// Beside bare numbers, a cell such as "id:7" or "21 °C" is a remark.
+	// Beside a signal of bare numbers, a cell such as "id:7" or "21 °C" is a remark.
 	bare := slices.DeleteFunc(slices.Clone(channels), func(c int) bool { return l.columns[c].dress != dress{} })
-	if len(bare) > 0 && l.dialect != blanks && !strings.ContainsAny(l.columns[channels[0]].before, "([{") {
+	if slices.ContainsFunc(bare, l.wanders) && l.dialect != blanks &&
+		!strings.ContainsAny(l.columns[channels[0]].before, "([{") {
 		return times, bare
 	}
 	return times, channels
@@ -132,7 +144,7 @@ func (l *Layout) Titles() (titles []string) {
 // Clocks returns the places, among the numbers of a row, of those that count or tell the time.
 func (l *Layout) Clocks() (places []int) {
 	for i, column := range l.numeric {
-		if len(l.numeric) > 1 && len(l.Rows) >= EnoughRows && (l.ticks(column) || l.drifts(column)) {
+		if len(l.numeric) > 1 && len(l.Rows) >= EnoughRows && l.drifts(column) {
 			places = append(places, i)
 		}
 	}
@@ -237,6 +249,9 @@ func (l *Layout) isLoneClock(column int) bool {
 // mayBeDecimalCommas reports whether nothing tells rows such as "3,28" from single numbers.
 func (l *Layout) mayBeDecimalCommas() bool {
 	if l.dialect != commas || len(l.columns) != 2 || len(l.numeric) != 2 || l.title(1) != "" || l.ticks(0) {
+		return false
+	}
+	if l.columns[0].dress != (dress{}) {
 		return false
 	}
 	// The whole part of a slow signal may drift too, but not through many values.

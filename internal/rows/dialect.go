@@ -10,9 +10,11 @@ import (
 )
 
 var (
-	commaNumbers = regexp.MustCompile(`^\s*((-|\+|\x{2212})?\d+(,\d+)?([eE][-+]?\d+)?(\s+|$))+$`)
+	commaNumbers = regexp.MustCompile(
+		`^\s*(((\pL\w*[:=])?[-+\x{2212}]?\d+(,\d+)?([eE][-+]?\d+)?|\pL\w*:?)(\s+|$))+$`)
 	// No two integers are written so: "-0,5", "3,08", "1,5e-3", "1,5 2,5".
-	surelyDecimal = regexp.MustCompile(`(-|\x{2212})0,|,0\d|,\d+[eE]|\d\s+\S`)
+	surelyDecimal = regexp.MustCompile(`(-|\x{2212})0,|,0\d|,\d+[eE]|\d\s+[-+\x{2212}\d]`)
+	minusZero     = regexp.MustCompile(`\d\s+[-\x{2212}]0,\d`)
 )
 
 func countOf[T any](items []T, holds func(T) bool) (n int) {
@@ -46,7 +48,7 @@ func findDialect(sample [][]byte, live bool) dialect {
 		return plotter
 	case most(hasTabs) && (splits(tabs) || !splits(commas)):
 		return tabs
-	case !splits(commas):
+	case !splits(commas), slices.ContainsFunc(sample, minusZero.Match):
 		return blanks
 	case countOf(sample, commaNumbers.Match) == len(sample) &&
 		(slices.ContainsFunc(sample, surelyDecimal.Match) || slices.ContainsFunc(sample, isWhole)):

@@ -52,7 +52,8 @@ type Layout struct {
 
 type column struct {
 	dress
-	word string // the text of a column that always has the same
+	word  string // the text of a column that always has the same
+	dated bool   // its cells are no numbers but begin with a digit, as dates and times of day do
 }
 
 // Find looks at the head of a text.
@@ -123,6 +124,8 @@ func (l *Layout) findColumns(sample [][]byte) error {
 				textio.Quote(cells[0]))
 		case 2*fitting > len(cells):
 			l.numeric = append(l.numeric, i)
+		case countOf(cells, func(cell []byte) bool { return isDigit(cell[0]) }) == len(sample):
+			c.dated = true
 		case len(cells) >= max(len(sample), 2) && len(slices.CompactFunc(cells, bytes.Equal)) == 1:
 			c.word = string(cells[0])
 		}
@@ -175,13 +178,14 @@ func (l *Layout) valueAt(cells [][]byte, column int) float64 {
 // isRow reports whether a line has the shape of the table. Only a file's rows may lack samples.
 func (l *Layout) isRow(line []byte, cells [][]byte) bool {
 	// A number alone above a wider table is a title, unless separators mark the cells as empty.
-	isNarrow := len(cells) <= l.numeric[min(1, len(l.numeric)-1)]
-	if len(cells) > len(l.columns) || isNarrow && (l.dialect == blanks || bytes.IndexByte(line, byte(l.dialect)) < 0) {
+	second := l.numeric[min(1, len(l.numeric)-1)]
+	isNarrow := len(cells) <= second && (l.dialect == blanks || bytes.Count(line, []byte{byte(l.dialect)}) < second)
+	if len(cells) > len(l.columns) || isNarrow {
 		return false
 	}
 	for i, c := range l.columns {
 		cell := cellAt(cells, i)
-		if c.word != "" && string(cell) != c.word {
+		if c.word != "" && string(cell) != c.word || c.dated && len(cell) > 0 && !isDigit(cell[0]) {
 			return false
 		}
 		if slices.Contains(l.numeric, i) && !c.holdsNumber(cell) {

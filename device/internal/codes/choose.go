@@ -110,10 +110,15 @@ func (c chooser) integerScale() (Scale, bool) {
 		return s, true
 	}
 	g, exact, padded := grid.Padding(c.sorted)
-	if step := math.Ldexp(1, MaxBits-c.Bits); !fits && c.Bits != 0 && (!padded || c.Live) && c.Word.Size == 2 &&
+	if c.Live && !exact && c.Bits == 0 && len(c.sorted) < 4*enoughLevels {
+		padded = false // a wrong guess would last, and a port's opening may be short
+	}
+	step := math.Ldexp(1, MaxBits-c.Bits)
+	if !fits && c.Bits != 0 && (!padded || c.Live) && c.Word.Size == 2 &&
 		!slices.ContainsFunc(c.sorted, func(v float64) bool { return math.Mod(v, step) != 0 }) {
 		g = grid.Grid{Step: step} // the width explains even a few levels
-		exact, padded = true, true
+		exact = true
+		padded = true
 	}
 	switch {
 	case !padded && !fits:
@@ -201,7 +206,7 @@ func (c chooser) offsetScale() (Scale, bool) {
 	// Signed codes under a tag would jump from one end of the range to the other at each zero crossing.
 	wraps := slices.IndexFunc(c.sorted, func(v float64) bool { return math.Abs(v-(tag+0.5)*size) < size/8 }) < 0 &&
 		c.highest-c.lowest > size*7/8
-	if c.Bits != 0 && len(c.sorted) >= enoughLevels && c.highest < (tag+1)*size && !wraps {
+	if c.Bits != 0 && len(c.sorted) >= 4 && c.highest < (tag+1)*size && !wraps {
 		s.grid.Origin = tag * size
 		s, ok := s.fitted(c.Survey, c.Bits, false)
 		return s.noted("the bits above the ADC's %d are always %.0f, and are dropped as a tag", c.Bits, tag), ok
