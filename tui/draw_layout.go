@@ -11,7 +11,25 @@ import (
 
 // Everything is drawn as lines of text, which may hold colours.
 
-func cells(line string) int { return ansi.StringWidth(line) }
+// cells is the width of a line. Nearly all lines have only colours and glyphs of one cell, and
+// counting those spares the search for graphemes, which would be most of the time of a frame.
+func cells(line string) int {
+	width := 0
+	inColour := false
+	for _, r := range line {
+		switch {
+		case inColour:
+			inColour = r != 'm'
+		case r == ansi.ESC:
+			inColour = true
+		case r >= ' ' && r <= '~', r >= '─' && r <= '▟', r&^0xff == brailleBlank:
+			width++
+		default:
+			return ansi.StringWidth(line)
+		}
+	}
+	return width
+}
 
 func repeat(glyph string, n int) string { return strings.Repeat(glyph, max(n, 0)) }
 

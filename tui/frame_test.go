@@ -211,3 +211,11 @@ func TestMashedKeysKeepTheFrame(t *testing.T) {
 		}
 	}
 }
+
+func TestCellsAgreesWithTheLibrary(t *testing.T) {
+	for _, line := range []string{"", "\x1b[1;38;5;32mmm\x1b[0m ╭─▆⣿", "σ é\u0301 激光 \x1b[1m░\x1b[0m"} {
+		if got, want := cells(line), ansi.StringWidth(line); got != want {
+			t.Errorf("%q: got %d, want %d", line, got, want)
+		}
+	}
+}

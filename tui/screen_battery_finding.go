@@ -31,21 +31,20 @@ func columnFinding(c lab.Column) string {
 	return report.Finding(c.Summary)
 }
 
-// findingLines is columnFinding for the column that the verdict is about, unless
-// the source itself has a defect. Good news gets one line.
+// findingLines is columnFinding for the column with the worse finding, or for the source's own
+// defects. It names the column if the other has another finding. Good news gets one line.
 func findingLines(r lab.Result, width, most int) []string {
-	c := r.Outcome()
-	if len(r.Original.Defects) > 0 {
-		c = r.Original
-	}
+	c, which := r.Outcome(), " after embedding"
 	if c.Blocks == 0 {
 		return nil
 	}
+	if len(r.Original.Defects) > 0 || findingOf(r.Original) > findingOf(c) {
+		c, which = r.Original, " before embedding"
+	}
 	finding, text := findingOf(c), columnFinding(c)
 	headline := report.Headline(finding)
-	if finding != findingOf(r.Original) {
-		text = strings.Replace(text, headline, headline+" after embedding", 1)
-		headline += " after embedding"
+	if findingOf(r.Original) != findingOf(r.Outcome()) {
+		text = strings.Replace(text, headline, headline+which, 1)
 	}
 	if finding == sp80022.NoFault && cells(text) >= width {
 		text = headline + "."

@@ -240,3 +240,23 @@ func TestCompleteGoesAsFarAsNamesAgree(t *testing.T) {
 		}
 	}
 }
+
+func TestTheWorseFindingLeads(t *testing.T) {
+	column := func(f sp80022.Finding) lab.Column {
+		return lab.Column{Summary: sp80022.Summary{Blocks: 9, Finding: f, Chance: 0.03}, Tally: &sp80022.Tally{}}
+	}
+	for _, c := range []struct {
+		original, embedded sp80022.Finding
+		want               string
+	}{
+		{sp80022.NoFault, sp80022.NoFault, "No fault found"},
+		{sp80022.Doubt, sp80022.NoFault, "Doubtful before embedding:"},
+		{sp80022.Doubt, sp80022.Fault, "Fault found after embedding:"},
+		{sp80022.Fault, sp80022.Fault, "Fault found:"},
+	} {
+		r := lab.Result{Original: column(c.original), Embedded: new(column(c.embedded))}
+		if got := ansi.Strip(findingLines(r, 80, 2)[0]); !strings.HasPrefix(got, " "+c.want) {
+			t.Errorf("%v and %v: got %q", c.original, c.embedded, got)
+		}
+	}
+}

@@ -24,11 +24,12 @@ import (
 
 const (
 	analyseEvery = 200 * time.Millisecond
-	healthEvery  = 5 // analyses: the flatness map and the health cost more
+	healthEvery  = 8 // analyses: the flatness map and the health cost more
 	traceSamples = 1024
 	exampleBytes = 2048
 	restPerWork  = 15 // a source that could run flat out is read for a sixteenth of the time
 	shortestRest = 40 * time.Millisecond
+	longestDebt  = 2 * time.Second // of rest not yet taken
 
 	// The simulator computes a whole batch of records while its first is read.
 	// With long ones, the rate shown would be far too low for many seconds.
@@ -171,6 +172,7 @@ func (m *monitor) read(ctx context.Context) error {
 		m.mu.Lock()
 		m.recent.Add(chunk)
 		m.gather(chunk, isFile)
+		filling := m.gathered < lab.EntropySamples && m.pace != Never // someone waits for the first assessment
 		now := time.Now()
 		m.gauge.add(len(chunk.Codes), now.Sub(began), now)
 		m.fresh = true
@@ -181,13 +183,18 @@ func (m *monitor) read(ctx context.Context) error {
 		if shared := m.served.Load(); shared != nil {
 			shared.offer(chunk, number)
 		}
-		rest += restPerWork * now.Sub(began)
-		if m.repeatable && rest > shortestRest {
+		if m.repeatable && !filling {
+			rest = min(rest+restPerWork*now.Sub(began), longestDebt)
+		}
+		// The simulator computes many chunks at once. Their rest is spread over them, so that the trace keeps moving.
+		if rest > shortestRest {
+			pause := min(rest, 2*shortestRest)
 			select {
-			case <-time.After(min(rest, 4*shortestRest)):
+			case <-time.After(pause):
 			case <-ctx.Done():
 			}
-			rest, now = 0, time.Now()
+			rest -= pause
+			now = time.Now()
 		}
 		began = now
 	}

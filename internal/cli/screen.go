@@ -3,6 +3,8 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -16,12 +18,15 @@ const (
 	keyHelp  = "KEY is -k 55 [-g 5], with -m 1 -q 23 or --taps 1,24 for scheme 2; or --key FILE."
 )
 
+const screenGCPercent = 30
+
 func screenCommand(std streams) *cobra.Command {
 	c := newCommand(std, &cobra.Command{
 		Use:   "rbglab [SOURCE]",
 		Short: "A bench instrument for physical random bit generators",
 		Long: `A bench instrument for physical random bit generators. Without a command it opens
-the screen, on the simulated laser if no source is named.
+the screen, on the simulated laser if no source is named. The screen also opens a
+file of bits, or the folder of a saved run.
 
 ` + sourceHelp + `
 
@@ -54,6 +59,12 @@ interrupted.`,
 		}
 		c.status.stop()
 		c.profile.Source = source.Config
+		// The screen's memory is a few large arrays, which cost little to collect. At the usual
+		// pace, a battery beside an assessment of the entropy would take over 150 MB.
+		if os.Getenv("GOGC") == "" {
+			usual := debug.SetGCPercent(screenGCPercent)
+			defer debug.SetGCPercent(usual)
+		}
 		err = tui.Run(c.ctx, c.profile, tui.Options{
 			ASCII:     *ascii,
 			Workers:   c.workers,
