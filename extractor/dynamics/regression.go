@@ -14,13 +14,14 @@ type regression struct {
 }
 
 func newRegression(inputs int) *regression {
-	return &regression{products: mat.NewSymDense(inputs+2, nil), row: make([]float64, 0, inputs+2)}
+	return &regression{products: mat.NewSymDense(inputs+2, nil), row: make([]float64, inputs+2)}
 }
 
 func (r *regression) add(inputs []float64, output float64) {
-	row := append(r.row, 1)
-	row = append(row, inputs...)
-	row = append(row, output)
+	row := r.row
+	row[0] = 1
+	copy(row[1:], inputs)
+	row[len(row)-1] = output
 	sums := r.products.RawSymmetric()
 	for i, value := range row {
 		floats.AddScaled(sums.Data[i*sums.Stride+i:][:len(row)-i], value, row[i:])
