@@ -2,6 +2,7 @@ package sp80022
 
 import (
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"rbglab/internal/bitpack"
@@ -53,13 +54,13 @@ func NewDefectFinder(b *Battery) *DefectFinder {
 // p-values may be nil. So may the block, but then for the whole run.
 func (f *DefectFinder) Add(block []byte, p []float64) {
 	f.blocks++
-	f.checkPValues(p)
+	n := int(f.blockBits)
+	if block != nil && len(block) < bitpack.Bytes(n) {
+		panic(fmt.Sprintf("sp80022: %d bytes for a block of %d bits", len(block), n))
+	}
+	f.checkPValues(block, p)
 	if block == nil {
 		return
-	}
-	n := int(f.blockBits)
-	if len(block) < bitpack.Bytes(n) {
-		panic(fmt.Sprintf("sp80022: %d bytes for a block of %d bits", len(block), n))
 	}
 	f.runs.add(block, n, f.noteRun)
 	f.repeats.add(block, n, f.noteRepeat)
@@ -108,10 +109,10 @@ func (f *DefectFinder) noteRepeat(r repeat) {
 	f.lastRepeat = r
 }
 
-func (f *DefectFinder) checkPValues(p []float64) {
+func (f *DefectFinder) checkPValues(block []byte, p []float64) {
 	worst := -1
 	for row, value := range p {
-		if value < impossibleSum && f.isImpossible(row, p) && (worst < 0 || value < p[worst]) {
+		if value < impossibleSum && (worst < 0 || value < p[worst]) && f.isImpossible(block, row, value) {
 			worst = row
 		}
 	}
@@ -123,22 +124,31 @@ func (f *DefectFinder) checkPValues(p []float64) {
 	}
 }
 
-func (f *DefectFinder) isImpossible(row int, p []float64) bool {
+func (f *DefectFinder) isImpossible(block []byte, row int, p float64) bool {
 	if f.rows[row].Reason != "" {
 		return false
 	}
 	switch f.rows[row].Test {
 	case Frequency, BlockFrequency, CumulativeSums:
-		return p[row] < impossibleSum
+		return p < impossibleSum
 	case Runs:
-		// The standard gives 0 to every block that misses the prerequisite, as one
-		// good block in 16,000 does. The Frequency row tells whether this one did.
-		metPrerequisite := f.rows[0].Reason == "" && p[0] > 2*normalTails(4)
-		return p[row] < impossibleSum && (p[row] > 0 || metPrerequisite)
+		if p == 0 { // which is also what a block gets that misses the prerequisite
+			return block != nil && !isTooBiasedForRuns(f.shareOfOnes(block), float64(f.blockBits))
+		}
+		return p < impossibleSum
 	case FFT, Universal, ApproximateEntropy, Serial:
 		if f.blockBits >= smoothBits {
-			return p[row] < impossibleSmooth
+			return p < impossibleSmooth
 		}
 	}
-	return p[row] < impossibleCount
+	return p < impossibleCount
+}
+
+func (f *DefectFinder) shareOfOnes(block []byte) float64 {
+	n := int(f.blockBits)
+	ones := 0
+	for at := 0; at < n; at += 64 {
+		ones += bits.OnesCount64(bitpack.Word(block, at) >> max(at+64-n, 0))
+	}
+	return float64(ones) / float64(n)
 }

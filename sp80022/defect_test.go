@@ -204,9 +204,9 @@ func TestOneBadPlaceFailsARunWhoseRowsAreGood(t *testing.T) {
 				}
 			}
 		},
-		"an impossible p-value in block 501 (0 in Runs)": func(block []byte) {
-			for at := 0; at < million; at += 8 {
-				setBit(block, at+1, bitpack.Bit(block, at))
+		"an impossible p-value in block 501 (1.2e-185 in Rank)": func(block []byte) {
+			for i := 0; i < len(block); i += 128 { // two rows of every matrix are equal
+				copy(block[i:i+4], block[i+4:])
 			}
 		},
 	} {
@@ -245,7 +245,7 @@ func TestDefectsSayWhatAndWhere(t *testing.T) {
 
 func TestTheListOfDefectsIsBounded(t *testing.T) {
 	s := fill(emptyTally(t), 300, func(int, int) float64 { return 0 }).Summary()
-	if len(s.Defects) != MaxDefects || !strings.HasSuffix(s.Reason, "and 97 more at least.") {
+	if len(s.Defects) != MaxDefects || !strings.HasSuffix(s.Reason, "and 99 more at least.") {
 		t.Errorf("%d defects: %s", len(s.Defects), s.Reason)
 	}
 }
@@ -263,6 +263,17 @@ func TestAMissedPrerequisiteIsNoDefect(t *testing.T) {
 		if runs := pValuesByTest(battery, block)[Runs][0]; runs != 0 || len(finder.Defects()) > 0 {
 			t.Errorf("Runs has p = %g, and the defects are %v", runs, finder.Defects())
 		}
+	}
+}
+
+func TestARunsPValueOfZeroIsADefectInABalancedBlock(t *testing.T) {
+	battery := mustBattery(t, paramsOfLength(10_001, Runs))
+	block, p := bytes.Repeat([]byte{0x55}, 1251), make([]float64, len(battery.rows))
+	battery.Test(block, p)
+	finder := NewDefectFinder(battery)
+	finder.Add(block, p)
+	if got := fmt.Sprint(finder.Defects()); got != "[an impossible p-value in block 1 (0 in Runs)]" {
+		t.Errorf("got %s", got)
 	}
 }
 

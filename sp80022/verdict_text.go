@@ -42,7 +42,19 @@ func (s Summary) reason() string {
 
 // DescribeDefects lists the first few defects for people, and counts the rest.
 func (s Summary) DescribeDefects() string {
-	list := shortList(s.Defects, Defect.String)
+	// One impossible p-value stands for all: a bad scheme gives one in every block.
+	var named []Defect
+	hasP := false
+	for _, d := range s.Defects {
+		if len(named) < namedItems && (d.Kind != ImpossibleP || !hasP) {
+			named = append(named, d)
+			hasP = hasP || d.Kind == ImpossibleP
+		}
+	}
+	list := shortList(named, Defect.String)
+	if more := len(s.Defects) - len(named); more > 0 {
+		list += fmt.Sprintf(" and %d more", more)
+	}
 	if s.DefectsCapped() {
 		list += " at least"
 	}

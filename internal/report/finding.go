@@ -2,8 +2,10 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
+	"rbglab/internal/numlist"
 	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
@@ -62,4 +64,22 @@ func nistRule(s sp80022.Summary, named string) string {
 		usual = fmt.Sprintf("%.1g", s.UsualMisses)
 	}
 	return fmt.Sprintf("NIST's rule: %s; a perfect source misses %s on average.", fact, usual)
+}
+
+// defectPlaces lists where the defects are, if in several blocks: Finding describes only the first few.
+func defectPlaces(s sp80022.Summary) []string {
+	const mostListed = 20
+	var blocks []int
+	for _, d := range s.Defects {
+		blocks = append(blocks, d.Block)
+	}
+	blocks = slices.Compact(blocks)
+	if len(blocks) < 2 {
+		return nil
+	}
+	list := numlist.Format(blocks[:min(len(blocks), mostListed)])
+	if len(blocks) > mostListed || s.DefectsCapped() {
+		list += " and more"
+	}
+	return []string{"There are defects at blocks " + list + "."}
 }

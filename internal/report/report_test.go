@@ -87,7 +87,7 @@ func TestNamesStayText(t *testing.T) {
 	r := OfTrial(trial)
 	page := render(t, r, ".html")
 	if strings.Contains(page, "<script") || !strings.Contains(page, "&lt;script&gt;") ||
-		strings.Count(page, `src="data:image/svg`) != 7 {
+		strings.Count(page, `src="data:image/svg`) != len(trialFigures(trial)) {
 		t.Error("the page has live markup, or lacks a plot")
 	}
 	text := render(t, r, ".md")

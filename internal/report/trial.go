@@ -114,6 +114,7 @@ func findings(r lab.Result) []string {
 		lines = append(lines, runEntropy(*r.Entropy, r.Origin))
 	}
 	lines = append(lines, HistoryFindings(r.History, r.Params.BlockBits)...)
+	lines = append(lines, defectPlaces(outcome.Summary)...)
 	verdict := "Verdict: " + strings.ToUpper(outcome.Verdict.String())
 	if r.Partial {
 		verdict += " (partial)"
