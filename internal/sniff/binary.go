@@ -110,7 +110,9 @@ func FloatFormat(head []byte) string {
 				seen = nil
 			}
 		}
-		if len(seen) >= 8 && len(head) >= minEvidence || len(seen) == 2 && seen[1] && seen[-1] {
+		// Samples of one byte may pass too, but make floats that never repeat.
+		areBytes := 2*len(seen) > len(head)/f.Size && LooksSampled(head)
+		if len(seen) >= 32 && !areBytes || len(seen) == 2 && seen[1] && seen[-1] {
 			return name
 		}
 	}

@@ -1,7 +1,7 @@
 // Package sniff tells from its first bytes what a file, a pipe or a port holds.
 //
 // A format that announces itself is a row in signatures.go. For the rest,
-// text.go tells how a text spells bits, and binary.go what bare bytes resemble.
+// spelling.go tells how a text spells bits, and binary.go what bare bytes resemble.
 package sniff
 
 import (

@@ -19,6 +19,16 @@ func TestRandomBitsResembleNothing(t *testing.T) {
 	}
 }
 
+func TestNarrowSignalIsNoFloats(t *testing.T) {
+	var head []byte
+	for pair := range slices.Chunk(testbits.Bytes("narrow", 40_000), 2) {
+		head = append(head, 0x30+pair[0]%16+pair[1]%16) // as the top byte of a float, each is a measured size
+	}
+	if format := FloatFormat(head); format != "" {
+		t.Errorf("taken for %s", format)
+	}
+}
+
 func FuzzIdentify(f *testing.F) {
 	for _, seed := range []string{
 		"\x0f\x0f:WFM#003", "RG01\x00\x00\x00\x00\x01\x00\x00\x00\x8c\x00\x00\x00", "boot v1 ready\r\n\x01\x02",
