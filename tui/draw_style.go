@@ -48,7 +48,7 @@ func (look style) render(text string) string {
 	return look.Style.Render(text)
 }
 
-// verdictStyle is for a row or a point. A miss is not amber, since a perfect source has some in most runs.
+// verdictStyle is for a row. A miss is not amber, since a perfect source has some in most runs.
 func verdictStyle(v sp80022.Verdict) style {
 	return [...]style{sp80022.None: faint, sp80022.Pass: good, sp80022.Marginal: strong, sp80022.Fail: bad}[v]
 }
@@ -59,10 +59,6 @@ func findingStyle(f sp80022.Finding) style {
 
 func findingWords(f sp80022.Finding) string {
 	return findingStyle(f).bold().render(report.ShortFinding(f))
-}
-
-func verdictWord(v sp80022.Verdict) string {
-	return verdictStyle(v).bold().render(strings.ToUpper(v.String()))
 }
 
 func levelStyle(l extractor.Level) style {

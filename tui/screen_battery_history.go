@@ -21,6 +21,7 @@ type historySeries struct {
 func seriesOf(h *lab.History) []historySeries {
 	digits := func(v float64) string { return fmt.Sprintf("%.4g", v) }
 	tenths := func(v float64) string { return fmt.Sprintf("%.1f", v) }
+	percent := func(v float64) string { return fmt.Sprintf("%.2g %%", 100*v) }
 	rate := func(v float64) string { return report.Rate(v, "S") }
 	bias := func(v float64) string { return fmt.Sprintf("%+.4f", v) }
 	series := []historySeries{{"failing rows", func(s lab.Span) float64 { return s.FailingRows }, tenths, true}}
@@ -28,7 +29,7 @@ func seriesOf(h *lab.History) []historySeries {
 		series = append(series,
 			historySeries{"mean code", func(s lab.Span) float64 { return s.Mean }, digits, false},
 			historySeries{"σ of codes", func(s lab.Span) float64 { return s.Sigma }, digits, false},
-			historySeries{"clipped", func(s lab.Span) float64 { return s.Clipped }, report.Percent, true})
+			historySeries{"clipped", func(s lab.Span) float64 { return s.Clipped }, percent, true})
 	}
 	series = append(series, historySeries{"bias", func(s lab.Span) float64 { return s.Bias }, bias, false})
 	if h.Timed {

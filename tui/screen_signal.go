@@ -89,7 +89,7 @@ func (s *signalScreen) controls(width int) []string {
 		blue.render("▾ ")+strong.render(fmt.Sprint(signal.Settings.LSBs))+blue.render(" ▴"))
 	facts := []string{entropyFact(signal), fmt.Sprintf("  %d-bit ADC", signal.Origin.Device.ADCBits)}
 	if e := signal.Assessment.Entropy; e != nil && e.Samples < lab.EntropySamples {
-		facts = slices.Insert(facts, 1, faint.render(" on only "+textio.Count(e.Samples, "sample")))
+		facts = slices.Insert(facts, 1, faint.render(" ("+textio.Count(e.Samples, "sample")+")"))
 	}
 	if signal.Origin.Device.FinishedBits {
 		settings = " finished bits: no extractor"

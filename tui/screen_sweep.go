@@ -143,7 +143,8 @@ func (s *sweepScreen) grid(r lab.SweepResult, width, height, spare int) []string
 			switch {
 			case i < len(r.Points):
 				p := r.Points[i]
-				result, repaired = verdictLetter(p.Verdict), fmt.Sprint(p.Repaired)
+				result = findingStyle(p.Finding).bold().render(verdictLetters[p.Verdict])
+				repaired = fmt.Sprint(p.Repaired)
 			case i == len(r.Points) && len(r.Originals) > 0 && s.running(bench.SweepJob):
 				result = keyStyle.render("…")
 			}
@@ -160,8 +161,7 @@ func (s *sweepScreen) grid(r lab.SweepResult, width, height, spare int) []string
 		}
 		lines = append(lines, ks, results, repairs, "")
 	}
-	legend := verdictLetter(sp80022.Pass) + " success  " + verdictLetter(sp80022.Marginal) + " marginal  " +
-		verdictLetter(sp80022.Fail) + " failure"
+	const legend = "by NIST's rule: S success  M marginal, a few rows miss  F failure"
 	return box("Verdict against K, after repair by skipping", legend, lines, width, len(lines)+1)
 }
 
@@ -170,16 +170,13 @@ func ratioBars(some, all []lab.Point, cell, height int) []string {
 	var columns [][]string
 	for _, p := range some {
 		values := append(make([]float64, cell/2), slices.Repeat([]float64{p.Ratio}, cell-cell/2)...)
-		columns = append(columns, bars(verdictStyle(p.Verdict), values, all[0].Ratio, height))
+		columns = append(columns, bars(findingStyle(p.Finding), values, all[0].Ratio, height))
 	}
 	return beside(columns...)
 }
 
-// verdictLetter is a verdict as the paper's figure writes it.
-func verdictLetter(v sp80022.Verdict) string {
-	return verdictStyle(v).bold().render([...]string{sp80022.None: "-", sp80022.Pass: "S", sp80022.Marginal: "M",
-		sp80022.Fail: "F"}[v])
-}
+// verdictLetters are those of the paper's figure.
+var verdictLetters = [...]string{sp80022.None: "-", sp80022.Pass: "S", sp80022.Marginal: "M", sp80022.Fail: "F"}
 
 const causeLines = 2
 
@@ -193,22 +190,22 @@ func (s *sweepScreen) list(r lab.SweepResult, width, height int) []string {
 	if height > 1+causeLines {
 		if s.point < len(r.Points) && r.Points[s.point].Cause != "" {
 			p := r.Points[s.point]
-			cause = paragraph(verdictStyle(p.Verdict), fmt.Sprintf("K=%d: %s", p.K, p.Cause), width, causeLines)
+			cause = paragraph(plain, fmt.Sprintf("K=%d: %s", p.K, p.Cause), width, causeLines)
 		}
 		cause = fitHeight(cause, causeLines)
 	}
-	join := func(k, verdict, ratio, repaired, test, proportion, blocks string) string {
-		return padLeft(k, 5) + "  " + pad(verdict, 8) + padLeft(ratio, 8) + padLeft(repaired, 10) + "  " +
-			pad(test, 26) + padLeft(proportion, 7) + padLeft(blocks, 8)
+	join := func(k, finding, ratio, repaired, test, proportion, blocks string) string {
+		return padLeft(k, 4) + "  " + pad(finding, 14) + padLeft(ratio, 8) + padLeft(repaired, 9) + " " +
+			pad(test, 25) + padLeft(proportion, 7) + padLeft(blocks, 8)
 	}
 	listed := height - 1 - len(cause)
 	from := scrollStart(s.point, len(r.K), listed)
-	lines := []string{" " + faint.render(join("K", "verdict", "ratio", "repaired", "worst test", "prop.", "blocks"))}
+	lines := []string{" " + faint.render(join("K", "finding", "ratio", "repaired", "worst test", "prop.", "blocks"))}
 	for i := from; i < min(from+listed, len(r.K)); i++ {
-		line := faint.render(padLeft(fmt.Sprint(r.K[i]), 5))
+		line := faint.render(padLeft(fmt.Sprint(r.K[i]), 4))
 		if i < len(r.Points) {
 			p := r.Points[i]
-			line = join(fmt.Sprint(p.K), verdictWord(p.Verdict), report.Percent(p.Ratio), fmt.Sprint(p.Repaired),
+			line = join(fmt.Sprint(p.K), findingWords(p.Finding), report.Percent(p.Ratio), fmt.Sprint(p.Repaired),
 				p.WorstTest.Title(), fmt.Sprintf("%.4f", p.Proportion), fmt.Sprint(p.Blocks))
 			if width >= roomForCauses {
 				line += "  " + faint.render(p.Cause)
