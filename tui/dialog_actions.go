@@ -84,7 +84,8 @@ func (l *actionList) press(key tea.KeyMsg) {
 
 func (l *actionList) view(width, height int) []string {
 	var lines []string
-	group, chosenLine := "", 0
+	group := ""
+	chosenLine := 0
 	for i, a := range l.matches() {
 		if a.group != group {
 			group = a.group

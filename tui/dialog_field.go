@@ -85,7 +85,8 @@ func (f *field) press(key tea.KeyMsg) {
 }
 
 func (f *field) view(width int) string {
-	text, at := []rune(f.input.Value()), f.input.Position()
+	text := []rune(f.input.Value())
+	at := f.input.Position()
 	before, after := textio.Printable(string(text[:at])), textio.Printable(string(text[at:]))
 	if excess := cells(before) + 2 - width; excess > 0 {
 		before = ansi.TruncateLeft(before, excess+1, "…")

@@ -72,7 +72,8 @@ func (p *picker) setPorts(ports []connect.Port, err error) {
 }
 
 func (p *picker) setProfiles(entries []profiles.Entry) {
-	p.own, p.builtIn = nil, nil
+	p.own = nil
+	p.builtIn = nil
 	for _, e := range entries {
 		entry := pickerEntry{e.Name, cmp.Or(e.Problem, e.Description), func() { p.showError(p.openProfile(e.Name)) }}
 		if e.Path == "" {
@@ -157,7 +158,8 @@ func (p *picker) view(width, height int) []string {
 	const nameWidth = 18
 	p.row = clamp(p.row, 0, len(p.entries())-1)
 	var lines []string
-	row, chosenLine := 0, 0
+	row := 0
+	chosenLine := 0
 	for i, section := range p.sections() {
 		if i > 0 {
 			lines = append(lines, "")

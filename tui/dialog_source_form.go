@@ -23,7 +23,8 @@ func (a *app) sourceForm(config connect.Config, accept func(connect.Config)) *fo
 		addressRow(addressHint, &config.Address),
 		optionRow(advice.Driver, "auto asks a scope for its name; stream is for a digitizer that runs freely.",
 			connect.Drivers(), &config.Driver),
-		optionRow(advice.SampleFormat, "Of a stream, or of a file with no header.", sampleFormats(), &config.SampleFormat),
+		optionRow(advice.SampleFormat, "Of a stream, or of a file with no header.", autoFirst(file.Formats()),
+			&config.SampleFormat),
 		numberRow(advice.Baud, "Of a serial port; 115200 if empty.", &config.Baud),
 		numberRow(advice.ADCBits, "The converter's width, where the source does not tell it.", &config.ADCBits),
 		numberRow(advice.Channel, "A scope's input or a column of text, from 1.", &config.Channel),
@@ -48,9 +49,10 @@ func (a *app) sourceForm(config connect.Config, accept func(connect.Config)) *fo
 	return f
 }
 
-func sampleFormats() []string {
-	formats := slices.DeleteFunc(file.Formats(), func(name string) bool { return name == automatic })
-	return append([]string{automatic}, formats...)
+// autoFirst puts the automatic choice at the head of a list that may have it already.
+func autoFirst(options []string) []string {
+	others := slices.DeleteFunc(slices.Clone(options), func(name string) bool { return name == automatic })
+	return append([]string{automatic}, others...)
 }
 
 // bitsForm asks for a file of bits and how to read it.
@@ -59,8 +61,8 @@ func (a *app) bitsForm(path string, options bitfile.Options) *form {
 	f.rows = []*formRow{
 		addressRow("A file of finished bits, in any form that `rbglab test` reads.", &path),
 		optionRow(advice.BitFormat, "auto tells the form by the content. bytes is one bit to a byte.",
-			[]string{automatic, "packed", "ascii", "hex", "bytes"}, &options.Format),
-		numberRow(advice.SymbolBits, "Each byte holds only this many low bits.", &options.SymbolBits),
+			autoFirst(bitfile.Formats()), &options.Format),
+		numberRow(advice.SymbolBits, "Each byte or number holds only this many low bits.", &options.SymbolBits),
 		switchRow(advice.LSBFirst, "The lowest bit of each byte comes first.", &options.LSBFirst),
 	}
 	f.rows[0].label = "File"

@@ -40,7 +40,8 @@ func diagram(segments []lab.Segment, withMessage bool, width, height int) []stri
 	}
 	st := segmentStack{withMessage: withMessage, uniform: true}
 	for _, s := range segments {
-		st.bitsWidth, st.gapWidth = max(st.bitsWidth, s.K-1), max(st.gapWidth, len(s.Gap))
+		st.bitsWidth = max(st.bitsWidth, s.K-1)
+		st.gapWidth = max(st.gapWidth, len(s.Gap))
 		st.uniform = st.uniform && s.K == segments[0].K && slices.Equal(s.Taps, segments[0].Taps)
 	}
 	fixed := numberWidth + 1 + kWidth + 1

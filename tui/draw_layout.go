@@ -81,7 +81,8 @@ func wrap(look style, text string, width int) []string {
 func labelled(label string, look style, text string, width int) []string {
 	lines := wrap(look, text, width-cells(label)-1)
 	for n, line := range lines {
-		lines[n], label = label+line, repeat(" ", cells(label))
+		lines[n] = label + line
+		label = repeat(" ", cells(label))
 	}
 	return lines
 }
@@ -124,7 +125,8 @@ func box(title, note string, lines []string, width, height int) []string {
 		}
 		return faint.render(left) + text + faint.render(repeat("─", width-2-cells(text))+right)
 	}
-	framed, side := []string{edge("╭", strong.render(title), "╮")}, faint.render("│")
+	framed := []string{edge("╭", strong.render(title), "╮")}
+	side := faint.render("│")
 	for _, line := range fitHeight(lines, height-2) {
 		framed = append(framed, side+pad(line, width-2)+side)
 	}

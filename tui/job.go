@@ -114,7 +114,8 @@ func (a *app) statusLine(kind bench.JobKind, title, rest string, width int) stri
 		return justify(" "+title, rest+" ", width)
 	}
 	p := a.state.Job.Progress
-	count, left := cmp.Or(p.Stage, "starting"), ""
+	count := cmp.Or(p.Stage, "starting")
+	left := ""
 	if reconnecting(a.state.Signal) {
 		count = warn.render("reconnecting")
 	}

@@ -16,7 +16,8 @@ import (
 
 // saveBits asks which of the kept bits to write.
 func (a *app) saveBits() {
-	kept, table := a.state.Kept, a.state.Battery
+	kept := a.state.Kept
+	table := a.state.Battery
 	if kept.Blocks == 0 {
 		a.notify(warn, "no bits are kept yet: s on the Battery screen takes some")
 		return

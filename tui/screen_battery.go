@@ -100,7 +100,8 @@ func (b *batteryScreen) result() lab.Result {
 }
 
 func (b *batteryScreen) view(width, height int) []string {
-	r, tests := b.result(), sp80022.Tests()
+	r := b.result()
+	tests := sp80022.Tests()
 	t := newTable(r, width)
 	var rows []string
 	for i, test := range tests {

@@ -34,14 +34,17 @@ func columnFinding(c lab.Column) string {
 // findingLines is columnFinding for the column with the worse finding, or for the source's own
 // defects. It names the column if the other has another finding. Good news gets one line.
 func findingLines(r lab.Result, width, most int) []string {
-	c, which := r.Outcome(), " after embedding"
+	c := r.Outcome()
+	which := " after embedding"
 	if c.Blocks == 0 {
 		return nil
 	}
 	if len(r.Original.Defects) > 0 || findingOf(r.Original) > findingOf(c) {
-		c, which = r.Original, " before embedding"
+		c = r.Original
+		which = " before embedding"
 	}
-	finding, text := findingOf(c), columnFinding(c)
+	finding := findingOf(c)
+	text := columnFinding(c)
 	headline := report.Headline(finding)
 	if findingOf(r.Original) != findingOf(r.Outcome()) {
 		text = strings.Replace(text, headline, headline+which, 1)

@@ -55,7 +55,8 @@ func (d *rowsDialog) keys() []binding {
 func (d *rowsDialog) press(key tea.KeyMsg) { dispatch(d.keys(), key) }
 
 func (d *rowsDialog) view(width, height int) []string {
-	r, indexes := d.result(), d.indexes()
+	r := d.result()
+	indexes := d.indexes()
 	d.row = min(d.row, len(indexes)-1)
 	t := newTable(r, width)
 	at := func(index int) rowPicker { return func(c lab.Column) sp80022.RowSummary { return c.Rows[index] } }

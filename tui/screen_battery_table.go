@@ -165,7 +165,8 @@ func (t table) line(isChosen bool, name string, pick rowPicker) string {
 
 // cell has a row's own threshold, since the excursion tests apply to other blocks in each column.
 func (t table) cell(row sp80022.RowSummary, begun bool) string {
-	look, text := verdictStyle(row.Verdict), ""
+	look := verdictStyle(row.Verdict)
+	text := ""
 	if t.withP {
 		text = padLeft(figure(row, row.Uniformity, 4), figureWidth)
 	}
@@ -223,9 +224,11 @@ func (t table) histograms(pick rowPicker, width, height int) []string {
 	}
 	var boxes [][]string
 	for n, c := range t.columns {
-		row, w := pick(c.Column), width/(len(t.columns)-n)
+		row := pick(c.Column)
+		w := width / (len(t.columns) - n)
 		each := (w - 2) / len(row.Histogram)
-		values, counts := make([]float64, (w-2-each*len(row.Histogram)+1)/2), ""
+		values := make([]float64, (w-2-each*len(row.Histogram)+1)/2)
+		counts := ""
 		counts = repeat(" ", len(values))
 		for _, count := range row.Histogram {
 			values = append(append(values, slices.Repeat([]float64{float64(count)}, max(each-1, 0))...), 0)
@@ -235,14 +238,16 @@ func (t table) histograms(pick rowPicker, width, height int) []string {
 		if each > len(fmt.Sprint(top)) {
 			lines = append(bars(c.style, values, float64(top), height-3), faint.render(counts))
 		}
-		title, note := c.name, ""
+		title := c.name
+		note := ""
 		if row.Tested > 0 {
 			title += ": " + row.Title()
 			note = fmt.Sprintf("p 0..1  %d/%d pass  need %.6f", row.Passed, row.Tested, row.Threshold)
 		} else {
 			lines = nil
 		}
-		boxes, width = append(boxes, box(title, note, lines, w, height)), width-w
+		boxes = append(boxes, box(title, note, lines, w, height))
+		width = width - w
 	}
 	return beside(boxes...)
 }

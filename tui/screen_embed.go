@@ -125,9 +125,11 @@ func (e *embedScreen) stepKind(by int) error {
 	case scheme2:
 		e.lastScheme = key[0]
 	case scheme1:
-		e.lastScheme.K, e.lastScheme.G = key[0].K, key[0].G
+		e.lastScheme.K = key[0].K
+		e.lastScheme.G = key[0].G
 	}
-	s, kinds := e.lastScheme, scheduled
+	s := e.lastScheme
+	kinds := scheduled
 	if s.K == 0 {
 		s = paperScheme
 	}
@@ -211,10 +213,13 @@ func (e *embedScreen) form() []string {
 		messageRow: {"Message", "none", "the parity alone (Eqs. 1 and 2)"},
 	}
 	if s, err := e.scheme(); err == nil {
-		rows[kRow].value, rows[gRow].value, rows[tapsRow].value = fmt.Sprint(s.K), fmt.Sprint(s.G), tapList(s)
+		rows[kRow].value = fmt.Sprint(s.K)
+		rows[gRow].value = fmt.Sprint(s.G)
+		rows[tapsRow].value = tapList(s)
 	}
 	if p.RandomMessage {
-		rows[messageRow].value, rows[messageRow].meaning = "random", "a random bit is added to each parity (Eq. 3)"
+		rows[messageRow].value = "random"
+		rows[messageRow].meaning = "a random bit is added to each parity (Eq. 3)"
 	}
 	var lines []string
 	for i, row := range rows {
@@ -232,7 +237,8 @@ func (e *embedScreen) form() []string {
 // remarks gives what the key yields, and two lines for what is wrong with it.
 func (e *embedScreen) remarks(width int) []string {
 	p := e.state.Profile
-	yield, weakness := "", ""
+	yield := ""
+	weakness := ""
 	if len(p.Key) > 0 {
 		yield = fmt.Sprintf("  Ratio     %s of the bits, %s a block; 2^%d choices of taps",
 			strong.render(report.Percent(p.Key.Ratio())), textio.Count(lab.Capacity(p, false), "byte"),
@@ -241,9 +247,11 @@ func (e *embedScreen) remarks(width int) []string {
 			weakness = "expect a fail: " + cause
 		}
 	}
-	look, problem := warn, ""
+	look := warn
+	problem := ""
 	if e.problem != nil {
-		look, problem = bad, screenWords.Explain(e.problem)
+		look = bad
+		problem = screenWords.Explain(e.problem)
 	}
 	const lines = 2
 	return append([]string{yield}, fitHeight(truncateLines(labelled(look.bold().render("  ! "), look,
@@ -251,9 +259,12 @@ func (e *embedScreen) remarks(width int) []string {
 }
 
 func (e *embedScreen) diagram(width, height int) []string {
-	signal, p := e.state.Signal, e.state.Profile
+	signal := e.state.Signal
+	p := e.state.Profile
 	if len(e.bits) < len(signal.Bits)/2 || e.bitsOf != signal.Settings || e.source != signal.Origin.Name {
-		e.bits, e.bitsOf, e.source = signal.Bits, signal.Settings, signal.Origin.Name
+		e.bits = signal.Bits
+		e.bitsOf = signal.Settings
+		e.source = signal.Origin.Name
 	}
 	title := "The source's bits, a segment to a line"
 	segments := lab.Illustrate(p.Key, p.RandomMessage, e.bits)

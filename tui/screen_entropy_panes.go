@@ -107,7 +107,8 @@ func spectrumPane(d *lab.Dynamics, width, height int) []string {
 	}
 	p.lowest = min(max(10*math.Floor(slices.Min(p.values)/10), deepest), shallowest)
 	p.bottom = fmt.Sprint(p.lowest)
-	middle, end := "0.25", "0.5 a sample"
+	middle := "0.25"
+	end := "0.5 cycles/sample"
 	note := fmt.Sprintf("bandwidth %.3g, effective %.3g", d.Bandwidth, d.EffectiveBandwidth)
 	if d.SampleRate > 0 {
 		middle = report.Quantity(d.SampleRate/4, "Hz")

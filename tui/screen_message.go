@@ -97,15 +97,19 @@ func (m *messageScreen) demo() *lab.Demo {
 }
 
 func (m *messageScreen) view(width, height int) []string {
-	d, p := m.demo(), m.state.Profile
-	mode, key := "RAW", p.Key
+	d := m.demo()
+	p := m.state.Profile
+	mode := "RAW"
+	key := p.Key
 	if m.seal {
 		mode = "SEALED"
 	}
 	capacity := "capacity " + textio.Count(lab.Capacity(p, m.seal), "byte") + " a block"
 	var stale []string
 	if d != nil && m.state.DemoStale {
-		key, capacity, stale = d.Key, keyStyle.render("s")+" sends again", staleLine(true, d.Result)
+		key = d.Key
+		capacity = keyStyle.render("s") + " sends again"
+		stale = staleLine(true, d.Result)
 	}
 	head := slices.Concat([]string{m.statusLine(bench.DemoJob, violet.bold().render(mode)+"  "+keyTitle(key, false),
 		capacity, width)},
@@ -114,9 +118,11 @@ func (m *messageScreen) view(width, height int) []string {
 	const senderHeight, lowestChannel, lowestEnds = 3, 6, 5
 	room := height - len(head)
 	if room >= senderHeight+lowestEnds+1 {
-		head, room = append(head, m.sender(d, width, senderHeight)...), room-senderHeight
+		head = append(head, m.sender(d, width, senderHeight)...)
+		room = room - senderHeight
 	}
-	ends, channel := clamp(room*2/5, 7, 12), []string{" " + channelNote(d)}
+	ends := clamp(room*2/5, 7, 12)
+	channel := []string{" " + channelNote(d)}
 	if room-ends >= lowestChannel {
 		channel = m.channel(d, width, room-ends)
 	}
@@ -125,7 +131,8 @@ func (m *messageScreen) view(width, height int) []string {
 }
 
 func (m *messageScreen) sender(d *lab.Demo, width, height int) []string {
-	text, note := m.text(), "plain Eq. 3, no cipher"
+	text := m.text()
+	note := "plain Eq. 3, no cipher"
 	if m.path != "" {
 		text = "the file " + m.path
 	}
@@ -189,11 +196,12 @@ func (m *messageScreen) eavesdropper(d *lab.Demo, width, height int) []string {
 	case d.Audit == nil:
 		return box(title, "", paragraph(faint, "The blocks are too short to audit.", width-2, height-2), width, height)
 	}
-	lines, note := paragraph(plain, d.Audit.Summary(), width-2, 3), good.render("finds nothing")
+	lines := paragraph(plain, d.Audit.Summary(), width-2, 3)
+	note := good.render("finds nothing")
 	switch {
 	case d.Overheard != nil:
-		lines, note = append(lines, excerpt(bad.bold(), d.Overheard, width-2, height-2-len(lines))...),
-			bad.render("recovers a key and reads with it")
+		lines = append(lines, excerpt(bad.bold(), d.Overheard, width-2, height-2-len(lines))...)
+		note = bad.render("recovers a key and reads with it")
 	case len(d.Audit.Rules) > 0:
 		note = bad.render("sees that something is embedded")
 	case len(d.Audit.Degenerate) > 0:

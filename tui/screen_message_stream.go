@@ -55,7 +55,9 @@ func loadOrDrawKey(path string, scheme embedding.Key) (key profiles.KeyFile, isN
 }
 
 func (m *messageScreen) askForStream(key profiles.KeyFile, isNew bool) {
-	keyPath, line, messagePath := m.keyPath, m.text(), m.path
+	keyPath := m.keyPath
+	line := m.text()
+	messagePath := m.path
 	hint := m.carrierWarning()
 	m.askForFile("Write the stream to", hint, "stream.bin", func(path string, o outfile.Options) (func(), error) {
 		if outfile.AreOneFile(path, keyPath) || messagePath != "" && outfile.AreOneFile(path, messagePath) {

@@ -19,15 +19,22 @@ type signalScreen struct{ *app }
 func (*signalScreen) title() string { return "Signal" }
 
 func (s *signalScreen) keys() []binding {
+	var order, lsbs string // in the footer only where there is an extractor
+	if d := s.state.Signal.Origin.Device; d != nil && !d.FinishedBits {
+		order = "order"
+		lsbs = "LSBs"
+	}
 	freeze := "freeze"
 	if s.state.Signal.Frozen {
 		freeze = "thaw"
 	}
 	return []binding{
-		{"left right", "←→", "order", "the order of the derivative", func(key string) {
+		{"left right", "←→", order, "the order of the derivative", func(key string) {
 			s.adjustExtractor(direction(key), 0)
 		}},
-		{"up down", "↑↓", "LSBs", "how many low bits are kept", func(key string) { s.adjustExtractor(0, -direction(key)) }},
+		{"up down", "↑↓", lsbs, "LSBs: how many low bits are kept", func(key string) {
+			s.adjustExtractor(0, -direction(key))
+		}},
 		onKey("f", freeze, "hold the pictures still while reading goes on", func() {
 			s.bench.Freeze(!s.state.Signal.Frozen)
 		}),
@@ -47,7 +54,8 @@ func (s *signalScreen) reconnect() {
 }
 
 func (s *signalScreen) adjustExtractor(orders, lsbs int) {
-	device, now := s.state.Signal.Origin.Device, s.state.Signal.Settings
+	device := s.state.Signal.Origin.Device
+	now := s.state.Signal.Settings
 	if device == nil {
 		return
 	}
@@ -154,7 +162,8 @@ func (s *signalScreen) panes(width, height int) []string {
 }
 
 func (s *signalScreen) histograms(width, height int) []string {
-	a, settings := s.state.Signal.Analysis, s.state.Signal.Settings
+	a := s.state.Signal.Analysis
+	settings := s.state.Signal.Settings
 	type pane struct {
 		title, note string
 		style       style
@@ -180,7 +189,8 @@ func (s *signalScreen) histograms(width, height int) []string {
 	var boxes [][]string
 	for i, p := range panes {
 		w := width / (len(panes) - i)
-		boxes, width = append(boxes, box(p.title, p.note, histogram(p.style, p.counts, w-2, height-2), w, height)), width-w
+		boxes = append(boxes, box(p.title, p.note, histogram(p.style, p.counts, w-2, height-2), w, height))
+		width = width - w
 	}
 	return beside(boxes...)
 }
@@ -196,7 +206,8 @@ func (s *signalScreen) excess(width int) []string {
 }
 
 func (s *signalScreen) rates(width int) []string {
-	signal, blockBits := s.state.Signal, int64(s.state.Profile.Battery.BlockBits)
+	signal := s.state.Signal
+	blockBits := int64(s.state.Profile.Battery.BlockBits)
 	var facts []string
 	if rate := signal.ADCBitRate(); rate > 0 {
 		facts = append(facts, faint.render("at the ADC ")+strong.render(report.Rate(rate, "b")))

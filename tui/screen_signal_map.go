@@ -24,7 +24,8 @@ func flatnessStyle(p float64) style {
 
 // flatnessMap shows the settings around the present one, with orders across and LSBs upwards.
 func flatnessMap(s bench.Signal, width, height int) []string {
-	columns, rows := min((width-2-mapMargin)/mapCell, extractor.MaxOrder+1), height-3
+	columns := min((width-2-mapMargin)/mapCell, extractor.MaxOrder+1)
+	rows := height - 3
 	most := extractor.MaxLSBs(s.Origin.Device.ADCBits, extractor.MaxOrder)
 	firstOrder := scrollStart(s.Settings.Order, extractor.MaxOrder+1, columns)
 	fewest := 1 + clamp(s.Settings.LSBs+1-rows, 0, most-rows)

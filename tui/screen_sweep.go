@@ -136,10 +136,13 @@ func (s *sweepScreen) grid(r lab.SweepResult, width, height, spare int) []string
 	from := scrollStart(s.point/perBand, bands, shown)
 	var lines []string
 	for band := from; band < from+shown; band++ {
-		ks, results, repairs := faint.render(pad(" K", labelWidth)), faint.render(pad(" result", labelWidth)),
-			faint.render(pad(" repaired", labelWidth))
+		ks := faint.render(pad(" K", labelWidth))
+		results := faint.render(pad(" result", labelWidth))
+		repairs := faint.render(pad(" repaired", labelWidth))
 		for i := band * perBand; i < min((band+1)*perBand, len(r.K)); i++ {
-			k, result, repaired := strong.render(fmt.Sprint(r.K[i])), faint.render("·"), ""
+			k := strong.render(fmt.Sprint(r.K[i]))
+			result := faint.render("·")
+			repaired := ""
 			switch {
 			case i < len(r.Points):
 				p := r.Points[i]
@@ -151,7 +154,9 @@ func (s *sweepScreen) grid(r lab.SweepResult, width, height, spare int) []string
 			if i == s.point {
 				k = chosen.render(fmt.Sprint(r.K[i]))
 			}
-			ks, results, repairs = ks+padLeft(k, cell), results+padLeft(result, cell), repairs+padLeft(repaired, cell)
+			ks = ks + padLeft(k, cell)
+			results = results + padLeft(result, cell)
+			repairs = repairs + padLeft(repaired, cell)
 		}
 		if barHeight := min(spare/shown, highestBars); barHeight >= lowestBars {
 			finished := first(r.Points[min(band*perBand, len(r.Points)):], perBand)

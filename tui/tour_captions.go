@@ -82,7 +82,8 @@ func (t *tour) verdict() string {
 }
 
 func verdictCaption(r lab.Result) string {
-	c, at := r.Embedded, fmt.Sprintf("At K = %d", r.Key[0].K)
+	c := r.Embedded
+	at := fmt.Sprintf("At K = %d", r.Key[0].K)
 	switch {
 	case c.Verdict == sp80022.None:
 		return at + " there is no verdict: none of the chosen tests applies to these blocks."

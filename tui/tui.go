@@ -2,9 +2,9 @@
 // entropy, and the battery, sweeps and messages on its bits, in a terminal.
 //
 // The screen draws snapshots of a bench and turns keys into calls on it; it
-// computes nothing itself. The app (app.go) owns the frame and the keys that
-// work everywhere. Each screen is a model of its own (screen_*.go), listed in
-// newApp, and at most one dialog (dialog_*.go) lies over it.
+// computes nothing itself. The app owns the frame (frame.go) and the keys that
+// work everywhere (keys.go). Each screen is a model of its own (screen_*.go),
+// listed in newApp, and at most one dialog (dialog_*.go) lies over it.
 package tui
 
 import (
@@ -109,8 +109,8 @@ func (a *app) show(ctx context.Context) error {
 		a.notify(warn, "what is piped in is not being read: start again with - as the source")
 	}
 	const framesPerSecond = 30
-	_, err := tea.NewProgram(a, tea.WithContext(ctx), tea.WithoutSignalHandler(),
-		tea.WithAltScreen(), tea.WithMouseCellMotion(), tea.WithFPS(framesPerSecond)).Run()
+	_, err := tea.NewProgram(a, tea.WithContext(ctx), tea.WithoutSignalHandler(), tea.WithAltScreen(),
+		tea.WithMouseCellMotion(), tea.WithFPS(framesPerSecond)).Run()
 	switch {
 	case errors.Is(err, tea.ErrProgramPanic):
 		return errors.New("internal error in the screen: please report it with the lines above")

@@ -119,7 +119,8 @@ func (b *Bench) Connected(ctx context.Context) error {
 func (b *Bench) Close() {
 	b.cancel()
 	b.mu.Lock()
-	job, monitor := b.job, b.monitor
+	job := b.job
+	monitor := b.monitor
 	b.mu.Unlock()
 	job.wait()
 	<-monitor.done
@@ -138,10 +139,12 @@ func (b *Bench) Snapshot() Snapshot {
 	}
 	now := b.jobSettings()
 	if b.trial != nil {
-		s.Battery, s.BatteryStale = new(b.trial.Result()), !now.sameTrial(b.trialSettings)
+		s.Battery = new(b.trial.Result())
+		s.BatteryStale = !now.sameTrial(b.trialSettings)
 	}
 	if b.sweep != nil {
-		s.Sweep, s.SweepStale = b.sweepResult(), !now.sameSweep(b.sweepSettings)
+		s.Sweep = b.sweepResult()
+		s.SweepStale = !now.sameSweep(b.sweepSettings)
 	}
 	s.DemoStale = b.demo != nil && !now.sameTrial(b.demoSettings)
 	return s

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"rbglab/device"
+	"rbglab/internal/advice"
 	"rbglab/internal/bitfile"
 	"rbglab/internal/textio"
 )
@@ -28,7 +29,7 @@ func openBitSource(path string, options bitfile.Options) (*bitSource, error) {
 		return nil, err
 	}
 	info := device.Info{Name: textio.Printable(filepath.Base(path)), ADCBits: 8, Finite: true, FinishedBits: true}
-	info.Notes = []string{"read as " + reader.Description()}
+	info.AddNote(advice.Textf("read as %v", reader.Advice()))
 	return &bitSource{reader: reader, info: info, packed: make([]byte, chunkBytes)}, nil
 }
 

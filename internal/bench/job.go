@@ -224,7 +224,8 @@ func (b *Bench) StartSweep() {
 			return err
 		}
 		plan := sweepPlanOf(settings.Profile)
-		plan.Battery, plan.Workers = battery, b.workers
+		plan.Battery = battery
+		plan.Workers = b.workers
 		plan.Finished = func(p lab.Point) { b.points = append(b.points, p) }
 		if settings.sameBattery(b.sweepSettings) {
 			plan.Known = b.points
@@ -239,7 +240,9 @@ func (b *Bench) StartSweep() {
 			if settings.sameSweep(b.sweepSettings) {
 				resumed = b.sweepResult()
 			}
-			b.sweep, b.sweepSettings, b.resumed = sweep, settings, resumed
+			b.sweep = sweep
+			b.sweepSettings = settings
+			b.resumed = resumed
 		})
 		return sweep.Run(ctx, s)
 	})

@@ -154,7 +154,8 @@ func (m *monitor) read(ctx context.Context) error {
 	}
 	defer f.Close()
 	m.mu.Lock()
-	m.feed, m.signal.Connecting = f, false
+	m.feed = f
+	m.signal.Connecting = false
 	m.mu.Unlock()
 	close(m.opened)
 
@@ -203,7 +204,9 @@ func (m *monitor) read(ctx context.Context) error {
 func (m *monitor) end(err error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.signal.Connecting, m.signal.Ended, m.signal.Err = false, err == nil, err
+	m.signal.Connecting = false
+	m.signal.Ended = err == nil
+	m.signal.Err = err
 	m.signal.Unmarked = m.feed.Source == nil && isUnmarked(m.source, err)
 }
 
@@ -235,10 +238,12 @@ func (m *monitor) analyse(chosen *extractor.Settings) (newSamples bool) {
 	f := m.feed
 	newSamples = chosen == nil && m.fresh && !m.signal.Frozen
 	if newSamples {
-		m.shown, m.fresh = m.recent.Records(), false
+		m.shown = m.recent.Records()
+		m.fresh = false
 	}
 	if chosen != nil {
-		m.chosen, m.signal.Settings = *chosen, *chosen
+		m.chosen = *chosen
+		m.signal.Settings = *chosen
 	}
 	m.mu.Unlock()
 	if m.shown == nil || chosen == nil && !newSamples {
@@ -255,7 +260,9 @@ func (m *monitor) analyse(chosen *extractor.Settings) (newSamples bool) {
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.signal.Settings, m.signal.Analysis, m.signal.Bits = settings, analysis, bits
+	m.signal.Settings = settings
+	m.signal.Analysis = analysis
+	m.signal.Bits = bits
 	m.signal.Trace = longest[max(len(longest)-traceSamples, 0):]
 	return newSamples
 }
@@ -272,11 +279,12 @@ func (m *monitor) checkHealth() {
 	m.analysing.Unlock()
 	origin := m.snapshot().Origin
 	// Faults of the link stay counted long after they are over, so here they only warn.
-	flatness, health := extractor.Flatness(shown, lab.ADCOf(*origin.Device)),
-		lab.Diagnose(shown, origin, extractor.LevelWarning)
+	flatness := extractor.Flatness(shown, lab.ADCOf(*origin.Device))
+	health := lab.Diagnose(shown, origin, extractor.LevelWarning)
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.signal.Flatness, m.signal.Health = flatness, health
+	m.signal.Flatness = flatness
+	m.signal.Health = health
 }
 
 func (m *monitor) freeze(frozen bool) {
@@ -292,7 +300,8 @@ func (m *monitor) snapshot() Signal {
 	if m.feed.Source == nil {
 		return s
 	}
-	s.Origin, s.Samples = m.feed.Origin(), m.gauge.samples
+	s.Origin = m.feed.Origin()
+	s.Samples = m.gauge.samples
 	if m.bits != nil {
 		s.fileBits = m.bits.bits.Load()
 	}

@@ -131,7 +131,8 @@ func (b *Bench) recordAfresh(ctx context.Context, run *lab.SavedRun, settings jo
 
 // recordFromLog holds on to the earlier bits and their table until the folder has all their samples.
 func (b *Bench) recordFromLog(ctx context.Context, run *lab.SavedRun, settings jobSettings, closeRun CloseRun) error {
-	earlier, earlierTable := b.kept, b.table
+	earlier := b.kept
+	earlierTable := b.table
 	replay := earlier.log.Replay()
 	open := func() (lab.Feed, error) {
 		feed := earlier.feed
