@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"io"
 	"os"
 	"os/exec"
@@ -10,10 +11,12 @@ import (
 	"testing"
 
 	"github.com/spf13/cobra"
+
+	"rbglab/device/emulator"
 )
 
 var (
-	shellBlock  = regexp.MustCompile("(?s)```sh\n(.*?)```")
+	shellBlock  = regexp.MustCompile("(?s)```sh\n(.*?)```(?:\n\n```output\n(.*?)```)?")
 	commandLine = regexp.MustCompile(`(?m)^(?:\$ |  )?(?:rbglab|go run \.)( [^#|>&\n]*)?`)
 	link        = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
 )
@@ -32,22 +35,48 @@ func eachPage(t *testing.T, check func(t *testing.T, path, text string)) {
 	}
 }
 
-// The sh blocks of a page run in order in an empty folder. Status 1 is a finding, not a fault.
+// The sh blocks of a page run in order in an empty folder, and print what the output block after them shows.
 func TestCommandsInTheDocsRun(t *testing.T) {
 	if _, err := exec.LookPath("bash"); err != nil {
 		t.Skip("needs bash")
 	}
 	eachPage(t, func(t *testing.T, _, text string) {
-		script := "set -exo pipefail\nrbglab() { command rbglab \"$@\" || [ $? = 1 ]; }\n"
+		dir, home := t.TempDir(), t.TempDir()
 		for _, block := range shellBlock.FindAllStringSubmatch(text, -1) {
-			script += block[1]
-		}
-		shell := exec.CommandContext(t.Context(), "bash", "-c", script)
-		shell.Dir, shell.Env = t.TempDir(), environment(t.TempDir())
-		if out, err := shell.CombinedOutput(); err != nil {
-			t.Errorf("%v\n%s", err, out)
+			printed := runShell(t, dir, home, block[1])
+			// In the manual, "..." stands for anything.
+			shown := strings.ReplaceAll(regexp.QuoteMeta(block[2]), `\.\.\.`, ".*")
+			if block[2] != "" && !regexp.MustCompile("(?s)^"+strings.ReplaceAll(shown, ".*\n", ".*")+"$").Match(printed) {
+				t.Errorf("%sprints\n%s\nand not\n%s", block[1], printed, block[2])
+			}
 		}
 	})
+}
+
+// manualScope is the address of the emulator that docs/first-run.md starts.
+const manualScope = "tcp://127.0.0.1:5555"
+
+// runShell gives a script an emulator of its own, if it names one. Status 1 is a finding, not a fault.
+func runShell(t *testing.T, dir, home, script string) []byte {
+	if strings.Contains(script, manualScope) {
+		server, err := emulator.Start(emulator.Config{Listen: "127.0.0.1:0", Seed: 1, Points: 100_000})
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer server.Close()
+		script = strings.ReplaceAll(script, manualScope, server.Address()+" --timeout 1m")
+	}
+	const preamble = "set -exo pipefail\nrbglab() { command rbglab \"$@\" || [ $? = 1 ]; }\n"
+	shell := exec.CommandContext(t.Context(), "bash", "-c", preamble+script)
+	var log bytes.Buffer
+	shell.Dir = dir
+	shell.Env = environment(home)
+	shell.Stderr = &log
+	printed, err := shell.Output()
+	if err != nil {
+		t.Fatalf("%v\n%s", err, &log)
+	}
+	return printed
 }
 
 // Those that need hardware, a terminal or minutes are at least held to the real flags.

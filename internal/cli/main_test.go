@@ -17,7 +17,8 @@ func TestMain(m *testing.M) {
 		panic(err)
 	}
 	defer os.RemoveAll(binDir)
-	if out, err := exec.Command("go", "build", "-o", binDir+string(filepath.Separator), "rbglab").CombinedOutput(); err != nil {
+	build := exec.Command("go", "build", "-o", binDir+string(filepath.Separator), "rbglab")
+	if out, err := build.CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v: %s", err, out))
 	}
 	m.Run()
@@ -26,7 +27,8 @@ func TestMain(m *testing.M) {
 // environment keeps the program's profiles, cache and spools inside home.
 func environment(home string) []string {
 	vars := []string{"PATH=" + binDir + string(filepath.ListSeparator) + os.Getenv("PATH")}
-	for _, name := range []string{"HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME", "AppData", "LocalAppData", "TMPDIR", "TMP"} {
+	folders := []string{"HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME", "AppData", "LocalAppData", "TMPDIR", "TMP"}
+	for _, name := range folders {
 		vars = append(vars, name+"="+home)
 	}
 	return vars

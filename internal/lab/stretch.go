@@ -2,6 +2,7 @@ package lab
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -37,7 +38,7 @@ func findStretch(battery *sp80022.Battery, c Column) *Stretch {
 	byChance := significance * float64(len(c.Rows))
 	from, to := heaviestRange(counts, byChance+1)
 	inside := counts[from:to]
-	outside := append(counts[:from:from], counts[to:]...)
+	outside := slices.Concat(counts[:from], counts[to:])
 	if len(inside) == 0 || float64(len(outside)) < max(leastShareOfRest*float64(c.Blocks), 2) {
 		return nil
 	}
