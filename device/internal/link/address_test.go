@@ -147,7 +147,8 @@ func TestPrologixIsFoundOnEverySystem(t *testing.T) {
 }
 
 func TestSystemErrorsLoseTheirFullStop(t *testing.T) {
-	refused := &net.OpError{Op: "dial", Err: os.NewSyscallError("connectex", errors.New("The target refused it."))}
+	const asWindowsWordsIt = "The target refused it."
+	refused := &net.OpError{Op: "dial", Err: os.NewSyscallError("connectex", errors.New(asWindowsWordsIt))}
 	if got := unreachable(refused, "check it").Error(); got != "The target refused it: check it" {
 		t.Error(got)
 	}

@@ -247,7 +247,7 @@ func (h *hislip) clear() error {
 	}
 	if err != nil {
 		_ = h.sync.conn.Close() // the session cannot be brought back in step
-		<-drained
+		<-drained               //nolint:errcheck // it fails because of the line above
 		return err
 	}
 	h.nextID = hsFirstID

@@ -89,7 +89,7 @@ func TestWhatCameBeforeRawModeIsDropped(t *testing.T) {
 	must(t, err)
 	got := make([]byte, 4)
 	n, _, err := conn.ReadMessage(t.Context(), got, time.Minute)
-	if err != nil || !strings.HasPrefix("raw\r", string(got[:n])) {
+	if err != nil || string(got[:n]) != "raw\r"[:n] {
 		t.Errorf("read %q (%v)", got[:n], err)
 	}
 }

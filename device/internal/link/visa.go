@@ -38,18 +38,17 @@ const (
 type visaLibrary struct {
 	manager uint32
 
-	openDefaultRM func(session *uint32) visaStatus
-	findRsrc      func(manager uint32, pattern string, list, count *uint32, name *byte) visaStatus
-	findNext      func(list uint32, name *byte) visaStatus
-	parseRsrcEx   func(manager uint32, name string, kind, board *uint16, class, full, alias *byte) visaStatus
-	open          func(manager uint32, name string, mode, timeout uint32, session *uint32) visaStatus
-	setAttribute  func(session, attribute uint32, value uintptr) visaStatus
-	read          func(session uint32, data *byte, size uint32, count *uint32) visaStatus
-	write         func(session uint32, data *byte, size uint32, count *uint32) visaStatus
-	clear         func(session uint32) visaStatus
-	terminate     func(session uint32, degree uint16, job uint32) visaStatus
-	close         func(session uint32) visaStatus
-	statusDesc    func(session uint32, status visaStatus, text *byte) visaStatus
+	findRsrc     func(manager uint32, pattern string, list, count *uint32, name *byte) visaStatus
+	findNext     func(list uint32, name *byte) visaStatus
+	parseRsrcEx  func(manager uint32, name string, kind, board *uint16, class, full, alias *byte) visaStatus
+	open         func(manager uint32, name string, mode, timeout uint32, session *uint32) visaStatus
+	setAttribute func(session, attribute uint32, value uintptr) visaStatus
+	read         func(session uint32, data *byte, size uint32, count *uint32) visaStatus
+	write        func(session uint32, data *byte, size uint32, count *uint32) visaStatus
+	clear        func(session uint32) visaStatus
+	terminate    func(session uint32, degree uint16, job uint32) visaStatus
+	close        func(session uint32) visaStatus
+	statusDesc   func(session uint32, status visaStatus, text *byte) visaStatus
 }
 
 var errNoVISA = advice.Errorf("no VISA library is installed").

@@ -49,8 +49,9 @@ func bindVISA(path string) (*visaLibrary, error) {
 		return nil, err
 	}
 	l := new(visaLibrary)
+	var openDefaultRM func(session *uint32) visaStatus
 	for name, function := range map[string]any{
-		"viOpenDefaultRM": &l.openDefaultRM,
+		"viOpenDefaultRM": &openDefaultRM,
 		"viFindRsrc":      &l.findRsrc,
 		"viFindNext":      &l.findNext,
 		"viParseRsrcEx":   &l.parseRsrcEx,
@@ -69,7 +70,7 @@ func bindVISA(path string) (*visaLibrary, error) {
 		}
 		purego.RegisterFunc(function, entry)
 	}
-	if status := l.openDefaultRM(&l.manager); status < 0 {
+	if status := openDefaultRM(&l.manager); status < 0 {
 		return nil, fmt.Errorf("its resource manager fails with 0x%08X", uint32(status))
 	}
 	return l, nil

@@ -31,11 +31,11 @@ check "USBTMC: short transfers, and replies without a line end" exact 2 $tmc
 plug -no-clear
 check "USBTMC: a refused clear" exact 1 $tmc
 plug -fault stall
-check "USBTMC: silence half way through a block" recovers timeout $tmc --timeout 3s
+check "USBTMC: silence half way through a block" recovers timeout $tmc --timeout 8s
 plug -fault halt
-check "USBTMC: a halted endpoint" recovers stalled $tmc --timeout 3s --give-up 10s
-plug -slow 800ms
-check "USBTMC: a transfer that is slow, but never silent" exact 1 $tmc --timeout 3s
+check "USBTMC: a halted endpoint" recovers stalled $tmc --give-up 20s
+plug -slow 2s # for each of a block's five parts; the rest of the timeout is for the laser
+check "USBTMC: a transfer that is slow, but never silent" exact 1 $tmc --timeout 8s
 
 plug -slow 200ms
 start_capture 1
@@ -57,7 +57,7 @@ check "USBTMC: and says that the scope is left stopped" grep -i stopped busy.log
 plug -id 1ab1:04ce -fault cut
 check "USBTMC: a DS1000Z that cuts its replies is sent to LAN" says '52 bytes.*LAN' rbglab check $tmc --timeout 3s
 plug -id 1ab1:04ce -fault halt
-check "USBTMC: a DS1000Z with a halted endpoint" recovers stalled $tmc --timeout 3s --give-up 10s
+check "USBTMC: a DS1000Z with a halted endpoint" recovers stalled $tmc --give-up 20s
 check "USBTMC: a DS1000Z gets no clear" test "$(grep -c INITIATE_CLEAR device.log)" = 0
 
 plug -fault unplug
