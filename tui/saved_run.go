@@ -7,7 +7,6 @@ import (
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 )
 
 // Saving a run as a folder, and opening one.
@@ -60,8 +59,7 @@ func (a *app) openRun(dir string) error {
 		show()
 		return nil
 	}
-	text := fmt.Sprintf("The run in %s is not finished: it has %s.", dir, textio.Count(run.BlocksKept(), "block"))
-	a.open(&question{a, text, []binding{
+	a.open(&question{a, "The run in " + dir + " is not finished.", []binding{
 		onKey("r", "resume it", "", func() { a.resumeRun(run) }),
 		onKey("l", "look at it", "", show),
 	}})
