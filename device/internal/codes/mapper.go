@@ -31,8 +31,6 @@ func plainSnapper(f word.Format) snapper {
 				v = float64(math.Float32frombits(binary.LittleEndian.Uint32(b)))
 			case word.Float64:
 				v = math.Float64frombits(binary.LittleEndian.Uint64(b))
-			case word.Format{Size: 8, Signed: true}:
-				v = float64(int64(binary.LittleEndian.Uint64(b)))
 			default:
 				v = f.Value(b)
 			}

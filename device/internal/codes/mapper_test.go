@@ -43,7 +43,8 @@ func TestMapperAgreesWithCode(t *testing.T) {
 		for _, code := range rapid.SliceOfN(rapid.IntRange(lowest, lowest+63), 60, 90).Draw(t, "codes") {
 			data = append(data, encode(f, 3+float64(code)*s.grid.Step)...)
 		}
-		odd := rapid.SampledFrom([]float64{3, 4, 3.1, 3.5, -70_000, 1 << 31, math.NaN(), math.Inf(1)}).Draw(t, "odd value")
+		odd := rapid.SampledFrom([]float64{3, 4, 3.1, 3.5, -70_000, 1 << 31, 1 << 60, math.NaN(),
+			math.Inf(1)}).Draw(t, "odd value")
 		data = slices.Insert(data, f.Size*rapid.IntRange(0, 60).Draw(t, "its place"), encode(f, odd)...)
 		var want []int32
 		for b := range slices.Chunk(data, f.Size) {

@@ -3,6 +3,9 @@
 package codes
 
 import (
+	"encoding/binary"
+	"math"
+
 	"golang.org/x/sys/cpu"
 
 	"rbglab/internal/word"
@@ -18,6 +21,8 @@ func fastSnapper(f word.Format) snapper {
 		kernel = snapFloat64sAVX2
 	case f == word.Float32:
 		kernel = snapFloat32sAVX2
+	case f == word.Format{Size: 8, Signed: true}:
+		kernel = snapInt64sAVX2
 	case f.Float || f.Size > 4:
 		return nil
 	}
@@ -41,7 +46,11 @@ func fastSnapper(f word.Format) snapper {
 // four integers into int32 that are greater by bias.
 func unpacking(f word.Format) (unpack [32]byte, bias float64) {
 	const zero = 0x80
-	if f.Float {
+	if f.Float || f.Size == 8 {
+		// Added to this float's bits, an int64 adds itself to the float. One too large for that lands far from any code.
+		for i := 0; i < len(unpack); i += 8 {
+			binary.LittleEndian.PutUint64(unpack[i:], math.Float64bits(3<<51))
+		}
 		return unpack, 0
 	}
 	for i := range 16 {
@@ -70,6 +79,9 @@ func snapFloat64sAVX2(codes *int32, data *byte, groups, stride int, limits *[5]f
 
 //go:noescape
 func snapFloat32sAVX2(codes *int32, data *byte, groups, stride int, limits *[5]float64, unpack *[32]byte) (left int)
+
+//go:noescape
+func snapInt64sAVX2(codes *int32, data *byte, groups, stride int, limits *[5]float64, unpack *[32]byte) (left int)
 
 //go:noescape
 func snapIntegersAVX2(codes *int32, data *byte, groups, stride int, limits *[5]float64, unpack *[32]byte) (left int)

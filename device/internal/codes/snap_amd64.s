@@ -132,3 +132,47 @@ done:
 	MOVQ DX, left+48(FP)
 	VZEROUPPER
 	RET
+
+// func snapInt64sAVX2(codes *int32, data *byte, groups int, stride int, limits *[5]float64, unpack *[32]byte) (left int)
+// Requires: AVX, AVX2
+TEXT ·snapInt64sAVX2(SB), NOSPLIT, $0-56
+	MOVQ         codes+0(FP), AX
+	MOVQ         data+8(FP), CX
+	MOVQ         groups+16(FP), DX
+	MOVQ         stride+24(FP), BX
+	MOVQ         limits+32(FP), SI
+	MOVQ         unpack+40(FP), DI
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	VBROADCASTSD 32(SI), Y4
+
+group:
+	VMOVDQU    (CX), Y5
+	VPADDQ     (DI), Y5, Y5
+	VSUBPD     (DI), Y5, Y5
+	VSUBPD     Y0, Y5, Y5
+	VMULPD     Y1, Y5, Y5
+	VROUNDPD   $0x08, Y5, Y6
+	VSUBPD     Y6, Y5, Y5
+	VMULPD     Y5, Y5, Y5
+	VCMPPD     $0x02, Y2, Y5, Y7
+	VCMPPD     $0x02, Y4, Y6, Y5
+	VANDPD     Y5, Y7, Y7
+	VCMPPD     $0x02, Y6, Y3, Y5
+	VANDPD     Y5, Y7, Y7
+	VMOVMSKPD  Y7, SI
+	CMPL       SI, $0x0f
+	JNE        done
+	VCVTPD2DQY Y6, X5
+	VMOVDQU    X5, (AX)
+	ADDQ       $0x10, AX
+	ADDQ       BX, CX
+	DECQ       DX
+	JNZ        group
+
+done:
+	MOVQ DX, left+48(FP)
+	VZEROUPPER
+	RET

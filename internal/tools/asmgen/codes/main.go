@@ -18,6 +18,11 @@ func main() {
 		build.VPXOR(unpack.Offset(16), lanes, lanes)
 		build.VCVTDQ2PD(lanes, x)
 	})
+	snap("snapInt64sAVX2", func(data operand.Mem, magic operand.Mem, x reg.VecVirtual) {
+		build.VMOVDQU(data, x)
+		build.VPADDQ(magic, x, x)
+		build.VSUBPD(magic, x, x)
+	})
 	build.Generate()
 }
 
