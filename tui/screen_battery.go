@@ -127,33 +127,29 @@ func (b *batteryScreen) surround(rows []string, t table, r lab.Result, width, he
 	header := t.header("worst row of each")
 	failure := b.failure(bench.BatteryJob, width, 2)
 
-	spare := height - len(status) - len(rows) - len(failure) - 3 // a line each for the header, the rule and the audit
-	take := func(least, most int, lines func(most int) []string) []string {
-		taken := lines(clamp(spare, least, most))
-		spare -= len(taken)
-		return taken
+	const headerRuleAndAudit = 3
+	spare := height - len(status) - len(rows) - len(failure) - headerRuleAndAudit
+	take := func(lines []string) []string {
+		spare -= len(lines)
+		return lines
 	}
-	text := func(look style, text string) func(int) []string {
-		return func(most int) []string { return paragraph(look, text, width, most) }
-	}
-	const keptFromRepair = 2 // the finding, and how a perfect source does
-	repair := take(1, clamp(spare-keptFromRepair, 1, 3), func(most int) []string { return repairLines(r, width, most) })
-	leastFinding := 0
-	if len(r.Outcome().Defects) > 0 {
-		leastFinding = 1
-	}
-	mostFinding := 3
+	repair := take(repairLines(r, width, clamp(spare-2, 1, 3))) // its caveat is never left out
+
 	whenBad := strings.Join(report.HistoryFindings(r.History, r.Params.BlockBits), " ")
+	findingHeight := min(spare, 3)
 	if whenBad != "" {
-		mostFinding = clamp(spare-3, 1, 3) // when it went bad says more than a list of blocks
+		findingHeight = clamp(spare-3, 1, 3) // when it went bad says more than a list of blocks
 	}
-	lead := take(leastFinding, mostFinding, func(most int) []string { return findingLines(r, width, most) })
-	stretch := take(0, 4, text(bad, whenBad))
-	folder := take(0, 1, text(plain, b.folderLine()))
-	units := take(0, 1, func(most int) []string { return first(header[1:], most) })
+	if len(r.Outcome().Defects) > 0 {
+		findingHeight = max(findingHeight, 1) // the rows may all look good
+	}
+	lead := take(findingLines(r, width, findingHeight))
+	stretch := take(paragraph(bad, whenBad, width, min(spare, 4)))
+	folder := take(paragraph(plain, b.folderLine(), width, min(spare, 1)))
+	units := take(first(header[1:], spare))
 	rule := t.nistRule(spare > 0)
-	spare -= len(rule) - 1
-	notes := take(0, 3, text(faint, strings.Join(notesOf(r.Outcome()), " ")))
+	take(rule[1:])
+	notes := take(paragraph(faint, strings.Join(notesOf(r.Outcome()), " "), width, min(spare, 3)))
 
 	head := slices.Concat(status, lead, stretch, header[:1], units)
 	foot := slices.Concat(rule, []string{b.auditLine(r)}, failure, repair, folder, notes)
