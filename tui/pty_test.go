@@ -107,7 +107,7 @@ func TestEmulatedScope(t *testing.T) {
 func TestRecordedLaserIsTooShort(t *testing.T) {
 	c := start(t, testbits.Must(filepath.Abs(testbits.Sample(t, "santafe_laser.u8"))))
 	c.shows("santafe_laser.u8", "ADC codes", "10,093 samples", "50,448 bits, too few for one block",
-		"record 200,003 samples", "--block-bits 50448")
+		"record 200,003 samples", "Block length 50448 (key l)")
 	c.send("3s")
 	c.shows("[3 Battery]", "too few for one block")
 	c.send("l50448", keyEnter, "s")
