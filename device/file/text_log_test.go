@@ -56,6 +56,8 @@ func logExamples() []example {
 			want: one(codes)},
 		{name: "decimal commas and units", data: replaced(printed("", "%[3]d %.3[2]f V\n", codes), ".", ","),
 			want: one(codes)},
+		{name: "settings without titles", want: one(codes), note: "line 2 is taken for a title",
+			data: printed("Time,12:45:40\nPoints,300\n", "%[3]d,%[4]d\n", codes)},
 		{name: "two labels", data: timed("A0:%[2]d, A1:%[3]d", still), options: two, want: one(other)},
 		{name: "a label a line", data: printed("", ">a:%[4]d\n>b:7\n", codes), refusal: "different labels"},
 		{name: "banner", data: printed(boot+"len:1184\r\n", "%[4]d\r\n", codes), want: one(codes)},

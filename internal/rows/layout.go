@@ -248,7 +248,7 @@ func (l *Layout) CheckTitle() (doubtful bool, _ error) {
 	cells := l.Header[n-1]
 	// Below the title of a time column come its unit or the rows, but no more settings.
 	underTitles := n > 1 && len(cells) == len(l.columns) && len(l.Header[n-2]) == len(cells) && len(l.numeric) > 1 &&
-		namesTime(string(l.Header[n-2][0])) && !unitTitle.Match(cells[0])
+		namesTime(string(l.Header[n-2][0])) && !numberLike.Match(l.Header[n-2][1]) && !unitTitle.Match(cells[0])
 	for _, column := range l.numeric {
 		cell := cellAt(cells, column)
 		holdsNumber := l.columns[column].holdsNumber(cell)
