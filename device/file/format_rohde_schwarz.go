@@ -78,13 +78,14 @@ func parseRohdeSchwarz(in *input, channel int) (*trace, error) {
 // openRSCompanion opens the other file of the pair, which lasts as long as in does.
 func (in *input) openRSCompanion() (*input, error) {
 	var names []string
-	if in.Format == sniff.RohdeSchwarzData && rsDataName.MatchString(in.name) {
+	switch {
+	case in.Format == sniff.RohdeSchwarzData && rsDataName.MatchString(in.name):
 		names = []string{rsDataName.ReplaceAllString(in.name, "$1")}
-	} else if in.Format == sniff.RohdeSchwarzHeader && rsHeaderName.MatchString(in.name) {
+	case in.Format == sniff.RohdeSchwarzHeader && rsHeaderName.MatchString(in.name):
 		for _, spelling := range []string{".Wfm", ".wfm", ".WFM"} {
 			names = append(names, rsHeaderName.ReplaceAllString(in.name, spelling+"$1"))
 		}
-	} else {
+	default:
 		return nil, fmt.Errorf("this is one of two files (%s): keep NAME.bin and NAME.Wfm.bin together, and name either",
 			in.Format)
 	}

@@ -32,7 +32,7 @@ var (
 )
 
 func parseTRC(in *input, channel int) (*trace, error) {
-	start := bytes.Index(in.Head, []byte("WAVEDESC\x00")) // behind a short prefix, such as "#9000001350"
+	start := max(bytes.Index(in.Head, []byte("WAVEDESC\x00")), 0) // behind a short prefix, such as "#9000001350"
 	desc := in.Head[start:]
 	at := trcTemplate2
 	if len(desc) > trcTemplate && bytes.HasPrefix(desc[trcTemplate:], []byte("LECROY_1_")) {

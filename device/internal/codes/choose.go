@@ -106,7 +106,7 @@ func (c chooser) errFiner() error {
 func (c chooser) integerScale() (Scale, bool) {
 	signedWords := c.Word.Size <= 2 && c.Word.Signed
 	standing, fits := AsTheyStand(0, false).fitted(c.Survey, c.Bits, signedWords)
-	if s, ok := c.repeatedScale(); ok && !(fits && c.Holds == Plain) {
+	if s, ok := c.repeatedScale(); ok && (!fits || c.Holds != Plain) {
 		return s, true
 	}
 	g, exact, padded := grid.Padding(c.sorted)

@@ -51,8 +51,8 @@ func (o opening) findRows() (table *rows.Layout, skip int, err error) {
 
 func (o opening) learnRows(table *rows.Layout, skip int) (reading, error) {
 	// A few bare numbers are plainly samples. Other rows may yet be a banner's, or have a clock among them.
-	if table.Run < rows.EnoughRows && !table.IsBare() && !(o.full() && len(table.Rows) >= rows.EnoughRows) &&
-		o.more(nil) != nil {
+	settled := table.IsBare() || table.Run >= rows.EnoughRows || o.full() && len(table.Rows) >= rows.EnoughRows
+	if !settled && o.more(nil) != nil {
 		return reading{}, errNeedMore
 	}
 	signal, err := table.Pick(o.Channel)
