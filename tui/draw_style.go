@@ -27,7 +27,7 @@ var (
 	bad      = colour("197", "1")
 	keyStyle = blue.bold()
 	alert    = orange.bold()
-	chosen   = style{new(keyStyle.Style.Reverse(true))}
+	chosen   = style{new(keyStyle.Reverse(true))}
 )
 
 func colour(of256, of16 string) style {
@@ -38,14 +38,14 @@ func (look style) bold() style {
 	if look.Style == nil {
 		return strong
 	}
-	return style{new(look.Style.Bold(true))}
+	return style{new(look.Bold(true))}
 }
 
 func (look style) render(text string) string {
 	if look.Style == nil || text == "" {
 		return text
 	}
-	return look.Style.Render(text)
+	return look.Render(text)
 }
 
 // verdictStyle is for a row. A miss is not amber, since a perfect source has some in most runs.

@@ -247,7 +247,7 @@ func (t table) histograms(pick rowPicker, width, height int) []string {
 			lines = nil
 		}
 		boxes = append(boxes, box(title, note, lines, w, height))
-		width = width - w
+		width -= w
 	}
 	return beside(boxes...)
 }

@@ -119,7 +119,7 @@ func (m *messageScreen) view(width, height int) []string {
 	room := height - len(head)
 	if room >= senderHeight+lowestEnds+1 {
 		head = append(head, m.sender(d, width, senderHeight)...)
-		room = room - senderHeight
+		room -= senderHeight
 	}
 	ends := clamp(room*2/5, 7, 12)
 	channel := []string{" " + channelNote(d)}

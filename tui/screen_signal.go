@@ -190,7 +190,7 @@ func (s *signalScreen) histograms(width, height int) []string {
 	for i, p := range panes {
 		w := width / (len(panes) - i)
 		boxes = append(boxes, box(p.title, p.note, histogram(p.style, p.counts, w-2, height-2), w, height))
-		width = width - w
+		width -= w
 	}
 	return beside(boxes...)
 }

@@ -154,9 +154,9 @@ func (s *sweepScreen) grid(r lab.SweepResult, width, height, spare int) []string
 			if i == s.point {
 				k = chosen.render(fmt.Sprint(r.K[i]))
 			}
-			ks = ks + padLeft(k, cell)
-			results = results + padLeft(result, cell)
-			repairs = repairs + padLeft(repaired, cell)
+			ks += padLeft(k, cell)
+			results += padLeft(result, cell)
+			repairs += padLeft(repaired, cell)
 		}
 		if barHeight := min(spare/shown, highestBars); barHeight >= lowestBars {
 			finished := first(r.Points[min(band*perBand, len(r.Points)):], perBand)

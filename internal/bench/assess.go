@@ -30,10 +30,18 @@ type Assessment struct {
 	Busy     bool // a newer one is being computed
 }
 
-// SetPace sets how often the entropy is assessed from now on.
+// SetPace sets how often the entropy is assessed, and is meant to be called with each snapshot. A saved run
+// ends with an assessment of its own, and two at once take too much memory, so none is begun shortly before.
 func (b *Bench) SetPace(pace Pace) {
+	const shortly = 15 * time.Second
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	job := b.job.state(&b.meter)
+	p := job.Progress
+	nearItsEnd := p.Total > 0 && p.Done == p.Total || p.Left > 0 && p.Left < shortly
+	if job.Running && b.folder != nil && nearItsEnd {
+		pace = Never
+	}
 	b.pace = pace
 	b.monitor.setPace(pace)
 }

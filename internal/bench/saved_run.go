@@ -158,7 +158,8 @@ func (b *Bench) recordFromLog(ctx context.Context, run *lab.SavedRun, settings j
 
 func (b *Bench) testIntoFolder(ctx context.Context, kept *keptBits, run *lab.SavedRun, closeRun CloseRun) error {
 	result := lab.Result{Partial: true}
-	trial, err := b.newRunTrial(kept, run, run.Plan(lab.Plan{}))
+	// The folder's reports carry the assessment, as the command's do. Other tables spare its memory.
+	trial, err := b.newRunTrial(kept, run, run.Plan(lab.Plan{Entropy: true}))
 	if err == nil {
 		b.publishRun(trial, kept.settings, run)
 		err = trial.Run(ctx, "saving")

@@ -102,8 +102,8 @@ func (g *rateGauge) add(samples int, took time.Duration, now time.Time) {
 	if len(g.marks) == 0 {
 		g.marks = []rateMark{{at: now.Add(-took)}}
 	}
-	g.samples = g.samples + int64(samples)
-	g.active = g.active + took
+	g.samples += int64(samples)
+	g.active += took
 	if now.Sub(g.marks[len(g.marks)-1].at) < markEvery {
 		return
 	}
