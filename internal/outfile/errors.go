@@ -4,9 +4,9 @@ import (
 	"errors"
 	"io/fs"
 	"slices"
-	"strings"
 
 	"rbglab/internal/advice"
+	"rbglab/internal/textio"
 )
 
 // IsDiskFull reports whether a write failed for lack of space.
@@ -20,13 +20,8 @@ func Cause(err error) error {
 	if cause := errors.Unwrap(err); cause != nil {
 		err = cause
 	}
-	return withoutFullStop{err}
+	return textio.WithoutFullStop(err)
 }
-
-type withoutFullStop struct{ error }
-
-func (e withoutFullStop) Error() string { return strings.TrimSuffix(e.error.Error(), ".") }
-func (e withoutFullStop) Unwrap() error { return e.error }
 
 func existsError(path string) error {
 	return advice.Errorf("%s: %v", path, fs.ErrExist).Try("choose another name, or replace it with %v", advice.Force)

@@ -33,15 +33,17 @@ func Named(name string, err error) error {
 		return err
 	}
 	if path, ok := err.(*fs.PathError); ok { //nolint:errorlint // a wrapped one has more to say
-		err = systemError{path.Err}
+		err = WithoutFullStop(path.Err)
 	}
 	return fmt.Errorf("%s: %w", Printable(name), err)
 }
 
-// systemError drops the full stop with which Windows ends its messages.
+// WithoutFullStop fits an error of the system into a sentence: Windows ends its messages with a full stop.
+func WithoutFullStop(err error) error { return systemError{err} }
+
 type systemError struct{ error }
 
-func (e systemError) Error() string { return strings.TrimSuffix(e.error.Error(), ".") }
+func (e systemError) Error() string { return strings.TrimRight(e.error.Error(), ". \r\n") }
 func (e systemError) Unwrap() error { return e.error }
 
 // Remainder returns what is left to read of r if r is a regular file, as

@@ -7,10 +7,10 @@ import (
 	"io/fs"
 	"net"
 	"os"
-	"strings"
 	"time"
 
 	"rbglab/internal/advice"
+	"rbglab/internal/textio"
 )
 
 var (
@@ -87,10 +87,5 @@ func Reason(err error) error {
 	if file, ok := errors.AsType[*fs.PathError](err); ok {
 		err = file.Err
 	}
-	return withoutFullStop{err}
+	return textio.WithoutFullStop(err)
 }
-
-type withoutFullStop struct{ cause error }
-
-func (e withoutFullStop) Error() string { return strings.TrimRight(e.cause.Error(), ". \r\n") }
-func (e withoutFullStop) Unwrap() error { return e.cause }
