@@ -93,6 +93,29 @@ func logExamples() []example {
 
 func TestLogs(t *testing.T) { check(t, logExamples()...) }
 
+func TestCommasBesideTimesOfDay(t *testing.T) {
+	codes := signal(300)
+	// The formats take milliseconds, a code, and that code in volts with a decimal comma.
+	logged := func(format string) []byte {
+		return lines("", codes, func(i int, c int32) string {
+			return fmt.Sprintf(format, 3*i, c, fmt.Sprintf("%d,%03d", 13*c/1000, 13*c%1000))
+		})
+	}
+	for _, format := range []string{
+		"12:00:01,%03[1]d %[3]s", "12:00:01 %[3]s", "20.12.2026 %[3]s", "20.12.2026 12:00:01,%03[1]d %[3]s %[3]s",
+		"2026-12-20T12:00:01,%03[1]dZ %[3]s", "[12:00:01,%03[1]d] %[3]s V", "12:00:01,%03[1]d -> %[3]s",
+		"%[3]s 12:00:01,%03[1]d", "2026-12-20 12:00:01,%03[1]d INFO %[2]d", "12:00:01,%03[1]d adc=%[2]d",
+		// In these the comma separates.
+		"2026-12-20 12:00:01,%[2]d", "12:00:01,%[2]d mV", "20 Dec 2026 12:00:01,%[2]d",
+		"Sun Dec 20 12:00:01 2026,%[2]d", "2026-12-20 12:00:01 +0100,%[2]d", "12:00:01.250 -> %[1]d,%[2]d",
+	} {
+		check(t, example{name: format, data: logged(format), want: one(codes)})
+	}
+	for _, format := range []string{"12:00:01 %[2]d,5", "12:00:01,%03[1]d %[2]d,%[2]d"} {
+		check(t, example{name: format, data: logged(format), refusal: "both blanks and commas"})
+	}
+}
+
 // headerExamples are tables under the settings of various programs.
 func headerExamples() (examples []example) {
 	codes := signal(300)

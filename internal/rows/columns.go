@@ -3,6 +3,7 @@ package rows
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -47,10 +48,14 @@ func (l *Layout) titles(column int) (titles []string) {
 func (l *Layout) title(column int) string { return append(l.titles(column), "")[0] }
 
 // steps returns the differences down a column of the head.
-func (l *Layout) steps(column int) (steps []float64) {
+func (l *Layout) steps(column int) []float64 {
+	return l.stepsOf(func(cells [][]byte) float64 { return l.valueAt(cells, column) })
+}
+
+func (l *Layout) stepsOf(value func(cells [][]byte) float64) (steps []float64) {
 	last := math.NaN()
 	for _, cells := range l.Rows {
-		v := l.valueAt(cells, column)
+		v := value(cells)
 		if step := v - last; !math.IsNaN(step) {
 			steps = append(steps, step)
 		}
@@ -235,8 +240,24 @@ func (l *Layout) checkChoice(channel int, times, channels []int) error {
 	case l.mayBeDecimalCommas():
 		return advice.Errorf("%s may be two columns or one number with a decimal comma", l.quote(l.Rows[0])).
 			Try("give %v for columns, or save with decimal points", advice.Channel)
+	case l.hidesSignal():
+		return fmt.Errorf("%s is separated by both blanks and commas, unless it has a decimal comma: "+
+			"save it with decimal points and one kind of separator", l.quote(l.Rows[0]))
 	}
 	return nil
+}
+
+// hidesSignal reports whether the cell before the first number ends in another that goes up and down,
+// as in "12:00:01 3,28".
+func (l *Layout) hidesSignal() bool {
+	if l.dialect != commas || l.numeric[0] == 0 {
+		return false
+	}
+	rises, falls := risesAndFalls(l.stepsOf(func(cells [][]byte) float64 {
+		cell := cellAt(cells, l.numeric[0]-1)
+		return Number(string(cell[bytes.LastIndexAny(cell, " =")+1:]))
+	}))
+	return 16*min(rises, falls) > max(rises, falls)
 }
 
 // isLoneClock tells time without samples from a ramp: it is titled so, or the next column has a title but no values.

@@ -11,10 +11,14 @@ import (
 
 var (
 	commaNumbers = regexp.MustCompile(
-		`^\s*(((\pL\w*[:=])?[-+\x{2212}]?\d+(,\d+)?([eE][-+]?\d+)?|\pL\w*:?)(\s+|$))+$`)
+		`^\s*(((\pL\w*[:=])?[-+\x{2212}]?\d+(,\d+)?([eE][-+]?\d+)?|\pL\w*:?|[^\d\s,]+)(\s+|$))+$`)
 	// No two integers are written so: "-0,5", "3,08", "1,5e-3", "1,5 2,5".
 	surelyDecimal = regexp.MustCompile(`(-|\x{2212})0,|,0\d|,\d+[eE]|\d\s+[-+\x{2212}\d]`)
 	minusZero     = regexp.MustCompile(`\d\s+[-\x{2212}]0,\d`)
+	// A word that is a date or a time of day, whose seconds may have a decimal comma.
+	stamp = regexp.MustCompile(`^[^,]*\d(?:[-./]\d+[-./]\d+|:\d\d[^,]*(?:,\d+[^,]*)?)$`)
+	// The only comma of the line is in its time of day: "12:00:01,250 512".
+	commaInStamp = regexp.MustCompile(`^[^,]*\d:\d\d,\d+[^,]*[\s:=][-+\x{2212}]?\d[^,]*$`)
 )
 
 func countOf[T any](items []T, holds func(T) bool) (n int) {
@@ -37,8 +41,6 @@ func findDialect(sample [][]byte, live bool) dialect {
 	hasTabs := func(line []byte) bool {
 		return bytes.Contains(line, []byte("\t")) && !bytes.Contains(line, []byte(",\t"))
 	}
-	// Spreadsheets drop the comma of a whole number; a row never drops a column.
-	isWhole := func(line []byte) bool { return !bytes.Contains(line, []byte(",")) }
 	switch {
 	case splits(semicolons):
 		return semicolons
@@ -48,13 +50,35 @@ func findDialect(sample [][]byte, live bool) dialect {
 		return plotter
 	case most(hasTabs) && (splits(tabs) || !splits(commas)):
 		return tabs
-	case !splits(commas), slices.ContainsFunc(sample, minusZero.Match):
-		return blanks
-	case countOf(sample, commaNumbers.Match) == len(sample) &&
-		(slices.ContainsFunc(sample, surelyDecimal.Match) || slices.ContainsFunc(sample, isWhole)):
+	case !splits(commas), most(commaInStamp.Match), slices.ContainsFunc(sample, minusZero.Match), hasDecimalCommas(sample):
 		return blanks
 	}
 	return commas
+}
+
+// hasDecimalCommas reports whether every comma may be a decimal comma, and some line shows that they are.
+func hasDecimalCommas(sample [][]byte) (sure bool) {
+	for _, line := range sample {
+		// Spreadsheets drop the comma of a whole number; a row never drops a column.
+		isWhole := !bytes.Contains(line, []byte(","))
+		line = maskStamps(line)
+		if !commaNumbers.Match(line) {
+			return false
+		}
+		sure = sure || isWhole || bytes.Contains(line, []byte(",")) && surelyDecimal.Match(line)
+	}
+	return sure
+}
+
+// maskStamps puts a plain word in place of each date and time of day.
+func maskStamps(line []byte) []byte {
+	words := bytes.Fields(line)
+	for i, word := range words {
+		if stamp.Match(word) {
+			words[i] = []byte("stamp")
+		}
+	}
+	return bytes.Join(words, []byte(" "))
 }
 
 // hasNumber reports whether a line may be a row, whatever its dialect.
