@@ -93,6 +93,24 @@ func logExamples() []example {
 
 func TestLogs(t *testing.T) { check(t, logExamples()...) }
 
+func TestCoarseTimeCountsUnderShortTitles(t *testing.T) {
+	first := signal(300)
+	second := reversed(first)
+	for titles, channels := range map[string][][]int32{
+		"Time CH1 CH2\n":             {first, first, first, second},
+		"# t a b\n":                  {first, first, first, second},
+		"Time (s) CH1 (V) CH2 (V)\n": {first, first, second},
+	} {
+		data := lines(titles, first, func(i int, c int32) string {
+			return fmt.Sprintf("%.2f %d mV %d mV", float64(i/7)/100, c, second[i])
+		})
+		for channel, want := range channels {
+			check(t, example{name: fmt.Sprint(titles, channel), data: data, options: Options{Channel: channel},
+				want: one(want)})
+		}
+	}
+}
+
 func TestCommasBesideTimesOfDay(t *testing.T) {
 	codes := signal(300)
 	// The formats take milliseconds, a code, and that code in volts with a decimal comma.

@@ -47,6 +47,25 @@ func (l *Layout) titles(column int) (titles []string) {
 
 func (l *Layout) title(column int) string { return append(l.titles(column), "")[0] }
 
+func (l *Layout) isTitledTime(column int) bool {
+	return slices.ContainsFunc(l.titles(column), timeTitle.MatchString)
+}
+
+// titlesNumberChannels reports whether titles have a say in the channels' numbers. Users' commands rely
+// on their having none in a blank-separated text whose rows have more words, such as units, than the titles.
+func (l *Layout) titlesNumberChannels() bool {
+	if l.dialect != blanks || !slices.ContainsFunc(l.columns, func(c column) bool { return c.dress != dress{} }) {
+		return true
+	}
+	words := func(cells [][]byte) int { return len(bytes.Fields(bytes.Join(cells, []byte(" ")))) }
+	for _, cells := range slices.Backward(l.Header) {
+		if len(cells) > 0 {
+			return words(cells) >= words(l.Rows[0])
+		}
+	}
+	return true
+}
+
 // steps returns the differences down a column of the head.
 func (l *Layout) steps(column int) []float64 {
 	return l.stepsOf(func(cells [][]byte) float64 { return l.valueAt(cells, column) })
@@ -119,7 +138,7 @@ func (l *Layout) sortColumns() (times, channels []int) {
 	for i, column := range l.numeric {
 		leads := len(channels) == 0 && i < len(l.numeric)-1
 		copies := len(times) > 0 && len(channels) > 0 && slices.Equal(l.steps(column), l.steps(times[len(times)-1]))
-		if slices.ContainsFunc(l.titles(column), timeTitle.MatchString) || leads && l.ticks(column) || copies {
+		if l.isTitledTime(column) && l.titlesNumberChannels() || leads && l.ticks(column) || copies {
 			times = append(times, column)
 		} else {
 			channels = append(channels, column)
@@ -137,8 +156,11 @@ func (l *Layout) sortColumns() (times, channels []int) {
 	return times, channels
 }
 
-// Titles returns the title of each channel, or "" where it has none.
+// Titles returns the title of each channel, or "" where it has none. It is nil if they do not number the channels.
 func (l *Layout) Titles() (titles []string) {
+	if !l.titlesNumberChannels() {
+		return nil
+	}
 	_, channels := l.sortColumns()
 	for _, column := range channels {
 		titles = append(titles, l.title(column))
@@ -188,7 +210,9 @@ type Signal struct {
 // Pick chooses a channel, counted from 1. Channel 0 is the first that is no clock.
 func (l *Layout) Pick(channel int) (*Signal, error) {
 	times, channels := l.sortColumns()
-	isClock := func(column int) bool { return slices.Contains(times, column) || !l.Scope && l.drifts(column) }
+	isClock := func(column int) bool {
+		return slices.Contains(times, column) || l.isTitledTime(column) || !l.Scope && l.drifts(column)
+	}
 	signals := slices.DeleteFunc(slices.Clone(channels), isClock)
 	if err := l.checkChoice(channel, times, channels); err != nil {
 		return nil, err
