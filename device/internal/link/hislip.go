@@ -14,7 +14,7 @@ import (
 	"rbglab/internal/textio"
 )
 
-// The types of HiSLIP message (IVI-6.1) that the client sends or heeds.
+// The types of HiSLIP message (IVI-6.1, revision 1.1) that the client sends or heeds.
 const (
 	hsInitialize                  = 0
 	hsInitializeResponse          = 1
@@ -24,6 +24,7 @@ const (
 	hsDataEnd                     = 7
 	hsDeviceClearComplete         = 8
 	hsDeviceClearAcknowledge      = 9
+	hsInterrupted                 = 13
 	hsAsyncMaxMessageSize         = 15
 	hsAsyncMaxMessageSizeResponse = 16
 	hsAsyncInitialize             = 17
@@ -45,12 +46,16 @@ const (
 	hsMaxErrorText   = 200
 )
 
+var errInterrupted = errors.New("the instrument broke off its reply")
+
 // hislipHeader is what follows the letters HS, before the length of the payload.
 type hislipHeader struct {
 	kind      byte
 	control   byte
 	parameter uint32
 }
+
+func (h hislipHeader) isData() bool { return h.kind == hsData || h.kind == hsDataEnd }
 
 // hislipChannel is one of a session's two connections. A payload is read as it
 // arrives, so no length that the peer claims is allocated. A read that meets
@@ -114,6 +119,10 @@ func (c *hislipChannel) await(kind byte) (hislipHeader, error) {
 	}
 	for {
 		h, err := c.next()
+		// A clear discards all but fatal errors (section 4.12).
+		if h.kind == hsError && (kind == hsDeviceClearAcknowledge || kind == hsAsyncDeviceClearAcknowledge) {
+			continue
+		}
 		if err != nil || h.kind == kind {
 			return h, err
 		}
@@ -135,6 +144,7 @@ type hislip struct {
 	nextID      uint32
 
 	delivered bool // a reply was read since the last message
+	begun     bool // part of the reply has been handed on, but not its end
 	wanted    bool // the present payload is part of the reply
 	final     bool // it ends the reply
 	endFlag
@@ -184,6 +194,7 @@ func (h *hislip) joinSession(session uint16) error {
 }
 
 func (h *hislip) write(message []byte) error {
+	h.begun = false
 	h.wanted = false
 	for len(message) > 0 {
 		piece := message[:min(len(message), h.maxPayload)]
@@ -212,8 +223,13 @@ func (h *hislip) read(p []byte, wait time.Duration) (int, error) {
 			if err != nil {
 				return 0, err
 			}
+			// These void what came before them (section 3.1.2), which the caller already has.
+			if h.begun && (header.kind == hsInterrupted || header.isData() && !h.answersLastMessage(header)) {
+				h.begun = false
+				return 0, errInterrupted
+			}
 			h.final = header.kind == hsDataEnd
-			h.wanted = h.answersLastMessage(header) && (h.final || h.sync.left > 0)
+			h.wanted = header.isData() && h.answersLastMessage(header) && (h.final || h.sync.left > 0)
 		}
 		h.delivered = true
 		if h.sync.left > 0 {
@@ -221,14 +237,12 @@ func (h *hislip) read(p []byte, wait time.Duration) (int, error) {
 		}
 		h.wanted = h.sync.left > 0
 		h.ended = h.final && !h.wanted
+		h.begun = !h.ended
 		return n, err
 	})
 }
 
 func (h *hislip) answersLastMessage(header hislipHeader) bool {
-	if header.kind != hsData && header.kind != hsDataEnd {
-		return false
-	}
 	return h.overlapped || header.parameter == h.nextID-2 || header.parameter == hsUnknownID
 }
 
@@ -252,6 +266,7 @@ func (h *hislip) clear() error {
 	}
 	h.nextID = hsFirstID
 	h.delivered = false
+	h.begun = false
 	h.wanted = false
 	return <-drained
 }

@@ -68,6 +68,29 @@ func TestHiSLIPClearsInTheMiddleOfAReply(t *testing.T) {
 	wantReply(t, conn, "C?\n", "fresh")
 }
 
+func TestHiSLIPDoesNotJoinTwoReplies(t *testing.T) {
+	for _, voiding := range []string{hs("0d 00 ffffff00", ""), hs("07 00 fffffefe", "'its end'")} {
+		conn := dialHiSLIP(t, session("00", []step{
+			expect(hs("07 00 ffffff00", "'A?\n'")),
+			send(hs("06 00 ffffffff", "'stale'") + voiding + hs("07 00 ffffff00", "'fresh'")),
+		}, nil))
+		must(t, conn.Write(t.Context(), "A?\n"))
+		if got, err := readAll(t.Context(), conn); !errors.Is(err, errInterrupted) {
+			t.Errorf("got %q, %v", got, err)
+		}
+	}
+}
+
+func TestHiSLIPClearDiscardsErrors(t *testing.T) {
+	complaint := send(hs("03 01 00000000", "'unknown type'"))
+	conn := dialHiSLIP(t, session("00", []step{
+		complaint, expect(hs("08 00 00000000", "")), send(hs("09 00 00000000", "")),
+		expect(hs("07 00 ffffff00", "'A?\n'")), send(hs("07 00 ffffff00", "'1'")),
+	}, []step{complaint, expect(hs("13 00 00000000", "")), send(hs("17 00 00000000", ""))}))
+	must(t, conn.Clear(t.Context()))
+	wantReply(t, conn, "A?\n", "1")
+}
+
 func TestHiSLIPFailures(t *testing.T) {
 	for want, reply := range map[string]string{
 		"no more connections":       hs("02 04 00000000", ""),
@@ -88,6 +111,7 @@ func FuzzHiSLIP(f *testing.F) {
 	f.Add(wireBytes("'HS' 07 00 00000000 ffffffffffffffff 'ab'"), uint8(0))
 	f.Fuzz(func(t *testing.T, input []byte, piece uint8) {
 		var want []byte
+		begun := false
 		for rest := input; len(rest) >= 16 && string(rest[:2]) == "HS" && rest[2] != 2 && rest[2] != 3; {
 			kind := rest[2]
 			id := binary.BigEndian.Uint32(rest[4:])
@@ -96,9 +120,12 @@ func FuzzHiSLIP(f *testing.F) {
 			rest = rest[16+len(payload):]
 			if (kind == 6 || kind == 7) && (id == 0 || id == 0xffffffff) {
 				want = append(want, payload...)
+				begun = kind == 6 && (begun || length > 0)
 				if kind == 7 && uint64(len(payload)) == length {
 					want = append(want, '|')
 				}
+			} else if begun && (kind == 6 || kind == 7 || kind == 13) {
+				break
 			}
 		}
 		h := &hislip{sync: newHiSLIPChannel(&stutter{input: input, piece: 1 + int(piece)}, 0), nextID: 2}
