@@ -38,6 +38,8 @@ type DefectFinder struct {
 	blockBits int64
 	blocks    int
 
+	lacksFrequency bool // so the finder counts each block's ones itself
+
 	runs    runFinder
 	repeats repeatFinder
 
@@ -47,7 +49,8 @@ type DefectFinder struct {
 
 // NewDefectFinder returns a finder for the blocks and p-values of b.
 func NewDefectFinder(b *Battery) *DefectFinder {
-	return &DefectFinder{rows: b.rows, blockBits: int64(b.params.BlockBits)}
+	hasFrequency := slices.ContainsFunc(b.rows, func(row Row) bool { return row.Test == Frequency && row.Reason == "" })
+	return &DefectFinder{rows: b.rows, blockBits: int64(b.params.BlockBits), lacksFrequency: !hasFrequency}
 }
 
 // Add looks at the next block and at its p-values, and keeps neither slice. The
@@ -116,10 +119,20 @@ func (f *DefectFinder) checkPValues(block []byte, p []float64) {
 			worst = row
 		}
 	}
-	if worst >= 0 && len(f.impossible) < MaxDefects {
+	switch {
+	case worst >= 0:
+		f.noteImpossible(f.rows[worst], p[worst])
+	case f.lacksFrequency && block != nil:
+		if value := frequencyPValue(f.countOnes(block), int(f.blockBits)); value < impossibleSum {
+			f.noteImpossible(Row{Test: Frequency, Name: Frequency.String()}, value)
+		}
+	}
+}
+
+func (f *DefectFinder) noteImpossible(row Row, p float64) {
+	if len(f.impossible) < MaxDefects {
 		f.impossible = append(f.impossible, Defect{
-			Kind: ImpossibleP, Block: f.blocks, LastBlock: f.blocks,
-			Row: f.rows[worst].Name, Title: f.rows[worst].Title(), P: new(p[worst]),
+			Kind: ImpossibleP, Block: f.blocks, LastBlock: f.blocks, Row: row.Name, Title: row.Title(), P: &p,
 		})
 	}
 }
@@ -133,7 +146,8 @@ func (f *DefectFinder) isImpossible(block []byte, row int, p float64) bool {
 		return p < impossibleSum
 	case Runs:
 		if p == 0 { // which is also what a block gets that misses the prerequisite
-			return block != nil && !isTooBiasedForRuns(f.shareOfOnes(block), float64(f.blockBits))
+			n := float64(f.blockBits)
+			return block != nil && !isTooBiasedForRuns(float64(f.countOnes(block))/n, n)
 		}
 		return p < impossibleSum
 	case FFT, Universal, ApproximateEntropy, Serial:
@@ -144,11 +158,11 @@ func (f *DefectFinder) isImpossible(block []byte, row int, p float64) bool {
 	return p < impossibleCount
 }
 
-func (f *DefectFinder) shareOfOnes(block []byte) float64 {
+func (f *DefectFinder) countOnes(block []byte) int {
 	n := int(f.blockBits)
 	ones := 0
 	for at := 0; at < n; at += 64 {
 		ones += bits.OnesCount64(bitpack.Word(block, at) >> max(at+64-n, 0))
 	}
-	return float64(ones) / float64(n)
+	return ones
 }

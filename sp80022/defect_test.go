@@ -277,6 +277,31 @@ func TestARunsPValueOfZeroIsADefectInABalancedBlock(t *testing.T) {
 	}
 }
 
+func TestABiasedBlockIsADefectWhicheverTestsRun(t *testing.T) {
+	block := goodBytes("bias", 12_500)
+	for at := 0; at < 100_000; at += 17 { // leaves 47 % ones
+		setBit(block, at, 0)
+	}
+	var want Defect
+	for _, test := range []Test{Frequency, Rank, Runs} {
+		battery := mustBattery(t, paramsOfLength(100_000, test))
+		p := make([]float64, len(battery.rows))
+		battery.Test(block, p)
+		finder := NewDefectFinder(battery)
+		finder.Add(block, p)
+		got := finder.Defects()
+		if len(got) != 1 {
+			t.Fatalf("with only %v: got %v", test, got)
+		}
+		if test == Frequency {
+			want = got[0]
+		}
+		if got[0].String() != want.String() || got[0].Row != want.Row {
+			t.Errorf("with only %v: got %+v, want %+v", test, got[0], want)
+		}
+	}
+}
+
 // The sparsest counts that the battery allows have the heaviest tails. Their true
 // chance of an impossible p-value is bounded here by Chernoff's method.
 func TestChanceGivesNoImpossiblePValue(t *testing.T) {

@@ -6,6 +6,10 @@ import "math"
 func frequency(params Params) method {
 	n := params.BlockBits
 	return method{minBits: 100, start: stateless(func(s *sequence, p []float64) {
-		p[0] = normalTails(float64(2*s.OnesBefore(n)-n) / math.Sqrt(float64(n)))
+		p[0] = frequencyPValue(s.OnesBefore(n), n)
 	})}
+}
+
+func frequencyPValue(ones, n int) float64 {
+	return normalTails(float64(2*ones-n) / math.Sqrt(float64(n)))
 }
