@@ -160,3 +160,10 @@ func TestOnlyAStretchThatExplainsTheFailureIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestUnluckyNeighboursDoNotJoinOneBadBlock(t *testing.T) {
+	from, to := heaviestRange([]float64{2, 1, 0, 7, 90, 6, 1, 2}, 2.88)
+	if from != 4 || to != 5 {
+		t.Errorf("got the range from %d up to %d", from, to)
+	}
+}

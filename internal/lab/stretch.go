@@ -70,7 +70,8 @@ func findStretch(battery *sp80022.Battery, c Column) *Stretch {
 
 // heaviestRange returns the range of counts that exceeds the allowance by the most in all.
 // The allowance grows to a tenth of the range's own mean, so that a block that failed a
-// few rows by chance does not extend a range whose blocks fail a hundred.
+// few rows by chance does not extend a range whose blocks fail a hundred. That mean is
+// weighted by the counts, or such blocks would pull it down far enough to stay in.
 func heaviestRange(counts []float64, allowance float64) (from, to int) {
 	best, sum := 0.0, 0.0
 	start := 0
@@ -88,7 +89,8 @@ func heaviestRange(counts []float64, allowance float64) (from, to int) {
 	if from == to {
 		return from, to
 	}
-	if higher := stat.Mean(counts[from:to], nil) / 10; higher > 1.1*allowance {
+	inside := counts[from:to]
+	if higher := stat.Mean(inside, inside) / 10; higher > 1.1*allowance {
 		return heaviestRange(counts, higher)
 	}
 	return from, to
