@@ -54,3 +54,10 @@ func TestQuantity(t *testing.T) {
 		}
 	}
 }
+
+func TestAConstantInputIsExplainedOnce(t *testing.T) {
+	text := strings.Join(entropyFindings(assessed(t, 0, make([]int32, 5000))), "\n")
+	if strings.Count(text, "left out") != 1 || !strings.Contains(text, "Delay signature: none.") {
+		t.Errorf("got %s", text)
+	}
+}

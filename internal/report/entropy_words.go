@@ -96,7 +96,7 @@ func suggestion(e lab.Entropy) string {
 		return "With so few samples, ideal data may score as low: assess more of them."
 	case e.Binding.Track == sp80090b.Bitstring && !e.FinishedBits:
 		return "That track reads the codes as one row of bits, so it marks down any signal that favours a part of " +
-			"the ADC's range. Centring it and more gain, short of clipping, may help."
+			"the ADC's range. More gain, short of clipping, may help."
 	case estimator == sp80090b.MCV:
 		return "Some values are much commoner than others: look for clipping, a bias or too little gain."
 	case estimator == sp80090b.MultiMCW:
@@ -158,6 +158,9 @@ func EntropyNotes(e lab.Entropy) (notes []string) {
 		notes = append(notes, fmt.Sprintf("The standard asks for %s. With fewer, its margins for chance are wider, "+
 			"and rare faults are missed.", textio.Count(lab.EntropySamples, "sample")))
 	}
+	if e.Distinct == 1 {
+		return append(notes, "The other estimators were left out, since every sample is the same.")
+	}
 	for _, skip := range e.Skipped {
 		notes = append(notes, fmt.Sprintf("%s was left out on the %s track: %s.",
 			EstimatorTitle(skip.Estimator), skip.Track, skip.Reason))
@@ -178,8 +181,11 @@ func Bandwidths(d lab.Dynamics) string {
 
 // DelaySignature describes the strongest echo: "0.33 at 15 samples (1.5 ns)".
 func DelaySignature(d lab.Dynamics) string {
+	if d.DelaySamples == nil && len(d.Autocorrelation) <= 1 {
+		return "none"
+	}
 	if d.DelaySamples == nil {
-		return "none within " + lagText(max(0, len(d.Autocorrelation)-1), d.SampleRate)
+		return "none within " + lagText(len(d.Autocorrelation)-1, d.SampleRate)
 	}
 	line := fmt.Sprintf("%.2f at %s", *d.DelayCorrelation, lagText(*d.DelaySamples, d.SampleRate))
 	if math.Abs(*d.DelayCorrelation) > 0.9 {
