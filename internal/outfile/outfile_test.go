@@ -115,7 +115,7 @@ func TestSystemErrorsReadInsideASentence(t *testing.T) {
 			t.Errorf("got %v", err)
 		}
 	}
-	denied := errors.New("Access is denied.") //nolint:revive,staticcheck // as Windows words it
+	denied := errors.New("Access is denied.") //nolint:revive // as Windows words it
 	err := WriteError("out", &os.PathError{Op: "open", Path: "draft", Err: denied})
 	if err.Error() != "cannot write out: Access is denied: choose another place" || !errors.Is(err, denied) {
 		t.Errorf("got %v", err)
