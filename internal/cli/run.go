@@ -140,7 +140,9 @@ func (c *command) recordRun(source lab.Source, verdict *verdictFlags) error {
 		return err
 	}
 	defer sequence.Close()
-	if c.given("blocks") {
+	// A pipe that ends early once more must leave the run open for the rest.
+	resumesPipe := c.given("resume") && !wasFinished && !source.IsRepeatable()
+	if c.given("blocks") || resumesPipe {
 		sequence.RequireAllBlocks()
 	}
 	if wasFinished {

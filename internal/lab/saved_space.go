@@ -1,27 +1,41 @@
 package lab
 
 import (
+	"context"
 	"fmt"
 	"os"
 
+	"rbglab/extractor"
 	"rbglab/internal/advice"
 	"rbglab/internal/disk"
 )
 
 // DiskUse is the room that a saved run still needs, in bytes.
 type DiskUse struct {
-	Needed int64 // 0 if that depends on how long a file or a pipe turns out to be
+	Needed int64 // 0 if that depends on how long a pipe turns out to be
 	Free   int64 // 0 if the system does not tell
 	AtMost bool  // the source may end sooner
+	More   bool  // part of the run is on the disk already
 }
 
 // reportBytes is ample for the reports, the manifest and the capture's headroom.
 const reportBytes = 4 << 20
 
 // checkDisk sets Disk, and refuses a run that is sure not to fit.
-func (r *SavedRun) checkDisk() error {
+func (r *SavedRun) checkDisk(ctx context.Context, source Source, meter *Meter) error {
+	info := r.manifest.Instrument.Info
+	settings := ExtractionFor(info, r.Profile.Extractor)
+	wantedBits := int64(r.Profile.Blocks) * int64(r.Profile.Battery.BlockBits)
+	size := plannedSize(wantedBits, settings, int64(r.Profile.Source.Points))
+	isFile := info.Finite && source.IsRepeatable()
+	var err error
+	if isFile {
+		if size, err = measureFile(ctx, source, wantedBits, settings, meter); err != nil {
+			return err
+		}
+	}
 	free, err := disk.Free(r.Dir)
-	r.Disk = DiskUse{Needed: r.bytesNeeded(), Free: free, AtMost: r.manifest.Instrument.Finite}
+	r.Disk = DiskUse{Needed: r.bytesNeeded(size), Free: free, AtMost: info.Finite && !isFile, More: r.BlocksKept() > 0}
 	if err != nil || r.Disk.AtMost || r.Disk.Needed <= free {
 		return nil
 	}
@@ -29,25 +43,56 @@ func (r *SavedRun) checkDisk() error {
 		Try("free some space, or start a run on another disk or with fewer %v", advice.Blocks)
 }
 
-// bytesNeeded takes records of unknown length to be so long that the samples lost to the derivative hardly count.
-func (r *SavedRun) bytesNeeded() int64 {
-	info := r.manifest.Instrument.Info
-	if r.Profile.Blocks == 0 {
+// runSize is how much a whole run takes from its source, and makes of it.
+type runSize struct{ samples, records, bits int64 }
+
+// plannedSize takes records of unknown length to be so long that the samples lost to the derivative hardly count.
+func plannedSize(bits int64, settings extractor.Settings, points int64) runSize {
+	size := runSize{samples: bits / int64(settings.LSBs), bits: bits}
+	if order := int64(settings.Order); points > order {
+		size.records = size.samples / (points - order)
+		size.samples += size.records * order
+	}
+	return size
+}
+
+// measureFile reads a file until it has given the bits wanted, or to its end if that is 0.
+// Its length in bytes would say little: a sample may be a line of text, or be compressed.
+func measureFile(
+	ctx context.Context, source Source, wantedBits int64, settings extractor.Settings, meter *Meter,
+) (runSize, error) {
+	meter.begin("measuring the file", 0)
+	in, err := source.Open(ctx)
+	if err != nil {
+		return runSize{}, err
+	}
+	defer in.Close()
+	var size runSize
+	for wantedBits == 0 || size.bits < wantedBits {
+		chunk, err := in.Read(ctx)
+		if err != nil {
+			return size, ctx.Err() // the run itself reports a fault in the file, and keeps what came before it
+		}
+		if chunk.First {
+			size.records++
+		}
+		size.samples += int64(len(chunk.Codes))
+		size.bits = max(size.samples-size.records*int64(settings.Order), 0) * int64(settings.LSBs)
+	}
+	size.bits = wantedBits
+	return size, nil
+}
+
+// bytesNeeded leaves out what the folder holds already.
+func (r *SavedRun) bytesNeeded(size runSize) int64 {
+	if size.samples == 0 {
 		return 0
 	}
-	var needed int64
-	settings := ExtractionFor(info, r.Profile.Extractor)
-	bits := int64(r.Profile.Blocks) * int64(r.Profile.Battery.BlockBits)
-	samples := bits / int64(settings.LSBs)
-	if points := int64(r.Profile.Source.Points); points > int64(settings.Order) {
-		const indexBytes = 8
-		records := samples / (points - int64(settings.Order))
-		samples += records * int64(settings.Order)
-		needed += records * indexBytes
-	}
-	needed += samples*int64((info.ADCBits+7)/8) + bits/8
+	const indexBytes = 8
+	sampleBytes := int64(r.manifest.Instrument.ADCBits+7) / 8
+	needed := size.samples*sampleBytes + size.records*indexBytes + size.bits/8
 	if len(r.Profile.Key) > 0 {
-		needed += bits / 8
+		needed += size.bits / 8
 	}
 	for _, name := range []string{CaptureFile, OriginalFile, EmbeddedFile} {
 		if written, err := os.Stat(r.path(name)); err == nil {

@@ -70,6 +70,9 @@ func (w *runWriter) connect(ctx context.Context, live *Feed, meter *Meter) (*run
 	if err := r.accept(instrumentOf(*live), origin.IsRepeatable()); err != nil {
 		return nil, err
 	}
+	if err := r.checkDisk(ctx, origin, meter); err != nil {
+		return nil, err
+	}
 	lastWrite, err := w.captureFile.Stat()
 	if err != nil {
 		return nil, err
@@ -91,7 +94,7 @@ func (w *runWriter) connect(ctx context.Context, live *Feed, meter *Meter) (*run
 	return source, nil
 }
 
-// accept takes an instrument for the run's, if it is that and the disk has room for the rest.
+// accept takes an instrument for the run's, if it is that.
 func (r *SavedRun) accept(found *instrument, repeatable bool) error {
 	if r.manifest.Instrument == nil {
 		r.manifest.Instrument = found
@@ -102,7 +105,7 @@ func (r *SavedRun) accept(found *instrument, repeatable bool) error {
 	if r.Profile.Blocks == 0 && !found.Finite {
 		r.Profile.Blocks = DefaultBlocks
 	}
-	return r.checkDisk()
+	return nil
 }
 
 func (w *runWriter) openCapture(info device.Info) error {

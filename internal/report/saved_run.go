@@ -36,6 +36,9 @@ func DescribeDisk(use lab.DiskUse) string {
 	case use.Needed > 0:
 		needs = "about " + lab.Size(use.Needed)
 	}
+	if use.Needed > 0 && use.More {
+		needs += " more"
+	}
 	if use.Free == 0 {
 		return "it needs " + needs
 	}
