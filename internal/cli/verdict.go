@@ -42,7 +42,10 @@ func (v *verdictFlags) plan(c *command, payload lab.Payload) (plan lab.Plan, err
 		return plan, err
 	}
 	battery, err := sp80022.New(c.profile.Battery)
-	plan = lab.Plan{Battery: battery, Workers: c.workers, Payload: payload, Audit: true, QuickAudit: true, Entropy: true}
+	plan = lab.Plan{
+		Battery: battery, Workers: c.workers, Payload: payload,
+		Audit: true, QuickAudit: true, Entropy: true, EarlyEntropy: true,
+	}
 	return plan, err
 }
 

@@ -119,22 +119,3 @@ func signalOf(in Input) *extractor.Analysis {
 	}
 	return new(extractor.Analyze(e.opening.records, ADCOf(e.Info()), e.settings))
 }
-
-// entropyOf assesses the first samples behind an input. It returns nil if the
-// input has only bits or too few samples, or if the context ends first.
-func entropyOf(ctx context.Context, in Input, workers int) *Entropy {
-	e, ok := in.(*extractedInput)
-	if !ok || e.Info().FinishedBits {
-		return nil
-	}
-	// The source and the battery still hold their memory, and each worker adds to it.
-	const mostWorkers = 2
-	if workers == 0 || workers > mostWorkers {
-		workers = mostWorkers
-	}
-	entropy, err := Assess(ctx, e.opening.records, e.Info(), AssessOptions{Workers: workers})
-	if err != nil {
-		return nil
-	}
-	return &entropy
-}

@@ -26,6 +26,8 @@ type Plan struct {
 	// QuickAudit leaves out the deep search, which costs as much as testing hundreds of blocks.
 	QuickAudit bool
 	Entropy    bool // assess the first samples behind the bits, at the end
+	// EarlyEntropy starts that as soon as they are in, for a caller that assesses nothing else meanwhile.
+	EarlyEntropy bool
 
 	// EachBlock, if set, is given each block of a run in order, just before it joins
 	// the table. Its error stops the run. It is not told of a repair.
@@ -142,16 +144,20 @@ func (t *Trial) Run(ctx context.Context, stage string) error {
 	record := t.recorder(columns, func(first []byte) {
 		auditing.Go(func() error { return interrupt.Guard(func() error { return t.audit(ctx, first) }) })
 	})
-	err := t.plan.Battery.Run(ctx, t.plan.Workers, t.supplier(ctx, columns), record)
+	assessor := newOpeningAssessor(t.sequence.input, t.plan)
+	supply := t.supplier(ctx, columns)
+	err := t.plan.Battery.Run(ctx, t.plan.Workers, func(block []byte) error {
+		if t.plan.EarlyEntropy {
+			assessor.startIfReady(ctx)
+		}
+		return supply(block)
+	}, record)
 	auditErr := auditing.Wait()
 	if err == nil {
 		err = auditErr
 	}
 	signal := signalOf(t.sequence.input)
-	var entropy *Entropy
-	if t.plan.Entropy {
-		entropy = entropyOf(ctx, t.sequence.input, t.plan.Workers)
-	}
+	entropy := assessor.finish(ctx)
 
 	t.mu.Lock()
 	defer t.mu.Unlock()
