@@ -42,6 +42,9 @@ func (s *Scope) Advise(err error) error {
 	switch {
 	case s.step == StepLink || errors.Is(err, link.ErrCutReply):
 		return err
+	case errors.Is(err, errTextForSamples):
+		return problem.Try("check that the scope takes the setup commands for binary samples, " +
+			"and that no other program uses it")
 	case !errors.Is(err, link.ErrTimeout):
 		return problem.Try("check the cable, and that no other program uses the scope")
 	case s.family.Needs != "":

@@ -19,6 +19,8 @@ const (
 	blockStep = 1 << 20
 )
 
+var errTextForSamples = errors.New("text came in place of samples")
+
 // garbage is the error for a reply that makes no sense. %q keeps it printable.
 func garbage(what string, got []byte) error {
 	const shown = 24
@@ -109,7 +111,7 @@ func readBlock(r *bufio.Reader, block []byte, want blockSize) ([]byte, error) {
 		return nil, err
 	}
 	if end != '#' {
-		return nil, garbage("text came in place of samples", prefix)
+		return nil, fmt.Errorf("garbage: %w (%+.24q)", errTextForSamples, prefix)
 	}
 	length, err := readLength(r, want.bytes())
 	if err != nil {
