@@ -51,7 +51,8 @@ func chooseForm(text sniff.Text, head []byte, o Options, live bool) (textForm, e
 		return textForm{name: "base64", syntax: new(base64).scan, expects: "base64", hasBytes: true}, nil
 	}
 	return textForm{}, advice.Errorf("this is text (%s), but not 0/1 digits, hex or base64", textio.Quote(head)).
-		Try("give %v ascii, hex or decimal to find the fault, or %v if its bytes are the bits; if it has numbers: %v",
+		Try("give %v ascii, hex or decimal to find the fault, or %v if its bytes are the bits; "+
+			"if it has a generator's finished numbers, save them without other text; %v",
 			advice.BitFormat, asPacked, useExtract)
 }
 
@@ -96,7 +97,8 @@ func decimalForm(text sniff.Text, head []byte, o Options) (textForm, error) {
 		}
 		return numberForm(name, n, groups, o), nil
 	case width == 0:
-		return textForm{}, advice.Errorf("the text holds numbers that are neither bits nor whole").Try("%v", useExtract)
+		return textForm{}, advice.Errorf("the text holds numbers that are neither bits nor integers of up to 64 bits").
+			Try("if they are a generator's finished numbers, save them as integers, one a line; %v", useExtract)
 	case o.Format == "decimal":
 		return textForm{}, advice.Errorf("decimal numbers do not show their width").
 			Try("give it with %v (the first ones need %d)", advice.SymbolBits, width)
