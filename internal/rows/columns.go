@@ -279,7 +279,10 @@ func (l *Layout) hidesSignal() bool {
 	}
 	rises, falls := risesAndFalls(l.stepsOf(func(cells [][]byte) float64 {
 		cell := cellAt(cells, l.numeric[0]-1)
-		return Number(string(cell[bytes.LastIndexAny(cell, " =")+1:]))
+		if before := bytes.LastIndexAny(cell, " ="); before >= 0 {
+			return Number(string(cell[before+1:]))
+		}
+		return 0
 	}))
 	return 16*min(rises, falls) > max(rises, falls)
 }
@@ -319,7 +322,8 @@ func (s *Signal) followClock(column int, sure bool) {
 	if !sure && slices.ContainsFunc(steps, func(step float64) bool { return step > 1.5*s.clock.step }) {
 		s.clock.step = 0
 	}
-	if !sure && len(steps) > 0 && slices.Min(steps) < 0 && l.Live {
+	// A column that counts down would end a record at every row.
+	if rises, falls := risesAndFalls(steps); !sure && (falls > rises || falls > 0 && l.Live) {
 		s.clock = nil
 	}
 	if !l.Scope {

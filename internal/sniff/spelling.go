@@ -74,7 +74,7 @@ func Classify(head []byte, whole bool, stated Spelling) Text {
 	return Text{}
 }
 
-var labelledNumber = regexp.MustCompile(`^(\pL\w*[:=]) *\d{1,10}\b`)
+var labelledNumber = regexp.MustCompile(`^(>?\pL\w*[:=]) *\d{1,10}\b`)
 
 // isLabelled knows lines such as "A0:512", which would pass for hex.
 func isLabelled(lines [][]byte) bool {
