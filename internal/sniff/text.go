@@ -144,7 +144,7 @@ func madeOf(fitting func(characters) int) func([]byte) bool {
 }
 
 // Share returns the part of the items that fit.
-func Share(items [][]byte, fits func([]byte) bool) float64 {
+func Share[T any](items []T, fits func(T) bool) float64 {
 	n := 0
 	for _, item := range items {
 		if fits(item) {

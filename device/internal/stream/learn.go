@@ -70,7 +70,7 @@ func (o opening) learn() (reading, error) {
 	case table != nil:
 		return reading{}, advice.Errorf("the device sends lines of numbers, not %s words", o.Format).
 			Try("use %v", advice.SampleFormat.To("text"))
-	case o.Format == "text", o.Format == "" && isText && (hasLines || o.spellsBits()):
+	case o.Format == "text", o.Format == "" && isText && (hasLines || o.spelling() >= sniff.Decimal):
 		return reading{}, o.explainText(err)
 	}
 	if banner > 0 && len(o.head)-banner <= 2*window && o.more(nil) != nil {
@@ -87,29 +87,18 @@ func (o opening) spelling() sniff.Spelling {
 	return sniff.Classify(o.head[len(o.head)/2:], false, sniff.Unknown).Spelling
 }
 
-func (o opening) spellsBits() bool { return o.spelling() >= sniff.Decimal }
-
 // explainText returns the error for text that has no rows of samples, or none yet.
 func (o opening) explainText(cause error) error {
 	tail := o.head[len(o.head)/2:]
+	notRows := advice.Errorf("the device sends text (%+.24q), but not lines of numbers", tail)
 	switch {
 	case cause != nil && !errors.Is(cause, rows.ErrNoRows) && o.full():
 		return cause
 	case o.full() && o.spelling() > sniff.Decimal:
-		return advice.Errorf("the device sends text (%+.24q), but not lines of numbers", tail).
-			Try("if that spells finished bits, give %v; if it is samples, print them in decimal", advice.FinishedBits)
+		return notRows.Try("if that spells finished bits, give %v; if it is samples, print them in decimal",
+			advice.FinishedBits)
 	case o.Format == "text":
 		return o.more(advice.Errorf("no line of numbers in %+.24q", tail).Try("%v", checkSettings))
 	}
-	return o.more(advice.Errorf("the device sends text (%+.24q), but not lines of numbers", tail).
-		Try("print one decimal code a line, or give %v", advice.SampleFormat))
-}
-
-func count[T any](items []T, is func(T) bool) (n int) {
-	for _, item := range items {
-		if is(item) {
-			n++
-		}
-	}
-	return n
+	return o.more(notRows.Try("print one decimal code a line, or give %v", advice.SampleFormat))
 }

@@ -9,6 +9,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/internal/codes"
 	"rbglab/internal/advice"
+	"rbglab/internal/sniff"
 	"rbglab/internal/word"
 )
 
@@ -58,7 +59,7 @@ func (o opening) bestAlignment(format word.Format) (best *words, calmest float64
 			continue
 		}
 		w := o.newWords(format, samples)
-		if 2*format.Size*count(samples, w.misfit) > len(samples) {
+		if sniff.Share(samples, w.misfit) > 0.5/float64(format.Size) {
 			continue
 		}
 		r := roughness(samples) / w.scale.Step()

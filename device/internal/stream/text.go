@@ -110,10 +110,10 @@ func (o opening) textScale(values []float64, digit float64) (codes.Scale, error)
 	}
 	// A damaged line may have spoilt that.
 	width := cmp.Or(o.ADCBits, codes.MaxBits)
-	scale = codes.AsTheyStand(width, 10*count(values, func(v float64) bool { return v < 0 }) > len(values))
+	scale = codes.AsTheyStand(width, sniff.Share(values, func(v float64) bool { return v < 0 }) > 0.1)
 	fraction := slices.IndexFunc(values, func(v float64) bool { return v != math.Trunc(v) })
 	switch {
-	case 10*count(values, func(v float64) bool { return !codes.IsCode(scale.Code(v)) }) <= len(values):
+	case sniff.Share(values, func(v float64) bool { return !codes.IsCode(scale.Code(v)) }) <= 0.1:
 		return scale, nil
 	case len(values) < enoughValues && !o.full():
 		return scale, errNeedMore
