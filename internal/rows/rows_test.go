@@ -1,6 +1,7 @@
 package rows
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"strconv"
@@ -36,6 +37,28 @@ func TestDress(t *testing.T) {
 		}
 		if got != want {
 			t.Errorf("%q: got %q, want %q", cell, got, want)
+		}
+	}
+}
+
+func TestDecimalCommasOnAPort(t *testing.T) {
+	for _, c := range []struct {
+		rows    string
+		channel int
+		refused bool
+	}{
+		{"1,6384\n2,0192\n0,7000\n", 0, true},
+		{"12:00:01 1,6384\n12:00:01 2,0192\n12:00:01 0,7000\n", 0, true},
+		{"1,6384\n2,0192\n0,7000\n", 1, false},
+		{"0512,0384\n0498,0192\n0507,0700\n", 0, false},
+		{"1,638\n2,19\n0,0\n", 0, false},
+	} {
+		layout, err := Find(bytes.Repeat([]byte(c.rows), 10), Options{Live: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, err := layout.Pick(c.channel); (err != nil) != c.refused {
+			t.Errorf("%q, channel %d: %v", c.rows, c.channel, err)
 		}
 	}
 }

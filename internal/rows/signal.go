@@ -47,6 +47,10 @@ func (l *Layout) Pick(channel int) (*Signal, error) {
 	default:
 		s.column = channels[0]
 	}
+	if channel == 0 && l.Live && l.isWholePart(s.column) {
+		return nil, advice.Errorf("the values seem to have decimal commas, which separate values on a port").
+			Try("have the device print integers or decimal points, or give %v if they are columns", advice.Channel)
+	}
 	s.Channel = slices.Index(channels, s.column) + 1
 	s.Title = l.title(s.column)
 	if first := l.numeric[0]; first != s.column && isClock(first) && len(times) == 0 {
@@ -127,6 +131,19 @@ func (l *Layout) mayBeDecimalCommas() bool {
 	return !slices.ContainsFunc(l.Rows, func(cells [][]byte) bool {
 		return len(cells) != 2 || !commaNumbers.Match(bytes.Join(cells, []byte(",")))
 	})
+}
+
+// isWholePart reports whether a column has single digits, and the next begins with a zero at times, as in "1,0384".
+func (l *Layout) isWholePart(column int) bool {
+	hasLeadingZero := false
+	for _, cells := range l.Rows {
+		if math.Abs(l.valueAt(cells, column)) > 9 {
+			return false
+		}
+		next := cellAt(cells, column+1)
+		hasLeadingZero = hasLeadingZero || len(next) > 1 && next[0] == '0' && isDigit(next[1])
+	}
+	return hasLeadingZero
 }
 
 // followClock takes the rate and the gaps from a column. A clock that is not sure
