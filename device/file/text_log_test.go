@@ -40,6 +40,8 @@ func logExamples() []example {
 		{name: "names that may be numbers", want: one(codes),
 			data: timed("%s,%[2]d", func(i int) any { return []string{"3f", "a7", "12"}[i%3] })},
 		{name: "time within a label", data: timed(">adc:%d:%[2]d", millis), refusal: "no column of numbers"},
+		{name: "the start of a .mat file", data: []byte("MATLAB 5.0 MAT-file, Platform: nt, Created on: Tue Mar 4"),
+			refusal: "damaged MATLAB"},
 		{name: "labelled millis", data: timed("t=%d adc=%[2]d", millis), want: one(codes)},
 		{name: "count and coarse time", want: one(codes),
 			data: lines("", codes, func(i int, c int32) string { return fmt.Sprint(i, " ", millis(i), " ", c) })},

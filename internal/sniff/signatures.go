@@ -71,6 +71,7 @@ var signatures = []struct {
 	{"a Tektronix .wfmx file", begins(`^\W*<DataFile offset=`), saveAsCSV},
 	{"a LabVIEW TDMS file", at(0, "TDSm", "TDSh"), export},
 	{"a MATLAB 7.3 file (HDF5)", at(124, "\x00\x02IM", "\x02\x00MI"), saveAsV7},
+	{"a damaged MATLAB .mat file", begins(`^MATLAB \d\.\d MAT-file`), "copy or save it again"},
 	{"a MATLAB 4 file", isMATLAB4, saveAsV7},
 	{"an HDF5 file", at(0, "\x89HDF\r\n"), export + ", or have the scope save .bin"},
 	{"an HDF5 file", at(512, "\x89HDF\r\n"), export},
