@@ -251,6 +251,7 @@ func TestRefusals(t *testing.T) {
 		{strings.Repeat("86\n141\n95\n", 100), Options{}, "the extractor"},
 		{strings.Repeat("0.8125\n0.0731\n", 100), Options{}, "finished numbers, save them as integers"},
 		{strings.Repeat("rnd: 86\nrnd: 141\n", 100), Options{}, "finished numbers, save them without"},
+		{strings.Repeat("kZ3vQ9xLm2TgHw7pRs5uYn8J\n", 40) + "-----END CERTIFICATE-----\n", Options{}, "line 41: the END"},
 		{strings.Repeat("1.10e-01\n-1.00e-01\n", 100), Options{}, "the extractor"},
 		{"x-axis,1\nsecond,Volt\n0,1\n1,0\n", Options{}, "(Keysight CSV) holds samples"},
 		{encoded(binary.LittleEndian, volts), Options{}, "floating-point"},
