@@ -45,7 +45,7 @@ func TestRaw(t *testing.T) {
 		example{name: "i16le", data: pack(le, words(full, 1, 0)), options: as("i16le", 0), want: one(full), bits: 16,
 			signed: true},
 		example{name: "10 bits in u16be", data: pack(be, words(ten, 1, 0)), options: as("u16be", 0), want: one(ten),
-			bits: 10, note: "10-bit"},
+			bits: 10, note: "of 10 bits"},
 		example{name: "unsigned codes in i16", data: pack(le, words(ten, 1, 0)), options: as("i16le", 10),
 			want: one(ten), bits: 10},
 		example{name: "high byte", data: pack(be, words(signed, 256, 0)), options: as("i16be", 0), want: one(signed),

@@ -132,7 +132,7 @@ func (c chooser) integerScale() (Scale, bool) {
 			return standing.noted("the ADC's width is taken for 16 bits: give %v if it is less", advice.ADCBits), true
 		}
 		if c.Bits == 0 && standing.Bits != 8*c.Word.Size && (c.Word.Size <= 2 || standing.Bits > 8) {
-			return standing.noted("taken for a %d-bit ADC, going by the values: %v sets the width",
+			return standing.noted("taken for an ADC of %d bits, going by the values: %v sets the width",
 				standing.Bits, advice.ADCBits), true
 		}
 		return standing, true
