@@ -81,7 +81,7 @@ const (
 )
 
 // historyOf tests the bytes as they are, as the codes of a source.
-func historyOf(t *testing.T, data []byte, chunk int) Result {
+func historyOf(t *testing.T, data []byte, chunk int, tests ...sp80022.Test) Result {
 	t.Helper()
 	source := &codeSource{chunk: chunk}
 	for _, b := range data {
@@ -93,6 +93,7 @@ func historyOf(t *testing.T, data []byte, chunk int) Result {
 	}
 	params := sp80022.DefaultParams()
 	params.BlockBits = historyBlockBits
+	params.Tests = tests
 	battery, err := sp80022.New(params)
 	if err != nil {
 		t.Fatal(err)
@@ -158,6 +159,10 @@ func TestOnlyAStretchThatExplainsTheFailureIsNamed(t *testing.T) {
 		case math.Abs(s.Mean-31.5) > 1 || math.Abs(s.Elsewhere.Mean-127.5) > 2 || math.Abs(s.Bias+0.125) > 0.01:
 			t.Errorf("%s: figures %+v", name, s)
 		}
+	}
+	s := historyOf(t, spoiled(60, [2]int{21, 30}), 4096, sp80022.Frequency).History.Stretch
+	if s == nil || s.FirstBlock != 21 || s.LastBlock != 30 {
+		t.Errorf("with one test: got %+v", s)
 	}
 }
 

@@ -22,6 +22,7 @@ type Stretch struct {
 // related rows together. So it must stand out far more than a planned test would ask.
 const (
 	leastExcessRows   = 30
+	leastExcessBlocks = 4 // that fail every row; it is the lower bar where few tests run
 	leastExcessSigmas = 6
 	leastShareOfRest  = 0.1 // with fewer blocks left, their verdict says little
 )
@@ -35,8 +36,14 @@ func findStretch(battery *sp80022.Battery, c Column) *Stretch {
 	for block := range counts {
 		counts[block] = float64(rowsBelowSignificance(c.Tally.PValues(block)))
 	}
-	byChance := significance * float64(len(c.Rows))
-	from, to := heaviestRange(counts, byChance+1)
+	rows := 0.0 // that apply
+	for _, row := range c.Rows {
+		if row.Tested > 0 {
+			rows++
+		}
+	}
+	byChance := significance * rows
+	from, to := heaviestRange(counts, byChance+min(1, rows/4))
 	inside := counts[from:to]
 	outside := slices.Concat(counts[:from], counts[to:])
 	if len(inside) == 0 || float64(len(outside)) < max(leastShareOfRest*float64(c.Blocks), 2) {
@@ -45,7 +52,8 @@ func findStretch(battery *sp80022.Battery, c Column) *Stretch {
 	mean, sigma := stat.MeanStdDev(outside, nil)
 	blocks := float64(len(inside))
 	excess := (stat.Mean(inside, nil) - mean) * blocks
-	if excess < max(leastExcessRows, leastExcessSigmas*max(sigma, math.Sqrt(byChance))*math.Sqrt(blocks)) {
+	leastExcess := min(leastExcessRows, leastExcessBlocks*rows)
+	if excess < max(leastExcess, leastExcessSigmas*max(sigma, math.Sqrt(byChance))*math.Sqrt(blocks)) {
 		return nil
 	}
 	for _, defect := range c.Defects {
