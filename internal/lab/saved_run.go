@@ -201,6 +201,7 @@ func (r *SavedRun) sequence(source *runSource, config connect.Config) (*Sequence
 	if source.kept != nil {
 		s.history = r.manifest.History.clone()
 		s.history.Began = cmp.Or(s.history.Began, r.manifest.Began)
+		s.unplacedFaults = max(source.earlier.Faults-s.history.sum().Faults, 0) // such as the one that stopped the run
 	}
 	return s, nil
 }

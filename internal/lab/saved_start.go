@@ -119,11 +119,7 @@ func (w *runWriter) openCapture(info device.Info) error {
 		return err
 	}
 	// A capture that lost its tail is shorter than the history says.
-	var spanned totals
-	for _, span := range r.manifest.History.Spans {
-		spanned.add(span)
-	}
-	if spanned.Samples > w.capture.Samples() {
+	if r.manifest.History.sum().Samples > w.capture.Samples() {
 		r.manifest.History = timeline{}
 	}
 	return nil

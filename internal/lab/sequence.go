@@ -38,6 +38,8 @@ type Sequence struct {
 
 	mu      sync.Mutex
 	history timeline // of a resumed run, it starts with the blocks that are read again
+	// unplacedFaults came after the history's last block, and go with its next.
+	unplacedFaults int
 }
 
 // NewSequence returns a sequence that can be read once, in order. It owns in.
@@ -186,7 +188,10 @@ func (s *Sequence) addToHistory(block []byte) {
 	t.Ones = onesIn(block, s.extent.BlockBits)
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.unplacedFaults += t.Faults
 	if s.count > s.history.blocks() {
+		t.Faults = s.unplacedFaults
+		s.unplacedFaults = 0
 		s.history.add(t)
 	}
 }

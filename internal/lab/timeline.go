@@ -74,6 +74,14 @@ func (l timeline) blocks() int {
 	return last*l.width() + l.Spans[last].Blocks
 }
 
+func (l timeline) sum() totals {
+	var all totals
+	for _, span := range l.Spans {
+		all.add(span)
+	}
+	return all
+}
+
 func (l *timeline) add(block totals) {
 	last := len(l.Spans) - 1
 	switch {
@@ -122,10 +130,7 @@ func (l timeline) isSound() bool {
 // A scope delivers a whole record after each wait. So where records are not
 // merely what faults left of a stream, a rate runs from one record to the next.
 func (l timeline) sampleRates() []float64 {
-	var all totals
-	for _, span := range l.Spans {
-		all.add(span)
-	}
+	all := l.sum()
 	byRecord := all.Records > 2*(all.Faults+1)
 	rates := make([]float64, len(l.Spans))
 	var samples int64
