@@ -27,7 +27,7 @@ func (r *SavedRun) checkDisk(ctx context.Context, source Source, meter *Meter) e
 	settings := ExtractionFor(info, r.Profile.Extractor)
 	wantedBits := int64(r.Profile.Blocks) * int64(r.Profile.Battery.BlockBits)
 	size := plannedSize(wantedBits, settings, int64(r.Profile.Source.Points))
-	isFile := info.Finite && source.IsRepeatable()
+	isFile := !source.IsSimulator() && source.IsRepeatable() && source.isStoredFile()
 	var err error
 	if isFile {
 		if size, err = measureFile(ctx, source, wantedBits, settings, meter); err != nil {
