@@ -1,6 +1,6 @@
 package audit
 
-// This file decides what is searched. docs/audit.md gives the same as a table.
+// This file decides what is searched. docs/audit.md gives the main cases as a table.
 
 const (
 	usualGap     = 5    // the paper's G, and the default
