@@ -3,13 +3,15 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"rbglab/internal/lab"
 )
 
 // historyFigures plot a run against time or, if its source is not live, against the block.
-func historyFigures(h *lab.History) []figure {
+// A line is broken where a saved run was stopped and resumed.
+func historyFigures(h *lab.History, saved *lab.Saved) []figure {
 	if h == nil || len(h.Spans) < 2 {
 		return nil
 	}
@@ -18,11 +20,16 @@ func historyFigures(h *lab.History) []figure {
 	plot := func(name, title, label string, value func(lab.Span) float64) {
 		line := series{name: label, style: solidLine, ink: blue}
 		for _, span := range h.Spans {
+			if hasBreak(span, saved) {
+				line.add(place(span), math.NaN())
+			}
 			line.add(place(span), value(span))
 		}
-		figures = append(figures, figure{
-			name: "history-" + name, title: title, x: x, y: axis{label: label}, series: []series{line},
-		})
+		y := axis{label: label}
+		if !slices.ContainsFunc(h.Spans, func(s lab.Span) bool { return value(s) != 0 }) {
+			y.to = 1 // or a count of none would get an axis from -1
+		}
+		figures = append(figures, figure{name: "history-" + name, title: title, x: x, y: y, series: []series{line}})
 	}
 	plot("failing", "History: failing rows of the original", "failing rows a block",
 		func(s lab.Span) float64 { return s.FailingRows })
@@ -39,6 +46,12 @@ func historyFigures(h *lab.History) []figure {
 	return figures
 }
 
+func hasBreak(span lab.Span, saved *lab.Saved) bool {
+	return saved != nil && slices.ContainsFunc(saved.Resumed, func(resumed time.Time) bool {
+		return resumed.After(span.Began) && !resumed.After(span.Ended)
+	})
+}
+
 func knownRate(s lab.Span) float64 {
 	if s.Rate == 0 {
 		return math.NaN()
@@ -46,7 +59,7 @@ func knownRate(s lab.Span) float64 {
 	return s.Rate
 }
 
-// historyAxis returns the horizontal axis, and the place of a span's middle on it.
+// historyAxis returns the horizontal axis, and a span's place on it: its middle block, or when it ended.
 func historyAxis(h *lab.History) (axis, func(lab.Span) float64) {
 	if !h.Timed {
 		return axis{label: "block"}, func(s lab.Span) float64 { return float64(s.FirstBlock+s.LastBlock) / 2 }
@@ -60,5 +73,5 @@ func historyAxis(h *lab.History) (axis, func(lab.Span) float64) {
 		unit, unitName = time.Minute, "minutes"
 	}
 	x := axis{label: fmt.Sprintf("%s after %s", unitName, began.Format(time.DateTime))}
-	return x, func(s lab.Span) float64 { return float64(s.Began.Sub(began)+s.Ended.Sub(began)) / 2 / float64(unit) }
+	return x, func(s lab.Span) float64 { return float64(s.Ended.Sub(began)) / float64(unit) }
 }

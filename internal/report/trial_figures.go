@@ -21,7 +21,7 @@ func trialFigures(r lab.Result) []figure {
 			histogramFigure("derivative", "Derivative", "value of the derivative", s.Derivative),
 			histogramFigure("symbols", "LSB symbols", "symbol", s.Symbols))
 	}
-	return labelled(append(figures, historyFigures(r.History)...), r.Origin)
+	return labelled(append(figures, historyFigures(r.History, r.Origin.Saved)...), r.Origin)
 }
 
 // labelled marks figures of simulated data as such.
