@@ -6,6 +6,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"os"
+	"strings"
 	"time"
 
 	"rbglab/device"
@@ -29,7 +30,11 @@ func (s Source) IsSimulator() bool { return s.Config.Address == "" || s.Config.A
 
 // IsRepeatable reports whether the source gives the same samples each time it is opened with these settings.
 func (s Source) IsRepeatable() bool {
-	info, err := os.Stat(s.Config.Address)
+	address := s.Config.Address
+	if address == "/dev/stdin" || strings.HasPrefix(address, "/dev/fd/") {
+		return false // on macOS, opening it again goes on from the same place
+	}
+	info, err := os.Stat(address)
 	return s.IsSimulator() || err == nil && info.Mode().IsRegular()
 }
 
