@@ -2,6 +2,7 @@ package tui
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -23,9 +24,13 @@ const waitLimit = 2 * time.Minute
 func waitFor(t *testing.T, screen func() string, texts ...string) string {
 	t.Helper()
 	return waitUntil(t, screen, fmt.Sprintf("all of %q", texts), func(shown string) bool {
+		shown += lineBreak.ReplaceAllString(shown, " ")
 		return !slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(shown, text) })
 	})
 }
+
+// lineBreak is where a sentence wraps, which depends on the length of any temporary path in it.
+var lineBreak = regexp.MustCompile(`[\s│]*\n[\s│]*`)
 
 func waitUntil(t *testing.T, screen func() string, wanted string, reached func(shown string) bool) string {
 	t.Helper()
