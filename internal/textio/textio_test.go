@@ -119,7 +119,7 @@ func TestOpenExplains(t *testing.T) {
 }
 
 func TestNamedDropsAFullStop(t *testing.T) {
-	cause := errors.New("The device is not ready.") //nolint:revive,staticcheck // as Windows words it
+	cause := errors.New("The device is not ready.") //nolint:revive // as Windows words it
 	err := Named("a.csv", &fs.PathError{Op: "read", Path: "a.csv", Err: cause})
 	if !errors.Is(err, cause) || err.Error() != "a.csv: The device is not ready" {
 		t.Errorf("got %v", err)
