@@ -133,6 +133,7 @@ func (t *Trial) Failing(row int) (original, embedded []int) {
 
 // Run tests the sequence, once. After an error, Result has the blocks tested until then.
 func (t *Trial) Run(ctx context.Context, stage string) error {
+	defer collectGarbageOften()()
 	t.meter.begin(stage, t.sequence.expected())
 	columns := []*column{t.original, t.embedded}
 	if t.embedded == nil {
