@@ -7,7 +7,7 @@ import (
 	"context"
 	"slices"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // Source delivers ADC codes in records. A record is one gap-free run of

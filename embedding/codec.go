@@ -7,7 +7,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 const (

@@ -13,8 +13,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"rbglab/internal/bitpack"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
 )
 
 const blockBits = 1_000_000

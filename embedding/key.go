@@ -16,7 +16,7 @@ import (
 	"strconv"
 	"strings"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // SettingError is a problem that another setting would mend. Its Setting is

@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func TestValidateNamesTheCause(t *testing.T) {

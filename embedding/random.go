@@ -6,7 +6,7 @@ import (
 	"io"
 	"math/big"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 // maxDraws bounds the redrawing of taps, so that a stuck reader cannot hang it.

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func near(t rapid.TB, name string, got, want, tolerance float64) {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // minHealthSamples is the shortest window that is judged.

@@ -1,6 +1,6 @@
 package extractor
 
-import "rbglab/internal/advice"
+import "rbglab/internal/base/advice"
 
 // MaxOrder is the highest order of the derivative.
 const MaxOrder = 24

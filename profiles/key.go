@@ -8,7 +8,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // DefaultG is the gap between segments where none is given: the paper's.

@@ -12,9 +12,9 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/outfile"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/textio"
 )
 
 //go:embed builtin/*.toml

@@ -13,8 +13,8 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 // A method is one test, fitted to the parameters.

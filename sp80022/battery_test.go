@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func TestRowDetails(t *testing.T) {

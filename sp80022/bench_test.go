@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // One operation is one block of a million bits. The blocks vary, so that the

@@ -5,7 +5,7 @@ import (
 	"os"
 	"testing"
 
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 // calibrationFolder turns the long measurements on, and keeps their p-values for the next time.

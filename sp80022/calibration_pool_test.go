@@ -13,7 +13,7 @@ import (
 	"slices"
 	"testing"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // goodBits returns the output of "chacha8" or "shake" for a label.

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"rbglab/internal/bitpack"
-	"rbglab/internal/testbits"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
+	"rbglab/internal/base/textio"
 )
 
 // check holds measured runs to the promise, allowing three standard deviations

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 // DefectKind says what a [Defect] is.

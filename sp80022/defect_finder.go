@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 // A p-value is impossible below one of these limits.

@@ -6,7 +6,7 @@ import (
 	"maps"
 	"math/bits"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 // Repeats are found by robust winnowing (Schleimer, Wilkerson and Aiken, 2003).

@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/bits"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 const (

@@ -12,7 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 const million = 1_000_000

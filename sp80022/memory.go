@@ -1,8 +1,8 @@
 package sp80022
 
 import (
-	"rbglab/internal/advice"
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/bitpack"
 	"rbglab/sp80022/internal/spectrum"
 )
 

@@ -3,7 +3,7 @@ package sp80022
 import (
 	"slices"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // SettingError is a problem that another setting would mend. Its Setting is

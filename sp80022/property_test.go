@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // Kinds of test input, one bit to a byte. Mild flaws matter most, since gross

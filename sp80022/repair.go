@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 // A Repair names the few blocks that keep a run's rows from being good.

@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/bitpack"
 )
 
 // slotsPerWorker is how many blocks Run keeps in flight for each worker: one

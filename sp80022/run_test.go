@@ -11,7 +11,7 @@ import (
 	"testing"
 	"testing/synctest"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // These tests run in synctest bubbles, which fail on a deadlock and on a

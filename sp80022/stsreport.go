@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 // WriteSTSReport writes the finalAnalysisReport.txt of sts-2.1.2, for scripts

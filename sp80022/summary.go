@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // A Summary is the state of a run: every row, and the verdict on them all.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 func paramsOfLength(n int, tests ...Test) Params {

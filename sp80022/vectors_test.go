@@ -13,8 +13,8 @@ import (
 	"strings"
 	"testing"
 
-	"rbglab/internal/bitpack"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
 )
 
 // The files in testdata were printed by NIST's sts-2.1.2, to six decimals.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 )
 
 // namedItems is how many rows or defects a sentence names before it says "and 5 more".

@@ -6,7 +6,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
 )

@@ -13,7 +13,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
 
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 const longestInput = 4096

@@ -8,8 +8,8 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"rbglab/device/connect"
-	"rbglab/internal/bitfile"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/bitfile"
 	"rbglab/profiles"
 )
 

@@ -5,7 +5,7 @@ import (
 	"io"
 	"io/fs"
 
-	"rbglab/internal/outfile"
+	"rbglab/internal/base/outfile"
 	"rbglab/internal/report"
 	"rbglab/profiles"
 )

@@ -10,8 +10,8 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/device/file"
-	"rbglab/internal/advice"
-	"rbglab/internal/bitfile"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/format/bitfile"
 )
 
 const addressHint = "A file, a serial port, /dev/usbtmcN, an IP address, tcp://host:port, a VISA resource or sim."

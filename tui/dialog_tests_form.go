@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )

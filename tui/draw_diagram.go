@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/textio"
 )
 
 // The colours are those of the paper's Fig. 2: segments orange, bit K red, gaps blue.

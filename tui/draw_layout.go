@@ -6,7 +6,7 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 // Everything is drawn as lines of text, which may hold colours.

@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"rbglab/device/connect"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 )
 
 // The smallest window that is drawn.

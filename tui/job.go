@@ -5,10 +5,10 @@ import (
 	"fmt"
 
 	"rbglab/extractor"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 )
 
 // What the screens that start work on the bench have in common.

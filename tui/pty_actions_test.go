@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"rbglab/device/emulator"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func (c *terminal) read(name string) []byte {

@@ -18,7 +18,7 @@ import (
 	"golang.org/x/term"
 
 	"rbglab/device/emulator"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // quick keeps the simulator's records and the blocks short.

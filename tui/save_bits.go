@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"strings"
 
+	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
-	"rbglab/internal/textio"
 )
 
 // Saving bits and recording samples.

@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"rbglab/embedding"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"strings"
 
+	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 

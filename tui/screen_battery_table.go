@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/extractor"
+	"rbglab/internal/base/numlist"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/numlist"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 	"rbglab/profiles"
 )
 

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 )
 
 // entropyScreen shows how much of a sample is random, and the figures that a laser is aligned by.

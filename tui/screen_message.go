@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"slices"
 
+	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 )
 
 const sampleMessage = "Meet me at the laser at noon."

@@ -11,11 +11,11 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
+	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 	"rbglab/profiles"
 )
 

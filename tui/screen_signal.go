@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"rbglab/extractor"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 	"rbglab/profiles"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 var levelWords = map[extractor.Level]string{

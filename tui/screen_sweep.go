@@ -7,11 +7,11 @@ import (
 	"strings"
 
 	"rbglab/embedding"
+	"rbglab/internal/base/numlist"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
-	"rbglab/internal/numlist"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )

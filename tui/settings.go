@@ -4,7 +4,7 @@ import (
 	"strconv"
 
 	"rbglab/embedding"
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 	"rbglab/internal/bench"
 	"rbglab/profiles"
 )

@@ -5,7 +5,7 @@ import (
 	"reflect"
 
 	"rbglab/device/connect"
-	"rbglab/internal/bitfile"
+	"rbglab/internal/format/bitfile"
 	"rbglab/profiles"
 )
 

@@ -21,8 +21,8 @@ import (
 	"github.com/creack/pty"
 	"golang.org/x/term"
 
+	"rbglab/internal/base/testbits"
 	"rbglab/internal/lab"
-	"rbglab/internal/testbits"
 )
 
 var binary string

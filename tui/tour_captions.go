@@ -3,10 +3,10 @@ package tui
 import (
 	"fmt"
 
+	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 

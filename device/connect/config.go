@@ -10,8 +10,8 @@ import (
 	"rbglab/device/internal/link"
 	"rbglab/device/internal/scpi"
 	"rbglab/device/laser"
-	"rbglab/internal/advice"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/format/word"
 )
 
 // Config names a source and says how to read it. It is the [source] table of

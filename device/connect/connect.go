@@ -14,7 +14,7 @@ import (
 	"rbglab/device/file"
 	"rbglab/device/internal/link"
 	"rbglab/device/laser"
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // Options are what a program, rather than a profile, decides.

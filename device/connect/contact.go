@@ -11,7 +11,7 @@ import (
 
 	"rbglab/device/internal/link"
 	"rbglab/device/internal/scpi"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 // Step is a stage of the first contact with a scope.

@@ -21,7 +21,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/device/emulator"
 	"rbglab/device/laser"
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 func TestMain(m *testing.M) {

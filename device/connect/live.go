@@ -16,8 +16,8 @@ import (
 	"rbglab/device/internal/pause"
 	"rbglab/device/internal/scpi"
 	"rbglab/device/internal/stream"
-	"rbglab/internal/advice"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 )
 
 const (

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"rbglab/device/internal/loss"
-	"rbglab/internal/advice"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 )
 
 // State is whether samples can come now.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"rbglab/device/internal/pause"
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 
 	"github.com/creack/pty"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func TestKilledEmulatorLeavesNoLinkToAnotherTerminal(t *testing.T) {

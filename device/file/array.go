@@ -6,9 +6,9 @@ import (
 	"io"
 	"math"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/textio"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/word"
 )
 
 const (

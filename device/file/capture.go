@@ -9,8 +9,8 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/codes"
-	"rbglab/internal/npy"
-	"rbglab/internal/word"
+	"rbglab/internal/format/npy"
+	"rbglab/internal/format/word"
 )
 
 // A capture is a .npy vector of codes. NumPy ignores both a comment in the

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 func (c *Capture) encode(codes []int32) error {

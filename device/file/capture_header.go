@@ -8,9 +8,9 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/codes"
-	"rbglab/internal/npy"
-	"rbglab/internal/sniff"
-	"rbglab/internal/word"
+	"rbglab/internal/format/npy"
+	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/word"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"io"
 	"os"
 
-	"rbglab/internal/sniff"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/sniff"
 )
 
 // ErrNotCapture means that a file does not begin with the whole header of a capture.

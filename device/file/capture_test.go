@@ -14,7 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"rbglab/device"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // memoryFile is a Storage in memory that can show its state after each change, or fill up.

@@ -7,8 +7,8 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/codes"
-	"rbglab/internal/advice"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 )
 
 // pipeSurvey is how many integers of a pipe with no header are looked at before reading begins.

@@ -19,9 +19,9 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/codes"
-	"rbglab/internal/advice"
-	"rbglab/internal/textio"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/word"
 )
 
 // Options say what a file cannot. The zero value suits any file with a header.

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"rbglab/device/internal/codes"
-	"rbglab/internal/advice"
-	"rbglab/internal/sniff"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/word"
 )
 
 // A Keysight or Rigol .bin file is a list of waveforms, each a header and some

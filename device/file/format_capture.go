@@ -9,8 +9,8 @@ import (
 	"os"
 	"strings"
 
-	"rbglab/internal/sniff"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/sniff"
 )
 
 // IsCapture reports whether the file at path is a capture, gzipped or not. It does not look into a pipe or a device.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"rbglab/device/internal/codes"
-	"rbglab/internal/word"
+	"rbglab/internal/format/word"
 )
 
 var (

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/rows"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/rows"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/word"
+	"rbglab/internal/format/word"
 )
 
 // A MAT-file of version 5 is a list of elements, each a tag of type and length, and a body padded to

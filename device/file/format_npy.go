@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"rbglab/internal/npy"
-	"rbglab/internal/rows"
+	"rbglab/internal/format/npy"
+	"rbglab/internal/format/rows"
 )
 
 // parseNPY reads a vector, a few channels side by side, or a stack of records.

@@ -5,11 +5,11 @@ import (
 	"path/filepath"
 	"strings"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/bitfile"
-	"rbglab/internal/rows"
-	"rbglab/internal/sniff"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/format/bitfile"
+	"rbglab/internal/format/rows"
+	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/word"
 )
 
 func parseHeaderless(in *input, o Options) (*trace, error) {

@@ -12,9 +12,9 @@ import (
 	"strings"
 
 	"rbglab/device/internal/codes"
-	"rbglab/internal/sniff"
-	"rbglab/internal/textio"
-	"rbglab/internal/word"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/word"
 )
 
 // A Rohde & Schwarz scope saves NAME.bin, which is XML, and NAME.Wfm.bin. That has the code of a

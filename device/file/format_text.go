@@ -11,11 +11,11 @@ import (
 	"regexp"
 
 	"rbglab/device/internal/codes"
-	"rbglab/internal/advice"
-	"rbglab/internal/rows"
-	"rbglab/internal/sniff"
-	"rbglab/internal/textio"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/rows"
+	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/word"
 )
 
 // maxLine limits a row of a table, in bytes.

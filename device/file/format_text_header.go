@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"rbglab/internal/rows"
+	"rbglab/internal/format/rows"
 )
 
 // textHeader is the settings above a table: a line each, with a tab between cells whatever the file had.

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"rbglab/device/internal/codes"
-	"rbglab/internal/word"
+	"rbglab/internal/format/word"
 )
 
 // Offsets in LeCroy's WAVEDESC block.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"rbglab/internal/word"
+	"rbglab/internal/format/word"
 )
 
 // parseWAV walks the chunks of a RIFF file, each a tag, a length and a body, up to the samples.

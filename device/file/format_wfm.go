@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"rbglab/internal/word"
+	"rbglab/internal/format/word"
 )
 
 // Offsets in a Tektronix .wfm file that all versions share.

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"strings"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/sniff"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/word"
 )
 
 // parsers has the formats that announce themselves. A new one takes a signature

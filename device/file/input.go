@@ -6,8 +6,8 @@ import (
 	"io"
 	"os"
 
-	"rbglab/internal/sniff"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/sniff"
 )
 
 var errCutShort = errors.New("the file ends before the samples that its header announces: copy or save it again")

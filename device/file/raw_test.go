@@ -12,7 +12,7 @@ import (
 	"testing"
 	"testing/synctest"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func bytesOf(codes []int32) []byte { return mapped(codes, func(c int32) byte { return byte(c) }) }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // The expected values were decoded independently of this package.

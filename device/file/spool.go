@@ -5,7 +5,7 @@ import (
 	"io"
 	"os"
 
-	"rbglab/internal/disk"
+	"rbglab/internal/base/disk"
 )
 
 // spoolMemory is how much of a pipe is kept in memory; the rest goes to a temporary file.

@@ -11,8 +11,8 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/codes"
-	"rbglab/internal/advice"
-	"rbglab/internal/rows"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/format/rows"
 )
 
 // blockSamples is the most samples handed over at once; their codes stay in the cache.

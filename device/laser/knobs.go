@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // Knobs are what an experimenter would adjust on a real laser.

@@ -16,8 +16,8 @@ import (
 	"fmt"
 	"runtime"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/bitpack"
 )
 
 // Limits of an audit.

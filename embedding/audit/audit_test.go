@@ -16,8 +16,8 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
-	"rbglab/internal/bitpack"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
 )
 
 const (

@@ -3,7 +3,7 @@ package audit
 import (
 	"math/bits"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 // stream is bits in words, the first highest, followed by words of padding.

@@ -8,8 +8,8 @@ import (
 	"pgregory.net/rapid"
 
 	"rbglab/embedding"
-	"rbglab/internal/bitpack"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
 )
 
 func loaded(packed []byte) *block {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 func TestFlawsAreNotRules(t *testing.T) {

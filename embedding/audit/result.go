@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"rbglab/embedding"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 // Result is what an audit has found so far. It shares no memory with the Auditor.

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"rbglab/embedding"
-	"rbglab/internal/bitpack"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
 )
 
 // sealWith seals a frame of any header fields, as only a holder of the secret can.

@@ -16,8 +16,8 @@ import (
 	"golang.org/x/crypto/chacha20poly1305"
 
 	"rbglab/embedding"
-	"rbglab/internal/advice"
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/bitpack"
 )
 
 // A frame is a nonce, a sealed header and a sealed body. The header has a tag

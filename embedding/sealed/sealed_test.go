@@ -16,8 +16,8 @@ import (
 	"pgregory.net/rapid"
 
 	"rbglab/embedding"
-	"rbglab/internal/bitpack"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
 )
 
 var secret = Secret(testbits.Bytes("secret-1", 32))

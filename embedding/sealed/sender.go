@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"rbglab/embedding"
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 // Sender cuts one message into frames and seals them into blocks. It is not

@@ -8,7 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"rbglab/device/laser"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func TestAutocorrelationEqualsObviousSums(t *testing.T) {

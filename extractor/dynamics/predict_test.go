@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"rbglab/device/laser"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func predict(t *testing.T, records [][]int32) Prediction {

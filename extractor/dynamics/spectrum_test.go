@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"testing"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // referenceRecords are filtered noise with an echo at lag 65,536, as in testdata/reference.py.

@@ -12,7 +12,7 @@ import (
 
 	"go.uber.org/goleak"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

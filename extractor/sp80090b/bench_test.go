@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func BenchmarkAssess(b *testing.B) {

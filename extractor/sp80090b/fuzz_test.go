@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // FuzzAssess repeats a pattern for some extra samples, and holds the result to the slow twins.

@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // failer is what testing.T and rapid.T have in common.

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"rbglab/device/laser"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func generate(n int, sample func(i int) byte) []byte {

@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"rbglab/device/connect"
-	"rbglab/internal/bitfile"
+	"rbglab/internal/format/bitfile"
 	"rbglab/internal/lab"
 	"rbglab/profiles"
 	"rbglab/sp80022"

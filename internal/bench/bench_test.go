@@ -21,8 +21,8 @@ import (
 	"rbglab/device/connect"
 	"rbglab/device/emulator"
 	"rbglab/embedding"
+	"rbglab/internal/base/testbits"
 	"rbglab/internal/lab"
-	"rbglab/internal/testbits"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )

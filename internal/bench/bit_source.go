@@ -6,9 +6,9 @@ import (
 	"sync/atomic"
 
 	"rbglab/device"
-	"rbglab/internal/advice"
-	"rbglab/internal/bitfile"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/bitfile"
 )
 
 // bitSource gives a file of bits as a source of finished bytes, for the pictures.

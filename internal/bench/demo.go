@@ -7,7 +7,7 @@ import (
 	"io"
 	"os"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 	"rbglab/internal/lab"
 )
 

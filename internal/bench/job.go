@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 
 	"rbglab/embedding"
-	"rbglab/internal/interrupt"
+	"rbglab/internal/base/interrupt"
 	"rbglab/internal/lab"
 	"rbglab/profiles"
 	"rbglab/sp80022"

@@ -16,9 +16,9 @@ import (
 	"rbglab/device/connect"
 	"rbglab/device/file"
 	"rbglab/extractor"
-	"rbglab/internal/advice"
-	"rbglab/internal/bitfile"
-	"rbglab/internal/interrupt"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/interrupt"
+	"rbglab/internal/format/bitfile"
 	"rbglab/internal/lab"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
+	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
 	"rbglab/profiles"
 )
 

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"rbglab/extractor"
-	"rbglab/internal/bitfile"
+	"rbglab/internal/format/bitfile"
 	"rbglab/internal/lab"
 )
 

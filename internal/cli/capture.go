@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
-	"rbglab/internal/textio"
 )
 
 func captureCommand(std streams) *cobra.Command {

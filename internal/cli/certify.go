@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
 	"rbglab/internal/report"
 )
 

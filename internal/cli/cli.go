@@ -15,10 +15,10 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"rbglab/internal/interrupt"
+	"rbglab/internal/base/interrupt"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/base/version"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
-	"rbglab/internal/version"
 )
 
 // Exit statuses other than 0.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rbglab/internal/bitfile"
+	"rbglab/internal/format/bitfile"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
 	"rbglab/profiles"

@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"rbglab/embedding"
+	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 )
 
 func embedCommand(std streams) *cobra.Command {

@@ -6,10 +6,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"rbglab/device/connect"
+	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 )
 
 func extractCommand(std streams) *cobra.Command {

@@ -5,7 +5,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/device/file"
-	"rbglab/internal/bitfile"
+	"rbglab/internal/format/bitfile"
 )
 
 // sampleFormats are those that a stream can have.

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 	"rbglab/profiles"
 )
 

@@ -9,11 +9,8 @@ import (
 
 // The layers of docs/architecture.md, lowest first. Each includes the ones below it.
 var (
-	helpers = []string{
-		"internal/advice", "internal/bitfile", "internal/bitpack", "internal/disk", "internal/interrupt",
-		"internal/npy", "internal/numlist", "internal/outfile", "internal/rows", "internal/sniff",
-		"internal/textio", "internal/version", "internal/word",
-	}
+	base         = []string{"internal/base"}
+	helpers      = slices.Concat(base, []string{"internal/format"})
 	libraries    = slices.Concat(helpers, []string{"device", "extractor", "embedding", "sp80022"})
 	settings     = slices.Concat(libraries, []string{"profiles"})
 	experiments  = slices.Concat(settings, []string{"internal/lab"})
@@ -35,8 +32,9 @@ var mayImport = map[string][]string{
 	"embedding":       helpers,
 	"sp80022":         helpers,
 
-	"internal/testbits": helpers,
-	"internal/tools":    libraries,
+	"internal/format": base,
+	"internal/base":   nil,
+	"internal/tools":  libraries,
 }
 
 func folderOf(importPath string) string {
@@ -56,9 +54,7 @@ func TestImportsPointDownwards(t *testing.T) {
 		paths := strings.Fields(line)
 		from := folderOf(paths[0])
 		allowed, ruled := mayImport[from]
-		if slices.Contains(helpers, from) {
-			allowed = helpers
-		} else if !ruled {
+		if !ruled {
 			t.Errorf("%s has no rule: give it a layer here and in docs/architecture.md", paths[0])
 			continue
 		}

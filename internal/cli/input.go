@@ -10,9 +10,9 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/embedding/sealed"
-	"rbglab/internal/interrupt"
+	"rbglab/internal/base/interrupt"
+	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
 	"rbglab/internal/report"
 )
 

@@ -11,8 +11,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
 	"rbglab/internal/report"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"rbglab/embedding"
+	"rbglab/internal/base/numlist"
 	"rbglab/internal/lab"
-	"rbglab/internal/numlist"
 	"rbglab/profiles"
 )
 

@@ -10,9 +10,9 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
-	"rbglab/internal/outfile"
+	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 	"rbglab/profiles"
 )
 

@@ -8,9 +8,9 @@ import (
 	"os"
 	"slices"
 
-	"rbglab/internal/interrupt"
-	"rbglab/internal/outfile"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/interrupt"
+	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/textio"
 )
 
 // output is a file in the making, or a stream: standard output, a pipe or a device.

@@ -16,7 +16,7 @@ import (
 
 	"github.com/creack/pty"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // process is the program at work in a folder of its own, which is also its home.

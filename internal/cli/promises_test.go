@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"rbglab/device/emulator"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 var recordPromises = flag.String("record-promises", "", "add what the released `BINARY` does to "+promisesFile)

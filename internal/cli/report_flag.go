@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/outfile"
+	"rbglab/internal/base/outfile"
 	"rbglab/internal/report"
 )
 

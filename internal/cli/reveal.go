@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"rbglab/embedding/sealed"
+	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
-	"rbglab/internal/textio"
 )
 
 func revealCommand(std streams) *cobra.Command {

@@ -18,8 +18,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"golang.org/x/text/encoding/unicode"
 
-	"rbglab/internal/bitpack"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
 )
 
 func TestScripts(t *testing.T) {

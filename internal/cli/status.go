@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"rbglab/device/connect"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 )
 
 // statusLine owns standard error while a command works: warnings, the faults

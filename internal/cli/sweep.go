@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"rbglab/embedding"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
-	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 

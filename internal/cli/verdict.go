@@ -3,8 +3,8 @@ package cli
 import (
 	"io"
 
+	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
 	"rbglab/internal/report"
 	"rbglab/sp80022"
 )

@@ -7,7 +7,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/extractor/sp80090b"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func TestCodesAreAssessedAsTheBytesThatTheyHold(t *testing.T) {

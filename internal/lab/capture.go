@@ -7,7 +7,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/file"
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // DefaultCaptureSamples ends a capture of a live source that was given no limit.

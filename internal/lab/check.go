@@ -11,9 +11,9 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/advice"
-	"rbglab/internal/interrupt"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/interrupt"
+	"rbglab/internal/base/textio"
 )
 
 // checkWindow is how many of the latest samples a check judges.

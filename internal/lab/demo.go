@@ -9,7 +9,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 	"rbglab/profiles"
 )
 

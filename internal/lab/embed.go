@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 // Transfer is the account of a pass that embeds or decodes.

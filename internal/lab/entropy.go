@@ -7,10 +7,10 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/advice"
-	"rbglab/internal/bitfile"
-	"rbglab/internal/outfile"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/bitfile"
 )
 
 // EntropyResult is the entropy and the dynamics of a source, with what produced them.

@@ -8,7 +8,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // cancellingReader cancels once 2000 samples have been taken from it.

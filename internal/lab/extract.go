@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"rbglab/extractor"
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 // Extraction is the account of Extract.

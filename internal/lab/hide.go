@@ -9,9 +9,9 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
-	"rbglab/internal/advice"
-	"rbglab/internal/bitpack"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/textio"
 	"rbglab/profiles"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func hiding(message []byte, start int) HideOptions {

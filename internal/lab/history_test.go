@@ -16,7 +16,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 	"rbglab/sp80022"
 )
 

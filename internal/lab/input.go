@@ -4,8 +4,8 @@ import (
 	"context"
 	"os"
 
-	"rbglab/internal/bitfile"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/bitfile"
 )
 
 // Input is a stream of bits, read from a file or extracted from samples.

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"rbglab/extractor"
-	"rbglab/internal/advice"
-	"rbglab/internal/bitpack"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/textio"
 )
 
 // extractedInput is an Input from a source of samples.

@@ -7,9 +7,9 @@ import (
 	"math/rand/v2"
 
 	"rbglab/embedding"
-	"rbglab/internal/advice"
-	"rbglab/internal/bitpack"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/textio"
 )
 
 // MaxHeldMessage bounds a message that is held in memory, in bytes.

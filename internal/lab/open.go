@@ -12,9 +12,9 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/bitfile"
-	"rbglab/internal/interrupt"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/interrupt"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/bitfile"
 )
 
 // Source names a source of samples and how to reach it.

@@ -6,7 +6,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // Origin says where bits came from, closely enough to repeat the run.

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 	"rbglab/sp80022"
 )
 

@@ -8,7 +8,7 @@ import (
 	"maps"
 	"slices"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 	"rbglab/sp80022"
 )
 

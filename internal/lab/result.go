@@ -9,8 +9,8 @@ import (
 	"rbglab/embedding"
 	"rbglab/embedding/audit"
 	"rbglab/extractor"
-	"rbglab/internal/advice"
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/bitpack"
 	"rbglab/sp80022"
 )
 

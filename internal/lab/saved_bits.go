@@ -4,8 +4,8 @@ import (
 	"bufio"
 	"os"
 
-	"rbglab/internal/bitpack"
-	"rbglab/internal/outfile"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/outfile"
 )
 
 // bitFile is a file of packed bits that grows block by block.

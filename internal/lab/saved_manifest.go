@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"rbglab/device/connect"
-	"rbglab/internal/outfile"
+	"rbglab/internal/base/outfile"
 )
 
 // runFormat is the version of a saved run's folder.

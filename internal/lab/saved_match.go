@@ -14,7 +14,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/connect"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 	"rbglab/profiles"
 )
 

@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"rbglab/device/connect"
-	"rbglab/internal/advice"
-	"rbglab/internal/outfile"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/outfile"
 	"rbglab/profiles"
 )
 

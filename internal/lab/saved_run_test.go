@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func TestTheFaultThatStoppedARunIsInItsHistory(t *testing.T) {

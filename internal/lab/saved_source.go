@@ -11,7 +11,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/device/file"
-	"rbglab/internal/interrupt"
+	"rbglab/internal/base/interrupt"
 )
 
 // runSource gives the samples that a saved run has kept, and then new ones, each after it is written.

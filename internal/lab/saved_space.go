@@ -6,8 +6,8 @@ import (
 	"os"
 
 	"rbglab/extractor"
-	"rbglab/internal/advice"
-	"rbglab/internal/disk"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/disk"
 )
 
 // DiskUse is the room that a saved run still needs, in bytes.

@@ -8,7 +8,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func TestATextFileIsMeasuredInSamples(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/device/file"
-	"rbglab/internal/disk"
-	"rbglab/internal/outfile"
+	"rbglab/internal/base/disk"
+	"rbglab/internal/base/outfile"
 )
 
 // A run is synced this often. A fast one is synced sooner, or all its writing would wait for its end.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"os"
 
-	"rbglab/internal/disk"
-	"rbglab/internal/outfile"
+	"rbglab/internal/base/disk"
+	"rbglab/internal/base/outfile"
 )
 
 func scratchFile() (*os.File, error) {

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"rbglab/embedding"
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 // shownSegments is enough to fill a large window.

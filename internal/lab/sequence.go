@@ -12,9 +12,9 @@ import (
 	"sync"
 	"time"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/bitpack"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/textio"
 )
 
 // Extent says how much of an input to take.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"rbglab/embedding"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 	"rbglab/sp80022"
 )
 

@@ -10,9 +10,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/interrupt"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/interrupt"
+	"rbglab/internal/base/textio"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"io"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 // Bits names one of the sequences that a trial has tested.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"rbglab/internal/interrupt"
+	"rbglab/internal/base/interrupt"
 )
 
 // openingAssessor assesses the first samples behind a trial's bits, in the background.

@@ -6,7 +6,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 	"rbglab/sp80022"
 )
 

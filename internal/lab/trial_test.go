@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"rbglab/embedding"
-	"rbglab/internal/bitfile"
-	"rbglab/internal/bitpack"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
+	"rbglab/internal/format/bitfile"
 	"rbglab/sp80022"
 )
 

@@ -7,7 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"rbglab/device"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func TestWindowKeepsTheLatestSamplesAndTheirRecords(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"rbglab/extractor"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/textio"
 )
 
 // DescribeCheckup has a line for each check and figure, and ends with OK or what failed.

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"rbglab/device/connect"
-	"rbglab/internal/advice"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 )
 
 // Contact is a first contact with a scope that failed, as `check` reports it.

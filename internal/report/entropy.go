@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"rbglab/extractor/sp80090b"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/base/version"
 	"rbglab/internal/lab"
-	"rbglab/internal/textio"
-	"rbglab/internal/version"
 )
 
 // OfEntropy lays out the entropy and the dynamics of a source.

@@ -8,8 +8,8 @@ import (
 
 	"rbglab/device"
 	"rbglab/extractor"
+	"rbglab/internal/base/testbits"
 	"rbglab/internal/lab"
-	"rbglab/internal/testbits"
 )
 
 func assessed(t *testing.T, sampleRate float64, records ...[]int32) lab.EntropyResult {

@@ -8,8 +8,8 @@ import (
 
 	"rbglab/extractor/dynamics"
 	"rbglab/extractor/sp80090b"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/textio"
 )
 
 // The sentences on entropy and dynamics that the screen, the commands and the reports share.

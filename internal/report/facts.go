@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"rbglab/device/connect"
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/base/version"
 	"rbglab/internal/lab"
-	"rbglab/internal/textio"
-	"rbglab/internal/version"
 	"rbglab/sp80022"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func TestEveryPlotComesInEveryForm(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/numlist"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/numlist"
+	"rbglab/internal/base/textio"
 	"rbglab/sp80022"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // Flags words advice for the command line and for reports.

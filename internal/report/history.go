@@ -6,8 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/textio"
 )
 
 // HistoryFindings says when a run went bad and what the signal did then, if one stretch made it fail.

@@ -3,9 +3,9 @@ package report
 import (
 	"fmt"
 
+	"rbglab/internal/base/numlist"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/numlist"
-	"rbglab/internal/textio"
 )
 
 // RepairCaveat belongs beside every repaired result.

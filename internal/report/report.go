@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"rbglab/internal/version"
+	"rbglab/internal/base/version"
 	"rbglab/sp80022"
 )
 

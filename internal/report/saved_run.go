@@ -5,8 +5,8 @@ import (
 	"io"
 	"path/filepath"
 
+	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
-	"rbglab/internal/outfile"
 )
 
 // CloseRun ends a saved run, with the reports of its result if any block was tested.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strconv"
 
+	"rbglab/internal/base/numlist"
 	"rbglab/internal/lab"
-	"rbglab/internal/numlist"
 	"rbglab/sp80022"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"rbglab/embedding"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 

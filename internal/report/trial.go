@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"rbglab/internal/base/numlist"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
-	"rbglab/internal/numlist"
-	"rbglab/internal/textio"
 	"rbglab/sp80022"
 )
 

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"rbglab/embedding"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 	"rbglab/sp80022"
 )
 

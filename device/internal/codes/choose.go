@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"rbglab/device/internal/grid"
-	"rbglab/internal/advice"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/format/word"
 )
 
 // enoughLevels is the fewest different values that show a habit.

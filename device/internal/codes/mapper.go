@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"rbglab/internal/word"
+	"rbglab/internal/format/word"
 )
 
 // ruler describes the values that plainly have a code, so that they need no closer look.

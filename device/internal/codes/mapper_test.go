@@ -9,8 +9,8 @@ import (
 	"pgregory.net/rapid"
 
 	"rbglab/device/internal/grid"
-	"rbglab/internal/testbits"
-	"rbglab/internal/word"
+	"rbglab/internal/base/testbits"
+	"rbglab/internal/format/word"
 )
 
 // Scales are tested through the files and streams that use them.

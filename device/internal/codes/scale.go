@@ -9,8 +9,8 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/grid"
-	"rbglab/internal/advice"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/format/word"
 )
 
 // MaxBits is the width of the widest ADC.

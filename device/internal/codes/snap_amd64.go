@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/cpu"
 
-	"rbglab/internal/word"
+	"rbglab/internal/format/word"
 )
 
 //go:generate go run -C ../../../internal/tools/asmgen ./codes -out ../../../device/internal/codes/snap_amd64.s

@@ -2,6 +2,6 @@
 
 package codes
 
-import "rbglab/internal/word"
+import "rbglab/internal/format/word"
 
 func fastSnapper(word.Format) snapper { return nil }

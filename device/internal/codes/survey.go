@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"rbglab/device/internal/grid"
-	"rbglab/internal/word"
+	"rbglab/internal/format/word"
 )
 
 // Survey is what a look at some or all of the values has shown.

@@ -16,7 +16,7 @@ import (
 	"strconv"
 	"strings"
 
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 const (

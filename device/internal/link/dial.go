@@ -7,8 +7,8 @@ import (
 	"net"
 	"time"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 )
 
 // Defaults for the zero values of a Config.

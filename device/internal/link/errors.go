@@ -9,8 +9,8 @@ import (
 	"os"
 	"time"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 )
 
 var (

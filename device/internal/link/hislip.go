@@ -11,7 +11,7 @@ import (
 	"net"
 	"time"
 
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 // The types of HiSLIP message (IVI-6.1, revision 1.1) that the client sends or heeds.

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 func listPorts() ([]Port, error) { return sysfsPorts("/sys"), nil }

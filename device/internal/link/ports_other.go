@@ -5,7 +5,7 @@ package link
 import (
 	"go.bug.st/serial"
 
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 // listPorts gives names only: reading USB identities on macOS takes cgo.

@@ -5,7 +5,7 @@ import (
 
 	"go.bug.st/serial/enumerator"
 
-	"rbglab/internal/textio"
+	"rbglab/internal/base/textio"
 )
 
 func listPorts() ([]Port, error) {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // probeOrder is the links to try on a bare host. Those with an opening exchange

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // requestSize is how much each read asks the instrument for. It holds a whole

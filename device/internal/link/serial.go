@@ -13,7 +13,7 @@ import (
 	"go.bug.st/serial"
 	"golang.org/x/term"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 var errUnplugged = errors.New("the port is gone")

@@ -5,7 +5,7 @@ package link
 import (
 	"time"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 func openUSBTMC(Port, time.Duration) (transport, error) {

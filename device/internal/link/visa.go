@@ -10,8 +10,8 @@ import (
 	"sync"
 	"time"
 
-	"rbglab/internal/advice"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 )
 
 // visaStatus is what every VISA function returns. Errors are negative.

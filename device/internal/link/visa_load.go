@@ -9,7 +9,7 @@ import (
 
 	"github.com/ebitengine/purego"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // usesVISA says that USB and GPIB instruments are reached through a VISA library.

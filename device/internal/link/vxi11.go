@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // The RPC programs and their procedures: RFC 1833, section 3, and VXI-11, section B.6.

@@ -9,7 +9,7 @@ import (
 
 	"rbglab/device/internal/loss"
 	"rbglab/device/internal/pause"
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/grid"
-	"rbglab/internal/advice"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/format/word"
 )
 
 // noCode marks a word that stands for no code.

@@ -14,7 +14,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func mapFor(f Family, config Config) *codeMap { return newCodeMap(definition{Family: f}, config) }

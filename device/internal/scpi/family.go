@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"rbglab/internal/word"
+	"rbglab/internal/format/word"
 )
 
 // Family says how to talk to a family of instruments.

@@ -7,8 +7,8 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/link"
-	"rbglab/internal/advice"
-	"rbglab/internal/textio"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 )
 
 // Identify returns the reply to *IDN? on a link, and says nothing else.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strconv"
 
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 	"github.com/BurntSushi/toml"
 	"pgregory.net/rapid"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func decodeFamily(text string) (f Family, err error) {

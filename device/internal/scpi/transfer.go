@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"rbglab/device/internal/pause"
-	"rbglab/internal/advice"
+	"rbglab/internal/base/advice"
 )
 
 // untilThere repeats an attempt while it finds nothing, for as long as the

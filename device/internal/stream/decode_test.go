@@ -17,7 +17,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/loss"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 type decoded struct {

@@ -7,10 +7,10 @@ import (
 	"fmt"
 
 	"rbglab/device"
-	"rbglab/internal/advice"
-	"rbglab/internal/rows"
-	"rbglab/internal/sniff"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/format/rows"
+	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/word"
 )
 
 // errNeedMore says that the opening of a slow stream is too short to go by.

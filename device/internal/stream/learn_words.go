@@ -8,9 +8,9 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/codes"
-	"rbglab/internal/advice"
-	"rbglab/internal/sniff"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/word"
 )
 
 func (o opening) learnWords(format word.Format) (reading, error) {

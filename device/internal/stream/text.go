@@ -11,12 +11,12 @@ import (
 	"rbglab/device"
 	"rbglab/device/internal/codes"
 	"rbglab/device/internal/loss"
-	"rbglab/internal/advice"
-	"rbglab/internal/bitfile"
-	"rbglab/internal/rows"
-	"rbglab/internal/sniff"
-	"rbglab/internal/textio"
-	"rbglab/internal/word"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/bitfile"
+	"rbglab/internal/format/rows"
+	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/word"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 
 	"rbglab/device/internal/codes"
 	"rbglab/device/internal/loss"
-	"rbglab/internal/word"
+	"rbglab/internal/format/word"
 )
 
 // window is how many words it takes to judge an alignment. As many are held

@@ -18,7 +18,7 @@ import (
 	"os/exec"
 	"path/filepath"
 
-	"rbglab/internal/version"
+	"rbglab/internal/base/version"
 )
 
 const dist = "dist"

@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/bits"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 // The product of so many distances cannot overflow a float64.

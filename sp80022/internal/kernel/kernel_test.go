@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 // The statistical tests hold the fastest loops to slow, obvious versions. Here

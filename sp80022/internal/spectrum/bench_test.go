@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
-	"rbglab/internal/bitpack"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
 )
 
 const million = 1_000_000

@@ -1,6 +1,6 @@
 package spectrum
 
-import "rbglab/internal/bitpack"
+import "rbglab/internal/base/bitpack"
 
 // A grid lays a sequence out row by row.
 type grid struct{ rows, columns int }

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 func standardThreshold(n int) float64 { return math.Sqrt(2.995732274 * float64(n)) }

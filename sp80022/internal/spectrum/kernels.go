@@ -1,6 +1,6 @@
 package spectrum
 
-import "rbglab/internal/bitpack"
+import "rbglab/internal/base/bitpack"
 
 type float interface{ float32 | float64 }
 

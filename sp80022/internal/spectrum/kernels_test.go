@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/testbits"
 )
 
 func randomVectors(count int, r *rand.Rand) []vector[float32] {

@@ -3,7 +3,7 @@ package spectrum
 import (
 	"math"
 
-	"rbglab/internal/bitpack"
+	"rbglab/internal/base/bitpack"
 )
 
 //go:generate go run -C ../../../internal/tools/asmgen ./spectrum -out ../../../sp80022/internal/spectrum/kernels_amd64.s

@@ -10,8 +10,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"rbglab/internal/bitpack"
-	"rbglab/internal/testbits"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
 )
 
 // checkCounts holds both precisions to the exact count.

@@ -16,7 +16,7 @@ echo "{\"Replace\": {\"$original\": \"$PWD/at_windows.go.txt\"}}" >overlay.json
 
 flags=(-modfile "$PWD/go.mod" -overlay "$PWD/overlay.json")
 GOOS=windows go -C "$source" build "${flags[@]}" -o "$PWD/rbglab.exe" .
-GOOS=windows go -C "$source" test "${flags[@]}" -vet=off -c -o "$PWD/" ./device/internal/link ./internal/textio
+GOOS=windows go -C "$source" test "${flags[@]}" -vet=off -c -o "$PWD/" ./device/internal/link ./internal/base/textio
 
 cc=x86_64-w64-mingw32-gcc
 $cc -shared -O2 -o bcryptprimitives.dll "$here/processprng.c" -ladvapi32
