@@ -41,6 +41,10 @@ type Config struct {
 	Feedback *float64 `toml:"feedback,omitempty" json:"feedback,omitempty"`
 	DelayNS  *float64 `toml:"delay_ns,omitempty" json:"delay_ns,omitempty"`
 	Noise    *float64 `toml:"noise,omitempty" json:"noise,omitempty"`
+	// Uneven, Mismatch and Cores are the knobs that spoil the simulator's ADC.
+	Uneven   float64 `toml:"uneven,omitempty,omitzero" json:"uneven,omitempty"`
+	Mismatch float64 `toml:"mismatch,omitempty,omitzero" json:"mismatch,omitempty"`
+	Cores    int     `toml:"cores,omitempty,omitzero" json:"cores,omitempty"`
 	// GPIB is the instrument's bus address when Address is a Prologix adapter.
 	GPIB int `toml:"gpib,omitempty,omitzero" json:"gpib,omitempty"`
 	// Points is the length of a scope's or the simulator's records.
@@ -114,6 +118,9 @@ func (c Config) Knobs() laser.Knobs {
 	if c.Noise != nil {
 		knobs.Noise = *c.Noise
 	}
+	knobs.Uneven = c.Uneven
+	knobs.Mismatch = c.Mismatch
+	knobs.Cores = c.Cores
 	return knobs
 }
 

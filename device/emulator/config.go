@@ -45,10 +45,12 @@ func Kinds() []string { return []string{"rigol", "tektronix", "stream"} }
 // Protocols lists the ways in which a scope's messages can be carried.
 func Protocols() []string { return []string{rawProtocol, vxi11Protocol, hislipProtocol} }
 
-// Faults lists what can be made to go wrong. The first four spoil the signal
+// Faults lists what can be made to go wrong. The first five spoil the signal
 // and slow-link the speed; the rest take turns at every third record, from the second.
 func Faults() []string {
-	return []string{clipping, stuckBit, noChaos, drift, slowLink, droppedLink, staleRecord, garbage, byteSlip}
+	return []string{
+		clipping, stuckBit, noChaos, drift, unevenCodes, slowLink, droppedLink, staleRecord, garbage, byteSlip,
+	}
 }
 
 func (c Config) has(fault string) bool { return slices.Contains(c.Faults, fault) }

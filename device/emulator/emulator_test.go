@@ -200,3 +200,17 @@ func FuzzMessage(f *testing.F) {
 		}
 	})
 }
+
+func TestUnevenCodesFavourTheEvenOnes(t *testing.T) {
+	s := newSignal(Config{Points: 20_000, Faults: []string{unevenCodes}})
+	if _, err := s.next(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	odd := 0
+	for _, code := range s.codes {
+		odd += int(code & 1)
+	}
+	if odd < 6700 || odd > 7300 {
+		t.Errorf("%d of 20,000 codes are odd, want about 7000", odd)
+	}
+}

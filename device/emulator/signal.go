@@ -12,6 +12,7 @@ const (
 	stuckBit    = "stuck-bit"
 	noChaos     = "no-chaos"
 	drift       = "drift"
+	unevenCodes = "uneven-codes"
 	slowLink    = "slow-link"
 	droppedLink = "dropped-link"
 	staleRecord = "stale-record"
@@ -20,6 +21,7 @@ const (
 
 	clippingOffset = 125 // codes; it lifts the laser's peaks over the top of the range
 	stuckMask      = 1 << 2
+	unevenness     = 0.3 // of a step, by which even codes are too wide
 
 	// The fault drift, in samples from the start: the signal fades, stays faint, and comes back.
 	driftStart  = 4_000_000
@@ -44,8 +46,12 @@ type signal struct {
 
 func newSignal(c Config) *signal {
 	turns := []string{droppedLink, staleRecord, garbage, byteSlip}
+	knobs := laser.DefaultKnobs()
+	if c.has(unevenCodes) {
+		knobs.Uneven = unevenness
+	}
 	return &signal{
-		laser:  laser.New(laser.Config{Seed: c.Seed, NoFeedback: c.has(noChaos), RecordSamples: c.Points}),
+		laser:  laser.New(laser.Config{Seed: c.Seed, NoFeedback: c.has(noChaos), RecordSamples: c.Points, Knobs: &knobs}),
 		config: c,
 		turns:  slices.DeleteFunc(turns, func(f string) bool { return !c.has(f) }),
 	}

@@ -8,6 +8,7 @@ type batch struct {
 	knobs     Knobs
 	kernel    kernel
 	bank      *bank
+	detector  detector
 	intensity []row
 
 	records   []*record
@@ -18,7 +19,8 @@ type batch struct {
 type record struct {
 	random splitMix
 	pages  [][]byte // computed and not yet read
-	read   int      // samples
+	filled int      // samples
+	read   int
 }
 
 func newBatch(knobs Knobs, k kernel, lanes int) *batch {
@@ -26,6 +28,7 @@ func newBatch(knobs Knobs, k kernel, lanes int) *batch {
 		knobs:     knobs,
 		kernel:    k,
 		bank:      newBank(knobs),
+		detector:  detector{noiseCodes: knobs.Noise, adc: newConverter(knobs)},
 		intensity: make([]row, tileSamples),
 		records:   make([]*record, lanes),
 	}
@@ -41,7 +44,8 @@ func (b *batch) fillPages() {
 		tile := b.intensity[:min(tileSamples, samples-from)]
 		b.kernel.advance(b.bank, tile)
 		for lane, r := range b.records {
-			digitize(r.lastPage()[from:][:len(tile)], tile, lane, b.knobs.Noise, &r.random)
+			b.detector.digitize(r.lastPage()[from:][:len(tile)], tile, lane, r.filled, &r.random)
+			r.filled += len(tile)
 		}
 	}
 }

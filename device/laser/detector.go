@@ -23,10 +23,16 @@ const (
 	byteSumSigma = 209.0215 // √(8 · (256² − 1) / 12)
 )
 
-// digitize fills codes with one lane of intensity as the ADC sees it, with noise of σ noiseCodes.
-func digitize(codes []byte, intensity []row, lane int, noiseCodes float64, noise *splitMix) {
+// detector is the photodiode and the ADC behind it.
+type detector struct {
+	noiseCodes float64 // σ
+	adc        converter
+}
+
+// digitize fills codes with one lane of intensity, which begins at the given sample of its record.
+func (d detector) digitize(codes []byte, intensity []row, lane, sample int, noise *splitMix) {
 	const gain = oneCode * sigmaCodes / sigmaIntensity
-	noiseGain := truncate(oneCode * noiseCodes / byteSumSigma)
+	noiseGain := truncate(oneCode * d.noiseCodes / byteSumSigma)
 	offset := truncate(oneCode*(meanCode+0.5)-gain*meanIntensity) - noiseGain*byteSumMean
 
 	state := *noise // a local copy stays in a register
@@ -34,7 +40,11 @@ func digitize(codes []byte, intensity []row, lane int, noiseCodes float64, noise
 	for i := range codes {
 		state += splitMixStep
 		level := int(intensity[i][uint(lane)%maxLanes]*gain) + noiseGain*byteSum(scramble(uint64(state))) + offset
-		codes[i] = byte(min(max(level>>fractionBits, 0), topCode))
+		if d.adc == nil {
+			codes[i] = byte(min(max(level>>fractionBits, 0), topCode))
+		} else {
+			codes[i] = byte(d.adc.convert(level, sample+i))
+		}
 	}
 	*noise = state
 }

@@ -1,10 +1,12 @@
 package laser
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 )
 
 // Knobs are what an experimenter would adjust on a real laser.
@@ -12,7 +14,21 @@ type Knobs struct {
 	Feedback float64 // κ, per nanosecond: 0 to 30. Below about 3 there is no chaos
 	DelayNS  float64 // τ, the round trip to the mirror in nanoseconds: 0.1 to 100
 	Noise    float64 // the detector's σ, in codes: 0 to 30
+
+	// The faults of a real ADC. With the first two at 0 it is ideal.
+	Uneven   float64 // even codes are this much of a step too wide, and odd ones too narrow: 0 to 0.9
+	Mismatch float64 // the σ, in steps, by which each core's widths differ from those: 0 to 0.4
+	Cores    int     // that take the samples in turn: 1 to 16, or 0 for 4
 }
+
+const (
+	defaultCores = 4
+	maxCores     = 16
+
+	coresSetting advice.Setting = "cores"
+)
+
+func (k Knobs) cores() int { return cmp.Or(k.Cores, defaultCores) }
 
 // DefaultKnobs returns the knobs of a fully chaotic laser.
 func DefaultKnobs() Knobs { return Knobs{Feedback: 30, DelayNS: 1.5, Noise: 1.5} }
@@ -31,6 +47,8 @@ func (k *Knobs) list() []knob {
 		{"feedback", &k.Feedback, 0, 30, "per ns"},
 		{"delay_ns", &k.DelayNS, 0.1, 100, "ns"},
 		{"noise", &k.Noise, 0, 30, "codes"},
+		{"uneven", &k.Uneven, 0, 0.9, "of a step"},
+		{"mismatch", &k.Mismatch, 0, 0.4, "of a step"},
 	}
 }
 
@@ -41,6 +59,9 @@ func (k Knobs) Validate() error {
 			return advice.Errorf("%v is out of range", knob.setting.To(*knob.value)).
 				Try("use %g to %g %s", knob.lowest, knob.highest, knob.unit)
 		}
+	}
+	if k.Cores < 0 || k.Cores > maxCores {
+		return advice.Errorf("%v is out of range", coresSetting.To(k.Cores)).Try("use 1 to %d", maxCores)
 	}
 	return nil
 }
@@ -53,6 +74,7 @@ func (k Knobs) Clamp() Knobs {
 		}
 		*knob.value = min(max(*knob.value, knob.lowest), knob.highest)
 	}
+	k.Cores = min(max(k.Cores, 0), maxCores)
 	return k
 }
 
@@ -71,6 +93,12 @@ func (k Knobs) changes() (text string) {
 	}
 	if k.Noise != usual.Noise {
 		text += fmt.Sprintf(", noise %g codes", k.Noise)
+	}
+	if k.Uneven != 0 {
+		text += fmt.Sprintf(", uneven codes %g", k.Uneven)
+	}
+	if k.Mismatch != 0 {
+		text += fmt.Sprintf(", mismatch %g in %s", k.Mismatch, textio.Count(k.cores(), "core"))
 	}
 	return text
 }

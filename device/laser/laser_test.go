@@ -134,6 +134,9 @@ func TestKnobsAreValidatedAndNamed(t *testing.T) {
 		"feedback": {Feedback: 31, DelayNS: 1},
 		"delay_ns": {DelayNS: 1.5e-9},
 		"noise":    {DelayNS: 1, Noise: math.NaN()},
+		"uneven":   {DelayNS: 1, Uneven: 1},
+		"mismatch": {DelayNS: 1, Mismatch: -0.1},
+		"cores":    {DelayNS: 1, Cores: 17},
 	} {
 		named, ok := errors.AsType[*device.SettingError](knobs.Validate())
 		if !ok || string(named.Setting) != setting {
@@ -144,9 +147,10 @@ func TestKnobsAreValidatedAndNamed(t *testing.T) {
 		}
 	}
 	for knobs, want := range map[Knobs]string{
-		DefaultKnobs(): "seed 0",
-		{0, 1.5, 1.5}:  "seed 0, no feedback",
-		{8, 2.5, 0}:    "seed 0, feedback 8/ns, delay 2.5 ns, noise 0 codes",
+		DefaultKnobs():                           "seed 0",
+		{DelayNS: 1.5, Noise: 1.5}:               "seed 0, no feedback",
+		{Feedback: 8, DelayNS: 2.5}:              "seed 0, feedback 8/ns, delay 2.5 ns, noise 0 codes",
+		{DelayNS: 1, Uneven: 0.1, Mismatch: 0.2}: "uneven codes 0.1, mismatch 0.2 in 4 cores",
 	} {
 		if got := New(Config{Knobs: &knobs}).Info().Identity; !strings.HasSuffix(got, want) {
 			t.Errorf("got %q, want it to end in %q", got, want)
@@ -156,7 +160,7 @@ func TestKnobsAreValidatedAndNamed(t *testing.T) {
 
 func TestDetectorSaturates(t *testing.T) {
 	codes, noise := make([]byte, 2), recordRandom(0, 0)
-	digitize(codes, []row{fill(-1), fill(1)}, 0, 1.5, &noise)
+	detector{noiseCodes: 1.5}.digitize(codes, []row{fill(-1), fill(1)}, 0, 0, &noise)
 	if codes[0] != 0 || codes[1] != topCode {
 		t.Errorf("got codes %v, want both ends of the range", codes)
 	}

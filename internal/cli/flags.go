@@ -57,7 +57,7 @@ var (
 	extractionFlags = []string{"order", "lsbs"}
 	codeFlags       = []string{"sample-format", "channel", "adc-bits", "sample-rate", "quantize"}
 	linkFlags       = []string{"driver", "baud", "gpib", "timeout", "give-up", "trace"}
-	simulatorFlags  = []string{"seed", "feedback", "delay-ns", "noise"}
+	simulatorFlags  = []string{"seed", "feedback", "delay-ns", "noise", "uneven", "mismatch", "cores"}
 	recordFlags     = []string{"points"}
 )
 

@@ -44,6 +44,9 @@ func (c *command) sourceFlags() {
 	c.knobFlag(&s.Feedback, "feedback", knobs.Feedback, "the simulator's feedback `RATE`, per nanosecond")
 	c.knobFlag(&s.DelayNS, "delay-ns", knobs.DelayNS, "the `TIME` of the simulator's feedback loop, in nanoseconds")
 	c.knobFlag(&s.Noise, "noise", knobs.Noise, "the `SIGMA` of the simulator's detector noise, in codes")
+	setting(c, f.Float64Var, &s.Uneven, "uneven", "the `SHARE` of a step by which the simulator's even codes are too wide")
+	setting(c, f.Float64Var, &s.Mismatch, "mismatch", "the `SIGMA` of the code widths of the simulator's cores, in steps")
+	setting(c, c.from(1), &s.Cores, "cores", "the simulator's interleaved ADC cores, for --mismatch (default 4)")
 	f.StringVar(&c.tracePath, "trace", "", "append the exchange with the device to `FILE`")
 }
 
