@@ -81,7 +81,7 @@ func TestAnyInputGivesFiniteFigures(t *testing.T) {
 		records, adc, s := drawWindow(t)
 		if rapid.Bool().Draw(t, "nonsense") {
 			adc.Bits, adc.FinishedBits = rapid.IntRange(-1, 40).Draw(t, "bits"), rapid.Bool().Draw(t, "finished")
-			s = Settings{rapid.Int().Draw(t, "order"), rapid.Int().Draw(t, "lsbs")}
+			s = Settings{Order: rapid.Int().Draw(t, "order"), LSBs: rapid.Int().Draw(t, "lsbs")}
 			records = append(records, rapid.SliceOf(rapid.Int32()).Draw(t, "codes"))
 		}
 		if _, err := json.Marshal([]any{Analyze(records, adc, s), Diagnose(records, adc)}); err != nil {
@@ -107,7 +107,7 @@ func TestSerialCorrelation(t *testing.T) {
 	for i := range ramp {
 		ramp[i] += int32(30 * i)
 	}
-	near(t, "of a differenced ramp", Analyze([][]int32{ramp}, ADC{Bits: 16}, Settings{1, 8}).SerialCorrelation, -0.5, 0.05)
+	near(t, "of a differenced ramp", Analyze([][]int32{ramp}, ADC{Bits: 16}, Settings{Order: 1, LSBs: 8}).SerialCorrelation, -0.5, 0.05)
 	for name, c := range map[string]struct {
 		records [][]int32
 		want    float64
@@ -117,7 +117,7 @@ func TestSerialCorrelation(t *testing.T) {
 		"within records":      {[][]int32{{3, 3}, {9, 9}, {3, 3}}, 1},
 		"of a constant":       {[][]int32{{7, 7, 7}}, 0},
 	} {
-		near(t, name, Analyze(c.records, eightBit, Settings{0, 8}).SerialCorrelation, c.want, 0.002)
+		near(t, name, Analyze(c.records, eightBit, Settings{Order: 0, LSBs: 8}).SerialCorrelation, c.want, 0.002)
 	}
 }
 
@@ -148,7 +148,7 @@ func TestFlatnessOfRandomSymbolsIsUniform(t *testing.T) {
 		low := 0
 		for seed := range uint64(trials) {
 			var a Analysis
-			a.measureSymbols([][]int32{uniform(seed, c.samples, 16)}, Settings{0, c.lsbs})
+			a.measureSymbols([][]int32{uniform(seed, c.samples, 16)}, Settings{Order: 0, LSBs: c.lsbs})
 			if a.Flatness < 0.1 {
 				low++
 			}
@@ -163,7 +163,7 @@ func TestFlatnessSeesBothEndsOfASymbol(t *testing.T) {
 		"a narrow signal": mapped(wide, func(code int32) int32 { return code % 50_000 }),
 		"a stuck low bit": mapped(wide, func(code int32) int32 { return code | 1 }),
 	} {
-		if p := Analyze([][]int32{codes}, ADC{Bits: 16}, Settings{0, 16}).Flatness; p > 1e-9 {
+		if p := Analyze([][]int32{codes}, ADC{Bits: 16}, Settings{Order: 0, LSBs: 16}).Flatness; p > 1e-9 {
 			t.Errorf("%s has flatness %g", name, p)
 		}
 	}
@@ -178,14 +178,14 @@ func TestRecommend(t *testing.T) {
 		adc   ADC
 		want  Settings // zero for none
 	}{
-		"strong noise":          {healthy, eightBit, Settings{3, 5}},
-		"weak noise":            {noise(samples, 100, 1.5), eightBit, Settings{3, 1}},
-		"weak noise on a tone":  {sine(samples, 0.3137, 1.5), eightBit, Settings{3, 1}},
+		"strong noise":          {healthy, eightBit, Settings{Order: 3, LSBs: 5}},
+		"weak noise":            {noise(samples, 100, 1.5), eightBit, Settings{Order: 3, LSBs: 1}},
+		"weak noise on a tone":  {sine(samples, 0.3137, 1.5), eightBit, Settings{Order: 3, LSBs: 1}},
 		"a clean tone":          {sine(samples, 0.3137, 0), eightBit, Settings{}},
 		"a stuck bit":           {mapped(healthy, func(code int32) int32 { return code | 1 }), eightBit, Settings{}},
 		"a constant":            {make([]int32, samples), eightBit, Settings{}},
 		"too few samples":       {healthy[:4000], eightBit, Settings{}},
-		"uniform finished bits": {uniform(1, samples, 8), ADC{Bits: 8, FinishedBits: true}, Settings{0, 8}},
+		"uniform finished bits": {uniform(1, samples, 8), ADC{Bits: 8, FinishedBits: true}, Settings{Order: 0, LSBs: 8}},
 	} {
 		if got, ok := Recommend([][]int32{c.codes}, c.adc); got != c.want || ok != (c.want != Settings{}) {
 			t.Errorf("%s: got %+v, %v; want %+v", name, got, ok, c.want)
@@ -195,7 +195,9 @@ func TestRecommend(t *testing.T) {
 
 func TestRecommendationStaysWithinTheEntropy(t *testing.T) {
 	records := [][]int32{noise(30_000, 100, 28)}
-	for entropy, want := range map[float64]Settings{7: {3, 5}, 4.18: {3, 4}, 1.2: {3, 1}, 0.99: {}} {
+	for entropy, want := range map[float64]Settings{
+		7: {Order: 3, LSBs: 5}, 4.18: {Order: 3, LSBs: 4}, 1.2: {Order: 3, LSBs: 1}, 0.99: {},
+	} {
 		if got, ok := RecommendWithin(records, eightBit, entropy); got != want || ok != (want != Settings{}) {
 			t.Errorf("within %g bits: got %+v, %v; want %+v", entropy, got, ok, want)
 		}

@@ -1,5 +1,21 @@
 package extractor
 
+// differencer is the method Derivative.
+type differencer struct {
+	order  int
+	lsbs   uint
+	recent []int32 // the record's last codes, at most order of them
+	values [MaxOrder + tileSamples]int32
+}
+
+func (d *differencer) restart() { d.recent = d.recent[:0] }
+
+func (d *differencer) appendTile(dst []byte, codes []int32, out *packer) []byte {
+	values := append(append(d.values[:0], d.recent...), codes...)
+	d.recent = append(d.recent[:0], values[max(0, len(values)-d.order):]...)
+	return append(dst, out.pack(differentiate(values, d.order), d.lsbs)...)
+}
+
 // differentiatePlain replaces values by their derivative, which is shorter by
 // its order. An int32 wraps modulo 2^32, so the 32 low bits are always exact.
 func differentiatePlain[T int32 | int64](values []T, order int) []T {

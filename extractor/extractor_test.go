@@ -21,7 +21,7 @@ func TestReferenceVectors(t *testing.T) {
 	for _, line := range lines {
 		order, _ := strconv.Atoi(line[0])
 		lsbs, _ := strconv.Atoi(line[1])
-		e, err := New(Settings{order, lsbs}, 8)
+		e, err := New(Settings{Order: order, LSBs: lsbs}, 8)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -36,29 +36,34 @@ func TestReferenceVectors(t *testing.T) {
 func TestAnyCuttingGivesTheObviousBits(t *testing.T) {
 	testbits.Check(t, func(t *rapid.T) {
 		records, adc, s := drawWindow(t)
-		e, err := New(s, adc.Bits)
-		if err != nil {
-			t.Fatal(err)
-		}
-		longestCut := rapid.SampledFrom([]int{2, 30, 4 * tileSamples}).Draw(t, "longest cut")
-		random := seeded(1)
-		var got []byte
-		for _, record := range records {
-			e.Restart()
-			for len(record) > 0 {
-				n := min(len(record), random.IntN(longestCut))
-				got, record = e.Append(got, record[:n]), record[n:]
-			}
-		}
-		output := obviousBits(records, s)
-		want := make([]byte, len(output)/8)
-		for i, bit := range output[:8*len(want)] {
-			want[i/8] |= bit << (7 - i%8)
-		}
-		if !bytes.Equal(got, want) {
-			t.Fatalf("got %x, want %x", got, want)
-		}
+		checkAnyCutting(t, records, adc, s, obviousBits(records, s))
 	})
+}
+
+// checkAnyCutting extracts records in pieces of drawn lengths, and expects the output, given as one bit in each byte.
+func checkAnyCutting(t *rapid.T, records [][]int32, adc ADC, s Settings, output []byte) {
+	e, err := NewFor(s, adc)
+	if err != nil {
+		t.Fatal(err)
+	}
+	longestCut := rapid.SampledFrom([]int{2, 30, 4 * tileSamples}).Draw(t, "longest cut")
+	random := seeded(1)
+	var got []byte
+	for _, record := range records {
+		e.Restart()
+		for len(record) > 0 {
+			n := min(len(record), random.IntN(longestCut))
+			got, record = e.Append(got, record[:n]), record[n:]
+		}
+	}
+	got = append(got, e.packer.partialByte())
+	want := make([]byte, len(output)/8+1)
+	for i, bit := range output {
+		want[i/8] |= bit << (7 - i%8)
+	}
+	if !bytes.Equal(got, want) {
+		t.Fatalf("got %x, want %x", got, want)
+	}
 }
 
 func TestKernelsEqualThePlainOnes(t *testing.T) {
@@ -83,16 +88,16 @@ func TestValidate(t *testing.T) {
 		adcBits int
 		want    string
 	}{
-		{Settings{0, 1}, 1, ""},
-		{Settings{3, 11}, 8, ""},
-		{Settings{24, 32}, 16, ""},
-		{Settings{3, 12}, 8, "use 1 to 11"},
-		{Settings{24, 33}, 16, "use 1 to 32"},
-		{Settings{3, 0}, 8, "use 1 to 11"},
-		{Settings{-1, 5}, 8, "use 0 to 24"},
-		{Settings{25, 5}, 8, "use 0 to 24"},
-		{Settings{3, 1}, 0, "use 1 to 16 bits"},
-		{Settings{3, 5}, 17, "use 1 to 16 bits"},
+		{Settings{Order: 0, LSBs: 1}, 1, ""},
+		{Settings{Order: 3, LSBs: 11}, 8, ""},
+		{Settings{Order: 24, LSBs: 32}, 16, ""},
+		{Settings{Order: 3, LSBs: 12}, 8, "use 1 to 11"},
+		{Settings{Order: 24, LSBs: 33}, 16, "use 1 to 32"},
+		{Settings{Order: 3, LSBs: 0}, 8, "use 1 to 11"},
+		{Settings{Order: -1, LSBs: 5}, 8, "use 0 to 24"},
+		{Settings{Order: 25, LSBs: 5}, 8, "use 0 to 24"},
+		{Settings{Order: 3, LSBs: 1}, 0, "use 1 to 16 bits"},
+		{Settings{Order: 3, LSBs: 5}, 17, "use 1 to 16 bits"},
 	} {
 		_, err := New(c.s, c.adcBits)
 		if (err == nil) != (c.want == "") || err != nil && !strings.HasSuffix(err.Error(), c.want) {
@@ -102,7 +107,9 @@ func TestValidate(t *testing.T) {
 }
 
 func TestErrorsNameTheirSetting(t *testing.T) {
-	for s, want := range map[Settings]string{{25, 5}: "order", {3, 0}: "lsbs", {3, 20}: "lsbs", {3, 40}: "lsbs"} {
+	for s, want := range map[Settings]string{
+		{Order: 25, LSBs: 5}: "order", {Order: 3}: "lsbs", {Order: 3, LSBs: 20}: "lsbs", {Order: 3, LSBs: 40}: "lsbs",
+	} {
 		for _, err := range []error{s.Validate(8), s.ValidateForAnyADC()} {
 			named, ok := errors.AsType[*SettingError](err)
 			if !ok || string(named.Setting) != want || strings.Contains(err.Error(), "16") {
@@ -110,15 +117,18 @@ func TestErrorsNameTheirSetting(t *testing.T) {
 			}
 		}
 	}
-	if err := (Settings{3, 19}).ValidateForAnyADC(); err != nil {
+	if err := (Settings{Order: 3, LSBs: 19}).ValidateForAnyADC(); err != nil {
 		t.Errorf("what a 16-bit ADC allows is refused: %v", err)
 	}
 }
 
 func BenchmarkAppend(b *testing.B) {
 	codes := noise(8192, 100, 28)
-	for _, s := range []Settings{{3, 5}, {0, 8}, {1, 1}, {4, 11}, {16, 15}, {24, 32}} {
-		b.Run(fmt.Sprintf("order=%d,lsbs=%d", s.Order, s.LSBs), func(b *testing.B) {
+	for _, s := range []Settings{
+		{Order: 3, LSBs: 5}, {LSBs: 8}, {Order: 1, LSBs: 1}, {Order: 4, LSBs: 11}, {Order: 16, LSBs: 15},
+		{Order: 24, LSBs: 32}, {Method: XOR, LSBs: 4}, {Method: XOR, LSBs: 8, Reverse: true},
+	} {
+		b.Run(fmt.Sprintf("%v,order=%d,lsbs=%d", s.Method, s.Order, s.LSBs), func(b *testing.B) {
 			e, _ := New(s, 8)
 			var output []byte
 			for b.Loop() {
@@ -137,7 +147,7 @@ func BenchmarkWindow(b *testing.B) {
 		run  func()
 	}{
 		{"Analyze", func() { Analyze(records, eightBit, DefaultSettings()) }},
-		{"Analyze/order=24", func() { Analyze(records, eightBit, Settings{24, 32}) }},
+		{"Analyze/order=24", func() { Analyze(records, eightBit, Settings{Order: 24, LSBs: 32}) }},
 		{"Flatness", func() { Flatness(records, eightBit) }},
 		{"Recommend", func() { Recommend(records, eightBit) }},
 		{"Diagnose", func() { Diagnose(records, eightBit) }},

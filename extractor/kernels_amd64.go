@@ -25,8 +25,21 @@ func join(values []int32, width uint) []int32 {
 	return values[:len(values)/2]
 }
 
+func newMultiplier(diagonals []uint64, inputWords int) multiplier {
+	if !cpu.X86.HasAVX || !cpu.X86.HasPCLMULQDQ {
+		return newTableMultiplier(diagonals, inputWords)
+	}
+	return newCarrylessMultiplier(diagonals, inputWords)
+}
+
 //go:noescape
 func differenceAVX2(values []int32)
 
 //go:noescape
 func joinAVX2(values []int32, width uint, mask int32)
+
+// pairProducts sets each sums[v] to the sum over the even k of the carry-less products
+// (x[k] ^ t[v+k])·(x[k+1] ^ t[v+k+1]). The length of x is even, and that of sums a multiple of sumsAtOnce.
+//
+//go:noescape
+func pairProducts(sums []product, x, t []uint64)

@@ -71,3 +71,55 @@ pairs_test:
 	JGE  pairs
 	VZEROUPPER
 	RET
+
+// func pairProducts(sums []struct{low uint64; high uint64}, x []uint64, t []uint64)
+// Requires: AVX, PCLMULQDQ
+TEXT ·pairProducts(SB), NOSPLIT, $0-72
+	MOVQ sums_base+0(FP), AX
+	MOVQ sums_len+8(FP), CX
+	MOVQ t_base+48(FP), DX
+	JMP  sums_test
+
+sums:
+	MOVQ  x_base+24(FP), BX
+	MOVQ  x_len+32(FP), SI
+	MOVQ  DX, DI
+	VPXOR X0, X0, X0
+	VPXOR X1, X1, X1
+	VPXOR X2, X2, X2
+	VPXOR X3, X3, X3
+	JMP   words_test
+
+words:
+	VMOVDQU    (BX), X4
+	VPXOR      (DI), X4, X5
+	VPCLMULQDQ $0x01, X5, X5, X5
+	VPXOR      X5, X0, X0
+	VPXOR      8(DI), X4, X5
+	VPCLMULQDQ $0x01, X5, X5, X5
+	VPXOR      X5, X1, X1
+	VPXOR      16(DI), X4, X5
+	VPCLMULQDQ $0x01, X5, X5, X5
+	VPXOR      X5, X2, X2
+	VPXOR      24(DI), X4, X4
+	VPCLMULQDQ $0x01, X4, X4, X4
+	VPXOR      X4, X3, X3
+	ADDQ       $0x10, BX
+	ADDQ       $0x10, DI
+	SUBQ       $0x02, SI
+
+words_test:
+	CMPQ    SI, $0x02
+	JGE     words
+	VMOVDQU X0, (AX)
+	VMOVDQU X1, 16(AX)
+	VMOVDQU X2, 32(AX)
+	VMOVDQU X3, 48(AX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x20, DX
+	SUBQ    $0x04, CX
+
+sums_test:
+	CMPQ CX, $0x04
+	JGE  sums
+	RET

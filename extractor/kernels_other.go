@@ -5,3 +5,7 @@ package extractor
 func differentiate(values []int32, order int) []int32 { return differentiatePlain(values, order) }
 
 func join(values []int32, width uint) []int32 { return joinPlain(values, width) }
+
+func newMultiplier(diagonals []uint64, inputWords int) multiplier {
+	return newTableMultiplier(diagonals, inputWords)
+}

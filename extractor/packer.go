@@ -22,6 +22,9 @@ func (p *packer) pack(values []int32, width uint) []byte {
 	return p.bytes[:p.size]
 }
 
+// partialByte returns the pending bits at the top of a byte.
+func (p *packer) partialByte() byte { return byte(p.pending << (8 - p.pendingBits)) }
+
 // add first joins narrow values, which vectors do quickly, into fewer wide ones.
 func (p *packer) add(values []int32, width uint) {
 	if n := len(values) - len(values)%joinMultiple; n > 0 && 2*width <= maxValueBits {

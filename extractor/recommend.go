@@ -45,8 +45,8 @@ func RecommendWithin(records [][]int32, adc ADC, entropy float64) (Settings, boo
 	// bit mixes all the samples of the derivative.
 	for _, order := range []int{3, 7, 15} {
 		for lsbs := most; lsbs >= 1; lsbs-- {
-			s := Settings{order, lsbs}
-			if looksRandom(records, s) && looksRandom(records, Settings{order, lsbs + 1}) {
+			s := Settings{Order: order, LSBs: lsbs}
+			if looksRandom(records, s) && looksRandom(records, Settings{Order: order, LSBs: lsbs + 1}) {
 				return s, true
 			}
 		}

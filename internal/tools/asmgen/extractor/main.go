@@ -1,4 +1,4 @@
-// Command extractor writes the AVX2 kernels of package extractor.
+// Command extractor writes the AVX2 and carry-less kernels of package extractor.
 package main
 
 import (
@@ -17,6 +17,7 @@ func main() {
 	build.ConstraintExpr("!purego")
 	difference()
 	join()
+	pairProducts()
 	build.Generate()
 }
 
@@ -70,6 +71,45 @@ func join() {
 		build.ADDQ(operand.U8(vectorBytes), to.Base)
 	})
 	build.VZEROUPPER()
+	build.RET()
+}
+
+// pairProducts is the inner loop of the Toeplitz hash. Each product takes one
+// vector, whose two halves are multiplied with each other.
+func pairProducts() {
+	const sumsAtOnce, wordBytes, pairBytes, lowByHigh = 4, 8, 16, 0x01
+	build.TEXT("pairProducts", build.NOSPLIT, "func(sums []struct{ low, high uint64 }, x, t []uint64)")
+	to := operand.Mem{Base: build.Load(build.Param("sums").Base(), build.GP64())}
+	sumsLeft := build.Load(build.Param("sums").Len(), build.GP64())
+	firstT := build.Load(build.Param("t").Base(), build.GP64())
+	whileLeft("sums", sumsLeft, sumsAtOnce, func() {
+		x := operand.Mem{Base: build.Load(build.Param("x").Base(), build.GP64())}
+		wordsLeft := build.Load(build.Param("x").Len(), build.GP64())
+		t := operand.Mem{Base: build.GP64()}
+		build.MOVQ(firstT, t.Base)
+		var sums [sumsAtOnce]reg.VecVirtual
+		for v := range sums {
+			sums[v] = build.XMM()
+			build.VPXOR(sums[v], sums[v], sums[v])
+		}
+		whileLeft("words", wordsLeft, 2, func() {
+			pair := build.XMM()
+			build.VMOVDQU(x, pair)
+			for v, sum := range sums {
+				product := build.XMM()
+				build.VPXOR(t.Offset(v*wordBytes), pair, product)
+				build.VPCLMULQDQ(operand.U8(lowByHigh), product, product, product)
+				build.VPXOR(product, sum, sum)
+			}
+			build.ADDQ(operand.U8(pairBytes), x.Base)
+			build.ADDQ(operand.U8(pairBytes), t.Base)
+		})
+		for v, sum := range sums {
+			build.VMOVDQU(sum, to.Offset(v*pairBytes))
+		}
+		build.ADDQ(operand.U8(sumsAtOnce*pairBytes), to.Base)
+		build.ADDQ(operand.U8(sumsAtOnce*wordBytes), firstT)
+	})
 	build.RET()
 }
 

@@ -1,0 +1,119 @@
+package extractor
+
+import (
+	"slices"
+
+	"rbglab/internal/base/bitpack"
+)
+
+// hasher is the method Toeplitz. It cuts a record's codes, highest bit first, into
+// inputs x of n bits. With the matrix's bits s, output bit i, from 0 to m−1, is the
+// XOR over j of x[j] AND s[(i−j) mod (n+m−1)].
+//
+// That is a stretch of the product of two polynomials over GF(2), which a
+// multiplier computes on words of 64 bits, the first bit highest.
+type hasher struct {
+	inBits, outBits int
+	width           uint
+	lowest          int32
+	multiplier      multiplier
+
+	codes   packer
+	waiting []byte // the record's packed codes that are not yet hashed, from bit start on
+	start   int
+
+	input, output []uint64
+	values        [tileSamples]int32
+}
+
+// multiplier multiplies by one matrix, given as the words t that diagonalsOf returns. With x the words
+// of an input, last first, and P[v] the sum over k of the carry-less products x[k]·t[v+k], word w of
+// the output is the low half of P[w] plus the high half of P[w+1].
+type multiplier interface {
+	// multiply may overwrite x.
+	multiply(output, x []uint64)
+}
+
+// wordsAtOnce divides the number of words in an input, which is padded with zeros.
+const wordsAtOnce = 4
+
+func newHasher(s Settings, adc ADC) *hasher {
+	h := &hasher{
+		inBits:  s.HashIn,
+		outBits: s.HashOut,
+		width:   uint(adc.width()),
+		lowest:  int32(adc.lowest()),
+		input:   make([]uint64, roundUp(s.HashIn, 64*wordsAtOnce)/64),
+		output:  make([]uint64, roundUp(s.HashOut, 64)/64),
+	}
+	h.multiplier = newMultiplier(h.diagonalsOf([]byte(s.Matrix)), len(h.input))
+	return h
+}
+
+func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }
+
+// diagonalsOf lays the matrix's diagonals out in order of i−j, with zeros around them. They lie
+// one bit early, because a product of two words has 127 bits and so begins one bit late.
+func (h *hasher) diagonalsOf(matrix []byte) []uint64 {
+	words := make([]uint64, len(h.input)+len(h.output))
+	period := h.inBits + h.outBits - 1
+	for diagonal := 1 - h.inBits; diagonal < h.outBits; diagonal++ {
+		at := 64*len(h.input) + diagonal - 1
+		words[at/64] |= uint64(bitpack.Bit(matrix, (diagonal+period)%period)) << (63 - at%64)
+	}
+	return words
+}
+
+func (h *hasher) restart() {
+	h.waiting = h.waiting[:0]
+	h.start = 0
+	h.codes.pendingBits = 0
+}
+
+func (h *hasher) appendTile(dst []byte, codes []int32, out *packer) []byte {
+	levels := h.values[:len(codes)]
+	for i, code := range codes {
+		levels[i] = code - h.lowest
+	}
+	h.waiting = append(h.waiting, h.codes.pack(levels, h.width)...)
+
+	// An input may end within the bits that do not yet fill a byte.
+	end := 8*len(h.waiting) + int(h.codes.pendingBits)
+	packed := append(h.waiting, h.codes.partialByte()) //nolint:gocritic // the byte is only lent
+	for ; h.start+h.inBits <= end; h.start += h.inBits {
+		h.load(packed)
+		h.multiplier.multiply(h.output, h.input)
+		dst = h.appendOutput(dst, out)
+	}
+	h.waiting = slices.Delete(packed[:len(h.waiting)], 0, h.start/8)
+	h.start %= 8
+	return dst
+}
+
+// load fills input with the next input's words, last first.
+func (h *hasher) load(packed []byte) {
+	for j := range h.input {
+		var word uint64
+		if left := h.inBits - 64*j; left > 0 {
+			word = bitpack.Word(packed, h.start+64*j) &^ (^uint64(0) >> left)
+		}
+		h.input[len(h.input)-1-j] = word
+	}
+}
+
+func (h *hasher) appendOutput(dst []byte, out *packer) []byte {
+	half := func(i int) uint32 { return uint32(h.output[i/2] >> (32 - i%2*32)) }
+	whole, rest := h.outBits/32, uint(h.outBits%32)
+	for from := 0; from < whole; from += tileSamples {
+		values := h.values[:min(tileSamples, whole-from)]
+		for i := range values {
+			values[i] = int32(half(from + i))
+		}
+		dst = append(dst, out.pack(values, 32)...)
+	}
+	if rest > 0 {
+		h.values[0] = int32(half(whole) >> (32 - rest))
+		dst = append(dst, out.pack(h.values[:1], rest)...)
+	}
+	return dst
+}
