@@ -14,6 +14,7 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/BurntSushi/toml"
@@ -83,80 +84,83 @@ func TestOpeningASilentPipeCanBeCancelled(t *testing.T) {
 }
 
 func TestStreamIsStartedAndStopped(t *testing.T) {
-	t.Parallel()
-	data, heard := pack(noise(1, 5000, 8, false), "u8", 1), make(chan string, 1)
-	address := serve(t, func(conn net.Conn) {
-		_, _ = io.WriteString(conn, "booting\r\n")
-		start := make([]byte, len("cmd0\ncmdO\n"))
-		_, _ = io.ReadFull(conn, start)
-		_, _ = conn.Write(data)
-		stop, _ := io.ReadAll(conn)
-		heard <- string(start) + string(stop)
+	synctest.Test(t, func(t *testing.T) {
+		data, heard := pack(noise(1, 5000, 8, false), "u8", 1), make(chan string, 1)
+		address := serve(t, func(conn net.Conn) {
+			_, _ = io.WriteString(conn, "booting\r\n")
+			start := make([]byte, len("cmd0\ncmdO\n"))
+			_, _ = io.ReadFull(conn, start)
+			_, _ = conn.Write(data)
+			stop, _ := io.ReadAll(conn)
+			heard <- string(start) + string(stop)
+		})
+		ctx, cancel := context.WithCancel(t.Context())
+		source, err := connect.Open(ctx, connect.Config{
+			Address: address, Start: "cmd0\ncmdO\n", Stop: "cmdo\n", Settle: time.Second, FinishedBits: true, Timeout: patience,
+		}, connect.Options{})
+		cancel()
+		if err != nil {
+			t.Fatal(err)
+		}
+		records, err := readRecords(source, len(data))
+		if err != nil || !bytes.Equal(pack(records[0], "u8", 1), data) || !source.Info().FinishedBits {
+			t.Errorf("other bytes came (%v), as %+v", err, source.Info())
+		}
+		if err := source.Close(); err != nil {
+			t.Error(err)
+		}
+		if got := <-heard; got != "cmd0\ncmdO\ncmdo\n" {
+			t.Errorf("the device heard %q", got)
+		}
 	})
-	ctx, cancel := context.WithCancel(t.Context())
-	source, err := connect.Open(ctx, connect.Config{
-		Address: address, Start: "cmd0\ncmdO\n", Stop: "cmdo\n", Settle: time.Second, FinishedBits: true, Timeout: patience,
-	}, connect.Options{})
-	cancel()
-	if err != nil {
-		t.Fatal(err)
-	}
-	records, err := readRecords(source, len(data))
-	if err != nil || !bytes.Equal(pack(records[0], "u8", 1), data) || !source.Info().FinishedBits {
-		t.Errorf("other bytes came (%v), as %+v", err, source.Info())
-	}
-	if err := source.Close(); err != nil {
-		t.Error(err)
-	}
-	if got := <-heard; got != "cmd0\ncmdO\ncmdo\n" {
-		t.Errorf("the device heard %q", got)
-	}
 }
 
-// TestSlowStreamDeliversEachSample sends a sample only once the one before has been read.
-func TestSlowStreamDeliversEachSample(t *testing.T) {
-	t.Parallel()
-	codes := noise(1, 45, 10, false)
-	for format, encode := range map[string]func(int32) string{
-		"":      func(code int32) string { return fmt.Sprintf("A0:%d\r\n", code) },
-		"u16le": func(code int32) string { return string(pack([]int32{code}, "u16le", 1)) },
-	} {
-		samples := make(chan string, 1)
-		address := serve(t, func(conn net.Conn) {
-			for sample := range samples {
-				_, _ = io.WriteString(conn, sample)
+// TestSparseStreamDeliversEachSample sends a sample only once the one before has been read.
+func TestSparseStreamDeliversEachSample(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		codes := noise(1, 45, 10, false)
+		for format, encode := range map[string]func(int32) string{
+			"":      func(code int32) string { return fmt.Sprintf("A0:%d\r\n", code) },
+			"u16le": func(code int32) string { return string(pack([]int32{code}, "u16le", 1)) },
+		} {
+			samples := make(chan string, 1)
+			address := serve(t, func(conn net.Conn) {
+				for sample := range samples {
+					_, _ = io.WriteString(conn, sample)
+				}
+			})
+			opening := map[string]string{"": "23\r\n"}[format]
+			for _, code := range codes[:40] {
+				opening += encode(code)
 			}
-		})
-		opening := map[string]string{"": "23\r\n"}[format]
-		for _, code := range codes[:40] {
-			opening += encode(code)
-		}
-		samples <- opening
-		c := connect.Config{Address: address, Driver: "stream", SampleFormat: format, ADCBits: 10}
-		source := open(t, c, connect.Options{})
-		sameRecords(t, mustRead(t, source, 40), [][]int32{codes[:40]})
-		for _, code := range codes[40:] {
-			samples <- encode(code)
-			chunk, err := source.Read(t.Context())
-			if err != nil || chunk.First || len(chunk.Codes) != 1 || chunk.Codes[0] != code {
-				t.Errorf("%q: got %+v and %v, want %d", format, chunk, err, code)
+			samples <- opening
+			c := connect.Config{Address: address, Driver: "stream", SampleFormat: format, ADCBits: 10}
+			source := open(t, c, connect.Options{})
+			sameRecords(t, mustRead(t, source, 40), [][]int32{codes[:40]})
+			for _, code := range codes[40:] {
+				samples <- encode(code)
+				chunk, err := source.Read(t.Context())
+				if err != nil || chunk.First || len(chunk.Codes) != 1 || chunk.Codes[0] != code {
+					t.Errorf("%q: got %+v and %v, want %d", format, chunk, err, code)
+				}
 			}
+			close(samples)
 		}
-		close(samples)
-	}
+	})
 }
 
 func TestAnotherStreamIsNotMixedIn(t *testing.T) {
-	t.Parallel()
-	data := pack(noise(1, 5000, 8, false), "u8", 1)
-	address := serve(t, func(conn net.Conn) {
-		_, _ = conn.Write(data)
-		data = bytes.Repeat([]byte("512\r\n"), 1000)
+	synctest.Test(t, func(t *testing.T) {
+		data := pack(noise(1, 5000, 8, false), "u8", 1)
+		address := serve(t, func(conn net.Conn) {
+			_, _ = conn.Write(data)
+			data = bytes.Repeat([]byte("512\r\n"), 1000)
+		})
+		source := open(t, connect.Config{Address: address, Driver: "stream", GiveUp: time.Second}, connect.Options{})
+		records, err := readRecords(source, 6000)
+		sameRecords(t, records, [][]int32{noise(1, 5000, 8, false)})
+		wantError(t, err, "another device answers")
 	})
-	source := open(t, connect.Config{Address: address, Driver: "stream", GiveUp: time.Second}, connect.Options{})
-	records, err := readRecords(source, 6000)
-	sameRecords(t, records, [][]int32{noise(1, 5000, 8, false)})
-	wantError(t, err, "another device answers")
 }
 
 func TestValidateNamesTheKey(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/BurntSushi/toml"
@@ -42,8 +43,7 @@ func TestFailedContactNamesItsStep(t *testing.T) {
 		{connect.StepTransfer, ":WAV:DATA?", "1.5,2.5\n", ":WAV:DATA?", "no other program"},
 		{connect.StepCodes, ":ACQ:TYPE?", "AVER\n", ":ACQ:TYPE? -> AVER", "plain sampling"},
 	} {
-		t.Run(string(test.step), func(t *testing.T) {
-			t.Parallel()
+		onFakeClock(t, string(test.step), func(t *testing.T) {
 			scope, c := script("keysight-infiniivision").lenient(t, map[string][]string{
 				test.query: {test.reply}, ":SYST:ERR?": {undefined + "\n", none + "\n"},
 			})
@@ -76,52 +76,55 @@ func TestLinkThatDoesNotOpenIsTheFirstStep(t *testing.T) {
 }
 
 func TestOldRedPitayaIsToldWhichOSItNeeds(t *testing.T) {
-	t.Parallel()
-	_, c := script("redpitaya").lenient(t, map[string][]string{
-		"*IDN?": {"REDPITAYA,INSTR2014,0,01-02\r\n"}, "ACQ:TRIG:FILL?": nil,
+	synctest.Test(t, func(t *testing.T) {
+		_, c := script("redpitaya").lenient(t, map[string][]string{
+			"*IDN?": {"REDPITAYA,INSTR2014,0,01-02\r\n"}, "ACQ:TRIG:FILL?": nil,
+		})
+		c.Timeout = 2 * time.Second
+		refused(t, c, "ACQ:TRIG:FILL?", "OS 2.00 or later")
 	})
-	c.Timeout = 2 * time.Second
-	refused(t, c, "ACQ:TRIG:FILL?", "OS 2.00 or later")
 }
 
 func TestAdviceForSilenceFitsTheLink(t *testing.T) {
-	t.Parallel()
-	for want, c := range map[string]connect.Config{
-		"leave out the port": {Address: "tcp://"},
-		"TCPIP (VICP)":       {Address: "vicp://"},
-		"--gpib is its":      {Address: "tcp://", GPIB: 7},
-	} {
-		silent := serve(t, func(conn net.Conn) { _, _ = io.Copy(io.Discard, conn) })
-		c.Address = strings.Replace(silent, "tcp://", c.Address, 1)
-		c.Timeout = 500 * time.Millisecond
-		failure := failedContact(t, c)
-		wantError(t, failure, "timeout", "*IDN?", want)
-		if text := failure.Error(); failure.Step != connect.StepIdentity ||
-			strings.Contains(text, "baud") || strings.Contains(text, "stream") {
-			t.Errorf("at %s: %s", failure.Step, text)
+	synctest.Test(t, func(t *testing.T) {
+		for want, c := range map[string]connect.Config{
+			"leave out the port": {Address: "tcp://"},
+			"TCPIP (VICP)":       {Address: "vicp://"},
+			"--gpib is its":      {Address: "tcp://", GPIB: 7},
+		} {
+			silent := serve(t, func(conn net.Conn) { _, _ = io.Copy(io.Discard, conn) })
+			c.Address = strings.Replace(silent, "tcp://", c.Address, 1)
+			c.Timeout = 500 * time.Millisecond
+			failure := failedContact(t, c)
+			wantError(t, failure, "timeout", "*IDN?", want)
+			if text := failure.Error(); failure.Step != connect.StepIdentity ||
+				strings.Contains(text, "baud") || strings.Contains(text, "stream") {
+				t.Errorf("at %s: %s", failure.Step, text)
+			}
 		}
-	}
+	})
 }
 
 func TestProfileForAnUnknownModelWorks(t *testing.T) {
-	t.Parallel()
-	s := script("rigol-mso5000")
-	scope, c := s.lenient(t, map[string][]string{"*IDN?": {"RIGOL TECHNOLOGIES,DS7054,DS7A1,00.01\n"}})
-	failure := failedContact(t, c)
-	wantError(t, failure, "--driver rigol-mso5000")
-	profile, err := connect.StarterProfile(t.Context(), c, connect.Options{})
-	if err != nil || profile != failure.Profile || failure.Step != connect.StepIdentity || failure.Nearest != s.script {
-		t.Fatalf("the failure is %#v (%v)", failure, err)
-	}
-	if history := scope.history(); history != "*IDN? *IDN?" {
-		t.Errorf("a stranger was sent %s", history)
-	}
-	var file struct {
-		Format int
-		Source connect.Config
-	}
-	if meta, err := toml.Decode(profile, &file); err != nil || len(meta.Undecoded()) > 0 || file.Format != 1 {
-		t.Fatalf("%v in\n%s", err, profile)
-	}
-	sameRecords(t, mustRead(t, open(t, file.Source, connect.Options{}), s.points), [][]int32{s.codes()})
+	synctest.Test(t, func(t *testing.T) {
+		s := script("rigol-mso5000")
+		scope, c := s.lenient(t, map[string][]string{"*IDN?": {"RIGOL TECHNOLOGIES,DS7054,DS7A1,00.01\n"}})
+		failure := failedContact(t, c)
+		wantError(t, failure, "--driver rigol-mso5000")
+		profile, err := connect.StarterProfile(t.Context(), c, connect.Options{})
+		if err != nil || profile != failure.Profile || failure.Step != connect.StepIdentity || failure.Nearest != s.script {
+			t.Fatalf("the failure is %#v (%v)", failure, err)
+		}
+		if history := scope.history(); history != "*IDN? *IDN?" {
+			t.Errorf("a stranger was sent %s", history)
+		}
+		var file struct {
+			Format int
+			Source connect.Config
+		}
+		if meta, err := toml.Decode(profile, &file); err != nil || len(meta.Undecoded()) > 0 || file.Format != 1 {
+			t.Fatalf("%v in\n%s", err, profile)
+		}
+		sameRecords(t, mustRead(t, open(t, file.Source, connect.Options{}), s.points), [][]int32{s.codes()})
+	})
 }

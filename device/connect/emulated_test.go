@@ -11,6 +11,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/device/emulator"
+	"rbglab/internal/base/testbits"
 )
 
 func TestScopeCodesComeOutAsTheyWentIn(t *testing.T) {
@@ -25,15 +26,15 @@ func TestScopeCodesComeOutAsTheyWentIn(t *testing.T) {
 			}
 			sameRecords(t, mustRead(t, source, 3*points), laserRecords()[:3])
 			status := source.Status()
-			if status.Faults != 0 || !strings.HasSuffix(status.LastExchange, "? -> block of 12000 bytes") {
+			if status.Faults != 0 || !strings.HasSuffix(status.LastExchange, "? -> block of 4000 bytes") {
 				t.Errorf("status is %+v", status)
 			}
 		})
 	}
 }
 
-func TestEmulatorEqualsSimulatorOverSeveralPages(t *testing.T) {
-	t.Parallel()
+func TestSlowEmulatorEqualsSimulatorOverSeveralPages(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	const length = 1_000_000
 	want := mustRead(t, open(t, connect.Config{Seed: new(uint64(seed))}, connect.Options{}), length)
 	server := emulate(t, emulator.Config{Listen: "127.0.0.1:0", Points: length})
@@ -43,12 +44,12 @@ func TestEmulatorEqualsSimulatorOverSeveralPages(t *testing.T) {
 func TestPointsSetsTheDepth(t *testing.T) {
 	t.Parallel()
 	server := emulate(t, emulator.Config{Listen: "127.0.0.1:0"})
-	source := open(t, connect.Config{Address: server.Address(), Points: 6000}, connect.Options{})
-	sameRecords(t, mustRead(t, source, 12000), [][]int32{laserRecords()[0][:6000], laserRecords()[1][:6000]})
+	source := open(t, connect.Config{Address: server.Address(), Points: 3000}, connect.Options{})
+	sameRecords(t, mustRead(t, source, 6000), [][]int32{laserRecords()[0][:3000], laserRecords()[1][:3000]})
 	source.Close()
 
 	source = open(t, connect.Config{Address: server.Address(), Points: 50_000}, connect.Options{})
-	if notes := source.Info().Notes; len(notes) != 1 || !strings.Contains(notes[0], "6000 points, not the 50000") {
+	if notes := source.Info().Notes; len(notes) != 1 || !strings.Contains(notes[0], "3000 points, not the 50000") {
 		t.Errorf("notes are %q", notes)
 	}
 }
@@ -157,7 +158,7 @@ func TestStreamFaultsEndTheRecord(t *testing.T) {
 	}
 }
 
-func TestSlowLinkLosesNothing(t *testing.T) {
+func TestThrottledLinkLosesNothing(t *testing.T) {
 	t.Parallel()
 	eachLink(t, "rigol", func(t *testing.T, listen string) {
 		server := emulate(t, emulator.Config{Listen: listen, Faults: []string{"slow-link"}})

@@ -17,6 +17,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"rbglab/device/connect"
@@ -195,8 +196,7 @@ func TestEveryFamilyFollowsItsScript(t *testing.T) {
 		}
 	}
 	for _, s := range scripts {
-		t.Run(s.script, func(t *testing.T) {
-			t.Parallel()
+		onFakeClock(t, s.script, func(t *testing.T) {
 			s.check(t, connect.Config{Address: "tcp://"}, unframed)
 			for _, driver := range connect.Drivers() {
 				if s.isOf(driver) {
@@ -215,11 +215,12 @@ func script(name string) scripted {
 }
 
 func TestRedPitayaWithoutLineEndOrFilterCommand(t *testing.T) {
-	t.Parallel()
-	source := oldRedPitaya.check(t, connect.Config{Address: "tcp://", Timeout: 6 * time.Second}, unframed)
-	if notes := strings.Join(source.Info().Notes, ""); !strings.Contains(notes, "not answer ACQ:FILTER:BYPASS:CH2?") {
-		t.Errorf("notes are %q", notes)
-	}
+	synctest.Test(t, func(t *testing.T) {
+		source := oldRedPitaya.check(t, connect.Config{Address: "tcp://", Timeout: 6 * time.Second}, unframed)
+		if notes := strings.Join(source.Info().Notes, ""); !strings.Contains(notes, "not answer ACQ:FILTER:BYPASS:CH2?") {
+			t.Errorf("notes are %q", notes)
+		}
+	})
 }
 
 // lenient is the scripted instrument, but takes commands in any order and has some replies changed.
@@ -263,8 +264,7 @@ func TestProcessedModesAreRefused(t *testing.T) {
 		"redpitaya":     {"ACQ:FILTER:BYPASS:CH2? OFF"},
 	} {
 		for _, mode := range modes {
-			t.Run(name+"/"+mode, func(t *testing.T) {
-				t.Parallel()
+			onFakeClock(t, name+"/"+mode, func(t *testing.T) {
 				query, reply, _ := strings.Cut(mode, " ")
 				_, c := script(name).lenient(t, map[string][]string{query: {reply + "\n"}})
 				refused(t, c, "not the ADC's own codes", query, "--quantize")
@@ -274,70 +274,74 @@ func TestProcessedModesAreRefused(t *testing.T) {
 }
 
 func TestWordsOnNoGridAreExplainedAndCutToTheTrueWidth(t *testing.T) {
-	t.Parallel()
-	const infiniium = ":WAV:DATA? 1,10000"
-	for _, test := range []struct {
-		script, identity, query, reason string
-		bits                            int
-	}{
-		{"keysight-infiniium-90000", "KEYSIGHT TECHNOLOGIES,DSO91204A,0,1", infiniium, "calibrates", 8},
-		{"keysight-infiniium", "KEYSIGHT TECHNOLOGIES,DSOS254A,0,1", infiniium, "calibrates", 10},
-		{"lecroy", "LECROY,WP760ZI,0,1", "C2:WF? DAT1", "interpolated", 8},
-		{"lecroy", "LECROY,WP254HD,0,1", "C2:WF? DAT1", "in any mode", 12},
-		{"tektronix-mso", "TEKTRONIX,MSO54B,0,1", "CURVE?", "in any mode", 12},
-	} {
-		changed := map[string][]string{"*IDN?": {test.identity + "\n"}, test.query: {block(noise(3, 10_000, 16, true), 1)}}
-		_, c := script(test.script).lenient(t, changed)
-		refused(t, c, test.reason, fmt.Sprintf("cut to %d bits, with --quantize", test.bits))
-		_, c = script(test.script).lenient(t, changed)
-		c.Quantize = true
-		if bits := open(t, c, connect.Options{}).Info().ADCBits; bits != test.bits {
-			t.Errorf("%s is cut to %d bits", test.identity, bits)
+	synctest.Test(t, func(t *testing.T) {
+		const infiniium = ":WAV:DATA? 1,10000"
+		for _, test := range []struct {
+			script, identity, query, reason string
+			bits                            int
+		}{
+			{"keysight-infiniium-90000", "KEYSIGHT TECHNOLOGIES,DSO91204A,0,1", infiniium, "calibrates", 8},
+			{"keysight-infiniium", "KEYSIGHT TECHNOLOGIES,DSOS254A,0,1", infiniium, "calibrates", 10},
+			{"lecroy", "LECROY,WP760ZI,0,1", "C2:WF? DAT1", "interpolated", 8},
+			{"lecroy", "LECROY,WP254HD,0,1", "C2:WF? DAT1", "in any mode", 12},
+			{"tektronix-mso", "TEKTRONIX,MSO54B,0,1", "CURVE?", "in any mode", 12},
+		} {
+			changed := map[string][]string{"*IDN?": {test.identity + "\n"}, test.query: {block(noise(3, 10_000, 16, true), 1)}}
+			_, c := script(test.script).lenient(t, changed)
+			refused(t, c, test.reason, fmt.Sprintf("cut to %d bits, with --quantize", test.bits))
+			_, c = script(test.script).lenient(t, changed)
+			c.Quantize = true
+			if bits := open(t, c, connect.Options{}).Info().ADCBits; bits != test.bits {
+				t.Errorf("%s is cut to %d bits", test.identity, bits)
+			}
 		}
-	}
+	})
 }
 
 func TestSiglentIsPaced(t *testing.T) {
-	t.Parallel()
-	for name, pace := range map[string]float64{"siglent-sds1000": 0.05, "siglent-sds2000": 0.05, "siglent-hd": 0.005} {
-		var trace bytes.Buffer
-		_, c := script(name).lenient(t, nil)
-		open(t, c, connect.Options{Trace: &trace}).Close()
-		sent := regexp.MustCompile(`(?m)^ *([\d.]+) > `).FindAllStringSubmatch(trace.String(), -1)
-		if len(sent) < 10 {
-			t.Fatalf("the trace is %s", &trace)
-		}
-		last := -1.0
-		for _, line := range sent {
-			at, _ := strconv.ParseFloat(line[1], 64)
-			if at-last < pace-0.0002 { // the trace rounds to 0.1 ms
-				t.Errorf("%s: commands at %g s and at %g s", name, last, at)
+	synctest.Test(t, func(t *testing.T) {
+		for name, pace := range map[string]float64{"siglent-sds1000": 0.05, "siglent-sds2000": 0.05, "siglent-hd": 0.005} {
+			var trace bytes.Buffer
+			_, c := script(name).lenient(t, nil)
+			open(t, c, connect.Options{Trace: &trace}).Close()
+			sent := regexp.MustCompile(`(?m)^ *([\d.]+) > `).FindAllStringSubmatch(trace.String(), -1)
+			if len(sent) < 10 {
+				t.Fatalf("the trace is %s", &trace)
 			}
-			last = at
+			last := -1.0
+			for _, line := range sent {
+				at, _ := strconv.ParseFloat(line[1], 64)
+				if at-last < pace-0.0002 { // the trace rounds to 0.1 ms
+					t.Errorf("%s: commands at %g s and at %g s", name, last, at)
+				}
+				last = at
+			}
 		}
-	}
+	})
 }
 
 func TestSiglentIsReconnectedSlowly(t *testing.T) {
-	t.Parallel()
-	s := script("siglent-hd")
-	fresh := block(noise(2, s.points, 12, true), 16)
-	scope, c := s.lenient(t, map[string][]string{":WAV:DATA?": {s.block("[9 0 10000]") + "\n", "#x\n", fresh}})
-	source := open(t, c, connect.Options{})
-	start := time.Now()
-	mustRead(t, source, 2*s.points)
-	if waited := time.Since(start); waited < 2*time.Second || scope.connections.Load() != 2 {
-		t.Errorf("%d connections in %v", scope.connections.Load(), waited)
-	}
+	synctest.Test(t, func(t *testing.T) {
+		s := script("siglent-hd")
+		fresh := block(noise(2, s.points, 12, true), 16)
+		scope, c := s.lenient(t, map[string][]string{":WAV:DATA?": {s.block("[9 0 10000]") + "\n", "#x\n", fresh}})
+		source := open(t, c, connect.Options{})
+		start := time.Now()
+		mustRead(t, source, 2*s.points)
+		if waited := time.Since(start); waited < 2*time.Second || scope.connections.Load() != 2 {
+			t.Errorf("%d connections in %v", scope.connections.Load(), waited)
+		}
+	})
 }
 
 func TestNamingAnotherFamilyIsNoted(t *testing.T) {
-	t.Parallel()
-	_, c := script("tektronix-dpo").lenient(t, map[string][]string{"*IDN?": {"TEKTRONIX,DPO2024,0,1\n"}})
-	c.Driver = "tektronix-dpo"
-	if notes := open(t, c, connect.Options{}).Info().Notes; !strings.Contains(fmt.Sprint(notes), "tektronix-dpo2000") {
-		t.Errorf("notes are %q", notes)
-	}
+	synctest.Test(t, func(t *testing.T) {
+		_, c := script("tektronix-dpo").lenient(t, map[string][]string{"*IDN?": {"TEKTRONIX,DPO2024,0,1\n"}})
+		c.Driver = "tektronix-dpo"
+		if notes := open(t, c, connect.Options{}).Info().Notes; !strings.Contains(fmt.Sprint(notes), "tektronix-dpo2000") {
+			t.Errorf("notes are %q", notes)
+		}
+	})
 }
 
 // vicpFrames is a LeCroy's port 1861. Its replies come in several frames, among
@@ -379,9 +383,10 @@ func (v *vicpFrames) reply(data []byte) {
 }
 
 func TestVICP(t *testing.T) {
-	t.Parallel()
-	script("lecroy").check(t, connect.Config{Address: "vicp://"}, func(w wire) framing {
-		return &vicpFrames{wire: w, t: t}
+	synctest.Test(t, func(t *testing.T) {
+		script("lecroy").check(t, connect.Config{Address: "vicp://"}, func(w wire) framing {
+			return &vicpFrames{wire: w, t: t}
+		})
 	})
 }
 
@@ -425,10 +430,11 @@ func (p prologixAdapter) reply(data []byte) {
 }
 
 func TestPrologix(t *testing.T) {
-	t.Parallel()
-	for _, family := range []string{"tektronix-tds", "siglent-sds1000"} {
-		script(family).check(t, connect.Config{Address: "tcp://", GPIB: 7}, func(w wire) framing {
-			return prologixAdapter{w, t, map[string]string{}}
-		})
-	}
+	synctest.Test(t, func(t *testing.T) {
+		for _, family := range []string{"tektronix-tds", "siglent-sds1000"} {
+			script(family).check(t, connect.Config{Address: "tcp://", GPIB: 7}, func(w wire) framing {
+				return prologixAdapter{w, t, map[string]string{}}
+			})
+		}
+	})
 }

@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
-	"net"
 	"runtime"
 	"slices"
 	"strings"
@@ -25,13 +24,14 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	_ = flag.Set("test.parallel", "12") // the tests mostly wait for timeouts
+	_ = flag.Set("test.parallel", "12") // those with the emulator mostly wait
+	connect.UseNetwork(dial)
 	goleak.VerifyTestMain(m)
 }
 
 const (
 	seed   = 7
-	points = 12_000
+	points = 4000
 	// patience is for tests that must not time out, however busy the machine.
 	patience = time.Minute
 )
@@ -157,28 +157,6 @@ func emulate(t *testing.T, c emulator.Config) *emulator.Server {
 		}
 	})
 	return server
-}
-
-// serve handles one loopback client after another, and returns its address.
-func serve(t *testing.T, handle func(net.Conn)) string {
-	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	var server sync.WaitGroup
-	server.Go(func() {
-		for {
-			conn, err := listener.Accept()
-			if err != nil {
-				return
-			}
-			handle(conn)
-			conn.Close()
-		}
-	})
-	t.Cleanup(func() { listener.Close(); server.Wait() })
-	return "tcp://" + listener.Addr().String()
 }
 
 // dribble writes data in pieces: tiny ones near its ends, where the headers

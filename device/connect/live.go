@@ -30,6 +30,9 @@ const (
 	partingTime = 1500 * time.Millisecond
 )
 
+// dialNetwork is nil but in tests, which have a network of their own.
+var dialNetwork link.DialFunc
+
 // driver speaks to one device over one link after another. It remembers the
 // device between links, and so can refuse another in its place.
 type driver interface {
@@ -69,6 +72,7 @@ func newLive(c Config, o Options, m *monitor) (*live, error) {
 	var err error
 	l.dialer, err = link.NewDialer(link.Config{
 		Address: c.Address, Baud: c.Baud, DTR: c.DTR, GPIB: c.GPIB, Timeout: timeout, Trace: m.exchanged,
+		Dial: dialNetwork,
 	})
 	if err != nil {
 		return nil, err

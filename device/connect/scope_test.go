@@ -13,6 +13,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/BurntSushi/toml"
@@ -120,29 +121,30 @@ var (
 )
 
 func TestProcessedSamplesAreRefusedUnlessAccepted(t *testing.T) {
-	t.Parallel()
-	for reason, replies := range map[string]map[string][]string{
-		"MODE? gives AVERAGE": {"MODE?": {"AVERAGE\n"}, "DATA? 1": {block(smooth, 1)}},
-		"no grid":             {"DATA? 1": {block(smooth, 1)}},
-	} {
-		scope, c := newAcme(t, replies)
-		refused(t, c, reason, "--quantize")
-		if !strings.HasSuffix(scope.history(), "GO *IDN?") {
-			t.Errorf("the scope was left stopped: %s", scope.history())
-		}
+	synctest.Test(t, func(t *testing.T) {
+		for reason, replies := range map[string]map[string][]string{
+			"MODE? gives AVERAGE": {"MODE?": {"AVERAGE\n"}, "DATA? 1": {block(smooth, 1)}},
+			"no grid":             {"DATA? 1": {block(smooth, 1)}},
+		} {
+			scope, c := newAcme(t, replies)
+			refused(t, c, reason, "--quantize")
+			if !strings.HasSuffix(scope.history(), "GO *IDN?") {
+				t.Errorf("the scope was left stopped: %s", scope.history())
+			}
 
-		c.Quantize = true
-		source := open(t, c, connect.Options{})
-		want := slices.Clone(smooth)
-		for i := range want {
-			want[i] >>= 4
+			c.Quantize = true
+			source := open(t, c, connect.Options{})
+			want := slices.Clone(smooth)
+			for i := range want {
+				want[i] >>= 4
+			}
+			sameRecords(t, mustRead(t, source, len(want)), [][]int32{want})
+			info := source.Info()
+			if info.ADCBits != 12 || !strings.Contains(strings.Join(info.Notes, ""), "not the ADC's own codes") {
+				t.Errorf("info is %+v", info)
+			}
 		}
-		sameRecords(t, mustRead(t, source, len(want)), [][]int32{want})
-		info := source.Info()
-		if info.ADCBits != 12 || !strings.Contains(strings.Join(info.Notes, ""), "not the ADC's own codes") {
-			t.Errorf("info is %+v", info)
-		}
-	}
+	})
 }
 
 // TestChangesAreNotMixedIn puts one bad record between two good ones.
@@ -165,8 +167,7 @@ func TestChangesAreNotMixedIn(t *testing.T) {
 		"MODE? gives PEAK":             {other: map[string][]string{"MODE?": {"PLAIN\n", "PEAK\n", "PLAIN\n"}}},
 		`a reply is not text ("\x1b")`: {other: map[string][]string{"DONE?": {"YES\n", "\x1b[2J\n", "YES\n"}}},
 	} {
-		t.Run(fault, func(t *testing.T) {
-			t.Parallel()
+		onFakeClock(t, fault, func(t *testing.T) {
 			blocks := slices.DeleteFunc([]string{good, test.bad, block(second, 16)}, func(s string) bool { return s == "" })
 			replies := map[string][]string{"DATA? 1": blocks}
 			maps.Copy(replies, test.other)
@@ -181,132 +182,142 @@ func TestChangesAreNotMixedIn(t *testing.T) {
 }
 
 func TestAnotherInstrumentIsLeftAlone(t *testing.T) {
-	t.Parallel()
-	scope, c := newAcme(t, map[string][]string{
-		"*IDN?":   {"ACME,One,1,1\n", "ACME,One,1,1\n", "ACME,One,2,1\n"},
-		"DATA? 1": {block(first, 16), "#x", block(second, 16)},
+	synctest.Test(t, func(t *testing.T) {
+		scope, c := newAcme(t, map[string][]string{
+			"*IDN?":   {"ACME,One,1,1\n", "ACME,One,1,1\n", "ACME,One,2,1\n"},
+			"DATA? 1": {block(first, 16), "#x", block(second, 16)},
+		})
+		c.GiveUp = 2 * time.Second
+		records, err := readRecords(open(t, c, connect.Options{}), 8000)
+		sameRecords(t, records, [][]int32{first})
+		wantError(t, err, "another instrument answers (ACME,One,2,1)")
+		if n := strings.Count(scope.history(), "ARM"); n != 2 {
+			t.Errorf("armed %d times: %s", n, scope.history())
+		}
 	})
-	c.GiveUp = 2 * time.Second
-	records, err := readRecords(open(t, c, connect.Options{}), 8000)
-	sameRecords(t, records, [][]int32{first})
-	wantError(t, err, "another instrument answers (ACME,One,2,1)")
-	if n := strings.Count(scope.history(), "ARM"); n != 2 {
-		t.Errorf("armed %d times: %s", n, scope.history())
-	}
 }
 
 func TestRecordRepeatedAcrossAReconnectionIsDropped(t *testing.T) {
-	t.Parallel()
-	_, c := newAcme(t, map[string][]string{
-		"DATA? 1": {block(first, 16), "#x", block(first, 16), block(first, 16), block(second, 16)},
+	synctest.Test(t, func(t *testing.T) {
+		_, c := newAcme(t, map[string][]string{
+			"DATA? 1": {block(first, 16), "#x", block(first, 16), block(first, 16), block(second, 16)},
+		})
+		source := open(t, c, connect.Options{})
+		sameRecords(t, mustRead(t, source, 8000), [][]int32{first, second})
+		if status := source.Status(); status.Repeated != 2 || status.Reconnects != 1 {
+			t.Errorf("status is %+v", status)
+		}
 	})
-	source := open(t, c, connect.Options{})
-	sameRecords(t, mustRead(t, source, 8000), [][]int32{first, second})
-	if status := source.Status(); status.Repeated != 2 || status.Reconnects != 1 {
-		t.Errorf("status is %+v", status)
-	}
 }
 
 func TestHolesEndRecordsAndClippingReachesTheRails(t *testing.T) {
-	t.Parallel()
-	var words []int32
-	for _, code := range first {
-		words = append(words, code*16)
-	}
-	words = slices.Concat([]int32{31232}, words[:3000], []int32{31232, 31232, 32767, -32768}, words[3000:])
-	_, c := newAcme(t, map[string][]string{"DATA? 1": {block(words, 1)}})
-	want := [][]int32{first[:3000], slices.Concat([]int32{2047, -2048}, first[3000:])}
-	sameRecords(t, mustRead(t, open(t, c, connect.Options{}), 4002), want)
+	synctest.Test(t, func(t *testing.T) {
+		var words []int32
+		for _, code := range first {
+			words = append(words, code*16)
+		}
+		words = slices.Concat([]int32{31232}, words[:3000], []int32{31232, 31232, 32767, -32768}, words[3000:])
+		_, c := newAcme(t, map[string][]string{"DATA? 1": {block(words, 1)}})
+		want := [][]int32{first[:3000], slices.Concat([]int32{2047, -2048}, first[3000:])}
+		sameRecords(t, mustRead(t, open(t, c, connect.Options{}), 4002), want)
+	})
 }
 
 func TestTriggerIsForced(t *testing.T) {
-	t.Parallel()
-	_, c := newAcme(t, map[string][]string{"DONE?": {"NO\n"}, "KICK then DONE?": {"YES\n"}, "DATA? 1": {block(first, 16)}})
-	sameRecords(t, mustRead(t, open(t, c, connect.Options{}), 4000), [][]int32{first})
+	synctest.Test(t, func(t *testing.T) {
+		_, c := newAcme(t, map[string][]string{"DONE?": {"NO\n"}, "KICK then DONE?": {"YES\n"}, "DATA? 1": {block(first, 16)}})
+		sameRecords(t, mustRead(t, open(t, c, connect.Options{}), 4000), [][]int32{first})
 
-	_, c = newAcme(t, map[string][]string{"DONE?": {"NO\n"}, "KICK then DONE?": {"NO\n"}})
-	c.Timeout = time.Second
-	refused(t, c, "no acquisition within 1s (DONE? gives NO)", "trigger")
+		_, c = newAcme(t, map[string][]string{"DONE?": {"NO\n"}, "KICK then DONE?": {"NO\n"}})
+		c.Timeout = time.Second
+		refused(t, c, "no acquisition within 1s (DONE? gives NO)", "trigger")
+	})
 }
 
 func TestStatusOfTheLastAcquisitionIsNotBelieved(t *testing.T) {
-	t.Parallel()
-	scope, c := newAcme(t, map[string][]string{"DONE?": {"YES\n", "NO\n", "YES\n"}, "DATA? 1": {block(first, 16)}})
-	c.Family.ArmTime, c.Family.Force = patience, nil
-	open(t, c, connect.Options{})
-	if !strings.Contains(scope.history(), "ARM DONE? DONE? DONE? MODE?") {
-		t.Error(scope.history())
-	}
+	synctest.Test(t, func(t *testing.T) {
+		scope, c := newAcme(t, map[string][]string{"DONE?": {"YES\n", "NO\n", "YES\n"}, "DATA? 1": {block(first, 16)}})
+		c.Family.ArmTime, c.Family.Force = patience, nil
+		open(t, c, connect.Options{})
+		if !strings.Contains(scope.history(), "ARM DONE? DONE? DONE? MODE?") {
+			t.Error(scope.history())
+		}
+	})
 }
 
 func TestCloseResumesAfterACancelledTransfer(t *testing.T) {
-	t.Parallel()
-	scope, c := newAcme(t, map[string][]string{"DATA? 1": {block(first, 16), block(second, 16)[:100]}})
-	source := open(t, c, connect.Options{})
-	mustRead(t, source, 4000)
-	if _, err := source.Read(scope.cancelAtData(t)); !errors.Is(err, context.Canceled) {
-		t.Fatalf("Read ended with %v", err)
-	}
-	for range 2 {
-		if err := source.Close(); err != nil {
-			t.Error(err)
+	synctest.Test(t, func(t *testing.T) {
+		scope, c := newAcme(t, map[string][]string{"DATA? 1": {block(first, 16), block(second, 16)[:100]}})
+		source := open(t, c, connect.Options{})
+		mustRead(t, source, 4000)
+		if _, err := source.Read(scope.cancelAtData(t)); !errors.Is(err, context.Canceled) {
+			t.Fatalf("Read ended with %v", err)
 		}
-	}
-	if !strings.HasSuffix(scope.history(), "DATA? 1 GO *IDN?") {
-		t.Error(scope.history())
-	}
+		for range 2 {
+			if err := source.Close(); err != nil {
+				t.Error(err)
+			}
+		}
+		if !strings.HasSuffix(scope.history(), "DATA? 1 GO *IDN?") {
+			t.Error(scope.history())
+		}
+	})
 }
 
 func TestLateReplyToACancelledQueryIsSkipped(t *testing.T) {
-	t.Parallel()
-	const identity = "ACME,One,1,1\n"
-	scope, c := newAcme(t, map[string][]string{
-		"*IDN?": {identity, block(smooth, 1) + identity, identity}, "DATA? 1": {block(first, 16), "", block(second, 16)},
+	synctest.Test(t, func(t *testing.T) {
+		const identity = "ACME,One,1,1\n"
+		scope, c := newAcme(t, map[string][]string{
+			"*IDN?": {identity, block(smooth, 1) + identity, identity}, "DATA? 1": {block(first, 16), "", block(second, 16)},
+		})
+		source := open(t, c, connect.Options{})
+		mustRead(t, source, 4000)
+		if _, err := source.Read(scope.cancelAtData(t)); err == nil {
+			t.Fatal("Read outlasted its context")
+		}
+		sameRecords(t, mustRead(t, source, 4000), [][]int32{second})
+		if status := source.Status(); status.Faults != 0 {
+			t.Errorf("status is %+v", status)
+		}
 	})
-	source := open(t, c, connect.Options{})
-	mustRead(t, source, 4000)
-	if _, err := source.Read(scope.cancelAtData(t)); err == nil {
-		t.Fatal("Read outlasted its context")
-	}
-	sameRecords(t, mustRead(t, source, 4000), [][]int32{second})
-	if status := source.Status(); status.Faults != 0 {
-		t.Errorf("status is %+v", status)
-	}
 }
 
 func TestUnknownInstruments(t *testing.T) {
-	t.Parallel()
-	scope, c := newAcme(t, map[string][]string{"*IDN?": {"ZENITH,Z1,0,0\n"}})
-	refused(t, c, "does not fit family.match")
-	c.Family = nil
-	refused(t, c, `no family fits "ZENITH,Z1,0,0"`, "--driver")
-	if history := scope.history(); history != "*IDN? *IDN?" {
-		t.Errorf("a stranger was sent %s", history)
-	}
+	synctest.Test(t, func(t *testing.T) {
+		scope, c := newAcme(t, map[string][]string{"*IDN?": {"ZENITH,Z1,0,0\n"}})
+		refused(t, c, "does not fit family.match")
+		c.Family = nil
+		refused(t, c, `no family fits "ZENITH,Z1,0,0"`, "--driver")
+		if history := scope.history(); history != "*IDN? *IDN?" {
+			t.Errorf("a stranger was sent %s", history)
+		}
+	})
 }
 
 func TestEmptyBlockIsAskedForAgainUntilTheTimeout(t *testing.T) {
-	t.Parallel()
-	scope, c := newAcme(t, map[string][]string{"DATA? 1": {"#10\n"}})
-	c.Timeout = 2 * time.Second
-	refused(t, c, "sent no samples for 2s")
-	if history := scope.history(); strings.Count(history, "ARM") != 1 || strings.Count(history, "DATA?") < 2 {
-		t.Error(history)
-	}
+	synctest.Test(t, func(t *testing.T) {
+		scope, c := newAcme(t, map[string][]string{"DATA? 1": {"#10\n"}})
+		c.Timeout = 2 * time.Second
+		refused(t, c, "sent no samples for 2s")
+		if history := scope.history(); strings.Count(history, "ARM") != 1 || strings.Count(history, "DATA?") < 2 {
+			t.Error(history)
+		}
+	})
 }
 
 func TestBlocksNeedNoLineEnd(t *testing.T) {
-	t.Parallel()
-	bare := func(codes []int32) string { return strings.TrimSuffix(block(codes, 16), "\n") }
-	_, c := newAcme(t, map[string][]string{"DATA? 1": {bare(first), bare(second)}})
-	c.Timeout = 4 * time.Second
-	sameRecords(t, mustRead(t, open(t, c, connect.Options{}), 8000), [][]int32{first, second})
+	synctest.Test(t, func(t *testing.T) {
+		bare := func(codes []int32) string { return strings.TrimSuffix(block(codes, 16), "\n") }
+		_, c := newAcme(t, map[string][]string{"DATA? 1": {bare(first), bare(second)}})
+		c.Timeout = 4 * time.Second
+		sameRecords(t, mustRead(t, open(t, c, connect.Options{}), 8000), [][]int32{first, second})
 
-	// A lost byte looks the same, but for the line end that takes its place.
-	whole := block(first, 16)
-	_, c = newAcme(t, map[string][]string{"DATA? 1": {whole[:100] + whole[101:]}})
-	c.Timeout = 2 * time.Second
-	refused(t, c, "a byte of it was lost")
+		// A lost byte looks the same, but for the line end that takes its place.
+		whole := block(first, 16)
+		_, c = newAcme(t, map[string][]string{"DATA? 1": {whole[:100] + whole[101:]}})
+		c.Timeout = 2 * time.Second
+		refused(t, c, "a byte of it was lost")
+	})
 }
 
 type warnFunc func(message string)
@@ -315,40 +326,42 @@ func (f warnFunc) Warn(message string) { f(message) }
 
 // TestSocketMayBeSilentAtFirst is a DSO-X 2024A, as scopehal's change 1056 describes it.
 func TestSocketMayBeSilentAtFirst(t *testing.T) {
-	t.Parallel()
-	scope, c := script("keysight-infiniivision").lenient(t, nil)
-	c.Timeout = 3 * time.Second
-	warned := make(chan string, 2)
-	var warning string
-	scope.mu.Lock()
-	scope.onHearing = func(string) {
-		if warning == "" {
-			warning = <-warned
+	synctest.Test(t, func(t *testing.T) {
+		scope, c := script("keysight-infiniivision").lenient(t, nil)
+		c.Timeout = 3 * time.Second
+		warned := make(chan string, 2)
+		var warning string
+		scope.mu.Lock()
+		scope.onHearing = func(string) {
+			if warning == "" {
+				warning = <-warned
+			}
 		}
-	}
-	scope.mu.Unlock()
-	open(t, c, connect.Options{Warner: warnFunc(func(message string) { warned <- message })})
-	if scope.history() == "" || !strings.Contains(warning, "waiting up to 12s") {
-		t.Errorf("the warning is %q", warning)
-	}
+		scope.mu.Unlock()
+		open(t, c, connect.Options{Warner: warnFunc(func(message string) { warned <- message })})
+		if scope.history() == "" || !strings.Contains(warning, "waiting up to 12s") {
+			t.Errorf("the warning is %q", warning)
+		}
+	})
 }
 
 func TestScopeThatMayBeLeftStoppedIsReported(t *testing.T) {
-	t.Parallel()
-	scope, c := newAcme(t, map[string][]string{"*IDN?": {"ACME,One,1,1\n", ""}})
-	var warnings []string
-	options := connect.Options{Warner: warnFunc(func(message string) { warnings = append(warnings, message) })}
-	if _, err := connect.Open(scope.cancelAtData(t), c, options); !errors.Is(err, context.Canceled) {
-		t.Fatal(err)
-	}
-	if len(warnings) != 1 || !strings.Contains(warnings[0], "may be left stopped") {
-		t.Errorf("warnings are %q", warnings)
-	}
+	synctest.Test(t, func(t *testing.T) {
+		scope, c := newAcme(t, map[string][]string{"*IDN?": {"ACME,One,1,1\n", ""}})
+		var warnings []string
+		options := connect.Options{Warner: warnFunc(func(message string) { warnings = append(warnings, message) })}
+		if _, err := connect.Open(scope.cancelAtData(t), c, options); !errors.Is(err, context.Canceled) {
+			t.Fatal(err)
+		}
+		if len(warnings) != 1 || !strings.Contains(warnings[0], "may be left stopped") {
+			t.Errorf("warnings are %q", warnings)
+		}
 
-	warnings = nil
-	_, c = newAcme(t, map[string][]string{"DATA? 1": {block(first, 16)}})
-	open(t, c, options).Close()
-	if len(warnings) != 0 {
-		t.Errorf("a scope that answers gives the warnings %q", warnings)
-	}
+		warnings = nil
+		_, c = newAcme(t, map[string][]string{"DATA? 1": {block(first, 16)}})
+		open(t, c, options).Close()
+		if len(warnings) != 0 {
+			t.Errorf("a scope that answers gives the warnings %q", warnings)
+		}
+	})
 }

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"rbglab/internal/base/testbits"
 )
 
 // runClient returns the output of a program that somebody else wrote.
@@ -28,7 +30,8 @@ func runClient(t *testing.T, program string, args ...string) []byte {
 
 func port(s *Server) string { return s.Address()[strings.LastIndex(s.Address(), ":")+1:] }
 
-func TestPyVISAReadsTheLaser(t *testing.T) {
+func TestSlowPyVISAReadsTheLaser(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	python := ""
 	for _, candidate := range []string{"/usr/bin/python3", "python3"} {
 		if python == "" && exec.Command(candidate, "-c", "import pyvisa_py").Run() == nil {

@@ -46,25 +46,26 @@ func start(t testing.TB, c Config) *Server {
 
 // TestScopesHaveTheRealOnesTraps shows that a careless driver would not get the memory.
 func TestScopesHaveTheRealOnesTraps(t *testing.T) {
-	c := Config{Seed: 1, Points: 300_000}
-	codes := firstRecord(t, c.Points)
+	// A record begins alike whatever its length, and only the Rigol's trap needs a long one.
+	long, short := Config{Seed: 1, Points: 252_000}, Config{Seed: 1, Points: 1000}
+	codes := firstRecord(t, short.Points)
 	for name, test := range map[string]struct {
 		scope    *scope
 		exchange []string
 	}{
-		"rigol": {newRigol(c).scope, []string{
+		"rigol": {newRigol(long).scope, []string{
 			":WAV:MODE RAW;DATA?;*ESR?", "#9000000000;16\n",
 			":single;:TRIG:STAT?;STAT?", "WAIT;STOP\n",
 			":WAVEFORM:START 1;STOP 250001;DATA?", "#9000000000\n",
 			":WAV:STAR 3;STOP 4;DATA?", "#9000000002" + string(codes[2:4]) + "\n",
-			":WAV:MODE NORM;DATA?", "#9000000002" + string([]byte{codes[500], codes[750]}) + "\n",
-			":ACQ:MDEP 12000;MDEP?", "300000\n",
+			":WAV:MODE NORM;DATA?", "#9000000002" + string([]byte{codes[420], codes[630]}) + "\n",
+			":ACQ:MDEP 12000;MDEP?", "252000\n",
 			":RUN;:TRIG:STAT?;STAT?", "WAIT;STOP\n",
 			":TRIG:SWE AUTO;:RUN;:TRIG:STAT?", "TD\n",
 			"*CLS;:WA:DATA?", "", "*ESR?", "32\n",
 			":SYST:ERR?;ERR?", `-113,"Undefined header";0,"No error"` + "\n",
 		}},
-		"tektronix": {newTektronix(c).scope, []string{
+		"tektronix": {newTektronix(short).scope, []string{
 			"ACQ:STOPA SEQ;STATE ON;STATE?;STATE?", ":ACQUIRE:STATE 1;:ACQUIRE:STATE 0\n",
 			"DATA:START 2;STOP 1;:CURV?", ":CURVE #12" + string([]byte{codes[0] - 128, codes[1] - 128}) + "\n",
 			"HEAD 0;DAT:ENC SRP;WID 2;:CURVE?", "#14" + string([]byte{0, codes[0], 0, codes[1]}) + "\n",

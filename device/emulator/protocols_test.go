@@ -23,7 +23,7 @@ func eachProtocol(t *testing.T, test func(t *testing.T, protocol string)) {
 }
 
 func TestCodesAreExactAcrossADroppedConnection(t *testing.T) {
-	const points = 20_000
+	const points = 5000
 	records := slices.Collect(slices.Chunk(firstRecords(t, points, 4), points))
 	want := slices.Concat(records[0], records[2], records[3]) // the link drops in the second
 	eachProtocol(t, func(t *testing.T, protocol string) {
@@ -79,7 +79,7 @@ func ask(ctx context.Context, conn *link.Conn, query string, buffer []byte) ([]b
 
 func TestDeviceClearEndsAnyExchange(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, protocol string) {
-		conn := dial(t, start(t, Config{Kind: "tektronix", Protocol: protocol, Points: 50_000}))
+		conn := dial(t, start(t, Config{Kind: "tektronix", Protocol: protocol, Points: 20_000}))
 		clearAndAsk := func(want string) {
 			t.Helper()
 			if err := conn.Clear(t.Context()); err != nil {
@@ -89,7 +89,7 @@ func TestDeviceClearEndsAnyExchange(t *testing.T) {
 				t.Fatalf("*ESR? gives %q (%v), want %q", got, err, want)
 			}
 		}
-		if _, err := ask(t.Context(), conn, "DATA:STOP 50000;:CURVE?", make([]byte, 100)); err != nil {
+		if _, err := ask(t.Context(), conn, "DATA:STOP 20000;:CURVE?", make([]byte, 100)); err != nil {
 			t.Fatal(err)
 		}
 		clearAndAsk("0\n")

@@ -27,7 +27,11 @@ type Config struct {
 	// Trace, if set, gets a printable line for each event: "> " before what
 	// was sent, "< " before what came back.
 	Trace func(line string)
+	Dial  DialFunc // nil for the system's network
 }
+
+// DialFunc opens a connection, as net.Dialer does.
+type DialFunc func(ctx context.Context, network, hostPort string) (net.Conn, error)
 
 // Dialer opens a link, as often as it takes. Once it has reached a USB device
 // with a serial number, it looks for that device wherever it is plugged in.
@@ -39,7 +43,6 @@ type Dialer struct {
 	// The surroundings, which tests replace.
 	ports func() ([]Port, error)
 	visa  func() (*visaLibrary, error)
-	dial  func(ctx context.Context, network, hostPort string) (net.Conn, error)
 
 	connectWithin time.Duration
 }
@@ -52,6 +55,9 @@ func NewDialer(config Config) (*Dialer, error) {
 	}
 	config.Baud = cmp.Or(config.Baud, DefaultBaud)
 	config.Timeout = cmp.Or(config.Timeout, DefaultTimeout)
+	if config.Dial == nil {
+		config.Dial = new(net.Dialer).DialContext
+	}
 	a.gpib = cmp.Or(config.GPIB, a.gpib)
 	switch {
 	case a.gpib == 0 || a.kind == Serial || a.kind == Socket:
@@ -67,7 +73,7 @@ func NewDialer(config Config) (*Dialer, error) {
 	}
 	return &Dialer{
 		config: config, address: a, connectWithin: config.Timeout,
-		ports: listPorts, visa: systemVISA, dial: new(net.Dialer).DialContext,
+		ports: listPorts, visa: systemVISA,
 	}, nil
 }
 

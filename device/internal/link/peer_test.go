@@ -119,7 +119,7 @@ func script(t *testing.T, name string, scripts map[string][][]step) (*Dialer, *s
 	host := &scriptedHost{t: t, scripts: scripts}
 	t.Cleanup(host.peers.Wait)
 	d := newDialer(t, name)
-	d.dial = host.dial
+	d.config.Dial = host.dial
 	return d, host
 }
 

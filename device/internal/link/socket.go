@@ -26,7 +26,7 @@ func (d *Dialer) openSocket(ctx context.Context) (transport, error) {
 func (d *Dialer) connect(ctx context.Context, hostPort string) (net.Conn, error) {
 	ctx, cancel := context.WithTimeout(ctx, d.connectWithin)
 	defer cancel()
-	conn, err := d.dial(ctx, "tcp", hostPort)
+	conn, err := d.config.Dial(ctx, "tcp", hostPort)
 	if _, isLookup := errors.AsType[*net.DNSError](err); !isLookup && os.IsTimeout(err) {
 		return nil, fmt.Errorf("%w after %v", ErrTimeout, d.connectWithin)
 	}

@@ -96,7 +96,7 @@ func TestVXI11AbortsAReadThatWasCancelled(t *testing.T) {
 		}},
 	})
 	// The abort has little time, which a busy machine must not use up.
-	d.dial = func(_ context.Context, network, hostPort string) (net.Conn, error) {
+	d.config.Dial = func(_ context.Context, network, hostPort string) (net.Conn, error) {
 		conn, err := host.dial(t.Context(), network, hostPort)
 		if hostPort == "scope:1025" && err == nil {
 			conn = closedLate{conn, aborted}
