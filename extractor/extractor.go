@@ -46,7 +46,8 @@ func NewFor(s Settings, adc ADC) (*Extractor, error) {
 		if s.HashIn == 0 || s.HashOut == 0 || s.Matrix == "" {
 			return nil, advice.Errorf("hashing needs %v, %v and %v", advice.HashIn, advice.HashOut, advice.Matrix)
 		}
-		return &Extractor{method: newHasher(s, adc)}, nil
+		kinds := multipliers()
+		return &Extractor{method: newHasher(s, adc, kinds[len(kinds)-1])}, nil
 	}
 	return &Extractor{method: &differencer{order: s.Order, lsbs: uint(s.LSBs)}}, nil
 }

@@ -25,11 +25,16 @@ func join(values []int32, width uint) []int32 {
 	return values[:len(values)/2]
 }
 
-func newMultiplier(diagonals []uint64, inputWords int) multiplier {
-	if !cpu.X86.HasAVX || !cpu.X86.HasPCLMULQDQ {
-		return newTableMultiplier(diagonals, inputWords)
+// multipliers returns those that the processor can run, the fastest last.
+func multipliers() []multiplierKind {
+	kinds := []multiplierKind{{"plain", newTableMultiplier}}
+	if cpu.X86.HasAVX && cpu.X86.HasPCLMULQDQ {
+		kinds = append(kinds, multiplierKind{"AVX", pairKernel(pairProductsAVX).newMultiplier})
 	}
-	return newCarrylessMultiplier(diagonals, inputWords)
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512VPCLMULQDQ {
+		kinds = append(kinds, multiplierKind{"AVX512", pairKernel(pairProductsAVX512).newMultiplier})
+	}
+	return kinds
 }
 
 //go:noescape
@@ -38,8 +43,8 @@ func differenceAVX2(values []int32)
 //go:noescape
 func joinAVX2(values []int32, width uint, mask int32)
 
-// pairProducts sets each sums[v] to the sum over the even k of the carry-less products
-// (x[k] ^ t[v+k])·(x[k+1] ^ t[v+k+1]). The length of x is even, and that of sums a multiple of sumsAtOnce.
-//
 //go:noescape
-func pairProducts(sums []product, x, t []uint64)
+func pairProductsAVX(sums []product, x, t []uint64)
+
+//go:noescape
+func pairProductsAVX512(sums []product, x, t []uint64)

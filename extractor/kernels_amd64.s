@@ -72,9 +72,9 @@ pairs_test:
 	VZEROUPPER
 	RET
 
-// func pairProducts(sums []struct{low uint64; high uint64}, x []uint64, t []uint64)
+// func pairProductsAVX(sums []struct{low uint64; high uint64}, x []uint64, t []uint64)
 // Requires: AVX, PCLMULQDQ
-TEXT ·pairProducts(SB), NOSPLIT, $0-72
+TEXT ·pairProductsAVX(SB), NOSPLIT, $0-72
 	MOVQ sums_base+0(FP), AX
 	MOVQ sums_len+8(FP), CX
 	MOVQ t_base+48(FP), DX
@@ -91,7 +91,7 @@ sums:
 	JMP   words_test
 
 words:
-	VMOVDQU    (BX), X4
+	VMOVUPS    (BX), X4
 	VPXOR      (DI), X4, X5
 	VPCLMULQDQ $0x01, X5, X5, X5
 	VPXOR      X5, X0, X0
@@ -122,4 +122,74 @@ words_test:
 sums_test:
 	CMPQ CX, $0x04
 	JGE  sums
+	VZEROUPPER
+	RET
+
+// func pairProductsAVX512(sums []struct{low uint64; high uint64}, x []uint64, t []uint64)
+// Requires: AVX, AVX2, AVX512F, VPCLMULQDQ
+TEXT ·pairProductsAVX512(SB), NOSPLIT, $0-72
+	MOVQ sums_base+0(FP), AX
+	MOVQ sums_len+8(FP), CX
+	MOVQ t_base+48(FP), DX
+	JMP  sums_test
+
+sums:
+	MOVQ   x_base+24(FP), BX
+	MOVQ   x_len+32(FP), SI
+	MOVQ   DX, DI
+	VPXORQ Z0, Z0, Z0
+	VPXORQ Z1, Z1, Z1
+	VPXORQ Z2, Z2, Z2
+	VPXORQ Z3, Z3, Z3
+	JMP    words_test
+
+words:
+	VMOVUPS    (BX), Z4
+	VPXORQ     (DI), Z4, Z5
+	VPCLMULQDQ $0x01, Z5, Z5, Z5
+	VPXORQ     Z5, Z0, Z0
+	VPXORQ     8(DI), Z4, Z5
+	VPCLMULQDQ $0x01, Z5, Z5, Z5
+	VPXORQ     Z5, Z1, Z1
+	VPXORQ     16(DI), Z4, Z5
+	VPCLMULQDQ $0x01, Z5, Z5, Z5
+	VPXORQ     Z5, Z2, Z2
+	VPXORQ     24(DI), Z4, Z4
+	VPCLMULQDQ $0x01, Z4, Z4, Z4
+	VPXORQ     Z4, Z3, Z3
+	ADDQ       $0x40, BX
+	ADDQ       $0x40, DI
+	SUBQ       $0x08, SI
+
+words_test:
+	CMPQ          SI, $0x08
+	JGE           words
+	VEXTRACTI64X4 $0x01, Z0, Y4
+	VPXOR         Y4, Y0, Y0
+	VEXTRACTI128  $0x01, Y0, X4
+	VPXOR         X4, X0, X0
+	VMOVDQU       X0, (AX)
+	VEXTRACTI64X4 $0x01, Z1, Y4
+	VPXOR         Y4, Y1, Y1
+	VEXTRACTI128  $0x01, Y1, X4
+	VPXOR         X4, X1, X1
+	VMOVDQU       X1, 16(AX)
+	VEXTRACTI64X4 $0x01, Z2, Y4
+	VPXOR         Y4, Y2, Y2
+	VEXTRACTI128  $0x01, Y2, X4
+	VPXOR         X4, X2, X2
+	VMOVDQU       X2, 32(AX)
+	VEXTRACTI64X4 $0x01, Z3, Y4
+	VPXOR         Y4, Y3, Y3
+	VEXTRACTI128  $0x01, Y3, X4
+	VPXOR         X4, X3, X3
+	VMOVDQU       X3, 48(AX)
+	ADDQ          $0x40, AX
+	ADDQ          $0x20, DX
+	SUBQ          $0x04, CX
+
+sums_test:
+	CMPQ CX, $0x04
+	JGE  sums
+	VZEROUPPER
 	RET

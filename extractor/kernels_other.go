@@ -6,6 +6,4 @@ func differentiate(values []int32, order int) []int32 { return differentiatePlai
 
 func join(values []int32, width uint) []int32 { return joinPlain(values, width) }
 
-func newMultiplier(diagonals []uint64, inputWords int) multiplier {
-	return newTableMultiplier(diagonals, inputWords)
-}
+func multipliers() []multiplierKind { return []multiplierKind{{"plain", newTableMultiplier}} }

@@ -114,7 +114,7 @@ func TestLargeHashesGiveTheObviousBits(t *testing.T) {
 	}
 }
 
-func TestMultiplierEqualsThePlainOne(t *testing.T) {
+func TestMultipliersEqualThePlainOne(t *testing.T) {
 	testbits.Check(t, func(t *rapid.T) {
 		random := seeded(rapid.Uint64().Draw(t, "seed"))
 		words := func(n int) (words []uint64) {
@@ -126,10 +126,12 @@ func TestMultiplierEqualsThePlainOne(t *testing.T) {
 		in, out := wordsAtOnce*rapid.IntRange(1, 10).Draw(t, "in"), rapid.IntRange(1, 20).Draw(t, "out")
 		diagonals, x := words(in+out), words(in)
 		got, want := make([]uint64, out), make([]uint64, out)
-		newMultiplier(diagonals, in).multiply(got, slices.Clone(x))
-		newTableMultiplier(diagonals, in).multiply(want, x)
-		if !slices.Equal(got, want) {
-			t.Errorf("got %x, want %x", got, want)
+		newTableMultiplier(diagonals, in).multiply(want, slices.Clone(x))
+		for _, kind := range multipliers() {
+			kind.make(diagonals, in).multiply(got, slices.Clone(x))
+			if !slices.Equal(got, want) {
+				t.Errorf("%s: got %x, want %x", kind.name, got, want)
+			}
 		}
 	})
 }
@@ -180,12 +182,9 @@ func TestSettingsAsJSON(t *testing.T) {
 func BenchmarkHash(b *testing.B) {
 	codes := noise(1<<17, 100, 28)
 	for _, s := range []Settings{hashing(8192, 4096), hashing(1024, 512), hashing(1<<16, 1<<15)} {
-		for _, plain := range []bool{false, true} {
-			b.Run(fmt.Sprintf("n=%d,m=%d,plain=%t", s.HashIn, s.HashOut, plain), func(b *testing.B) {
-				e := testbits.Must(New(s, 8))
-				if h := e.method.(*hasher); plain {
-					h.multiplier = newTableMultiplier(h.diagonalsOf([]byte(s.Matrix)), len(h.input))
-				}
+		for _, kind := range multipliers() {
+			b.Run(fmt.Sprintf("n=%d,m=%d,%s", s.HashIn, s.HashOut, kind.name), func(b *testing.B) {
+				e := &Extractor{method: newHasher(s, eightBit, kind)}
 				var output []byte
 				for b.Loop() {
 					output = e.Append(output[:0], codes)

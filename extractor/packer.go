@@ -22,6 +22,21 @@ func (p *packer) pack(values []int32, width uint) []byte {
 	return p.bytes[:p.size]
 }
 
+// appendWords appends to dst the whole bytes made of the pending bits and the first n bits of the words.
+func (p *packer) appendWords(dst []byte, words []uint64, n int) []byte {
+	held, total := p.pendingBits, int(p.pendingBits)+n
+	end := len(dst) + total/8
+	last := p.pending
+	for _, word := range words {
+		dst = binary.BigEndian.AppendUint64(dst, last<<(64-held)|word>>held)
+		last = word
+	}
+	dst = append(dst, byte(last<<(8-held)))
+	p.pendingBits = uint(total % 8)
+	p.pending = uint64(dst[end] >> (8 - p.pendingBits))
+	return dst[:end]
+}
+
 // partialByte returns the pending bits at the top of a byte.
 func (p *packer) partialByte() byte { return byte(p.pending << (8 - p.pendingBits)) }
 

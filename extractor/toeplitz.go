@@ -1,6 +1,7 @@
 package extractor
 
 import (
+	"encoding/binary"
 	"slices"
 
 	"rbglab/internal/base/bitpack"
@@ -22,6 +23,7 @@ type hasher struct {
 	waiting []byte // the record's packed codes that are not yet hashed, from bit start on
 	start   int
 
+	aligned       []byte // an input, padded with zeros
 	input, output []uint64
 	values        [tileSamples]int32
 }
@@ -34,10 +36,16 @@ type multiplier interface {
 	multiply(output, x []uint64)
 }
 
-// wordsAtOnce divides the number of words in an input, which is padded with zeros.
-const wordsAtOnce = 4
+// multiplierKind is one way to multiply, for the processors that have it.
+type multiplierKind struct {
+	name string
+	make func(diagonals []uint64, inputWords int) multiplier
+}
 
-func newHasher(s Settings, adc ADC) *hasher {
+// wordsAtOnce divides the number of words in an input, which is padded with zeros.
+const wordsAtOnce = 8
+
+func newHasher(s Settings, adc ADC, kind multiplierKind) *hasher {
 	h := &hasher{
 		inBits:  s.HashIn,
 		outBits: s.HashOut,
@@ -46,7 +54,8 @@ func newHasher(s Settings, adc ADC) *hasher {
 		input:   make([]uint64, roundUp(s.HashIn, 64*wordsAtOnce)/64),
 		output:  make([]uint64, roundUp(s.HashOut, 64)/64),
 	}
-	h.multiplier = newMultiplier(h.diagonalsOf([]byte(s.Matrix)), len(h.input))
+	h.aligned = make([]byte, 8*len(h.input))
+	h.multiplier = kind.make(h.diagonalsOf([]byte(s.Matrix)), len(h.input))
 	return h
 }
 
@@ -83,7 +92,7 @@ func (h *hasher) appendTile(dst []byte, codes []int32, out *packer) []byte {
 	for ; h.start+h.inBits <= end; h.start += h.inBits {
 		h.load(packed)
 		h.multiplier.multiply(h.output, h.input)
-		dst = h.appendOutput(dst, out)
+		dst = out.appendWords(dst, h.output, h.outBits)
 	}
 	h.waiting = slices.Delete(packed[:len(h.waiting)], 0, h.start/8)
 	h.start %= 8
@@ -92,28 +101,10 @@ func (h *hasher) appendTile(dst []byte, codes []int32, out *packer) []byte {
 
 // load fills input with the next input's words, last first.
 func (h *hasher) load(packed []byte) {
-	for j := range h.input {
-		var word uint64
-		if left := h.inBits - 64*j; left > 0 {
-			word = bitpack.Word(packed, h.start+64*j) &^ (^uint64(0) >> left)
-		}
-		h.input[len(h.input)-1-j] = word
+	bitpack.Copy(h.aligned, packed, h.start, h.inBits)
+	words := h.aligned
+	for k := len(h.input) - 1; k >= 0; k-- {
+		h.input[k] = binary.BigEndian.Uint64(words)
+		words = words[8:]
 	}
-}
-
-func (h *hasher) appendOutput(dst []byte, out *packer) []byte {
-	half := func(i int) uint32 { return uint32(h.output[i/2] >> (32 - i%2*32)) }
-	whole, rest := h.outBits/32, uint(h.outBits%32)
-	for from := 0; from < whole; from += tileSamples {
-		values := h.values[:min(tileSamples, whole-from)]
-		for i := range values {
-			values[i] = int32(half(from + i))
-		}
-		dst = append(dst, out.pack(values, 32)...)
-	}
-	if rest > 0 {
-		h.values[0] = int32(half(whole) >> (32 - rest))
-		dst = append(dst, out.pack(h.values[:1], rest)...)
-	}
-	return dst
 }

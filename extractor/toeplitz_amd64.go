@@ -2,7 +2,11 @@
 
 package extractor
 
-// sumsAtOnce divides the number of sums that pairProducts makes.
+// pairKernel sets each sums[v] to the sum over the even k of the carry-less products
+// (x[k] ^ t[v+k])·(x[k+1] ^ t[v+k+1]). The length of x is a multiple of wordsAtOnce.
+type pairKernel func(sums []product, x, t []uint64)
+
+// sumsAtOnce divides the number of sums that a pairKernel makes.
 const sumsAtOnce = 4
 
 // product is a carry-less product of two words, or a sum of such.
@@ -15,22 +19,24 @@ type product = struct{ low, high uint64 }
 //
 // where the second term is the same for every word of the output, and the third for every input.
 type carrylessMultiplier struct {
+	kernel    pairKernel
 	diagonals []uint64
 	ofMatrix  []product // the sums of the third terms
 	sums      []product
 	zeros     []uint64
 }
 
-func newCarrylessMultiplier(diagonals []uint64, inputWords int) *carrylessMultiplier {
+func (kernel pairKernel) newMultiplier(diagonals []uint64, inputWords int) multiplier {
 	sums := roundUp(len(diagonals)-inputWords+1, sumsAtOnce)
 	c := &carrylessMultiplier{
+		kernel:    kernel,
 		diagonals: make([]uint64, inputWords+sums),
 		ofMatrix:  make([]product, sums),
 		sums:      make([]product, sums),
 		zeros:     make([]uint64, inputWords+sumsAtOnce),
 	}
 	copy(c.diagonals, diagonals)
-	pairProducts(c.ofMatrix, c.zeros[:inputWords], c.diagonals)
+	c.kernel(c.ofMatrix, c.zeros[:inputWords], c.diagonals)
 	return c
 }
 
@@ -38,9 +44,9 @@ func (c *carrylessMultiplier) multiply(output, x []uint64) {
 	for k := 0; k+1 < len(x); k += 2 {
 		x[k], x[k+1] = x[k+1], x[k]
 	}
-	pairProducts(c.sums[:sumsAtOnce], x, c.zeros)
+	c.kernel(c.sums[:sumsAtOnce], x, c.zeros)
 	ofInput := c.sums[0].low ^ c.sums[0].high
-	pairProducts(c.sums, x, c.diagonals)
+	c.kernel(c.sums, x, c.diagonals)
 	for w := range output {
 		output[w] = c.sums[w].low ^ c.ofMatrix[w].low ^ c.sums[w+1].high ^ c.ofMatrix[w+1].high ^ ofInput
 	}

@@ -9,7 +9,7 @@ type tableMultiplier struct {
 	sum  []uint64      // a word longer than the output, for the bits that are shifted in
 }
 
-func newTableMultiplier(diagonals []uint64, inputWords int) *tableMultiplier {
+func newTableMultiplier(diagonals []uint64, inputWords int) multiplier {
 	t := &tableMultiplier{sum: make([]uint64, len(diagonals)-inputWords+1)}
 	t.rows[0] = make([]uint64, len(diagonals))
 	for b := 1; b < len(t.rows); b++ {
@@ -31,7 +31,7 @@ func (t *tableMultiplier) multiply(output, x []uint64) {
 		shiftLeft(sum, 8)
 		row := func(k int) []uint64 { return t.rows[byte(x[k]>>place)][k:] }
 		for k := 0; k < len(x); k += wordsAtOnce {
-			addRows(sum, row(k), row(k+1), row(k+2), row(k+3))
+			addRows(sum, row(k), row(k+1), row(k+2), row(k+3), row(k+4), row(k+5), row(k+6), row(k+7))
 		}
 	}
 	copy(output, sum)
@@ -40,10 +40,11 @@ func (t *tableMultiplier) multiply(output, x []uint64) {
 // addRows is kept apart so that its loop has the registers to itself.
 //
 //go:noinline
-func addRows(sum, a, b, c, d []uint64) {
+func addRows(sum, a, b, c, d, e, f, g, h []uint64) {
 	a, b, c, d = a[:len(sum)], b[:len(sum)], c[:len(sum)], d[:len(sum)]
+	e, f, g, h = e[:len(sum)], f[:len(sum)], g[:len(sum)], h[:len(sum)]
 	for i := range sum {
-		sum[i] ^= a[i] ^ b[i] ^ c[i] ^ d[i]
+		sum[i] ^= a[i] ^ b[i] ^ c[i] ^ d[i] ^ e[i] ^ f[i] ^ g[i] ^ h[i]
 	}
 }
 

@@ -17,7 +17,8 @@ func main() {
 	build.ConstraintExpr("!purego")
 	difference()
 	join()
-	pairProducts()
+	pairProducts("AVX", build.XMM)
+	pairProducts("AVX512", build.ZMM)
 	build.Generate()
 }
 
@@ -74,11 +75,17 @@ func join() {
 	build.RET()
 }
 
-// pairProducts is the inner loop of the Toeplitz hash. Each product takes one
-// vector, whose two halves are multiplied with each other.
-func pairProducts() {
-	const sumsAtOnce, wordBytes, pairBytes, lowByHigh = 4, 8, 16, 0x01
-	build.TEXT("pairProducts", build.NOSPLIT, "func(sums []struct{ low, high uint64 }, x, t []uint64)")
+// pairProducts is the inner loop of the Toeplitz hash. Each product takes 128
+// bits of a vector, whose two halves are multiplied with each other.
+func pairProducts(name string, vector func() reg.VecVirtual) {
+	const sumsAtOnce, wordBytes, sumBytes, lowByHigh = 4, 8, 16, 0x01
+	size := uint8(vector().Size())
+	wide := size > sumBytes
+	xor := build.VPXOR
+	if wide {
+		xor = func(a, b, to operand.Op) { build.VPXORQ(a, b, to) }
+	}
+	build.TEXT("pairProducts"+name, build.NOSPLIT, "func(sums []struct{ low, high uint64 }, x, t []uint64)")
 	to := operand.Mem{Base: build.Load(build.Param("sums").Base(), build.GP64())}
 	sumsLeft := build.Load(build.Param("sums").Len(), build.GP64())
 	firstT := build.Load(build.Param("t").Base(), build.GP64())
@@ -89,28 +96,41 @@ func pairProducts() {
 		build.MOVQ(firstT, t.Base)
 		var sums [sumsAtOnce]reg.VecVirtual
 		for v := range sums {
-			sums[v] = build.XMM()
-			build.VPXOR(sums[v], sums[v], sums[v])
+			sums[v] = vector()
+			xor(sums[v], sums[v], sums[v])
 		}
-		whileLeft("words", wordsLeft, 2, func() {
-			pair := build.XMM()
-			build.VMOVDQU(x, pair)
+		whileLeft("words", wordsLeft, size/wordBytes, func() {
+			pairs := vector()
+			build.VMOVUPS(x, pairs)
 			for v, sum := range sums {
-				product := build.XMM()
-				build.VPXOR(t.Offset(v*wordBytes), pair, product)
-				build.VPCLMULQDQ(operand.U8(lowByHigh), product, product, product)
-				build.VPXOR(product, sum, sum)
+				products := vector()
+				xor(t.Offset(v*wordBytes), pairs, products)
+				build.VPCLMULQDQ(operand.U8(lowByHigh), products, products, products)
+				xor(products, sum, sum)
 			}
-			build.ADDQ(operand.U8(pairBytes), x.Base)
-			build.ADDQ(operand.U8(pairBytes), t.Base)
+			build.ADDQ(operand.U8(size), x.Base)
+			build.ADDQ(operand.U8(size), t.Base)
 		})
 		for v, sum := range sums {
-			build.VMOVDQU(sum, to.Offset(v*pairBytes))
+			if wide {
+				addQuarters(sum)
+			}
+			build.VMOVDQU(sum.AsX(), to.Offset(v*sumBytes))
 		}
-		build.ADDQ(operand.U8(sumsAtOnce*pairBytes), to.Base)
+		build.ADDQ(operand.U8(sumsAtOnce*sumBytes), to.Base)
 		build.ADDQ(operand.U8(sumsAtOnce*wordBytes), firstT)
 	})
+	build.VZEROUPPER()
 	build.RET()
+}
+
+// addQuarters leaves the XOR of a 512-bit vector's quarters in the lowest.
+func addQuarters(sum reg.VecVirtual) {
+	upper := build.YMM()
+	build.VEXTRACTI64X4(operand.U8(1), sum, upper)
+	build.VPXOR(upper, sum.AsY(), sum.AsY())
+	build.VEXTRACTI128(operand.U8(1), sum.AsY(), upper.AsX())
+	build.VPXOR(upper.AsX(), sum.AsX(), sum.AsX())
 }
 
 func loadValues() (first operand.Mem, count reg.Register) {
