@@ -2,11 +2,13 @@ package extractor
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -109,6 +111,24 @@ func TestLargeHashesGiveTheObviousBits(t *testing.T) {
 			}
 			if bitpack.Bit(got, i) != want {
 				t.Fatalf("%d to %d bits: bit %d is wrong", s.HashIn, s.HashOut, i)
+			}
+		}
+	}
+}
+
+// The table has the digests of what Quantinuum's cryptomite makes of eight inputs.
+func TestHashEqualsCryptomite(t *testing.T) {
+	_, lines := testbits.Table(t, "testdata/toeplitz.tsv")
+	for _, line := range lines {
+		s := hashing(testbits.Must(strconv.Atoi(line[0])), testbits.Must(strconv.Atoi(line[1])))
+		var codes []int32
+		for _, code := range testbits.Bytes("codes", s.HashIn) {
+			codes = append(codes, int32(code))
+		}
+		for _, kind := range multipliers() {
+			e := Extractor{method: newHasher(s, eightBit, kind)}
+			if got := fmt.Sprintf("%x", sha256.Sum256(e.Append(nil, codes))); got != line[2] {
+				t.Errorf("%d to %d bits, %s: got %s, want %s", s.HashIn, s.HashOut, kind.name, got, line[2])
 			}
 		}
 	}
