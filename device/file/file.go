@@ -36,6 +36,10 @@ type Options struct {
 	// FinishedBits says that the file holds a generator's output, so that each code
 	// is a byte of it. Text is then decoded: 0 and 1, hex, base64, or bytes in decimal.
 	FinishedBits bool
+	// Channels is how many channels take turns in raw words; 0 means one.
+	Channels int
+	// RecordLength is the samples that each channel has in one record of raw words; 0 means one record.
+	RecordLength int
 }
 
 func (o Options) check() error {
@@ -45,6 +49,12 @@ func (o Options) check() error {
 		return fmt.Errorf("unknown sample format %s: use %s", textio.Quote([]byte(o.Format)), formatNames)
 	case o.Channel < 0:
 		return fmt.Errorf("there is no channel %d: channels count from 1", o.Channel)
+	case o.Channels < 0 || o.Channels > maxChannels:
+		return advice.Errorf("%d channels are not supported", o.Channels).
+			Try("give %v from 1 to %d", advice.Channels, maxChannels)
+	case o.RecordLength < 0 || o.RecordLength > math.MaxInt32:
+		return advice.Errorf("a record cannot have %d samples", o.RecordLength).
+			Try("give %v from 1 to %d", advice.RecordLength, math.MaxInt32)
 	case o.ADCBits < 0 || o.ADCBits > codes.MaxBits:
 		return advice.Errorf("an ADC of %d bits is not supported", o.ADCBits).
 			Try("give %v from 1 to %d", advice.ADCBits, codes.MaxBits)
@@ -102,6 +112,9 @@ func (s *Source) prepare(o Options) error {
 	t, err := parse(s.in, o)
 	if err != nil {
 		return err
+	}
+	if !t.raw && (o.Channels != 0 || o.RecordLength != 0) {
+		t.note("%v and %v are ignored: they are for raw words", advice.Channels, advice.RecordLength)
 	}
 	scale, err := t.chooseScale(o)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/format/bitfile"
 	"rbglab/internal/format/rows"
 	"rbglab/internal/format/sniff"
@@ -20,11 +21,11 @@ func parseHeaderless(in *input, o Options) (*trace, error) {
 	case o.FinishedBits && in.MayBeText() && !sniff.IsPattern(in.Head):
 		return parseSpelledBits(in)
 	case o.FinishedBits && !isRaw:
-		return parseRaw(in, word.Byte, "u8", o.Channel)
+		return parseRaw(in, word.Byte, "u8", o)
 	case isRaw && in.IsText && spellsRows(in.Text):
 		return nil, advice.Errorf("this is text, not %s words", name).Try("use %v", advice.SampleFormat.To("text"))
 	case isRaw:
-		return parseRaw(in, format, name, o.Channel)
+		return parseRaw(in, format, name, o)
 	case in.IsText:
 		return parseText(in, o.Channel)
 	case o.Format == "text":
@@ -55,25 +56,62 @@ func explainBareBytes(in *input) error {
 			advice.SampleFormat, names, advice.TestBits)
 }
 
-func parseRaw(in *input, format word.Format, name string, channel int) (*trace, error) {
-	t := &trace{endless: in.pipe != nil}
+func parseRaw(in *input, format word.Format, name string, o Options) (*trace, error) {
+	t := &trace{endless: in.pipe != nil, raw: true}
 	t.info.Identity = "raw " + name
+	channels := max(o.Channels, 1)
+	frame := channels * format.Size
 	count := int64(untilEnd)
 	if size, ok := in.size(); ok {
-		count = size / int64(format.Size)
-		if rest := size % int64(format.Size); rest != 0 && format.Size == 2 {
+		count = size / int64(frame)
+		if rest := size % int64(frame); rest != 0 && frame == 2 && channels == 1 {
 			t.note("an odd last byte is left out: the file is cut short, or not made of 16-bit words")
 		} else if rest != 0 {
-			t.note("a part of a word at the end is left out: the file is cut short, or not made of %s words", name)
+			t.note("a rest of %s is left out: the file is cut short, or not made of %s words in %s",
+				textio.Count(rest, "byte"), name, textio.Count(channels, "channel"))
 		}
 	}
 	if sign := in.HeaderSign(in.name); sign != "" {
 		t.note("the file seems to start with a header (%s), which is read as samples: save it without one", sign)
 	}
-	if err := t.oneChannel(channel); err != nil {
+	i, err := t.pickChannel(o.Channel, make([]string, channels))
+	if err != nil {
 		return nil, err
 	}
-	return t, t.setArray(in, array{word: format, records: 1, record: evenRecords(0, count, 0)})
+	err = t.setArray(in, array{word: format, frame: frame, lane: i * format.Size, records: 1,
+		record: evenRecords(0, count, 0)})
+	if length := int64(o.RecordLength); length != 0 && err == nil {
+		t.cutEvery(length)
+		if count != untilEnd && count%length != 0 {
+			t.note("the last record has only %d of %d samples: check %v", count%length, length, advice.RecordLength)
+		}
+	}
+	return t, err
+}
+
+// cutEvery begins a record after every so many samples.
+func (t *trace) cutEvery(length int64) {
+	open := t.open
+	recordBytes := length * int64(t.Word.Size)
+	t.open = func() func() (block, error) {
+		read := open()
+		var rest []byte
+		var done int64 // bytes of this record
+		return func() (block, error) {
+			if len(rest) == 0 {
+				b, err := read()
+				if err != nil {
+					return block{}, err
+				}
+				rest = b.words
+			}
+			n := min(int64(len(rest)), recordBytes-done)
+			b := block{words: rest[:n], first: done == 0}
+			rest = rest[n:]
+			done = (done + n) % recordBytes
+			return b, nil
+		}
+	}
 }
 
 // parseSpelledBits gives the bytes that a generator's text spells out.

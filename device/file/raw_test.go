@@ -179,3 +179,20 @@ func TestSilentPipeYieldsToTheContext(t *testing.T) {
 		}
 	})
 }
+
+func TestInterleavedChannelsAndRecords(t *testing.T) {
+	codes := signal(blockSamples + 232)
+	other := reversed(codes)
+	both := interleaved(other, codes)
+	check(t,
+		example{name: "first", data: bytesOf(both), options: Options{Format: "u8", Channels: 2}, want: one(other),
+			note: "channel 1 of 2"},
+		example{name: "second, in records", data: pack(be, words(both, 256, 0)),
+			options: Options{Format: "u16be", Channels: 2, Channel: 2, RecordLength: 1000},
+			want:    slices.Collect(slices.Chunk(codes, 1000))},
+		example{name: "third", data: bytesOf(both), options: Options{Format: "u8", Channels: 2, Channel: 3},
+			refusal: "no channel 3"},
+		example{name: "text", data: printed("", "%[4]d\n", codes[:300]), options: Options{Channels: 2},
+			want: one(codes[:300]), note: "are ignored"},
+	)
+}

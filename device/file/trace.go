@@ -26,6 +26,7 @@ type trace struct {
 	info     device.Info // identity, rate and notes
 	recorded bool        // a capture's codes, whose width is in info
 	endless  bool        // a pipe with no header, which may never end
+	raw      bool        // words with no header
 	timed    bool        // its records end where time jumps
 	digit    float64     // the finest decimal place that a text has printed
 	surveyed bool

@@ -20,8 +20,6 @@ func (o opening) learnWords(format word.Format) (reading, error) {
 	case o.ADCBits > 8*format.Size:
 		return reading{}, advice.Errorf("%d-bit codes do not fit in bytes", o.ADCBits).
 			Try("give %v, such as u16le", advice.SampleFormat)
-	case o.Channel > 1:
-		return reading{}, advice.Errorf("a binary stream has one channel").Try("leave out %v", advice.Channel)
 	}
 	o.head = o.head[:min(len(o.head), headSize)]
 	w, rough := o.bestAlignment(format)
@@ -32,14 +30,14 @@ func (o opening) learnWords(format word.Format) (reading, error) {
 	info := newInfo("stream of "+cmp.Or(o.Format, "u8"), w.scale)
 	info.FinishedBits = o.FinishedBits
 	if o.Format == "" && !o.FinishedBits {
-		if hasUnlikeLanes(o.head) {
+		if o.Channels <= 1 && hasUnlikeLanes(o.head) {
 			return reading{}, advice.Errorf("every other byte differs in kind, as in 16-bit words").
 				Try("give %v, such as u16le, and %v", advice.SampleFormat, advice.ADCBits)
 		}
 		info.AddNote(advice.Textf("read as unsigned bytes: give %v if they are not", advice.SampleFormat))
 	}
 	if format.Size == 1 {
-		return reading{decoder: &octets{mapper: w.mapper}, info: info}, nil
+		return o.interleave(reading{decoder: &octets{mapper: w.mapper}, info: info}, 1)
 	}
 	// Read in the wrong order, words still align, but pair each low byte with
 	// the high byte of a neighbour.
@@ -48,7 +46,7 @@ func (o opening) learnWords(format word.Format) (reading, error) {
 		return reading{}, advice.Errorf("the bytes of each word come in the other order").
 			Try("use %v", advice.SampleFormat.To(strings.NewReplacer("le", "be", "be", "le").Replace(o.Format)))
 	}
-	return reading{decoder: w, info: info}, nil
+	return o.interleave(reading{decoder: w, info: info}, 2)
 }
 
 // bestAlignment returns the decoder that gives the calmest codes, or nil if none gives codes.

@@ -28,7 +28,8 @@ type Config struct {
 	// Format is u8, i8, u16le, i16le, u16be, i16be or text. Without it the
 	// stream must be text or u8, and its opening decides.
 	Format       string
-	Channel      int           // which value of a line of text, from 1
+	Channel      int           // which value of a line of text, or which of the Channels, from 1
+	Channels     int           // whose binary words take turns
 	ADCBits      int           // without it, the width of the format, or 16 for text
 	Quantize     bool          // accept text with decimals, which are no ADC codes
 	FinishedBits bool          // the device sends output bits, as bytes or spelled out

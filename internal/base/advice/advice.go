@@ -19,6 +19,8 @@ const (
 	Driver       Setting = "driver"
 	SampleFormat Setting = "sample_format"
 	Channel      Setting = "channel"
+	Channels     Setting = "channels"
+	RecordLength Setting = "record_length"
 	ADCBits      Setting = "adc_bits"
 	SampleRate   Setting = "sample_rate"
 	Quantize     Setting = "quantize"
