@@ -69,12 +69,22 @@ func findingf(level Level, format string, args ...any) finding {
 type window struct {
 	*codeCounts
 	records [][]int32
+	hurried bool // only failures are wanted
 }
 
 // Diagnose looks for faults of the source and the digitizer in a window of
 // records. With fewer than 1000 samples, every check is skipped and says so.
 func Diagnose(records [][]int32, adc ADC) Health {
-	w := window{countCodes(records, adc), records}
+	return window{codeCounts: countCodes(records, adc), records: records}.diagnose()
+}
+
+// Failures returns the checks that [Diagnose] fails, quickly enough to watch every sample of a fast source.
+func Failures(records [][]int32, adc ADC) Health {
+	w := window{codeCounts: countCodes(records, adc), records: records, hurried: true}
+	return slices.DeleteFunc(w.diagnose(), Check.OK)
+}
+
+func (w window) diagnose() Health {
 	var health Health
 	run := func(name string, test func() finding) (failed bool) {
 		f := findingf(LevelSkipped, "too few samples: %d of the %d needed", w.samples, minHealthSamples)
@@ -84,7 +94,7 @@ func Diagnose(records [][]int32, adc ADC) Health {
 		health = append(health, Check{Name: name, Level: f.level, Detail: f.detail})
 		return f.level == LevelFailed
 	}
-	if adc.FinishedBits {
+	if w.adc.FinishedBits {
 		run("flatness", w.checkFlatness)
 	} else {
 		run("range", w.checkRange)

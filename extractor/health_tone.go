@@ -13,6 +13,7 @@ const (
 	minSegment  = 256 // samples in one transform
 	maxSegment  = 1024
 	maxSegments = 64
+	fewSegments = 4 // enough to see that there is no tone
 
 	lobeBins = 2 // how far a Hann window spreads a tone to each side
 
@@ -22,7 +23,16 @@ const (
 
 // checkTone looks for a single frequency that holds much of the signal's power.
 func (w window) checkTone() finding {
-	power := w.spectrum()
+	if w.hurried {
+		if glance := w.findTone(fewSegments); glance.level == LevelOK {
+			return glance
+		}
+	}
+	return w.findTone(maxSegments)
+}
+
+func (w window) findTone(segments int) finding {
+	power := w.spectrum(segments)
 	if power == nil {
 		return findingf(LevelSkipped, "too few samples: no record has %d", minSegment)
 	}
@@ -60,7 +70,7 @@ func (w window) checkTone() finding {
 
 // spectrum returns the power from 0 to ½ cycle a sample by Welch's method, or
 // nil if every record is too short.
-func (w window) spectrum() []float64 {
+func (w window) spectrum(mostSegments int) []float64 {
 	longest := 0
 	for _, record := range w.records {
 		longest = max(longest, len(record))
@@ -82,7 +92,7 @@ func (w window) spectrum() []float64 {
 	signal := make([]float64, size)
 	lines := make([]complex128, size/2+1)
 	power := make([]float64, size/2+1)
-	stride := int(math.Ceil(float64(len(segments)) / maxSegments))
+	stride := int(math.Ceil(float64(len(segments)) / float64(mostSegments)))
 	for s := 0; s < len(segments); s += stride {
 		for i, code := range segments[s] {
 			signal[i] = (float64(code) - mean) * hann[i]
