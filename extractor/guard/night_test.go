@@ -1,0 +1,72 @@
+package guard
+
+import (
+	"context"
+	"flag"
+	"math"
+	"os"
+	"slices"
+	"testing"
+
+	"rbglab/device/laser"
+	"rbglab/extractor/sp80090b"
+	"rbglab/internal/base/testbits"
+)
+
+var nightWindows = flag.Int64("windows", 1000, "windows of the simulated laser that must pass the guard")
+
+func assessBytes(ctx context.Context, records [][]int32) (float64, error) {
+	var samples []byte
+	for _, code := range slices.Concat(records...) {
+		samples = append(samples, byte(code))
+	}
+	assessment, err := sp80090b.Assess(ctx, samples, 8, sp80090b.Options{Workers: 1})
+	return assessment.Assessed, err
+}
+
+// The log says how near the laser came to each limit.
+func TestSlowHealthyLaserIsNeverStopped(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	source := laser.New(laser.Config{Seed: 1})
+	var assessments []float64
+	g := New(Config{
+		ADC: eightBit, Settings: toeplitz,
+		Read: func(ctx context.Context) ([]int32, bool, error) {
+			chunk, err := source.Read(ctx)
+			return chunk.Codes, chunk.First, err
+		},
+		Assess: func(ctx context.Context, records [][]int32) (float64, error) {
+			entropy, err := assessBytes(ctx, records)
+			assessments = append(assessments, entropy)
+			return entropy, err
+		},
+	})
+	var window []int32
+	var guesser guesser
+	lowestLevel, lowestGuess := math.Inf(1), math.Inf(1)
+	for g.given < *nightWindows*windowSamples {
+		codes, _, err := g.Read(t.Context())
+		if err != nil {
+			t.Fatalf("after %d samples: %v", g.given, err)
+		}
+		if window = append(window, codes...); len(window) == windowSamples {
+			lowestLevel = min(lowestLevel, slices.Min(levelsOf(window, int(g.watch.dropouts.stretch))))
+			lowestGuess = min(lowestGuess, guesser.entropy(window))
+			window = window[:0]
+		}
+	}
+	t.Logf("%d samples. Stretches of %d fell to %.2f of the usual level, the guesses by %.2f bits, "+
+		"and %d assessments by %.0f %%", g.given, g.watch.dropouts.stretch, lowestLevel/g.watch.dropouts.usual,
+		g.watch.entropy.guessedFirst-lowestGuess, len(assessments)-2, 100-100*slices.Min(assessments[1:])/assessments[1])
+}
+
+// This laser's pulses grow and collapse, so that its level changes far more than the simulator's.
+func TestRecordedLaserHasNoDropout(t *testing.T) {
+	var codes []int32
+	for _, code := range testbits.Must(os.ReadFile(testbits.Sample(t, "santafe_laser.u8"))) {
+		codes = append(codes, int32(code))
+	}
+	if _, dropout := newDropoutFinder(codes).find(&tape{codes: codes}, 0, 0, int64(len(codes))); dropout != nil {
+		t.Error(dropout)
+	}
+}

@@ -1,0 +1,127 @@
+package guard
+
+import (
+	"context"
+
+	"rbglab/extractor"
+)
+
+const (
+	// seamSamples on each side of a window's start are judged together, to see a run of one code whole.
+	seamSamples = 512
+
+	// maxDoubts is in how many windows in a row a test must fail, if chance alone would fail it within a night.
+	maxDoubts = 3
+)
+
+// watch judges one window after another.
+type watch struct {
+	adc      extractor.ADC
+	dropouts dropoutFinder
+	entropy  *entropyWatch // nil to leave the entropy out
+	replays  replayFinder
+
+	judged  int64  // samples
+	cleared int64  // samples that may be hashed
+	doubts  int    // the latest windows that failed such a test
+	doubt   *Fault // what the last window failed
+	done    bool
+	fault   *Fault
+}
+
+func newWatch(adc extractor.ADC, dropouts dropoutFinder, entropy *entropyWatch) *watch {
+	return &watch{adc: adc, dropouts: dropouts, entropy: entropy}
+}
+
+// judgeNext takes the tape to end with the source if it lacks a whole window.
+// It fails only if an assessment does, and has then changed nothing.
+func (w *watch) judgeNext(ctx context.Context, t *tape) error {
+	to := min(w.judged+windowSamples, t.end())
+	last := to < w.judged+windowSamples
+
+	// A dropout can be placed, so the codes before it are judged like the last of a file.
+	to, dropout := w.dropouts.find(t, w.cleared, w.judged, to)
+	last = last || dropout != nil
+
+	fault, certain, err := w.inspect(ctx, t, to)
+	if err != nil {
+		return err
+	}
+	w.judged = to
+	w.doubt = fault
+	switch {
+	case fault == nil && last:
+		w.cleared = to
+		w.stop(dropout)
+	case fault == nil:
+		w.cleared = max(0, to-windowSamples)
+		w.doubts = 0
+	case certain || last || w.doubts+1 == maxDoubts:
+		w.stop(fault)
+	default:
+		w.doubts++
+	}
+	return nil
+}
+
+func (w *watch) stop(fault *Fault) {
+	w.done = true
+	w.fault = fault
+	if fault != nil {
+		fault.Passed = w.cleared
+	}
+}
+
+// inspect judges the window that ends at a sample. The last one reaches back into the one before.
+func (w *watch) inspect(ctx context.Context, t *tape, to int64) (fault *Fault, certain bool, err error) {
+	if to <= w.judged {
+		return w.doubt, false, nil
+	}
+	fault, certain = checkHealth(t.records(max(w.cleared, to-windowSamples), to), w.adc)
+	if certain {
+		return fault, true, nil
+	}
+	if run := w.checkSeam(t, to); run != nil {
+		return run, true, nil
+	}
+	if w.entropy != nil && to >= windowSamples {
+		if fallen := w.entropy.guess(t.span(to-windowSamples, to)); fallen != nil {
+			return fallen, true, nil
+		}
+		if fault == nil && (w.doubts > 0 || dueForAssessment(to)) {
+			if fault, err = w.entropy.reassess(ctx, t.records(to-windowSamples, to)); err != nil {
+				return nil, false, err
+			}
+		}
+	}
+	if replay := w.replays.find(t, w.judged, to); replay != nil {
+		return replay, true, nil
+	}
+	return fault, false, nil
+}
+
+func (w *watch) checkSeam(t *tape, to int64) *Fault {
+	if w.judged == 0 || level(t.span(w.judged-1, w.judged+1)) > 0 {
+		return nil
+	}
+	seam := t.records(w.judged-seamSamples, min(to, w.judged+seamSamples))
+	for _, check := range extractor.Failures(seam, w.adc) {
+		if check.Name == "repetition count" {
+			return &Fault{Check: check.Name, Detail: check.Detail}
+		}
+	}
+	return nil
+}
+
+// checkHealth returns the first check that fails for certain or, lacking one, any other that fails.
+func checkHealth(records [][]int32, adc extractor.ADC) (fault *Fault, certain bool) {
+	for _, check := range extractor.Failures(records, adc) {
+		fault = &Fault{Check: check.Name, Detail: check.Detail}
+		// A rare code that is also narrow stays away from one window now and then,
+		// and finished bits are uneven in one of a million.
+		if check.Name != "missing codes" && check.Name != "flatness" {
+			return fault, true
+		}
+	}
+	return fault, false
+}
