@@ -14,13 +14,16 @@ func collision(ctx context.Context, b bitstring) finding {
 	mean := sum / count
 	deviation := math.Sqrt(float64(twos) * float64(threes) / (count * (count - 1)))
 	lowMean := max(2, mean-z*deviation/math.Sqrt(count))
-	p := 0.5 + math.Sqrt(max(0, 1.25-lowMean/2))
+	p := collisionChance(lowMean)
 	return finding{
 		estimator: Collision,
 		entropy:   minEntropy(p),
 		steps:     steps{"v": count, "Sum t_i": sum, "X-bar": mean, "sigma-hat": deviation, "X-bar'": lowMean, "p": p},
 	}
 }
+
+// collisionChance returns the chance of the likelier bit that gives a mean time.
+func collisionChance(mean float64) float64 { return 0.5 + math.Sqrt(max(0, 1.25-mean/2)) }
 
 // collisionTimes cuts the bits into pieces that end as soon as a value recurs, and counts those of each length.
 func collisionTimes(ctx context.Context, b bitstring) (twos, threes int) {

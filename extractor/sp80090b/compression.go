@@ -10,11 +10,13 @@ const (
 	blockBits      = 6
 	blockValues    = 1 << blockBits
 	trainingBlocks = 1000
+	fewestBlocks   = trainingBlocks + 2 // a deviation needs two distances
+
+	distanceCorrection = 0.5907 // of the deviation, since distances depend on each other
 )
 
 // compression is the estimate of section 6.3.4, after Maurer's universal statistic.
 func compression(ctx context.Context, b bitstring) finding {
-	const fewestBlocks = trainingBlocks + 2 // a deviation needs two distances
 	blocks := b.n / blockBits
 	if blocks < fewestBlocks {
 		return finding{estimator: Compression, skipped: fmt.Sprintf("it needs %d bits", fewestBlocks*blockBits)}
@@ -22,18 +24,9 @@ func compression(ctx context.Context, b bitstring) finding {
 	tested := float64(blocks - trainingBlocks)
 	sum, squares := sumLogDistances(ctx, b, blocks)
 	mean := sum / tested
-	deviation := 0.5907 * math.Sqrt(squares/(tested-1)-mean*mean)
+	deviation := distanceCorrection * math.Sqrt(squares/(tested-1)-mean*mean)
 	lowMean := mean - z*deviation/math.Sqrt(tested)
-
-	// The mean that is expected if one value has probability p and the others share the rest falls as p rises.
-	model := newDistanceModel(blocks)
-	tooLow := func(p float64) bool {
-		return model.meanLog(p)+(blockValues-1)*model.meanLog((1-p)/(blockValues-1)) > lowMean
-	}
-	p := 1.0 / blockValues
-	if tooLow(p) {
-		p = bisect(p, 1, tooLow)
-	}
+	p := newDistanceModel(blocks).commonestChance(lowMean)
 	return finding{
 		estimator: Compression,
 		entropy:   minEntropy(p) / blockBits,
@@ -105,6 +98,16 @@ func newDistanceModel(blocks int) distanceModel {
 		first += stretch
 	}
 	return model
+}
+
+// commonestChance returns the p that gives a mean, if one value has probability p
+// and the others share the rest. The mean falls as p rises.
+func (m distanceModel) commonestChance(mean float64) float64 {
+	tooLow := func(p float64) bool { return m.meanLog(p)+(blockValues-1)*m.meanLog((1-p)/(blockValues-1)) > mean }
+	if !tooLow(1.0 / blockValues) {
+		return 1.0 / blockValues
+	}
+	return bisect(1.0/blockValues, 1, tooLow)
 }
 
 // meanLog returns what a value of probability p adds to the expected mean of log₂ distance.
