@@ -96,13 +96,13 @@ func StarterProfile(ctx context.Context, c Config, o Options) (string, error) {
 	return profile, err
 }
 
-func (l *live) askIdentity(ctx context.Context, c Config) (string, error) {
-	conn, err := l.dialer.Dial(ctx)
-	if err != nil {
-		return "", err
-	}
-	defer conn.Close()
-	return scpi.Identify(ctx, conn, l.scopeConfig(c))
+func (l *live) askIdentity(ctx context.Context, c Config) (identity string, err error) {
+	err = l.dialer.DialAnd(ctx, func(conn *link.Conn) (err error) {
+		defer conn.Close()
+		identity, err = scpi.Identify(ctx, conn, l.scopeConfig(c))
+		return err
+	})
+	return identity, err
 }
 
 const profileHeading = `# A profile for %s,

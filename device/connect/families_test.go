@@ -16,6 +16,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -80,7 +81,12 @@ var blockMark = regexp.MustCompile(`\[(\d) (\d+) (\d+)( words)?\]`)
 func (s scripted) signed() bool   { return s.format[0] == 'i' }
 func (s scripted) codes() []int32 { return noise(1, s.points, s.bits, s.signed()) }
 
+var scriptLines sync.Map // by name, since their blocks take time to make
+
 func (s scripted) lines(t *testing.T) []scriptLine {
+	if lines, ok := scriptLines.Load(s.script); ok {
+		return lines.([]scriptLine)
+	}
 	script, err := os.ReadFile(filepath.Join("testdata", "scripts", s.script+".txt"))
 	if err != nil {
 		t.Fatal(err)
@@ -98,6 +104,7 @@ func (s scripted) lines(t *testing.T) []scriptLine {
 			lines = append(lines, scriptLine{isReply: true, text: text})
 		}
 	}
+	scriptLines.Store(s.script, lines)
 	return lines
 }
 
@@ -163,6 +170,11 @@ func (s scripted) check(t *testing.T, c connect.Config, frame func(wire) framing
 	if info.Simulated {
 		t.Error("the instrument is taken for the emulator")
 	}
+	s.checkCodes(t, source)
+	return source
+}
+
+func (s scripted) checkCodes(t *testing.T, source *connect.Source) {
 	got := mustRead(t, source, s.points)
 	want := s.codes()
 	if s.step != float64(int(s.step)) {
@@ -173,7 +185,6 @@ func (s scripted) check(t *testing.T, c connect.Config, frame func(wire) framing
 		}
 	}
 	sameRecords(t, got, [][]int32{want})
-	return source
 }
 
 func unframed(w wire) framing { return w }

@@ -26,6 +26,9 @@ const (
 	// firstWaitFactor is how many timeouts a scope gets for its first reply on
 	// a socket. A DSO-X 2000 is silent for about 10 s after it accepts one.
 	firstWaitFactor = 4
+	// leeway lets a timeout that is as long as GiveUp be reported as itself. A timer that is later
+	// than this shows that the program was suspended.
+	leeway = time.Second
 	// partingTime is how long a device gets to hear its stop or run command.
 	partingTime = 1500 * time.Millisecond
 )
@@ -50,13 +53,16 @@ type live struct {
 	scope     *scpi.Scope // the driver, unless it is a stream's
 	monitor   *monitor
 	giveUp    time.Duration // 0 for never
+	cutOff    time.Duration // how long a wait for samples may last even if nothing fails; 0 for ever
 	firstWait time.Duration
 	warner    Warner
 
-	info     atomic.Pointer[device.Info]
-	held     device.Chunk // read while opening
-	attached bool
-	closed   bool
+	info         atomic.Pointer[device.Info]
+	held         device.Chunk // read while opening
+	waitingSince time.Time    // for samples
+	conn         *link.Conn   // the driver's, or the last that it had
+	attached     bool
+	closed       bool
 }
 
 func newLive(c Config, o Options, m *monitor) (*live, error) {
@@ -68,6 +74,10 @@ func newLive(c Config, o Options, m *monitor) (*live, error) {
 		l.giveUp = cmp.Or(c.GiveUp, max(defaultGiveUp, 2*timeout))
 		l.firstWait = min(l.firstWait, l.giveUp)
 		timeout = min(timeout, l.giveUp)
+		// A deep memory behind a slow link takes minutes, so a scope is cut off only at the user's word.
+		if c.GiveUp > 0 || c.isStream() {
+			l.cutOff = l.giveUp + c.Settle + leeway
+		}
 	}
 	var err error
 	l.dialer, err = link.NewDialer(link.Config{
@@ -114,8 +124,9 @@ func (l *live) scopeConfig(c Config) scpi.Config {
 
 // readFirst waits for the first samples, and holds them for Read.
 func (l *live) readFirst(ctx context.Context, c Config) (err error) {
+	l.waitingSince = time.Now()
 	for {
-		if l.held, err = l.attempt(ctx); err == nil {
+		if l.held, err = l.attemptInTime(ctx); err == nil {
 			return nil
 		}
 		l.monitor.failed(err)
@@ -154,13 +165,13 @@ func (l *live) Read(ctx context.Context) (device.Chunk, error) {
 		l.held = device.Chunk{}
 		return chunk, nil
 	}
-	start := time.Now()
+	l.waitingSince = time.Now()
 	backOff := firstBackOff
 	if l.scope != nil && l.scope.Paced() {
 		backOff = lastBackOff
 	}
 	for ctx.Err() == nil {
-		chunk, err := l.attempt(ctx)
+		chunk, err := l.attemptInTime(ctx)
 		if err == nil {
 			l.monitor.recovered()
 			return chunk, nil
@@ -179,7 +190,7 @@ func (l *live) Read(ctx context.Context) (device.Chunk, error) {
 			backOff = min(2*backOff, lastBackOff)
 		}
 		if l.giveUp > 0 {
-			left := l.giveUp - time.Since(start)
+			left := l.giveUp - time.Since(l.waitingSince)
 			if left <= 0 {
 				fault := l.monitor.snapshot().LastError
 				return device.Chunk{}, fmt.Errorf("%s: gave up after %v without samples: %w", l.name, l.giveUp, fault)
@@ -191,14 +202,42 @@ func (l *live) Read(ctx context.Context) (device.Chunk, error) {
 	return device.Chunk{}, ctx.Err()
 }
 
+// attemptInTime is an attempt that is cut off when the wait for samples has lasted too long.
+func (l *live) attemptInTime(ctx context.Context) (device.Chunk, error) {
+	if l.cutOff == 0 {
+		return l.attempt(ctx)
+	}
+	deadline := l.waitingSince.Add(l.cutOff)
+	limited, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	lateness := make(chan time.Duration, 1)
+	defer context.AfterFunc(limited, func() { lateness <- time.Since(deadline) })()
+	chunk, err := l.attempt(limited)
+	if !errors.Is(err, context.DeadlineExceeded) || limited.Err() == nil || ctx.Err() != nil {
+		return chunk, err
+	}
+	if <-lateness > leeway { // which is no fault of the device
+		if !l.attached {
+			l.detach()
+		}
+		l.waitingSince = time.Now()
+		return l.attemptInTime(ctx)
+	}
+	problem := advice.Errorf("timeout: no samples within %v", l.giveUp)
+	if l.scope != nil {
+		problem = advice.Errorf("%v, at %s", problem.Problem, l.monitor.snapshot().LastExchange)
+	}
+	return chunk, problem.Try("raise %v if the device or its link is that slow", advice.GiveUp)
+}
+
 // attempt reads once, having connected if need be.
 func (l *live) attempt(ctx context.Context) (device.Chunk, error) {
 	if !l.attached {
-		conn, err := l.dialer.Dial(ctx)
+		err := l.dialer.DialAnd(ctx, func(conn *link.Conn) error {
+			l.conn = conn
+			return l.driver.Attach(ctx, conn)
+		})
 		if err != nil {
-			return device.Chunk{}, err
-		}
-		if err := l.driver.Attach(ctx, conn); err != nil {
 			return device.Chunk{}, err
 		}
 		l.attached = true
@@ -218,12 +257,24 @@ func (l *live) attempt(ctx context.Context) (device.Chunk, error) {
 // detach takes leave of the device even when the caller's context has ended.
 // A device that is gone cannot be told anything, which is no new fault.
 func (l *live) detach() {
+	l.finishRequest()
 	ctx, cancel := context.WithTimeout(context.Background(), partingTime)
 	defer cancel()
 	if err := l.driver.Detach(ctx); err != nil {
 		l.monitor.remark("on closing: " + err.Error())
 	}
 	l.attached = false
+}
+
+// finishRequest waits for a read that the link cannot abort, and says so if that takes long.
+func (l *live) finishRequest() {
+	ctx, cancel := context.WithTimeout(context.Background(), partingTime)
+	defer cancel()
+	if l.conn == nil || l.conn.Finish(ctx) == nil {
+		return
+	}
+	l.warn(fmt.Sprintf("the scope is still busy with a read, so waiting up to %v to leave it in order", l.conn.Timeout()))
+	_ = l.conn.Finish(context.Background())
 }
 
 func (l *live) Close() error {

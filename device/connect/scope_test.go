@@ -47,6 +47,7 @@ type fakeScope struct {
 	heard   []string
 
 	onHearing func(command string)
+	habits    map[string]habit // by command, behind the links of peers_test.go
 }
 
 // cancelAtData returns a context that ends when the scope is next asked for samples.

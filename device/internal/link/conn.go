@@ -11,10 +11,12 @@ const (
 	// glance is the longest that a read goes without looking at its context,
 	// and the silence after which a device counts as having finished.
 	glance = 50 * time.Millisecond
-	// maxDrain bounds the wait for the rest of an abandoned reply.
-	maxDrain = 2 * time.Second
 	// courtesy bounds the wait for a step that the link can do without, such as taking leave.
 	courtesy = 200 * time.Millisecond
+	// grace is how late the other end may be with an answer that it times itself. pyvisa-py allows as much.
+	grace = time.Second
+	// emptyPause is the rest after an empty message, with which some servers say that they have nothing yet.
+	emptyPause = 10 * time.Millisecond
 )
 
 // transport is one way of moving bytes.
@@ -34,23 +36,49 @@ type endMarker interface {
 	takeEnd() bool
 }
 
+// requestingTransport is one that has to ask for each piece of a reply. The other end
+// times a request, and serves nothing else until it has answered.
+type requestingTransport interface {
+	// allow sets the time that the next request may take, where it can be set.
+	allow(patience time.Duration)
+	// underWay reports whether a request awaits an answer that is not overdue.
+	underWay() bool
+	// finishRequest gives up the request, if there is one, and waits until the other end has done so too.
+	finishRequest(ctx context.Context)
+}
+
 // Conn is an open link, for use by one goroutine at a time.
 type Conn struct {
 	dialer    *Dialer
 	transport transport  // nil once closed
 	busy      chan error // an operation that was given up on and may still be running
 	used      bool       // something was sent since the transport was opened
+	begun     bool       // bytes have come since the last end of a message
+
+	running time.Duration // see Now
+	looked  time.Time     // when it was last brought up to date
 }
 
 func (c *Conn) open(ctx context.Context) (err error) {
 	c.transport, err = c.dialer.open(ctx)
 	c.busy = nil
+	c.begun = false
 	c.used = err != nil // so that Clear tries again
 	return err
 }
 
 // Timeout returns the longest silence that an operation puts up with.
 func (c *Conn) Timeout() time.Duration { return c.dialer.config.Timeout }
+
+// Now reads the clock by which waits are measured. It advances by little more
+// than a glance between two readings, so that a program that was suspended does
+// not blame the device for it.
+func (c *Conn) Now() time.Duration {
+	now := time.Now()
+	c.running += min(now.Sub(c.looked), 2*glance)
+	c.looked = now
+	return c.running
+}
 
 // Received adds an account of a reply to the trace. Only the caller knows
 // where a reply ends, and which ones are too bulky to show.
@@ -68,6 +96,10 @@ func (c *Conn) do(ctx context.Context, operation func(transport) error) error {
 	if err := c.awaitIdle(ctx); err != nil {
 		return err
 	}
+	if err := c.Finish(ctx); err != nil {
+		return err
+	}
+	c.allow(ctx, c.Timeout())
 	done := make(chan error, 1)
 	t := c.transport
 	go func() { done <- operation(t) }()
@@ -83,95 +115,108 @@ func (c *Conn) awaitIdle(ctx context.Context) error {
 	if c.busy == nil {
 		return ctx.Err()
 	}
+	limit := c.Timeout()
+	if c.Kind() == VXI11 {
+		limit += 2 * grace // its calls end by themselves
+	}
 	select {
 	case err := <-c.busy:
 		c.busy = nil
 		return lost(err)
-	case <-time.After(c.Timeout()):
+	case <-time.After(limit):
 		return errDeaf(c.Timeout())
 	case <-ctx.Done():
 		return ctx.Err()
 	}
 }
 
-// ReadMessage waits for at least one byte or for the end of a message, and
-// fails with ErrTimeout after a silence as long as wait. One call never gives
-// bytes of two messages. The end may come with the last bytes or after them,
-// and never comes on a serial port, a raw socket or a Prologix adapter.
-func (c *Conn) ReadMessage(ctx context.Context, p []byte, wait time.Duration) (n int, end bool, err error) {
-	n, end, err = c.read(ctx, p, wait)
-	// Only the system sees whether a request of its own is slow or silent, and it ends the silent ones.
-	r, systemTimed := c.transport.(*requester)
-	for n == 0 && !end && err == nil && systemTimed && r.underWay() {
-		n, end, err = c.read(ctx, p, glance)
+// allow keeps the next request within the caller's patience and the context's
+// deadline, since it cannot always be taken back.
+func (c *Conn) allow(ctx context.Context, patience time.Duration) {
+	if deadline, ok := ctx.Deadline(); ok {
+		patience = min(patience, time.Until(deadline))
 	}
-	if n == 0 && !end && err == nil {
-		err = errSilent(wait)
+	if r, ok := c.transport.(requestingTransport); ok {
+		r.allow(max(patience, glance))
+	}
+}
+
+// Finish waits for the end of a request that was given up on, because the
+// instrument can be told nothing before. That can take as long as the timeout.
+// It fails only with its context, and can then be called again.
+func (c *Conn) Finish(ctx context.Context) error {
+	if c.Kind() == VXI11 {
+		_ = c.awaitIdle(ctx) // nobody waits for its result any more
+	}
+	if r, ok := c.transport.(requestingTransport); ok && c.busy == nil {
+		r.finishRequest(ctx)
+	}
+	return ctx.Err()
+}
+
+// ReadMessage waits for at least one byte or for the end of a message, and
+// fails with ErrTimeout after a silence as long as wait. A message without
+// bytes is silence. One call never gives bytes of two messages. The end may come
+// with the last bytes or after them, and never comes on a serial port, a raw
+// socket or a Prologix adapter.
+func (c *Conn) ReadMessage(ctx context.Context, p []byte, wait time.Duration) (n int, end bool, err error) {
+	if err := c.awaitIdle(ctx); err != nil {
+		return 0, false, err
+	}
+	r, requests := c.transport.(requestingTransport)
+	for until := c.Now() + wait; n == 0 && !end && err == nil; {
+		left := until - c.Now()
+		switch {
+		case left > 0:
+			c.allow(ctx, left)
+		case requests && r.underWay():
+			left = glance // only the other end sees whether a request is slow or silent
+		default:
+			return 0, false, errSilent(wait)
+		}
+		n, end, err = c.read(ctx, p, left)
 	}
 	return n, end, err
 }
 
 // ReadWithin is for a stream, which has pauses and no messages: it returns 0
 // and no error if nothing came within the wait.
-func (c *Conn) ReadWithin(ctx context.Context, p []byte, wait time.Duration) (int, error) {
-	for {
-		n, end, err := c.read(ctx, p, wait)
-		if n > 0 || !end {
-			return n, err
-		}
+func (c *Conn) ReadWithin(ctx context.Context, p []byte, wait time.Duration) (n int, err error) {
+	if err := c.awaitIdle(ctx); err != nil {
+		return 0, err
 	}
+	c.allow(ctx, c.Timeout())
+	until := c.Now() + wait
+	for left := wait; left > 0 && n == 0 && err == nil; left = until - c.Now() {
+		n, _, err = c.read(ctx, p, left)
+	}
+	return n, err
 }
 
+// read waits for a glance at most.
 func (c *Conn) read(ctx context.Context, p []byte, wait time.Duration) (n int, end bool, err error) {
-	if err := c.awaitIdle(ctx); err != nil {
+	if err := ctx.Err(); err != nil {
 		return 0, false, err
 	}
-	marker, marksEnds := c.transport.(endMarker)
-	// Silence is counted in glances, not by the clock, so that a program that
-	// was suspended does not blame the device for it.
-	for ; wait > 0; wait -= glance {
-		if err := ctx.Err(); err != nil {
-			return 0, false, err
-		}
-		n, err = c.transport.read(p, min(wait, glance))
-		end = marksEnds && marker.takeEnd()
-		if n > 0 || end {
-			return n, end, nil
-		}
-		if err != nil {
-			return 0, false, lost(err)
-		}
+	n, err = c.transport.read(p, min(wait, glance))
+	if marker, ok := c.transport.(endMarker); ok {
+		end = marker.takeEnd()
 	}
-	return 0, false, nil
-}
-
-// Clear makes sure that the next bytes to arrive answer the next message.
-func (c *Conn) Clear(ctx context.Context) error {
-	kind := c.dialer.address.kind
-	if c.used && (kind == Socket || kind == VICP) {
-		// A raw socket has no device clear, but a new one starts empty.
-		_ = c.Close()
-		if err := c.open(ctx); err != nil {
-			return err
-		}
+	switch {
+	case n > 0 || end && c.begun:
+		c.begun = !end
+		return n, end, nil
+	case end:
+		time.Sleep(min(wait, emptyPause))
 	}
-	if err := c.do(ctx, transport.clear); err != nil {
-		return err
-	}
-	if kind != Serial && kind != Socket && kind != VICP {
-		return nil // the others leave nothing on its way
-	}
-	junk := make([]byte, 64<<10)
-	for end := time.Now().Add(min(maxDrain, c.Timeout())); time.Now().Before(end); {
-		if n, err := c.ReadWithin(ctx, junk, glance); n == 0 {
-			return err
-		}
-	}
-	return ErrChatter
+	return 0, false, lost(err)
 }
 
 // Close releases the link. It may be called twice.
 func (c *Conn) Close() error {
+	if c.Kind() == VXI11 {
+		_ = c.Finish(context.Background()) // or the link could not be destroyed
+	}
 	t := c.transport
 	c.transport = nil
 	c.used = false

@@ -39,12 +39,11 @@ type Dialer struct {
 	config  Config
 	address address
 	probed  string
+	probing bool // the address is one of several to try
 
 	// The surroundings, which tests replace.
 	ports func() ([]Port, error)
 	visa  func() (*visaLibrary, error)
-
-	connectWithin time.Duration
 }
 
 // NewDialer checks the form of the address. It opens nothing.
@@ -72,18 +71,31 @@ func NewDialer(config Config) (*Dialer, error) {
 		a.kind = VISA
 	}
 	return &Dialer{
-		config: config, address: a, connectWithin: config.Timeout,
+		config: config, address: a,
 		ports: listPorts, visa: systemVISA,
 	}, nil
 }
 
 // Dial opens the link. Its errors say what to do, but leave naming the address to the caller.
-func (d *Dialer) Dial(ctx context.Context) (*Conn, error) {
+func (d *Dialer) Dial(ctx context.Context) (conn *Conn, err error) {
+	err = d.DialAnd(ctx, func(c *Conn) error {
+		conn = c
+		return nil
+	})
+	return conn, err
+}
+
+// DialAnd opens the link and gives it to greet, which has to see that it is closed.
+// On a bare host, greet gets one link after another for as long as it returns an [Unidentified].
+func (d *Dialer) DialAnd(ctx context.Context, greet func(*Conn) error) error {
+	if d.address.kind == AnyLAN {
+		return d.probe(ctx, greet)
+	}
 	c := &Conn{dialer: d}
 	if err := c.open(ctx); err != nil {
-		return nil, err
+		return err
 	}
-	return c, nil
+	return greet(c)
 }
 
 func (d *Dialer) open(ctx context.Context) (transport, error) {
@@ -105,8 +117,6 @@ func (d *Dialer) open(ctx context.Context) (transport, error) {
 // openCarrier opens the link to the instrument, or to the Prologix adapter before it.
 func (d *Dialer) openCarrier(ctx context.Context) (transport, error) {
 	switch d.address.kind {
-	case AnyLAN:
-		return d.probe(ctx)
 	case VXI11:
 		return d.openVXI11(ctx)
 	case HiSLIP:

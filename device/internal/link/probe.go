@@ -32,42 +32,64 @@ const probeWait = 1500 * time.Millisecond
 // is empty before that, and for an address that names its link.
 func (d *Dialer) Probed() string { return d.probed }
 
-// probe opens the first link that the host offers, and keeps to it from then on.
+// OnTrial reports whether another link of the host will be tried if this one gives no identity.
+func (c *Conn) OnTrial() bool { return c.dialer.probing }
+
+// Unidentified is the error for a link that opens, but on which nothing says what it is.
+type Unidentified struct{ Err *advice.Error }
+
+func (u *Unidentified) Error() string { return u.Err.Error() }
+func (u *Unidentified) Unwrap() error { return u.Err }
+
+// probe finds the first link on which the host greets back, and keeps to it from then on.
 // It tries one at a time, because some scopes serve a single connection.
-func (d *Dialer) probe(ctx context.Context) (transport, error) {
+func (d *Dialer) probe(ctx context.Context, greet func(*Conn) error) error {
 	host, err := d.resolve(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var refusal, last error
+	bare := d.address
+	d.probing = true
+	defer func() { d.probing = false }()
+	var telling, last error // the first failure that shows more than a closed port, and the last of all
 	for _, pattern := range probeOrder {
 		name := strings.Replace(pattern, "{host}", host, 1)
-		trial := *d
-		trial.connectWithin = min(d.config.Timeout, probeWait)
-		trial.address, err = parse(name)
-		if err != nil {
-			return nil, err
+		if d.address, err = parse(name); err != nil {
+			d.address = bare
+			return err
 		}
 		d.log("> open " + name)
-		t, err := trial.open(ctx)
-		if err == nil {
-			d.address = trial.address
-			d.probed = name
-			return t, nil
+		c := &Conn{dialer: d}
+		err := c.open(ctx)
+		opened := err == nil
+		if opened {
+			err = greet(c)
 		}
+		mute, isMute := errors.AsType[*Unidentified](err)
+		if opened && !isMute {
+			d.probed = name
+			return err
+		}
+		switch {
+		case telling != nil:
+		case isMute:
+			telling = advice.Errorf("no identity came by %s (%v), and by no other link", name, mute.Err.Problem).
+				Try("switch on the scope's remote control and close any other program that uses it, " +
+					"or give that address for more advice")
+		case errors.Is(err, errBusy):
+			telling = err
+		}
+		d.address = bare
 		if ctx.Err() != nil {
-			return nil, ctx.Err()
+			return ctx.Err()
 		}
 		last = problemOf(err)
 		d.log("< " + last.Error())
-		if errors.Is(err, errBusy) {
-			refusal = err
-		}
 	}
-	if refusal != nil {
-		return nil, refusal
+	if telling != nil {
+		return telling
 	}
-	return nil, advice.Errorf("nothing answers on HiSLIP, VXI-11, VICP or the usual sockets (%v)", last).
+	return advice.Errorf("nothing answers on HiSLIP, VXI-11, VICP or the usual sockets (%v)", last).
 		Try("check the address and that the scope's remote control over LAN is on, or name its port as tcp://host:port")
 }
 

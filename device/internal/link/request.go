@@ -1,6 +1,7 @@
 package link
 
 import (
+	"context"
 	"slices"
 	"time"
 
@@ -28,8 +29,10 @@ type requester struct {
 	device  messageDevice
 	buffer  []byte
 	unread  []byte
-	final   bool        // the unread bytes end a message
-	request chan answer // not nil while one is under way
+	final   bool          // the unread bytes end a message
+	request chan answer   // not nil while one is under way
+	asked   time.Time     // when it was made
+	longest time.Duration // the system ends any request within this time, unless it is broken
 	endFlag
 }
 
@@ -40,18 +43,21 @@ type answer struct {
 }
 
 // newRequester makes allowance for the device, if its USB identity is that of one with known faults.
-func newRequester(device messageDevice, usb Port) *requester {
+func newRequester(device messageDevice, usb Port, longest time.Duration) *requester {
 	if usb.VendorID == rigolVendor {
-		device = rigolUSB{device, slices.Contains(ds1000zProducts, usb.ProductID)}
+		device = rigolUSB{device, usb.ProductID}
 	}
-	return &requester{device: device, buffer: make([]byte, requestSize)}
+	return &requester{device: device, buffer: make([]byte, requestSize), longest: longest}
 }
 
-func (r *requester) underWay() bool { return r.request != nil }
+// allow does nothing: the system's timeout was set when the device was opened.
+func (r *requester) allow(time.Duration) {}
+
+func (r *requester) underWay() bool { return r.request != nil && time.Since(r.asked) < r.longest }
 
 func (r *requester) read(p []byte, wait time.Duration) (int, error) {
 	if len(r.unread) == 0 {
-		if !r.underWay() {
+		if r.request == nil {
 			r.ask()
 		}
 		limit := time.After(wait)
@@ -79,15 +85,30 @@ func (r *requester) read(p []byte, wait time.Duration) (int, error) {
 func (r *requester) ask() {
 	request := make(chan answer, 1)
 	r.request = request
+	r.asked = time.Now()
 	go func() {
 		n, end, err := r.device.receive(r.buffer)
 		request <- answer{n, end, err}
 	}()
 }
 
+// finishRequest waits no longer than the default timeout, since closing the device ends a request without harm.
+func (r *requester) finishRequest(ctx context.Context) {
+	if r.request == nil {
+		return
+	}
+	briefly(r.device.interrupt)
+	select {
+	case <-r.request:
+		r.request = nil
+	case <-time.After(time.Until(r.asked.Add(DefaultTimeout + grace))):
+	case <-ctx.Done():
+	}
+}
+
 // abandonRead frees the device, which serves one operation at a time.
 func (r *requester) abandonRead() {
-	if r.underWay() {
+	if r.request != nil {
 		r.device.interrupt()
 		<-r.request
 	}
@@ -113,20 +134,25 @@ const (
 	cutLength = 52
 )
 
-var ds1000zProducts = []string{"04ce", "0517"}
+// Rigol's product numbers, as libsigrok's udev rules and the reports below have them.
+var (
+	ds1000zProducts = []string{"04ce", "0517"}
+	ds2000Products  = []string{"04b0", "04b1"} // and the DS4000
+)
 
 // rigolUSB is a Rigol on USB. Rigols mark the end of a message where there is
 // none (python-usbtmc's rigol_quirk). The DS1000Z also declares packets too
 // small for its speed, so that USB 3 hosts take the first for the whole reply,
-// and it can stall on a clear (dpenkler/linux-usbtmc, issue 8).
+// and it can stall on a clear (dpenkler/linux-usbtmc, issue 8). A clear hangs
+// a DS4000 (the QCoDeS driver), and is reported to hang a DS2000.
 type rigolUSB struct {
 	messageDevice
-	isDS1000Z bool
+	product string
 }
 
 func (r rigolUSB) receive(p []byte) (n int, end bool, err error) {
 	n, _, err = r.messageDevice.receive(p)
-	if r.isDS1000Z && n == cutLength && p[n-1] != '\n' {
+	if slices.Contains(ds1000zProducts, r.product) && n == cutLength && p[n-1] != '\n' {
 		return 0, false, advice.Errorf("%v, as a DS1000Z does on a USB 3 port", ErrCutReply).
 			Try("unplug its USB cable and use LAN, as tcp://host:5555")
 	}
@@ -134,7 +160,7 @@ func (r rigolUSB) receive(p []byte) (n int, end bool, err error) {
 }
 
 func (r rigolUSB) clear() error {
-	if r.isDS1000Z {
+	if slices.Contains(ds1000zProducts, r.product) || slices.Contains(ds2000Products, r.product) {
 		return nil
 	}
 	return r.messageDevice.clear()

@@ -38,7 +38,7 @@ func (d *fakeDevice) clear() error {
 
 func openFakeDevice(t *testing.T, usb Port) (*Conn, *fakeDevice) {
 	device := &fakeDevice{replies: make(chan string, 4)}
-	conn := &Conn{dialer: newDialer(t, "/dev/usbtmc0"), transport: newRequester(device, usb)}
+	conn := &Conn{dialer: newDialer(t, "/dev/usbtmc0"), transport: newRequester(device, usb, time.Minute)}
 	t.Cleanup(func() { conn.Close() })
 	return conn, device
 }
@@ -76,12 +76,12 @@ func TestOnlyTheSystemTimesARequestOut(t *testing.T) {
 	}
 }
 
-func TestDS1000ZOnUSB3(t *testing.T) {
+func TestRigolsOnUSB(t *testing.T) {
 	const cut = "RIGOL TECHNOLOGIES,DS1074Z,DS1Z0000000000,00.04.04.S"
-	for product, isDS1000Z := range map[string]bool{"04ce": true, "0517": true, "044c": false} {
+	for product, isDS1000Z := range map[string]bool{"04ce": true, "0517": true, "04b0": false, "04b1": false, "044c": false} {
 		conn, device := openFakeDevice(t, Port{VendorID: "1ab1", ProductID: product})
 		must(t, conn.Clear(t.Context()))
-		if (device.clears == 0) != isDS1000Z {
+		if (device.clears == 1) != (product == "044c") {
 			t.Errorf("%s got %d clears", product, device.clears)
 		}
 		device.replies <- cut[:51] + "\n"

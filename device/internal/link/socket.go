@@ -24,22 +24,35 @@ func (d *Dialer) openSocket(ctx context.Context) (transport, error) {
 }
 
 func (d *Dialer) connect(ctx context.Context, hostPort string) (net.Conn, error) {
-	ctx, cancel := context.WithTimeout(ctx, d.connectWithin)
+	within := d.config.Timeout
+	if d.probing {
+		within = min(within, probeWait)
+	}
+	ctx, cancel := context.WithTimeout(ctx, within)
 	defer cancel()
 	conn, err := d.config.Dial(ctx, "tcp", hostPort)
 	if _, isLookup := errors.AsType[*net.DNSError](err); !isLookup && os.IsTimeout(err) {
-		return nil, fmt.Errorf("%w after %v", ErrTimeout, d.connectWithin)
+		return nil, fmt.Errorf("%w after %v", ErrTimeout, within)
 	}
 	return conn, err
 }
 
 // connectAnd connects, and then runs a protocol's opening exchange within the timeout.
+// If the context ends, the exchange still gets a moment: what it has reserved must be given back.
 func (d *Dialer) connectAnd(ctx context.Context, hostPort string, greet func(net.Conn) error) error {
 	conn, err := d.connect(ctx, hostPort)
 	if err != nil {
 		return err
 	}
-	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
+	greeted := make(chan struct{})
+	defer close(greeted)
+	defer context.AfterFunc(ctx, func() {
+		select {
+		case <-greeted:
+		case <-time.After(grace):
+			_ = conn.Close()
+		}
+	})()
 	_ = conn.SetDeadline(time.Now().Add(d.config.Timeout)) // it fails only where greet will
 	if err := greet(conn); err != nil {
 		_ = conn.Close()

@@ -22,6 +22,7 @@ const (
 	tmcSetTimeout   = 0x40045B0A
 	tmcMessageIn    = 0x80015B18 // gives a byte whose lowest bit marks the end of a message
 
+	tmcBuffer     = 4096 // bytes, for each of which the driver waits anew
 	tmcMinTimeout = 100 * time.Millisecond
 )
 
@@ -51,7 +52,8 @@ func openUSBTMC(port Port, timeout time.Duration) (transport, error) {
 	timeout = max(timeout, tmcMinTimeout)
 	// Kernels before 4.19 lack the request and keep to 5 s.
 	_ = unix.IoctlSetPointerInt(fd, tmcSetTimeout, int(timeout.Milliseconds()))
-	return newRequester(tmcNode{os.NewFile(uintptr(fd), port.Address), timeout}, port), nil
+	node := tmcNode{os.NewFile(uintptr(fd), port.Address), timeout}
+	return newRequester(node, port, timeout*(1+requestSize/tmcBuffer)), nil
 }
 
 // control runs a call on the descriptor, unless the node is closed.

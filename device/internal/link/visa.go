@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"rbglab/internal/base/advice"
+	"rbglab/internal/base/interrupt"
 	"rbglab/internal/base/textio"
 )
 
@@ -131,25 +132,7 @@ func (d *Dialer) openGPIBCard(ctx context.Context) (transport, error) {
 // openVISA does not outlast its context, though a library can take seconds to load.
 func (d *Dialer) openVISA(ctx context.Context) (transport, error) {
 	snapshot := *d
-	var t transport
-	opened := make(chan error)
-	go func() {
-		var err error
-		t, err = snapshot.openVISASession()
-		select {
-		case opened <- err:
-		case <-ctx.Done():
-			if err == nil {
-				_ = t.close()
-			}
-		}
-	}()
-	select {
-	case err := <-opened:
-		return t, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
+	return interrupt.Open(ctx, snapshot.openVISASession, transport.close)
 }
 
 func (d *Dialer) openVISASession() (transport, error) {
@@ -170,7 +153,8 @@ func (d *Dialer) openVISASession() (transport, error) {
 		library.close(s.id)
 		return nil, err
 	}
-	return newRequester(s, d.address.usb), nil
+	// A GPIB card rounds the timeout up to 1, 3, 10, 30 s and so on.
+	return newRequester(s, d.address.usb, 4*s.timeout+grace), nil
 }
 
 // visaName returns the resource to open. VISA needs the serial number of a USB instrument.

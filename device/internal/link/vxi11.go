@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"net"
+	"slices"
 	"strconv"
 	"sync"
 	"time"
@@ -58,6 +59,10 @@ type vxi11 struct {
 	maxWrite int
 	abort    func() // ends the read that the instrument is waiting in, if it can
 
+	patience time.Duration // how long the instrument is to wait for itself in the next call
+	due      time.Time     // when the reply to the last device_read is overdue
+	aborted  bool          // that read was aborted
+
 	asked bool // a device_read awaits its reply
 	left  int  // bytes of that reply's data still to come
 	final bool // they end the message
@@ -70,7 +75,7 @@ func (d *Dialer) openVXI11(ctx context.Context) (transport, error) {
 	if err != nil {
 		return nil, unreachable(err, remedy)
 	}
-	v := new(vxi11)
+	v := &vxi11{patience: d.config.Timeout}
 	err = d.connectAnd(ctx, target, func(conn net.Conn) error {
 		v.core = newRPCClient(conn, coreProgram, vxiVersion, d.config.Timeout)
 		var results [4]uint32 // error, link, abort port, longest write
@@ -147,12 +152,18 @@ func vxiError(code uint32) error {
 }
 
 // ioTimeout is how long the instrument is to wait for itself, in milliseconds.
-func (v *vxi11) ioTimeout() uint32 { return uint32(v.core.timeout.Milliseconds()) }
+func (v *vxi11) ioTimeout() uint32 { return uint32(v.patience.Milliseconds()) }
+
+func (v *vxi11) allow(patience time.Duration) {
+	v.patience = patience
+	v.core.timeout = patience + grace
+}
+
+func (v *vxi11) underWay() bool { return v.asked && time.Now().Before(v.due) }
 
 func (v *vxi11) write(message []byte) error {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	v.abandonRead()
 	for len(message) > 0 {
 		piece := message[:min(len(message), v.maxWrite)]
 		var flags uint32
@@ -205,6 +216,8 @@ func (v *vxi11) nextData() error {
 			return err
 		}
 		v.asked = true
+		v.aborted = false
+		v.due = time.Now().Add(v.patience + grace)
 	}
 	var results [3]uint32 // error, reason, length of the data
 	if err := v.core.receive(results[:]); err != nil {
@@ -220,25 +233,32 @@ func (v *vxi11) nextData() error {
 	return nil
 }
 
-// abandonRead frees the core channel, on which calls are served one after another.
-func (v *vxi11) abandonRead() {
-	if v.asked {
-		begun, _ := readWithin(v.core.conn, glance, func() (int, error) {
-			first, err := v.core.input.Peek(1)
-			return len(first), err
-		})
-		if begun == 0 {
+// finishRequest frees the core channel, on which calls are served one after
+// another. Where the abort has no effect, it waits the read out.
+func (v *vxi11) finishRequest(ctx context.Context) {
+	var junk []byte
+	limit := time.Now().Add(max(v.patience, DefaultTimeout) + grace) // for the data of the reply
+	for v.underWay() || v.left > 0 && time.Now().Before(limit) {
+		if ctx.Err() != nil {
+			return
+		}
+		junk = slices.Grow(junk, 64<<10)
+		if _, err := v.read(junk[:cap(junk)], glance); err != nil {
+			break // as an aborted read does
+		}
+		if v.asked && !v.aborted {
+			v.aborted = true
 			v.abort()
 		}
 	}
 	v.asked = false
 	v.left = 0
+	v.ended = false
 }
 
 func (v *vxi11) clear() error {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	v.abandonRead()
 	var code [1]uint32
 	err := v.core.call(deviceClear, code[:], xdrWords(v.link, 0, 0, v.ioTimeout()))
 	if errors.Is(err, errNoProcedure) || code[0] == vxiNotSupported {
@@ -253,8 +273,7 @@ func (v *vxi11) clear() error {
 // close destroys the link, since an instrument has few and some do not reclaim them.
 func (v *vxi11) close() error {
 	if v.mu.TryLock() {
-		v.abandonRead()
-		v.core.timeout = courtesy
+		v.core.timeout = grace
 		_ = v.core.call(destroyLink, make([]uint32, 1), xdrWords(v.link))
 		v.mu.Unlock()
 	}

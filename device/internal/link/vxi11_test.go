@@ -17,10 +17,11 @@ func record(script string) string {
 	return fmt.Sprintf("%08x", 1<<31|len(wireBytes(script))) + script
 }
 
-// coreCall is a call to program 395183, version 1, without credentials.
+// coreHeader begins a call to program 395183, version 1, without credentials.
+const coreHeader = "%08x 00000000 00000002 000607af 00000001 %08x 00000000 00000000 00000000 00000000"
+
 func coreCall(xid, procedure int, arguments string) step {
-	const header = "%08x 00000000 00000002 000607af 00000001 %08x 00000000 00000000 00000000 00000000"
-	return expect(record(fmt.Sprintf(header, xid, procedure) + arguments))
+	return expect(record(fmt.Sprintf(coreHeader, xid, procedure) + arguments))
 }
 
 func accepted(xid int) string {
@@ -29,10 +30,19 @@ func accepted(xid int) string {
 
 func coreReply(xid int, results string) step { return send(record(accepted(xid) + results)) }
 
-const (
-	aMinute  = "0000ea60"
-	readLink = "00000009 00100000" + aMinute + "00000000 00000000 00000000"
-)
+const aMinute = "0000ea60"
+
+// coreRead is a device_read on link 9, whose timeout is whatever is left of a minute.
+func coreRead(xid int) step {
+	return func(t *testing.T, conn net.Conn) {
+		expect(fmt.Sprintf("80000040"+coreHeader+"00000009 00100000", xid, 12))(t, conn)
+		var ms uint32
+		if err := binary.Read(conn, binary.BigEndian, &ms); err != nil || ms < 50_000 || ms > 60_000 {
+			t.Errorf("a read may take %d ms (%v)", ms, err)
+		}
+		expect("00000000 00000000 00000000")(t, conn)
+	}
+}
 
 // mapperSays is a port mapper that is asked for the core channel over TCP.
 func mapperSays(port string) [][]step {
@@ -63,9 +73,9 @@ func TestVXI11BehindAGateway(t *testing.T) {
 			coreCall(4, 11, "00000009"+aMinute+"00000000 00000008 00000005 'ATA?\n' 000000"),
 			coreReply(4, "00000000 00000005"),
 			// A timeout without data, then one with, and then the rest in three fragments with a verifier.
-			coreCall(5, 12, readLink), coreReply(5, "0000000f 00000000 00000000"),
-			coreCall(6, 12, readLink), coreReply(6, "0000000f 00000000 00000003 '#17' 00"),
-			coreCall(7, 12, readLink), send("00000006 00000007 0000 00000000"),
+			coreRead(5), coreReply(5, "0000000f 00000000 00000000"),
+			coreRead(6), coreReply(6, "0000000f 00000000 00000003 '#17' 00"),
+			coreRead(7), send("00000006 00000007 0000 00000000"),
 			send("00000025 0001 00000000 00000001 00000002 abcd0000 00000000 00000000 00000004 00000007 'a\nb'"),
 			send("80000005 'cdef' 00"),
 			coreCall(8, 23, "00000009"), coreReply(8, "00000000"),
@@ -84,10 +94,10 @@ func TestVXI11AbortsAReadThatWasCancelled(t *testing.T) {
 	aborted := make(chan struct{})
 	d, host := script(t, "TCPIP0::scope,1024::INSTR", map[string][][]step{
 		"scope:1024": linkTo(inst0,
-			coreCall(2, 12, readLink), call(cancel), call(func() { <-aborted }),
+			coreRead(2), call(cancel), call(func() { <-aborted }),
 			coreReply(2, "00000017 00000000 00000004 'late'"),
 			coreCall(3, 15, "00000009 00000000 00000000"+aMinute), coreReply(3, "00000000"),
-			coreCall(4, 12, readLink), coreReply(4, "00000000 00000004 00000004 'next'"),
+			coreRead(4), coreReply(4, "00000000 00000004 00000004 'next'"),
 		),
 		"scope:1025": {{
 			expect(record("00000001 00000000 00000002 000607b0 00000001 00000001" +

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"hash/maphash"
 	"math"
+	"slices"
 	"time"
 
 	"rbglab/device/internal/loss"
@@ -83,13 +84,13 @@ func (s *Scope) acquire(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if off != "" {
-		return advice.Errorf("channel %d is off (%s)", s.config.Channel, off).
+	if off.failed() {
+		return advice.Errorf("channel %d is off (%s)", s.config.Channel, off.account).
 			Try("switch it on, or choose another with %v", advice.Channel)
 	}
 	s.step = StepArming
 	s.stopped = len(s.family.Resume) > 0
-	if err := s.session.send(ctx, s.family.Arm...); err != nil {
+	if err := s.session.send(ctx, s.family.arming()...); err != nil {
 		return err
 	}
 	if err := s.await(ctx); err != nil {
@@ -127,33 +128,62 @@ func (s *Scope) acquire(ctx context.Context) error {
 	return nil
 }
 
+// arming returns the commands that start an acquisition. They first erase any
+// register that could still tell of the one before, unless the family does so itself.
+func (f Family) arming() []string {
+	var erase []string
+	for _, text := range f.Ready {
+		if query := erasedBy(text); query != "" && !slices.Contains(f.Arm, query) {
+			erase = append(erase, query)
+		}
+	}
+	return append(erase, f.Arm...)
+}
+
+// poll describes the first of the conditions that does not hold. It also returns
+// those to ask next time, which leaves out any that held and was erased by asking.
+func (s *Scope) poll(ctx context.Context, conditions []string) (busy failure, left []string, err error) {
+	for i, text := range conditions {
+		busy, err = s.check(ctx, text)
+		if busy.failed() || err != nil {
+			return busy, append(left, conditions[i:]...), err
+		}
+		if erasedBy(text) == "" {
+			left = append(left, text)
+		}
+	}
+	return failure{}, left, nil
+}
+
 // await polls until the acquisition is over, forcing a trigger if none comes.
 func (s *Scope) await(ctx context.Context) error {
 	start := time.Now()
 	force := forceAfter
-	armed := false
-	for poll := shortestPoll; ; poll = min(2*poll, longestPoll) {
+	conditions := s.family.Ready
+	armed := false // the status is that of this acquisition
+	for interval := shortestPoll; ; interval = min(2*interval, longestPoll) {
 		waited := time.Since(start)
-		busy, err := s.unmet(ctx, s.family.Ready)
-		armed = armed || busy != "" || waited >= s.family.ArmTime
+		busy, left, err := s.poll(ctx, conditions)
+		armed = armed || busy.failed() || len(left) < len(conditions) || waited >= s.family.ArmTime
+		conditions = left
 		switch {
-		case err != nil || busy == "" && armed:
+		case err != nil || !busy.failed() && armed:
 			return err
-		case busy != "" && waited > s.session.conn.Timeout():
+		case busy.failed() && waited > s.session.conn.Timeout():
 			// Averaging is the likeliest reason, and has its own advice.
 			if err := s.checkPlain(ctx); err != nil {
 				return err
 			}
 			s.step = StepArming
-			return advice.Errorf("timeout: no acquisition within %v (%s)", s.session.conn.Timeout(), busy).
+			return advice.Errorf("timeout: no acquisition within %v (%s)", s.session.conn.Timeout(), busy.account).
 				Try("check the trigger, or raise %v", advice.Timeout)
-		case busy != "" && waited > force:
+		case busy.failed() && waited > force:
 			force = 2 * waited // on some scopes, forcing restarts a slow acquisition
 			if err := s.session.send(ctx, s.family.Force...); err != nil {
 				return err
 			}
 		}
-		if err := pause.For(ctx, poll); err != nil {
+		if err := pause.For(ctx, interval); err != nil {
 			return err
 		}
 	}
@@ -163,41 +193,44 @@ func (s *Scope) await(ctx context.Context) error {
 func (s *Scope) checkPlain(ctx context.Context) error {
 	s.step = StepCodes
 	mode, err := s.unmet(ctx, s.family.Plain)
-	switch {
-	case err != nil || mode == "":
+	if err != nil || !mode.failed() {
 		return err
-	case s.config.Quantize:
-		s.note(advice.Textf("not the ADC's own codes: %s", mode))
+	}
+	what := "not the ADC's own codes"
+	remedy := "set the scope to plain sampling in real time"
+	if mode.interpolated {
+		what = "interpolated, " + what
+		remedy = "lower the scope's sample rate or choose a slower timebase"
+	}
+	if s.config.Quantize {
+		s.note(advice.Textf("%s: %s", what, mode.account))
 		return nil
 	}
-	return advice.Errorf("the samples are not the ADC's own codes (%s)", mode).
-		Try("set the scope to plain sampling in real time, or accept them with %v", advice.Quantize)
+	return advice.Errorf("the samples are %s (%s)", what, mode.account).
+		Try("%s, or accept them with %v", remedy, advice.Quantize)
 }
 
-// unmet describes the first of the conditions that does not hold, or returns "".
-func (s *Scope) unmet(ctx context.Context, conditions []string) (string, error) {
-	for _, text := range conditions {
-		if failure, err := s.check(ctx, s.session.expand(text)); failure != "" || err != nil {
-			return failure, err
-		}
-	}
-	return "", nil
+// unmet describes the first of the conditions that does not hold.
+func (s *Scope) unmet(ctx context.Context, conditions []string) (failure, error) {
+	first, _, err := s.poll(ctx, conditions)
+	return first, err
 }
 
-// check describes how a condition fails, or returns "". An optional one is
-// given up, with a note, if the scope does not answer it the first time.
-func (s *Scope) check(ctx context.Context, text string) (string, error) {
+// check describes how a condition fails. An optional one is given up, with a
+// note, if the scope does not answer it the first time.
+func (s *Scope) check(ctx context.Context, text string) (failure, error) {
+	text = s.session.expand(text)
 	c, err := parseCondition(text)
 	known, tried := s.knows[text]
 	if err != nil || tried && !known {
-		return "", err
+		return failure{}, err
 	}
 	ask := s.session.ask
 	if c.optional && !tried {
 		ask = s.session.askIfKnown
 	}
 	var asked string
-	failure, err := c.unmet(func(query string) (string, error) {
+	result, err := c.unmet(func(query string) (string, error) {
 		asked = query
 		return ask(ctx, query)
 	})
@@ -205,9 +238,9 @@ func (s *Scope) check(ctx context.Context, text string) (string, error) {
 	case errors.Is(err, errNotKnown):
 		s.knows[text] = false
 		s.note(advice.Textf("the scope does not answer %s, so that setting is not checked", asked))
-		return "", nil
+		return failure{}, nil
 	case err == nil:
 		s.knows[text] = true
 	}
-	return failure, err
+	return result, err
 }

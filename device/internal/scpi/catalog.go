@@ -22,6 +22,8 @@ type definition struct {
 	Needs string `toml:"needs"`
 	// NoGrid says why words may lie on no grid even in plain sampling.
 	NoGrid string `toml:"no_grid"`
+	// NoClear says that a device clear hangs the instrument.
+	NoClear bool `toml:"no_clear"`
 	// Models have the keys that differ for the models that each one matches. The first one wins.
 	Models []definition `toml:"model"`
 }
@@ -80,7 +82,7 @@ func nearest(identity string) definition {
 	best, _ := named(fallbackFamily)
 	longest := 0
 	for _, d := range builtIn() {
-		if length := len(regexp.MustCompile("(?i)" + d.Like).FindString(identity)); length > longest {
+		if length := len(pattern(d.Like).FindString(identity)); length > longest {
 			best = d
 			longest = length
 		}
@@ -88,9 +90,18 @@ func nearest(identity string) definition {
 	return best
 }
 
-func (f Family) matches(identity string) bool {
-	match, err := regexp.MatchString("(?i)"+f.Match, identity)
-	return match && err == nil
+func (f Family) matches(identity string) bool { return pattern(f.Match).MatchString(identity) }
+
+var patterns sync.Map
+
+// pattern compiles a valid family's expression for identities, once.
+func pattern(expression string) *regexp.Regexp {
+	compiled, ok := patterns.Load(expression)
+	if !ok {
+		compiled = regexp.MustCompile("(?i)" + expression)
+		patterns.Store(expression, compiled)
+	}
+	return compiled.(*regexp.Regexp)
 }
 
 // resolve returns the keys for one instrument: those of its model, then the
@@ -110,17 +121,26 @@ func (d definition) resolve(identity string) definition {
 	resolved.Name = d.Name
 	resolved.Match = d.Match
 	resolved.Models = nil
+	resolved.Without = nil
 	return resolved
 }
 
-// fillFrom copies the keys that d leaves out.
+// fillFrom copies the keys that d leaves out, but for those that it is to be without.
 func (d *definition) fillFrom(other definition) {
+	without := d.Without
 	own, given := reflect.ValueOf(d).Elem(), reflect.ValueOf(other)
 	for _, field := range reflect.VisibleFields(own.Type()) {
-		if key := own.FieldByIndex(field.Index); !field.Anonymous && key.IsZero() {
+		key := own.FieldByIndex(field.Index)
+		if !field.Anonymous && key.IsZero() && !slices.Contains(without, keyName(field)) {
 			key.Set(given.FieldByIndex(field.Index))
 		}
 	}
+	d.Without = slices.Concat(without, other.Without)
+}
+
+func keyName(field reflect.StructField) string {
+	name, _, _ := strings.Cut(field.Tag.Get("toml"), ",")
+	return name
 }
 
 // Starter returns every key of the family that an instrument has or resembles

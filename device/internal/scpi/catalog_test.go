@@ -79,3 +79,14 @@ func TestOwnKeysOutrankThoseOfTheModel(t *testing.T) {
 		t.Errorf("the family is %+v", got)
 	}
 }
+
+func TestWithoutOverridesABaseWithZero(t *testing.T) {
+	own := Family{Base: "siglent-hd", Without: []string{"pace", "arm_time", "force", "page"}}
+	got := definition{Family: own}.resolve("Siglent Technologies,SDS2104X Plus,0,1")
+	if own.Validate() != nil || got.Pace != 0 || got.ArmTime != 0 || got.Force != nil || got.Page != 0 || got.Arm == nil {
+		t.Errorf("the family is %+v (%v)", got, own.Validate())
+	}
+	if mxo, _ := Starter("Rohde&Schwarz,MXO4,0,1"); mxo.ArmTime != 0 || mxo.Without != nil {
+		t.Errorf("the MXO is %+v", mxo)
+	}
+}

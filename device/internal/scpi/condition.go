@@ -3,6 +3,7 @@ package scpi
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -60,16 +61,38 @@ func parseComparison(amount, limit string, optional bool) (c condition, err erro
 	return c, nil
 }
 
-// unmet says how the replies fail the condition, or returns "" if it holds.
-func (c condition) unmet(ask func(query string) (string, error)) (string, error) {
+// failure says how replies fail a condition. It is zero if the condition holds.
+type failure struct {
+	account      string
+	interpolated bool // in a condition of plain, that shows interpolation
+}
+
+func (f failure) failed() bool { return f.account != "" }
+
+// interpolationMode is the Infiniium's and LeCroy's word for it.
+var interpolationMode = regexp.MustCompile(`(?i)^INT(ERP|$)`)
+
+// erasingQuery reads a register that is erased by it: IEEE 488.2's, SCPI's
+// event registers, LeCroy's INR, and Keysight's for acquisitions and triggers.
+var erasingQuery = regexp.MustCompile(`(?i)^:?(\*ESR|INR|[AP]DER|[AT]ER|\S*:EVENT?|STAT(US)?:OPER(ATION)?)\?$`)
+
+// erasedBy returns the query of a condition if asking erases its answer, and otherwise "".
+func erasedBy(text string) string {
+	c, _ := parseCondition(text) // the family is valid
+	return erasingQuery.FindString(c.subject)
+}
+
+// unmet says how the replies fail the condition.
+func (c condition) unmet(ask func(query string) (string, error)) (failure, error) {
 	if c.limit != nil {
 		return c.overLimit(ask)
 	}
 	reply, err := ask(c.subject)
 	if err != nil || c.accepts(reply) {
-		return "", err
+		return failure{}, err
 	}
-	return fmt.Sprintf("%s gives %.24s", c.subject, value(reply)), nil
+	got := value(reply)
+	return failure{fmt.Sprintf("%s gives %.24s", c.subject, got), interpolationMode.MatchString(got)}, nil
 }
 
 func (c condition) accepts(reply string) bool {
@@ -85,19 +108,19 @@ func (c condition) accepts(reply string) bool {
 	})
 }
 
-func (c condition) overLimit(ask func(query string) (string, error)) (string, error) {
+func (c condition) overLimit(ask func(query string) (string, error)) (failure, error) {
 	amount, err := c.amount.evaluate(ask)
 	if err != nil {
-		return "", err
+		return failure{}, err
 	}
 	limit, err := c.limit.evaluate(ask)
 	switch {
 	case err != nil:
-		return "", err
+		return failure{}, err
 	case amount == 0 || limit == 0:
-		return c.subject + " or its limit gives no number", nil
+		return failure{account: c.subject + " or its limit gives no number"}, nil
 	case amount > limit*roundingSlack:
-		return fmt.Sprintf("%s gives %.4g, more than %.4g", c.subject, amount, limit), nil
+		return failure{fmt.Sprintf("%s gives %.4g, more than %.4g", c.subject, amount, limit), true}, nil
 	}
-	return "", nil
+	return failure{}, nil
 }

@@ -3,6 +3,7 @@ package scpi
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -27,6 +28,9 @@ type Family struct {
 	Vendor string `toml:"vendor,omitempty" json:"vendor,omitempty"`
 	// Base names a built-in family that supplies the keys left out here.
 	Base string `toml:"base,omitempty" json:"base,omitempty"`
+	// Without names keys that are not taken from Base, and so stay zero or empty.
+	// A profile fills it with the keys to which it gives such a value.
+	Without []string `toml:"without,omitempty" json:"without,omitempty"`
 	// Match is a regular expression for the reply to *IDN?, ignoring case.
 	Match string `toml:"match,omitempty" json:"match,omitempty"`
 	// Terminator ends each command; a line feed by default.
@@ -87,9 +91,15 @@ func (f Family) Validate() error {
 	if f.Base != "" && !slices.Contains(bases, f.Base) {
 		return fmt.Errorf("base %q is unknown: use one of %s", f.Base, strings.Join(bases, ", "))
 	}
+	for _, name := range f.Without {
+		isNamed := func(field reflect.StructField) bool { return keyName(field) == name }
+		if !slices.ContainsFunc(reflect.VisibleFields(reflect.TypeFor[Family]()), isNamed) {
+			return fmt.Errorf(`without has %q, which is no key: name one such as "arm_time"`, name)
+		}
+	}
 	f = definition{Family: f}.resolve("").Family
 	format, known := word.Parse(f.SampleFormat)
-	_, badMatch := regexp.Compile(f.Match)
+	_, badMatch := regexp.Compile("(?i)" + f.Match)
 	paging := strings.Join(f.Select, " ") + f.Data
 	needsPoints := f.Page > 0 || len(f.Piece) > 0 ||
 		strings.Contains(paging, "{last}") || strings.Contains(paging, "{count}")

@@ -3,6 +3,7 @@ package scpi
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 
 	"rbglab/device"
@@ -13,25 +14,60 @@ import (
 
 // Identify returns the reply to *IDN? on a link, and says nothing else.
 func Identify(ctx context.Context, conn *link.Conn, config Config) (string, error) {
-	return newSession(conn, config).askIdentity(ctx)
+	return newSession(conn, config).askIdentity(ctx, config.forbidsClear())
 }
 
-// askIdentity is the first exchange on a link. Its errors have advice that fits the link.
-func (s *session) askIdentity(ctx context.Context) (string, error) {
-	reply, err := s.ask(ctx, "*IDN?")
-	if _, advised := errors.AsType[*advice.Error](err); advised || errors.Is(err, link.ErrCutReply) {
+// forbidsClear reports whether the user has named a family that a device clear hangs.
+func (c Config) forbidsClear() bool {
+	if c.Family != nil {
+		return definition{Family: *c.Family}.resolve("").NoClear
+	}
+	d, _ := named(c.Driver)
+	return d.NoClear
+}
+
+// askIdentity is the first exchange on a link. A device clear is its last
+// resort, since the instrument may be one that it hangs. Its errors have advice that fits the link.
+func (s *session) askIdentity(ctx context.Context, noClear bool) (string, error) {
+	err := s.tryIdentity(ctx)
+	mendable := func() bool { return s.identity == "" && s.conn.HasDeviceClear() && !isFinal(ctx, err) }
+	if mendable() && !errors.Is(err, link.ErrTimeout) {
+		_ = s.tryIdentity(ctx) // that may have been the rest of a reply to another program
+	}
+	if mendable() && !noClear && !s.conn.OnTrial() {
+		s.mayClear = true
+		_ = s.tryIdentity(ctx) // the first failure tells most
+	}
+	switch {
+	case s.identity != "":
+		return s.identity, nil
+	case isFinal(ctx, err):
 		return "", err
 	}
+	remedy := identityRemedy(s.conn.Kind(), errors.Is(err, link.ErrTimeout))
+	return "", &link.Unidentified{Err: advice.Errorf("%v", err).Try("%v", remedy)}
+}
+
+// isFinal reports whether an error has a known cause, which neither asking again nor another link would mend.
+func isFinal(ctx context.Context, err error) bool {
+	_, advised := errors.AsType[*advice.Error](err)
+	return advised || ctx.Err() != nil
+}
+
+// tryIdentity sets s.identity, unless it fails.
+func (s *session) tryIdentity(ctx context.Context) error {
+	s.unsettled = true
+	reply, err := s.ask(ctx, "*IDN?")
 	if err != nil {
-		return "", advice.Errorf("%v", err).Try("%v", identityRemedy(s.conn.Kind(), errors.Is(err, link.ErrTimeout)))
+		return err
 	}
 	identity := textio.Printable(strings.TrimSpace(strings.TrimPrefix(reply, "*IDN ")))
 	vendor, _, hasModel := strings.Cut(identity, ",")
 	if !hasModel || !strings.ContainsFunc(vendor, func(r rune) bool { return r >= 'A' }) {
-		return "", advice.Errorf("%.40q is no answer to *IDN?", identity).Try("%v", identityRemedy(s.conn.Kind(), false))
+		return fmt.Errorf("%.40q is no answer to *IDN?", identity)
 	}
 	s.identity = identity
-	return identity, nil
+	return nil
 }
 
 // identityRemedy says what to try when a link gives no identity: either nothing at all, or something else.
@@ -57,7 +93,7 @@ func identityRemedy(kind link.Kind, silent bool) advice.Text {
 
 // identify learns who answers, and refuses any but the instrument that answered first.
 func (s *Scope) identify(ctx context.Context) error {
-	identity, err := s.session.askIdentity(ctx)
+	identity, err := s.session.askIdentity(ctx, s.noClear)
 	switch {
 	case err != nil || s.info.Identity == identity:
 		return err
@@ -76,6 +112,8 @@ func (s *Scope) identify(ctx context.Context) error {
 	}
 	s.family = chosen.resolve(identity)
 	s.codeMap = newCodeMap(s.family, s.config)
+	// The model decides too, since a profile that spells out its family cannot say so.
+	s.noClear = s.noClear || nearest(identity).NoClear
 	if own, ok := matching(identity); ok && s.config.Family == nil && own.Name != chosen.Name {
 		s.note(advice.Textf("this model's family is %s, whose checks %v leaves out",
 			own.Name, advice.Driver.To(chosen.Name)))

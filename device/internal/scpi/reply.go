@@ -42,24 +42,23 @@ func readTextByte(r *bufio.Reader) (byte, error) {
 // readFull reads on past the ends of messages: some scopes send a block as several.
 func readFull(r *bufio.Reader, p []byte) (int, error) {
 	filled := 0
-	for range maxBlock {
+	for {
 		n, err := io.ReadFull(r, p[filled:])
 		filled += n
 		if !errors.Is(err, errMessageEnd) {
 			return filled, err
 		}
 	}
-	return filled, garbage("a reply does not end", nil)
 }
 
 // readText reads up to a line end or the byte stop, which it also returns. It
 // first skips line ends left by the reply before, which has one, two or none.
 func readText(r *bufio.Reader, stop byte, limit int) (text []byte, end byte, err error) {
-	for range limit {
+	for len(text) < limit {
 		b, err := readTextByte(r)
 		switch {
 		case err != nil && len(text) > 0:
-			return nil, 0, fmt.Errorf("%w after %+.24q", err, text)
+			return nil, 0, fmt.Errorf("%w, after %+.24q", err, text)
 		case err != nil:
 			return nil, 0, err
 		case isLineEnd(b) && len(text) == 0:
@@ -83,7 +82,7 @@ func readLine(r *bufio.Reader) (string, error) {
 func skipThrough(r *bufio.Reader, text string) error {
 	var tail []byte
 	found := false
-	for range maxBlock {
+	for {
 		b, err := readTextByte(r)
 		if err != nil || found && isLineEnd(b) {
 			return err
@@ -91,7 +90,6 @@ func skipThrough(r *bufio.Reader, text string) error {
 		tail = append(tail[max(0, len(tail)+1-len(text)):], b)
 		found = found || string(tail) == text
 	}
-	return garbage("a reply does not end", tail)
 }
 
 // blockSize is what a block was asked to hold. It is zero if that is not known.
@@ -104,8 +102,8 @@ func (b blockSize) bytes() int { return b.samples * b.sampleSize }
 
 // readBlock appends an IEEE 488.2 block (section 8.7.9) to block. One of
 // indefinite length (#0) is taken to hold what was asked for, since serial
-// ports and sockets have no way of marking its end.
-func readBlock(r *bufio.Reader, block []byte, want blockSize) ([]byte, error) {
+// ports and sockets have no way of marking its end. It calls begin between the header and the data.
+func readBlock(r *bufio.Reader, block []byte, want blockSize, begin func()) ([]byte, error) {
 	prefix, end, err := readText(r, '#', maxPrefix)
 	if err != nil {
 		return nil, err
@@ -125,6 +123,7 @@ func readBlock(r *bufio.Reader, block []byte, want blockSize) ([]byte, error) {
 		return nil, advice.Errorf("a block of %d bytes is over the limit of %d", start+length, maxBlock).
 			Try("lower the memory depth")
 	}
+	begin()
 	for len(block) < start+length {
 		have := len(block)
 		more := min(start+length-have, blockStep)

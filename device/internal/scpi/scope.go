@@ -43,6 +43,7 @@ type Scope struct {
 	step    Step
 	knows   map[string]bool // whether the instrument answered each condition when it was first asked
 	stopped bool
+	noClear bool // a device clear would hang it
 
 	record   record
 	previous []uint64 // hashes of the pages of the record before
@@ -57,7 +58,9 @@ type Scope struct {
 // New returns a scope that is not attached yet. Config.Family, if set, must be valid.
 func New(config Config) *Scope {
 	config.Channel = cmp.Or(config.Channel, 1)
-	return &Scope{config: config, step: StepLink, knows: map[string]bool{}, seed: maphash.MakeSeed()}
+	return &Scope{
+		config: config, step: StepLink, knows: map[string]bool{}, seed: maphash.MakeSeed(), noClear: config.forbidsClear(),
+	}
 }
 
 // Info describes the instrument. It is complete after the first Read.
@@ -79,6 +82,13 @@ func (s *Scope) Attach(ctx context.Context, conn *link.Conn) error {
 	}
 	s.step = StepSetup
 	s.session.adopt(s.family.Family)
+	s.session.mayClear = !s.noClear
+	if s.session.mayClear && conn.HasDeviceClear() {
+		// Another program may have left a reply or an operation pending.
+		if err := conn.ClearDevice(ctx); err != nil {
+			return err
+		}
+	}
 	commands := s.family.Setup
 	if n := s.config.Points; n > 0 {
 		depth := fill(s.family.Depth, "{points}", strconv.Itoa(n), "{points_short}", short(n))
@@ -98,15 +108,13 @@ func (s *Scope) Detach(ctx context.Context) error {
 	if session.keepsSocket() {
 		session.unsettled = false // the commands queue behind what is left of a reply
 	}
-	err := session.send(ctx, s.family.Resume...)
-	if errors.Is(err, link.ErrChatter) || errors.Is(err, context.DeadlineExceeded) {
-		// A slow port is still busy with an abandoned block. Commands queue behind it.
+	if err := session.send(ctx, s.family.Resume...); err != nil {
+		// The link could not be cleared, as when a slow port is still busy with an
+		// abandoned block. Commands may yet queue behind it.
 		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), forceAfter)
 		defer cancel()
 		session.unsettled = false
-		return session.send(last, s.family.Resume...)
-	}
-	if err != nil {
+		_ = session.send(last, s.family.Resume...)
 		return err
 	}
 	// Only a reply shows that the commands were read: closing a socket may discard them.

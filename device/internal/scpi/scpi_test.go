@@ -36,6 +36,7 @@ func TestValidateNamesTheKey(t *testing.T) {
 		`ready = ["INR?"]`:         `ready "INR?" is not a condition`,
 		`plain = ["M? & x = 1"]`:   "plain",
 		`plain = ["R? <= "]`:       "is not a condition",
+		`without = ["wait"]`:       "no key",
 		`pace = "1m"`:              "pace 1m0s",
 		`errors = ["*CLS"]`:        "not a query",
 		`piece = ["S?"]`:           "points is missing",
@@ -112,7 +113,7 @@ func FuzzCondition(f *testing.F) {
 			t.Fatal(err)
 		}
 		_, numeric := number(reply)
-		if len(c.amount) == 1 && isQuery(c.amount[0][0].text) && !numeric && failure == "" {
+		if len(c.amount) == 1 && isQuery(c.amount[0][0].text) && !numeric && !failure.failed() {
 			t.Errorf("%q holds for %q", text, reply)
 		}
 	})
@@ -130,7 +131,7 @@ func TestBlocksHoldAnyBytesAndSplitAnywhere(t *testing.T) {
 		replies := prefix + header + string(payload) + end + "next" + end
 		r := bufio.NewReader(iotest.OneByteReader(strings.NewReader(replies)))
 
-		block, err := readBlock(r, nil, blockSize{samples: len(payload), sampleSize: 1})
+		block, err := readBlock(r, nil, blockSize{samples: len(payload), sampleSize: 1}, func() {})
 		if err != nil || !bytes.Equal(block, payload) || readBlockEnd(r) != nil {
 			t.Fatalf("got %q (%v)", block, err)
 		}
@@ -163,7 +164,7 @@ func TestEndOfAMessageDoesForALineEnd(t *testing.T) {
 			t.Fatalf("got %q (%v), want %q", line, err, want)
 		}
 	}
-	if block, err := readBlock(r, nil, blockSize{}); string(block) != "abcde" || readBlockEnd(r) != nil {
+	if block, err := readBlock(r, nil, blockSize{}, func() {}); string(block) != "abcde" || readBlockEnd(r) != nil {
 		t.Fatalf("the block is %q (%v)", block, err)
 	}
 	if err := skipThrough(r, "ACME,One"); err != nil {
@@ -179,7 +180,7 @@ func FuzzReply(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, reply []byte) {
 		line, lineErr := readLine(bufio.NewReader(bytes.NewReader(reply)))
-		block, blockErr := readBlock(bufio.NewReader(bytes.NewReader(reply)), nil, blockSize{})
+		block, blockErr := readBlock(bufio.NewReader(bytes.NewReader(reply)), nil, blockSize{}, func() {})
 		if shown := fmt.Sprint(line, lineErr, blockErr); strings.ContainsFunc(shown, notText) {
 			t.Errorf("%q could reach a terminal", shown)
 		}

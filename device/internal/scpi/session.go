@@ -24,12 +24,14 @@ type session struct {
 	channel   string
 	firstWait time.Duration
 	identity  string
+	patience  time.Duration // for a reply
 
 	terminator string
 	pace       time.Duration // the least time from one command to the next
 	lastSent   time.Time
 	blockEnd   blockEnd
 	unsettled  bool // a reply, or the rest of one, may still be on its way
+	mayClear   bool // a device clear is known to do no harm
 }
 
 // blockEnd is what is known of the line end after a block.
@@ -46,10 +48,11 @@ func newSession(conn *link.Conn, config Config) *session {
 		conn:       conn,
 		channel:    strconv.Itoa(config.Channel),
 		firstWait:  config.FirstWait,
+		patience:   conn.Timeout(),
 		terminator: "\r\n", // until the family is known: all of them accept it
 		unsettled:  true,
 	}
-	s.input = input{conn: conn, wait: conn.Timeout(), onSlow: func() {
+	s.input = input{conn: conn, onSlow: func() {
 		if config.Warn != nil {
 			config.Warn(fmt.Sprintf("no answer yet: some scopes are silent for 10 s on a new connection, "+
 				"so waiting up to %v", config.FirstWait))
@@ -77,7 +80,11 @@ func (s *session) expand(command string) string {
 
 // clear makes sure, as far as the link can, that the next bytes answer the next command.
 func (s *session) clear(ctx context.Context) error {
-	if err := s.conn.Clear(ctx); err != nil {
+	clearLink := s.conn.Flush
+	if s.mayClear {
+		clearLink = s.conn.Clear
+	}
+	if err := clearLink(ctx); err != nil {
 		return err
 	}
 	s.replies.Reset(&s.input)
@@ -104,6 +111,7 @@ func (s *session) exchange(ctx context.Context, command string, receive func() (
 	err := s.conn.Write(ctx, command+s.terminator)
 	s.lastSent = time.Now()
 	if err == nil && receive != nil {
+		s.input.expectText(s.patience)
 		var account string
 		if account, err = receive(); err == nil {
 			s.conn.Received(account)
@@ -124,17 +132,15 @@ func (s *session) ask(ctx context.Context, query string) (reply string, err erro
 	return reply, err
 }
 
-// briefly runs a read that may well get nothing, with half the usual patience.
-func (s *session) briefly(read func()) {
-	s.input.wait = s.conn.Timeout() / 2
-	read()
-	s.input.wait = s.conn.Timeout()
-}
+// briefWait is the patience for a reply that may well not come.
+func (s *session) briefWait() time.Duration { return s.conn.Timeout() / 2 }
 
 // askIfKnown is ask for a query that the instrument may meet with silence or
 // with an error message, for which it returns errNotKnown.
 func (s *session) askIfKnown(ctx context.Context, query string) (reply string, err error) {
-	s.briefly(func() { reply, err = s.ask(ctx, query) })
+	s.patience = s.briefWait()
+	reply, err = s.ask(ctx, query)
+	s.patience = s.conn.Timeout()
 	if !errors.Is(err, link.ErrTimeout) && !strings.HasPrefix(reply, "ERR") {
 		return reply, err
 	}
@@ -192,7 +198,7 @@ func (s *session) send(ctx context.Context, commands ...string) error {
 func (s *session) askBlock(ctx context.Context, query string, samples []byte, want blockSize) ([]byte, error) {
 	before := len(samples)
 	err := s.exchange(ctx, query, func() (account string, err error) {
-		if samples, err = readBlock(s.replies, samples, want); err != nil {
+		if samples, err = readBlock(s.replies, samples, want, s.input.expectSamples); err != nil {
 			return "", err
 		}
 		return fmt.Sprintf("block of %d bytes", len(samples)-before), s.finishBlock(samples[before:])
@@ -202,14 +208,15 @@ func (s *session) askBlock(ctx context.Context, query string, samples []byte, wa
 
 // finishBlock checks for the line end after a block, which is the only sign
 // that no byte was lost or added. The first block shows whether the scope sends one.
-func (s *session) finishBlock(block []byte) (err error) {
+func (s *session) finishBlock(block []byte) error {
 	switch s.blockEnd {
 	case endOptional:
 		return nil
 	case endRequired:
 		return readBlockEnd(s.replies)
 	}
-	s.briefly(func() { err = readBlockEnd(s.replies) })
+	s.input.expectText(s.briefWait())
+	err := readBlockEnd(s.replies)
 	// Had a byte been lost, the line end would have taken the last place in the block.
 	swallowedEnd := len(block) > 0 && isLineEnd(block[len(block)-1])
 	if errors.Is(err, link.ErrTimeout) && !swallowedEnd {

@@ -1,0 +1,100 @@
+package link
+
+import (
+	"errors"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"go.bug.st/serial"
+)
+
+// The links over the network meet the same peers in package connect, with a scope's driver above them.
+
+// peer says how long one read takes, and what it brings.
+type peer struct {
+	takes time.Duration
+	data  string
+	end   bool
+}
+
+// peerDevice is a peer behind the kernel's USBTMC driver or a VISA library.
+type peerDevice struct {
+	fakeDevice
+	peer
+}
+
+func (d *peerDevice) receive(p []byte) (int, bool, error) {
+	time.Sleep(d.takes)
+	return copy(p, d.data), d.end, nil
+}
+
+// peerPort is a peer behind a serial port.
+type peerPort struct {
+	serial.Port
+	peer
+	wait, waited time.Duration
+}
+
+func (p *peerPort) SetReadTimeout(wait time.Duration) error {
+	p.wait = wait
+	return nil
+}
+
+func (p *peerPort) Read(b []byte) (int, error) {
+	wait := min(p.wait, p.takes-p.waited)
+	time.Sleep(wait)
+	p.waited += wait
+	if p.waited < p.takes {
+		return 0, nil
+	}
+	p.waited = 0
+	return copy(b, p.data), nil
+}
+
+// TestLocalLinksKeepADeadline reads as a scope's driver does, with what is left of the time for a reply.
+func TestLocalLinksKeepADeadline(t *testing.T) {
+	const timeout = 2 * time.Second
+	for name, p := range map[string]peer{
+		"silent":    {takes: time.Hour}, // as is a library that ignores its own timeout
+		"empty":     {takes: time.Millisecond, end: true},
+		"trickling": {takes: timeout * 9 / 10, data: "7"},
+		"endless":   {takes: 10 * time.Millisecond, data: "77777777"},
+	} {
+		for _, address := range []string{"/dev/usbtmc0", "/dev/ttyUSB0"} {
+			synctest.Test(t, func(t *testing.T) {
+				conn := &Conn{dialer: newDialer(t, address), transport: &serialPort{port: &peerPort{peer: p}}}
+				if conn.Kind() == USBTMC {
+					conn.transport = newRequester(&peerDevice{peer: p}, Port{}, timeout)
+				}
+				start := time.Now()
+				deadline := conn.Now() + timeout
+				var err error
+				for err == nil && time.Since(start) <= 2*timeout {
+					_, _, err = conn.ReadMessage(t.Context(), make([]byte, 8), deadline-conn.Now())
+				}
+				if took := time.Since(start); !errors.Is(err, ErrTimeout) || took < timeout || took > 2*timeout {
+					t.Errorf("%s, %s: %v after %v", address, name, err, took)
+				}
+				time.Sleep(p.takes) // for the request that was left behind
+			})
+		}
+	}
+}
+
+func TestFinishWaitsOutARequestThatCannotBeInterrupted(t *testing.T) {
+	for takes, want := range map[time.Duration]time.Duration{4 * time.Second: 4 * time.Second, time.Hour: 6 * time.Second} {
+		synctest.Test(t, func(t *testing.T) {
+			device := &peerDevice{fakeDevice{replies: make(chan string, 1)}, peer{takes: takes}}
+			r := newRequester(device, Port{}, time.Hour)
+			conn := &Conn{dialer: newDialer(t, "/dev/usbtmc0"), transport: r}
+			start := time.Now()
+			r.ask()
+			must(t, conn.Finish(t.Context()))
+			if took := time.Since(start); took != want {
+				t.Errorf("a request of %v was waited for for %v", takes, took)
+			}
+			time.Sleep(takes)
+		})
+	}
+}
