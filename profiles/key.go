@@ -52,7 +52,7 @@ type keyFile struct {
 
 func parseKey(r io.Reader) (KeyFile, error) {
 	var f keyFile
-	if err := decode(r, &f); err != nil {
+	if _, err := decode(r, &f); err != nil {
 		return KeyFile{}, err
 	}
 	key, err := f.Key.key()

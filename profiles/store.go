@@ -116,9 +116,11 @@ func (p Profile) Encode(w io.Writer) error { return encode(w, "An rbglab profile
 func Decode(r io.Reader) (Profile, error) {
 	file := Default().file()
 	file.Key.None = nil
-	if err := decode(r, &file); err != nil {
+	tree, err := decode(r, &file)
+	if err != nil {
 		return Profile{}, err
 	}
+	keepZeros(file.Source.Family, tree)
 	file.Description = textio.Printable(file.Description)
 	return file.profile()
 }

@@ -41,41 +41,43 @@ func encode(w io.Writer, comment string, file any) error {
 }
 
 // decode reads TOML, as any editor saves it, over the defaults in file.
-func decode(r io.Reader, file any) error {
+// It also returns the keys as they were given.
+func decode(r io.Reader, file any) (tree map[string]any, err error) {
 	raw, err := io.ReadAll(io.LimitReader(textio.Decode(r), maxFileSize+1))
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if len(raw) > maxFileSize {
-		return fmt.Errorf("the file is over %d KiB, too large for a profile or key: check the name", maxFileSize>>10)
+		return nil, fmt.Errorf("the file is over %d KiB, too large for a profile or key: check the name",
+			maxFileSize>>10)
 	}
 	// An older Notepad saves the accents of a comment in a code page that the file does not name.
 	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.ToValidUTF8(string(raw), "?"))
 	if nesting(text) > maxNesting {
-		return errors.New("brackets are nested too deeply for a profile or key: check the name")
+		return nil, errors.New("brackets are nested too deeply for a profile or key: check the name")
 	}
-	var tree map[string]any
 	if _, err := toml.Decode(text, &tree); err != nil {
-		return syntaxError(err, text)
+		return nil, syntaxError(err, text)
 	}
 	switch version := tree["format"].(type) {
 	case nil:
 	case int64:
 		if version != format {
-			return fmt.Errorf("format is not %d, the one this rbglab reads: upgrade rbglab, or correct the line", format)
+			return nil, fmt.Errorf("format is not %d, the one this rbglab reads: upgrade rbglab, or correct the line",
+				format)
 		}
 	case string:
-		return fmt.Errorf("format is text: write format = %d without quotes", format)
+		return nil, fmt.Errorf("format is text: write format = %d without quotes", format)
 	default:
-		return fmt.Errorf("format is no whole number: write format = %d", format)
+		return nil, fmt.Errorf("format is no whole number: write format = %d", format)
 	}
 	if err := checkTable("", tree, reflect.TypeOf(file).Elem()); err != nil {
-		return err
+		return nil, err
 	}
 	if _, err := toml.Decode(text, file); err != nil {
-		return errors.New(textio.Printable(strings.TrimPrefix(err.Error(), "toml: ")))
+		return nil, errors.New(textio.Printable(strings.TrimPrefix(err.Error(), "toml: ")))
 	}
-	return nil
+	return tree, nil
 }
 
 func nesting(text string) (deepest int) {
