@@ -116,7 +116,7 @@ func TestNothingOfTheDarkIsHandedOn(t *testing.T) {
 
 func TestOtherFaultsStopTheGuard(t *testing.T) {
 	const at = 3*windowSamples - 100
-	later := noise(2, 4*windowSamples, 28)
+	later := noise(2, 6*windowSamples, 28)
 	changed := func(change func(i int, code int32) int32) []int32 {
 		codes := slices.Clone(later)
 		for i, code := range codes {
@@ -177,7 +177,7 @@ func TestSizesWithRoomToSpareBearAWeakerSignal(t *testing.T) {
 }
 
 func TestALowAssessmentMustBeConfirmed(t *testing.T) {
-	codes := noise(1, 35*windowSamples, 28)
+	codes := noise(1, 36*windowSamples, 28)
 	scoring := func(scores ...float64) Config {
 		config := configOf(8192, codes)
 		config.Assess = func(context.Context, [][]int32) (float64, error) {
@@ -188,10 +188,11 @@ func TestALowAssessmentMustBeConfirmed(t *testing.T) {
 		return config
 	}
 	// The opening, its first window, and the windows from the 32nd on.
-	if _, err := drain(scoring(6, 5, 3.9, 3.9, 4.1)); !errors.Is(err, io.EOF) {
-		t.Errorf("low twice: %v", err)
+	if _, err := drain(scoring(6, 5, 3.9, 3.9, 3.9, 3.9, 4.1)); !errors.Is(err, io.EOF) {
+		t.Errorf("low four times: %v", err)
 	}
-	expectFault(t, "low three times", scoring(6, 5, 3.9, 3.9, 3.9), "entropy", 30*windowSamples, 30*windowSamples)
+	low := scoring(6, 5, 3.9, 3.9, 3.9, 3.9, 3.9)
+	expectFault(t, "low five times", low, "entropy", 30*windowSamples, 30*windowSamples)
 }
 
 func TestChunksAndInterruptionsChangeNothing(t *testing.T) {

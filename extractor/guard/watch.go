@@ -11,7 +11,8 @@ const (
 	seamSamples = 512
 
 	// maxDoubts is in how many windows in a row a test must fail, if chance alone would fail it within a night.
-	maxDoubts = 3
+	// The assessment of a window of ideal bytes is a fifth too low once in 70.
+	maxDoubts = 5
 )
 
 // watch judges one window after another.
