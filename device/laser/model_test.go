@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
+
+	"rbglab/internal/base/testbits"
 )
 
 var (
@@ -81,7 +83,8 @@ func TestModelFollowsTheEquations(t *testing.T) {
 	}
 }
 
-func TestFinerStepsGiveTheSameStatistics(t *testing.T) {
+func TestSlowFinerStepsGiveTheSameStatistics(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	samples := warmUpSamples + 50_000
 	mean, sigma := stat.MeanStdDev(run(litBank(usual), samples)[warmUpSamples:], nil)
 	fineMean, fineSigma := stat.MeanStdDev(obviousRun(usual, samples, 3)[warmUpSamples:], nil)

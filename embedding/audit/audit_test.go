@@ -96,6 +96,15 @@ func randomTaps(k, g int) embedding.Key {
 }
 
 func TestRecoversTheKey(t *testing.T) {
+	checkRecoversTheKey(t, false)
+}
+
+func TestSlowRecoversTheKey(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	checkRecoversTheKey(t, true)
+}
+
+func checkRecoversTheKey(t *testing.T, slow bool) {
 	const size = 30_000
 	text := prose(english, size)
 	var utf16 []byte
@@ -109,59 +118,65 @@ func TestRecoversTheKey(t *testing.T) {
 		kind    Kind
 		cut     int // bits lost from the start
 		blocks  int // 1 if not given
+		slow    bool
 	}{
 		{name: "Fig. 3", key: scheme(55, 5), kind: Fixed},
 		{name: "Fig. 3 scheme 2", key: scheme(59, 5, 1, 24), kind: Fixed},
-		{name: "Fig. A1", key: scheme(256, 5), kind: Fixed},
+		{name: "Fig. A1", slow: true, key: scheme(256, 5), kind: Fixed},
 		{name: "Fig. A2", key: scheme(81, -7), kind: Fixed},
 		{name: "Fig. A2 scheme 2", key: scheme(71, -9, 1, 30), kind: Fixed},
 		{name: "Fig. A5", key: scheme(59, 5, 1, 8, 19, 32, 44), kind: Fixed},
 		{name: "smallest K", key: scheme(2, 5), kind: Fixed},
 		{name: "no gap", key: scheme(10, 0), kind: Fixed},
-		{name: "long gap", key: scheme(55, 425), kind: Fixed},
+		{name: "long gap", slow: true, key: scheme(55, 425), kind: Fixed},
 		{name: "deep overlap", key: scheme(23, -18), kind: Fixed},
 		{name: "overlap of many segments", key: randomTaps(300, -290), kind: Fixed},
 		{name: "late first tap", key: scheme(59, 5, 9, 24), kind: Fixed},
 		{name: "longest period", key: scheme(1019, 5), kind: Fixed},
-		{name: "longest period scheme 2", key: scheme(1019, 5, 1, 400), kind: Fixed},
-		{name: "many taps", key: randomTaps(600, 5), kind: Fixed},
-		{name: "more taps than one block has rows", key: randomTaps(1019, 5), kind: Fixed, blocks: 2},
+		{name: "longest period scheme 2", slow: true, key: scheme(1019, 5, 1, 400), kind: Fixed},
+		{name: "many taps", slow: true, key: randomTaps(600, 5), kind: Fixed},
+		{name: "more taps than one block has rows", slow: true, key: randomTaps(1019, 5), kind: Fixed, blocks: 2},
 		{name: "all ones", key: randomTaps(55, 5), message: bytes.Repeat([]byte{0xff}, size), kind: Fixed},
-		{name: "alternating", key: randomTaps(55, 5), message: bytes.Repeat([]byte{0x55}, size), kind: Text},
+		{name: "alternating", slow: true, key: randomTaps(55, 5), message: bytes.Repeat([]byte{0x55}, size), kind: Text},
 		{name: "repeated line", key: scheme(55, 5), message: bytes.Repeat([]byte("hello "), size), kind: Text},
 
 		{name: "mid-segment", key: scheme(55, 5), kind: Fixed, cut: 13, blocks: 2},
 		{name: "mid-segment scheme 2", key: scheme(59, 5, 1, 24), kind: Fixed, cut: 24},
 		{name: "restart mid-block", key: randomTaps(256, 5), kind: Fixed, cut: 500_003, blocks: 2},
-		{name: "restart early", key: randomTaps(55, 5), kind: Fixed, cut: 997_000},
-		{name: "mid-segment long", key: scheme(700, 300), kind: Fixed, cut: 777},
-		{name: "mid-segment long scheme 2", key: scheme(900, -7, 1, 30), kind: Fixed, cut: 77},
+		{name: "restart early", slow: true, key: randomTaps(55, 5), kind: Fixed, cut: 997_000},
+		{name: "mid-segment long", slow: true, key: scheme(700, 300), kind: Fixed, cut: 777},
+		{name: "mid-segment long scheme 2", slow: true, key: scheme(900, -7, 1, 30), kind: Fixed, cut: 77},
 
 		{name: "schedule", key: slices.Concat(scheme(55, 5), scheme(40, -3, 1, 7), scheme(23, 0)), kind: Fixed},
 		{name: "schedule with a repeated step", kind: Fixed,
 			key: slices.Concat(scheme(25, 5), scheme(20, 5, 1, 7), scheme(25, 5), scheme(20, 5, 1, 9))},
-		{name: "schedule of gaps", key: slices.Concat(scheme(55, 5), scheme(55, 65)), kind: Fixed},
+		{name: "schedule of gaps", slow: true, key: slices.Concat(scheme(55, 5), scheme(55, 65)), kind: Fixed},
 		{name: "schedule with text", key: slices.Concat(scheme(55, 5), scheme(40, 5)), message: text, kind: Text},
-		{name: "random schedule with text", message: text, kind: Text,
+		{name: "random schedule with text", slow: true, message: text, kind: Text,
 			key: slices.Concat(randomTaps(50, 5), randomTaps(41, 5), randomTaps(62, 5))},
 
 		{name: "ASCII", key: scheme(55, 5), message: text, kind: Text, blocks: 3},
-		{name: "ASCII, longest period", key: scheme(1019, 5), message: text, kind: Text},
-		{name: "ASCII, many taps", key: randomTaps(256, 5), message: text, kind: Text},
+		{name: "ASCII, longest period", slow: true, key: scheme(1019, 5), message: text, kind: Text},
+		{name: "ASCII, many taps", slow: true, key: randomTaps(256, 5), message: text, kind: Text},
 		{name: "ASCII, overlap", key: scheme(71, -9, 1, 30), message: text, kind: Text},
-		{name: "ASCII, mid-segment", key: randomTaps(100, 5), message: text, kind: Text, cut: 40},
+		{name: "ASCII, mid-segment", slow: true, key: randomTaps(100, 5), message: text, kind: Text, cut: 40},
 		{name: "ASCII, one sentence", key: scheme(55, 5), message: []byte(english[:78]), kind: Text},
 		{name: "UTF-16", key: scheme(55, 5), message: utf16, kind: Text},
 		{name: "French", key: randomTaps(55, 5), message: prose(french, size), kind: Text},
-		{name: "Russian", key: scheme(256, 5), message: prose(russian, size), kind: Text},
-		{name: "Russian, five taps", key: scheme(59, 5, 1, 8, 19, 32, 44), message: prose(russian, size), kind: Text},
+		{name: "Russian", slow: true, key: scheme(256, 5), message: prose(russian, size), kind: Text},
+		{name: "Russian, five taps", slow: true, key: scheme(59, 5, 1, 8, 19, 32, 44),
+			message: prose(russian, size), kind: Text},
 
 		{name: "45% ones", key: scheme(55, 5), message: coin(0.45, size), kind: Biased},
-		{name: "40% ones, scheme 2", key: scheme(71, -9, 1, 30), message: coin(0.4, size), kind: Biased},
-		{name: "70% ones, mid-segment", key: scheme(500, 5), message: coin(0.7, size), kind: Biased, cut: 100},
-		{name: "10% ones", key: scheme(55, 5), message: coin(0.1, size), kind: Biased},
-		{name: "10% ones, many taps", key: randomTaps(55, 5), message: coin(0.1, size), kind: Biased},
+		{name: "40% ones, scheme 2", slow: true, key: scheme(71, -9, 1, 30), message: coin(0.4, size), kind: Biased},
+		{name: "70% ones, mid-segment", slow: true, key: scheme(500, 5),
+			message: coin(0.7, size), kind: Biased, cut: 100},
+		{name: "10% ones", slow: true, key: scheme(55, 5), message: coin(0.1, size), kind: Biased},
+		{name: "10% ones, many taps", slow: true, key: randomTaps(55, 5), message: coin(0.1, size), kind: Biased},
 	} {
+		if c.slow != slow {
+			continue
+		}
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			blocks := max(c.blocks, 1)
@@ -186,7 +201,8 @@ func TestRecoversTheKey(t *testing.T) {
 	}
 }
 
-func TestRulesInSomeBlocks(t *testing.T) {
+func TestSlowRulesInSomeBlocks(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	packed := clean(12)
 	keys := map[int]embedding.Key{
 		3: scheme(55, 5), 5: scheme(59, 5, 1, 24), 6: scheme(55, 45), 7: scheme(55, 5), 11: scheme(55, 5),
@@ -228,9 +244,15 @@ func wantNothing(t *testing.T, blocks int, change func(block []byte)) {
 	t.Log(r.Searched())
 }
 
-func TestCleanBlocks(t *testing.T) { wantNothing(t, longRun(3), func([]byte) {}) }
+func TestACleanBlock(t *testing.T) { wantNothing(t, 1, func([]byte) {}) }
 
-func TestSealedZeros(t *testing.T) {
+func TestSlowCleanBlocks(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	wantNothing(t, longRun(3), func([]byte) {})
+}
+
+func TestSlowSealedZeros(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	codec := testbits.Must(embedding.NewCodec(scheme(55, 5), blockBits))
 	zeros := bytes.NewReader(make([]byte, 1<<20))
 	sender := testbits.Must(sealed.NewSender(codec, sealed.Secret{1}, zeros, testbits.Stream("nonces")))

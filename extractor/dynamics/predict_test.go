@@ -27,6 +27,15 @@ func gaussianEntropy(sigma float64) float64 {
 }
 
 func TestIndependentNoiseKeepsItsEntropy(t *testing.T) {
+	checkIndependentNoiseKeepsItsEntropy(t, "a narrow bell")
+}
+
+func TestSlowIndependentNoiseKeepsItsEntropy(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	checkIndependentNoiseKeepsItsEntropy(t)
+}
+
+func checkIndependentNoiseKeepsItsEntropy(t *testing.T, only ...string) {
 	var random *rand.Rand
 	uniform := func(values int) float64 { return float64(random.IntN(values)) }
 	for name, c := range map[string]struct {
@@ -43,6 +52,9 @@ func TestIndependentNoiseKeepsItsEntropy(t *testing.T) {
 		"skewed":        {func() float64 { return math.Floor(20 * random.ExpFloat64()) }, -math.Log2(1 - math.Exp(-0.05))},
 		"clipped":       {func() float64 { return min(uniform(4096), 4032) }, 6},
 	} {
+		if only != nil && !slices.Contains(only, name) {
+			continue
+		}
 		random = seeded(1)
 		p := predict(t, sampled(100_000, func(float64) float64 { return c.draw() }))
 		near(t, name, p.MinEntropy, c.want, 0.3)

@@ -116,10 +116,19 @@ func (c *countdown) Err() error {
 }
 
 // Work that stops early leaves its tables half made, and nothing after it may trip over them.
-func TestCancellingAtEveryPoint(t *testing.T) {
+func TestCancellingAtManyPoints(t *testing.T) {
+	checkCancellingAtEveryPoint(t, 11)
+}
+
+func TestSlowCancellingAtEveryPoint(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	checkCancellingAtEveryPoint(t, 1)
+}
+
+func checkCancellingAtEveryPoint(t *testing.T, stride int64) {
 	noise := testbits.Bytes("cancel", 150)
 	for _, samples := range [][]byte{noise, slices.Repeat(noise[:50], 3)} {
-		for asked := int64(0); ; asked++ {
+		for asked := int64(0); ; asked += stride {
 			ctx := &countdown{Context: t.Context()}
 			ctx.left.Store(asked)
 			_, err := Assess(ctx, samples, 8, Options{Workers: 1})

@@ -84,11 +84,20 @@ func checkAgainstTwins(t failer, findings []finding, samples []byte, bits int) {
 }
 
 func TestEveryEstimatorEqualsItsTwin(t *testing.T) {
+	checkEveryEstimatorEqualsItsTwin(t, 4, 100)
+}
+
+func TestSlowEveryEstimatorEqualsItsTwin(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	checkEveryEstimatorEqualsItsTwin(t, 8, 500)
+}
+
+func checkEveryEstimatorEqualsItsTwin(t *testing.T, widest, moreBits int) {
 	t.Parallel()
 	ctx := t.Context()
 	testbits.Check(t, func(t *rapid.T) {
-		bits := rapid.IntRange(1, 8).Draw(t, "bits")
-		n := rapid.IntRange(MinSamples, MinSamples+500/bits).Draw(t, "samples")
+		bits := rapid.IntRange(1, widest).Draw(t, "bits")
+		n := rapid.IntRange(MinSamples, MinSamples+moreBits/bits).Draw(t, "samples")
 		samples := drawSamples(t, n, rapid.IntRange(2, 1<<bits).Draw(t, "values"))
 		findings := testbits.Must(runJobs(ctx, planJobs(samples, bits, valuesIn(samples)), Options{Workers: 1}))
 		checkAgainstTwins(t, findings, samples, bits)
@@ -98,11 +107,16 @@ func TestEveryEstimatorEqualsItsTwin(t *testing.T) {
 // These inputs span several rounds of the scoreboard, and reach the windows of
 // MultiMCW, the blocks of compression and the full dictionary of LZ78Y.
 func TestLongerInputsEqualTheTwins(t *testing.T) {
+	checkLongerInputsEqualTheTwins(t, 2, 256)
+}
+
+func TestSlowLongerInputsEqualTheTwins(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	checkLongerInputsEqualTheTwins(t, 2, 256, 2, 3, 2, 11, 2)
+}
+
+func checkLongerInputsEqualTheTwins(t *testing.T, alphabets ...int) {
 	t.Parallel()
-	alphabets := []int{2, 256, 2, 3, 2, 11, 2}
-	if testing.Short() {
-		alphabets = alphabets[:2]
-	}
 	for seed, values := range alphabets {
 		samples := rapid.Custom(func(t *rapid.T) []byte { return drawSamples(t, 6100+seed, values) }).Example(seed)
 		s := rankSamples(samples, valuesIn(samples))
@@ -124,8 +138,17 @@ func TestLongerInputsEqualTheTwins(t *testing.T) {
 // When the dictionary fills in the middle of a step, long contexts are in it without their short ones.
 // Repeating the samples around that step makes them decide.
 func TestLZ78YAtTheStepThatFillsTheDictionary(t *testing.T) {
+	checkLZ78YAtTheStepThatFillsTheDictionary(t, "b")
+}
+
+func TestSlowLZ78YAtTheStepThatFillsTheDictionary(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	checkLZ78YAtTheStepThatFillsTheDictionary(t, "a", "b", "c")
+}
+
+func checkLZ78YAtTheStepThatFillsTheDictionary(t *testing.T, labels ...string) {
 	t.Parallel()
-	for _, label := range []string{"a", "b", "c"} {
+	for _, label := range labels {
 		noise := testbits.Bytes(label, 4500)
 		samples := generate(len(noise), func(i int) byte { return noise[i] % 200 })
 		d := dictionary{text: string(samples), contexts: map[string]bool{}, next: maxContext}
@@ -193,8 +216,17 @@ func TestTuplesOfLongPeriodicInput(t *testing.T) {
 }
 
 func TestDistanceModelEqualsTheDoubleSum(t *testing.T) {
+	checkDistanceModelEqualsTheDoubleSum(t, 1002, 3100)
+}
+
+func TestSlowDistanceModelEqualsTheDoubleSum(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	checkDistanceModelEqualsTheDoubleSum(t, 200_000)
+}
+
+func checkDistanceModelEqualsTheDoubleSum(t *testing.T, sizes ...int) {
 	t.Parallel()
-	for _, blocks := range []int{1002, 3100, 200_000} {
+	for _, blocks := range sizes {
 		model := newDistanceModel(blocks)
 		for _, p := range []float64{1e-8, 1e-5, 1e-4, 1e-3, 1.0 / 64, 0.5, 0.999} {
 			got, want := model.meanLog(p), slowMeanLog(p, blocks)

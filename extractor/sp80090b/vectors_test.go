@@ -129,6 +129,16 @@ func computedValues(t *testing.T, samples []byte, bits int) map[string]float64 {
 }
 
 func TestReferenceVectors(t *testing.T) {
+	checkReferenceVectors(t, false)
+}
+
+func TestSlowReferenceVectors(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	checkReferenceVectors(t, true)
+}
+
+// checkReferenceVectors leaves the vectors of over a million bits to the slow test, but for one.
+func checkReferenceVectors(t *testing.T, slow bool) {
 	t.Parallel()
 	reference := referenceValues(t)
 	_, inputs := testbits.Table(t, "testdata/inputs.tsv")
@@ -136,10 +146,10 @@ func TestReferenceVectors(t *testing.T) {
 		name, hash := row[0], row[4]
 		bits := testbits.Must(strconv.Atoi(row[1]))
 		n := testbits.Must(strconv.Atoi(row[2]))
+		if large := n*bits > 1_000_000 && name != "sim1_raw"; large != slow {
+			continue
+		}
 		t.Run(name, func(t *testing.T) {
-			if testing.Short() && n*bits > 1_000_000 {
-				t.Skip("a large vector")
-			}
 			t.Parallel()
 			samples := vectorInput(t, name, n)
 			if got := fmt.Sprintf("%x", sha256.Sum256(samples)); got != hash {
