@@ -90,7 +90,7 @@ type profileFile struct {
 
 func (p Profile) file() profileFile {
 	f := profileFile{
-		Format: format, Description: p.Description, Tour: p.Tour, Source: p.Source, Extractor: p.Extractor,
+		Format: format, Description: p.Description, Tour: p.Tour, Source: p.Source, Extractor: ownSettings(p.Extractor),
 	}
 	f.Key.keyTable = tableOf(p.Key)
 	f.Key.RandomMessage = p.RandomMessage
@@ -128,6 +128,9 @@ func (f profileFile) profile() (Profile, error) {
 	}
 	if strings.ContainsFunc(f.Source.Address, unicode.IsControl) {
 		return Profile{}, fmt.Errorf("[source] address is read as %q: %s", f.Source.Address, backslashAdvice)
+	}
+	if err := checkMethod(p.Extractor); err != nil {
+		return Profile{}, fmt.Errorf("[extractor] %w", err)
 	}
 	return p, p.Validate()
 }

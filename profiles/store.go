@@ -105,6 +105,11 @@ func Save(name string, p Profile, replace bool) (string, error) {
 			return "", err
 		}
 	}
+	if p.Extractor.MatrixFile != "" {
+		if p.Extractor.MatrixFile, err = filepath.Abs(p.Extractor.MatrixFile); err != nil {
+			return "", err
+		}
+	}
 	path := filepath.Join(dir, name+extension)
 	return path, outfile.Write(path, outfile.Options{Force: replace}, p.Encode)
 }
