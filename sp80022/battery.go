@@ -121,10 +121,10 @@ func (b *Battery) Rows() []Row { return slices.Clone(b.rows) }
 // The block is packed most significant bit first and is only read. Test panics
 // if it has fewer than BlockBits bits, and ignores any beyond.
 func (b *Battery) Test(block []byte, p []float64) {
-	_ = b.test(context.Background(), block, p) // fails only when cancelled
+	_ = b.test(context.Background(), block, p, nil) // fails only when cancelled
 }
 
-func (b *Battery) test(ctx context.Context, block []byte, p []float64) error {
+func (b *Battery) test(ctx context.Context, block []byte, p []float64, work *Work) error {
 	size := bitpack.Bytes(b.params.BlockBits)
 	if len(block) < size || len(p) != len(b.rows) {
 		panic(fmt.Sprintf("sp80022: got %d bytes and room for %d p-values, need %d and %d",
@@ -141,7 +141,7 @@ func (b *Battery) test(ctx context.Context, block []byte, p []float64) error {
 		p[i] = math.NaN()
 	}
 	w := b.takeWorker()
-	w.sequence.load(block[:size])
+	w.sequence.load(block[:size], work)
 	for i, stage := range b.stages {
 		if ctx.Err() != nil {
 			break

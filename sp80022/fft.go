@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync"
 
+	"rbglab/sp80022/internal/shared"
 	"rbglab/sp80022/internal/spectrum"
 )
 
@@ -24,6 +25,7 @@ func spectral(params Params) method {
 	return method{minBits: 1000, start: func() testFunc {
 		counter := plan().NewCounter()
 		return func(s *sequence, p []float64) {
+			counter.KeepPowers(shared.RoomForPowers(s.work, plan()))
 			p[0] = normalTails((float64(counter.Below(s.packed, threshold)) - mean) / deviation)
 		}
 	}}

@@ -61,7 +61,7 @@ func runMethod(test Test, params Params, blocks ...[]byte) (p []float64) {
 		packed := packBits(e)
 		packed[len(packed)-1] |= 1<<(-len(e)&7) - 1 // spare bits must not count
 		p = slices.Repeat([]float64{math.NaN()}, max(1, len(m.details)))
-		s.load(packed)
+		s.load(packed, nil)
 		run(s, p)
 	}
 	return p

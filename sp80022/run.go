@@ -11,6 +11,7 @@ import (
 
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/bitpack"
+	"rbglab/sp80022/internal/shared"
 )
 
 // slotsPerWorker is how many blocks Run keeps in flight for each worker: one
@@ -21,6 +22,7 @@ const slotsPerWorker = 3
 type slot struct {
 	block  []byte
 	p      []float64
+	work   *Work
 	tested chan struct{}
 }
 
@@ -41,6 +43,26 @@ type slot struct {
 func (b *Battery) Run(
 	ctx context.Context, workers int, next func(block []byte) error, each func(block []byte, p []float64) error,
 ) error {
+	return b.run(ctx, workers, false, next, func(block []byte, p []float64, _ *Work) error { return each(block, p) })
+}
+
+// Work is the spectrum and the counts that a battery has made of a block. Package
+// wholerun takes it, so as not to make them again.
+type Work = shared.Work
+
+// RunSharing is [Battery.Run] that also gives each the work done on the block,
+// which it must not keep. That is nil unless blocks have a million bits.
+func (b *Battery) RunSharing(
+	ctx context.Context, workers int, next func(block []byte) error,
+	each func(block []byte, p []float64, work *Work) error,
+) error {
+	return b.run(ctx, workers, b.params.BlockBits == shared.Bits, next, each)
+}
+
+func (b *Battery) run(
+	ctx context.Context, workers int, share bool, next func(block []byte) error,
+	each func(block []byte, p []float64, work *Work) error,
+) error {
 	if workers < 0 {
 		return advice.Errorf("%v is %d", advice.Setting("workers"), workers).Try("use 1 or more, or 0 for all cores")
 	}
@@ -55,11 +77,15 @@ func (b *Battery) Run(
 	untested := make(chan *slot, slots)
 	inOrder := make(chan *slot, slots)
 	for range slots {
-		free <- &slot{
+		s := &slot{
 			block:  make([]byte, bitpack.Bytes(b.params.BlockBits)),
 			p:      make([]float64, len(b.rows)),
 			tested: make(chan struct{}, 1),
 		}
+		if share {
+			s.work = new(Work)
+		}
+		free <- s
 	}
 
 	group, running := errgroup.WithContext(ctx)
@@ -80,7 +106,7 @@ func (b *Battery) Run(
 	for range workers {
 		group.Go(func() error {
 			return drain(running, untested, func(s *slot) error {
-				err := b.test(running, s.block, s.p)
+				err := b.test(running, s.block, s.p, s.work)
 				if err == nil {
 					s.tested <- struct{}{}
 				}
@@ -95,7 +121,7 @@ func (b *Battery) Run(
 			case <-running.Done():
 				return running.Err()
 			}
-			if err := each(s.block, s.p); err != nil {
+			if err := each(s.block, s.p, s.work); err != nil {
 				return err
 			}
 			free <- s

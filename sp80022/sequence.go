@@ -1,6 +1,9 @@
 package sp80022
 
-import "rbglab/sp80022/internal/kernel"
+import (
+	"rbglab/sp80022/internal/kernel"
+	"rbglab/sp80022/internal/shared"
+)
 
 // A sequence is the block under test, with the work that several tests share.
 // That work is done when a test first asks for it.
@@ -13,6 +16,8 @@ type sequence struct {
 	patterns  *kernel.Patterns
 	counted   bool
 	runStarts *kernel.Bits
+
+	work *shared.Work // where the tests leave what package wholerun can use; mostly nil
 }
 
 func newSequence(n, patternBits int) *sequence {
@@ -23,9 +28,10 @@ func newSequence(n, patternBits int) *sequence {
 	return s
 }
 
-func (s *sequence) load(block []byte) {
+func (s *sequence) load(block []byte, work *shared.Work) {
 	s.Load(block)
 	s.packed = block
+	s.work = work
 	s.walked = false
 	s.counted = false
 }
@@ -45,6 +51,7 @@ func (s *sequence) patternCounts(m int) []uint32 {
 	if !s.counted {
 		s.patterns.Count(s.Bits)
 		s.counted = true
+		shared.KeepPatterns(s.work, s.patterns)
 	}
 	return s.patterns.Counts(m)
 }

@@ -59,7 +59,7 @@ func TestWorkedExamples(t *testing.T) {
 // The walk of sections 2.14.4 and 2.15.4 has too few cycles for the battery.
 func TestWorkedExcursion(t *testing.T) {
 	s := newSequence(10, 0)
-	s.load(packBits([]byte("0110110101")))
+	s.load(packBits([]byte("0110110101")), nil)
 	w := s.randomWalk()
 	if want := []int{1, 1, 0, 1, 0, 0}; w.cycles != 3 || !slices.Equal(w.cyclesByVisits(1), want) {
 		t.Errorf("%d cycles visit +1 %v times, want 3 and %v", w.cycles, w.cyclesByVisits(1), want)

@@ -35,6 +35,9 @@ func sumSquaresAVX2(counts []uint32) uint64
 func multiplyDistancesBMI2(last []uint32, packed []byte, l int, from int, to int) (product float64, exponent int)
 
 //go:noescape
+func addRowsAVX2(planes []uint64, words int, rows []byte, pitch int)
+
+//go:noescape
 func eliminateAVX2(rows *[32][64]uint32, ranks *[64]uint32)
 
 //go:noescape

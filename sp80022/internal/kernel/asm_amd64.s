@@ -816,6 +816,156 @@ round:
 	MOVQ       AX, exponent+80(FP)
 	RET
 
+// func addRowsAVX2(planes []uint64, words int, rows []byte, pitch int)
+// Requires: AVX, AVX2
+TEXT ·addRowsAVX2(SB), NOSPLIT, $0-64
+	MOVQ planes_base+0(FP), AX
+	MOVQ words+24(FP), CX
+	MOVQ rows_base+32(FP), DX
+	MOVQ pitch+56(FP), BX
+	XORL SI, SI
+
+columns:
+	LEAQ    (DX)(SI*8), DI
+	LEAQ    (AX)(SI*8), R8
+	MOVQ    R8, R9
+	VMOVDQU (R8), Y0
+	LEAQ    (R8)(CX*8), R8
+	MOVQ    R8, R10
+	VMOVDQU (R8), Y1
+	LEAQ    (R8)(CX*8), R8
+	MOVQ    R8, R11
+	VMOVDQU (R8), Y2
+	LEAQ    (R8)(CX*8), R8
+	MOVQ    R8, R12
+	VMOVDQU (R8), Y3
+	LEAQ    (R8)(CX*8), R8
+	VMOVDQU (DI), Y4
+	ADDQ    BX, DI
+	VMOVDQU (DI), Y5
+	ADDQ    BX, DI
+	VPXOR   Y4, Y5, Y6
+	VPAND   Y4, Y5, Y4
+	VPAND   Y6, Y0, Y5
+	VPOR    Y4, Y5, Y4
+	VPXOR   Y6, Y0, Y0
+	VMOVDQU (DI), Y5
+	ADDQ    BX, DI
+	VMOVDQU (DI), Y6
+	ADDQ    BX, DI
+	VPXOR   Y5, Y6, Y7
+	VPAND   Y5, Y6, Y5
+	VPAND   Y7, Y0, Y6
+	VPOR    Y5, Y6, Y5
+	VPXOR   Y7, Y0, Y0
+	VPXOR   Y4, Y5, Y6
+	VPAND   Y4, Y5, Y4
+	VPAND   Y6, Y1, Y5
+	VPOR    Y4, Y5, Y4
+	VPXOR   Y6, Y1, Y1
+	VMOVDQU (DI), Y5
+	ADDQ    BX, DI
+	VMOVDQU (DI), Y6
+	ADDQ    BX, DI
+	VPXOR   Y5, Y6, Y7
+	VPAND   Y5, Y6, Y5
+	VPAND   Y7, Y0, Y6
+	VPOR    Y5, Y6, Y5
+	VPXOR   Y7, Y0, Y0
+	VMOVDQU (DI), Y6
+	ADDQ    BX, DI
+	VMOVDQU (DI), Y7
+	ADDQ    BX, DI
+	VPXOR   Y6, Y7, Y8
+	VPAND   Y6, Y7, Y6
+	VPAND   Y8, Y0, Y7
+	VPOR    Y6, Y7, Y6
+	VPXOR   Y8, Y0, Y0
+	VPXOR   Y5, Y6, Y7
+	VPAND   Y5, Y6, Y5
+	VPAND   Y7, Y1, Y6
+	VPOR    Y5, Y6, Y5
+	VPXOR   Y7, Y1, Y1
+	VPXOR   Y4, Y5, Y6
+	VPAND   Y4, Y5, Y4
+	VPAND   Y6, Y2, Y5
+	VPOR    Y4, Y5, Y4
+	VPXOR   Y6, Y2, Y2
+	VMOVDQU (DI), Y5
+	ADDQ    BX, DI
+	VMOVDQU (DI), Y6
+	ADDQ    BX, DI
+	VPXOR   Y5, Y6, Y7
+	VPAND   Y5, Y6, Y5
+	VPAND   Y7, Y0, Y6
+	VPOR    Y5, Y6, Y5
+	VPXOR   Y7, Y0, Y0
+	VMOVDQU (DI), Y6
+	ADDQ    BX, DI
+	VMOVDQU (DI), Y7
+	ADDQ    BX, DI
+	VPXOR   Y6, Y7, Y8
+	VPAND   Y6, Y7, Y6
+	VPAND   Y8, Y0, Y7
+	VPOR    Y6, Y7, Y6
+	VPXOR   Y8, Y0, Y0
+	VPXOR   Y5, Y6, Y7
+	VPAND   Y5, Y6, Y5
+	VPAND   Y7, Y1, Y6
+	VPOR    Y5, Y6, Y5
+	VPXOR   Y7, Y1, Y1
+	VMOVDQU (DI), Y6
+	ADDQ    BX, DI
+	VMOVDQU (DI), Y7
+	ADDQ    BX, DI
+	VPXOR   Y6, Y7, Y8
+	VPAND   Y6, Y7, Y6
+	VPAND   Y8, Y0, Y7
+	VPOR    Y6, Y7, Y6
+	VPXOR   Y8, Y0, Y0
+	VMOVDQU (DI), Y7
+	ADDQ    BX, DI
+	VMOVDQU (DI), Y8
+	ADDQ    BX, DI
+	VPXOR   Y7, Y8, Y9
+	VPAND   Y7, Y8, Y7
+	VPAND   Y9, Y0, Y8
+	VPOR    Y7, Y8, Y7
+	VPXOR   Y9, Y0, Y0
+	VPXOR   Y6, Y7, Y8
+	VPAND   Y6, Y7, Y6
+	VPAND   Y8, Y1, Y7
+	VPOR    Y6, Y7, Y6
+	VPXOR   Y8, Y1, Y1
+	VPXOR   Y5, Y6, Y7
+	VPAND   Y5, Y6, Y5
+	VPAND   Y7, Y2, Y6
+	VPOR    Y5, Y6, Y5
+	VPXOR   Y7, Y2, Y2
+	VPXOR   Y4, Y5, Y6
+	VPAND   Y4, Y5, Y4
+	VPAND   Y6, Y3, Y5
+	VPOR    Y4, Y5, Y4
+	VPXOR   Y6, Y3, Y3
+	VMOVDQU Y0, (R9)
+	VMOVDQU Y1, (R10)
+	VMOVDQU Y2, (R11)
+	VMOVDQU Y3, (R12)
+
+ripple:
+	VMOVDQU (R8), Y0
+	VPXOR   Y0, Y4, Y1
+	VMOVDQU Y1, (R8)
+	VPAND   Y0, Y4, Y4
+	LEAQ    (R8)(CX*8), R8
+	VPTEST  Y4, Y4
+	JNZ     ripple
+	ADDQ    $0x00000004, SI
+	CMPQ    SI, CX
+	JB      columns
+	VZEROUPPER
+	RET
+
 // func eliminateAVX2(rows *[32][64]uint32, ranks *[64]uint32)
 // Requires: AVX, AVX2
 TEXT ·eliminateAVX2(SB), NOSPLIT, $0-16

@@ -21,6 +21,7 @@ type loops struct {
 	addHalves         func(dst, src []uint32)
 	sumSquares        func(counts []uint32) uint64
 	multiplyDistances func(last []uint32, packed []byte, l, from, to int) (product float64, exponent int)
+	addRows           func(planes []uint64, words int, rows []byte, pitch int)
 	eliminate         func(rows *matrixBatch, ranks *[batchMatrices]uint32)
 	transpose         func(tile *[64]lanes)
 	massey            func(c, b []lanes, slack *[slackBits]lanes)
@@ -38,6 +39,7 @@ var plainGo = loops{
 	addHalves:         addHalvesGo,
 	sumSquares:        sumSquaresGo,
 	multiplyDistances: multiplyDistancesGo,
+	addRows:           addRowsGo,
 	eliminate:         eliminateGo,
 	transpose:         transposeGo,
 	massey:            masseyGo,

@@ -20,6 +20,7 @@ func supported() []loops {
 		addHalves:         addHalvesAVX2,
 		sumSquares:        sumSquaresAVX2,
 		multiplyDistances: multiplyDistancesBMI2,
+		addRows:           addRowsAVX2,
 		eliminate:         eliminateAVX2,
 		transpose:         transposeAVX2,
 		massey:            masseyAVX2,

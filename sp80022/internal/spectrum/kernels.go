@@ -43,11 +43,15 @@ type kernels[T float] struct {
 	modulate    func(dst, factors []vector[T], bits []byte, pitch int)
 	multiply    func(dst, factors, src []vector[T], order []int32)
 	scan        func(values []vector[T], limits *band[T]) (done, below int)
+	powers      func(dst []T, values []vector[T])
+	accumulate  func(sums, terms []T)
 	sumWords    func(block []byte, tables *[4][256]complex128, phases []complex128) complex128
 }
 
 func plainKernels[T float]() *kernels[T] {
-	return &kernels[T]{"Go", plainPasses[T](), turn[T], split[T], modulate[T], multiply[T], scan[T], sumWords}
+	return &kernels[T]{
+		"Go", plainPasses[T](), turn[T], split[T], modulate[T], multiply[T], scan[T], powers[T], accumulate[T], sumWords,
+	}
 }
 
 // passesOf builds all three kinds of pass from one that works in place.
@@ -163,4 +167,21 @@ func scan[T float](values []vector[T], limits *band[T]) (done, below int) {
 		below += underLow
 	}
 	return len(values), below
+}
+
+// powers writes the power of every lane of every vector.
+func powers[T float](dst []T, values []vector[T]) {
+	for i := range values {
+		v, out := &values[i], (*[lanes]T)(dst[i*lanes:])
+		for l := range lanes {
+			out[l] = v.power(l)
+		}
+	}
+}
+
+// accumulate adds terms to sums. Their length is a multiple of lanes.
+func accumulate[T float](sums, terms []T) {
+	for i, term := range terms[:len(sums)] {
+		sums[i] += term
+	}
 }

@@ -82,6 +82,12 @@ func multiplyAVX2(dst, factors, src []vector[float32], order []int32)
 //go:noescape
 func scanAVX2(values []vector[float32], limits *band[float32]) (done, below int)
 
+//go:noescape
+func powersAVX2(dst []float32, values []vector[float32])
+
+//go:noescape
+func accumulateAVX2(sums, terms []float32)
+
 func kernelsAVX2() *kernels[float32] {
 	return &kernels[float32]{
 		name: "AVX2",
@@ -94,12 +100,14 @@ func kernelsAVX2() *kernels[float32] {
 			8:  {first8AVX2, pass8AVX2, last8AVX2},
 			10: {first10AVX2, pass10AVX2, last10AVX2},
 		},
-		turn:     turnAVX2,
-		split:    splitAVX2,
-		modulate: modulateAVX2,
-		multiply: multiplyAVX2,
-		scan:     scanAVX2,
-		sumWords: sumWordsAVX2,
+		turn:       turnAVX2,
+		split:      splitAVX2,
+		modulate:   modulateAVX2,
+		multiply:   multiplyAVX2,
+		scan:       scanAVX2,
+		powers:     powersAVX2,
+		accumulate: accumulateAVX2,
+		sumWords:   sumWordsAVX2,
 	}
 }
 
@@ -181,6 +189,12 @@ func multiplyAVX512(dst, factors, src []vector[float32], order []int32)
 //go:noescape
 func scanAVX512(values []vector[float32], limits *band[float32]) (done, below int)
 
+//go:noescape
+func powersAVX512(dst []float32, values []vector[float32])
+
+//go:noescape
+func accumulateAVX512(sums, terms []float32)
+
 func kernelsAVX512() *kernels[float32] {
 	return &kernels[float32]{
 		name: "AVX512",
@@ -193,12 +207,14 @@ func kernelsAVX512() *kernels[float32] {
 			8:  {first8AVX512, pass8AVX512, last8AVX512},
 			10: {first10AVX512, pass10AVX512, last10AVX512},
 		},
-		turn:     turnAVX512,
-		split:    splitAVX512,
-		modulate: modulateAVX512,
-		multiply: multiplyAVX512,
-		scan:     scanAVX512,
-		sumWords: sumWordsAVX2,
+		turn:       turnAVX512,
+		split:      splitAVX512,
+		modulate:   modulateAVX512,
+		multiply:   multiplyAVX512,
+		scan:       scanAVX512,
+		powers:     powersAVX512,
+		accumulate: accumulateAVX512,
+		sumWords:   sumWordsAVX2,
 	}
 }
 

@@ -7214,6 +7214,53 @@ stop:
 	VZEROUPPER
 	RET
 
+// func powersAVX2(dst []float32, values []byte)
+// Requires: AVX, FMA3
+TEXT ·powersAVX2(SB), $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ values_base+24(FP), CX
+	MOVQ values_len+32(FP), DX
+
+vector:
+	VMOVUPS     (CX), Y0
+	VMOVUPS     64(CX), Y1
+	VMULPS      Y0, Y0, Y0
+	VFMADD231PS Y1, Y1, Y0
+	VMOVUPS     Y0, (AX)
+	VMOVUPS     32(CX), Y0
+	VMOVUPS     96(CX), Y1
+	VMULPS      Y0, Y0, Y0
+	VFMADD231PS Y1, Y1, Y0
+	VMOVUPS     Y0, 32(AX)
+	ADDQ        $0x00000080, CX
+	ADDQ        $0x00000040, AX
+	DECQ        DX
+	JNZ         vector
+	VZEROUPPER
+	RET
+
+// func accumulateAVX2(sums []float32, terms []float32)
+// Requires: AVX
+TEXT ·accumulateAVX2(SB), $0-48
+	MOVQ sums_base+0(FP), AX
+	MOVQ terms_base+24(FP), CX
+	MOVQ sums_len+8(FP), DX
+	SHRQ $0x04, DX
+
+vector:
+	VMOVUPS (AX), Y0
+	VADDPS  (CX), Y0, Y0
+	VMOVUPS Y0, (AX)
+	VMOVUPS 32(AX), Y0
+	VADDPS  32(CX), Y0, Y0
+	VMOVUPS Y0, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	DECQ    DX
+	JNZ     vector
+	VZEROUPPER
+	RET
+
 // func first2AVX512(dst []byte, bits []byte, pitch int, twiddles []byte, span int)
 // Requires: AVX, AVX512F
 TEXT ·first2AVX512(SB), $64-88
@@ -11144,6 +11191,45 @@ stop:
 	VMOVUPS Z6, 128(DX)
 	MOVQ    BX, done+32(FP)
 	MOVQ    SI, below+40(FP)
+	VZEROUPPER
+	RET
+
+// func powersAVX512(dst []float32, values []byte)
+// Requires: AVX, AVX512F
+TEXT ·powersAVX512(SB), $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ values_base+24(FP), CX
+	MOVQ values_len+32(FP), DX
+
+vector:
+	VMOVUPS     (CX), Z0
+	VMOVUPS     64(CX), Z1
+	VMULPS      Z0, Z0, Z0
+	VFMADD231PS Z1, Z1, Z0
+	VMOVUPS     Z0, (AX)
+	ADDQ        $0x00000080, CX
+	ADDQ        $0x00000040, AX
+	DECQ        DX
+	JNZ         vector
+	VZEROUPPER
+	RET
+
+// func accumulateAVX512(sums []float32, terms []float32)
+// Requires: AVX, AVX512F
+TEXT ·accumulateAVX512(SB), $0-48
+	MOVQ sums_base+0(FP), AX
+	MOVQ terms_base+24(FP), CX
+	MOVQ sums_len+8(FP), DX
+	SHRQ $0x04, DX
+
+vector:
+	VMOVUPS (AX), Z0
+	VADDPS  (CX), Z0, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	DECQ    DX
+	JNZ     vector
 	VZEROUPPER
 	RET
 

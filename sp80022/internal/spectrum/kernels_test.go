@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"unsafe"
 
 	"rbglab/internal/base/testbits"
 )
@@ -17,6 +18,10 @@ func randomVectors(count int, r *rand.Rand) []vector[float32] {
 		vectors[i/lanes].set(i%lanes, complex(2*r.Float64()-1, 2*r.Float64()-1))
 	}
 	return vectors
+}
+
+func floatsOf(vectors []vector[float32]) []float32 {
+	return unsafe.Slice(&vectors[0].re[0], 2*lanes*len(vectors))
 }
 
 func TestAssemblyMatchesPlainGo(t *testing.T) {
@@ -34,6 +39,8 @@ func TestAssemblyMatchesPlainGo(t *testing.T) {
 		"split":    func(k set, dst strip) { k.split(dst[:32], src, order, factors, factors[50:], dst) },
 		"modulate": func(k set, dst strip) { k.modulate(dst[:7], factors, bits, 12) },
 		"multiply": func(k set, dst strip) { k.multiply(dst[:7], factors, src, order) },
+		"powers":   func(k set, dst strip) { k.powers(floatsOf(dst)[:7*lanes], src[:7]) },
+		"sums":     func(k set, dst strip) { k.accumulate(floatsOf(dst)[:7*lanes], floatsOf(src)) },
 	}
 	for _, c := range radixCosts {
 		n := c.radix

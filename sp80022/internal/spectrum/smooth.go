@@ -87,18 +87,31 @@ func newSmooth[T float](shape smoothShape, k *kernels[T]) *smooth[T] {
 
 func (s *smooth[T]) run(block []byte, memory arena, t *tally[T]) {
 	bits := s.spread(&memory, block, s.rows*s.columns)
+	down := func(strip []vector[T], index int) {
+		s.down.transformBits(strip, bits[index*stripColumns/8:], s.pitch())
+	}
+	s.each(down, memory, func(values []vector[T], top int) {
+		s.count(values, top, t)
+		if t.powers != nil {
+			s.kernels.powers(t.powers[top*s.columns:][:lanes*s.columns], values)
+		}
+	})
+}
+
+// each has down transform every strip of columns, and gives use the bins of the 16 rows from top on.
+func (s *smooth[T]) each(down func(strip []vector[T], index int), memory arena, use func(values []vector[T], top int)) {
 	strip := take[vector[T]](&memory, max(s.rows, s.columns))
 	batch := min(s.groups(), len(memory)/size[vector[T]](s.stride()))
 	matrix := take[vector[T]](&memory, batch*s.stride())
 	for first := 0; first < s.groups(); first += batch {
 		end := min(first+batch, s.groups())
 		for i := range s.strips() {
-			s.down.transformBits(strip, bits[i*stripColumns/8:], s.pitch())
+			down(strip, i)
 			s.twist.apply(s.kernels, matrix[i*stripColumns:], s.stride(), strip, s.mirrored, i, first, end)
 		}
 		for group := first; group < end; group++ {
 			s.across.transform(strip, matrix[(group-first)*s.stride():])
-			s.count(strip[:s.columns], group*lanes, t)
+			use(strip[:s.columns], group*lanes)
 		}
 	}
 }

@@ -13,6 +13,7 @@ type tally[T float] struct {
 	near      []nearBin // never grows beyond its capacity
 	overflow  bool      // some bins did not fit in near
 	band      band[T]
+	powers    []T // if not nil, a smooth transform leaves every power here
 }
 
 type nearBin struct {
@@ -23,7 +24,7 @@ type nearBin struct {
 // reset starts a tally of the moduli under threshold − margin.
 func (t *tally[T]) reset(threshold, margin float64) {
 	low, high := max(0, threshold-margin), max(0, threshold+margin)
-	*t = tally[T]{low: T(low * low), high: T(high * high), near: t.near[:0]}
+	*t = tally[T]{low: T(low * low), high: T(high * high), near: t.near[:0], powers: t.powers}
 }
 
 func (t *tally[T]) add(bin int, power T) {

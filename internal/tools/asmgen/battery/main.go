@@ -21,6 +21,7 @@ func main() {
 	addHalves()
 	sumSquares()
 	multiplyDistances()
+	addRows()
 	eliminate()
 	transpose()
 	massey(avx2)

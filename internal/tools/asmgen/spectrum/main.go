@@ -55,8 +55,9 @@ func (set isa) kernels() {
 	for _, radix := range radices {
 		fmt.Fprintf(&table, "%d: {%s, %s, %s},\n", radix, set.first(radix), set.pass(radix), set.last(radix))
 	}
-	rest := fmt.Sprintf("turn: %s,\nsplit: %s,\nmodulate: %s,\nmultiply: %s,\nscan: %s,\nsumWords: %s,\n",
-		set.turn("turn", 1), set.turn("split", 2), set.modulate(), set.multiply(), set.scan(), sumWordsName)
+	rest := fmt.Sprintf("turn: %s,\nsplit: %s,\nmodulate: %s,\nmultiply: %s,\nscan: %s,\n",
+		set.turn("turn", 1), set.turn("split", 2), set.modulate(), set.multiply(), set.scan())
+	rest += fmt.Sprintf("powers: %s,\naccumulate: %s,\nsumWords: %s,\n", set.powers(), set.accumulate(), sumWordsName)
 	fmt.Fprintf(&declarations, "func kernels%s() *kernels[float32] {\nreturn &kernels[float32]{\nname: %[1]q,\n"+
 		"radix: [...]passes[float32]{\n%s},\n%s}\n}\n\n", set.name, &table, rest)
 }

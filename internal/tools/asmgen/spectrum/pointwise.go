@@ -44,6 +44,48 @@ func (set isa) multiply() string {
 	return name
 }
 
+func (set isa) powers() string {
+	name := set.function("powers", "(dst []float32, values []vector[T])")
+	dst, values := base("dst"), base("values")
+	repeat("vector", length("values"), func() {
+		set.eachSlice(func(offset int) {
+			build.VMOVUPS(set.power(values, offset), operand.Mem{Base: dst, Disp: offset})
+		})
+		build.ADDQ(operand.U32(vectorBytes), values)
+		build.ADDQ(operand.U32(partBytes), dst)
+	})
+	finish()
+	return name
+}
+
+// power returns register 0, with the power of a slice of a vector. It overwrites register 1.
+func (set isa) power(vector reg.Register, offset int) operand.Op {
+	power, im := set.register(0), set.register(1)
+	build.VMOVUPS(operand.Mem{Base: vector, Disp: offset}, power)
+	build.VMOVUPS(operand.Mem{Base: vector, Disp: offset + partBytes}, im)
+	build.VMULPS(power, power, power)
+	build.VFMADD231PS(im, im, power)
+	return power
+}
+
+func (set isa) accumulate() string {
+	name := set.function("accumulate", "(sums, terms []float32)")
+	sums, terms, count := base("sums"), base("terms"), length("sums")
+	build.SHRQ(operand.U8(4), count) // whole vectors
+	repeat("vector", count, func() {
+		set.eachSlice(func(offset int) {
+			sum := set.register(0)
+			build.VMOVUPS(operand.Mem{Base: sums, Disp: offset}, sum)
+			build.VADDPS(operand.Mem{Base: terms, Disp: offset}, sum, sum)
+			build.VMOVUPS(sum, operand.Mem{Base: sums, Disp: offset})
+		})
+		build.ADDQ(operand.U32(partBytes), sums)
+		build.ADDQ(operand.U32(partBytes), terms)
+	})
+	finish()
+	return name
+}
+
 func (set isa) scan() string {
 	name := set.function("scan", "(values []vector[T], limits *band[T]) (done, below int)")
 	values, count, limits := base("values"), length("values"), argument("limits")
@@ -63,11 +105,7 @@ func (set isa) scan() string {
 	build.Label("vector")
 	var counts []reg.Register
 	set.eachSlice(func(offset int) {
-		power, im := set.register(0), set.register(1)
-		build.VMOVUPS(operand.Mem{Base: values, Disp: offset}, power)
-		build.VMOVUPS(operand.Mem{Base: values, Disp: offset + partBytes}, im)
-		build.VMULPS(power, power, power)
-		build.VFMADD231PS(im, im, power)
+		power := set.power(values, offset)
 		build.VMAXPS(power, field(peak, offset), field(peak, offset))
 		under := set.less(power, field(low, offset))
 		build.CMPL(under.As32(), set.less(power, field(high, offset)).As32())

@@ -1,0 +1,210 @@
+package wholerun
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	maxFaultsOfTest = 3
+
+	// grossEffect is a deviation for each bit, or a share of repeated bits, at which
+	// the laws of the other tests no longer hold at all.
+	grossEffect     = 0.25
+	grossDuplicates = 0.01
+
+	// stuckSpan is the longest rule that is likelier a stuck bit or a short cycle than a generator.
+	stuckSpan = 2
+
+	slowTone    = 1e-4 // cycles a bit: below it a tone is also drift
+	maxMultiple = 16   // of a lag, a frequency or a period, that is still put down to it
+)
+
+// runFacts is what the looks do not tell of their run.
+type runFacts struct {
+	n          float64
+	symbolBits int
+	inflation  float64 // see correlations
+	source     Source
+}
+
+// causes goes through the looks, which come strongest first, and keeps those whose
+// chance is still within the limit without all that the earlier ones can account for.
+// One fault upsets many tests, but is strongest in the test that was made for it.
+func (r runFacts) causes(looks []look, logLimit float64) []look {
+	beyond := slices.IndexFunc(looks, func(l look) bool { return l.logChance() > logLimit })
+	if beyond > 0 {
+		looks = looks[:beyond]
+	}
+	var causes []look
+	for _, l := range exactFirst(looks) {
+		if len(causes) == 0 || r.logChanceBeside(causes, l) <= logLimit {
+			causes = foldMany(append(causes, l))
+		}
+	}
+	slices.SortStableFunc(causes, byChance)
+	return causes
+}
+
+// foldMany lets the strongest stand for all, once the last cause's test has too many
+// for each to have its own origin.
+func foldMany(causes []look) []look {
+	test := causes[len(causes)-1].Test
+	isOfTest := func(l look) bool { return l.Test == test }
+	others := slices.DeleteFunc(slices.Clone(causes), isOfTest)
+	if len(causes)-len(others) <= maxFaultsOfTest {
+		return causes
+	}
+	strongest := causes[slices.IndexFunc(causes, isOfTest)]
+	strongest.Many = true
+	return append(others, strongest)
+}
+
+// exactFirst reorders the looks of the two tests that find exact structure, whose
+// p-values do not grow with the run as the others' do. A buffer sent twice or a
+// generator is the cause of all else. But bits that are nearly stuck also repeat,
+// at any distance, and obey short rules: that is a symptom.
+func exactFirst(looks []look) []look {
+	rank := func(l look) int {
+		switch {
+		case l.Test == Duplicates && l.steady && l.Lag > keyBits:
+			return 0
+		case l.Test == Recurrence && l.Span > stuckSpan:
+			return 1
+		case l.dof > 0:
+			return 2
+		}
+		return 3
+	}
+	looks = slices.Clone(looks)
+	slices.SortStableFunc(looks, func(a, b look) int { return rank(a) - rank(b) })
+	return looks
+}
+
+// logChanceBeside is the chance of what is left of a look, given the causes.
+func (r runFacts) logChanceBeside(causes []look, l look) float64 {
+	explained, inflation := 0.0, 1.0
+	for _, cause := range causes {
+		if r.sameFault(cause, l) {
+			return 0
+		}
+		explained += r.reach(cause, l)
+		if cause.Test == Correlation {
+			inflation = r.inflation
+		}
+	}
+	if l.dof == 0 {
+		return l.logChance()
+	}
+	left := max(math.Sqrt(max(l.chi2/inflation-l.dof, 0))-explained, 0)
+	return l.logChanceOf(logChiSquareTail(l.dof+left*left, l.dof))
+}
+
+// reach bounds the strength that a cause gives to another look. A deviation of e
+// for each bit has effects of e² on products of bits, of which the patterns test has many.
+func (r runFacts) reach(cause, l look) float64 {
+	products := 3.0
+	if l.Test == Patterns {
+		products = 30
+	}
+	reach := products * square(cause.strength()) / math.Sqrt(r.n)
+	switch {
+	case cause.Test == Bias && l.Test == Symbols:
+		reach += cause.strength()
+	case cause.Test == Tone && l.Test == Tone: // the skirts of a line fall with the distance in bins
+		reach += 2 * cause.strength() * math.Sqrt(l.spread/frameBits) / math.Abs(cause.Frequency-l.Frequency)
+	}
+	return reach
+}
+
+// sameFault reports whether a look is another view of a cause.
+func (r runFacts) sameFault(cause, l look) bool {
+	switch {
+	case cause.strength() > grossEffect*math.Sqrt(r.n), cause.Test == Recurrence, cause.Many:
+		return true
+	case cause.Test == Duplicates:
+		return cause.Size > grossDuplicates || l.Test == Correlation && isEcho(cause.Lag, l.Lag)
+	case l.Test == Recurrence:
+		return true
+	case isWithinSamples(cause) && isWithinSamples(l):
+		return true
+	case l.Test == Bias:
+		return cause.Test == Position || cause.Test == Symbols || isSlow(cause)
+	case isSlow(cause) && isSlow(l):
+		return true
+	case cause.Test == Correlation && l.Test == Correlation:
+		return isEcho(cause.Lag, l.Lag)
+	case cause.Test == Tone && l.Test == Tone:
+		return isImage(cause, l)
+	case l.Test == Tone:
+		return isHarmonic(l, r.periodOf(cause))
+	case cause.Test == Tone:
+		return isHarmonic(cause, r.periodOf(l))
+	}
+	return false
+}
+
+// isWithinSamples reports a look at what a converter does to a sample and its
+// neighbours. Those looks overlap too much to be told apart.
+func isWithinSamples(l look) bool {
+	return l.Test == Position || l.Test == Symbols || l.Test == Patterns || l.Test == Correlation && l.Lag <= windowBits
+}
+
+func isSlow(l look) bool {
+	return l.Test == Drift || l.Test == Tone && l.Frequency < slowTone+l.spread
+}
+
+// isEcho reports whether a lag lies beside another, or beside a multiple of it.
+func isEcho(first, lag int64) bool {
+	multiple := (lag + first/2) / first
+	if multiple <= 1 || first <= shortLags {
+		return max(lag-first, first-lag) <= max(shortLags, first/50)
+	}
+	off := math.Abs(float64(lag - multiple*first))
+	return multiple <= maxMultiple && off <= min(shortLags, float64(first)/16)
+}
+
+// periodOf is the bits after which the fault of a look comes round again, or 0.
+func (r runFacts) periodOf(l look) int {
+	switch l.Test {
+	case Position:
+		return l.Period
+	case Symbols:
+		return l.Cores * r.symbolBits
+	}
+	return 0
+}
+
+// isHarmonic reports whether a tone makes whole cycles in a few periods.
+func isHarmonic(tone look, period int) bool {
+	return period > 0 && isFraction(tone.Frequency*float64(period), tone.spread*float64(period))
+}
+
+// isImage reports whether one tone makes another: beside it, as a harmonic, or
+// as its image, when the first acts on one bit of each symbol.
+func isImage(first, tone look) bool {
+	f, slack := tone.Frequency, 2*max(first.spread, tone.spread)
+	if math.Abs(f-first.Frequency) <= toneStep*slack {
+		return true
+	}
+	for multiple := 1.0; multiple <= maxMultiple; multiple++ {
+		harmonic, within := multiple*first.Frequency, slack+multiple*first.spread
+		if min(offWhole(f-harmonic), offWhole(f+harmonic)) <= within {
+			return true
+		}
+	}
+	return isFraction(f-first.Frequency, slack) || isFraction(f+first.Frequency, slack)
+}
+
+// isFraction reports whether x is, within slack, a fraction with a small denominator.
+func isFraction(x, slack float64) bool {
+	for denominator := 1.0; denominator <= maxMultiple; denominator++ {
+		if offWhole(x*denominator) <= slack*denominator {
+			return true
+		}
+	}
+	return false
+}
+
+// offWhole is the distance to the nearest whole number. It also folds a frequency into 0 to ½.
+func offWhole(x float64) float64 { return math.Abs(x - math.Round(x)) }

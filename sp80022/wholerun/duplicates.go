@@ -1,0 +1,120 @@
+package wholerun
+
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+)
+
+const (
+	markBits = 8 // 00000001, which cannot overlap itself
+	keyBits  = 64
+
+	// markStep bytes at a time are searched for the start of a mark.
+	markStep = 7
+)
+
+// keyTables are the bits of an index into each table. One key in 16 goes on to the
+// next, so a key lasts for about 2, 300 and 4000 million bits before another takes its slot.
+var keyTables = [...]int{13, 16, 16}
+
+// duplicatesTest finds stretches that come twice, from a few hundred bytes on, at
+// any offset. The key is the 64 bits after each mark. A good source's key is any
+// one of those remembered with a chance of 2⁻⁶⁴.
+type duplicatesTest struct {
+	next   int64 // the byte to search from
+	tables [len(keyTables)]keyTable
+
+	first, last match
+	matches     int64 // that do not overlap
+	steady      int64 // those at the same distance as the one before
+}
+
+type keyTable struct {
+	slots         []keySlot
+	keys, matches int64
+}
+
+type keySlot struct {
+	key uint64
+	at  int64 // the bit of the run where it starts; 0 if the slot is empty
+}
+
+type match struct{ at, distance int64 }
+
+func (t *duplicatesTest) add(s stretch) {
+	const needed = 16 // bytes that hold every key whose mark starts in the step
+	at := int(t.next - s.start)
+	for ; at+needed <= len(s.packed); at += markStep {
+		bytes := (*[needed]byte)(s.packed[at:])
+		word := binary.BigEndian.Uint64(bytes[:])
+		for marks := marksIn(word); marks != 0; {
+			offset := bits.LeadingZeros64(marks)
+			marks &^= 1 << (63 - offset)
+			offset += markBits
+			key := word<<offset | binary.BigEndian.Uint64(bytes[8:])>>(keyBits-offset)
+			t.remember(key, 8*(s.start+int64(at))+int64(offset))
+		}
+	}
+	t.next = s.start + int64(at)
+}
+
+// marksIn has a one wherever a mark starts in the first markStep bytes of a word.
+func marksIn(word uint64) uint64 {
+	ones := word | word<<1
+	ones |= ones << 2
+	ones |= ones << 3
+	return word << (markBits - 1) &^ ones &^ 0xff
+}
+
+func (t *duplicatesTest) remember(key uint64, at int64) {
+	const multiplier = 0x9e3779b97f4a7c15 // 2⁶⁴ over the golden ratio
+	hash := (key ^ key>>32) * multiplier
+	level := min(bits.LeadingZeros64(hash)/4, len(keyTables)-1)
+	table := &t.tables[level]
+	if table.slots == nil {
+		table.slots = make([]keySlot, 1<<keyTables[level])
+	}
+	table.keys++
+	slot := &table.slots[int(hash>>32)&(len(table.slots)-1)]
+	if slot.key == key && slot.at != 0 {
+		table.matches++
+		t.note(match{at, at - slot.at})
+	}
+	*slot = keySlot{key, at}
+}
+
+func (t *duplicatesTest) note(m match) {
+	switch {
+	case t.matches == 0:
+		t.first = m
+	case m.at < t.last.at+markBits+keyBits:
+		return // it shares bits with the last, and is no new evidence
+	case m.distance == t.last.distance:
+		t.steady++
+	}
+	t.matches++
+	t.last = m
+}
+
+func (t *duplicatesTest) looks() []look {
+	l := look{Fault: Fault{Test: Duplicates}, among: 1}
+	var keys, slots float64
+	for _, table := range t.tables {
+		keys += float64(table.keys)
+		slots += float64(len(table.slots))
+		l.Size = max(l.Size, float64(table.matches)/max(float64(table.keys), 100))
+	}
+	if keys < 2 {
+		return nil
+	}
+	if t.matches > 0 {
+		// k matches have a chance under λ^k/k!, where λ is the number expected.
+		k, expected := float64(t.matches), math.Ldexp(keys*min(keys/2, slots), -keyBits)
+		logFactorial, _ := math.Lgamma(k + 1)
+		l.logP = min(k*math.Log(expected)-logFactorial, 0)
+		l.Bit, l.Lag = new(t.first.at), t.first.distance
+		l.steady = 2*t.steady >= t.matches-1
+	}
+	return []look{l}
+}
