@@ -91,12 +91,6 @@ const (
 // families of scopes and their vendors.
 func Drivers() []string { return append([]string{autoDriver, streamDriver}, scpi.Drivers()...) }
 
-// IsLive reports whether an address is the simulator, a port or a network
-// address, rather than a file or standard input.
-func IsLive(address string) bool { return isSimulator(address) || link.IsAddress(address) }
-
-func isSimulator(address string) bool { return address == "" || address == simulator }
-
 // Port is a serial port, a USBTMC device or a resource of the VISA library, with its USB identity.
 type Port = link.Port
 

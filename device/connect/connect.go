@@ -12,7 +12,6 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/file"
-	"rbglab/device/internal/link"
 	"rbglab/device/laser"
 	"rbglab/internal/base/advice"
 )
@@ -35,7 +34,7 @@ type Warner interface {
 type Source struct {
 	inner   device.Source
 	config  Config
-	endless bool // a device such as /dev/urandom, read as a file
+	kind Kind
 	monitor *monitor
 }
 
@@ -46,19 +45,17 @@ func Open(ctx context.Context, c Config, o Options) (*Source, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
-	s := &Source{config: c, monitor: newMonitor(o.Trace)}
+	s := &Source{config: c, kind: KindOf(c.Address), monitor: newMonitor(o.Trace)}
 	var err error
-	switch {
-	case isSimulator(c.Address):
+	switch s.kind {
+	case Simulator:
 		s.inner, err = openLaser(c)
-	case link.IsAddress(c.Address):
+	case Instrument:
 		s.inner, err = openLive(ctx, c, o, s.monitor)
+	case Device:
+		c.SampleFormat = cmp.Or(c.SampleFormat, "u8")
+		s.inner, err = openFile(ctx, c, o.Stdin)
 	default:
-		stat, statErr := os.Stat(c.Address)
-		s.endless = statErr == nil && stat.Mode()&os.ModeCharDevice != 0
-		if s.endless {
-			c.SampleFormat = cmp.Or(c.SampleFormat, "u8")
-		}
 		s.inner, err = openFile(ctx, c, o.Stdin)
 	}
 	if err != nil {
@@ -120,15 +117,18 @@ func openFile(ctx context.Context, c Config, stdin io.Reader) (device.Source, er
 	}
 }
 
+// Kind returns what the address led to when it was opened.
+func (s *Source) Kind() Kind { return s.kind }
+
 // Info describes the source. It is safe to call while another goroutine reads.
 func (s *Source) Info() device.Info {
 	info := s.inner.Info()
-	if !isSimulator(s.config.Address) {
+	if s.kind != Simulator {
 		info.SampleRate = cmp.Or(s.config.SampleRate, info.SampleRate)
 	}
 	info.Simulated = info.Simulated || s.config.Simulated
 	info.FinishedBits = info.FinishedBits || s.config.FinishedBits
-	info.Finite = info.Finite && !s.endless
+	info.Finite = s.kind.Ends()
 	return info
 }
 
