@@ -7,8 +7,8 @@ import (
 	"rbglab/device/connect"
 	"rbglab/extractor"
 	"rbglab/internal/base/advice"
-	"rbglab/internal/lab"
 	"rbglab/internal/report"
+	"rbglab/internal/runs"
 )
 
 // A control is where the screen changes a setting.
@@ -63,8 +63,8 @@ var controls = map[advice.Setting]control{
 	"delay_ns": {"Delay", onEntropy},
 	"noise":    {"Noise", onEntropy},
 
-	lab.SaveSetting:   {"Save the run", "key d"},
-	lab.ResumeSetting: {"Resume", "key u"},
+	runs.SaveSetting:   {"Save the run", "key d"},
+	runs.ResumeSetting: {"Resume", "key u"},
 }
 
 var screenActions = map[advice.Action]string{

@@ -55,6 +55,7 @@ type app struct {
 
 	commands          []tea.Cmd // gathered during one Update
 	background        sync.WaitGroup
+	confirmedQuit     bool
 	interrupted       bool
 	warnings          <-chan string // from sources; may be nil
 	askedAboutFile    bool
@@ -130,7 +131,10 @@ func (a *app) assessmentPace() bench.Pace {
 	return bench.Never
 }
 
-func (a *app) quit() { a.commands = append(a.commands, tea.Quit) }
+func (a *app) quit() {
+	a.confirmedQuit = true
+	a.commands = append(a.commands, tea.Quit)
+}
 
 func (a *app) open(d dialog) { a.dialog = d }
 

@@ -8,7 +8,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/internal/report"
 )
 
@@ -135,7 +135,7 @@ func linkState(s bench.Signal) (indicator, trouble string) {
 	return good.render("●"), ""
 }
 
-func simulatedMark(o lab.Origin) string {
+func simulatedMark(o acquire.Origin) string {
 	if o.IsSimulated() {
 		return " " + alert.render("SIMULATED")
 	}
@@ -147,7 +147,7 @@ func reconnecting(s bench.Signal) bool {
 }
 
 // sourceName leaves out the word that SIMULATED stands for.
-func sourceName(o lab.Origin) string {
+func sourceName(o acquire.Origin) string {
 	if o.IsSimulated() {
 		o.Name = strings.TrimPrefix(o.Name, "simulated ")
 	}

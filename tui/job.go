@@ -8,6 +8,7 @@ import (
 	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/internal/report"
 )
 
@@ -38,15 +39,11 @@ func (a *app) confirmStop(verb string, do func()) {
 
 // confirmDrop is confirmStop for something that also drops the kept bits. It asks if they cannot be had again.
 func (a *app) confirmDrop(verb string, do func()) {
-	if unsaved := a.state.Kept.Unsaved; unsaved > 0 {
-		a.confirmLoss(unsaved, verb, do)
+	blocks := a.state.Kept.Unsaved
+	if blocks == 0 {
+		a.confirmStop(verb, do)
 		return
 	}
-	a.confirmStop(verb, do)
-}
-
-// confirmLoss asks before so many unsaved blocks are dropped.
-func (a *app) confirmLoss(blocks int, verb string, do func()) {
 	text := fmt.Sprintf("Not saved: %s from %s. Lose them and %s?", textio.Count(blocks, "block"), a.state.Kept.Source,
 		verb)
 	if a.state.Job.Running {
@@ -88,16 +85,10 @@ func (a *app) fileJobLine(width int) []string {
 		width)}
 }
 
-// sourceEnds reports a file or a pipe.
-func (a *app) sourceEnds() bool {
-	d := a.state.Signal.Origin.Device
-	return d != nil && d.Finite
-}
-
 // renewKey starts a job on new bits.
 func (a *app) renewKey(start func()) binding {
 	return onKey("n", "", "start on new bits; otherwise every run takes the same ones", func() {
-		if a.sourceEnds() {
+		if a.state.Signal.Origin.Kind.Ends() {
 			a.notify(warn, "a file or a pipe has no other bits to give: o opens another source")
 			return
 		}
@@ -154,7 +145,7 @@ func staleLine(stale bool, r lab.Result) []string {
 }
 
 // provenance says where bits came from: "SIMULATED laser, order 3, 5 LSBs".
-func provenance(o lab.Origin, settings *extractor.Settings) string {
+func provenance(o acquire.Origin, settings *extractor.Settings) string {
 	text := sourceName(o)
 	if o.IsSimulated() {
 		text = "SIMULATED " + text

@@ -130,7 +130,7 @@ func TestSavingARunThatIsUnderWayAndResumingIt(t *testing.T) {
 	c.shows("so far", "d save run")
 	c.send("d", "night", keyEnter)
 	c.shows("Saving in night", "it needs")
-	c.matches(`saving +\d{2,}/150`)
+	c.matches(`testing +\d{2,}/150`)
 	c.send("s")
 	c.shows("PARTIAL", "s resume")
 	c.send("q")

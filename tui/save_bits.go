@@ -10,6 +10,7 @@ import (
 	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 )
 
 // Saving bits and recording samples.
@@ -93,7 +94,7 @@ func (a *app) recordSamples() {
 	}
 	const hint = "A number of samples, or a time such as 90s or 8h. x stops a recording and keeps it."
 	a.confirmStop("record", func() {
-		a.ask("Record how much", hint, newField(fmt.Sprint(lab.DefaultCaptureSamples)), func(text string) error {
+		a.ask("Record how much", hint, newField(fmt.Sprint(acquire.DefaultCaptureSamples)), func(text string) error {
 			limits, err := parseLimits(text)
 			if err == nil {
 				a.askForCapture(limits)
@@ -103,17 +104,17 @@ func (a *app) recordSamples() {
 	})
 }
 
-func parseLimits(text string) (lab.Limits, error) {
+func parseLimits(text string) (acquire.Limits, error) {
 	if samples, err := parseNumber(text); err == nil && samples > 0 {
-		return lab.Limits{Samples: samples}, nil
+		return acquire.Limits{Samples: samples}, nil
 	}
 	if duration, err := parseTime(strings.ReplaceAll(text, " ", "")); err == nil && duration > 0 {
-		return lab.Limits{Duration: duration}, nil
+		return acquire.Limits{Duration: duration}, nil
 	}
-	return lab.Limits{}, fmt.Errorf("%q is neither a number of samples nor a time: type one such as 1000000 or 10m", text)
+	return acquire.Limits{}, fmt.Errorf("%q is neither a number of samples nor a time: type one such as 1000000 or 10m", text)
 }
 
-func (a *app) askForCapture(limits lab.Limits) {
+func (a *app) askForCapture(limits acquire.Limits) {
 	const hint = "The raw codes, with their rate and record boundaries. rbglab and numpy.load open the file."
 	a.askForFile("Record to", hint, "capture.npy", func(path string, o outfile.Options) (func(), error) {
 		o.Recording = true
@@ -122,7 +123,7 @@ func (a *app) askForCapture(limits lab.Limits) {
 	})
 }
 
-func (a *app) awaitRecording(path string, wait func() (lab.Recording, error)) {
+func (a *app) awaitRecording(path string, wait func() (acquire.Recording, error)) {
 	a.inBackground(func() func() {
 		done, err := wait()
 		text := "Nothing was recorded."

@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"rbglab/internal/bench"
-	"rbglab/internal/lab"
 	"rbglab/internal/report"
+	"rbglab/internal/runs"
 )
 
 // Saving a run as a folder, and opening one.
@@ -32,11 +32,11 @@ func (a *app) askForNewFolder() {
 			return errors.New("a run needs a folder: type a name such as run")
 		}
 		a.tab = batteryTab
-		if dropped := a.state.Kept.DroppedByRun; dropped > 0 {
-			a.confirmLoss(dropped, "save a run without them", func() { a.showError(a.bench.SaveRun(dir, report.CloseRun)) })
+		if kept := a.state.Kept; kept.Unsaved > 0 && !kept.Movable {
+			a.confirmDrop("save a run without them", func() { a.showError(a.bench.SaveRun(dir, report.OfRun)) })
 			return nil
 		}
-		return a.bench.SaveRun(dir, report.CloseRun)
+		return a.bench.SaveRun(dir, report.OfRun)
 	})
 }
 
@@ -50,12 +50,12 @@ func (a *app) askForRun() {
 
 // openRun shows a finished run, and offers to resume another.
 func (a *app) openRun(dir string) error {
-	run, err := lab.OpenSavedRun(dir)
+	run, err := runs.Open(dir)
 	if err != nil {
 		return err
 	}
 	show := func() { a.confirmDrop("open the run", func() { a.showRun(run) }) }
-	if run.Finished() {
+	if run.State() == runs.Finished {
 		show()
 		return nil
 	}
@@ -66,14 +66,14 @@ func (a *app) openRun(dir string) error {
 	return nil
 }
 
-func (a *app) showRun(run *lab.SavedRun) {
+func (a *app) showRun(run *runs.Folder) {
 	a.tour = nil
 	a.tab = batteryTab
 	a.showError(a.bench.ShowRun(run))
 }
 
 // resumeRun asks where the instrument is now, since a port's name can change overnight.
-func (a *app) resumeRun(run *lab.SavedRun) {
+func (a *app) resumeRun(run *runs.Folder) {
 	const hint = "The run goes on with its own settings. Another instrument is refused."
 	address := newPathField(run.Profile.Source.Address)
 	a.confirmDrop("resume the run", func() {
@@ -86,7 +86,7 @@ func (a *app) resumeRun(run *lab.SavedRun) {
 			}
 			a.tour = nil
 			a.tab = batteryTab
-			return a.bench.ResumeRun(run, address, report.CloseRun)
+			return a.bench.ResumeRun(run, address, report.OfRun)
 		})
 	})
 }
@@ -98,7 +98,7 @@ func (a *app) resumable() bool {
 }
 
 func (a *app) resumeTable() {
-	run, err := lab.OpenSavedRun(a.state.Folder.Dir)
+	run, err := runs.Open(a.state.Folder.Dir)
 	if err != nil {
 		a.showError(err)
 		return
@@ -111,7 +111,7 @@ func (a *app) folderLine() string {
 	switch folder := a.state.Folder; {
 	case folder == nil:
 		return ""
-	case a.running(bench.BatteryJob) && folder.Disk != (lab.DiskUse{}) && !folder.Finished:
+	case a.running(bench.BatteryJob) && folder.Disk != (runs.DiskUse{}) && !folder.Finished:
 		return fmt.Sprintf("Saving in %s: %s.", folder.Dir, report.DescribeDisk(folder.Disk))
 	case a.resumable():
 		return fmt.Sprintf("The run in %s is not finished: s resumes it.", folder.Dir)

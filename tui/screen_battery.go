@@ -159,13 +159,13 @@ func (b *batteryScreen) surround(rows []string, t table, r lab.Result, width, he
 func (b *batteryScreen) status(r lab.Result, width int) string {
 	rest := textio.Count(r.Original.Blocks, "block")
 	switch wanted := bench.BlocksOf(b.state.Profile); {
-	case r.Original.Blocks == 0 && b.sourceEnds():
+	case r.Original.Blocks == 0 && b.state.Signal.Origin.Kind.Ends():
 		rest = keyStyle.render("s") + " tests up to " + textio.Count(wanted, "block")
 	case r.Original.Blocks == 0:
 		rest = keyStyle.render("s") + " tests " + textio.Count(wanted, "block")
 	case r.Partial:
 		rest = alert.render("PARTIAL") + " stopped at " + rest
-	case wanted != r.Original.Blocks && r.Origin.Device != nil && !r.Origin.Device.Finite:
+	case wanted != r.Original.Blocks && !r.Origin.Kind.Ends():
 		rest += faint.render(fmt.Sprintf(", next run %d", wanted))
 	}
 	return b.statusLine(bench.BatteryJob, keyTitle(r.Key, r.Random)+testsTitle(r.Params), rest, width)

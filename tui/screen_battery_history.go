@@ -6,36 +6,36 @@ import (
 	"strings"
 	"time"
 
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/history"
 	"rbglab/internal/report"
 )
 
 // A historySeries is one figure of a run's history.
 type historySeries struct {
 	name     string
-	value    func(lab.Span) float64
+	value    func(history.Span) float64
 	format   func(float64) string
 	fromZero bool
 }
 
-func seriesOf(h *lab.History) []historySeries {
+func seriesOf(h *history.Run) []historySeries {
 	digits := func(v float64) string { return fmt.Sprintf("%.4g", v) }
 	tenths := func(v float64) string { return fmt.Sprintf("%.1f", v) }
 	percent := func(v float64) string { return fmt.Sprintf("%.2g %%", 100*v) }
 	rate := func(v float64) string { return report.Rate(v, "S") }
 	bias := func(v float64) string { return fmt.Sprintf("%+.4f", v) }
-	series := []historySeries{{"failing rows", func(s lab.Span) float64 { return s.FailingRows }, tenths, true}}
+	series := []historySeries{{"failing rows", func(s history.Span) float64 { return s.FailingRows }, tenths, true}}
 	if h.Sampled {
 		series = append(series,
-			historySeries{"mean code", func(s lab.Span) float64 { return s.Mean }, digits, false},
-			historySeries{"σ of codes", func(s lab.Span) float64 { return s.Sigma }, digits, false},
-			historySeries{"clipped", func(s lab.Span) float64 { return s.Clipped }, percent, true})
+			historySeries{"mean code", func(s history.Span) float64 { return s.Mean }, digits, false},
+			historySeries{"σ of codes", func(s history.Span) float64 { return s.Sigma }, digits, false},
+			historySeries{"clipped", func(s history.Span) float64 { return s.Clipped }, percent, true})
 	}
-	series = append(series, historySeries{"bias", func(s lab.Span) float64 { return s.Bias }, bias, false})
+	series = append(series, historySeries{"bias", func(s history.Span) float64 { return s.Bias }, bias, false})
 	if h.Timed {
 		series = append(series,
-			historySeries{"rate", func(s lab.Span) float64 { return s.Rate }, rate, true},
-			historySeries{"link faults", func(s lab.Span) float64 { return float64(s.Faults) }, digits, true})
+			historySeries{"rate", func(s history.Span) float64 { return s.Rate }, rate, true},
+			historySeries{"link faults", func(s history.Span) float64 { return float64(s.Faults) }, digits, true})
 	}
 	return series
 }
@@ -83,7 +83,7 @@ func (b *batteryScreen) history(width, height int) []string {
 }
 
 // historyAxis returns the edges of the spans, and the lines that label them.
-func historyAxis(h *lab.History, margin, width int) (edges []float64, lines []string) {
+func historyAxis(h *history.Run, margin, width int) (edges []float64, lines []string) {
 	oldest, latest := h.Spans[0], h.Spans[len(h.Spans)-1]
 	length := latest.Ended.Sub(oldest.Began)
 	byTime := h.Timed && length > 0

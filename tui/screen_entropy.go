@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"rbglab/internal/base/textio"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/assess"
 	"rbglab/internal/report"
 )
 
@@ -41,7 +41,7 @@ func (e *entropyScreen) write() {
 		e.notify(warn, "there is no assessment yet: wait for samples")
 		return
 	}
-	r := lab.EntropyResult{Time: a.Time, Origin: signal.Origin, Entropy: *a.Entropy, Dynamics: *a.Dynamics,
+	r := assess.EntropyResult{Time: a.Time, Origin: signal.Origin, Entropy: *a.Entropy, Dynamics: *a.Dynamics,
 		Delivered: signal.SampleRate}
 	if e.lsbs() > 0 {
 		r.Origin.Extractor = &signal.Settings
@@ -79,17 +79,17 @@ func (e *entropyScreen) headline(width int) string {
 	signal := e.state.Signal
 	entropy := signal.Assessment.Entropy
 	if entropy == nil {
-		text := fmt.Sprintf("Waiting for samples: %d of at least %d", signal.Samples, lab.MinEntropySamples)
-		if signal.Samples >= lab.MinEntropySamples {
+		text := fmt.Sprintf("Waiting for samples: %d of at least %d", signal.Samples, assess.MinSamples)
+		if signal.Samples >= assess.MinSamples {
 			text = "Assessing…"
 		} else if signal.Ended {
 			text = fmt.Sprintf("%s are too few: the assessment needs %d.", textio.Count(signal.Samples, "sample"),
-				lab.MinEntropySamples)
+				assess.MinSamples)
 		}
 		return " " + text
 	}
 	basis := "on " + textio.Count(entropy.Samples, "sample")
-	if entropy.Samples < lab.EntropySamples {
+	if entropy.Samples < assess.StandardSamples {
 		basis = warn.render("on only " + textio.Count(entropy.Samples, "sample"))
 	}
 	if signal.Frozen {

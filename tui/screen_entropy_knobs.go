@@ -7,7 +7,6 @@ import (
 	"rbglab/device/connect"
 	"rbglab/device/laser"
 	"rbglab/internal/base/advice"
-	"rbglab/internal/lab"
 	"rbglab/profiles"
 )
 
@@ -28,8 +27,6 @@ var knobs = []knob{
 		func(k *laser.Knobs) *float64 { return &k.Noise }},
 }
 
-func (a *app) onSimulator() bool { return lab.Source{Config: a.state.Profile.Source}.IsSimulator() }
-
 // knobKeys stay in the list of actions on any source, but in the footer only on the simulator.
 func (e *entropyScreen) knobKeys() []binding {
 	keys := []binding{
@@ -37,7 +34,7 @@ func (e *entropyScreen) knobKeys() []binding {
 		{"left right shift+left shift+right", "←→", "turn", "turn the knob; with shift, five times as far", e.turnKnob},
 		onKey("enter", "type", "type the knob's value", e.askForKnob),
 	}
-	if e.onSimulator() {
+	if e.state.Signal.Origin.Kind == connect.Simulator {
 		return keys
 	}
 	for i := range keys {
@@ -93,7 +90,7 @@ func withKnobs(source connect.Config, k laser.Knobs) connect.Config {
 }
 
 func (e *entropyScreen) knobLine(width int) []string {
-	if !e.onSimulator() {
+	if e.state.Signal.Origin.Kind != connect.Simulator {
 		return nil
 	}
 	settings := e.state.Profile.Source.Knobs()

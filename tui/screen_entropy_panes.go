@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"rbglab/extractor/sp80090b"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/assess"
 	"rbglab/internal/report"
 )
 
@@ -19,7 +19,7 @@ type entropyBar struct {
 }
 
 // barsOf gives each estimator one bar, that of its lower track, unless both tracks are wanted.
-func barsOf(e *lab.Entropy, bothTracks bool) []entropyBar {
+func barsOf(e *assess.Entropy, bothTracks bool) []entropyBar {
 	var bars []entropyBar
 	places := map[sp80090b.Estimator]int{}
 	for _, estimate := range e.Estimates {
@@ -40,7 +40,7 @@ func barsOf(e *lab.Entropy, bothTracks bool) []entropyBar {
 }
 
 // estimateBars draws the estimates, with a line through them at the LSBs taken unless that is 0.
-func estimateBars(e *lab.Entropy, lsbs, width, height int) []string {
+func estimateBars(e *assess.Entropy, lsbs, width, height int) []string {
 	const title, nameWidth, figureWidth = "Min-entropy estimates, bits a sample", 18, 6
 	if e == nil {
 		return box(title, "", nil, width, height)
@@ -95,7 +95,7 @@ func estimateBars(e *lab.Entropy, lsbs, width, height int) []string {
 const plotLabelWidth = 5
 
 // spectrumPane draws the power in decibels below its peak.
-func spectrumPane(d *lab.Dynamics, width, height int) []string {
+func spectrumPane(d *assess.Dynamics, width, height int) []string {
 	const title, shallowest, deepest = "Spectrum, dB", -10, -60
 	if d == nil || len(d.Spectrum.Density) == 0 || slices.Max(d.Spectrum.Density) == 0 {
 		return box(title, "", nil, width, height)
@@ -120,7 +120,7 @@ func spectrumPane(d *lab.Dynamics, width, height int) []string {
 }
 
 // autocorrelationPane shows the delay signature and its next two echoes, or else the first lags.
-func autocorrelationPane(d *lab.Dynamics, width, height int) []string {
+func autocorrelationPane(d *assess.Dynamics, width, height int) []string {
 	const title = "Autocorrelation"
 	if d == nil || len(d.Autocorrelation) < 2 {
 		return box(title, "", nil, width, height)

@@ -89,7 +89,7 @@ func (m *messageScreen) carrierWarning() string {
 	switch {
 	case m.state.Signal.Origin.IsSimulated():
 		return report.SimulatedCarrierWarning
-	case m.sourceEnds():
+	case m.state.Signal.Origin.Kind.Ends():
 		return "A file gives the same bits each time: never publish it, and use it for one message only."
 	}
 	return "The message is sealed into new bits of the source, which are kept nowhere else."

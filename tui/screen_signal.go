@@ -8,7 +8,7 @@ import (
 	"rbglab/extractor"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/assess"
 	"rbglab/internal/report"
 	"rbglab/profiles"
 )
@@ -96,7 +96,7 @@ func (s *signalScreen) controls(width int) []string {
 	settings := fmt.Sprintf(" order %s  LSBs %s", withArrows(fmt.Sprint(signal.Settings.Order)),
 		blue.render("▾ ")+strong.render(fmt.Sprint(signal.Settings.LSBs))+blue.render(" ▴"))
 	facts := []string{entropyFact(signal), fmt.Sprintf("  %d-bit ADC", signal.Origin.Device.ADCBits)}
-	if e := signal.Assessment.Entropy; e != nil && e.Samples < lab.EntropySamples {
+	if e := signal.Assessment.Entropy; e != nil && e.Samples < assess.StandardSamples {
 		facts = slices.Insert(facts, 1, faint.render(" ("+textio.Count(e.Samples, "sample")+")"))
 	}
 	if signal.Origin.Device.FinishedBits {
@@ -213,7 +213,7 @@ func (s *signalScreen) rates(width int) []string {
 		facts = append(facts, faint.render("at the ADC ")+strong.render(report.Rate(rate, "b")))
 	}
 	switch blocks := bench.BlocksOf(s.state.Profile); {
-	case signal.Origin.Device.Finite:
+	case signal.Origin.Kind.Ends():
 		read := "read so far "
 		if signal.Ended {
 			read = "whole file "

@@ -70,7 +70,7 @@ func (s *signalScreen) link() (lines []string) {
 			lines = append(lines, faint.render(label)+textio.Printable(text))
 		}
 	}
-	if !origin.Device.Finite && s.state.Signal.Err == nil {
+	if !origin.Kind.Ends() && s.state.Signal.Err == nil {
 		add(" link ", origin.Status.State.String()+faults(*origin.Status)+"; "+cmp.Or(origin.Device.Identity, origin.Name))
 	}
 	add(" SCPI ", origin.Status.LastExchange)

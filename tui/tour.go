@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"rbglab/device/connect"
 	"rbglab/embedding"
 	"rbglab/extractor"
 	"rbglab/internal/bench"
@@ -56,7 +57,7 @@ var tourStops = []tourStop{
 
 func (a *app) startTour() {
 	p := a.state.Profile
-	stops := slices.DeleteFunc(slices.Clone(tourStops), func(s tourStop) bool { return s.noChaos && !a.onSimulator() })
+	stops := slices.DeleteFunc(slices.Clone(tourStops), func(s tourStop) bool { return s.noChaos && a.state.Signal.Origin.Kind != connect.Simulator })
 	a.tour = &tour{app: a, stops: stops, tuned: p.Extractor, feedback: p.Source.Feedback}
 	a.tab = signalTab
 }
@@ -82,7 +83,7 @@ func (t *tour) undoStop(p *profiles.Profile) {
 	if t.stops[t.step].raw {
 		p.Extractor = t.tuned
 	}
-	if t.stops[t.step].noChaos && t.onSimulator() {
+	if t.stops[t.step].noChaos && t.state.Signal.Origin.Kind == connect.Simulator {
 		p.Source.Feedback = t.feedback
 	}
 }
@@ -107,7 +108,7 @@ func (t *tour) goTo(step int) {
 		if s.weakKey {
 			p.Key[0].K = weakK
 		}
-		if s.noChaos && t.onSimulator() {
+		if s.noChaos && t.state.Signal.Origin.Kind == connect.Simulator {
 			p.Source.Feedback = new(0.0)
 		}
 		if s.raw {

@@ -3,6 +3,7 @@ package tui
 import (
 	"fmt"
 
+	"rbglab/device/connect"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
@@ -42,7 +43,7 @@ func (t *tour) entropy() string {
 	switch {
 	case e == nil:
 		return "NIST's estimators of entropy (SP 800-90B) are trying to guess each sample from those before it…"
-	case t.onSimulator() && t.state.Profile.Source.Knobs().Feedback == 0:
+	case t.state.Signal.Origin.Kind == connect.Simulator && t.state.Profile.Source.Knobs().Feedback == 0:
 		return fmt.Sprintf("Without its reflection the laser is not chaotic. What is left is mostly the detector's noise: "+
 			"%.1f bits a sample. ←→ turn the feedback.", e.Assessed)
 	case e.FinishedBits:

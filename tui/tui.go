@@ -22,6 +22,7 @@ import (
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/internal/report"
+	"rbglab/internal/runs"
 	"rbglab/profiles"
 	"rbglab/tui/internal/noquery"
 )
@@ -56,13 +57,13 @@ func Run(ctx context.Context, p profiles.Profile, o Options) error {
 	if err := p.Validate(); err != nil {
 		return err
 	}
-	var run *lab.SavedRun
-	if p.Source.Address != "" && lab.IsSavedRun(p.Source.Address) {
+	var run *runs.Folder
+	if p.Source.Address != "" && runs.Exists(p.Source.Address) {
 		var err error
-		if run, err = lab.OpenSavedRun(p.Source.Address); err != nil {
+		if run, err = runs.Open(p.Source.Address); err != nil {
 			return err
 		}
-		p.Source = bench.CaptureOf(run)
+		p.Source = run.Capture()
 	}
 	warnings := &warningRelay{outside: o.Connect.Warner}
 	o.Connect.Warner = warnings
@@ -82,7 +83,11 @@ func Run(ctx context.Context, p profiles.Profile, o Options) error {
 	a.warnings = warnings.hold()
 	err = a.show(ctx)
 	warnings.release()
-	instrument.Close()
+	if a.confirmedQuit {
+		instrument.Close()
+	} else if dir := instrument.Abandon(); dir != "" { // after a signal, or a fault of the screen
+		warnings.Warn("the samples of the unsaved blocks are kept as a run in " + dir)
+	}
 	a.background.Wait() // a report that is being written is finished
 	last := instrument.Snapshot()
 	printErr := printResults(last, o)

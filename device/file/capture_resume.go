@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 
+	"rbglab/device"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/sniff"
 )
@@ -25,32 +26,67 @@ func ResumeCapture(f *os.File) (*Capture, error) {
 	if err != nil {
 		return nil, err
 	}
-	c, err := resume(f, stat.Size())
-	return c, textio.Named(f.Name(), err)
+	c, err := ReopenCapture(f, stat.Size())
+	if err != nil {
+		return nil, textio.Named(f.Name(), err)
+	}
+	c.inRecord = false
+	return c, nil
 }
 
-type readableStorage interface {
+// ReadableStorage is a Storage that can be read back.
+type ReadableStorage interface {
 	Storage
 	io.ReaderAt
 }
 
-func resume(f readableStorage, size int64) (*Capture, error) {
-	in := &input{file: io.NewSectionReader(f, 0, size)}
-	if err := in.identify(); err != nil {
-		return nil, err
+// storedCapture is a capture as it was left.
+type storedCapture struct {
+	in     *input
+	header captureHeader
+	info   device.Info
+	kept   extent
+}
+
+func readCapture(f io.ReaderAt, size int64) (s storedCapture, err error) {
+	s.in = &input{file: io.NewSectionReader(f, 0, size)}
+	if err := s.in.identify(); err != nil {
+		return s, err
 	}
-	if in.Format != sniff.Capture || in.gzip {
-		return nil, ErrNotCapture
+	if s.in.Format != sniff.Capture || s.in.gzip {
+		return s, ErrNotCapture
 	}
-	old, info, err := parseCaptureHeader(in.Head)
+	if s.header, s.info, err = parseCaptureHeader(s.in.Head); err != nil {
+		return s, err
+	}
+	s.kept, err = s.header.intact(s.in)
+	return s, err
+}
+
+// CaptureSamples returns how many samples [ResumeCapture] would keep of the capture at path. It changes nothing.
+func CaptureSamples(path string) (int64, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return 0, errors.Unwrap(err)
+	}
+	defer f.Close()
+	size, err := f.Seek(0, io.SeekEnd)
+	if err != nil {
+		return 0, errors.Unwrap(err)
+	}
+	stored, err := readCapture(f, size)
+	return stored.kept.Samples, err
+}
+
+// ReopenCapture is ResumeCapture for any storage with a Sync method, and for a source
+// that may go on without a gap: the next chunk starts a record only if it is marked First.
+func ReopenCapture(f ReadableStorage, size int64) (*Capture, error) {
+	stored, err := readCapture(f, size)
 	if err != nil {
 		return nil, err
 	}
-	kept, err := old.intact(in)
-	if err != nil {
-		return nil, err
-	}
-	c := &Capture{f: f, reader: f, info: info, header: old}
+	in, old, kept := stored.in, stored.header, stored.kept
+	c := &Capture{f: f, reader: f, info: stored.info, header: old, inRecord: kept.Samples > 0}
 	c.header.Closed = false
 	c.header.samples = kept.Samples
 	c.header.Records = 0

@@ -37,7 +37,7 @@ func firstSamples(records [][]int32, n int) (first [][]int32) {
 func resumed(t *testing.T, data []byte, written [][]int32) int {
 	t.Helper()
 	d := &memoryFile{data: slices.Clone(data)}
-	c, err := resume(d, int64(len(data)))
+	c, err := ReopenCapture(d, int64(len(data)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -47,7 +47,7 @@ func resumed(t *testing.T, data []byte, written [][]int32) int {
 		t.Fatalf("%d of %d records replay after resuming, %v", len(got.records), len(want), got.err)
 	}
 	more := []int32{7, 8, 9}
-	if err := errors.Join(c.Write(device.Chunk{Codes: more}), c.Close()); err != nil {
+	if err := errors.Join(c.Write(device.Chunk{Codes: more, First: true}), c.Close()); err != nil {
 		t.Fatal(err)
 	}
 	if got := fromPipe(d.synced, Options{}); !reflect.DeepEqual(got.records, append(want, more)) {
@@ -74,7 +74,7 @@ func TestResumeKeepsAllOfAClosedOrKilledCapture(t *testing.T) {
 	if kept := resumed(t, withoutChecksum, fixtureRecords); kept != 8 {
 		t.Errorf("kept %d samples of the fixture", kept)
 	}
-	if _, err := resume(&memoryFile{data: withoutChecksum}, 100); !errors.Is(err, ErrNotCapture) {
+	if _, err := ReopenCapture(&memoryFile{data: withoutChecksum}, 100); !errors.Is(err, ErrNotCapture) {
 		t.Errorf("half a header: %v", err)
 	}
 }

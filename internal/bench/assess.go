@@ -5,7 +5,8 @@ import (
 	"time"
 
 	"rbglab/device"
-	"rbglab/internal/lab"
+	"rbglab/device/connect"
+	"rbglab/internal/lab/assess"
 )
 
 // Pace says how much of a core goes to assessing the source's entropy.
@@ -24,8 +25,8 @@ var restPerAssessment = map[Pace]time.Duration{Seldom: 20, Often: 1}
 // Assessment is the entropy and the dynamics of a source's latest samples, or of a file's first.
 type Assessment struct {
 	Time     time.Time
-	Entropy  *lab.Entropy  // nil until there is one
-	Dynamics *lab.Dynamics // comes a little earlier
+	Entropy  *assess.Entropy  // nil until there is one
+	Dynamics *assess.Dynamics // comes a little earlier
 	Err      error
 	Busy     bool // a newer one is being computed
 }
@@ -53,9 +54,9 @@ func (m *monitor) setPace(pace Pace) {
 }
 
 // gather is called with m locked. Of a file it takes what the command would.
-func (m *monitor) gather(chunk device.Chunk, isFile bool) {
-	if isFile {
-		chunk.Codes = chunk.Codes[:min(int64(len(chunk.Codes)), lab.EntropySamples-m.gathered)]
+func (m *monitor) gather(chunk device.Chunk) {
+	if m.kind == connect.File {
+		chunk.Codes = chunk.Codes[:min(int64(len(chunk.Codes)), assess.StandardSamples-m.gathered)]
 	}
 	if len(chunk.Codes) > 0 {
 		m.assessable.Add(chunk)
@@ -78,10 +79,10 @@ func (m *monitor) keepAssessing(ctx context.Context) error {
 		}
 		m.mu.Lock()
 		gathered := m.gathered
-		wanted := m.pace != Never && !m.signal.Frozen && gathered > assessed && gathered >= lab.MinEntropySamples
+		wanted := m.pace != Never && !m.signal.Frozen && gathered > assessed && gathered >= assess.MinSamples
 		rested := time.Since(ended) >= max(restPerAssessment[m.pace]*took, shortestRest)
 		// Doubling bounds the cost of getting to a full window, which should not wait.
-		muchMore := assessed < lab.EntropySamples && (gathered >= min(2*assessed, lab.EntropySamples) || m.signal.Ended)
+		muchMore := assessed < assess.StandardSamples && (gathered >= min(2*assessed, assess.StandardSamples) || m.signal.Ended)
 		m.mu.Unlock()
 		if wanted && (rested || muchMore) {
 			began := time.Now()
@@ -105,13 +106,13 @@ func (m *monitor) assess(ctx context.Context) {
 		records = m.assessable.Records()
 	})
 	info := m.feed.Info()
-	dynamics := lab.MeasureDynamics(records, info.SampleRate)
+	dynamics := assess.MeasureDynamics(records, info.SampleRate)
 	update(func(a *Assessment) {
 		if a.Dynamics == nil {
 			a.Dynamics = &dynamics
 		}
 	})
-	entropy, err := lab.Assess(ctx, records, info, lab.AssessOptions{Workers: 1})
+	entropy, err := assess.Records(ctx, records, info, assess.Options{Workers: 1})
 	update(func(a *Assessment) {
 		*a = Assessment{Time: time.Now(), Dynamics: &dynamics, Err: err}
 		if err == nil {

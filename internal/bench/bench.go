@@ -9,8 +9,10 @@ import (
 	"sync"
 
 	"rbglab/device/connect"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/format/bitfile"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )
@@ -23,7 +25,7 @@ type Bench struct {
 	cancel  context.CancelFunc
 	options connect.Options
 	workers int
-	meter   lab.Meter
+	meter   progress.Meter
 
 	mu         sync.Mutex
 	profile    profiles.Profile
@@ -115,8 +117,13 @@ func (b *Bench) Connected(ctx context.Context) error {
 	return m.await(ctx)
 }
 
-// Close stops the job, closes the source and removes the spool. Snapshot still gives the results.
+// Close stops the job, closes the source and drops the kept bits. Snapshot still gives the results.
 func (b *Bench) Close() {
+	b.halt()
+	b.replaceKept(nil)
+}
+
+func (b *Bench) halt() {
 	b.cancel()
 	b.mu.Lock()
 	job := b.job
@@ -124,7 +131,6 @@ func (b *Bench) Close() {
 	b.mu.Unlock()
 	job.wait()
 	<-monitor.done
-	b.replaceKept(nil)
 }
 
 // Snapshot returns the present state.
@@ -135,7 +141,7 @@ func (b *Bench) Snapshot() Snapshot {
 	s.Kept = b.describeKept()
 	s.Folder = b.folder
 	if s.Signal.Ended {
-		s.TooShort = b.monitor.checkLength(s.Signal, b.profile.Battery.BlockBits)
+		s.TooShort = s.Signal.checkLength(b.profile.Battery.BlockBits)
 	}
 	now := b.jobSettings()
 	if b.trial != nil {
@@ -201,7 +207,7 @@ func (b *Bench) OpenBits(path string, options bitfile.Options) {
 func (b *Bench) reconnect() {
 	b.job.stop()
 	previous := b.monitor
-	b.monitor = newMonitor(lab.Source{Config: b.profile.Source, Options: b.options}, b.bitFile, b.profile.Extractor)
+	b.monitor = newMonitor(acquire.Source{Config: b.profile.Source, Options: b.options}, b.bitFile, b.profile.Extractor)
 	b.monitor.pace = b.pace
 	b.monitor.start(b.ctx, previous)
 	b.generation = 0

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -21,8 +22,13 @@ import (
 	"rbglab/device/connect"
 	"rbglab/device/emulator"
 	"rbglab/embedding"
+	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/base/testbits"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/assess"
+	"rbglab/internal/runs"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )
@@ -102,9 +108,9 @@ func TestBenchKeepsItsBitsUntilTheyChange(t *testing.T) {
 
 	// What the table says of itself is enough to repeat it without a bench.
 	again := sha256.New()
-	source := lab.Source{Config: *last.Origin.Settings}
+	source := acquire.Source{Config: *last.Origin.Settings}
 	extent := lab.Extent{BlockBits: last.Params.BlockBits, Blocks: last.Original.Blocks}
-	_, err := lab.Extract(t.Context(), source, *last.Origin.Extractor, extent, again, &lab.Meter{})
+	_, err := lab.Extract(t.Context(), source, *last.Origin.Extractor, extent, again, &progress.Meter{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -286,6 +292,7 @@ func TestSharedSourceEndsTheRecordAtWhatItMisses(t *testing.T) {
 // emulatedBench has tested the profile's blocks from an instrument, which cannot give them again.
 func emulatedBench(t *testing.T) *Bench {
 	t.Helper()
+	t.Setenv("TMPDIR", t.TempDir())
 	server := testbits.Must(emulator.Start(emulator.Config{Listen: "127.0.0.1:0", Seed: 1, Points: 12_000}))
 	t.Cleanup(func() { _ = server.Close() })
 	p := benchProfile()
@@ -297,23 +304,24 @@ func emulatedBench(t *testing.T) *Bench {
 	return b
 }
 
-func closeWithoutReports(run *lab.SavedRun, result lab.Result) error { return run.Close(result, nil) }
-
 func TestRunSavedAfterwardsHasTheSameBitsAndTimes(t *testing.T) {
 	b := emulatedBench(t)
 	before := b.Snapshot()
 	dir := filepath.Join(t.TempDir(), "run")
-	if before.Kept.Unsaved != 6 || before.Kept.DroppedByRun != 0 {
+	if before.Kept.Unsaved != 6 || !before.Kept.Movable {
 		t.Errorf("before saving: %+v", before.Kept)
 	}
-	if err := b.SaveRun(dir, closeWithoutReports); err != nil {
+	if err := b.SaveRun(dir, emptyReports); err != nil {
 		t.Fatal(err)
 	}
 	after := afterJob(t, b, func() {})
-	saved := sha256.Sum256(testbits.Must(os.ReadFile(filepath.Join(dir, lab.OriginalFile))))
+	saved := sha256.Sum256(testbits.Must(os.ReadFile(filepath.Join(dir, runs.OriginalFile))))
 	if hex.EncodeToString(saved[:]) != before.Battery.Original.SHA256 || after.Kept.Unsaved != 0 ||
 		!after.Folder.Finished {
 		t.Errorf("the folder has other bits, or %+v, %+v", after.Kept, after.Folder)
+	}
+	if left := testbits.Must(os.ReadDir(os.Getenv("TMPDIR"))); len(left) > 0 {
+		t.Errorf("left behind: %v", left)
 	}
 	if !reflect.DeepEqual(after.Battery.History.Spans, before.Battery.History.Spans) {
 		t.Errorf("the history %+v became %+v", before.Battery.History.Spans, after.Battery.History.Spans)
@@ -325,41 +333,14 @@ func TestRunSavedAfterwardsHasTheSameBitsAndTimes(t *testing.T) {
 	}
 }
 
-func TestSaveThatFailsKeepsTheBits(t *testing.T) {
-	b := emulatedBench(t)
-	before := b.Snapshot()
-	if err := b.SaveRun(filepath.Join(t.TempDir(), "run"), func(run *lab.SavedRun, result lab.Result) error {
-		_ = run.Close(result, nil)
-		return errors.New("the disk is full")
-	}); err != nil {
-		t.Fatal(err)
-	}
-	after := snapshotWhen(t, b, func(s Snapshot) bool { return !s.Job.Running })
-	if after.Job.Err == nil || after.Kept.Unsaved != 6 || after.Battery.Original.SHA256 != before.Battery.Original.SHA256 {
-		t.Errorf("error %v, %+v", after.Job.Err, after.Kept)
-	}
-}
-
-func TestShorterSavedRunOwnsUpToWhatItDrops(t *testing.T) {
-	b := emulatedBench(t)
-	changeBench(t, b, func(p *profiles.Profile) { p.Blocks = 4 })
-	if kept := b.Snapshot().Kept; kept.DroppedByRun != 2 {
-		t.Errorf("with 4 of 6 blocks: %+v", kept)
-	}
-	changeBench(t, b, func(p *profiles.Profile) { p.Extractor.LSBs = 2 })
-	if kept := b.Snapshot().Kept; kept.DroppedByRun != 6 || kept.Reused {
-		t.Errorf("with other LSBs: %+v", kept)
-	}
-}
-
 func TestFileIsAssessedAsTheCommandDoes(t *testing.T) {
 	p := benchProfile()
 	p.Source = connect.Config{Address: filepath.Join(t.TempDir(), "noise.u8"), SampleFormat: "u8"}
 	if err := os.WriteFile(p.Source.Address, testbits.Bytes("carrier-1", 20_000), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	plan := lab.EntropyPlan{Samples: lab.EntropySamples, Settings: p.Extractor}
-	want := testbits.Must(lab.MeasureEntropy(t.Context(), lab.Source{Config: p.Source}, plan, &lab.Meter{})).Entropy
+	plan := assess.EntropyPlan{Samples: assess.StandardSamples, Settings: p.Extractor}
+	want := testbits.Must(assess.MeasureEntropy(t.Context(), acquire.Source{Config: p.Source}, plan, &progress.Meter{})).Entropy
 	b := openBench(t, p)
 	b.SetPace(Seldom)
 	got := snapshotWhen(t, b, func(s Snapshot) bool {
@@ -368,5 +349,82 @@ func TestFileIsAssessedAsTheCommandDoes(t *testing.T) {
 	}).Signal.Assessment.Entropy
 	if !reflect.DeepEqual(*got, want) {
 		t.Errorf("got %+v, want %+v", *got, want)
+	}
+}
+
+func emptyReports(lab.Result) (json, html func(io.Writer) error) {
+	empty := func(io.Writer) error { return nil }
+	return empty, empty
+}
+
+func TestSaveThatFailsKeepsTheBits(t *testing.T) {
+	b := emulatedBench(t)
+	before := b.Snapshot()
+	file := filepath.Join(t.TempDir(), "file")
+	if err := errors.Join(os.WriteFile(file, nil, 0o666), b.SaveRun(filepath.Join(file, "run"), emptyReports)); err != nil {
+		t.Fatal(err)
+	}
+	after := snapshotWhen(t, b, func(s Snapshot) bool { return !s.Job.Running })
+	if after.Job.Err == nil || after.Kept != before.Kept || after.Battery.Original.SHA256 != before.Battery.Original.SHA256 {
+		t.Errorf("error %v, %+v", after.Job.Err, after.Kept)
+	}
+}
+
+// blocksIn returns how many blocks a run's capture gives.
+func blocksIn(t *testing.T, dir string) int {
+	t.Helper()
+	folder := testbits.Must(runs.Open(dir))
+	extent := lab.Extent{BlockBits: folder.Profile.Battery.BlockBits}
+	source := acquire.Source{Config: folder.Capture()}
+	done := testbits.Must(lab.Extract(t.Context(), source, folder.Profile.Extractor, extent, io.Discard, &progress.Meter{}))
+	return int(done.Bits) / extent.BlockBits
+}
+
+func TestOnlyTheOriginalBlocksThatWereWrittenCountAsSaved(t *testing.T) {
+	b := emulatedBench(t)
+	changeBench(t, b, func(p *profiles.Profile) { p.Blocks = 2 })
+	afterJob(t, b, b.StartBattery)
+	for _, step := range []struct {
+		which   lab.Bits
+		unsaved int
+	}{{lab.EmbeddedBits, 6}, {lab.OriginalBits, 4}} {
+		out := testbits.Must(outfile.Create(filepath.Join(t.TempDir(), "bits"), outfile.Options{}))
+		testbits.Must(b.SaveBits(step.which, out)())
+		if kept := b.Snapshot().Kept; kept.Unsaved != step.unsaved {
+			t.Errorf("after saving bits %d: %+v", step.which, kept)
+		}
+	}
+
+	dir := filepath.Join(t.TempDir(), "run")
+	if err := b.SaveRun(dir, emptyReports); err != nil {
+		t.Fatal(err)
+	}
+	if s := afterJob(t, b, func() {}); s.Battery.Original.Blocks != 2 || s.Kept.Unsaved != 0 || blocksIn(t, dir) < 6 {
+		t.Errorf("a shorter run has the samples of %d blocks: %+v", blocksIn(t, dir), s.Kept)
+	}
+}
+
+func TestBitsOfOtherSettingsDoNotMove(t *testing.T) {
+	b := emulatedBench(t)
+	changeBench(t, b, func(p *profiles.Profile) { p.Extractor.LSBs = 2 })
+	if kept := b.Snapshot().Kept; kept.Unsaved != 6 || kept.Movable || kept.Reused {
+		t.Errorf("with other LSBs: %+v", kept)
+	}
+}
+
+func TestAnAbandonedBenchLeavesItsUnsavedSamples(t *testing.T) {
+	if dir := emulatedBench(t).Abandon(); blocksIn(t, dir) < 6 {
+		t.Errorf("%s has %d blocks", dir, blocksIn(t, dir))
+	}
+}
+
+func TestAPauseBetweenJobsIsNotInTheHistory(t *testing.T) {
+	b := emulatedBench(t)
+	paused := time.Now()
+	changeBench(t, b, func(p *profiles.Profile) { p.Blocks = 10 })
+	for _, span := range afterJob(t, b, b.StartBattery).Battery.History.Spans {
+		if span.Began.Before(paused) && span.Ended.After(paused) {
+			t.Errorf("block %d was read from %v to %v", span.FirstBlock, span.Began, span.Ended)
+		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/internal/base/interrupt"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/lab"
 	"rbglab/profiles"
 	"rbglab/sp80022"
@@ -33,7 +34,7 @@ const (
 type JobState struct {
 	Kind     JobKind
 	Running  bool
-	Progress lab.Progress
+	Progress progress.State
 	Err      error // why it ended early; nil if it finished or was stopped
 }
 
@@ -59,7 +60,7 @@ func (j *job) wait() {
 	}
 }
 
-func (j *job) state(meter *lab.Meter) JobState {
+func (j *job) state(meter *progress.Meter) JobState {
 	if j == nil {
 		return JobState{}
 	}
@@ -100,9 +101,6 @@ func (b *Bench) start(kind JobKind, work func(context.Context, jobSettings) erro
 		next.begun.Store(true)
 		if err := interrupt.Guard(func() error { return work(ctx, settings) }); !errors.Is(err, context.Canceled) {
 			next.err = err
-		}
-		if b.kept != nil {
-			b.publish(func() { b.kept.broken = b.kept.Broken() })
 		}
 	}()
 	return next

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"rbglab/internal/lab"
+	"rbglab/internal/runs"
 )
 
 // keptBits is the original sequence, spooled so that every job can take the same bits.
@@ -11,25 +12,18 @@ import (
 type keptBits struct {
 	*lab.Sequence
 	settings jobSettings
-	saved    int  // blocks that were kept when bits were last saved
-	broken   bool // as the sequence was when the last job ended
-	saving   bool // every block goes into a saved run's folder as it is read
-	awaited  int  // earlier blocks that the folder has yet to get from the log
-
-	// The samples behind the bits of an instrument, from which a saved run can begin.
-	feed lab.Feed
-	log  *lab.SampleLog
+	store    *runs.Temporary // has the samples of a source that cannot give them again, until a saved run does
+	saved    int             // how many blocks, from the first, are in a file or a folder of the user's
 }
 
 // Kept describes the original bits that the bench holds.
 type Kept struct {
 	Blocks  int
 	Source  string // its name
-	Unsaved int    // blocks that are in no file, and that the source cannot give again
+	Unsaved int    // blocks that are in no file of the user's, and that the source cannot give again
 	Reused  bool   // the next job takes these bits; otherwise it drops them
+	Movable bool   // SaveRun would begin with them; otherwise it drops them
 	OfTable bool   // they are the bits of the battery's table
-
-	DroppedByRun int // of the unsaved blocks, those that SaveRun would not get into its folder
 }
 
 func (b *Bench) describeKept() Kept {
@@ -37,27 +31,22 @@ func (b *Bench) describeKept() Kept {
 	if k == nil {
 		return Kept{}
 	}
-	kept := Kept{Blocks: k.Kept(), Source: k.Origin().Name, Reused: k.suits(b.jobSettings()), OfTable: b.keepsTable()}
-	switch {
-	case k.settings.monitor.repeatable:
-	case k.saving:
-		kept.Unsaved = max(k.awaited-kept.Blocks, 0)
-	default:
-		kept.Unsaved = kept.Blocks - k.saved
+	kept := Kept{
+		Blocks: k.Kept(), Source: k.Origin().Name,
+		Reused: k.suits(b.jobSettings()), Movable: k.canMove(b.settingsToSave()), OfTable: b.keepsTable(),
 	}
-	kept.DroppedByRun = kept.Unsaved
-	if toSave := b.settingsToSave(); k.canReplay(toSave) {
-		kept.DroppedByRun = min(max(kept.Blocks-BlocksOf(toSave.Profile), 0), kept.Unsaved)
+	if !k.settings.monitor.kind.Repeats() {
+		kept.Unsaved = max(kept.Blocks-k.saved, 0)
 	}
 	return kept
 }
 
 func (k *keptBits) suits(settings jobSettings) bool {
-	return k != nil && !k.broken && settings.sameBits(k.settings)
+	return k != nil && !k.Broken() && settings.sameBits(k.settings)
 }
 
-func (k *keptBits) canReplay(settings jobSettings) bool {
-	return k != nil && settings.sameBits(k.settings) && k.log.Whole()
+func (k *keptBits) canMove(settings jobSettings) bool {
+	return k != nil && k.store != nil && settings.sameBits(k.settings)
 }
 
 func (b *Bench) keepsTable() bool {
@@ -70,30 +59,61 @@ func (b *Bench) sequenceFor(ctx context.Context, settings jobSettings) (*lab.Seq
 		return b.kept.Sequence, nil
 	}
 	kept := &keptBits{settings: settings}
-	in, err := settings.monitor.input(ctx, settings, func(feed lab.Feed) lab.Feed {
-		if !settings.monitor.repeatable {
-			kept.feed, kept.log = lab.LogSamples(feed)
-			return kept.feed
-		}
-		return feed
-	})
-	if err != nil {
+	if err := kept.open(ctx); err != nil {
 		return nil, err
 	}
-	kept.Sequence = lab.NewSequence(in, lab.Extent{BlockBits: settings.Battery.BlockBits})
 	if err := kept.Spool(); err != nil {
-		_ = kept.Close()
+		kept.drop()
 		return nil, err
 	}
 	b.replaceKept(kept)
 	return kept.Sequence, nil
 }
 
-// replaceKept closes the kept bits, and keeps others or, given nil, none.
+func (k *keptBits) open(ctx context.Context) error {
+	m := k.settings.monitor
+	if m.kind.Repeats() {
+		in, err := m.input(ctx, k.settings)
+		if err == nil {
+			k.Sequence = lab.NewSequence(in, lab.Extent{BlockBits: k.settings.Battery.BlockBits})
+		}
+		return err
+	}
+	feed, err := m.samples(ctx, k.settings.generation)
+	if err != nil {
+		return err
+	}
+	if k.store, err = runs.NewTemporary(ctx, k.settings.runProfile(feed.Info()), feed); err != nil {
+		return err
+	}
+	k.Sequence = k.store.Sequence
+	return nil
+}
+
+func (k *keptBits) drop() {
+	_ = k.Close()
+	if k.store != nil {
+		k.store.Remove()
+	}
+}
+
+// replaceKept drops the kept bits, and keeps others or, given nil, none.
 func (b *Bench) replaceKept(next *keptBits) {
 	old := b.kept
 	b.publish(func() { b.kept = next })
 	if old != nil {
-		_ = old.Close()
+		old.drop()
 	}
+}
+
+// Abandon is Close for a user who could not be asked. It leaves the samples of
+// unsaved blocks as a run in the temporary folder, and returns that, or else "".
+func (b *Bench) Abandon() (dir string) {
+	b.halt()
+	if b.Snapshot().Kept.Unsaved > 0 && b.kept.store != nil {
+		dir = b.kept.store.Leave()
+		b.publish(func() { b.kept.store = nil })
+	}
+	b.Close()
+	return dir
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -19,7 +18,8 @@ import (
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/format/bitfile"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/assess"
 )
 
 const (
@@ -38,23 +38,23 @@ const (
 
 // monitor reads one source for as long as it is on the bench, and keeps its Signal fresh.
 type monitor struct {
-	source     lab.Source
-	repeatable bool // the source gives the same samples each time it is opened
-	served     atomic.Pointer[sharedSource]
-	stop       context.CancelFunc
-	opened     chan struct{} // closed when feed is set
-	ended      chan struct{} // closed when nothing more will be read
-	done       chan struct{} // closed when the source is closed and the goroutines are gone
+	source acquire.Source
+	kind   connect.Kind
+	served atomic.Pointer[sharedSource]
+	stop   context.CancelFunc
+	opened chan struct{} // closed when feed is set
+	ended  chan struct{} // closed when nothing more will be read
+	done   chan struct{} // closed when the source is closed and the goroutines are gone
 
 	mu     sync.Mutex
-	feed   lab.Feed
-	recent lab.Window
+	feed   acquire.Feed
+	recent acquire.Window
 	fresh  bool // recent has samples that shown has not
 	gauge  rateGauge
 	bits   *bitSource // under feed, for a file of bits
 	signal Signal
 
-	assessable lab.Window
+	assessable acquire.Window
 	gathered   int64 // samples that assessable has been given
 	pace       Pace
 
@@ -63,19 +63,20 @@ type monitor struct {
 	shown     [][]int32
 }
 
-func newMonitor(source lab.Source, bitFile *bitfile.Options, chosen extractor.Settings) *monitor {
-	origin := lab.Origin{Name: source.Name()}
-	if source.IsSimulator() { // it is opened anew at each turn of a knob, and must say what it is meanwhile
-		origin = lab.Origin{Name: "simulated laser", Simulated: new(true)}
+func newMonitor(source acquire.Source, bitFile *bitfile.Options, chosen extractor.Settings) *monitor {
+	origin := acquire.Origin{Name: source.Name(), Kind: source.Kind()}
+	if origin.Kind == connect.Simulator { // it is opened anew at each turn of a knob, and must say what it is meanwhile
+		origin.Name = "simulated laser"
+		origin.Simulated = new(true)
 	}
 	return &monitor{
 		source:     source.Seeded(),
-		repeatable: source.IsRepeatable(),
-		assessable: lab.Window{Limit: lab.EntropySamples},
+		kind:       origin.Kind,
+		assessable: acquire.Window{Limit: assess.StandardSamples},
 		opened:     make(chan struct{}),
 		ended:      make(chan struct{}),
 		done:       make(chan struct{}),
-		recent:     lab.Window{Limit: lab.SignalWindow},
+		recent:     acquire.Window{Limit: acquire.SignalWindow},
 		signal:     Signal{Connecting: true, Settings: chosen, Origin: origin, BitFile: bitFile},
 		chosen:     chosen,
 	}
@@ -110,30 +111,30 @@ func (m *monitor) start(ctx context.Context, previous *monitor) {
 }
 
 // open opens the source for the pictures. A file that turns out to hold bits is opened as those.
-func (m *monitor) open(ctx context.Context) (lab.Feed, error) {
+func (m *monitor) open(ctx context.Context) (acquire.Feed, error) {
 	if options := m.snapshot().BitFile; options != nil {
 		return m.openBits(*options)
 	}
 	source := m.source
-	if source.IsSimulator() && source.Config.Points == 0 {
+	if m.kind == connect.Simulator && source.Config.Points == 0 {
 		source.Config.Points = monitoredRecord
 	}
 	feed, err := source.Open(ctx)
-	if m.repeatable && errors.Is(err, file.ErrBits) || source.Config.FinishedBits && isUnmarked(source, err) {
+	if m.kind == connect.File && errors.Is(err, file.ErrBits) || source.Config.FinishedBits && m.isUnmarked(err) {
 		return m.openBits(bitfile.Options{})
 	}
 	return feed, err
 }
 
 // isUnmarked reports whether a file was refused because nothing in it tells packed bits from raw samples.
-func isUnmarked(source lab.Source, err error) bool {
+func (m *monitor) isUnmarked(err error) bool {
 	advised, ok := errors.AsType[*advice.Error](err)
-	return ok && advised.Setting == advice.SampleFormat && source.Config.SampleFormat == "" && source.IsRepeatable()
+	return ok && advised.Setting == advice.SampleFormat && m.source.Config.SampleFormat == "" && m.kind == connect.File
 }
 
-func (m *monitor) openBits(options bitfile.Options) (lab.Feed, error) {
-	if _, err := os.Stat(m.source.Config.Address); err == nil && !m.repeatable {
-		return lab.Feed{}, advice.Errorf("%s is not an ordinary file", m.source.Name()).
+func (m *monitor) openBits(options bitfile.Options) (acquire.Feed, error) {
+	if m.kind != connect.File {
+		return acquire.Feed{}, advice.Errorf("%s is not an ordinary file", m.source.Name()).
 			Try("name one, or open a device as an address with %v", advice.FinishedBits)
 	}
 	bits, err := openBitSource(m.source.Config.Address, options)
@@ -142,9 +143,9 @@ func (m *monitor) openBits(options bitfile.Options) (lab.Feed, error) {
 	m.bits = bits
 	m.signal.BitFile = &options
 	if err != nil {
-		return lab.Feed{}, err
+		return acquire.Feed{}, err
 	}
-	return lab.NewFeed(bits, m.source.Config), nil
+	return acquire.NewFeed(bits, m.source.Config), nil
 }
 
 func (m *monitor) read(ctx context.Context) error {
@@ -160,7 +161,6 @@ func (m *monitor) read(ctx context.Context) error {
 	close(m.opened)
 
 	var rest time.Duration
-	isFile := m.repeatable && f.Info().Finite
 	began := time.Now()
 	for number := int64(1); ; number++ {
 		chunk, err := f.Read(ctx)
@@ -172,8 +172,8 @@ func (m *monitor) read(ctx context.Context) error {
 		}
 		m.mu.Lock()
 		m.recent.Add(chunk)
-		m.gather(chunk, isFile)
-		filling := m.gathered < lab.EntropySamples && m.pace != Never // someone waits for the first assessment
+		m.gather(chunk)
+		filling := m.gathered < assess.StandardSamples && m.pace != Never // someone waits for the first assessment
 		now := time.Now()
 		m.gauge.add(len(chunk.Codes), now.Sub(began), now)
 		m.fresh = true
@@ -184,7 +184,7 @@ func (m *monitor) read(ctx context.Context) error {
 		if shared := m.served.Load(); shared != nil {
 			shared.offer(chunk, number)
 		}
-		if m.repeatable && !filling {
+		if m.kind.Repeats() && !filling {
 			rest = min(rest+restPerWork*now.Sub(began), longestDebt)
 		}
 		// The simulator computes many chunks at once. Their rest is spread over them, so that the trace keeps moving.
@@ -207,7 +207,7 @@ func (m *monitor) end(err error) {
 	m.signal.Connecting = false
 	m.signal.Ended = err == nil
 	m.signal.Err = err
-	m.signal.Unmarked = m.feed.Source == nil && isUnmarked(m.source, err)
+	m.signal.Unmarked = m.feed.Source == nil && m.isUnmarked(err)
 }
 
 func (m *monitor) keepAnalysing(ctx context.Context) error {
@@ -251,8 +251,8 @@ func (m *monitor) analyse(chosen *extractor.Settings) (newSamples bool) {
 	}
 
 	info := f.Info()
-	settings := fitted(lab.ExtractionFor(info, m.chosen), info.ADCBits)
-	analysis := extractor.Analyze(m.shown, lab.ADCOf(info), settings)
+	settings := fitted(acquire.ExtractionFor(info, m.chosen), info.ADCBits)
+	analysis := extractor.Analyze(m.shown, acquire.ADCOf(info), settings)
 	longest := slices.MaxFunc(m.shown, func(a, b []int32) int { return len(a) - len(b) })
 	var bits []byte
 	if e, err := extractor.New(settings, info.ADCBits); err == nil {
@@ -279,8 +279,8 @@ func (m *monitor) checkHealth() {
 	m.analysing.Unlock()
 	origin := m.snapshot().Origin
 	// Faults of the link stay counted long after they are over, so here they only warn.
-	flatness := extractor.Flatness(shown, lab.ADCOf(*origin.Device))
-	health := lab.Diagnose(shown, origin, extractor.LevelWarning)
+	flatness := extractor.Flatness(shown, acquire.ADCOf(*origin.Device))
+	health := assess.Diagnose(shown, origin, extractor.LevelWarning)
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.signal.Flatness = flatness
@@ -305,22 +305,13 @@ func (m *monitor) snapshot() Signal {
 	if m.bits != nil {
 		s.fileBits = m.bits.bits.Load()
 	}
-	if history := m.gauge.history; len(history) > 0 && !s.Origin.Device.Finite {
+	if history := m.gauge.history; len(history) > 0 && !m.kind.Ends() {
 		s.RateHistory = slices.Clip(history)
 		if s.Origin.Status.State == connect.Connected {
 			s.SampleRate = history[len(history)-1]
 		}
 	}
 	return s
-}
-
-// checkLength gives the error that an experiment would meet on a file too short for one block.
-func (m *monitor) checkLength(s Signal, blockBits int) error {
-	in, err := lab.Extracting(m.feed, fitted(s.Settings, s.Origin.Device.ADCBits))
-	if err != nil {
-		return err
-	}
-	return lab.Extent{BlockBits: blockBits}.CheckLength(in.Origin(), s.TotalBits())
 }
 
 // await waits until the source is open.
@@ -337,7 +328,7 @@ func (m *monitor) await(ctx context.Context) error {
 	return nil
 }
 
-func (m *monitor) sourceAt(generation uint64) lab.Source {
+func (m *monitor) sourceAt(generation uint64) acquire.Source {
 	source := m.source
 	if seed := source.Config.Seed; seed != nil {
 		source.Config.Seed = new(*seed + generation)
@@ -348,17 +339,17 @@ func (m *monitor) sourceAt(generation uint64) lab.Source {
 // samples returns the source for a job. A file is read from its start, and the
 // simulator from its seed plus the generation, so that a command can repeat
 // the run. An instrument is shared.
-func (m *monitor) samples(ctx context.Context, generation uint64) (lab.Feed, error) {
+func (m *monitor) samples(ctx context.Context, generation uint64) (acquire.Feed, error) {
 	if err := m.await(ctx); err != nil {
-		return lab.Feed{}, err
+		return acquire.Feed{}, err
 	}
-	if m.repeatable {
+	if m.kind.Repeats() {
 		return m.sourceAt(generation).Open(ctx)
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.signal.Ended {
-		return lab.Feed{},
+		return acquire.Feed{},
 			fmt.Errorf("%s has ended, and a pipe cannot be read twice: save it to a file first", m.feed.Info().Name)
 	}
 	feed := m.feed
@@ -366,24 +357,17 @@ func (m *monitor) samples(ctx context.Context, generation uint64) (lab.Feed, err
 	return feed, nil
 }
 
-// input returns the source's bits for a job. Any samples pass through wrap, unless that is nil.
-func (m *monitor) input(ctx context.Context, settings jobSettings, wrap func(lab.Feed) lab.Feed) (lab.Input, error) {
+// input returns the source's bits for a job.
+func (m *monitor) input(ctx context.Context, settings jobSettings) (acquire.Input, error) {
 	if err := m.await(ctx); err != nil {
 		return nil, err
 	}
 	if options := m.snapshot().BitFile; options != nil {
-		return lab.OpenBits(ctx, m.source.Config.Address, nil, *options)
+		return acquire.OpenBits(ctx, m.source.Config.Address, nil, *options)
 	}
 	feed, err := m.samples(ctx, settings.generation)
 	if err != nil {
 		return nil, err
 	}
-	if wrap != nil {
-		feed = wrap(feed)
-	}
-	in, err := lab.Extracting(feed, fitted(settings.Extractor, feed.Info().ADCBits))
-	if err != nil {
-		_ = feed.Close()
-	}
-	return in, err
+	return acquire.Extracting(feed, fitted(settings.Extractor, feed.Info().ADCBits))
 }

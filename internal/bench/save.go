@@ -9,6 +9,7 @@ import (
 	"rbglab/embedding/sealed"
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/profiles"
 )
 
@@ -18,7 +19,7 @@ var errBitsDropped = errors.New("the bits of this table are no longer kept: run 
 
 // SaveBits writes the blocks of the battery's table, packed, and gives their number.
 func (b *Bench) SaveBits(which lab.Bits, out *outfile.File) (wait func() (int, error)) {
-	return b.saveBlocks(out, func(ctx context.Context) (int, error) {
+	return b.saveBlocks(out, which == lab.OriginalBits, func(ctx context.Context) (int, error) {
 		if !b.keepsTable() {
 			return 0, errBitsDropped
 		}
@@ -28,7 +29,7 @@ func (b *Bench) SaveBits(which lab.Bits, out *outfile.File) (wait func() (int, e
 
 // SaveKept is SaveBits for every original block that the bench has read, in a table or not.
 func (b *Bench) SaveKept(out *outfile.File) (wait func() (int, error)) {
-	return b.saveBlocks(out, func(ctx context.Context) (int, error) {
+	return b.saveBlocks(out, true, func(ctx context.Context) (int, error) {
 		if b.kept == nil {
 			return 0, errBitsDropped
 		}
@@ -36,7 +37,9 @@ func (b *Bench) SaveKept(out *outfile.File) (wait func() (int, error)) {
 	})
 }
 
-func (b *Bench) saveBlocks(out *outfile.File, write func(context.Context) (int, error)) (wait func() (int, error)) {
+// saveBlocks counts the blocks as saved only if they are the original ones, which no others can give back.
+func (b *Bench) saveBlocks(out *outfile.File, original bool,
+	write func(context.Context) (int, error)) (wait func() (int, error)) {
 	return startWithResult(b, SaveJob, func(ctx context.Context, _ jobSettings) (int, error) {
 		defer out.Discard()
 		blocks, err := write(ctx)
@@ -46,21 +49,23 @@ func (b *Bench) saveBlocks(out *outfile.File, write func(context.Context) (int, 
 		if err := out.Commit(); err != nil {
 			return 0, err
 		}
-		b.publish(func() { b.kept.saved = b.kept.Kept() })
+		if original {
+			b.publish(func() { b.kept.saved = max(b.kept.saved, blocks) })
+		}
 		return blocks, nil
 	})
 }
 
 // Record writes the source's codes as a capture. What has arrived is kept, however the job ends.
-func (b *Bench) Record(limits lab.Limits, out *outfile.File) (wait func() (lab.Recording, error)) {
-	return startWithResult(b, RecordJob, func(ctx context.Context, settings jobSettings) (lab.Recording, error) {
+func (b *Bench) Record(limits acquire.Limits, out *outfile.File) (wait func() (acquire.Recording, error)) {
+	return startWithResult(b, RecordJob, func(ctx context.Context, settings jobSettings) (acquire.Recording, error) {
 		defer out.Discard()
 		feed, err := settings.monitor.samples(ctx, settings.generation)
 		if err != nil {
-			return lab.Recording{}, err
+			return acquire.Recording{}, err
 		}
 		defer feed.Close()
-		done, err := lab.Record(ctx, feed, limits, out, &b.meter)
+		done, err := acquire.Record(ctx, feed, limits, out, &b.meter)
 		if done.Samples == 0 {
 			return done, err
 		}
@@ -84,7 +89,7 @@ func (b *Bench) SaveStream(key profiles.KeyFile, message io.ReadCloser, size int
 		if err != nil {
 			return lab.HideResult{}, err
 		}
-		in, err := settings.monitor.input(ctx, settings, nil)
+		in, err := settings.monitor.input(ctx, settings)
 		if err != nil {
 			return lab.HideResult{}, err
 		}

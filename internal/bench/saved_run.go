@@ -1,12 +1,16 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"path/filepath"
+	"math"
 
+	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/runs"
 	"rbglab/profiles"
 )
 
@@ -14,36 +18,39 @@ import (
 type Folder struct {
 	Dir      string
 	Finished bool
-	Disk     lab.DiskUse // zero for a run that is only looked at
+	Disk     runs.DiskUse // zero for a run that is only looked at
 }
 
-// CloseRun ends a saved run's folder, with its reports.
-type CloseRun func(*lab.SavedRun, lab.Result) error
+// runProfile is the settings as a run's folder has them, for the source that they have opened.
+func (s jobSettings) runProfile(source device.Info) profiles.Profile {
+	p := s.Profile
+	p.Source = s.monitor.sourceAt(s.generation).Config
+	p.Extractor = fitted(p.Extractor, source.ADCBits)
+	p.Blocks = BlocksOf(p)
+	p.NoKey = len(p.Key) == 0
+	return p
+}
 
 // SaveRun runs the battery and keeps the run in a new folder. A battery that is running gives its own
-// settings. It starts again from the first of the kept bits if it can, so that such a run loses nothing.
-func (b *Bench) SaveRun(dir string, closeRun CloseRun) error {
+// settings. The samples of the kept bits move there if they can, so that such a run loses nothing.
+func (b *Bench) SaveRun(dir string, reports runs.Reports) error {
 	b.mu.Lock()
 	settings := b.settingsToSave()
 	b.mu.Unlock()
-	instrument := settings.monitor.snapshot().Origin.Device
-	if instrument == nil {
+	source := settings.monitor.snapshot().Origin.Device
+	if source == nil {
 		return errors.New("the source is not open: connect to it first")
 	}
-	p := settings.Profile
-	p.Source = settings.monitor.sourceAt(settings.generation).Config
-	p.Extractor = fitted(p.Extractor, instrument.ADCBits)
-	p.Blocks = BlocksOf(p)
-	p.NoKey = len(p.Key) == 0
-	run, err := lab.NewSavedRun(dir, p, nil)
+	folder, err := runs.New(dir, settings.runProfile(*source), nil)
 	if err != nil {
 		return err
 	}
 	b.start(BatteryJob, func(ctx context.Context, _ jobSettings) error {
-		if b.kept.canReplay(settings) {
-			return b.recordFromLog(ctx, run, settings, closeRun)
+		job := recording(ctx, settings, reports)
+		if b.kept.canMove(settings) {
+			job.From = b.kept.store
 		}
-		return b.recordAfresh(ctx, run, settings, closeRun)
+		return b.testFolder(ctx, folder, job, settings)
 	})
 	return nil
 }
@@ -56,47 +63,27 @@ func (b *Bench) settingsToSave() jobSettings {
 }
 
 // ResumeRun takes a saved run's settings, opens its source at that address, and goes on with it.
-func (b *Bench) ResumeRun(run *lab.SavedRun, address string, closeRun CloseRun) error {
-	source := run.Profile.Source
+func (b *Bench) ResumeRun(folder *runs.Folder, address string, reports runs.Reports) error {
+	source := folder.Profile.Source
 	source.Address = address
-	if err := b.takeSettings(run.Profile, source); err != nil {
+	if err := b.takeSettings(folder.Profile, source); err != nil {
 		return err
 	}
 	b.start(BatteryJob, func(ctx context.Context, settings jobSettings) error {
-		return b.recordAfresh(ctx, run, settings, closeRun)
+		return b.testFolder(ctx, folder, recording(ctx, settings, reports), settings)
 	})
 	return nil
 }
 
 // ShowRun takes a saved run's settings, makes its capture the source, and tests that again. It changes no file.
-func (b *Bench) ShowRun(run *lab.SavedRun) error {
-	if err := b.takeSettings(run.Profile, CaptureOf(run)); err != nil {
+func (b *Bench) ShowRun(folder *runs.Folder) error {
+	if err := b.takeSettings(folder.Profile, folder.Capture()); err != nil {
 		return err
 	}
 	b.start(BatteryJob, func(ctx context.Context, settings jobSettings) error {
-		s, err := run.Replay(ctx)
-		if err != nil {
-			return err
-		}
-		kept := &keptBits{Sequence: s, settings: settings}
-		trial, err := b.newRunTrial(kept, run, lab.Plan{Payload: run.Payload()})
-		if err != nil {
-			_ = s.Close()
-			return err
-		}
-		b.replaceKept(kept)
-		b.publishRun(trial, settings, run)
-		if err := trial.Run(ctx, "testing"); !errors.Is(err, lab.ErrUnfinished) {
-			return err
-		}
-		return nil
+		return b.testFolder(ctx, folder, runs.Job{}, settings)
 	})
 	return nil
-}
-
-// CaptureOf returns a saved run's samples as a source.
-func CaptureOf(run *lab.SavedRun) connect.Config {
-	return connect.Config{Address: filepath.Join(run.Dir, lab.CaptureFile)}
 }
 
 func (b *Bench) takeSettings(saved profiles.Profile, source connect.Config) error {
@@ -112,89 +99,45 @@ func (b *Bench) takeSettings(saved profiles.Profile, source connect.Config) erro
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.monitor.repeatable || b.monitor.snapshot().Err != nil {
+	if b.monitor.kind.Repeats() || b.monitor.snapshot().Err != nil {
 		b.reconnect() // to get the run's own seed, or to try the instrument again
 	}
 	return nil
 }
 
-func (b *Bench) recordAfresh(ctx context.Context, run *lab.SavedRun, settings jobSettings, closeRun CloseRun) error {
-	open := func() (lab.Feed, error) { return settings.monitor.samples(ctx, settings.generation) }
-	s, err := run.Record(ctx, open, &b.meter)
+// recording is the job of a run that takes samples from the bench's source.
+func recording(ctx context.Context, settings jobSettings, reports runs.Reports) runs.Job {
+	return runs.Job{
+		Open:    func() (acquire.Feed, error) { return settings.monitor.samples(ctx, settings.generation) },
+		Plan:    lab.Plan{Entropy: true}, // the folder's reports carry it. Other tables spare its memory
+		Reports: reports,
+	}
+}
+
+// testFolder gives up the kept bits and their table only once the folder's trial has begun.
+func (b *Bench) testFolder(ctx context.Context, folder *runs.Folder, job runs.Job, settings jobSettings) error {
+	battery, err := b.batteryFor(folder.Profile.Battery)
 	if err != nil {
 		return err
 	}
-	kept := &keptBits{Sequence: s, settings: settings, saving: true}
-	b.replaceKept(kept)
-	return b.testIntoFolder(ctx, kept, run, closeRun)
-}
-
-// recordFromLog holds on to the earlier bits and their table until the folder has all their samples.
-func (b *Bench) recordFromLog(ctx context.Context, run *lab.SavedRun, settings jobSettings, closeRun CloseRun) error {
-	earlier := b.kept
-	earlierTable := b.table
-	replay := earlier.log.Replay()
-	open := func() (lab.Feed, error) {
-		feed := earlier.feed
-		feed.Source = replay
-		return feed, nil
+	job.Plan = b.fullPlan(job.Plan, battery)
+	job.Spool = true
+	job.Meter = &b.meter
+	job.Warner = b.options.Warner
+	show := func(trial *lab.Trial, saved int) {
+		shown := &Folder{Dir: folder.Dir, Finished: folder.State() == runs.Finished, Disk: folder.Disk}
+		b.publish(func() {
+			b.table = table{trial: trial, trialSettings: settings, folder: shown}
+			b.kept.saved = saved
+		})
 	}
-	s, err := run.Record(ctx, open, &b.meter)
-	if err != nil {
-		return err
+	job.Begun = func(trial *lab.Trial) {
+		b.replaceKept(&keptBits{Sequence: trial.Sequence(), settings: settings, saved: math.MaxInt})
+		show(trial, math.MaxInt)
 	}
-	s.ContinueHistory(earlier.Sequence)
-	kept := &keptBits{Sequence: s, settings: settings, saving: true, awaited: earlier.Kept()}
-	b.publish(func() { b.kept = kept })
-	err = b.testIntoFolder(ctx, kept, run, closeRun)
-	if replay.CaughtUp() || run.Finished() {
-		_ = earlier.Close()
-		return err
+	tested, err := folder.Test(ctx, job)
+	if tested.Trial != nil {
+		show(tested.Trial, folder.BlocksKept())
 	}
-	b.replaceKept(earlier)
-	b.publish(func() { b.table = earlierTable })
-	return err
-}
-
-func (b *Bench) testIntoFolder(ctx context.Context, kept *keptBits, run *lab.SavedRun, closeRun CloseRun) error {
-	result := lab.Result{Partial: true}
-	// The folder's reports carry the assessment, as the command's do. Other tables spare its memory.
-	trial, err := b.newRunTrial(kept, run, run.Plan(lab.Plan{Entropy: true}))
-	if err == nil {
-		b.publishRun(trial, kept.settings, run)
-		err = trial.Run(ctx, "saving")
-		result = trial.Result()
-	}
-	closeErr := closeRun(run, result)
-	b.publish(func() {
-		kept.saving = false
-		kept.awaited = 0
-		if closeErr == nil {
-			kept.saved = kept.Kept()
-		}
-	})
-	if trial != nil {
-		b.publishRun(trial, kept.settings, run)
-	}
-	if closeErr != nil && (err == nil || errors.Is(err, context.Canceled)) {
-		return closeErr
-	}
-	return err
-}
-
-// newRunTrial spools a saved run's blocks, and prepares their trial under a plan that has its payload.
-func (b *Bench) newRunTrial(kept *keptBits, run *lab.SavedRun, plan lab.Plan) (*lab.Trial, error) {
-	if err := kept.Spool(); err != nil {
-		return nil, err
-	}
-	battery, err := b.batteryFor(run.Profile.Battery)
-	if err != nil {
-		return nil, err
-	}
-	return lab.NewTrial(kept.Sequence, b.fullPlan(plan, battery), &b.meter)
-}
-
-func (b *Bench) publishRun(trial *lab.Trial, settings jobSettings, run *lab.SavedRun) {
-	folder := &Folder{Dir: run.Dir, Finished: run.Finished(), Disk: run.Disk}
-	b.publish(func() { b.table = table{trial: trial, trialSettings: settings, folder: folder} })
+	return cmp.Or(err, tested.Err)
 }

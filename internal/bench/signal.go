@@ -6,6 +6,7 @@ import (
 	"rbglab/extractor"
 	"rbglab/internal/format/bitfile"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 )
 
 // Signal is the live picture of a source under the present order and LSBs.
@@ -15,7 +16,7 @@ type Signal struct {
 	Unmarked   bool             // Err is that nothing tells whether the file holds bits or samples
 	Ended      bool             // a file has been read to its end
 	Frozen     bool             // the pictures hold still while reading goes on
-	Origin     lab.Origin       // its Device is nil until the source is open
+	Origin     acquire.Origin   // its Device is nil until the source is open
 	BitFile    *bitfile.Options // how the source is read, if it is a file of bits
 
 	Settings extractor.Settings // in force: finished bits bypass the chosen ones
@@ -112,4 +113,13 @@ func (g *rateGauge) add(samples int, took time.Duration, now time.Time) {
 		rate := float64(g.samples-from.samples) / (g.active - from.active).Seconds()
 		g.history = append(g.history[max(len(g.history)-historyKept, 0):], rate)
 	}
+}
+
+// checkLength gives the error that an experiment would meet on a file too short for one block.
+func (s Signal) checkLength(blockBits int) error {
+	origin := s.Origin
+	if !origin.Device.FinishedBits {
+		origin.Extractor = &s.Settings
+	}
+	return lab.Extent{BlockBits: blockBits}.CheckLength(origin, s.TotalBits())
 }

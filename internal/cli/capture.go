@@ -8,7 +8,7 @@ import (
 
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/base/textio"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 )
 
 func captureCommand(std streams) *cobra.Command {
@@ -17,14 +17,14 @@ func captureCommand(std streams) *cobra.Command {
 		Short: "Record raw ADC codes, for replay or for NumPy",
 		Long: `Record raw ADC codes with their rate, width and record boundaries. The file is a
 source for any command, and numpy.load opens it. What arrived is kept even if the
-command is killed. Without a limit, a live source gives ` + textio.Count(lab.DefaultCaptureSamples, "sample") + `.
+command is killed. Without a limit, a live source gives ` + textio.Count(acquire.DefaultCaptureSamples, "sample") + `.
 
 ` + sourceHelp,
 		Example: `  rbglab capture sim --records 3 -o laser.npy
   rbglab capture /dev/ttyACM0 --profile arduino --duration 10m -o night.npy`,
 		Args: arguments(0, 1),
 	})
-	var limits lab.Limits
+	var limits acquire.Limits
 	path := c.outputFlag("write the capture to `FILE`")
 	c.from(1)(&limits.Records, "records", 0,
 		"stop after this many records; a stream is one record until it loses samples")
@@ -47,7 +47,7 @@ command is killed. Without a limit, a live source gives ` + textio.Count(lab.Def
 		if err != nil {
 			return err
 		}
-		done, err := lab.Capture(c.ctx, source, limits, out.file, &c.meter)
+		done, err := acquire.Capture(c.ctx, source, limits, out.file, &c.meter)
 		if err == nil {
 			err = out.commit()
 		}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/assess"
 	"rbglab/internal/report"
 )
 
@@ -37,7 +37,7 @@ and what the scope answered; the status is then 2.
 		if *printProfile {
 			return c.printProfile(source)
 		}
-		checkup, err := lab.Check(c.ctx, source, *watch, &c.meter)
+		checkup, err := assess.Check(c.ctx, source, *watch, &c.meter)
 		if err != nil {
 			return c.reportContact(err)
 		}

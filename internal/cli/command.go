@@ -9,9 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"rbglab/internal/base/progress"
 	"rbglab/internal/format/bitfile"
-	"rbglab/internal/lab"
 	"rbglab/internal/report"
+	"rbglab/internal/runs"
 	"rbglab/profiles"
 )
 
@@ -33,14 +34,14 @@ type command struct {
 	keyPath     string
 	keyFile     profiles.KeyFile
 	messagePath string
-	savedRun    *lab.SavedRun
+	savedRun    *runs.Folder
 
 	stdoutUse string   // the flag that took standard output for its data
 	outputs   []string // paths, to catch one that is named twice
 	trace     io.Writer
 	cleanups  []func()
 	status    statusLine
-	meter     lab.Meter
+	meter     progress.Meter
 }
 
 // newCommand gives a cobra command the flags and the life cycle that all share.

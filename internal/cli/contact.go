@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"rbglab/device/connect"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/internal/report"
 )
 
@@ -19,7 +19,7 @@ func (c *command) printProfileFlag() *bool {
 }
 
 // printProfile prints a profile for a scope, for the user to adapt.
-func (c *command) printProfile(source lab.Source) error {
+func (c *command) printProfile(source acquire.Source) error {
 	profile, err := connect.StarterProfile(c.ctx, source.Config, source.Options)
 	if err != nil {
 		return err

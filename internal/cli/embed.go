@@ -9,8 +9,10 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/internal/report"
 )
 
@@ -44,7 +46,7 @@ length, so it is the start of the output, and random bits follow it.
 	return c.transfers("write the message bits to `FILE`", lab.Decode, "Decoded %s from %s, written to %s.")
 }
 
-type transfer func(context.Context, *lab.Sequence, lab.Payload, io.Writer, *lab.Meter) (lab.Transfer, error)
+type transfer func(context.Context, *lab.Sequence, lab.Payload, io.Writer, *progress.Meter) (lab.Transfer, error)
 
 // transfers completes embed or decode, which differ only in the direction.
 func (c *command) transfers(outputUsage string, work transfer, sentence string) *cobra.Command {
@@ -95,7 +97,7 @@ func leftover(rest lab.Leftover) string {
 
 // sourced names the input in a command's JSON.
 type sourced struct {
-	Source lab.Origin `json:"source"`
+	Source acquire.Origin `json:"source"`
 }
 
 // keyDescription is a key in a command's JSON.

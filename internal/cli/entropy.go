@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/assess"
 	"rbglab/internal/report"
 )
 
@@ -21,8 +21,8 @@ predictor of our own, and measure its bandwidth and its time-delay signature.
   rbglab entropy capture.npy --report entropy.html --plots figures`,
 		Args: arguments(0, 1),
 	})
-	var plan lab.EntropyPlan
-	c.from(lab.MinEntropySamples)(&plan.Samples, "samples", lab.EntropySamples,
+	var plan assess.EntropyPlan
+	c.from(assess.MinSamples)(&plan.Samples, "samples", assess.StandardSamples,
 		"raw codes to assess; a file may have fewer")
 	c.Flags().BoolVar(&plan.StandardOnly, "standard-only", false, "leave out the predictor, which is not NIST's")
 	var reports reportFlag
@@ -31,9 +31,9 @@ predictor of our own, and measure its bandwidth and its time-delay signature.
 	c.extractorFlags()
 	c.sourceFlags()
 	return c.run(func(args []string) error {
-		if plan.Samples > lab.MaxEntropySamples {
+		if plan.Samples > assess.MaxSamples {
 			return fmt.Errorf("--samples %d is more than can be assessed: give at most %d",
-				plan.Samples, lab.MaxEntropySamples)
+				plan.Samples, assess.MaxSamples)
 		}
 		source, err := c.namedSource(args)
 		if err != nil {
@@ -45,7 +45,7 @@ predictor of our own, and measure its bandwidth and its time-delay signature.
 		plan.Settings = c.profile.Extractor
 		plan.Chosen = c.given("order") || c.given("lsbs")
 		plan.Workers = c.workers
-		result, workErr := lab.MeasureEntropy(c.ctx, source, plan, &c.meter)
+		result, workErr := assess.MeasureEntropy(c.ctx, source, plan, &c.meter)
 		if result == nil {
 			return workErr
 		}

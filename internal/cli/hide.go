@@ -10,6 +10,7 @@ import (
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/internal/report"
 	"rbglab/profiles"
 )
@@ -113,7 +114,7 @@ func (c *command) hideCertified(carrier string, options lab.HideOptions, verdict
 	return c.finishCertified(verdict, trial, out, err, frames)
 }
 
-func (c *command) warnOfCarrier(origin lab.Origin) {
+func (c *command) warnOfCarrier(origin acquire.Origin) {
 	if origin.IsSimulated() {
 		c.status.warn(report.SimulatedCarrierWarning)
 	}

@@ -13,7 +13,7 @@ var (
 	helpers      = slices.Concat(base, []string{"internal/format"})
 	libraries    = slices.Concat(helpers, []string{"device", "extractor", "embedding", "sp80022"})
 	settings     = slices.Concat(libraries, []string{"profiles"})
-	experiments  = slices.Concat(settings, []string{"internal/lab"})
+	experiments  = slices.Concat(settings, []string{"internal/lab", "internal/runs"})
 	presentation = slices.Concat(experiments, []string{"internal/bench", "internal/report", "tui"})
 )
 
@@ -25,6 +25,7 @@ var mayImport = map[string][]string{
 	"tui":             presentation,
 	"internal/report": experiments,
 	"internal/bench":  experiments,
+	"internal/runs":   slices.Concat(settings, []string{"internal/lab"}),
 	"internal/lab":    settings,
 	"profiles":        libraries,
 	"device":          helpers,

@@ -7,12 +7,12 @@ import (
 	"os"
 	"slices"
 
-	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/embedding/sealed"
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/internal/report"
 )
 
@@ -28,30 +28,31 @@ func (c *command) inputs() []string {
 // isMissing reports whether name is meant as a file, and there is none.
 func isMissing(name string) bool {
 	_, err := os.Stat(name)
-	return errors.Is(err, os.ErrNotExist) && name != "-" && !connect.IsLive(name)
+	return errors.Is(err, os.ErrNotExist) && connect.KindOf(name) == connect.File
 }
 
 // source returns the source that args name, or else the profile's.
-func (c *command) source(args []string) (lab.Source, error) {
+func (c *command) source(args []string) (acquire.Source, error) {
 	config := c.profile.Source
 	if len(args) > 0 {
 		config.Address = args[0]
 	} else if config.Address == "" && config.Driver != "" {
-		return lab.Source{}, fmt.Errorf(
+		return acquire.Source{}, fmt.Errorf(
 			"the driver %s needs a port or an address: name one; `rbglab ports` lists them", config.Driver)
 	}
 	if err := c.openTrace(); err != nil {
-		return lab.Source{}, err
+		return acquire.Source{}, err
 	}
-	source := lab.Source{Config: config, Options: connect.Options{Stdin: c.stdin, Trace: c.trace, Warner: &c.status}}
-	source.Opened = func(info device.Info, link func() connect.Status) {
+	source := acquire.Source{Config: config, Options: connect.Options{Stdin: c.stdin, Trace: c.trace, Warner: &c.status}}
+	source.Opened = func(feed acquire.Feed) {
+		info := feed.Info()
 		for _, note := range report.Flags.Lines(info.Notes, info.Advice) {
 			c.status.say("note: " + note)
 		}
-		switch {
-		case source.IsSimulator():
+		switch feed.Kind {
+		case connect.Simulator:
 			c.ignores("the simulator", codeFlags, linkFlags)
-		case connect.IsLive(config.Address):
+		case connect.Instrument:
 			c.ignores("a device", simulatorFlags)
 		default:
 			c.ignores("a file", simulatorFlags, recordFlags, linkFlags)
@@ -60,7 +61,7 @@ func (c *command) source(args []string) (lab.Source, error) {
 		if info.FinishedBits {
 			c.ignores("finished bits", extractionFlags)
 		}
-		c.status.watch(link)
+		c.status.watch(feed.Status)
 	}
 	return source, nil
 }
@@ -75,13 +76,13 @@ func (c *command) samples(args []string) (*lab.Sequence, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.sequence(lab.OpenSource(c.ctx, source, c.profile.Extractor))
+	return c.sequence(acquire.OpenSource(c.ctx, source, c.profile.Extractor))
 }
 
 // bits opens a file of bits or, for a command with the flags for one, a live source.
 func (c *command) bits(name string) (*lab.Sequence, error) {
 	if !connect.IsLive(name) {
-		in, err := lab.OpenBits(c.ctx, name, c.stdin, c.bitOptions)
+		in, err := acquire.OpenBits(c.ctx, name, c.stdin, c.bitOptions)
 		if err == nil {
 			c.ignores("a file of bits: `rbglab extract` reads samples",
 				extractionFlags, codeFlags, simulatorFlags, recordFlags, linkFlags, []string{"simulated"})
@@ -104,7 +105,7 @@ func (c *command) spooled(name string) (*lab.Sequence, error) {
 	return s, s.Spool()
 }
 
-func (c *command) sequence(in lab.Input, err error) (*lab.Sequence, error) {
+func (c *command) sequence(in acquire.Input, err error) (*lab.Sequence, error) {
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 )
 
 func revealCommand(std streams) *cobra.Command {
@@ -117,7 +118,7 @@ type revealedMessage struct {
 	File     string `json:"file,omitempty"`
 }
 
-func (c *command) finishReveal(origin lab.Origin, found lab.RevealResult, written map[int]string, workErr error) error {
+func (c *command) finishReveal(origin acquire.Origin, found lab.RevealResult, written map[int]string, workErr error) error {
 	account := struct {
 		Blocks   int               `json:"blocks"`
 		Messages []revealedMessage `json:"messages"`

@@ -5,12 +5,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/internal/report"
+	"rbglab/internal/runs"
 )
 
 func runCommand(std streams) *cobra.Command {
@@ -54,33 +55,13 @@ as the run goes on. Whatever stops it, --resume takes it up from there.
 	})
 }
 
-// runPayload is empty without a key. The profile of a saved run brings that run's message with it.
-func (c *command) runPayload() (lab.Payload, error) {
-	ownMessage := c.given("message") || c.given("random-message")
-	if len(c.profile.Key) == 0 && !ownMessage {
-		return lab.Payload{}, nil
-	}
-	payload, err := c.payload("")
-	dir := filepath.Dir(c.profileName)
-	if err != nil || ownMessage || filepath.Base(c.profileName) != lab.ProfileFile || !lab.IsSavedRun(dir) {
-		return payload, err
-	}
-	saved, err := lab.OpenSavedRun(dir)
-	if err == nil && saved.Message != nil {
-		c.status.say("note: embedding the saved run's " + lab.MessageFile)
-		payload.Message = saved.Message
-		payload.Random = false
-	}
-	return payload, nil // a damaged run can still be repeated
-}
-
 // adoptSavedRun starts from a saved run's settings, unless a profile is given to be checked against them.
 func (c *command) adoptSavedRun(dir string) error {
 	if c.given("save") {
 		return errors.New("--resume goes on in the run's own folder: leave out --save")
 	}
 	var err error
-	if c.savedRun, err = lab.OpenSavedRun(dir); err != nil {
+	if c.savedRun, err = runs.Open(dir); err != nil {
 		return err
 	}
 	saved := c.savedRun.Profile
@@ -100,7 +81,7 @@ func (c *command) saveRun(dir string, args []string, payload lab.Payload, verdic
 		return err
 	}
 	c.profile.Source = source.Config
-	if c.savedRun, err = lab.NewSavedRun(dir, c.profile, payload.Message); err != nil {
+	if c.savedRun, err = runs.New(dir, c.profile, payload.Message); err != nil {
 		return err
 	}
 	source.Config = c.savedRun.Profile.Source
@@ -128,41 +109,56 @@ func (c *command) resumeRun(args []string, verdict *verdictFlags) error {
 	return c.recordRun(source, verdict)
 }
 
-func (c *command) recordRun(source lab.Source, verdict *verdictFlags) error {
-	run := c.savedRun
-	plan, err := verdict.plan(c, run.Payload())
+func (c *command) recordRun(source acquire.Source, verdict *verdictFlags) error {
+	folder := c.savedRun
+	plan, err := verdict.plan(c, lab.Payload{})
 	if err != nil {
 		return err
 	}
-	wasFinished := run.Finished()
-	sequence, err := run.Record(c.ctx, func() (lab.Feed, error) { return source.Open(c.ctx) }, &c.meter)
-	if err != nil {
-		return err
+	announce := func(*lab.Trial) {
+		switch {
+		case folder.State() == runs.Finished:
+			c.status.say("the run in " + folder.Dir + " is finished: testing what it kept")
+		case folder.Disk != (runs.DiskUse{}):
+			c.status.say("saving in " + folder.Dir + ": " + report.DescribeDisk(folder.Disk))
+		}
 	}
-	defer sequence.Close()
-	// A pipe that ends early once more must leave the run open for the rest.
-	resumesPipe := c.given("resume") && !wasFinished && !source.IsRepeatable()
-	if c.given("blocks") || resumesPipe {
-		sequence.RequireAllBlocks()
+	tested, saveErr := folder.Test(c.ctx, runs.Job{
+		Open: func() (acquire.Feed, error) { return source.Open(c.ctx) },
+		Plan: plan, AllBlocks: c.given("blocks"),
+		Meter: &c.meter, Reports: report.OfRun, Warner: &c.status, Begun: announce,
+	})
+	if tested.Trial == nil {
+		return saveErr
 	}
-	if wasFinished {
-		c.status.say("the run in " + run.Dir + " is finished: testing what it kept")
-	} else {
-		c.status.say("saving in " + run.Dir + ": " + report.DescribeDisk(run.Disk))
+	defer tested.Trial.Sequence().Close()
+	if folder.State() != runs.Finished {
+		c.status.say("what arrived is kept: to go on, use `rbglab run --resume " + folder.Dir + "`")
 	}
-	trial, err := lab.NewTrial(sequence, run.Plan(plan), &c.meter)
-	if err != nil {
-		_ = run.Close(lab.Result{Partial: true}, nil)
-		return err
-	}
-	err = trial.Run(c.ctx, "testing")
-	closeErr := report.CloseRun(run, trial.Result())
-	if !run.Finished() || closeErr != nil {
-		c.status.say("what arrived is kept: to go on, use `rbglab run --resume " + run.Dir + "`")
-	}
-	err = verdict.finish(c, trial, err)
+	err = verdict.finish(c, tested.Trial, tested.Err)
 	if errors.Is(err, errFinding) {
-		return conclude(nil, closeErr, true)
+		return conclude(nil, saveErr, true)
 	}
-	return conclude(err, closeErr, false)
+	return conclude(err, saveErr, false)
+}
+
+// runPayload is empty without a key. The profile of a saved run brings that run's message with it.
+func (c *command) runPayload() (payload lab.Payload, err error) {
+	ownMessage := c.given("message") || c.given("random-message")
+	if len(c.profile.Key) > 0 || ownMessage {
+		if payload, err = c.payload(""); err != nil {
+			return payload, err
+		}
+	}
+	wantMessage := len(c.profile.Key) > 0 && !ownMessage
+	repeat, err := runs.PrepareRepeat(c.ctx, c.profileName, c.Flags().Arg(0), wantMessage, &c.meter)
+	if repeat.Doubt != nil && err == nil {
+		c.status.warn("this may not repeat the saved run: " + report.Flags.Explain(repeat.Doubt))
+	}
+	if wantMessage && repeat.Message != nil {
+		c.status.say("note: embedding the saved run's " + runs.MessageFile)
+		payload.Message = repeat.Message
+		payload.Random = false
+	}
+	return payload, err
 }

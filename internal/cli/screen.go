@@ -3,8 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"os"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -17,8 +15,6 @@ const (
 	liveHelp = "BITS may also be a live source: sim, a port or an address."
 	keyHelp  = "KEY is -k 55 [-g 5], with -m 1 -q 23 or --taps 1,24 for scheme 2; or --key FILE."
 )
-
-const screenGCPercent = 30
 
 func screenCommand(std streams) *cobra.Command {
 	c := newCommand(std, &cobra.Command{
@@ -59,12 +55,6 @@ interrupted.`,
 		}
 		c.status.stop()
 		c.profile.Source = source.Config
-		// The screen's memory is a few large arrays, which cost little to collect. At the usual
-		// pace, a battery beside an assessment of the entropy would take over 150 MB.
-		if os.Getenv("GOGC") == "" {
-			usual := debug.SetGCPercent(screenGCPercent)
-			defer debug.SetGCPercent(usual)
-		}
 		err = tui.Run(c.ctx, c.profile, tui.Options{
 			ASCII:     *ascii,
 			Workers:   c.workers,

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"rbglab/device/connect"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/base/textio"
-	"rbglab/internal/lab"
 	"rbglab/internal/report"
 )
 
@@ -32,7 +32,7 @@ const (
 	maxFaultWarnings = 20
 )
 
-func (s *statusLine) start(out io.Writer, meter *lab.Meter) {
+func (s *statusLine) start(out io.Writer, meter *progress.Meter) {
 	s.out = out
 	s.quit = make(chan struct{})
 	s.done = make(chan struct{})
@@ -114,7 +114,7 @@ func (s *statusLine) overwrite(progress string) {
 	s.shown = len(progress)
 }
 
-func describeProgress(p lab.Progress) string {
+func describeProgress(p progress.State) string {
 	switch {
 	case p.Stage == "":
 		return ""

@@ -8,9 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"rbglab/device/connect"
 	"rbglab/embedding"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/internal/report"
 	"rbglab/sp80022"
 )
@@ -96,7 +98,7 @@ func (c *command) sweepOne(sweep *lab.Sweep, name string) error {
 	return closeErr
 }
 
-func seedOf(o lab.Origin) *uint64 {
+func seedOf(o acquire.Origin) *uint64 {
 	if o.Settings == nil {
 		return nil
 	}
@@ -108,7 +110,7 @@ func resumeAdvice(r lab.SweepResult) string {
 	advice := "to go on, repeat the command with --resume"
 	for _, original := range slices.Backward(r.Originals) {
 		o := original.Origin
-		if isLive := o.Device != nil && !o.Device.Finite; isLive && o.Settings.Address != "sim" {
+		if o.Kind == connect.Instrument || o.Kind == connect.Device {
 			return "a device never gives the same bits again, so --resume needs a file from `rbglab extract`"
 		}
 		if seed := seedOf(o); seed != nil {

@@ -4,10 +4,11 @@ import (
 	"context"
 
 	"rbglab/embedding/audit"
+	"rbglab/internal/base/progress"
 )
 
 // Audit looks for a hidden parity rule in s. After an error the result covers the blocks until then.
-func Audit(ctx context.Context, s *Sequence, options audit.Options, meter *Meter) (audit.Result, error) {
+func Audit(ctx context.Context, s *Sequence, options audit.Options, meter *progress.Meter) (audit.Result, error) {
 	auditor, err := audit.New(s.extent.BlockBits, options)
 	if err != nil {
 		return audit.Result{}, err

@@ -10,6 +10,7 @@ import (
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
 	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/progress"
 	"rbglab/profiles"
 )
 
@@ -44,7 +45,7 @@ func Capacity(p profiles.Profile, seal bool) int {
 
 // Demonstrate sends text through s with the plan's key, raw as in the paper or
 // sealed under a secret drawn for the occasion, and tests and audits the stream.
-func Demonstrate(ctx context.Context, s *Sequence, plan Plan, text []byte, seal bool, meter *Meter) (*Demo, error) {
+func Demonstrate(ctx context.Context, s *Sequence, plan Plan, text []byte, seal bool, meter *progress.Meter) (*Demo, error) {
 	raw, err := newLayout(plan.Payload, s.extent.BlockBits)
 	if err != nil {
 		return nil, err
@@ -88,7 +89,7 @@ func Demonstrate(ctx context.Context, s *Sequence, plan Plan, text []byte, seal 
 }
 
 // send tests the stream and hands each of its blocks to the receiver.
-func (d *Demo) send(ctx context.Context, s *Sequence, plan Plan, meter *Meter, receive func(block []byte)) error {
+func (d *Demo) send(ctx context.Context, s *Sequence, plan Plan, meter *progress.Meter, receive func(block []byte)) error {
 	l, err := newLayout(plan.Payload, s.extent.BlockBits)
 	if err != nil {
 		return err

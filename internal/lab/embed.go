@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/progress"
 )
 
 // Transfer is the account of a pass that embeds or decodes.
@@ -26,7 +27,7 @@ func (s *Sequence) leftover() Leftover { return Leftover{s.leftoverBits(), s.tai
 
 // Embed writes s with the payload in it (Eqs. 1 to 3). Bits after the last
 // whole block of a file are copied as they are.
-func Embed(ctx context.Context, s *Sequence, p Payload, w io.Writer, meter *Meter) (Transfer, error) {
+func Embed(ctx context.Context, s *Sequence, p Payload, w io.Writer, meter *progress.Meter) (Transfer, error) {
 	l, err := newLayout(p, s.extent.BlockBits)
 	if err != nil {
 		return Transfer{}, err
@@ -48,7 +49,7 @@ func Embed(ctx context.Context, s *Sequence, p Payload, w io.Writer, meter *Mete
 }
 
 // Decode writes the raw message bits of every segment outside the skipped blocks.
-func Decode(ctx context.Context, s *Sequence, p Payload, w io.Writer, meter *Meter) (Transfer, error) {
+func Decode(ctx context.Context, s *Sequence, p Payload, w io.Writer, meter *progress.Meter) (Transfer, error) {
 	l, err := newLayout(p, s.extent.BlockBits)
 	if err != nil {
 		return Transfer{}, err
@@ -70,7 +71,7 @@ func Decode(ctx context.Context, s *Sequence, p Payload, w io.Writer, meter *Met
 
 // pass visits each block of s with its slot.
 func (l layout) pass(
-	ctx context.Context, s *Sequence, meter *Meter, stage string, visit func(slot, []byte) error,
+	ctx context.Context, s *Sequence, meter *progress.Meter, stage string, visit func(slot, []byte) error,
 ) (Transfer, error) {
 	done := Transfer{BlockBits: s.extent.BlockBits, Capacity: l.codec.Capacity()}
 	if err := l.checkFit(s.expected()); err != nil {

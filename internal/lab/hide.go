@@ -11,6 +11,7 @@ import (
 	"rbglab/embedding/sealed"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/base/textio"
 	"rbglab/profiles"
 )
@@ -77,7 +78,7 @@ func (s sealer) isOccupied(block []byte) bool {
 
 // Hide writes s with the message sealed into its free blocks, streaming both. A
 // message whose size is known is refused before anything is written if s is too short.
-func Hide(ctx context.Context, s *Sequence, o HideOptions, w io.Writer, meter *Meter) (HideResult, error) {
+func Hide(ctx context.Context, s *Sequence, o HideOptions, w io.Writer, meter *progress.Meter) (HideResult, error) {
 	sealer, err := newSealer(s, o)
 	if err != nil {
 		return HideResult{}, err
@@ -144,7 +145,7 @@ func overflowError(sender *sealed.Sender, after, blocks int) error {
 // A row that the carrier itself misses is mended by replacing blocks, if the
 // input has more and holds no earlier message, whose frames that could drop.
 // The caller writes the returned trial; after an error it is partial, or nil.
-func HideCertified(ctx context.Context, s *Sequence, o HideOptions, plan Plan, meter *Meter) (*Trial, Framing, error) {
+func HideCertified(ctx context.Context, s *Sequence, o HideOptions, plan Plan, meter *progress.Meter) (*Trial, Framing, error) {
 	sealer, err := newSealer(s, o)
 	if err != nil {
 		return nil, Framing{}, err
@@ -177,8 +178,8 @@ func HideCertified(ctx context.Context, s *Sequence, o HideOptions, plan Plan, m
 }
 
 // findOccupied returns the numbers of the blocks that hold a frame already. Those of a live source are new.
-func (s sealer) findOccupied(ctx context.Context, sequence *Sequence, meter *Meter) ([]int, error) {
-	if endless(sequence.input) {
+func (s sealer) findOccupied(ctx context.Context, sequence *Sequence, meter *progress.Meter) ([]int, error) {
+	if !sequence.Origin().Kind.Ends() {
 		return nil, nil
 	}
 	var occupied []int

@@ -8,6 +8,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/base/testbits"
 )
 
@@ -30,7 +31,7 @@ func revealed(t *testing.T, stream []byte, from int) (messages [][]byte) {
 	}}
 	o := hiding(nil, 1)
 	s := spooledBits(t, stream, Extent{BlockBits: shortBlock})
-	if _, err := Reveal(t.Context(), s, o.Key, o.Secret, collect, &Meter{}); err != nil {
+	if _, err := Reveal(t.Context(), s, o.Key, o.Secret, collect, &progress.Meter{}); err != nil {
 		t.Fatal(err)
 	}
 	return messages
@@ -39,7 +40,7 @@ func revealed(t *testing.T, stream []byte, from int) (messages [][]byte) {
 func hideCertified(t *testing.T, bits []byte, blocks int, o HideOptions) *Trial {
 	t.Helper()
 	s := spooledBits(t, bits, Extent{BlockBits: shortBlock, Blocks: blocks})
-	trial, _, err := HideCertified(t.Context(), s, o, shortPlan(t, Payload{}), &Meter{})
+	trial, _, err := HideCertified(t.Context(), s, o, shortPlan(t, Payload{}), &progress.Meter{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -77,7 +78,7 @@ func TestCertifyingKeepsAnEarlierMessage(t *testing.T) {
 	for _, label := range strings.Split("abcdefghijkl", "") {
 		var once bytes.Buffer
 		s := spooledBits(t, carrier(label), Extent{BlockBits: shortBlock})
-		testbits.Must(Hide(t.Context(), s, hiding(first, 1), &once, &Meter{}))
+		testbits.Must(Hide(t.Context(), s, hiding(first, 1), &once, &progress.Meter{}))
 		got := revealed(t, checkOutput(t, hideCertified(t, once.Bytes(), 16, hiding([]byte("second"), 1))), 1)
 		if len(got) != 2 || !bytes.Equal(got[0], first) || string(got[1]) != "second" {
 			t.Errorf("%s: %d messages are left", label, len(got))
@@ -90,7 +91,7 @@ func TestTheLimitOnAHeldMessageCountsItsFrames(t *testing.T) {
 	o.Key = embedding.Key{{K: 25, G: 5}} // 666 segments: a frame of 83 bytes carries one
 	o.Size = 4 << 20
 	s := spooledBits(t, carrier("a"), Extent{BlockBits: shortBlock})
-	_, _, err := HideCertified(t.Context(), s, o, shortPlan(t, Payload{}), &Meter{})
+	_, _, err := HideCertified(t.Context(), s, o, shortPlan(t, Payload{}), &progress.Meter{})
 	if err == nil || !strings.Contains(err.Error(), "over 3,224,449 bytes") {
 		t.Errorf("got %v", err)
 	}

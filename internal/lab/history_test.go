@@ -8,53 +8,17 @@ import (
 	"math/bits"
 	"slices"
 	"testing"
-	"time"
 
 	"gonum.org/v1/gonum/stat"
-	"pgregory.net/rapid"
 
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/base/testbits"
+	"rbglab/internal/lab/acquire"
 	"rbglab/sp80022"
 )
-
-func TestATimelineStaysBoundedAndLosesNothing(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		blocks := rapid.IntRange(1, 20*maxSpans).Draw(t, "blocks")
-		var l timeline
-		for block := range blocks {
-			l.add(totals{Blocks: 1, Ones: int64(block)})
-		}
-		if !l.isSound() || l.blocks() != blocks {
-			t.Fatalf("%d spans of %d hold %d blocks", len(l.Spans), l.width(), l.blocks())
-		}
-		for i, span := range l.Spans {
-			first := i * l.width()
-			if want := span.Blocks * (2*first + span.Blocks - 1) / 2; span.Ones != int64(want) {
-				t.Fatalf("span %d sums to %d, want %d", i, span.Ones, want)
-			}
-		}
-	})
-}
-
-func TestTheRateOfAScopeRunsFromRecordToRecord(t *testing.T) {
-	l := timeline{Began: time.Unix(0, 0)}
-	for block := range 23 { // five blocks come at once every 2 s
-		t := totals{Blocks: 1, Samples: 200, Ended: time.Unix(int64(block/5*2), 0)}
-		if block%5 == 0 {
-			t.Records = 1
-		}
-		l.add(t)
-	}
-	// The first record had come before the clock started, but then six blocks share a wait.
-	for i, rate := range l.sampleRates()[6:] {
-		if rate != 500 {
-			t.Errorf("span %d: %g samples a second", i+6, rate)
-		}
-	}
-}
 
 // codeSource gives one record of 8-bit codes, in chunks of any length.
 type codeSource struct {
@@ -87,7 +51,7 @@ func historyOf(t *testing.T, data []byte, chunk int, tests ...sp80022.Test) Resu
 	for _, b := range data {
 		source.codes = append(source.codes, int32(b))
 	}
-	in, err := Extracting(NewFeed(source, connect.Config{}), extractor.Settings{Order: 0, LSBs: 8})
+	in, err := acquire.Extracting(acquire.NewFeed(source, connect.Config{}), extractor.Settings{Order: 0, LSBs: 8})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -98,7 +62,7 @@ func historyOf(t *testing.T, data []byte, chunk int, tests ...sp80022.Test) Resu
 	if err != nil {
 		t.Fatal(err)
 	}
-	trial, err := NewTrial(NewSequence(in, Extent{BlockBits: historyBlockBits}), Plan{Battery: battery}, &Meter{})
+	trial, err := NewTrial(NewSequence(in, Extent{BlockBits: historyBlockBits}), Plan{Battery: battery}, &progress.Meter{})
 	if err == nil {
 		err = trial.Run(t.Context(), "testing")
 	}
@@ -166,9 +130,14 @@ func TestOnlyAStretchThatExplainsTheFailureIsNamed(t *testing.T) {
 	}
 }
 
-func TestUnluckyNeighboursDoNotJoinOneBadBlock(t *testing.T) {
-	from, to := heaviestRange([]float64{2, 1, 0, 7, 90, 6, 1, 2}, 2.88)
-	if from != 4 || to != 5 {
-		t.Errorf("got the range from %d up to %d", from, to)
+func TestADefectThatOnlyOverlapsAStretchIsNotExplainedByIt(t *testing.T) {
+	const block = 20 * historyBlockSamples // long enough for the search for repeats
+	data := testbits.Bytes("carrier-1", 60*block)
+	clear(data[20*block:][:historyBlockSamples/2])
+	copy(data[20*block+historyBlockSamples/2:30*block], data)
+	r := historyOf(t, data, 4096, sp80022.Frequency, sp80022.Runs, sp80022.Serial, sp80022.NonOverlappingTemplate)
+	repeats := slices.ContainsFunc(r.Original.Defects, func(d sp80022.Defect) bool { return d.LastBlock > d.Block+9 })
+	if !repeats || r.History.Stretch != nil {
+		t.Errorf("defects %v, and the stretch %+v", r.Original.Defects, r.History.Stretch)
 	}
 }

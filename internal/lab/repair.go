@@ -59,6 +59,7 @@ func (t *Trial) Repair(ctx context.Context, method Method) error {
 	if before.Embedded == nil || before.Partial {
 		return ErrNothingToRepair
 	}
+	defer t.sequence.pause()
 	start := attempt{
 		layout: t.layout, slots: t.layout.firstSlots(before.Embedded.Blocks),
 		tally: t.embedded.tally, summary: before.Embedded.Summary, changed: map[int]bool{},

@@ -142,7 +142,7 @@ func (r *repairSearch) choose(ctx context.Context, from attempt) ([]int, error) 
 			return nil, err
 		}
 	}
-	t.meter.begin("repairing", 0)
+	t.meter.Begin("repairing", 0)
 	limit := mostChanges(len(from.slots))
 	found, err := sp80022.FindRepair(ctx, original, from.tally, limit-len(from.changed))
 	// A proof takes the other blocks to stay as they are. A message moves on through
@@ -206,7 +206,7 @@ func (t *Trial) testSlots(ctx context.Context, l layout, slots []slot) (*sp80022
 	if len(slots) == 0 {
 		return nil, nil
 	}
-	t.meter.begin("repairing", len(slots))
+	t.meter.Begin("repairing", len(slots))
 	tally := sp80022.NewTally(t.plan.Battery)
 	fill := l.filler()
 	next := func(block []byte) error {
@@ -224,7 +224,7 @@ func (t *Trial) testSlots(ctx context.Context, l layout, slots []slot) (*sp80022
 	}
 	return tally, t.plan.Battery.Run(ctx, t.plan.Workers, next, func(_ []byte, p []float64) error {
 		tally.Add(p)
-		t.meter.reach(tally.Blocks())
+		t.meter.Reach(tally.Blocks())
 		return nil
 	})
 }

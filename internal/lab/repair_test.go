@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"rbglab/embedding"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/base/testbits"
 	"rbglab/sp80022"
 )
@@ -44,7 +45,7 @@ func checkMessage(t *testing.T, trial *Trial, message []byte) {
 	r := trial.Result()
 	output := spooledBits(t, checkOutput(t, trial), Extent{BlockBits: shortBlock})
 	var decoded bytes.Buffer
-	_, err := Decode(t.Context(), output, Payload{Key: r.Key, Skip: r.Skipped}, &decoded, &Meter{})
+	_, err := Decode(t.Context(), output, Payload{Key: r.Key, Skip: r.Skipped}, &decoded, &progress.Meter{})
 	if err != nil || !bytes.HasPrefix(decoded.Bytes(), message) {
 		t.Errorf("after %+v the message is lost: %v", r.Repair, err)
 	}
@@ -130,7 +131,7 @@ func TestRepairOfManyShortBlocksIsSmallAndCanBeStopped(t *testing.T) {
 	params.BlockBits = 200
 	plan := Plan{Battery: testbits.Must(sp80022.New(params)), Payload: Payload{Key: embedding.Key{{K: 20, G: 5}}}}
 	s := spooledBits(t, testbits.Bytes("a", blocks*25), Extent{BlockBits: params.BlockBits})
-	trial := testbits.Must(NewTrial(s, plan, &Meter{}))
+	trial := testbits.Must(NewTrial(s, plan, &progress.Meter{}))
 	if err := trial.Run(t.Context(), ""); err != nil {
 		t.Fatal(err)
 	}

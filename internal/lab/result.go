@@ -11,15 +11,18 @@ import (
 	"rbglab/extractor"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/bitpack"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/assess"
+	"rbglab/internal/lab/history"
 	"rbglab/sp80022"
 )
 
 // Result is the table of a trial, so far or at its end, with what produced it.
 type Result struct {
 	Time     time.Time
-	Origin   Origin
+	Origin   acquire.Origin
 	Signal   *extractor.Analysis // of the first samples; nil for bits, and until the end
-	Entropy  *Entropy            // of the first samples; nil for bits, if not asked for, and until the end
+	Entropy  *assess.Entropy     // of the first samples; nil for bits, if not asked for, and until the end
 	Params   sp80022.Params
 	Wanted   int   // blocks that a whole run has; 0 while that is unknown
 	Partial  bool  // not, or not yet, run to its end
@@ -33,7 +36,7 @@ type Result struct {
 
 	Original Column
 	Embedded *Column       // nil without a key
-	History  *History      // of the original
+	History  *history.Run  // of the original
 	Repair   *Repair       // nil unless one was tried
 	Audit    *audit.Result // of the first block of Outcome; nil if not asked for or not yet done
 }

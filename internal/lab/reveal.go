@@ -6,6 +6,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
+	"rbglab/internal/base/progress"
 )
 
 // RevealResult is the account of Reveal.
@@ -24,7 +25,7 @@ type RevealOptions struct {
 
 // Reveal finds the messages that were sealed into s with the key and secret.
 func Reveal(
-	ctx context.Context, s *Sequence, key embedding.Key, secret *sealed.Secret, o RevealOptions, meter *Meter,
+	ctx context.Context, s *Sequence, key embedding.Key, secret *sealed.Secret, o RevealOptions, meter *progress.Meter,
 ) (RevealResult, error) {
 	codec, err := embedding.NewCodec(key, s.extent.BlockBits)
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	"os"
 
 	"rbglab/embedding/sealed"
+	"rbglab/internal/base/disk"
 )
 
 // messageDraft holds a message while its frames come in. It is encrypted under a
@@ -27,7 +28,7 @@ func newMessageDraft() (*messageDraft, error) {
 	if err != nil {
 		return nil, err
 	}
-	file, err := scratchFile()
+	file, err := disk.Scratch()
 	if err != nil {
 		return nil, err
 	}
@@ -46,7 +47,7 @@ func (d *messageDraft) WriteAt(plain []byte, offset int64) (int, error) {
 	encrypted := make([]byte, len(plain))
 	d.keyStreamAt(offset).XORKeyStream(encrypted, plain)
 	n, err := d.file.WriteAt(encrypted, offset)
-	return n, scratchError(err)
+	return n, disk.TempError(err)
 }
 
 // fillGaps puts zeros in place of the missing bytes, as far as their number is known.

@@ -4,17 +4,21 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
 	"math/bits"
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/disk"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/base/textio"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/history"
 )
 
 // Extent says how much of an input to take.
@@ -26,25 +30,27 @@ type Extent struct {
 
 // Sequence cuts an input into blocks. It is used by one goroutine at a time.
 type Sequence struct {
-	input     Input
+	input     acquire.Input
 	extent    Extent
 	openEnded bool     // the number of blocks is only a default, and the input has no end
 	spool     *os.File // every block read so far, if they are to be read again
 	count     int      // blocks read from the input
 	ended     bool
-	broken    bool   // an error lost bits, so no more may follow the ones kept
-	tail      []byte // what followed the last whole block, tailBits long
+	broken    atomic.Bool // an error lost bits, so no more may follow the ones kept
+	tail      []byte      // what followed the last whole block, tailBits long
 	tailBits  int
+	paused    bool      // nothing has been read since the last job ended
+	resumed   time.Time // when reading last went on after a pause
 
 	mu      sync.Mutex
-	history timeline // of a resumed run, it starts with the blocks that are read again
+	history history.Timeline // of a resumed run, it starts with the blocks that are read again
 	// unplacedFaults came after the history's last block, and go with its next.
 	unplacedFaults int
 }
 
 // NewSequence returns a sequence that can be read once, in order. It owns in.
-func NewSequence(in Input, extent Extent) *Sequence {
-	s := &Sequence{input: in, extent: extent, openEnded: extent.Blocks == 0 && endless(in)}
+func NewSequence(in acquire.Input, extent Extent) *Sequence {
+	s := &Sequence{input: in, extent: extent, openEnded: extent.Blocks == 0 && !in.Origin().Kind.Ends()}
 	s.history.Began = time.Now()
 	if s.openEnded {
 		s.extent.Blocks = DefaultBlocks
@@ -55,7 +61,7 @@ func NewSequence(in Input, extent Extent) *Sequence {
 // Spool keeps the blocks on disk, so that every scheme can be tried on the same
 // bits. Call it before the first block is read.
 func (s *Sequence) Spool() error {
-	spool, err := scratchFile()
+	spool, err := disk.Scratch()
 	s.spool = spool
 	return err
 }
@@ -63,14 +69,12 @@ func (s *Sequence) Spool() error {
 // SetBlocks changes how many blocks a pass takes.
 func (s *Sequence) SetBlocks(blocks int) { s.extent.Blocks = blocks }
 
-// RequireAllBlocks makes it an error for a file to have fewer blocks than a pass takes.
-func (s *Sequence) RequireAllBlocks() { s.extent.Exactly = true }
-
 // Broken reports whether an error lost bits, so that no more can follow the ones kept.
-func (s *Sequence) Broken() bool { return s.broken }
+// It may be called while another goroutine reads.
+func (s *Sequence) Broken() bool { return s.broken.Load() }
 
 // Origin says where the blocks come from.
-func (s *Sequence) Origin() Origin { return s.input.Origin() }
+func (s *Sequence) Origin() acquire.Origin { return s.input.Origin() }
 
 // Close removes the spool and closes the input. It may be called twice.
 func (s *Sequence) Close() error {
@@ -84,7 +88,7 @@ func (s *Sequence) Close() error {
 // leftoverBits returns how many of a file's bits lie beyond the blocks asked for, as far as is known.
 func (s *Sequence) leftoverBits() int64 {
 	blocks := int64(s.expected())
-	if length, known := s.input.length(); known {
+	if length, known := s.input.Length(); known {
 		return length - blocks*int64(s.extent.BlockBits)
 	}
 	if !s.ended {
@@ -96,7 +100,7 @@ func (s *Sequence) leftoverBits() int64 {
 // expected returns how many blocks a pass over the sequence gives, or 0 if that is not yet known.
 func (s *Sequence) expected() int {
 	held := s.count
-	if length, known := s.input.length(); known {
+	if length, known := s.input.Length(); known {
 		held = int(length / int64(s.extent.BlockBits))
 	} else if !s.ended {
 		return s.extent.Blocks
@@ -111,7 +115,7 @@ func (s *Sequence) newBlock() []byte { return make([]byte, bitpack.Bytes(s.exten
 
 // next is block for a pass over the extent: it ends there, and says so if the input is too short.
 func (s *Sequence) next(ctx context.Context, index int, dst []byte) error {
-	if length, known := s.input.length(); known && index == 0 {
+	if length, known := s.input.Length(); known && index == 0 {
 		if err := s.checkLength(length); err != nil {
 			return err
 		}
@@ -129,17 +133,17 @@ func (s *Sequence) next(ctx context.Context, index int, dst []byte) error {
 }
 
 // each passes over the extent.
-func (s *Sequence) each(ctx context.Context, meter *Meter, stage string, visit func(block []byte) error) error {
-	meter.begin(stage, s.expected())
+func (s *Sequence) each(ctx context.Context, meter *progress.Meter, stage string, visit func(block []byte) error) error {
+	meter.Begin(stage, s.expected())
 	block := s.newBlock()
 	for i := 0; ; i++ {
 		if err := s.next(ctx, i, block); err != nil {
-			return ignoreEOF(err)
+			return textio.IgnoreEOF(err)
 		}
 		if err := visit(block); err != nil {
 			return err
 		}
-		meter.reach(i + 1)
+		meter.Reach(i + 1)
 	}
 }
 
@@ -154,15 +158,18 @@ func (s *Sequence) block(ctx context.Context, index int, dst []byte) error {
 		return err
 	}
 	_, err := s.spool.ReadAt(dst, int64(index)*int64(len(dst)))
-	return scratchError(err)
+	return disk.TempError(err)
 }
 
 func (s *Sequence) acquire(ctx context.Context, dst []byte) error {
 	if s.ended {
 		return io.EOF
 	}
-	got, err := s.input.read(ctx, dst, s.extent.BlockBits)
-	s.broken = ignoreEOF(err) != nil && ctx.Err() == nil
+	if s.paused {
+		s.Resume()
+	}
+	got, err := s.input.ReadBits(ctx, dst, s.extent.BlockBits)
+	s.broken.Store(textio.IgnoreEOF(err) != nil && ctx.Err() == nil)
 	if errors.Is(err, io.EOF) {
 		s.ended = true
 		s.tail = slices.Clone(dst[:bitpack.Bytes(got)])
@@ -173,8 +180,8 @@ func (s *Sequence) acquire(ctx context.Context, dst []byte) error {
 	}
 	if s.spool != nil {
 		if _, err := s.spool.WriteAt(dst, int64(s.count)*int64(len(dst))); err != nil {
-			s.broken = true
-			return scratchError(err)
+			s.broken.Store(true)
+			return disk.TempError(err)
 		}
 	}
 	s.count++
@@ -182,45 +189,64 @@ func (s *Sequence) acquire(ctx context.Context, dst []byte) error {
 	return nil
 }
 
+func (s *Sequence) pause() { s.paused = true }
+
+// Resume keeps the time since the last block out of the history: the source was not being read.
+func (s *Sequence) Resume() {
+	s.paused = false
+	s.resumed = time.Now()
+}
+
+// ContinueHistory is for a sequence that begins with blocks that were read before. It takes
+// their history, and the faults of the link until now, of which some may have followed them.
+func (s *Sequence) ContinueHistory(earlier history.Timeline, faults int) {
+	s.history = earlier.Clone()
+	s.unplacedFaults = max(faults-earlier.Sum().Faults, 0)
+}
+
 func (s *Sequence) addToHistory(block []byte) {
-	t := s.input.measure()
+	t := s.input.Measure()
 	t.Blocks = 1
 	t.Ones = onesIn(block, s.extent.BlockBits)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.unplacedFaults += t.Faults
-	if s.count > s.history.blocks() {
+	if s.count > s.history.Blocks() {
 		t.Faults = s.unplacedFaults
 		s.unplacedFaults = 0
-		s.history.add(t)
+		if s.resumed.After(s.history.Ended()) && !s.resumed.After(t.Ended) {
+			t.Began = s.resumed
+		}
+		s.history.Add(t)
 	}
 }
 
 // Kept returns how many blocks have been read. It may be called while another goroutine reads.
-func (s *Sequence) Kept() int { return s.timeline().blocks() }
+func (s *Sequence) Kept() int { return s.Timeline().Blocks() }
 
 // WriteKept writes the blocks that a spooled sequence has read so far, packed.
-func (s *Sequence) WriteKept(ctx context.Context, w io.Writer, meter *Meter) error {
-	meter.begin("writing", s.count)
+func (s *Sequence) WriteKept(ctx context.Context, w io.Writer, meter *progress.Meter) error {
+	blocks := s.Kept()
+	meter.Begin("writing", blocks)
 	out := bitpack.NewWriter(w)
 	block := s.newBlock()
-	for index := range s.count {
+	for index := range blocks {
 		if err := s.block(ctx, index, block); err != nil {
 			return err
 		}
 		if err := out.WriteBits(block, s.extent.BlockBits); err != nil {
 			return err
 		}
-		meter.reach(index + 1)
+		meter.Reach(index + 1)
 	}
 	return out.Flush()
 }
 
-// timeline may be called while another goroutine reads.
-func (s *Sequence) timeline() timeline {
+// Timeline returns the history of the blocks read. It may be called while another goroutine reads.
+func (s *Sequence) Timeline() history.Timeline {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.history.clone()
+	return s.history.Clone()
 }
 
 // onesIn counts the ones among the first n bits.
@@ -239,11 +265,11 @@ func onesIn(block []byte, n int) int64 {
 func (s *Sequence) checkLength(length int64) error { return s.extent.CheckLength(s.Origin(), length) }
 
 // CheckLength explains why an input of that many bits is too short for the extent, if it is.
-func (x Extent) CheckLength(origin Origin, length int64) error {
+func (x Extent) CheckLength(origin acquire.Origin, length int64) error {
 	blockBits := int64(x.BlockBits)
 	switch blocks := length / blockBits; {
 	case length == 0:
-		return noBitsError(origin)
+		return origin.NoBitsError()
 	case blocks == 0:
 		remedy := "bring a longer file"
 		if e := origin.Extractor; e != nil {
@@ -265,14 +291,3 @@ func (x Extent) CheckLength(origin Origin, length int64) error {
 
 // shortestUsefulBlock is the least that SP 800-22 asks for in any test (section 2.1.7).
 const shortestUsefulBlock = 100
-
-func noBitsError(o Origin) error {
-	return fmt.Errorf("%s gives no bits: check that it is the right file and that it was written whole", o.Name)
-}
-
-func ignoreEOF(err error) error {
-	if errors.Is(err, io.EOF) {
-		return nil
-	}
-	return err
-}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"rbglab/embedding"
+	"rbglab/internal/base/progress"
 	"rbglab/sp80022"
 )
 
@@ -55,14 +56,14 @@ func (p Point) SameTrial(other Point) bool {
 // be called from other goroutines while it works.
 type Sweep struct {
 	plan  SweepPlan
-	meter *Meter
+	meter *progress.Meter
 
 	mu     sync.Mutex
 	result SweepResult
 }
 
 // NewSweep prepares a sweep over the given number of sequences.
-func NewSweep(plan SweepPlan, sequences int, meter *Meter) (*Sweep, error) {
+func NewSweep(plan SweepPlan, sequences int, meter *progress.Meter) (*Sweep, error) {
 	plan.K = slices.Compact(slices.Sorted(slices.Values(plan.K)))
 	if len(plan.K) == 0 {
 		return nil, errors.New("there is no K to try: give a list such as 9,10,20..30")

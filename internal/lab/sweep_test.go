@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"rbglab/embedding"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/base/testbits"
 	"rbglab/sp80022"
 )
@@ -18,7 +19,7 @@ func TestKnownPointsKeepNoFalseClaim(t *testing.T) {
 		plan := SweepPlan{
 			Battery: testbits.Must(sp80022.New(params)), Scheme: embedding.Scheme{G: 5}, K: []int{11, 55}, Known: known,
 		}
-		s := testbits.Must(NewSweep(plan, 1, &Meter{}))
+		s := testbits.Must(NewSweep(plan, 1, &progress.Meter{}))
 		if err := s.Run(t.Context(), spooledBits(t, bits, Extent{BlockBits: params.BlockBits})); err != nil {
 			t.Fatal(err)
 		}

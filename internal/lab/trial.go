@@ -10,9 +10,13 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"rbglab/extractor"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/interrupt"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/base/textio"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/history"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )
@@ -30,13 +34,9 @@ type Plan struct {
 	EarlyEntropy bool
 
 	// EachBlock, if set, is given each block of a run in order, just before it joins
-	// the table. Its error stops the run. It is not told of a repair.
-	EachBlock func(TestedBlock) error
-}
-
-// TestedBlock is one block of a trial. Its slices are valid only during the call.
-type TestedBlock struct {
-	Original, Embedded []byte // packed; Embedded is nil without a key
+	// the table: as it is and, with a key, embedded. The slices are valid only during the call.
+	// Its error stops the run. It is not told of a repair.
+	EachBlock func(columns [][]byte) error
 }
 
 // Trial tests a sequence and, given a key, the same bits after embedding.
@@ -44,7 +44,7 @@ type TestedBlock struct {
 type Trial struct {
 	plan     Plan
 	sequence *Sequence
-	meter    *Meter
+	meter    *progress.Meter
 	asked    layout // before any repair
 	layout   layout // with the repairs so far
 
@@ -56,7 +56,7 @@ type Trial struct {
 	result    Result // all but the columns
 	original  *column
 	embedded  *column
-	historian historian
+	historian history.Keeper
 	// spareDefects are those of blocks beyond the original, which a repair has read.
 	spareDefects []sp80022.Defect
 }
@@ -68,11 +68,16 @@ var (
 )
 
 // NewTrial prepares a trial of s.
-func NewTrial(s *Sequence, plan Plan, meter *Meter) (*Trial, error) {
+func NewTrial(s *Sequence, plan Plan, meter *progress.Meter) (*Trial, error) {
 	if s.expected() > profiles.MaxBlocks {
 		return nil, errTooManyBlocks
 	}
 	t := &Trial{plan: plan, sequence: s, meter: meter, original: newColumn(plan.Battery)}
+	t.historian.Battery = plan.Battery
+	if origin := s.Origin(); origin.Device != nil {
+		t.historian.Timed = !origin.Kind.Ends()
+		t.historian.Sampled = !origin.Device.FinishedBits
+	}
 	t.result = Result{
 		Time: time.Now(), Params: plan.Battery.Params(), Wanted: s.expected(), Partial: true,
 		Key: plan.Payload.Key, Random: plan.Payload.Random, Sealed: plan.Payload.sealed,
@@ -101,7 +106,11 @@ func (t *Trial) Result() Result {
 	r.Origin = t.sequence.Origin()
 	r.Original = t.original.snapshot()
 	if !t.sharedOriginal {
-		r.History = t.historian.history(t.sequence, t.plan.Battery, t.original.tally, r.Original)
+		var final *sp80022.Summary
+		if r.Original.Tally != nil {
+			final = &r.Original.Summary
+		}
+		r.History = t.historian.Update(t.sequence.Timeline(), t.original.tally, final)
 	}
 	if t.embedded != nil {
 		r.Embedded = new(t.embedded.snapshot())
@@ -133,8 +142,8 @@ func (t *Trial) Failing(row int) (original, embedded []int) {
 
 // Run tests the sequence, once. After an error, Result has the blocks tested until then.
 func (t *Trial) Run(ctx context.Context, stage string) error {
-	defer collectGarbageOften()()
-	t.meter.begin(stage, t.sequence.expected())
+	defer t.sequence.pause()
+	t.meter.Begin(stage, t.sequence.expected())
 	columns := []*column{t.original, t.embedded}
 	if t.embedded == nil {
 		columns = columns[:1]
@@ -157,7 +166,10 @@ func (t *Trial) Run(ctx context.Context, stage string) error {
 	if err == nil {
 		err = auditErr
 	}
-	signal := signalOf(t.sequence.input)
+	var signal *extractor.Analysis
+	if extracted, ok := t.sequence.input.(*acquire.Extracted); ok {
+		signal = extracted.Signal()
+	}
 	entropy := assessor.finish(ctx)
 
 	t.mu.Lock()
@@ -220,9 +232,9 @@ func (t *Trial) recorder(columns []*column, audit func(first []byte)) func(block
 		blocks := turn / len(columns)
 		last := columns[len(columns)-1]
 		if t.plan.EachBlock != nil {
-			tested := TestedBlock{Original: block}
+			tested := [][]byte{block}
 			if last == t.embedded {
-				tested = TestedBlock{Original: heldBlock, Embedded: block}
+				tested = [][]byte{heldBlock, block}
 			}
 			if err := t.plan.EachBlock(tested); err != nil {
 				return err
@@ -231,7 +243,7 @@ func (t *Trial) recorder(columns []*column, audit func(first []byte)) func(block
 		if blocks == 1 && t.plan.Audit {
 			audit(slices.Clone(block))
 		}
-		t.meter.reach(blocks)
+		t.meter.Reach(blocks)
 		t.mu.Lock()
 		defer t.mu.Unlock()
 		if len(columns) == 2 {

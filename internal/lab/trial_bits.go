@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/progress"
 )
 
 // Bits names one of the sequences that a trial has tested.
@@ -46,7 +47,7 @@ func (t *Trial) WriteBits(ctx context.Context, which Bits, w io.Writer) error {
 func (t *Trial) eachBlock(
 	ctx context.Context, stage string, l layout, slots []slot, visit func(block []byte) error,
 ) error {
-	t.meter.begin(stage, len(slots))
+	t.meter.Begin(stage, len(slots))
 	block := t.sequence.newBlock()
 	fill := l.filler()
 	for i, s := range slots {
@@ -57,7 +58,23 @@ func (t *Trial) eachBlock(
 		if err := visit(block); err != nil {
 			return err
 		}
-		t.meter.reach(i + 1)
+		t.meter.Reach(i + 1)
 	}
 	return nil
+}
+
+// EachBlock gives visit what a trial of s would give its plan's EachBlock, and tests nothing.
+func EachBlock(ctx context.Context, s *Sequence, p Payload, meter *progress.Meter, visit func(columns [][]byte)) error {
+	l, _ := newLayout(p, s.extent.BlockBits) // without a key, it fills in nothing
+	next := l.slots()
+	fill := l.filler()
+	embedded := s.newBlock()
+	return s.each(ctx, meter, "checking", func(block []byte) error {
+		copy(embedded, block)
+		if l.codec != nil {
+			fill(next(), embedded)
+		}
+		visit([][]byte{block, embedded})
+		return nil
+	})
 }

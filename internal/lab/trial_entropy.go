@@ -5,26 +5,28 @@ import (
 	"sync"
 
 	"rbglab/internal/base/interrupt"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/assess"
 )
 
 // openingAssessor assesses the first samples behind a trial's bits, in the background.
 type openingAssessor struct {
-	input   *extractedInput // nil if there is nothing to assess
+	input   *acquire.Extracted // nil if there is nothing to assess
 	workers int
 
 	started bool
 	working sync.WaitGroup
-	entropy *Entropy
+	entropy *assess.Entropy
 }
 
-func newOpeningAssessor(in Input, plan Plan) *openingAssessor {
+func newOpeningAssessor(in acquire.Input, plan Plan) *openingAssessor {
 	// The source and the battery still hold their memory, and each worker adds to it.
 	const mostWorkers = 2
 	a := &openingAssessor{workers: mostWorkers}
 	if plan.Workers > 0 {
 		a.workers = min(plan.Workers, mostWorkers)
 	}
-	if e, ok := in.(*extractedInput); ok && plan.Entropy && !e.Info().FinishedBits {
+	if e, ok := in.(*acquire.Extracted); ok && plan.Entropy && !e.Info().FinishedBits {
 		a.input = e
 	}
 	return a
@@ -32,7 +34,7 @@ func newOpeningAssessor(in Input, plan Plan) *openingAssessor {
 
 // startIfReady must be called by the goroutine that reads the input.
 func (a *openingAssessor) startIfReady(ctx context.Context) {
-	if a.input != nil && a.input.opening.full() {
+	if a.input != nil && a.input.Opening.Full() {
 		a.start(ctx, 1) // the battery is at its fullest
 	}
 }
@@ -42,11 +44,11 @@ func (a *openingAssessor) start(ctx context.Context, workers int) {
 		return
 	}
 	a.started = true
-	records := a.input.opening.records
+	records := a.input.Opening.Records
 	info := a.input.Info()
 	a.working.Go(func() {
 		_ = interrupt.Guard(func() error { // a run stands without its assessment
-			entropy, err := Assess(ctx, records, info, AssessOptions{Workers: workers})
+			entropy, err := assess.Records(ctx, records, info, assess.Options{Workers: workers})
 			if err == nil {
 				a.entropy = &entropy
 			}
@@ -57,7 +59,7 @@ func (a *openingAssessor) start(ctx context.Context, workers int) {
 
 // finish is called once the input is no longer read. It returns nil if the input
 // has only bits or too few samples, or if the context ended first.
-func (a *openingAssessor) finish(ctx context.Context) *Entropy {
+func (a *openingAssessor) finish(ctx context.Context) *assess.Entropy {
 	a.start(ctx, a.workers)
 	a.working.Wait()
 	return a.entropy

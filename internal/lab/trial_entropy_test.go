@@ -6,7 +6,10 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/extractor"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/base/testbits"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/assess"
 	"rbglab/sp80022"
 )
 
@@ -19,12 +22,12 @@ func TestAnEarlyAssessmentIsThatOfTheEnd(t *testing.T) {
 	params := sp80022.DefaultParams()
 	params.BlockBits = historyBlockBits
 	battery := testbits.Must(sp80022.New(params))
-	entropyOf := func(early bool) *Entropy {
-		feed := NewFeed(&codeSource{codes: codes, chunk: 777}, connect.Config{})
-		in := testbits.Must(newExtracted(feed, extractor.Settings{Order: 0, LSBs: 8}))
-		in.opening.limit = assessed
+	entropyOf := func(early bool) *assess.Entropy {
+		feed := acquire.NewFeed(&codeSource{codes: codes, chunk: 777}, connect.Config{})
+		in := testbits.Must(acquire.Extracting(feed, extractor.Settings{Order: 0, LSBs: 8}))
+		in.Opening.Limit = assessed
 		plan := Plan{Battery: battery, Entropy: true, EarlyEntropy: early}
-		trial := testbits.Must(NewTrial(NewSequence(in, Extent{BlockBits: historyBlockBits}), plan, &Meter{}))
+		trial := testbits.Must(NewTrial(NewSequence(in, Extent{BlockBits: historyBlockBits}), plan, &progress.Meter{}))
 		if err := trial.Run(t.Context(), "testing"); err != nil {
 			t.Fatal(err)
 		}

@@ -9,8 +9,10 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/base/testbits"
 	"rbglab/internal/format/bitfile"
+	"rbglab/internal/lab/acquire"
 	"rbglab/sp80022"
 )
 
@@ -19,7 +21,7 @@ const shortBlock = 20_001
 
 func spooledBits(t testing.TB, data []byte, extent Extent) *Sequence {
 	t.Helper()
-	in, err := OpenBits(context.Background(), "-", bytes.NewReader(data), bitfile.Options{Format: "packed"})
+	in, err := acquire.OpenBits(context.Background(), "-", bytes.NewReader(data), bitfile.Options{Format: "packed"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -50,7 +52,7 @@ func shortPlan(t testing.TB, payload Payload) Plan {
 func finishedTrial(t testing.TB, data []byte, blocks int, payload Payload) *Trial {
 	t.Helper()
 	s := spooledBits(t, data, Extent{BlockBits: shortBlock, Blocks: blocks})
-	trial, err := NewTrial(s, shortPlan(t, payload), &Meter{})
+	trial, err := NewTrial(s, shortPlan(t, payload), &progress.Meter{})
 	if err == nil {
 		err = trial.Run(context.Background(), "testing")
 	}
@@ -63,11 +65,11 @@ func finishedTrial(t testing.TB, data []byte, blocks int, payload Payload) *Tria
 func TestAStoppedTrialHasTheSameBlocksInBothColumns(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	in, err := OpenBits(ctx, "-", testbits.Stream("carrier-1"), bitfile.Options{Format: "packed"})
+	in, err := acquire.OpenBits(ctx, "-", testbits.Stream("carrier-1"), bitfile.Options{Format: "packed"})
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, meter := NewSequence(in, Extent{BlockBits: shortBlock}), &Meter{}
+	s, meter := NewSequence(in, Extent{BlockBits: shortBlock}), &progress.Meter{}
 	defer s.Close()
 	trial, err := NewTrial(s, shortPlan(t, Payload{Key: embedding.Key{{K: 55, G: 5}}}), meter)
 	if err != nil {
@@ -109,14 +111,14 @@ func TestEachBlockSeesWhatAStoppedTrialWrites(t *testing.T) {
 	plan := shortPlan(t, Payload{Key: embedding.Key{{K: 20, G: 5}}, Random: true})
 	full := errors.New("the disk is full")
 	seen := 0
-	plan.EachBlock = func(b TestedBlock) error {
+	plan.EachBlock = func(columns [][]byte) error {
 		seen++
 		if seen > 16 {
 			return full
 		}
-		return errors.Join(originals.WriteBits(b.Original, shortBlock), embeddeds.WriteBits(b.Embedded, shortBlock))
+		return errors.Join(originals.WriteBits(columns[0], shortBlock), embeddeds.WriteBits(columns[1], shortBlock))
 	}
-	trial := testbits.Must(NewTrial(spooledBits(t, carrier("a"), Extent{BlockBits: shortBlock}), plan, &Meter{}))
+	trial := testbits.Must(NewTrial(spooledBits(t, carrier("a"), Extent{BlockBits: shortBlock}), plan, &progress.Meter{}))
 	if err := trial.Run(t.Context(), ""); !errors.Is(err, full) {
 		t.Fatalf("the run ended with %v", err)
 	}

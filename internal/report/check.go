@@ -6,11 +6,11 @@ import (
 
 	"rbglab/extractor"
 	"rbglab/internal/base/textio"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/assess"
 )
 
 // DescribeCheckup has a line for each check and figure, and ends with OK or what failed.
-func DescribeCheckup(c lab.Checkup) string {
+func DescribeCheckup(c assess.Checkup) string {
 	var out strings.Builder
 	line := func(name, level, detail string) { fmt.Fprintf(&out, "%-20s %-8s %s\n", name, level, detail) }
 	fmt.Fprintf(&out, "%s\n\n", Source(c.Origin))
@@ -37,7 +37,7 @@ func DescribeCheckup(c lab.Checkup) string {
 	if c.Entropy != nil {
 		line("entropy", "", EntropyLine(*c.Entropy))
 	} else {
-		line("entropy", "", fmt.Sprintf("unknown: too few samples, of the %d needed", lab.MinEntropySamples))
+		line("entropy", "", fmt.Sprintf("unknown: too few samples, of the %d needed", assess.MinSamples))
 	}
 	if !finished {
 		line("recommended", "", recommendation(c))
@@ -48,7 +48,7 @@ func DescribeCheckup(c lab.Checkup) string {
 	return out.String() + "\nFAILED: " + strings.Join(failed, ", ")
 }
 
-func checkedSamples(c lab.Checkup) string {
+func checkedSamples(c assess.Checkup) string {
 	line := fmt.Sprintf("%s of %d bits in %s",
 		textio.Count(c.Samples, "code"), c.Origin.Device.ADCBits, textio.Count(c.Records, "record"))
 	if c.Judged < c.Samples {
@@ -57,7 +57,7 @@ func checkedSamples(c lab.Checkup) string {
 	return line
 }
 
-func checkedRate(c lab.Checkup) string {
+func checkedRate(c assess.Checkup) string {
 	line := "not known at the ADC"
 	if rate := c.Origin.Device.SampleRate; rate > 0 {
 		line = Rate(rate, "S") + " at the ADC"
@@ -68,7 +68,7 @@ func checkedRate(c lab.Checkup) string {
 	return line
 }
 
-func recommendation(c lab.Checkup) string {
+func recommendation(c assess.Checkup) string {
 	switch {
 	case c.Recommended != nil:
 		return fmt.Sprintf("--order %d --lsbs %d", c.Recommended.Order, c.Recommended.LSBs)

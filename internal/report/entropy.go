@@ -7,11 +7,12 @@ import (
 	"rbglab/extractor/sp80090b"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/base/version"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/assess"
 )
 
 // OfEntropy lays out the entropy and the dynamics of a source.
-func OfEntropy(r lab.EntropyResult) Report {
+func OfEntropy(r assess.EntropyResult) Report {
 	e := r.Entropy
 	extent := fmt.Sprintf("%s of %s in %s",
 		textio.Count(e.Samples, sampleNoun(e)), textio.Count(e.ADCBits, "bit"), textio.Count(e.Records, "record"))
@@ -46,7 +47,7 @@ func OfEntropy(r lab.EntropyResult) Report {
 }
 
 // estimatorsOf lists those that ran on either track, in the standard's order.
-func estimatorsOf(e lab.Entropy) (estimators []sp80090b.Estimator) {
+func estimatorsOf(e assess.Entropy) (estimators []sp80090b.Estimator) {
 	// The bitstring track, which comes last, has estimators that the other lacks.
 	for _, estimate := range slices.Backward(e.Estimates) {
 		if !slices.Contains(estimators, estimate.Estimator) {
@@ -57,7 +58,7 @@ func estimatorsOf(e lab.Entropy) (estimators []sp80090b.Estimator) {
 	return estimators
 }
 
-func estimateTable(e lab.Entropy) table {
+func estimateTable(e assess.Entropy) table {
 	t := table{
 		Header: []string{"Estimator", "literal", "bitstring", fmt.Sprintf("bitstring × %d", e.Bits), ""},
 		Text:   map[int]bool{0: true, 4: true},
@@ -89,7 +90,7 @@ func estimateTable(e lab.Entropy) table {
 	return t
 }
 
-func estimateData(e lab.Entropy) table {
+func estimateData(e assess.Entropy) table {
 	t := table{
 		Header: []string{"track", "estimator", "min_entropy", "bits_per_sample"},
 		Text:   map[int]bool{0: true, 1: true},
@@ -105,7 +106,7 @@ func estimateData(e lab.Entropy) table {
 	return t
 }
 
-func entropyFindings(r lab.EntropyResult) []string {
+func entropyFindings(r assess.EntropyResult) []string {
 	e := r.Entropy
 	lines := []string{Binding(e)}
 	if e.Prediction != nil {
@@ -139,7 +140,7 @@ type entropyRates struct {
 	Entropy float64 `json:"entropy_rate,omitempty"` // by the lower of the assessment and the prediction
 }
 
-func ratesOf(r lab.EntropyResult) entropyRates {
+func ratesOf(r assess.EntropyResult) entropyRates {
 	samples := r.Origin.Device.SampleRate
 	if samples == 0 {
 		samples = r.Delivered
@@ -155,16 +156,16 @@ func ratesOf(r lab.EntropyResult) entropyRates {
 
 // entropyDocument is a promise to scripts: fields may be added, never changed.
 type entropyDocument struct {
-	Time    string     `json:"time"`
-	Source  lab.Origin `json:"source"`
-	Partial bool       `json:"partial"`
-	lab.Entropy
+	Time    string         `json:"time"`
+	Source  acquire.Origin `json:"source"`
+	Partial bool           `json:"partial"`
+	assess.Entropy
 	entropyRates
-	Dynamics lab.Dynamics `json:"dynamics"`
-	Notes    []string     `json:"notes,omitempty"`
+	Dynamics assess.Dynamics `json:"dynamics"`
+	Notes    []string        `json:"notes,omitempty"`
 }
 
-func newEntropyDocument(r lab.EntropyResult) entropyDocument {
+func newEntropyDocument(r assess.EntropyResult) entropyDocument {
 	return entropyDocument{
 		Time:         stamp(r.Time),
 		Source:       r.Origin,

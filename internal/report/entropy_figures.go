@@ -5,10 +5,11 @@ import (
 	"slices"
 
 	"rbglab/extractor/sp80090b"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/assess"
 )
 
-func entropyFigures(r lab.EntropyResult) []figure {
+func entropyFigures(r assess.EntropyResult) []figure {
 	figures := []figure{estimatesFigure(r.Entropy, r.Origin)}
 	d := r.Dynamics
 	if d.Bandwidth > 0 {
@@ -20,7 +21,7 @@ func entropyFigures(r lab.EntropyResult) []figure {
 	return labelled(figures, r.Origin)
 }
 
-func estimatesFigure(e lab.Entropy, o lab.Origin) figure {
+func estimatesFigure(e assess.Entropy, o acquire.Origin) figure {
 	const thickness = 0.38
 	literal := series{name: "literal", style: horizontalBars, ink: blue, width: thickness}
 	bitstring := series{name: "bitstring", style: horizontalBars, ink: paleBlue, width: thickness}
@@ -63,7 +64,7 @@ func estimatesFigure(e lab.Entropy, o lab.Origin) figure {
 	}
 }
 
-func spectrumFigure(d lab.Dynamics) figure {
+func spectrumFigure(d assess.Dynamics) figure {
 	unit := "cycles a sample"
 	perCycle := 1.0
 	if d.SampleRate > 0 {
@@ -88,7 +89,7 @@ func spectrumFigure(d lab.Dynamics) figure {
 }
 
 // autocorrelationFigures shows the lags around the signature and, if there are more, all of them.
-func autocorrelationFigures(d lab.Dynamics) []figure {
+func autocorrelationFigures(d assess.Dynamics) []figure {
 	longest := len(d.Autocorrelation) - 1
 	shown := 100
 	if d.DelaySamples != nil {
@@ -105,7 +106,7 @@ func autocorrelationFigures(d lab.Dynamics) []figure {
 	return figures
 }
 
-func autocorrelationFigure(d lab.Dynamics, firstLag, lastLag int) figure {
+func autocorrelationFigure(d assess.Dynamics, firstLag, lastLag int) figure {
 	unit := "samples"
 	perSample := 1.0
 	if d.SampleRate > 0 {

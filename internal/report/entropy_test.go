@@ -9,16 +9,17 @@ import (
 	"rbglab/device"
 	"rbglab/extractor"
 	"rbglab/internal/base/testbits"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/assess"
 )
 
-func assessed(t *testing.T, sampleRate float64, records ...[]int32) lab.EntropyResult {
+func assessed(t *testing.T, sampleRate float64, records ...[]int32) assess.EntropyResult {
 	info := device.Info{Name: "codes", ADCBits: 8, SampleRate: sampleRate, Simulated: true}
 	settings := extractor.DefaultSettings()
-	return lab.EntropyResult{
-		Origin:   lab.Origin{Name: info.Name, Simulated: new(true), Device: &info, Extractor: &settings},
-		Entropy:  testbits.Must(lab.Assess(t.Context(), records, info, lab.AssessOptions{})),
-		Dynamics: lab.MeasureDynamics(records, sampleRate),
+	return assess.EntropyResult{
+		Origin:   acquire.Origin{Name: info.Name, Simulated: new(true), Device: &info, Extractor: &settings},
+		Entropy:  testbits.Must(assess.Records(t.Context(), records, info, assess.Options{})),
+		Dynamics: assess.MeasureDynamics(records, sampleRate),
 	}
 }
 

@@ -9,7 +9,8 @@ import (
 	"rbglab/extractor/dynamics"
 	"rbglab/extractor/sp80090b"
 	"rbglab/internal/base/textio"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/assess"
 )
 
 // The sentences on entropy and dynamics that the screen, the commands and the reports share.
@@ -38,7 +39,7 @@ func EstimatorTitle(e sp80090b.Estimator) string { return estimatorTitles[e] }
 func PredictorTitle(p dynamics.Predictor) string { return strings.ReplaceAll(string(p), "_", "-") }
 
 // AssessedAmount is the assessment with its unit: "4.18 bits a sample".
-func AssessedAmount(e lab.Entropy) string {
+func AssessedAmount(e assess.Entropy) string {
 	if e.FinishedBits {
 		return fmt.Sprintf("%.2f bits a byte of finished bits", e.Assessed)
 	}
@@ -46,7 +47,7 @@ func AssessedAmount(e lab.Entropy) string {
 }
 
 // EntropyLine sums an assessment up.
-func EntropyLine(e lab.Entropy) string {
+func EntropyLine(e assess.Entropy) string {
 	line := fmt.Sprintf("%s by SP 800-90B, on %s", AssessedAmount(e), textio.Count(e.Samples, sampleNoun(e)))
 	if e.Prediction != nil {
 		line += fmt.Sprintf("; our predictor leaves %.2f", e.Prediction.MinEntropy)
@@ -55,7 +56,7 @@ func EntropyLine(e lab.Entropy) string {
 }
 
 // runEntropy is what the report of a run says of its source's entropy.
-func runEntropy(e lab.Entropy, o lab.Origin) string {
+func runEntropy(e assess.Entropy, o acquire.Origin) string {
 	line := "Entropy: " + EntropyLine(e) + "."
 	if e.ADCBits > e.Bits {
 		line += fmt.Sprintf(" The standard saw only bits %d to %d.", e.LowestBit, e.LowestBit+e.Bits-1)
@@ -66,7 +67,7 @@ func runEntropy(e lab.Entropy, o lab.Origin) string {
 	return line
 }
 
-func sampleNoun(e lab.Entropy) string {
+func sampleNoun(e assess.Entropy) string {
 	if e.FinishedBits {
 		return "byte"
 	}
@@ -74,12 +75,12 @@ func sampleNoun(e lab.Entropy) string {
 }
 
 // Binding says which estimator gives the assessment, and what that suggests.
-func Binding(e lab.Entropy) string {
+func Binding(e assess.Entropy) string {
 	return fmt.Sprintf("The lowest estimate is %s, on the %s track. %s",
 		EstimatorTitle(e.Binding.Estimator), e.Binding.Track, suggestion(e))
 }
 
-func suggestion(e lab.Entropy) string {
+func suggestion(e assess.Entropy) string {
 	// The shares of their width that ideal samples seldom fall below: 10⁶ of them, and a few thousand.
 	const idealShare, shortIdealShare = 0.8, 0.6
 	estimator := e.Binding.Estimator
@@ -92,7 +93,7 @@ func suggestion(e lab.Entropy) string {
 			repeat.Length, repeat.First+1, repeat.Second+1)
 	case e.Assessed >= idealShare*float64(e.Bits):
 		return "Ideal data scores about the same."
-	case e.Samples < lab.EntropySamples && e.Assessed >= shortIdealShare*float64(e.Bits):
+	case e.Samples < assess.StandardSamples && e.Assessed >= shortIdealShare*float64(e.Bits):
 		return "With so few samples, ideal data may score as low: assess more of them."
 	case e.Binding.Track == sp80090b.Bitstring && !e.FinishedBits:
 		return "That track reads the codes as one row of bits, so it marks down any signal that favours a part of " +
@@ -111,7 +112,7 @@ func suggestion(e lab.Entropy) string {
 
 // hasLongRepeat reports a repeat that holds ten times the 2·log₂(samples) bits that chance gives.
 // A sample counts as the first estimate, that of the most common value, and as a tenth of a bit at least.
-func hasLongRepeat(e lab.Entropy) bool {
+func hasLongRepeat(e assess.Entropy) bool {
 	worth := max(e.Estimates[0].MinEntropy, 0.1)
 	return float64(e.LongestRepeat.Length)*worth > 20*math.Log2(float64(e.Samples))
 }
@@ -123,7 +124,7 @@ func Predicted(p dynamics.Prediction) string {
 }
 
 // LSBsTaken sets the bits taken from each sample beside its entropy.
-func LSBsTaken(e lab.Entropy, lsbs int) string {
+func LSBsTaken(e assess.Entropy, lsbs int) string {
 	figure := fmt.Sprintf("the %.2f bits assessed", e.Assessed)
 	if e.Least() < e.Assessed {
 		figure = fmt.Sprintf("the %.2f bits that the predictor leaves", e.Least())
@@ -136,7 +137,7 @@ func LSBsTaken(e lab.Entropy, lsbs int) string {
 }
 
 // EntropyNotes says what was done with samples that the standard does not take as they are.
-func EntropyNotes(e lab.Entropy) (notes []string) {
+func EntropyNotes(e assess.Entropy) (notes []string) {
 	if e.FinishedBits {
 		notes = append(notes, "These are finished bits, assessed as bytes. "+
 			"Whitening hides what the source lacks, so only its raw samples can show its entropy.")
@@ -154,9 +155,9 @@ func EntropyNotes(e lab.Entropy) (notes []string) {
 		notes = append(notes, fmt.Sprintf("The standard's estimators saw %d records joined end to end; "+
 			"nothing else reaches across a gap.", e.Records))
 	}
-	if e.Samples < lab.EntropySamples {
+	if e.Samples < assess.StandardSamples {
 		notes = append(notes, fmt.Sprintf("The standard asks for %s. With fewer, its margins for chance are wider, "+
-			"and rare faults are missed.", textio.Count(lab.EntropySamples, "sample")))
+			"and rare faults are missed.", textio.Count(assess.StandardSamples, "sample")))
 	}
 	if e.Distinct == 1 {
 		return append(notes, "The other estimators were left out, since every sample is the same.")
@@ -169,7 +170,7 @@ func EntropyNotes(e lab.Entropy) (notes []string) {
 }
 
 // Bandwidths gives both: "4.24 GHz, effective 3.01 GHz".
-func Bandwidths(d lab.Dynamics) string {
+func Bandwidths(d assess.Dynamics) string {
 	switch {
 	case len(d.Spectrum.Density) == 0:
 		return "unknown: the records are too short"
@@ -180,7 +181,7 @@ func Bandwidths(d lab.Dynamics) string {
 }
 
 // DelaySignature describes the strongest echo: "0.33 at 15 samples (1.5 ns)".
-func DelaySignature(d lab.Dynamics) string {
+func DelaySignature(d assess.Dynamics) string {
 	if d.DelaySamples == nil && len(d.Autocorrelation) <= 1 {
 		return "none"
 	}

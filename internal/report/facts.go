@@ -11,11 +11,12 @@ import (
 	"rbglab/internal/base/textio"
 	"rbglab/internal/base/version"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/sp80022"
 )
 
 // Source describes an origin in one line.
-func Source(o lab.Origin) string {
+func Source(o acquire.Origin) string {
 	line := o.Name
 	if o.IsSimulated() {
 		line += " (SIMULATED)"
@@ -33,7 +34,7 @@ func Source(o lab.Origin) string {
 }
 
 // Faults says what went wrong on a source's link, or nothing if all went well.
-func Faults(o lab.Origin) string {
+func Faults(o acquire.Origin) string {
 	s := o.Status
 	if s == nil || s.Faults == 0 {
 		return ""

@@ -7,32 +7,36 @@ import (
 	"time"
 
 	"rbglab/internal/base/textio"
-	"rbglab/internal/lab"
+	"rbglab/internal/lab/history"
 )
 
 // HistoryFindings says when a run went bad and what the signal did then, if one stretch made it fail.
-func HistoryFindings(history *lab.History, blockBits int) []string {
-	if history == nil || history.Stretch == nil {
+func HistoryFindings(run *history.Run, blockBits int) []string {
+	if run == nil || run.Stretch == nil {
 		return nil
 	}
-	s := history.Stretch
+	s := run.Stretch
 	where := fmt.Sprintf("blocks %d to %d", s.FirstBlock, s.LastBlock)
 	if s.FirstBlock == s.LastBlock {
 		where = fmt.Sprintf("block %d", s.FirstBlock)
 	}
-	if history.Timed {
+	if run.Timed {
 		where += ", read " + between(s.Began, s.Ended)
 	}
+	rest := "the original does not fail"
+	if s.DefectsCapped {
+		rest = "the original's rows do not fail, though it may have defects that are not listed"
+	}
 	lines := []string{fmt.Sprintf("One stretch went bad: %s. A block fails %.1f rows there and %.1f elsewhere, "+
-		"and without the stretch the original does not fail.", where, s.FailingRows, s.Elsewhere.FailingRows)}
-	if changes := changesIn(*s, history.Sampled, blockBits); len(changes) > 0 {
+		"and without the stretch %s.", where, s.FailingRows, s.Elsewhere.FailingRows, rest)}
+	if changes := changesIn(*s, run.Sampled, blockBits); len(changes) > 0 {
 		there := "There "
 		if s.Diluted {
 			there = "In and around it "
 		}
 		return append(lines, there+strings.Join(changes, "; ")+".")
 	}
-	if history.Sampled {
+	if run.Sampled {
 		return append(lines, "The history shows no marked change in the codes' mean, σ or clipping there.")
 	}
 	return lines
@@ -48,7 +52,7 @@ func between(began, ended time.Time) string {
 }
 
 // changesIn names the figures of a stretch that differ markedly from those elsewhere.
-func changesIn(s lab.Stretch, sampled bool, blockBits int) []string {
+func changesIn(s history.Stretch, sampled bool, blockBits int) []string {
 	var changes []string
 	usual := s.Elsewhere
 	if sampled && math.Abs(s.Sigma-usual.Sigma) > 0.1*usual.Sigma {

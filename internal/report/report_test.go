@@ -14,7 +14,9 @@ import (
 	"rbglab/device/connect"
 	"rbglab/embedding"
 	"rbglab/extractor"
+	"rbglab/internal/base/progress"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/sp80022"
 )
 
@@ -29,8 +31,8 @@ func results(t *testing.T) (lab.Result, lab.SweepResult) {
 			t.Fatal(err)
 		}
 	}
-	source := lab.Source{Config: connect.Config{Address: "sim", Seed: new(uint64(1)), Points: 2000}}
-	in, err := lab.OpenSource(t.Context(), source, extractor.DefaultSettings())
+	source := acquire.Source{Config: connect.Config{Address: "sim", Seed: new(uint64(1)), Points: 2000}}
+	in, err := acquire.OpenSource(t.Context(), source, extractor.DefaultSettings())
 	must(err)
 	params := sp80022.DefaultParams()
 	params.BlockBits = 50_000
@@ -40,12 +42,12 @@ func results(t *testing.T) (lab.Result, lab.SweepResult) {
 	defer s.Close()
 	must(s.Spool())
 	plan := lab.Plan{Battery: battery, Payload: lab.Payload{Key: embedding.Key{{K: 55, G: 5}}}, Audit: true}
-	trial, err := lab.NewTrial(s, plan, &lab.Meter{})
+	trial, err := lab.NewTrial(s, plan, &progress.Meter{})
 	must(err)
 	must(trial.Run(t.Context(), ""))
 	must(trial.Repair(t.Context(), lab.Skip))
 	sweepPlan := lab.SweepPlan{Battery: battery, K: []int{3, 27, 55}, Scheme: embedding.Scheme{G: 5}}
-	sweep, err := lab.NewSweep(sweepPlan, 1, &lab.Meter{})
+	sweep, err := lab.NewSweep(sweepPlan, 1, &progress.Meter{})
 	must(err)
 	must(sweep.Run(t.Context(), s))
 	r, swept := trial.Result(), sweep.Result()

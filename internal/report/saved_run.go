@@ -3,38 +3,25 @@ package report
 import (
 	"fmt"
 	"io"
-	"path/filepath"
 
-	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
+	"rbglab/internal/runs"
 )
 
-// CloseRun ends a saved run, with the reports of its result if any block was tested.
-func CloseRun(run *lab.SavedRun, result lab.Result) error {
-	if result.Outcome().Tally == nil || result.Outcome().CheckTested() != nil {
-		return run.Close(result, nil)
-	}
-	return run.Close(result, func() error {
-		laidOut := OfTrial(result)
-		if err := laidOut.save(filepath.Join(run.Dir, lab.JSONReportFile), Report.JSON); err != nil {
-			return err
-		}
-		return laidOut.save(filepath.Join(run.Dir, lab.HTMLReportFile), Report.html)
-	})
-}
-
-func (r Report) save(path string, write func(Report, io.Writer) error) error {
-	return outfile.Write(path, outfile.Options{Force: true}, func(w io.Writer) error { return write(r, w) })
+// OfRun returns the writers of the two reports that a saved run keeps.
+func OfRun(result lab.Result) (json, html func(io.Writer) error) {
+	laidOut := OfTrial(result)
+	return laidOut.JSON, laidOut.html
 }
 
 // DescribeDisk says how much room a saved run will take.
-func DescribeDisk(use lab.DiskUse) string {
+func DescribeDisk(use runs.DiskUse) string {
 	needs := "as much as its samples and bits take"
 	switch {
 	case use.Needed > 0 && use.AtMost:
-		needs = "at most " + lab.Size(use.Needed)
+		needs = "at most " + runs.Size(use.Needed)
 	case use.Needed > 0:
-		needs = "about " + lab.Size(use.Needed)
+		needs = "about " + runs.Size(use.Needed)
 	}
 	if use.Needed > 0 && use.More {
 		needs += " more"
@@ -42,5 +29,5 @@ func DescribeDisk(use lab.DiskUse) string {
 	if use.Free == 0 {
 		return "it needs " + needs
 	}
-	return fmt.Sprintf("it needs %s, and %s are free", needs, lab.Size(use.Free))
+	return fmt.Sprintf("it needs %s, and %s are free", needs, runs.Size(use.Free))
 }

@@ -7,6 +7,7 @@ import (
 
 	"rbglab/internal/base/numlist"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/sp80022"
 )
 
@@ -115,7 +116,7 @@ type sweepDocument struct {
 }
 
 type sequenceDocument struct {
-	Source  lab.Origin       `json:"source"`
+	Source  acquire.Origin   `json:"source"`
 	Blocks  int              `json:"blocks"`
 	SHA256  string           `json:"sha256"`
 	Verdict sp80022.Verdict  `json:"verdict"`

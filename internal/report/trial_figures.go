@@ -6,6 +6,7 @@ import (
 
 	"rbglab/extractor"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/sp80022"
 )
 
@@ -25,7 +26,7 @@ func trialFigures(r lab.Result) []figure {
 }
 
 // labelled marks figures of simulated data as such.
-func labelled(figures []figure, o lab.Origin) []figure {
+func labelled(figures []figure, o acquire.Origin) []figure {
 	for i := range figures {
 		figures[i].simulated = o.IsSimulated()
 	}

@@ -6,13 +6,16 @@ import (
 	"rbglab/embedding"
 	"rbglab/embedding/audit"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/assess"
+	"rbglab/internal/lab/history"
 	"rbglab/sp80022"
 )
 
 // trialDocument is a promise to scripts: fields may be added, never changed.
 type trialDocument struct {
 	Time      string         `json:"time"`
-	Source    lab.Origin     `json:"source"`
+	Source    acquire.Origin `json:"source"`
 	Simulated *bool          `json:"simulated"`
 	Battery   sp80022.Params `json:"battery"`
 	BlockBits int            `json:"block_bits"`
@@ -28,8 +31,8 @@ type trialDocument struct {
 	Repair        *lab.Repair   `json:"repair,omitempty"`
 	Audit         *audit.Result `json:"audit,omitempty"`
 
-	Entropy *lab.Entropy `json:"entropy,omitempty"`
-	History *lab.History `json:"history,omitempty"`
+	Entropy *assess.Entropy `json:"entropy,omitempty"`
+	History *history.Run    `json:"history,omitempty"`
 
 	columnDocument
 	Original *columnDocument `json:"original,omitempty"` // when the above is the embedded sequence

@@ -9,8 +9,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// TempVariable names the environment variable that moves the temporary folder.
-const TempVariable = "TMPDIR"
+// tempVariable names the environment variable that moves the temporary folder.
+const tempVariable = "TMPDIR"
 
 // Free returns how many bytes the user may still write in a folder.
 func Free(dir string) (int64, error) {
@@ -40,7 +40,7 @@ func SyncFolder(dir string) {
 func Scratch() (*os.File, error) {
 	f, err := os.CreateTemp("", "rbglab-spool-")
 	if err != nil {
-		return nil, err
+		return nil, TempError(err)
 	}
 	_ = os.Remove(f.Name())
 	return f, nil

@@ -10,8 +10,8 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// TempVariable names the environment variable that moves the temporary folder.
-const TempVariable = "TMP"
+// tempVariable names the environment variable that moves the temporary folder.
+const tempVariable = "TMP"
 
 // Free returns how many bytes the user may still write in a folder.
 func Free(dir string) (int64, error) {
@@ -43,5 +43,6 @@ func SyncFolder(string) {}
 // Scratch returns a private temporary file that is gone once it is closed, or its program is killed.
 func Scratch() (*os.File, error) {
 	name := filepath.Join(os.TempDir(), "rbglab-spool-"+rand.Text())
-	return os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL|windows.O_FILE_FLAG_DELETE_ON_CLOSE, 0o600)
+	f, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL|windows.O_FILE_FLAG_DELETE_ON_CLOSE, 0o600)
+	return f, TempError(err)
 }

@@ -10,7 +10,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"rbglab/internal/base/advice"
 )
@@ -92,12 +91,8 @@ func nearestFolder(path string) string {
 	return dir
 }
 
-// DraftPattern matches the names that files have until they are whole.
-const DraftPattern = ".rbglab-*.tmp"
-
-func draftIn(folder string) string {
-	return filepath.Join(folder, strings.Replace(DraftPattern, "*", rand.Text()[:10], 1))
-}
+// draftIn returns a name for a file to have until it is whole.
+func draftIn(folder string) string { return filepath.Join(folder, ".rbglab-"+rand.Text()[:10]+".tmp") }
 
 func makeFolderOf(path string) error { return os.MkdirAll(filepath.Dir(path), 0o777) }
 

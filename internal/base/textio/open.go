@@ -63,3 +63,11 @@ func Remainder(r io.Reader) *io.SectionReader {
 	}
 	return io.NewSectionReader(f, at, stat.Size()-at)
 }
+
+// IgnoreEOF is err, unless that only says that the input has ended.
+func IgnoreEOF(err error) error {
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,80 @@
+// Package acquire opens what the experiments read: a source of samples as a
+// [Feed], and the bits of a feed or of a file as an [Input].
+package acquire
+
+import (
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"time"
+
+	"rbglab/device"
+	"rbglab/device/connect"
+	"rbglab/internal/base/interrupt"
+	"rbglab/internal/base/textio"
+)
+
+// Source names a source of samples and how to reach it.
+type Source struct {
+	Config  connect.Config
+	Options connect.Options
+	// Opened, if set, is told what was opened.
+	Opened func(Feed)
+}
+
+// Kind is for decisions before the source is open. Afterwards its [Feed] and its [Origin] have it.
+func (s Source) Kind() connect.Kind { return connect.KindOf(s.Config.Address) }
+
+// Name is the source's address, safe to print.
+func (s Source) Name() string { return textio.Printable(cmp.Or(s.Config.Address, "sim")) }
+
+// Seeded fixes the simulator's seed, so that the settings in a report repeat the run.
+func (s Source) Seeded() Source {
+	if s.Kind() == connect.Simulator && s.Config.Seed == nil {
+		s.Config.Seed = new(uint64(rand.Uint32()))
+	}
+	return s
+}
+
+// Open opens the source.
+func (s Source) Open(ctx context.Context) (Feed, error) {
+	s = s.Seeded()
+	if s.Options.Stdin != nil {
+		s.Options.Stdin = interrupt.Reader(ctx, s.Options.Stdin)
+	}
+	source, err := connect.Open(ctx, s.Config, s.Options)
+	if err != nil {
+		return Feed{}, err
+	}
+	feed := Feed{Source: source, Kind: source.Kind(), Config: s.Config, Status: source.Status, Now: time.Now}
+	if s.Opened != nil {
+		s.Opened(feed)
+	}
+	return feed, nil
+}
+
+// Feed is an open source of samples and its settings.
+type Feed struct {
+	device.Source
+	Kind   connect.Kind
+	Config connect.Config
+	Status func() connect.Status
+	Now    func() time.Time // when the chunk just read left the source
+	Saved  *Saved           // nil unless the samples are kept in a folder
+}
+
+// NewFeed returns the feed of a file that is open already.
+func NewFeed(source device.Source, config connect.Config) Feed {
+	connected := func() connect.Status { return connect.Status{} }
+	return Feed{Source: source, Kind: connect.File, Config: config, Status: connected, Now: time.Now}
+}
+
+// Origin describes the source, with its link as it is now.
+func (f Feed) Origin() Origin {
+	info := f.Info()
+	status := f.Status()
+	return Origin{
+		Name: info.Name, Kind: f.Kind, Simulated: &info.Simulated, Device: &info, Settings: &f.Config, Status: &status,
+		Saved: f.Saved,
+	}
+}

@@ -1,0 +1,128 @@
+package assess
+
+import (
+	"context"
+	"time"
+
+	"rbglab/device"
+	"rbglab/device/connect"
+	"rbglab/extractor"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/progress"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/bitfile"
+	"rbglab/internal/lab/acquire"
+)
+
+// EntropyResult is the entropy and the dynamics of a source, with what produced them.
+type EntropyResult struct {
+	Time      time.Time
+	Origin    acquire.Origin // its Extractor has the LSBs being taken, if any are
+	Entropy   Entropy
+	Dynamics  Dynamics
+	Delivered float64 // samples a second of a live source; 0 if unknown
+	Partial   bool    // reading ended before all samples had come
+}
+
+// EntropyPlan says what to assess.
+type EntropyPlan struct {
+	Samples      int
+	Settings     extractor.Settings // to set the entropy beside
+	Chosen       bool               // the Settings must suit the ADC; otherwise they are left out if they do not
+	StandardOnly bool
+	Workers      int
+}
+
+// MeasureEntropy assesses the first samples of a source, or all of a file that
+// has fewer. If a device fails or the user stops it, it returns the error
+// together with a partial result, since those samples may have taken long.
+func MeasureEntropy(ctx context.Context, source acquire.Source, plan EntropyPlan, meter *progress.Meter) (*EntropyResult, error) {
+	r := &EntropyResult{Time: time.Now()}
+	first := acquire.FirstSamples{Limit: plan.Samples}
+	readErr := r.read(ctx, source, plan, &first, meter)
+	if readErr != nil {
+		if first.Samples < MinSamples || source.Kind().Repeats() {
+			return nil, readErr
+		}
+		r.Partial = true
+		ctx = context.WithoutCancel(ctx)
+	}
+	if first.Samples < MinSamples {
+		samples := textio.Count(first.Samples, "sample")
+		return nil, advice.Errorf("%s has only %s, too few to assess", r.Origin.Name, samples).
+			Try("record at least %d, and %d for the standard", MinSamples, StandardSamples)
+	}
+
+	const percent = 100
+	meter.Begin("assessing, %", percent)
+	r.Dynamics = MeasureDynamics(first.Records, r.Origin.Device.SampleRate)
+	var err error
+	r.Entropy, err = Records(ctx, first.Records, *r.Origin.Device, Options{
+		StandardOnly: plan.StandardOnly,
+		Workers:      plan.Workers,
+		Progress:     func(share float64) { meter.Reach(int(share * percent)) },
+	})
+	if err != nil {
+		return nil, err
+	}
+	return r, readErr
+}
+
+// read fills first and closes the source, which frees a scope for its user while the assessment runs.
+func (r *EntropyResult) read(
+	ctx context.Context, source acquire.Source, plan EntropyPlan, first *acquire.FirstSamples, meter *progress.Meter,
+) error {
+	// A file of bits may be digits or hex. What that reader refuses may still be a capture.
+	if config := source.Config; config.FinishedBits && config.SampleFormat == "" && source.Kind() == connect.File {
+		if bits, err := acquire.OpenBits(ctx, config.Address, nil, bitfile.Options{}); err == nil {
+			defer bits.Close()
+			return r.readBits(ctx, bits, config, first)
+		}
+	}
+	in, err := source.Open(ctx)
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	info := in.Info()
+	unsuited := acquire.ExtractionFor(info, plan.Settings).Validate(info.ADCBits)
+	if unsuited != nil && plan.Chosen {
+		return unsuited
+	}
+	meter.Begin("samples", first.Limit)
+	began := time.Now()
+	for err == nil && !first.Full() {
+		var chunk device.Chunk
+		if chunk, err = in.Read(ctx); err == nil {
+			first.Add(chunk)
+			meter.Reach(first.Samples)
+		}
+	}
+	// In less time, what the device had ready would pass for its rate.
+	if took := time.Since(began); !in.Kind.Ends() && took >= time.Second {
+		r.Delivered = float64(first.Samples) / took.Seconds()
+	}
+	r.Origin = in.Origin()
+	if !info.FinishedBits && unsuited == nil {
+		r.Origin.Extractor = &plan.Settings
+	}
+	return textio.IgnoreEOF(err)
+}
+
+// readBits fills first with the bytes of a file of bits.
+func (r *EntropyResult) readBits(ctx context.Context, in acquire.Input, config connect.Config, first *acquire.FirstSamples) error {
+	packed := make([]byte, first.Limit)
+	bits, err := in.ReadBits(ctx, packed, 8*len(packed))
+	codes := make([]int32, bits/8)
+	for i := range codes {
+		codes[i] = int32(packed[i])
+	}
+	first.Add(device.Chunk{Codes: codes})
+	r.Origin = in.Origin()
+	r.Origin.Settings = &config
+	r.Origin.Device = &device.Info{Name: r.Origin.Name, ADCBits: 8, Finite: true, FinishedBits: true}
+	if config.Simulated {
+		r.Origin.Simulated = &config.Simulated
+	}
+	return textio.IgnoreEOF(err)
+}

@@ -1,0 +1,227 @@
+package runs
+
+import (
+	"cmp"
+	"fmt"
+	"sync"
+	"time"
+
+	"rbglab/device"
+	"rbglab/device/connect"
+	"rbglab/device/file"
+	"rbglab/internal/lab"
+)
+
+// A run is synced this often. A fast one is synced sooner, or all its writing would wait for its end.
+const (
+	syncEvery        = 10 * time.Second
+	syncEverySamples = 16 << 20
+)
+
+// recorder holds the lock on a folder, and writes its files.
+type recorder struct {
+	folder      *Folder
+	captureFile *runFile
+	made        []string // the paths that a planned run has made, newest last, until it starts
+	found       contents // its digest and time follow the capture
+	sequence    *lab.Sequence
+	bitFiles    []*bitFile
+	hadBlocks   int // in the files of bits, at the start
+
+	syncSoon chan struct{}
+	quit     chan struct{}
+	syncing  sync.WaitGroup
+
+	mu       sync.Mutex
+	capture  *file.Capture // nil unless it is being written
+	unsynced int           // samples
+	syncErr  error
+}
+
+// start makes the first changes to a folder that has passed its inspection.
+func (r *recorder) start(sequence *lab.Sequence, warn func(string)) error {
+	f := r.folder
+	r.sequence = sequence
+	if f.lacks(ProfileFile) {
+		if err := f.replace(ProfileFile, content([]byte(f.manifest.Profile))); err != nil {
+			return err
+		}
+	}
+	if err := r.openCapture(); err != nil {
+		return err
+	}
+	r.made = nil
+	f.state = Unfinished
+	r.hadBlocks = min(int(8*f.size(OriginalFile)/int64(f.Profile.Battery.BlockBits)), r.found.blocks)
+	for _, name := range r.found.foreign {
+		aside, err := f.setAside(name)
+		if err != nil {
+			return err
+		}
+		warn(fmt.Sprintf("%s had bits that %s does not give, as after a power cut: it is kept as %s, and made again",
+			f.path(name), CaptureFile, aside))
+	}
+	for _, name := range f.bitFiles() {
+		if f.temporary {
+			break // its bits are made when it is saved
+		}
+		opened, err := f.openBitFile(name)
+		if err != nil {
+			return err
+		}
+		r.bitFiles = append(r.bitFiles, opened)
+	}
+	r.syncing.Go(r.keepSyncing)
+	return nil
+}
+
+// openCapture leaves the manifest with the hash of all the samples.
+func (r *recorder) openCapture() (err error) {
+	if r.found.digest != nil {
+		if err := r.sync(); err != nil {
+			return err
+		}
+		r.capture, err = file.ReopenCapture(r.captureFile, r.folder.size(CaptureFile))
+		return err
+	}
+	// Until the manifest names the instrument, the capture has at most a header.
+	if err := r.captureFile.Truncate(0); err != nil {
+		return err
+	}
+	info := r.folder.manifest.Instrument.Info
+	r.found.digest = newDigest(info.ADCBits)
+	if r.capture, err = file.NewCapture(r.captureFile, info); err != nil {
+		return err
+	}
+	return r.sync()
+}
+
+func (r *recorder) writeChunk(chunk device.Chunk) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.capture == nil || r.syncErr != nil { // after the run, its sequence may be read on unsaved
+		return r.syncErr
+	}
+	if err := r.capture.Write(chunk); err != nil {
+		return err
+	}
+	r.found.digest.add(chunk)
+	r.found.arrived = time.Now()
+	r.unsynced += len(chunk.Codes)
+	if r.unsynced >= syncEverySamples {
+		select {
+		case r.syncSoon <- struct{}{}:
+		default:
+		}
+	}
+	return nil
+}
+
+func (r *recorder) writeBlock(columns [][]byte) error {
+	for i, f := range r.bitFiles {
+		if err := f.bits.WriteBits(columns[i], r.folder.Profile.Battery.BlockBits); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *recorder) keepSyncing() {
+	ticker := time.NewTicker(syncEvery)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-r.quit:
+			return
+		case <-ticker.C:
+		case <-r.syncSoon:
+		}
+		r.mu.Lock()
+		unsynced := r.unsynced
+		r.unsynced = 0
+		r.mu.Unlock()
+		if unsynced == 0 {
+			continue
+		}
+		if err := r.sync(); err != nil {
+			r.mu.Lock()
+			defer r.mu.Unlock()
+			r.syncErr = err
+			return
+		}
+	}
+}
+
+// sync makes the capture durable, and then a manifest that claims no more than it holds.
+func (r *recorder) sync() error {
+	// Most of the waiting is done without the lock, since a port must be read meanwhile.
+	for _, f := range r.bitFiles {
+		if err := f.Sync(); err != nil {
+			return err
+		}
+	}
+	if err := r.captureFile.Sync(); err != nil {
+		return err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	// The capture has a checksum of its latest samples until its own Sync, so the manifest's hash comes first.
+	if err := r.captureFile.Sync(); err != nil {
+		return err
+	}
+	m := r.manifest()
+	if err := r.folder.writeManifest(m); err != nil || r.capture == nil {
+		return err
+	}
+	return r.capture.Sync()
+}
+
+// manifest returns that of this moment. The caller holds mu.
+func (r *recorder) manifest() manifest {
+	m := r.folder.manifest
+	m.History = r.sequence.Timeline()
+	m.Link = *r.sequence.Origin().Status
+	m.Link.State = connect.Connected
+	m.Kept = checkpoint{Samples: r.found.digest.samples, SHA256: r.found.digest.sum(), Arrived: r.found.arrived}
+	return m
+}
+
+// finish does all that it can, since on a full disk one file may fail and the next not.
+// The manifest calls the run finished only once all the rest is in place.
+func (r *recorder) finish(result lab.Result, reports Reports) error {
+	f := r.folder
+	r.stopSyncing()
+	err := r.sync()
+	if err == nil { // or else the capture stays open, as after a kill
+		f.adopt(r.manifest())
+		err = r.capture.Close()
+	}
+	for _, bits := range r.bitFiles {
+		err = cmp.Or(err, bits.finish())
+	}
+	outcome := result.Outcome()
+	// A run that was stopped while its earlier blocks were tested again keeps the reports that it had.
+	if outcome.Tally != nil && outcome.CheckTested() == nil && outcome.Blocks >= r.hadBlocks {
+		json, html := reports(result)
+		err = cmp.Or(err, f.replace(JSONReportFile, json), f.replace(HTMLReportFile, html))
+	}
+	if err != nil || result.Partial {
+		return err
+	}
+	m := f.manifest
+	m.Finished = true
+	if err := f.writeManifest(m); err != nil {
+		return err
+	}
+	f.adopt(m)
+	return nil
+}
+
+func (r *recorder) stopSyncing() {
+	select {
+	case <-r.quit:
+	default:
+		close(r.quit)
+	}
+	r.syncing.Wait()
+}
