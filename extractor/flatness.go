@@ -2,12 +2,45 @@ package extractor
 
 import "gonum.org/v1/gonum/mathext"
 
-// minExpected is the least count a cell must expect for chi-square to hold.
-const minExpected = 10
+const (
+	// minExpected is the least count a cell must expect for chi-square to hold.
+	minExpected = 10
+	// The map has hundreds of cells, of which the usual 0.01 would keep some flickering.
+	minFlatness = 1e-4
+)
 
-// FlatnessMap holds [Analysis].Flatness for every setting.
+// FlatnessMap holds [Analysis].Flatness for every setting of the derivative, and what else speaks against it.
 type FlatnessMap struct {
-	p [MaxOrder + 1][]float64 // by order, then LSBs − 1
+	p            [MaxOrder + 1][]float64 // by order, then LSBs − 1
+	uncorrelated [MaxOrder + 1]int       // the most LSBs that are
+	forecast     *Forecast
+}
+
+// Flaw is what speaks against a setting.
+type Flaw int
+
+// The flaws, in the order in which they are looked for.
+const (
+	NoFlaw     Flaw = iota // none that these samples show
+	NotFlat                // some symbols are commoner than others
+	Correlated             // a bit follows the same bit up to 16 values earlier, or the symbols are wider than the codes
+	WillFail               // the [Forecast] is of a fault within about UsualRunBits
+)
+
+// Flaw returns the first flaw of a setting. It reports false where At does.
+func (m FlatnessMap) Flaw(order, lsbs int) (flaw Flaw, ok bool) {
+	p, ok := m.At(order, lsbs)
+	switch {
+	case !ok:
+		return NoFlaw, false
+	case p < minFlatness:
+		return NotFlat, true
+	case lsbs > m.uncorrelated[order]:
+		return Correlated, true
+	case !m.forecast.Lasts(Settings{Order: order, LSBs: lsbs}, UsualRunBits):
+		return WillFail, true
+	}
+	return NoFlaw, true
 }
 
 // At returns the p-value of a setting. It reports false for a setting that the
@@ -31,13 +64,14 @@ type bitTable [1 << bitTableWidth]uint32
 
 // Flatness tests the symbols of every order and number of LSBs. Flat symbols
 // are necessary for random bits, not sufficient: at a high order even more bits
-// than a sample holds look flat.
+// than a sample holds look flat. So judge a setting by [FlatnessMap.Flaw].
 func Flatness(records [][]int32, adc ADC) FlatnessMap {
 	var derivatives [][]int32
 	for _, record := range records {
 		derivatives = append(derivatives, append([]int32(nil), record...))
 	}
-	var m FlatnessMap
+	m := FlatnessMap{forecast: Foresee(records, adc)}
+	planes := newBitPlanes(records, adc.width())
 	tables := new([bitTableCount]bitTable)
 	for order := range m.p {
 		most := MaxLSBs(adc.width(), order)
@@ -55,6 +89,8 @@ func Flatness(records [][]int32, adc ADC) FlatnessMap {
 			break
 		}
 		m.p[order] = flatnessByLSBs(used, most)
+		m.uncorrelated[order] = planes.uncorrelatedBits(adc.width())
+		planes.differentiate()
 	}
 	return m
 }

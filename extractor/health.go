@@ -37,8 +37,9 @@ type Check struct {
 func (c Check) OK() bool { return c.Level != LevelFailed }
 
 // Health lists checks in a fixed order, causes before their symptoms: "range",
-// "clipping", "stuck bits", "tone", "missing codes", "repetition count" and
-// "adaptive proportion". For finished bits, "flatness" replaces the first two.
+// "clipping", "stuck bits", "tone", "missing codes", "repetition count",
+// "adaptive proportion" and "code widths". For finished bits, "flatness"
+// replaces the first two, and the last is left out.
 type Health []Check
 
 // OK reports whether no check failed.
@@ -59,10 +60,11 @@ func (h Health) Worst() Check {
 type finding struct {
 	level  Level
 	detail string
+	advice *advice.Text
 }
 
 func findingf(level Level, format string, args ...any) finding {
-	return finding{level, fmt.Sprintf(format, args...)}
+	return finding{level: level, detail: fmt.Sprintf(format, args...)}
 }
 
 // window is what the health tests look at.
@@ -91,7 +93,7 @@ func (w window) diagnose() Health {
 		if w.samples >= minHealthSamples {
 			f = test()
 		}
-		health = append(health, Check{Name: name, Level: f.level, Detail: f.detail})
+		health = append(health, Check{Name: name, Level: f.level, Detail: f.detail, Advice: f.advice})
 		return f.level == LevelFailed
 	}
 	if w.adc.FinishedBits {
@@ -110,6 +112,15 @@ func (w window) diagnose() Health {
 	})
 	run("repetition count", w.checkRepetitionCount)
 	run("adaptive proportion", w.checkAdaptiveProportion)
+	if w.adc.FinishedBits || w.hurried {
+		return health
+	}
+	run("code widths", func() finding {
+		if !health.OK() {
+			return findingf(LevelSkipped, "they can be measured only on a healthy signal")
+		}
+		return w.checkCodeWidths()
+	})
 	return health
 }
 

@@ -35,19 +35,19 @@ func TestSimulatedLaserRaisesNoAlarm(t *testing.T) {
 	read := laserReader(t, laser.Config{Seed: 1, RecordSamples: min(1000**laserWindows, 1_000_000)})
 	for _, samples := range []int{10_000, 100_000, 1_000_000, 4_000_000} {
 		windows := *laserWindows * 10_000 / samples
-		recommended := map[Settings]int{}
+		recommended := map[int]int{} // by LSBs
 		for range windows {
 			records := read(samples)
 			if worst := Diagnose(records, eightBit).Worst(); worst.Level != LevelOK {
 				t.Errorf("%d samples: %v", samples, worst)
 			}
 			s, _ := Recommend(records, eightBit)
-			recommended[s]++
+			recommended[s.LSBs]++
 			if s.Order != 3 || s.LSBs > 5 {
 				t.Errorf("%d samples: recommended %+v", samples, s)
 			}
 		}
-		t.Logf("%d windows of %d samples; recommended %v", windows, samples, recommended)
+		t.Logf("%d windows of %d samples; LSBs recommended %v", windows, samples, recommended)
 	}
 }
 

@@ -10,10 +10,10 @@ import (
 
 const (
 	minRecommendSamples = 4096
+	maxRecommendedOrder = 15
 	predictorTaps       = 16
 
 	entropyMargin     = 0.25 // bits a sample left unused
-	minFlatness       = 1e-4
 	maxCorrelationSDs = 4
 )
 
@@ -23,8 +23,8 @@ const (
 //
 // It takes fewer LSBs than the most-common-value estimate, both of the codes and
 // of what a linear predictor leaves of them, and only as many as would still be
-// flat and uncorrelated with one more. That may well be more than the signal's
-// entropy: see [RecommendWithin].
+// flat and uncorrelated with one more. The [Forecast] must be that they last
+// UsualRunBits. They may well be more than the signal's entropy: see [RecommendWithin].
 func Recommend(records [][]int32, adc ADC) (Settings, bool) {
 	return RecommendWithin(records, adc, maxADCBits)
 }
@@ -41,18 +41,30 @@ func RecommendWithin(records [][]int32, adc ADC, entropy float64) (Settings, boo
 		return whole, true
 	}
 	most := int(min(entropy, c.mostCommonEntropy()-entropyMargin, unpredictedEntropy(records, c)-entropyMargin))
-	// At these orders every binomial coefficient is odd, so that even the lowest
-	// bit mixes all the samples of the derivative.
-	for _, order := range []int{3, 7, 15} {
-		for lsbs := most; lsbs >= 1; lsbs-- {
+	if most < 1 {
+		return Settings{}, false
+	}
+	forecast := Foresee(records, adc)
+	planes := newBitPlanes(records, most+1)
+	for order := 1; order <= maxRecommendedOrder; order++ {
+		planes.differentiate()
+		if !mixesAllSamples(order) {
+			continue
+		}
+		for lsbs := planes.uncorrelatedBits(most+1) - 1; lsbs >= 1; lsbs-- {
 			s := Settings{Order: order, LSBs: lsbs}
-			if looksRandom(records, s) && looksRandom(records, Settings{Order: order, LSBs: lsbs + 1}) {
+			oneMore := Settings{Order: order, LSBs: lsbs + 1}
+			if forecast.Lasts(s, UsualRunBits) && looksRandom(records, s) && looksRandom(records, oneMore) {
 				return s, true
 			}
 		}
 	}
 	return Settings{}, false
 }
+
+// mixesAllSamples is true of the orders 3, 7 and 15. All their binomial coefficients are
+// odd, so that even the lowest bit depends on every sample of the derivative.
+func mixesAllSamples(order int) bool { return order >= 3 && order&(order+1) == 0 }
 
 func looksRandom(records [][]int32, s Settings) bool {
 	var a Analysis

@@ -1,0 +1,68 @@
+package extractor
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"rbglab/internal/base/advice"
+)
+
+// checkCodeWidths looks for codes of uneven width, and says when they will show in the output.
+func (w window) checkCodeWidths() finding {
+	g := newWidthGauge(w)
+	if len(g.starts) == 0 {
+		return findingf(LevelSkipped, "the histogram has no smooth stretch to measure them against")
+	}
+	whole := g.whole()
+	cores, between := g.cores()
+	var faults []string
+	if whole.clear() {
+		faults = append(faults, describeUnevenness(whole))
+	}
+	if cores > 1 {
+		faults = append(faults,
+			fmt.Sprintf("%d interleaved cores differ in their widths by %s", cores, percent(between.rms())))
+	}
+	if faults == nil {
+		return findingf(LevelOK, "no unevenness is seen, as a whole or between 2 to %d cores", maxCores)
+	}
+	text := advice.Textf("%s: %v", strings.Join(faults, ", and "), g.forecast(cores).consequence())
+	return finding{level: LevelWarning, detail: text.String(), advice: &text}
+}
+
+func describeUnevenness(u unevenness) string {
+	const mostly = 0.9
+	switch {
+	case u.alternation() < mostly*u.rms():
+		return "the widths are uneven by " + percent(u.rms())
+	case u.evenWider:
+		return "even codes are " + percent(u.alternation()) + " too wide"
+	}
+	return "odd codes are " + percent(u.alternation()) + " too wide"
+}
+
+func (f *Forecast) consequence() advice.Text {
+	s := DefaultSettings()
+	hashing := advice.Method.To(Toeplitz)
+	bits := bitsToParityFault(f.power[residues/2], s.LSBs)
+	if math.IsInf(bits, 1) {
+		return advice.Textf("at order %d that will not show in %d LSBs before about %s bits, and hashing (%v) mends it",
+			s.Order, s.LSBs, roughly(bitsToParityFault(f.mostImbalance, s.LSBs)), hashing)
+	}
+	return advice.Textf("that will show in %d LSBs after about %s bits, and only hashing (%v) mends it",
+		s.LSBs, roughly(bits), hashing)
+}
+
+// roughly writes a count to two digits: "77 thousand", "1.2 billion".
+func roughly(count float64) string {
+	count, _ = strconv.ParseFloat(fmt.Sprintf("%.2g", count), 64)
+	for _, name := range []string{"", " thousand", " million", " billion"} {
+		if count < 1000 {
+			return fmt.Sprintf("%g%s", count, name)
+		}
+		count /= 1000
+	}
+	return fmt.Sprintf("%.0f trillion", count)
+}
