@@ -1,9 +1,6 @@
 package tui
 
 import (
-	"fmt"
-	"runtime/debug"
-	"sync"
 	"time"
 
 	"rbglab/internal/bench"
@@ -30,35 +27,16 @@ const (
 	entropyTab
 )
 
-// A dialog takes every key until it closes. If its lines are fewer than
-// height, the screen stays in view above them.
-type dialog interface {
-	press(key tea.KeyMsg)
-	keys() []binding
-	view(width, height int) []string
-}
-
 // app is the bubbletea model.
 type app struct {
-	bench   *bench.Bench
-	options Options
-	state   bench.Snapshot
+	*panel
+	screens []screen
+	opener  *opener
 
-	width, height int
-	screens       []screen
-	message       *messageScreen
-	tab           int
-	dialog        dialog
-	tour          *tour
-	notice        string // in place of the footer until the next key
-	noticeStyle   style
-
-	commands          []tea.Cmd // gathered during one Update
-	background        sync.WaitGroup
+	width, height     int
+	warnings          <-chan string // from sources; may be nil
 	confirmedQuit     bool
 	interrupted       bool
-	warnings          <-chan string // from sources; may be nil
-	askedAboutFile    bool
 	interruptQuestion dialog
 }
 
@@ -68,15 +46,16 @@ type (
 )
 
 func newApp(bench *bench.Bench, o Options) *app {
-	a := &app{bench: bench, options: o, state: bench.Snapshot()}
-	a.message = &messageScreen{app: a, keyPath: "lab.key"}
+	p := &panel{shell: &shell{}, bench: bench, options: o, state: bench.Snapshot()}
+	a := &app{panel: p, opener: &opener{panel: p}}
+	p.message = &messageScreen{panel: p, keyPath: "lab.key"}
 	a.screens = []screen{
-		signalTab:  &signalScreen{a},
-		embedTab:   &embedScreen{app: a},
-		batteryTab: &batteryScreen{app: a},
-		sweepTab:   &sweepScreen{app: a},
+		signalTab:  &signalScreen{p},
+		embedTab:   &embedScreen{panel: p},
+		batteryTab: &batteryScreen{panel: p},
+		sweepTab:   &sweepScreen{panel: p},
 		messageTab: a.message,
-		entropyTab: &entropyScreen{app: a},
+		entropyTab: &entropyScreen{panel: p},
 	}
 	a.showError(a.applyProfile(a.state.Profile))
 	return a
@@ -92,7 +71,7 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case pollMsg:
 		a.commands = append(a.commands, poll())
 		a.tour.repairWhenDue()
-		a.askBitsOrSamples()
+		a.opener.askBitsOrSamples()
 		select {
 		case warning := <-a.warnings:
 			a.notify(warn, warning)
@@ -115,52 +94,7 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	return a, tea.Batch(a.commands...)
 }
 
-func (a *app) refresh() {
-	a.state = a.bench.Snapshot()
-	a.bench.SetPace(a.assessmentPace())
-}
-
-// assessmentPace spends time on the entropy only where it is shown, and leaves a job its cores.
-func (a *app) assessmentPace() bench.Pace {
-	switch {
-	case a.tab == entropyTab && !a.state.Job.Running:
-		return bench.Often
-	case a.tab == entropyTab, a.tab == signalTab && !a.state.Job.Running:
-		return bench.Seldom
-	}
-	return bench.Never
-}
-
 func (a *app) quit() {
 	a.confirmedQuit = true
 	a.commands = append(a.commands, tea.Quit)
-}
-
-func (a *app) open(d dialog) { a.dialog = d }
-
-func (a *app) close() { a.dialog = nil }
-
-func (a *app) notify(look style, text string) { a.notice, a.noticeStyle = text, look }
-
-// showError shows an error, if there is one.
-func (a *app) showError(err error) {
-	if err != nil {
-		a.notify(bad, screenWords.Explain(err))
-	}
-}
-
-// inBackground does slow work away from the keys, and then runs what it returns among them.
-func (a *app) inBackground(work func() (finish func())) {
-	done := make(chan finishMsg, 1)
-	a.background.Go(func() {
-		defer func() {
-			if cause := recover(); cause != nil {
-				// Raised again in Update, where bubbletea restores the terminal before it prints.
-				trace := fmt.Sprintf("%v\n%s", cause, debug.Stack())
-				done <- func() { panic(trace) }
-			}
-		}()
-		done <- work()
-	})
-	a.commands = append(a.commands, func() tea.Msg { return <-done })
 }

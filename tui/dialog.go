@@ -3,6 +3,7 @@ package tui
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	tea "github.com/charmbracelet/bubbletea"
 )
@@ -12,14 +13,14 @@ func divider(width int) []string { return []string{blue.render(repeat("─", wid
 
 // A question is answered with one key.
 type question struct {
-	*app
+	*shell
 	text    string
 	answers []binding
 }
 
 // confirm asks before doing something.
-func (a *app) confirm(text, yes string, do func()) {
-	a.open(&question{a, text, []binding{{keys: "y", label: "y", brief: yes, do: func(string) { do() }}}})
+func (s *shell) confirm(text, yes string, do func()) {
+	s.open(&question{s, text, []binding{{keys: "y", label: "y", brief: yes, do: func(string) { do() }}}})
 }
 
 func (q *question) keys() []binding {
@@ -39,7 +40,7 @@ func (q *question) view(width, height int) []string {
 
 // A prompt asks for a line of text, and stays open with the reason if that is refused.
 type prompt struct {
-	*app
+	*shell
 	label, hint string
 	place       string // as controls names this prompt, if it does
 	field       field
@@ -47,9 +48,9 @@ type prompt struct {
 	problem     error
 }
 
-func (a *app) ask(label, hint string, f field, accept func(text string) error) *prompt {
-	p := &prompt{app: a, label: label, hint: hint, field: f, accept: accept}
-	a.open(p)
+func (s *shell) ask(label, hint string, f field, accept func(text string) error) *prompt {
+	p := &prompt{shell: s, label: label, hint: hint, field: f, accept: accept}
+	s.open(p)
 	return p
 }
 
@@ -84,7 +85,7 @@ func (p *prompt) view(width, height int) []string {
 
 // A page is text to read. It is made anew for each frame, so it stays live.
 type page struct {
-	*app
+	*shell
 	title     string
 	text      func(width, height int) []string // may give more lines, which scroll
 	top       int
@@ -114,4 +115,15 @@ func moreBelow(lines int) string {
 		return ""
 	}
 	return faint.render(fmt.Sprintf("↓ %d more", lines))
+}
+
+// askNumber prompts for a whole number.
+func (s *shell) askNumber(label, hint string, now int, set func(n int) error) *prompt {
+	return s.ask(label, hint, newField(strconv.Itoa(now)), func(text string) error {
+		n, err := parseNumber(text)
+		if err != nil {
+			return err
+		}
+		return set(n)
+	})
 }

@@ -13,7 +13,7 @@ import (
 
 // A form edits several settings, and applies them together or not at all.
 type form struct {
-	*app
+	*shell
 	title   string
 	verb    string // what Enter does
 	place   string // as controls names this form

@@ -15,7 +15,7 @@ import (
 
 // picker lists what can be opened.
 type picker struct {
-	*app
+	*opener
 	ports        []pickerEntry
 	noPorts      string // said in place of an empty list
 	own, builtIn []pickerEntry
@@ -34,10 +34,10 @@ type pickerSection struct {
 	ifEmpty string
 }
 
-func (a *app) openPicker() {
-	p := &picker{app: a}
-	p.scan()
-	a.open(p)
+func (o *opener) openPicker() {
+	list := &picker{opener: o}
+	list.scan()
+	o.open(list)
 }
 
 // scan looks for ports and profiles, which can take a while.
@@ -93,8 +93,10 @@ func (p *picker) sections() []pickerSection {
 		{"A file of samples…", "a capture, a scope's export, raw or text samples", func() { p.askHowToRead("") }},
 		{"An address…", "a port, an IP address, tcp://host:port or VISA", func() { p.askHowToRead("") }},
 		{"This source…", "change its driver, sample format or baud", p.editSource},
-		{"A file of bits…", "packed, or 0 and 1 or hex as text", func() { p.openForm(p.bitsForm("", bitfile.Options{})) }},
-		{"A saved run…", "its folder, to look at or to resume", p.askForRun},
+		{"A file of bits…", "packed, or 0 and 1 or hex as text", func() {
+			p.openForm(p.bitsForm("", bitfile.Options{}))
+		}},
+		{"A saved run…", "its folder, to look at or to resume", folders{p.panel}.askForRun},
 	}
 	builtIn := pickerEntry{"Built-in profiles…", "the paper's figures, common devices, the tour", func() {
 		p.showBuiltIn = true

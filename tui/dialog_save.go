@@ -16,25 +16,25 @@ type saveFunc func(name string, replace bool) (next func(), err error)
 
 // askToSave prompts for a name and writes in the background. It asks before
 // replacing, and after a failure gives the name back to be corrected.
-func (a *app) askToSave(label, hint string, f field, noun string, write saveFunc) {
-	asking := &prompt{app: a, label: label, hint: hint, field: f}
+func (s *shell) askToSave(label, hint string, f field, noun string, write saveFunc) {
+	asking := &prompt{shell: s, label: label, hint: hint, field: f}
 	var save func(name string, replace bool)
 	save = func(name string, replace bool) {
-		a.notify(faint, "Writing…")
-		a.inBackground(func() func() {
+		s.notify(faint, "Writing…")
+		s.inBackground(func() func() {
 			next, err := write(name, replace)
 			return func() {
-				a.notice = ""
+				s.notice = ""
 				switch {
 				case err == nil:
 					next()
-				case a.dialog != nil: // what is being typed there must not answer a question
-					a.showError(err)
+				case s.dialog != nil: // what is being typed there must not answer a question
+					s.showError(err)
 				case errors.Is(err, fs.ErrExist) && !replace:
-					a.confirm(noun+name+" exists. Replace it?", "replace", func() { save(name, true) })
+					s.confirm(noun+name+" exists. Replace it?", "replace", func() { save(name, true) })
 				default:
 					asking.problem = err
-					a.open(asking)
+					s.open(asking)
 				}
 			}
 		})
@@ -43,15 +43,15 @@ func (a *app) askToSave(label, hint string, f field, noun string, write saveFunc
 		save(name, false)
 		return nil
 	}
-	a.open(asking)
+	s.open(asking)
 }
 
 // askForFile is askToSave for an ordinary file that is neither the source nor another input.
-func (a *app) askForFile(label, hint, suggestion string,
+func (p *panel) askForFile(label, hint, suggestion string,
 	write func(path string, o outfile.Options) (next func(), err error)) {
-	source := a.state.Profile.Source.Address
-	protected := a.options.Protected
-	a.askToSave(label, hint, newPathField(suggestion), "", func(path string, replace bool) (func(), error) {
+	source := p.state.Profile.Source.Address
+	protected := p.options.Protected
+	p.askToSave(label, hint, newPathField(suggestion), "", func(path string, replace bool) (func(), error) {
 		switch {
 		case path == "" || outfile.IsStream(path):
 			return nil, errors.New("this needs an ordinary file: type a name such as " + suggestion)
@@ -62,33 +62,33 @@ func (a *app) askForFile(label, hint, suggestion string,
 	})
 }
 
-func (a *app) saved(path string) func() { return func() { a.notify(good, "Saved "+path) } }
+func (s *shell) saved(path string) func() { return func() { s.notify(good, "Saved "+path) } }
 
-func (a *app) saveProfile() {
-	p := a.state.Profile
-	p.Tour = false
-	p.NoKey = len(p.Key) == 0
-	p.Description = "Saved at the bench: " + provenance(a.state.Signal.Origin, &p.Extractor)
+func (p *panel) saveProfile() {
+	profile := p.state.Profile
+	profile.Tour = false
+	profile.NoKey = len(profile.Key) == 0
+	profile.Description = "Saved at the bench: " + provenance(p.state.Signal.Origin, &profile.Extractor)
 	const hint = "A name, for --profile and the list under o."
-	a.askToSave("Save the profile as", hint, newField(""), "The profile ",
+	p.askToSave("Save the profile as", hint, newField(""), "The profile ",
 		func(name string, replace bool) (func(), error) {
-			path, err := profiles.Save(name, p, replace)
-			return a.saved(path), err
+			path, err := profiles.Save(name, profile, replace)
+			return p.saved(path), err
 		})
 }
 
 // saveReport writes a result as layOut gives it, unless the program has a writer of its own.
-func saveReport[R any](a *app, suggestion string, result R, layOut func(R) report.Report,
+func saveReport[R any](p *panel, suggestion string, result R, layOut func(R) report.Report,
 	own func(path string, replace bool, result R) error) {
 	const hint = "The extension chooses the format: .html, .json, .csv, .md, .tex or .txt; .svg or .pdf for a plot."
-	a.askForFile("Write the report to", hint, suggestion, func(path string, o outfile.Options) (func(), error) {
+	p.askForFile("Write the report to", hint, suggestion, func(path string, o outfile.Options) (func(), error) {
 		if own != nil {
-			return a.saved(path), own(path, o.Force, result)
+			return p.saved(path), own(path, o.Force, result)
 		}
 		write, err := report.Format(path)
 		if err != nil {
 			return nil, err
 		}
-		return a.saved(path), outfile.Write(path, o, func(w io.Writer) error { return write(layOut(result), w) })
+		return p.saved(path), outfile.Write(path, o, func(w io.Writer) error { return write(layOut(result), w) })
 	})
 }

@@ -17,8 +17,8 @@ import (
 const addressHint = "A file, a serial port, /dev/usbtmcN, an IP address, tcp://host:port, a VISA resource or sim."
 
 // sourceForm asks for an address and how to read it.
-func (a *app) sourceForm(config connect.Config, accept func(connect.Config)) *form {
-	f := &form{app: a, title: "Open a source", verb: "connect", place: inSourceForm}
+func (o *opener) sourceForm(config connect.Config, accept func(connect.Config)) *form {
+	f := &form{shell: o.shell, title: "Open a source", verb: "connect", place: inSourceForm}
 	f.rows = []*formRow{
 		addressRow(addressHint, &config.Address),
 		optionRow(advice.Driver, "auto asks a scope for its name; stream is for a digitizer that runs freely.",
@@ -56,8 +56,8 @@ func autoFirst(options []string) []string {
 }
 
 // bitsForm asks for a file of bits and how to read it.
-func (a *app) bitsForm(path string, options bitfile.Options) *form {
-	f := &form{app: a, title: "Open a file of bits", verb: "open", place: inBitsForm}
+func (o *opener) bitsForm(path string, options bitfile.Options) *form {
+	f := &form{shell: o.shell, title: "Open a file of bits", verb: "open", place: inBitsForm}
 	f.rows = []*formRow{
 		addressRow("A file of finished bits, in any form that `rbglab test` reads.", &path),
 		optionRow(advice.BitFormat, "auto tells the form by the content. bytes is one bit to a byte.",
@@ -67,8 +67,8 @@ func (a *app) bitsForm(path string, options bitfile.Options) *form {
 	}
 	f.rows[0].label = "File"
 	f.accept = func() error {
-		a.switchTo(path, func() error {
-			a.bench.OpenBits(path, options)
+		o.switchTo(path, func() error {
+			o.bench.OpenBits(path, options)
 			return nil
 		})
 		return nil
@@ -77,16 +77,16 @@ func (a *app) bitsForm(path string, options bitfile.Options) *form {
 }
 
 // editSource opens the form of the present source, on the row that its error names.
-func (a *app) editSource() {
-	source := a.state.Profile.Source
+func (o *opener) editSource() {
+	source := o.state.Profile.Source
 	source.Address = cmp.Or(source.Address, "sim")
-	f := a.sourceForm(source, a.switchSource)
-	if options := a.state.Signal.BitFile; options != nil {
-		f = a.bitsForm(source.Address, *options)
+	f := o.sourceForm(source, o.switchSource)
+	if options := o.state.Signal.BitFile; options != nil {
+		f = o.bitsForm(source.Address, *options)
 	}
-	f.problem = a.state.Signal.Err
+	f.problem = o.state.Signal.Err
 	f.pointAt(f.problem)
-	a.open(f)
+	o.open(f)
 }
 
 func addressRow(hint string, address *string) *formRow {

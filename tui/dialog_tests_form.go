@@ -10,8 +10,8 @@ import (
 )
 
 // chooseTests opens the form of the battery's tests, constants and lengths.
-func (a *app) chooseTests() {
-	params := a.state.Profile.Battery
+func (p *panel) chooseTests() {
+	params := p.state.Profile.Battery
 	tests := sp80022.Tests()
 	wanted := make([]bool, len(tests))
 	var testRows []*formRow
@@ -23,7 +23,7 @@ func (a *app) chooseTests() {
 	}
 	const correctedHint = "Exact constants, where those of NIST's program are not. Published tables use NIST's."
 	const lengthHint = "A length in bits that the standard leaves to you."
-	f := &form{app: a, title: "Tests", verb: "apply", place: inTestsForm}
+	f := &form{shell: p.shell, title: "Tests", verb: "apply", place: inTestsForm}
 	f.rows = slices.Concat([]*formRow{switchRow(advice.Corrected, correctedHint, &params.Corrected)}, testRows)
 	f.rows = append(f.rows,
 		numberRow("block_frequency", lengthHint, &params.BlockFrequency),
@@ -47,9 +47,9 @@ func (a *app) chooseTests() {
 		case len(tests):
 			params.Tests = nil
 		}
-		return a.change(func(p *profiles.Profile) { p.Battery = params })
+		return p.change(func(profile *profiles.Profile) { profile.Battery = params })
 	}
-	a.open(f)
+	p.open(f)
 }
 
 // switchAll switches every row on or, if all are on, off.

@@ -110,12 +110,13 @@ func (a *app) keys() []binding {
 	goToScreen := func(key string) { a.tab = int(key[0] - '1') }
 	nextScreen := func(key string) { a.tab = cycle(a.tab, direction(key), len(a.screens)) }
 	return []binding{
-		onKey("e", "", "edit how the source is read: driver, sample format, baud…", a.editSource),
-		onKey("a", "", "record samples: the ADC's raw codes, as a capture", a.recordSamples),
-		onKey("v", saveBitsBrief, "save the original, embedded or repaired bits", a.saveBits),
-		onKey("d", saveRunBrief, "save the run as a folder, while it goes on", a.saveRun),
-		onKey("o", "open", "open a port, an address, a file of samples or bits, a saved run or a profile", a.openPicker),
-		onKey("u", "", "open or resume a saved run", a.askForRun),
+		onKey("e", "", "edit how the source is read: driver, sample format, baud…", a.opener.editSource),
+		onKey("a", "", "record samples: the ADC's raw codes, as a capture", saver{a.panel}.recordSamples),
+		onKey("v", saveBitsBrief, "save the original, embedded or repaired bits", saver{a.panel}.saveBits),
+		onKey("d", saveRunBrief, "save the run as a folder, while it goes on", folders{a.panel}.saveRun),
+		onKey("o", "open", "open a port, an address, a file of samples or bits, a saved run or a profile",
+			a.opener.openPicker),
+		onKey("u", "", "open or resume a saved run", folders{a.panel}.askForRun),
 		onKey("p", "", "save the settings as a profile", a.saveProfile),
 		onKey("t", "", "choose the tests, their lengths, and corrected constants", a.chooseTests),
 		onKey("b", "", "set the number of blocks", a.askForBlocks),

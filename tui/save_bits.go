@@ -13,24 +13,25 @@ import (
 	"rbglab/internal/lab/acquire"
 )
 
-// Saving bits and recording samples.
+// saver writes the kept bits, and records samples.
+type saver struct{ *panel }
 
 // saveBits asks which of the kept bits to write.
-func (a *app) saveBits() {
-	kept := a.state.Kept
-	table := a.state.Battery
+func (s saver) saveBits() {
+	kept := s.state.Kept
+	table := s.state.Battery
 	if kept.Blocks == 0 {
-		a.notify(warn, "no bits are kept yet: s on the Battery screen takes some")
+		s.notify(warn, "no bits are kept yet: s on the Battery screen takes some")
 		return
 	}
 	var answers []binding
 	offer := func(key, name, file string, save bitSaver) {
 		answers = append(answers, onKey(key, name, "", func() {
-			a.confirmStop("save", func() { a.askForBitsFile(file, save) })
+			s.confirmStop("save", func() { s.askForBitsFile(file, save) })
 		}))
 	}
 	ofTable := func(which lab.Bits) bitSaver {
-		return func(out *outfile.File) func() (int, error) { return a.bench.SaveBits(which, out) }
+		return func(out *outfile.File) func() (int, error) { return s.bench.SaveBits(which, out) }
 	}
 	tested := 0
 	text := "No table is of these bits."
@@ -47,38 +48,38 @@ func (a *app) saveBits() {
 		}
 	}
 	if kept.Blocks > tested {
-		offer("a", "all "+textio.Count(kept.Blocks, "original block")+" read", "original.bin", a.bench.SaveKept)
+		offer("a", "all "+textio.Count(kept.Blocks, "original block")+" read", "original.bin", s.bench.SaveKept)
 	}
-	if a.running(bench.BatteryJob) && a.state.Folder == nil {
+	if s.running(bench.BatteryJob) && s.state.Folder == nil {
 		text += " To save a run and let it go on, press n and then d."
 	}
-	a.open(&question{a, "Save which bits? " + text, answers})
+	s.open(&question{s.shell, "Save which bits? " + text, answers})
 }
 
 // A bitSaver starts the job that writes bits, and returns what waits for their number of blocks.
 type bitSaver func(*outfile.File) (wait func() (int, error))
 
-func (a *app) askForBitsFile(suggestion string, save bitSaver) {
+func (s saver) askForBitsFile(suggestion string, save bitSaver) {
 	const hint = "The bits are packed, eight to a byte, as `rbglab test` reads them."
-	a.askForFile("Save the bits to", hint, suggestion, func(path string, o outfile.Options) (func(), error) {
+	s.askForFile("Save the bits to", hint, suggestion, func(path string, o outfile.Options) (func(), error) {
 		out, err := outfile.Create(path, o)
 		describe := func(blocks int) string { return fmt.Sprintf("Saved %s to %s.", textio.Count(blocks, "block"), path) }
-		return func() { awaitFile(a, path, save(out), describe) }, err
+		return func() { awaitFile(s.panel, path, save(out), describe) }, err
 	})
 }
 
 // awaitFile says how a job that writes a whole file has ended.
-func awaitFile[R any](a *app, path string, wait func() (R, error), describe func(R) string) {
-	a.inBackground(func() func() {
+func awaitFile[R any](p *panel, path string, wait func() (R, error), describe func(R) string) {
+	p.inBackground(func() func() {
 		result, err := wait()
 		return func() {
 			switch {
 			case errors.Is(err, context.Canceled):
-				a.notify(warn, "Stopped: "+path+" was not written.")
+				p.notify(warn, "Stopped: "+path+" was not written.")
 			case err != nil:
-				a.showError(err)
+				p.showError(err)
 			default:
-				a.notify(good, describe(result))
+				p.notify(good, describe(result))
 			}
 		}
 	})
@@ -87,17 +88,17 @@ func awaitFile[R any](a *app, path string, wait func() (R, error), describe func
 var errNoSamples = errors.New("a file of bits has no samples: o opens another source")
 
 // recordSamples asks how much to record, and where.
-func (a *app) recordSamples() {
-	if a.state.Signal.BitFile != nil {
-		a.showError(errNoSamples)
+func (s saver) recordSamples() {
+	if s.state.Signal.BitFile != nil {
+		s.showError(errNoSamples)
 		return
 	}
 	const hint = "A number of samples, or a time such as 90s or 8h. x stops a recording and keeps it."
-	a.confirmStop("record", func() {
-		a.ask("Record how much", hint, newField(fmt.Sprint(acquire.DefaultCaptureSamples)), func(text string) error {
+	s.confirmStop("record", func() {
+		s.ask("Record how much", hint, newField(fmt.Sprint(acquire.DefaultCaptureSamples)), func(text string) error {
 			limits, err := parseLimits(text)
 			if err == nil {
-				a.askForCapture(limits)
+				s.askForCapture(limits)
 			}
 			return err
 		})
@@ -111,20 +112,21 @@ func parseLimits(text string) (acquire.Limits, error) {
 	if duration, err := parseTime(strings.ReplaceAll(text, " ", "")); err == nil && duration > 0 {
 		return acquire.Limits{Duration: duration}, nil
 	}
-	return acquire.Limits{}, fmt.Errorf("%q is neither a number of samples nor a time: type one such as 1000000 or 10m", text)
+	return acquire.Limits{}, fmt.Errorf(
+		"%q is neither a number of samples nor a time: type one such as 1000000 or 10m", text)
 }
 
-func (a *app) askForCapture(limits acquire.Limits) {
+func (s saver) askForCapture(limits acquire.Limits) {
 	const hint = "The raw codes, with their rate and record boundaries. rbglab and numpy.load open the file."
-	a.askForFile("Record to", hint, "capture.npy", func(path string, o outfile.Options) (func(), error) {
+	s.askForFile("Record to", hint, "capture.npy", func(path string, o outfile.Options) (func(), error) {
 		o.Recording = true
 		out, err := outfile.Create(path, o)
-		return func() { a.awaitRecording(path, a.bench.Record(limits, out)) }, err
+		return func() { s.awaitRecording(path, s.bench.Record(limits, out)) }, err
 	})
 }
 
-func (a *app) awaitRecording(path string, wait func() (acquire.Recording, error)) {
-	a.inBackground(func() func() {
+func (s saver) awaitRecording(path string, wait func() (acquire.Recording, error)) {
+	s.inBackground(func() func() {
 		done, err := wait()
 		text := "Nothing was recorded."
 		if done.Samples > 0 {
@@ -133,10 +135,10 @@ func (a *app) awaitRecording(path string, wait func() (acquire.Recording, error)
 		}
 		return func() {
 			if err != nil && !errors.Is(err, context.Canceled) {
-				a.notify(bad, text+" It ended early: "+screenWords.Explain(err))
+				s.notify(bad, text+" It ended early: "+screenWords.Explain(err))
 				return
 			}
-			a.notify(good, text)
+			s.notify(good, text)
 		}
 	})
 }

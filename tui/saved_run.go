@@ -9,111 +9,112 @@ import (
 	"rbglab/internal/runs"
 )
 
-// Saving a run as a folder, and opening one.
+// folders saves a run as a folder, and opens one.
+type folders struct{ *panel }
 
 // saveRun starts the battery with a folder to keep it in, or gives one to the battery that is running.
-func (a *app) saveRun() {
+func (f folders) saveRun() {
 	switch {
-	case a.state.Signal.BitFile != nil:
-		a.showError(errNoSamples)
-	case a.state.Folder != nil && a.running(bench.BatteryJob):
-		a.notify(warn, "this run has a folder already: "+a.state.Folder.Dir)
-	case a.running(bench.BatteryJob):
-		a.askForNewFolder()
+	case f.state.Signal.BitFile != nil:
+		f.showError(errNoSamples)
+	case f.state.Folder != nil && f.running(bench.BatteryJob):
+		f.notify(warn, "this run has a folder already: "+f.state.Folder.Dir)
+	case f.running(bench.BatteryJob):
+		f.askForNewFolder()
 	default:
-		a.confirmStop("save a run", a.askForNewFolder)
+		f.confirmStop("save a run", f.askForNewFolder)
 	}
 }
 
-func (a *app) askForNewFolder() {
+func (f folders) askForNewFolder() {
 	const hint = "The battery runs, and the folder gets its samples, bits, settings and reports. u opens or resumes it."
-	a.ask("Save the run in", hint, newPathField("run"), func(dir string) error {
+	f.ask("Save the run in", hint, newPathField("run"), func(dir string) error {
 		if dir == "" {
 			return errors.New("a run needs a folder: type a name such as run")
 		}
-		a.tab = batteryTab
-		if kept := a.state.Kept; kept.Unsaved > 0 && !kept.Movable {
-			a.confirmDrop("save a run without them", func() { a.showError(a.bench.SaveRun(dir, report.OfRun)) })
+		f.tab = batteryTab
+		if kept := f.state.Kept; kept.Unsaved > 0 && !kept.Movable {
+			f.confirmDrop("save a run without them", func() { f.showError(f.bench.SaveRun(dir, report.OfRun)) })
 			return nil
 		}
-		return a.bench.SaveRun(dir, report.OfRun)
+		return f.bench.SaveRun(dir, report.OfRun)
 	})
 }
 
-func (a *app) askForRun() {
+func (f folders) askForRun() {
 	dir := ""
-	if a.state.Folder != nil {
-		dir = a.state.Folder.Dir
+	if f.state.Folder != nil {
+		dir = f.state.Folder.Dir
 	}
-	a.ask("Saved run", "Its folder. A run that is not finished can be resumed.", newPathField(dir), a.openRun)
+	f.ask("Saved run", "Its folder. A run that is not finished can be resumed.", newPathField(dir), f.openRun)
 }
 
 // openRun shows a finished run, and offers to resume another.
-func (a *app) openRun(dir string) error {
+func (f folders) openRun(dir string) error {
 	run, err := runs.Open(dir)
 	if err != nil {
 		return err
 	}
-	show := func() { a.confirmDrop("open the run", func() { a.showRun(run) }) }
+	show := func() { f.confirmDrop("open the run", func() { f.showRun(run) }) }
 	if run.State() == runs.Finished {
 		show()
 		return nil
 	}
-	a.open(&question{a, "The run in " + dir + " is not finished.", []binding{
-		onKey("r", "resume it", "", func() { a.resumeRun(run) }),
+	f.open(&question{f.shell, "The run in " + dir + " is not finished.", []binding{
+		onKey("r", "resume it", "", func() { f.resumeRun(run) }),
 		onKey("l", "look at it", "", show),
 	}})
 	return nil
 }
 
-func (a *app) showRun(run *runs.Folder) {
-	a.tour = nil
-	a.tab = batteryTab
-	a.showError(a.bench.ShowRun(run))
+func (f folders) showRun(run *runs.Folder) {
+	f.tour = nil
+	f.tab = batteryTab
+	f.showError(f.bench.ShowRun(run))
 }
 
 // resumeRun asks where the instrument is now, since a port's name can change overnight.
-func (a *app) resumeRun(run *runs.Folder) {
+func (f folders) resumeRun(run *runs.Folder) {
 	const hint = "The run goes on with its own settings. Another instrument is refused."
 	address := newPathField(run.Profile.Source.Address)
-	a.confirmDrop("resume the run", func() {
-		a.ask("Resume from", hint, address, func(address string) error {
+	f.confirmDrop("resume the run", func() {
+		f.ask("Resume from", hint, address, func(address string) error {
 			switch {
 			case address == "":
 				return errors.New("the address is empty: name the run's source")
-			case address == standardInput && a.state.Profile.Source.Address != standardInput:
+			case address == standardInput && f.state.Profile.Source.Address != standardInput:
 				return errStandardInput
 			}
-			a.tour = nil
-			a.tab = batteryTab
-			return a.bench.ResumeRun(run, address, report.OfRun)
+			f.tour = nil
+			f.tab = batteryTab
+			return f.bench.ResumeRun(run, address, report.OfRun)
 		})
 	})
 }
 
 // resumable reports whether the battery's table is of a saved run that has yet to be finished.
-func (a *app) resumable() bool {
-	folder := a.state.Folder
-	return folder != nil && !folder.Finished && !a.state.BatteryStale && !a.running(bench.BatteryJob)
+func (f folders) resumable() bool {
+	folder := f.state.Folder
+	return folder != nil && !folder.Finished && !f.state.BatteryStale && !f.running(bench.BatteryJob)
 }
 
-func (a *app) resumeTable() {
-	run, err := runs.Open(a.state.Folder.Dir)
+func (f folders) resumeTable() {
+	run, err := runs.Open(f.state.Folder.Dir)
 	if err != nil {
-		a.showError(err)
+		f.showError(err)
 		return
 	}
-	a.resumeRun(run)
+	f.resumeRun(run)
 }
 
 // folderLine says where the battery's table is kept, if it is.
-func (a *app) folderLine() string {
-	switch folder := a.state.Folder; {
+func (f folders) folderLine() string {
+	switch folder := f.state.Folder; {
 	case folder == nil:
 		return ""
-	case a.running(bench.BatteryJob) && folder.Disk != (runs.DiskUse{}) && !folder.Finished:
+	case f.running(bench.BatteryJob) && folder.Disk != (runs.DiskUse{}) && !folder.Finished:
 		return fmt.Sprintf("Saving in %s: %s.", folder.Dir, report.DescribeDisk(folder.Disk))
-	case a.resumable():
+	case f.resumable():
 		return fmt.Sprintf("The run in %s is not finished: s resumes it.", folder.Dir)
 	default:
 		return fmt.Sprintf("The run is saved in %s.", folder.Dir)

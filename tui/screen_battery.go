@@ -16,7 +16,7 @@ import (
 
 // batteryScreen is the paper's Fig. 3, live.
 type batteryScreen struct {
-	*app
+	*panel
 	test int // the chosen line
 }
 
@@ -25,8 +25,8 @@ func (*batteryScreen) title() string { return "Battery" }
 func (b *batteryScreen) keys() []binding {
 	run := b.runKey(bench.BatteryJob, "start", "start or stop the battery; a stopped run keeps its table",
 		b.bench.StartBattery)
-	if b.resumable() {
-		run = onKey("s", "resume", "resume the saved run", b.resumeTable)
+	if (folders{b.panel}).resumable() {
+		run = onKey("s", "resume", "resume the saved run", folders{b.panel}.resumeTable)
 	}
 	return []binding{
 		run,
@@ -65,7 +65,7 @@ func (b *batteryScreen) repair() {
 	if b.state.Battery.Repair != nil {
 		text = "Repair again, going on from the last repair? "
 	}
-	b.open(&question{b.app, text + report.RepairCaveat, []binding{
+	b.open(&question{b.shell, text + report.RepairCaveat, []binding{
 		method("s", lab.Skip, "skip: leave blocks unmodified"),
 		method("r", lab.Replace, "replace: take fresh blocks"),
 	}})
@@ -78,7 +78,7 @@ func (b *batteryScreen) write() {
 		b.showError(errStillRunning)
 		return
 	}
-	saveReport(b.app, "battery.html", *b.state.Battery, report.OfTrial, b.options.SaveBattery)
+	saveReport(b.panel, "battery.html", *b.state.Battery, report.OfTrial, b.options.SaveBattery)
 }
 
 // begun reports whether there is a run to show. One that ended without a block is none.
@@ -145,7 +145,7 @@ func (b *batteryScreen) surround(rows []string, t table, r lab.Result, width, he
 	}
 	lead := take(findingLines(r, width, findingHeight))
 	stretch := take(paragraph(bad, whenBad, width, min(spare, 4)))
-	folder := take(paragraph(plain, b.folderLine(), width, min(spare, 1)))
+	folder := take(paragraph(plain, folders{b.panel}.folderLine(), width, min(spare, 1)))
 	units := take(first(header[1:], spare))
 	rule := t.nistRule(spare > 0)
 	take(rule[1:])

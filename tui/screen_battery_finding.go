@@ -82,7 +82,9 @@ func repairSentence(r lab.Repair) string {
 	return fmt.Sprintf("Repair (%s): %s", r.Method, report.DescribeRepair(r))
 }
 
-func (b *batteryScreen) openDetails() { b.open(&page{app: b.app, title: "Finding", text: b.details}) }
+func (b *batteryScreen) openDetails() {
+	b.open(&page{shell: b.shell, title: "Finding", text: b.details})
+}
 
 // details says in full what the table abridges.
 func (b *batteryScreen) details(width, _ int) (lines []string) {
@@ -127,6 +129,6 @@ func (b *batteryScreen) details(width, _ int) (lines []string) {
 	}
 	extent := fmt.Sprintf("%s of %s from %s.", textio.Count(r.Original.Blocks, "block"),
 		textio.Count(r.Params.BlockBits, "bit"), provenance(r.Origin, r.Origin.Extractor))
-	section(keyTitle(r.Key, r.Random), append([]string{extent, b.folderLine()}, notesOf(r.Outcome())...)...)
+	section(keyTitle(r.Key, r.Random), append([]string{extent, folders{b.panel}.folderLine()}, notesOf(r.Outcome())...)...)
 	return append(lines, labelled(" ", faint, "Passing the battery is no proof of entropy or of security.", width)...)
 }

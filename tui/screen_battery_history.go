@@ -41,7 +41,7 @@ func seriesOf(h *history.Run) []historySeries {
 }
 
 func (b *batteryScreen) openHistory() {
-	b.open(&page{app: b.app, title: "History of the original bits", text: b.history})
+	b.open(&page{shell: b.shell, title: "History of the original bits", text: b.history})
 }
 
 // history draws the whole run, a figure to a strip, against time or else against blocks.

@@ -18,7 +18,7 @@ import (
 
 // embedScreen edits the key and shows it at work on the source's bits.
 type embedScreen struct {
-	*app
+	*panel
 	row     int
 	problem error // why the last change was refused
 

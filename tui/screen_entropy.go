@@ -11,7 +11,7 @@ import (
 
 // entropyScreen shows how much of a sample is random, and the figures that a laser is aligned by.
 type entropyScreen struct {
-	*app
+	*panel
 	knob int // the chosen one of the simulator's
 }
 
@@ -20,7 +20,7 @@ func (*entropyScreen) title() string { return "Entropy" }
 func (e *entropyScreen) keys() []binding {
 	return append(e.knobKeys(),
 		onKey("i", "explain", "the entropy assessment in full: every estimate, what binds, and its limits", func() {
-			e.open(&page{app: e.app, title: "Entropy", text: e.details})
+			e.open(&page{shell: e.shell, title: "Entropy", text: e.details})
 		}),
 		onKey("w", "report", "write a report of the entropy, the spectrum and the autocorrelation", e.write),
 	)
@@ -46,7 +46,7 @@ func (e *entropyScreen) write() {
 	if e.lsbs() > 0 {
 		r.Origin.Extractor = &signal.Settings
 	}
-	saveReport(e.app, "entropy.html", r, report.OfEntropy, nil)
+	saveReport(e.panel, "entropy.html", r, report.OfEntropy, nil)
 }
 
 func (e *entropyScreen) view(width, height int) []string {

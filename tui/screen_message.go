@@ -17,7 +17,7 @@ const sampleMessage = "Meet me at the laser at noon."
 
 // messageScreen is the paper's Fig. 4: a sender, the channel, a receiver and an eavesdropper.
 type messageScreen struct {
-	*app
+	*panel
 	line, path string // the message is the file at path, or else the line
 	seal       bool
 	keyPath    string    // of the last stream written

@@ -79,7 +79,7 @@ func (m *messageScreen) askForStream(key profiles.KeyFile, isNew bool) {
 		}
 		return func() {
 			wait := m.bench.SaveStream(key, message, size, out)
-			awaitFile(m.app, path, wait, func(done lab.HideResult) string { return describeStream(done, path, keyPath) })
+			awaitFile(m.panel, path, wait, func(done lab.HideResult) string { return describeStream(done, path, keyPath) })
 		}, nil
 	})
 }

@@ -14,7 +14,7 @@ import (
 )
 
 // signalScreen shows the source and what the extractor makes of it.
-type signalScreen struct{ *app }
+type signalScreen struct{ *panel }
 
 func (*signalScreen) title() string { return "Signal" }
 
@@ -39,7 +39,7 @@ func (s *signalScreen) keys() []binding {
 			s.bench.Freeze(!s.state.Signal.Frozen)
 		}),
 		onKey("i", "health", "the source's identity, link, notes and every health check", func() {
-			s.open(&page{app: s.app, title: "Source and health", text: s.details})
+			s.open(&page{shell: s.shell, title: "Source and health", text: s.details})
 		}),
 		onKey("c", "", "close the source and connect again", s.reconnect),
 	}

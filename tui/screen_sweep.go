@@ -18,7 +18,7 @@ import (
 
 // sweepScreen is the paper's Fig. A1(a), live: the verdict against K.
 type sweepScreen struct {
-	*app
+	*panel
 	point  int
 	pinned bool // the user chose the point; otherwise it is the latest
 }
@@ -41,7 +41,7 @@ func (s *sweepScreen) keys() []binding {
 		onKey("k", "K list", "edit the values of K", s.editList),
 		s.renewKey(s.start),
 		onKey("i", "explain", "k_min, its conditions and every cause in full", func() {
-			s.open(&page{app: s.app, title: "Sweep", text: s.details})
+			s.open(&page{shell: s.shell, title: "Sweep", text: s.details})
 		}),
 		onKey("w", "report", "write a report", s.write),
 		choose,
@@ -73,7 +73,7 @@ func (s *sweepScreen) write() {
 		s.notify(warn, "no point is finished yet: s starts the sweep")
 		return
 	}
-	saveReport(s.app, "sweep.html", r, report.OfSweep, s.options.SaveSweep)
+	saveReport(s.panel, "sweep.html", r, report.OfSweep, s.options.SaveSweep)
 }
 
 // result returns the sweep to draw: until one has something to show, the planned one.

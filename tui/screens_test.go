@@ -155,7 +155,7 @@ func TestPickerOpensAFile(t *testing.T) {
 
 func TestPortsShowTheirIdentity(t *testing.T) {
 	r := newTestApp(t, quickProfile())
-	p := &picker{app: r.app}
+	p := &picker{opener: r.opener}
 	p.setPorts([]connect.Port{
 		{Address: "/dev/ttyACM0", Kind: "serial", VendorID: "2341", ProductID: "0043", Product: "Uno", Serial: "A1"},
 		{Address: "USB0::0x1AB1::0x04CE::DS1::INSTR", Kind: "visa"},
@@ -172,7 +172,7 @@ func TestOwnProfilesAreNotCrowdedOut(t *testing.T) {
 	if _, err := profiles.Save("zeiss", profiles.Default(), false); err != nil {
 		t.Fatal(err)
 	}
-	p := &picker{app: r.app}
+	p := &picker{opener: r.opener}
 	p.setProfiles(profiles.List())
 	r.open(p)
 	if screen := r.shows("zeiss", "Built-in profiles…"); strings.Contains(screen, "arduino") {

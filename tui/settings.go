@@ -1,8 +1,6 @@
 package tui
 
 import (
-	"strconv"
-
 	"rbglab/embedding"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/bench"
@@ -13,59 +11,48 @@ import (
 var paperScheme = embedding.Scheme{K: 55, G: profiles.DefaultG}
 
 // change edits the bench's settings, or says why not.
-func (a *app) change(edit func(*profiles.Profile)) error {
-	defer a.refresh()
-	return a.bench.Change(edit)
+func (p *panel) change(edit func(*profiles.Profile)) error {
+	defer p.refresh()
+	return p.bench.Change(edit)
 }
 
 // applyProfile makes a profile the settings, with what the screens need where it is silent.
-func (a *app) applyProfile(p profiles.Profile) error {
-	if len(p.Key) == 0 && !p.NoKey {
-		p.Key = embedding.Key{paperScheme}
+func (p *panel) applyProfile(profile profiles.Profile) error {
+	if len(profile.Key) == 0 && !profile.NoKey {
+		profile.Key = embedding.Key{paperScheme}
 	}
-	if len(p.SweepK) == 0 {
+	if len(profile.SweepK) == 0 {
 		figure, _ := profiles.Load("figa1") // failing that, the Sweep screen asks for a list
-		p.SweepK = figure.SweepK
+		profile.SweepK = figure.SweepK
 	}
-	if err := a.change(func(old *profiles.Profile) { *old = p }); err != nil {
+	if err := p.change(func(old *profiles.Profile) { *old = profile }); err != nil {
 		return err
 	}
-	a.tour = nil
-	if p.Tour {
-		a.startTour()
+	p.tour = nil
+	if profile.Tour {
+		p.startTour()
 	}
 	return nil
 }
 
-// askNumber prompts for a whole number.
-func (a *app) askNumber(label, hint string, now int, set func(n int) error) *prompt {
-	return a.ask(label, hint, newField(strconv.Itoa(now)), func(text string) error {
-		n, err := parseNumber(text)
-		if err != nil {
-			return err
-		}
-		return set(n)
-	})
-}
-
 // askSetting is askNumber for one of the controls.
-func (a *app) askSetting(s advice.Setting, hint string, now int, set func(n int) error) {
-	a.askNumber(controls[s].label, hint, now, set).place = controls[s].place
+func (p *panel) askSetting(s advice.Setting, hint string, now int, set func(n int) error) {
+	p.askNumber(controls[s].label, hint, now, set).place = controls[s].place
 }
 
-func (a *app) askForBlocks() {
+func (p *panel) askForBlocks() {
 	const hint = "The paper tests 1000. A shorter file gives as many as it holds."
-	a.askSetting(advice.Blocks, hint, bench.BlocksOf(a.state.Profile), func(n int) error {
+	p.askSetting(advice.Blocks, hint, bench.BlocksOf(p.state.Profile), func(n int) error {
 		if n == 0 {
 			return advice.Errorf("%v is 0", advice.Blocks).Try("use 1 to %d", profiles.MaxBlocks)
 		}
-		return a.change(func(p *profiles.Profile) { p.Blocks = n })
+		return p.change(func(profile *profiles.Profile) { profile.Blocks = n })
 	})
 }
 
-func (a *app) askForBlockLength() {
+func (p *panel) askForBlockLength() {
 	const hint = "In bits. The paper takes 1000000. Tests that need longer blocks show n/a."
-	a.askSetting(advice.BlockBits, hint, a.state.Profile.Battery.BlockBits, func(n int) error {
-		return a.change(func(p *profiles.Profile) { p.Battery.BlockBits = n })
+	p.askSetting(advice.BlockBits, hint, p.state.Profile.Battery.BlockBits, func(n int) error {
+		return p.change(func(profile *profiles.Profile) { profile.Battery.BlockBits = n })
 	})
 }

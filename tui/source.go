@@ -9,70 +9,74 @@ import (
 	"rbglab/profiles"
 )
 
-// Changing the source.
+// opener changes the source.
+type opener struct {
+	*panel
+	askedAboutFile bool
+}
 
 const standardInput = "-"
 
 var errStandardInput = errors.New("standard input can be opened only at the start: name a file or a port")
 
 // switchTo applies a change of source, which ends a running job, and shows the new signal.
-func (a *app) switchTo(address string, apply func() error) {
+func (o *opener) switchTo(address string, apply func() error) {
 	if address == standardInput {
-		a.showError(errStandardInput)
+		o.showError(errStandardInput)
 		return
 	}
-	a.close()
-	a.confirmStop("change the source", func() {
-		a.tab = signalTab
-		a.showError(apply())
+	o.close()
+	o.confirmStop("change the source", func() {
+		o.tab = signalTab
+		o.showError(apply())
 	})
 }
 
-func (a *app) switchSource(config connect.Config) {
-	a.switchTo(config.Address, func() error {
-		if reflect.DeepEqual(config, a.state.Profile.Source) {
-			a.bench.Reconnect()
+func (o *opener) switchSource(config connect.Config) {
+	o.switchTo(config.Address, func() error {
+		if reflect.DeepEqual(config, o.state.Profile.Source) {
+			o.bench.Reconnect()
 		}
-		return a.change(func(p *profiles.Profile) { p.Source = config })
+		return o.change(func(p *profiles.Profile) { p.Source = config })
 	})
 }
 
 // askBitsOrSamples asks, once, about a file that could hold either.
-func (a *app) askBitsOrSamples() {
-	signal := a.state.Signal
+func (o *opener) askBitsOrSamples() {
+	signal := o.state.Signal
 	if !signal.Unmarked {
-		a.askedAboutFile = false
+		o.askedAboutFile = false
 		return
 	}
-	if a.askedAboutFile || a.dialog != nil {
+	if o.askedAboutFile || o.dialog != nil {
 		return
 	}
-	a.askedAboutFile = true
-	path := a.state.Profile.Source.Address
-	a.open(&question{a, "Nothing in " + signal.Origin.Name + " says what it holds. Is it bits or samples?", []binding{
-		onKey("b", "bits, packed", "", func() { a.bench.OpenBits(path, bitfile.Options{}) }),
-		onKey("s", "samples: choose their format", "", a.editSource),
+	o.askedAboutFile = true
+	path := o.state.Profile.Source.Address
+	o.open(&question{o.shell, "Nothing in " + signal.Origin.Name + " says what it holds. Is it bits or samples?", []binding{
+		onKey("b", "bits, packed", "", func() { o.bench.OpenBits(path, bitfile.Options{}) }),
+		onKey("s", "samples: choose their format", "", o.editSource),
 	}})
 }
 
 // openProfile keeps the source if the profile has none, and asks for the address if only that is missing.
-func (a *app) openProfile(name string) error {
+func (o *opener) openProfile(name string) error {
 	profile, err := profiles.Load(name)
 	if err != nil {
 		return err
 	}
 	finish := func(config connect.Config) {
 		profile.Source = config
-		a.switchTo(config.Address, func() error { return a.applyProfile(profile) })
+		o.switchTo(config.Address, func() error { return o.applyProfile(profile) })
 	}
 	switch {
 	case reflect.DeepEqual(profile.Source, connect.Config{}):
-		a.close()
-		a.notify(good, "Took the settings of "+name+"; the source stays.")
-		profile.Source = a.state.Profile.Source
-		return a.applyProfile(profile)
+		o.close()
+		o.notify(good, "Took the settings of "+name+"; the source stays.")
+		profile.Source = o.state.Profile.Source
+		return o.applyProfile(profile)
 	case profile.Source.Address == "":
-		a.open(a.sourceForm(profile.Source, finish))
+		o.open(o.sourceForm(profile.Source, finish))
 	default:
 		finish(profile.Source)
 	}

@@ -15,7 +15,7 @@ import (
 
 // A tour steps through the paper for an audience.
 type tour struct {
-	*app
+	*panel
 	stops []tourStop
 	step  int
 
@@ -55,11 +55,13 @@ var tourStops = []tourStop{
 	{title: "A sealed message", tab: messageTab, caption: (*tour).delivery, start: func(t *tour) { t.send(true) }},
 }
 
-func (a *app) startTour() {
-	p := a.state.Profile
-	stops := slices.DeleteFunc(slices.Clone(tourStops), func(s tourStop) bool { return s.noChaos && a.state.Signal.Origin.Kind != connect.Simulator })
-	a.tour = &tour{app: a, stops: stops, tuned: p.Extractor, feedback: p.Source.Feedback}
-	a.tab = signalTab
+func (p *panel) startTour() {
+	profile := p.state.Profile
+	stops := slices.DeleteFunc(slices.Clone(tourStops), func(s tourStop) bool {
+		return s.noChaos && p.state.Signal.Origin.Kind != connect.Simulator
+	})
+	p.tour = &tour{panel: p, stops: stops, tuned: profile.Extractor, feedback: profile.Source.Feedback}
+	p.tab = signalTab
 }
 
 // keys of a nil tour are none.

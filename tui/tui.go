@@ -4,7 +4,8 @@
 // The screen draws snapshots of a bench and turns keys into calls on it; it
 // computes nothing itself. The app owns the frame (frame.go) and the keys that
 // work everywhere (keys.go). Each screen is a model of its own (screen_*.go),
-// listed in newApp, and at most one dialog (dialog_*.go) lies over it.
+// listed in newApp, which reaches the bench through the panel (panel.go). At most
+// one dialog (dialog_*.go) lies over it, in the shell (shell.go).
 package tui
 
 import (
@@ -78,7 +79,7 @@ func Run(ctx context.Context, p profiles.Profile, o Options) error {
 	o.ASCII = o.ASCII || needsASCII(os.Getenv)
 	a := newApp(instrument, o)
 	if run != nil {
-		a.showError(a.openRun(run.Dir))
+		a.showError(folders{a.panel}.openRun(run.Dir))
 	}
 	a.warnings = warnings.hold()
 	err = a.show(ctx)

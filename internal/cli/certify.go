@@ -54,13 +54,6 @@ needs spare blocks beyond --blocks. The output holds exactly the blocks tested.
 	})
 }
 
-// carrierFlags are for a command whose BITS may also be a live source.
-func (c *command) carrierFlags() {
-	c.bitsFlags()
-	c.extractorFlags()
-	c.sourceFlags()
-}
-
 // finishCertified writes the bits of a trial that ended well, and reports it in any case.
 func (c *command) finishCertified(verdict *verdictFlags, trial *lab.Trial, out output, err error, more ...any) error {
 	if err == nil {

@@ -10,43 +10,28 @@ import (
 	"github.com/spf13/cobra"
 
 	"rbglab/internal/base/progress"
-	"rbglab/internal/format/bitfile"
 	"rbglab/internal/report"
-	"rbglab/internal/runs"
 	"rbglab/profiles"
 )
 
-// command is one run of a command: its flags, the profile that they amend, and what it has opened.
+// command is one run of a command: its settings, its outputs, and what it has opened.
 type command struct {
-	*cobra.Command
-	streams
+	settings
+	outputs
 	ctx context.Context
 
-	profile     profiles.Profile
-	profileName string
-	overrides   []func() error // apply the flags that were given to profile
-	ignored     []string       // flags that the user has been told have no effect
-	json        bool
-	force       bool
-	workers     int
-	bitOptions  bitfile.Options
-	tracePath   string
-	keyPath     string
-	keyFile     profiles.KeyFile
-	messagePath string
-	savedRun    *runs.Folder
-
-	stdoutUse string   // the flag that took standard output for its data
-	outputs   []string // paths, to catch one that is named twice
-	trace     io.Writer
-	cleanups  []func()
-	status    statusLine
-	meter     progress.Meter
+	ignored  []string // flags that the user has been told have no effect
+	runFiles []string // of a saved run, which no output may replace
+	trace    io.Writer
+	cleanups []func()
+	status   statusLine
+	meter    progress.Meter
 }
 
 // newCommand gives a cobra command the flags and the life cycle that all share.
 func newCommand(std streams, cmd *cobra.Command) *command {
-	c := &command{Command: cmd, streams: std, profile: profiles.Default()}
+	c := &command{settings: settings{Command: cmd, profile: profiles.Default()}}
+	c.outputs = outputs{streams: std, inputs: c.inputPaths}
 	cmd.DisableFlagsInUseLine = true
 	cmd.Flags().SortFlags = false
 	return c
@@ -60,6 +45,7 @@ func (c *command) run(work func(args []string) error) *cobra.Command {
 	c.Flags().BoolVar(&c.json, "json", false, "report as JSON")
 	c.RunE = func(cmd *cobra.Command, args []string) error {
 		c.ctx = cmd.Context()
+		defer c.discardDrafts()
 		defer func() {
 			for _, cleanup := range slices.Backward(c.cleanups) {
 				cleanup()
@@ -76,8 +62,6 @@ func (c *command) run(work func(args []string) error) *cobra.Command {
 }
 
 func (c *command) onExit(cleanup func()) { c.cleanups = append(c.cleanups, cleanup) }
-
-func (c *command) given(flag string) bool { return c.Flags().Changed(flag) }
 
 // results returns where the report goes: standard output, unless data has taken it.
 func (c *command) results() io.Writer {

@@ -58,14 +58,6 @@ even if the command is stopped.
 	})
 }
 
-// namedSource is source for a command that would never mean the simulator unless told.
-func (c *command) namedSource(args []string) (acquire.Source, error) {
-	if len(args) == 0 && c.profileName == "" {
-		return acquire.Source{}, arguments(1, 1)(c.Command, args)
-	}
-	return c.source(args)
-}
-
 // finishRecording reports what was kept of a source, which is partial after workErr.
 func (c *command) finishRecording(origin acquire.Origin, written string, account any, workErr error) error {
 	text := report.Source(origin) + "\nWrote " + written + "."

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -12,43 +11,51 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/device/file"
+	"rbglab/internal/format/bitfile"
 	"rbglab/profiles"
 )
 
+// settings is what the flags of a command choose: a profile, and what a profile does not hold.
+type settings struct {
+	*cobra.Command
+
+	profile     profiles.Profile
+	profileName string
+	overrides   []func() error // apply the flags that were given to profile
+	workers     int
+	bitOptions  bitfile.Options
+	tracePath   string
+	keyPath     string
+	keyFile     profiles.KeyFile
+	messagePath string
+}
+
+func (s *settings) given(flag string) bool { return s.Flags().Changed(flag) }
+
 // resolveProfile loads the profile and lays the flags that were given over it.
-func (c *command) resolveProfile() (err error) {
+func (s *settings) resolveProfile() (err error) {
 	for _, flag := range []string{"profile", "key", "message", "trace", "save", "resume"} {
-		if c.given(flag) && c.Flag(flag).Value.String() == "" { // as from an unset shell variable
+		if s.given(flag) && s.Flag(flag).Value.String() == "" { // as from an unset shell variable
 			return fmt.Errorf("--%s is empty: give it a name, or leave it out", flag)
 		}
 	}
-	c.profile = profiles.Default()
-	if c.profileName != "" {
-		if c.profile, err = profiles.Load(c.profileName); err != nil {
+	s.profile = profiles.Default()
+	if s.profileName != "" {
+		if s.profile, err = profiles.Load(s.profileName); err != nil {
 			return err
 		}
 	}
-	named, own := c.Flags().Arg(0), c.profile.Source.Address
+	named, own := s.Flags().Arg(0), s.profile.Source.Address
 	if own != "" && named != own && file.IsCapture(named) {
 		// The profile tells how to read its own instrument. A capture holds what came of that.
-		c.profile.Source = connect.Config{}
+		s.profile.Source = connect.Config{}
 	}
-	for _, apply := range c.overrides {
+	for _, apply := range s.overrides {
 		if err := apply(); err != nil {
 			return err
 		}
 	}
-	return errors.Unwrap(c.profile.Validate()) // without the name of a table in a file
-}
-
-// ignores warns of those flags that were given, and have no effect on this kind of input.
-func (c *command) ignores(kind string, flags ...[]string) {
-	for _, flag := range slices.Concat(flags...) {
-		if c.given(flag) && !slices.Contains(c.ignored, flag) {
-			c.ignored = append(c.ignored, flag)
-			c.status.warn(fmt.Sprintf("--%s has no effect on %s", flag, kind))
-		}
-	}
+	return errors.Unwrap(s.profile.Validate()) // without the name of a table in a file
 }
 
 // Flags by what they act on.
@@ -62,20 +69,20 @@ var (
 )
 
 // whenGiven runs apply on the loaded profile if the flag is on the command line.
-func (c *command) whenGiven(flag string, apply func() error) {
-	c.overrides = append(c.overrides, func() error {
-		if !c.given(flag) {
+func (s *settings) whenGiven(flag string, apply func() error) {
+	s.overrides = append(s.overrides, func() error {
+		if !s.given(flag) {
 			return nil
 		}
 		return apply()
 	})
 }
 
-// setting defines a flag for a field of c.profile.
-func setting[T any](c *command, define func(*T, string, T, string), field *T, name, usage string) {
+// setting defines a flag for a field of the profile.
+func setting[T any](s *settings, define func(*T, string, T, string), field *T, name, usage string) {
 	value := new(T)
 	define(value, name, *field, usage)
-	c.whenGiven(name, func() error {
+	s.whenGiven(name, func() error {
 		*field = *value
 		return nil
 	})
@@ -109,13 +116,13 @@ func (n number) Set(text string) error {
 const anyNumber = math.MinInt
 
 // from returns a definer of flags for numbers from least on.
-func (c *command) from(least int) func(*int, string, int, string) {
+func (s *settings) from(least int) func(*int, string, int, string) {
 	return func(value *int, name string, initial int, usage string) {
 		*value = initial
-		c.Flags().Var(number{value, least}, name, usage)
+		s.Flags().Var(number{value, least}, name, usage)
 	}
 }
 
-func (c *command) choices(flag string, words ...string) {
-	_ = c.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
+func (s *settings) choices(flag string, words ...string) {
+	_ = s.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
 }

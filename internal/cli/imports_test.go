@@ -12,8 +12,8 @@ var (
 	base         = []string{"internal/base"}
 	helpers      = slices.Concat(base, []string{"internal/format"})
 	libraries    = slices.Concat(helpers, []string{"device", "extractor", "embedding", "sp80022"})
-	settings     = slices.Concat(libraries, []string{"profiles"})
-	experiments  = slices.Concat(settings, []string{"internal/lab", "internal/runs"})
+	withProfiles = slices.Concat(libraries, []string{"profiles"})
+	experiments  = slices.Concat(withProfiles, []string{"internal/lab", "internal/runs"})
 	presentation = slices.Concat(experiments, []string{"internal/bench", "internal/report", "tui"})
 )
 
@@ -25,8 +25,8 @@ var mayImport = map[string][]string{
 	"tui":             presentation,
 	"internal/report": experiments,
 	"internal/bench":  experiments,
-	"internal/runs":   slices.Concat(settings, []string{"internal/lab"}),
-	"internal/lab":    settings,
+	"internal/runs":   slices.Concat(withProfiles, []string{"internal/lab"}),
+	"internal/lab":    withProfiles,
 	"profiles":        libraries,
 	"device":          helpers,
 	"extractor":       helpers,

@@ -16,13 +16,10 @@ import (
 	"rbglab/internal/report"
 )
 
-// inputs returns every file that the command reads.
-func (c *command) inputs() []string {
-	paths := append(slices.Clone(c.Flags().Args()), c.profile.Source.Address, c.profileName, c.keyPath, c.messagePath)
-	if c.savedRun != nil {
-		paths = append(paths, c.savedRun.Files()...)
-	}
-	return paths
+// inputPaths returns every file that the command reads.
+func (c *command) inputPaths() []string {
+	named := []string{c.profile.Source.Address, c.profileName, c.keyPath, c.messagePath}
+	return slices.Concat(c.Flags().Args(), named, c.runFiles)
 }
 
 // isMissing reports whether name is meant as a file, and there is none.
@@ -64,10 +61,6 @@ func (c *command) source(args []string) (acquire.Source, error) {
 		c.status.watch(feed.Status)
 	}
 	return source, nil
-}
-
-func (c *command) extent() lab.Extent {
-	return lab.Extent{BlockBits: c.profile.Battery.BlockBits, Blocks: c.profile.Blocks, Exactly: c.given("blocks")}
 }
 
 // samples opens a source of samples as a sequence of extracted bits.
@@ -150,4 +143,22 @@ func (c *command) readMessage() ([]byte, error) {
 		return nil, lab.ErrLongMessage
 	}
 	return message, err
+}
+
+// ignores warns of those flags that were given, and have no effect on this kind of input.
+func (c *command) ignores(kind string, flags ...[]string) {
+	for _, flag := range slices.Concat(flags...) {
+		if c.given(flag) && !slices.Contains(c.ignored, flag) {
+			c.ignored = append(c.ignored, flag)
+			c.status.warn(fmt.Sprintf("--%s has no effect on %s", flag, kind))
+		}
+	}
+}
+
+// namedSource is source for a command that would never mean the simulator unless told.
+func (c *command) namedSource(args []string) (acquire.Source, error) {
+	if len(args) == 0 && c.profileName == "" {
+		return acquire.Source{}, arguments(1, 1)(c.Command, args)
+	}
+	return c.source(args)
 }

@@ -17,87 +17,87 @@ type schemeFlags struct {
 	q, taps string
 }
 
-func (c *command) schemeFlags() *schemeFlags {
-	s := &schemeFlags{g: profiles.DefaultG, m: 1}
-	c.Flags().VarP(number{&s.g, anyNumber}, "gap", "g", "G, the gap between segments; negative for an overlap")
-	c.Flags().VarP(number{&s.m, 1}, "first-tap", "m", "scheme 2: the first tap")
-	c.Flags().StringVarP(&s.q, "tap-offsets", "q", "", "scheme 2: the `LIST` of distances from it to the other taps")
-	c.Flags().StringVar(&s.taps, "taps", "", "scheme 2: the `LIST` of taps, from 1 to K-1; or all, which is scheme 1")
-	return s
+func (s *settings) schemeFlags() *schemeFlags {
+	f := &schemeFlags{g: profiles.DefaultG, m: 1}
+	s.Flags().VarP(number{&f.g, anyNumber}, "gap", "g", "G, the gap between segments; negative for an overlap")
+	s.Flags().VarP(number{&f.m, 1}, "first-tap", "m", "scheme 2: the first tap")
+	s.Flags().StringVarP(&f.q, "tap-offsets", "q", "", "scheme 2: the `LIST` of distances from it to the other taps")
+	s.Flags().StringVar(&f.taps, "taps", "", "scheme 2: the `LIST` of taps, from 1 to K-1; or all, which is scheme 1")
+	return f
 }
 
 // over returns the profile's scheme with the flags laid over it.
-func (s *schemeFlags) over(c *command) (scheme embedding.Scheme, err error) {
-	if len(c.profile.Key) == 1 {
-		scheme = c.profile.Key[0]
+func (f *schemeFlags) over(s *settings) (scheme embedding.Scheme, err error) {
+	if len(s.profile.Key) == 1 {
+		scheme = s.profile.Key[0]
 	}
-	if len(c.profile.Key) != 1 || c.given("gap") {
-		scheme.G = s.g
+	if len(s.profile.Key) != 1 || s.given("gap") {
+		scheme.G = f.g
 	}
-	switch offsets := c.given("tap-offsets"); {
-	case c.given("taps") && (offsets || c.given("first-tap")):
+	switch offsets := s.given("tap-offsets"); {
+	case s.given("taps") && (offsets || s.given("first-tap")):
 		err = errors.New("--taps and -m with -q are two ways to give the taps: use one")
-	case c.given("first-tap") && !offsets:
+	case s.given("first-tap") && !offsets:
 		err = errors.New("-m needs -q, the distance to the second tap: add it, or use --taps")
 	case offsets:
 		var q []int
-		q, err = parseList("-q", s.q, embedding.MaxK)
-		scheme.Taps = embedding.Taps(s.m, q...)
-	case s.taps == "all":
+		q, err = parseList("-q", f.q, embedding.MaxK)
+		scheme.Taps = embedding.Taps(f.m, q...)
+	case f.taps == "all":
 		scheme.Taps = nil
-	case c.given("taps"):
-		scheme.Taps, err = parseList("--taps", s.taps, embedding.MaxK)
+	case s.given("taps"):
+		scheme.Taps, err = parseList("--taps", f.taps, embedding.MaxK)
 	}
 	return scheme, err
 }
 
-func (c *command) keyFileFlag() {
-	c.Flags().StringVar(&c.keyPath, "key", "", "the key `FILE` from keygen")
-	c.whenGiven("key", func() (err error) {
-		c.keyFile, err = profiles.LoadKey(c.keyPath)
-		c.profile.Key = c.keyFile.Key
+func (s *settings) keyFileFlag() {
+	s.Flags().StringVar(&s.keyPath, "key", "", "the key `FILE` from keygen")
+	s.whenGiven("key", func() (err error) {
+		s.keyFile, err = profiles.LoadKey(s.keyPath)
+		s.profile.Key = s.keyFile.Key
 		return err
 	})
 }
 
-func (c *command) keyFlags() {
+func (s *settings) keyFlags() {
 	var k int
-	c.Flags().VarP(number{&k, anyNumber}, "segment", "k", "K, the length of a segment, 2 to 4096")
-	rest := c.schemeFlags()
-	c.keyFileFlag()
-	c.overrides = append(c.overrides, func() error {
+	s.Flags().VarP(number{&k, anyNumber}, "segment", "k", "K, the length of a segment, 2 to 4096")
+	rest := s.schemeFlags()
+	s.keyFileFlag()
+	s.overrides = append(s.overrides, func() error {
 		switch {
-		case !slices.ContainsFunc([]string{"segment", "gap", "first-tap", "tap-offsets", "taps"}, c.given):
+		case !slices.ContainsFunc([]string{"segment", "gap", "first-tap", "tap-offsets", "taps"}, s.given):
 			return nil
-		case c.given("key"):
+		case s.given("key"):
 			return errors.New("--key has a whole scheme in it: leave out -k, -g, -m, -q and --taps")
-		case !c.given("segment") && len(c.profile.Key) != 1:
+		case !s.given("segment") && len(s.profile.Key) != 1:
 			return errNoKey
 		}
-		scheme, err := rest.over(c)
-		if c.given("segment") {
+		scheme, err := rest.over(s)
+		if s.given("segment") {
 			scheme.K = k
 		}
-		c.profile.Key = embedding.Key{scheme}
+		s.profile.Key = embedding.Key{scheme}
 		return err
 	})
 }
 
 var errNoKey = errors.New("no scheme is given: add -k 55 (the segment length), or --key FILE")
 
-func (c *command) randomMessageFlag() {
-	setting(c, c.Flags().BoolVar, &c.profile.RandomMessage, "random-message",
+func (s *settings) randomMessageFlag() {
+	setting(s, s.Flags().BoolVar, &s.profile.RandomMessage, "random-message",
 		"let random message bits ride along (Eq. 3); the same ones in every run")
 }
 
-func (c *command) messageFlags() {
-	c.Flags().StringVar(&c.messagePath, "message", "",
+func (s *settings) messageFlags() {
+	s.Flags().StringVar(&s.messagePath, "message", "",
 		"embed the bits of `FILE` as they are (Eq. 3); hide seals them first")
-	c.randomMessageFlag()
+	s.randomMessageFlag()
 }
 
-func (c *command) skipFlag() *string {
-	return c.Flags().String("skip", "", "the `LIST` of blocks, from 1, that carry nothing, such as 3,17")
+func (s *settings) skipFlag() *string {
+	return s.Flags().String("skip", "", "the `LIST` of blocks, from 1, that carry nothing, such as 3,17")
 }
 
 // payload gathers the key, the message and the blocks to skip.
@@ -129,4 +129,15 @@ func parseList(flag, text string, highest int) ([]int, error) {
 		return nil, fmt.Errorf("%s: %w", flag, err)
 	}
 	return list, nil
+}
+
+// checkSecret makes sure that a sealed message has what it needs.
+func (s *settings) checkSecret() error {
+	switch {
+	case s.keyPath == "":
+		return errors.New("no key is given: add --key FILE; `rbglab keygen -k 55 -o FILE` makes one")
+	case s.keyFile.Secret == nil:
+		return fmt.Errorf("%s has no secret: make a key with `rbglab keygen --key %[1]s -o FILE`", s.keyPath)
+	}
+	return nil
 }

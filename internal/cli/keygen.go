@@ -86,14 +86,3 @@ func drawKey(given embedding.Key, randomTaps bool, steps int) (embedding.Key, er
 	scheme, err := embedding.RandomTaps(rand.Reader, given[0])
 	return embedding.Key{scheme}, err
 }
-
-// checkSecret makes sure that a sealed message has what it needs.
-func (c *command) checkSecret() error {
-	switch {
-	case c.keyPath == "":
-		return errors.New("no key is given: add --key FILE; `rbglab keygen -k 55 -o FILE` makes one")
-	case c.keyFile.Secret == nil:
-		return fmt.Errorf("%s has no secret: make a key with `rbglab keygen --key %[1]s -o FILE`", c.keyPath)
-	}
-	return nil
-}

@@ -13,6 +13,24 @@ import (
 	"rbglab/internal/base/textio"
 )
 
+// outputs keeps a command from writing over an input, or two things to one place.
+type outputs struct {
+	streams
+	inputs func() []string
+	json   bool
+	force  bool
+
+	stdoutUse string   // the flag that took standard output for its data
+	claimed   []string // paths
+	drafts    []*outfile.File
+}
+
+func (o *outputs) discardDrafts() {
+	for _, f := range o.drafts {
+		f.Discard()
+	}
+}
+
 // output is a file in the making, or a stream: standard output, a pipe or a device.
 type output struct {
 	io.Writer
@@ -49,22 +67,23 @@ func (c *command) outputFlag(usage string) *string {
 }
 
 // create starts an output before the work that fills it, so that a bad name costs no time.
-func (c *command) create(flag, path string, o outfile.Options) (output, error) {
+func (o *outputs) create(flag, path string, options outfile.Options) (output, error) {
 	if path == "" {
 		return output{}, fmt.Errorf("no output is named: add %s FILE", flag)
 	}
 	if isStdout(path) {
-		return c.takeStdout(flag)
+		return o.takeStdout(flag)
 	}
-	if err := c.claim(path); err != nil {
+	if err := o.claim(path); err != nil {
 		return output{}, err
 	}
-	o.Force, o.Inputs = c.force, c.inputs()
-	f, err := outfile.Create(path, o)
+	options.Force = o.force
+	options.Inputs = o.inputs()
+	f, err := outfile.Create(path, options)
 	if err != nil {
 		return output{}, err
 	}
-	c.onExit(f.Discard)
+	o.drafts = append(o.drafts, f)
 	out := output{Writer: f, name: textio.Printable(path)}
 	if !outfile.IsStream(path) {
 		out.file = f
@@ -72,11 +91,11 @@ func (c *command) create(flag, path string, o outfile.Options) (output, error) {
 	return out, nil
 }
 
-func (c *command) claim(path string) error {
-	if file := c.stdoutFile(); file != nil && outfile.IsAmong(file, []string{path}) {
+func (o *outputs) claim(path string) error {
+	if file := o.stdoutFile(); file != nil && outfile.IsAmong(file, []string{path}) {
 		return fmt.Errorf("%s is also standard output: write to another file", path)
 	}
-	for _, other := range c.outputs {
+	for _, other := range o.claimed {
 		switch {
 		case outfile.IsStream(path):
 		case other == path:
@@ -85,7 +104,7 @@ func (c *command) claim(path string) error {
 			return fmt.Errorf("%s and %s are one file, named for two outputs: give each its own", other, path)
 		}
 	}
-	c.outputs = append(c.outputs, path)
+	o.claimed = append(o.claimed, path)
 	return nil
 }
 
@@ -94,8 +113,8 @@ func isStdout(path string) bool {
 }
 
 // stdoutFile returns the regular file that standard output leads to, or nil.
-func (c *command) stdoutFile() fs.FileInfo {
-	f, ok := c.stdout.(*os.File)
+func (o *outputs) stdoutFile() fs.FileInfo {
+	f, ok := o.stdout.(*os.File)
 	if !ok {
 		return nil
 	}
@@ -107,26 +126,26 @@ func (c *command) stdoutFile() fs.FileInfo {
 }
 
 // takeStdout gives standard output to a flag's data, which moves the report to standard error.
-func (c *command) takeStdout(flag string) (output, error) {
-	if c.json {
-		c.stdoutUse = "--json"
+func (o *outputs) takeStdout(flag string) (output, error) {
+	if o.json {
+		o.stdoutUse = "--json"
 	}
-	if c.stdoutUse != "" {
-		return output{}, fmt.Errorf("%s and %s both need standard output: give %[2]s a file", c.stdoutUse, flag)
+	if o.stdoutUse != "" {
+		return output{}, fmt.Errorf("%s and %s both need standard output: give %[2]s a file", o.stdoutUse, flag)
 	}
-	if file := c.stdoutFile(); file != nil && outfile.IsAmong(file, c.inputs()) {
+	if file := o.stdoutFile(); file != nil && outfile.IsAmong(file, o.inputs()) {
 		return output{}, errors.New("standard output is also an input: write to another file")
 	}
-	c.stdoutUse = flag
-	return output{Writer: stdoutWriter{c.stdout}, name: "standard output"}, nil
+	o.stdoutUse = flag
+	return output{Writer: stdoutWriter{o.stdout}, name: "standard output"}, nil
 }
 
 // createBinary is create for the -o of a command whose output is not text.
-func (c *command) createBinary(path string, o outfile.Options) (output, error) {
+func (c *command) createBinary(path string, options outfile.Options) (output, error) {
 	if isStdout(path) && isTerminal(c.stdout) || path == "/dev/tty" {
 		return output{}, errors.New("raw bits would garble the terminal: give -o a file, or pipe them on")
 	}
-	out, err := c.create("-o", path, o)
+	out, err := c.create("-o", path, options)
 	if out.file == nil {
 		out.Writer = interrupt.Writer(c.ctx, out.Writer) // the reader of a pipe may have stalled
 	}

@@ -47,7 +47,7 @@ the share that fails at each K. The status is 1 only if every K fails.
 			return fmt.Errorf("%s: %w: check the path", args[i], fs.ErrNotExist)
 		}
 		plan := lab.SweepPlan{K: c.profile.SweepK, Workers: c.workers, Random: c.profile.RandomMessage}
-		if plan.Scheme, err = scheme.over(c); err != nil {
+		if plan.Scheme, err = scheme.over(&c.settings); err != nil {
 			return err
 		}
 		if plan.Battery, err = sp80022.New(c.profile.Battery); err != nil {
