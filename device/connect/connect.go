@@ -34,7 +34,7 @@ type Warner interface {
 type Source struct {
 	inner   device.Source
 	config  Config
-	kind Kind
+	kind    Kind
 	monitor *monitor
 }
 

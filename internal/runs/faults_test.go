@@ -36,8 +36,8 @@ type drill struct {
 // A mishap happens in place of a change.
 type mishap func(operation, path string, do func() error, cancel func()) error
 
-// run does the run, with something else in place of each change from that one on. It returns their number.
-func (d drill) run(from int, instead mishap) (changes int, err error) {
+// run does the run, with something else in place of each change from that one on.
+func (d drill) run(from int, instead mishap) error {
 	d.start.copyTo(d.T, d.dir)
 	source := &rig{kind: d.kind}
 	var f *Folder
@@ -50,6 +50,7 @@ func (d drill) run(from int, instead mishap) (changes int, err error) {
 	ctx, cancel := context.WithCancel(d.Context())
 	defer cancel()
 	var mu sync.Mutex
+	changes := 0
 	f.intercept = func(operation, path string, do func() error) error {
 		mu.Lock()
 		defer mu.Unlock()
@@ -60,8 +61,8 @@ func (d drill) run(from int, instead mishap) (changes int, err error) {
 		}
 		return instead(operation, path, quick, cancel)
 	}
-	_, err = resultOf(ctx, f, jobFor(f, source.open))
-	return changes, err
+	_, err := resultOf(ctx, f, jobFor(f, source.open))
+	return err
 }
 
 // moments returns the folder as a kill, and as a power cut, would leave it before each change and at the end.
@@ -78,7 +79,7 @@ func (d drill) moments() (killed, unpowered []files) {
 		killed = append(killed, now)
 		unpowered = append(unpowered, cut)
 	}
-	_, err := d.run(0, func(operation, path string, do func() error, _ func()) error {
+	err := d.run(0, func(operation, path string, do func() error, _ func()) error {
 		look()
 		name := filepath.Base(path)
 		switch operation {
@@ -204,7 +205,7 @@ func eachDrill(t *testing.T, stride int, practise func(d drill, killed, unpowere
 				practise(d, killed, unpowered)
 
 				// The same for a run that was stopped half way, and is resumed.
-				_, _ = d.run(len(killed)/2, ctrlC)
+				_ = d.run(len(killed)/2, ctrlC)
 				d.start = filesIn(d.dir)
 				killed, unpowered = d.moments()
 				practise(d, killed, unpowered)
@@ -229,11 +230,11 @@ func (d drill) killOrPowerCut(killed, unpowered []files) {
 
 func (d drill) ctrlCOrFullDisk(killed, _ []files) {
 	for i := 0; i < len(killed)-1; i += d.stride {
-		_, _ = d.run(i, ctrlC)
+		_ = d.run(i, ctrlC)
 		d.mustResume(fmt.Sprint("Ctrl-C at change ", i))
 
 		failures := []int{1, 1000}[i%2] // the disk recovers at once, or never
-		_, err := d.run(i, func(_, _ string, do func() error, _ func()) error {
+		err := d.run(i, func(_, _ string, do func() error, _ func()) error {
 			failures--
 			if failures < 0 {
 				return do()
@@ -254,7 +255,7 @@ func (d drill) secondProgram(_, _ []files) {
 	if err != nil {
 		rival = testbits.Must(Open(d.dir))
 	}
-	_, err = d.run(1, func(operation, path string, do func() error, _ func()) error {
+	err = d.run(1, func(operation, path string, do func() error, _ func()) error {
 		before := filesIn(d.dir)
 		late, _ := Open(d.dir)
 		for _, second := range []*Folder{rival, late} {
