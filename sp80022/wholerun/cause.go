@@ -1,12 +1,13 @@
 package wholerun
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
 
 const (
-	maxFaultsOfTest = 3
+	maxFaultsOfTest = 2
 
 	// grossEffect is a deviation for each bit, or a share of repeated bits, at which
 	// the laws of the other tests no longer hold at all.
@@ -37,7 +38,7 @@ func (r runFacts) causes(looks []look, logLimit float64) []look {
 		looks = looks[:beyond]
 	}
 	var causes []look
-	for _, l := range exactFirst(looks) {
+	for _, l := range likeliestFirst(looks) {
 		if len(causes) == 0 || r.logChanceBeside(causes, l) <= logLimit {
 			causes = foldMany(append(causes, l))
 		}
@@ -60,11 +61,15 @@ func foldMany(causes []look) []look {
 	return append(others, strongest)
 }
 
-// exactFirst reorders the looks of the two tests that find exact structure, whose
-// p-values do not grow with the run as the others' do. A buffer sent twice or a
-// generator is the cause of all else. But bits that are nearly stuck also repeat,
-// at any distance, and obey short rules: that is a symptom.
-func exactFirst(looks []look) []look {
+// likeliestFirst orders looks by how likely each is to be a cause.
+//
+// A buffer sent twice or a generator is the cause of all else, although those two
+// tests' p-values do not grow with the run as the others' do. But bits that are
+// nearly stuck also repeat, at any distance, and obey short rules: those are symptoms.
+//
+// In between, the stronger look comes first. One that takes in others gains a
+// little from every side effect of theirs, so it has to be stronger by a margin.
+func likeliestFirst(looks []look) []look {
 	rank := func(l look) int {
 		switch {
 		case l.Test == Duplicates && l.steady && l.Lag > keyBits:
@@ -76,8 +81,19 @@ func exactFirst(looks []look) []look {
 		}
 		return 3
 	}
+	weighted := func(l look) float64 {
+		switch {
+		case l.Test == Symbols, l.Test == Patterns && l.dof > 1 && !l.stuck, l.Bandwidth > 0:
+			return 0.4 * l.logChance()
+		case l.Test == Bias:
+			return 0.7 * l.logChance()
+		}
+		return l.logChance()
+	}
 	looks = slices.Clone(looks)
-	slices.SortStableFunc(looks, func(a, b look) int { return rank(a) - rank(b) })
+	slices.SortStableFunc(looks, func(a, b look) int {
+		return cmp.Or(rank(a)-rank(b), cmp.Compare(weighted(a), weighted(b)))
+	})
 	return looks
 }
 
@@ -122,9 +138,11 @@ func (r runFacts) sameFault(cause, l look) bool {
 	switch {
 	case cause.strength() > grossEffect*math.Sqrt(r.n), cause.Test == Recurrence, cause.Many:
 		return true
+	case cause.stuck && (l.Test != Correlation || l.Lag <= shortLags):
+		return true
 	case cause.Test == Duplicates:
 		return cause.Size > grossDuplicates || l.Test == Correlation && isEcho(cause.Lag, l.Lag)
-	case l.Test == Recurrence:
+	case l.Test == Recurrence, l.Test == Duplicates && !l.steady:
 		return true
 	case isWithinSamples(cause) && isWithinSamples(l):
 		return true

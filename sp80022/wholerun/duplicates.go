@@ -12,6 +12,9 @@ const (
 
 	// markStep bytes at a time are searched for the start of a mark.
 	markStep = 7
+
+	stepReach = 16  // bytes that hold every key whose mark starts in a step
+	stepBatch = 256 // steps at a time
 )
 
 // keyTables are the bits of an index into each table. One key in 16 goes on to the
@@ -22,7 +25,8 @@ var keyTables = [...]int{13, 16, 16}
 // any offset. The key is the 64 bits after each mark. A good source's key is any
 // one of those remembered with a chance of 2⁻⁶⁴.
 type duplicatesTest struct {
-	next   int64 // the byte to search from
+	next   int64     // the byte to search from
+	keys   []keySlot // of the last batch, kept for their room
 	tables [len(keyTables)]keyTable
 
 	first, last match
@@ -42,21 +46,42 @@ type keySlot struct {
 
 type match struct{ at, distance int64 }
 
+// add works in three short loops. In a single one, every mark is a mispredicted
+// branch, which makes the processor wait for each slot of a table in turn.
 func (t *duplicatesTest) add(s stretch) {
-	const needed = 16 // bytes that hold every key whose mark starts in the step
-	at := int(t.next - s.start)
-	for ; at+needed <= len(s.packed); at += markStep {
-		bytes := (*[needed]byte)(s.packed[at:])
-		word := binary.BigEndian.Uint64(bytes[:])
-		for marks := marksIn(word); marks != 0; {
-			offset := bits.LeadingZeros64(marks)
-			marks &^= 1 << (63 - offset)
-			offset += markBits
-			key := word<<offset | binary.BigEndian.Uint64(bytes[8:])>>(keyBits-offset)
-			t.remember(key, 8*(s.start+int64(at))+int64(offset))
+	var marked [stepBatch]int32
+	for {
+		packed := s.packed[t.next-s.start:]
+		if len(packed) < stepReach {
+			return
 		}
+		steps := min((len(packed)-stepReach)/markStep+1, stepBatch)
+		keys := t.keys[:0]
+		for _, at := range marked[:markedSteps(&marked, packed, steps)] {
+			word, following := binary.BigEndian.Uint64(packed[at:]), binary.BigEndian.Uint64(packed[at+8:])
+			for marks := marksIn(word); marks != 0; {
+				offset := uint(bits.LeadingZeros64(marks))
+				marks &^= 1 << 63 >> (offset % 64)
+				offset += markBits
+				key := word<<(offset%64) | following>>(-offset%64)
+				keys = append(keys, keySlot{key, 8*(t.next+int64(at)) + int64(offset)})
+			}
+		}
+		t.remember(keys)
+		t.keys = keys
+		t.next += int64(steps * markStep)
 	}
-	t.next = s.start + int64(at)
+}
+
+// markedSteps lists the first bytes of the steps in which a mark starts, and returns their number.
+func markedSteps(marked *[stepBatch]int32, packed []byte, steps int) int {
+	count := 0
+	for at := 0; at < steps*markStep; at += markStep {
+		marks := marksIn(binary.BigEndian.Uint64(packed[at : at+8]))
+		marked[uint(count)%stepBatch] = int32(at)
+		count += int((marks | -marks) >> 63)
+	}
+	return count
 }
 
 // marksIn has a one wherever a mark starts in the first markStep bytes of a word.
@@ -67,21 +92,24 @@ func marksIn(word uint64) uint64 {
 	return word << (markBits - 1) &^ ones &^ 0xff
 }
 
-func (t *duplicatesTest) remember(key uint64, at int64) {
+func (t *duplicatesTest) remember(keys []keySlot) {
 	const multiplier = 0x9e3779b97f4a7c15 // 2⁶⁴ over the golden ratio
-	hash := (key ^ key>>32) * multiplier
-	level := min(bits.LeadingZeros64(hash)/4, len(keyTables)-1)
-	table := &t.tables[level]
-	if table.slots == nil {
-		table.slots = make([]keySlot, 1<<keyTables[level])
+	const lastTable = 1 << 63 >> (4 * (len(keyTables) - 1))
+	for _, k := range keys {
+		hash := (k.key ^ k.key>>32) * multiplier
+		level := bits.LeadingZeros64(hash|lastTable) / 4
+		table := &t.tables[level]
+		if table.slots == nil {
+			table.slots = make([]keySlot, 1<<keyTables[level])
+		}
+		table.keys++
+		slot := &table.slots[int(hash>>32)&(len(table.slots)-1)]
+		if slot.key == k.key && slot.at != 0 {
+			table.matches++
+			t.note(match{k.at, k.at - slot.at})
+		}
+		*slot = k
 	}
-	table.keys++
-	slot := &table.slots[int(hash>>32)&(len(table.slots)-1)]
-	if slot.key == key && slot.at != 0 {
-		table.matches++
-		t.note(match{at, at - slot.at})
-	}
-	*slot = keySlot{key, at}
 }
 
 func (t *duplicatesTest) note(m match) {
@@ -114,7 +142,7 @@ func (t *duplicatesTest) looks() []look {
 		logFactorial, _ := math.Lgamma(k + 1)
 		l.logP = min(k*math.Log(expected)-logFactorial, 0)
 		l.Bit, l.Lag = new(t.first.at), t.first.distance
-		l.steady = 2*t.steady >= t.matches-1
+		l.steady = t.steady > 0 && 2*t.steady >= t.matches-1
 	}
 	return []look{l}
 }

@@ -70,6 +70,9 @@ func (r runFacts) describe(l look) Fault {
 	f.P = math.Exp(l.logChance())
 	r.locate(&f)
 	f.What, f.Cause = r.words(f)
+	if l.stuck {
+		f.What, f.Cause = "long runs of equal bits are too common", "as from dropouts, or a signal that clips"
+	}
 	if l.dof > 0 {
 		f.Sigma = sigmaOf(l.logP)
 		f.What += " (" + rounded(f.Sigma, 2) + "σ)"

@@ -17,6 +17,7 @@ type look struct {
 	among     float64 // the number of looks that it stands for, within its test
 
 	spread float64 // of a tone: the width of its band, in cycles a bit
+	stuck  bool    // of patterns: the excess is mostly of equal bits
 	steady bool    // of duplicates: most of them are at one distance
 }
 

@@ -17,6 +17,9 @@ const (
 
 	// minRingBytes keeps a window from meeting itself around the ring. A shorter rest is left out.
 	minRingBytes = 8
+
+	// minStuckExcess of χ² is well beyond what runs of equal bits add by chance.
+	minStuckExcess = 200
 )
 
 // patternsTest asks whether the XOR of three or more bits within a window is as
@@ -77,6 +80,8 @@ func (t *patternsTest) looks(rest []byte) []look {
 	if rest != nil {
 		addCounts(sums, t.count(kernel.NewBits(8*len(rest)), rest))
 	}
+	expected := float64(n) / float64(len(sums))
+	equalBits := (square(float64(sums[0])-expected) + square(float64(sums[len(sums)-1])-expected)) / expected
 	walsh(sums)
 
 	const among = 2 * windowBits / spanStep
@@ -98,6 +103,12 @@ func (t *patternsTest) looks(rest []byte) []look {
 		looks = append(looks, sumLook(at, float64(sums[greatest]), float64(n), among*masks))
 		if n >= 8<<span {
 			looks = append(looks, chiSquareLook(Fault{Test: Patterns, Span: int64(span)}, chi2, masks, among))
+		}
+	}
+	// Half of what a pattern adds to Pearson's χ² falls to the masks that hold the last bit.
+	if equalBits/2 > max(chi2-masks, minStuckExcess)/2 {
+		for i := range looks {
+			looks[i].stuck = true
 		}
 	}
 	return looks

@@ -8,6 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"rbglab/internal/base/bitpack"
 	"rbglab/internal/base/testbits"
 )
 
@@ -24,6 +25,29 @@ func againstTwin(t *testing.T, property func(t *rapid.T, asm loops, random sourc
 				property(t, asm, source{rand.New(rand.NewPCG(seed, 0)), rapid.IntRange(-3, 3).Draw(t, "bias")})
 			})
 		})
+	}
+}
+
+func TestColumnsAreCountedBitByBit(t *testing.T) {
+	defer func(chosen loops) { fastest = chosen }(fastest)
+	packed := testbits.Bytes("columns", 40_000)
+	for i := range 10_000 {
+		packed[i] = 0xff // so that carries go a long way
+	}
+	for _, fastest = range supported() {
+		for _, rowBytes := range []int{1, 7, 32, 33, 899, 50_000} {
+			want := make([]int64, 8*min(rowBytes, len(packed)))
+			for i := range 8 * len(packed) {
+				want[i%len(want)] += int64(bitpack.Bit(packed, i))
+			}
+			c := NewColumns(rowBytes)
+			for piece := range slices.Chunk(packed, 15_001) {
+				c.Add(piece)
+			}
+			if !slices.Equal(c.Ones(), want) {
+				t.Errorf("%s: wrong counts in rows of %d bytes", fastest.name, rowBytes)
+			}
+		}
 	}
 }
 
