@@ -207,3 +207,13 @@ func TestGatewayThatAnswersJustAfterItsTimeoutIsNotSilent(t *testing.T) {
 		})
 	}
 }
+
+func TestPageThatTricklesInPiecesEnds(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		scope, c := script("rigol-ds2000").lenient(t, map[string][]string{":WAV:DATA?": {"#11x\n"}})
+		scope.habits = map[string]habit{":WAV:DATA?": atRate(10, time.Second)}
+		scope.over(t, "socket", &c)
+		c.Timeout = 2 * time.Second
+		wantError(t, openWithin(t, 2*c.Timeout, c, connect.Options{}), "less than 100 bytes a second")
+	})
+}

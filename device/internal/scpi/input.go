@@ -15,6 +15,11 @@ var errMessageEnd = errors.New("end of message")
 // slowestRate is the least that a block must bring, in bytes a second. A port at 1200 baud brings 120.
 const slowestRate = 100
 
+var errTrickle = fmt.Errorf("%w: less than %d bytes a second came", link.ErrTimeout, slowestRate)
+
+// longestFor returns how long that many bytes take at the slowest rate.
+func longestFor(bytes int) time.Duration { return time.Duration(bytes) * time.Second / slowestRate }
+
 // input makes an io.Reader of a link, with the context of the exchange under
 // way. It bounds each reply by time, and so every loop that reads one.
 type input struct {
@@ -66,7 +71,7 @@ func (in *input) Read(p []byte) (int, error) {
 		return 0, errMessageEnd
 	case in.samples:
 		latest := in.conn.Now() + in.patience
-		in.deadline = min(latest, in.deadline+time.Duration(n)*time.Second/slowestRate)
+		in.deadline = min(latest, in.deadline+longestFor(n))
 		in.silent = latest-in.deadline < in.patience/20
 	default:
 		in.silent = false
@@ -80,7 +85,7 @@ func (in *input) timeout() error {
 	case in.silent:
 		return fmt.Errorf("%w: nothing came for %v", link.ErrTimeout, in.patience)
 	case in.samples:
-		return fmt.Errorf("%w: less than %d bytes a second came", link.ErrTimeout, slowestRate)
+		return errTrickle
 	}
 	return fmt.Errorf("%w: the reply did not end within %v", link.ErrTimeout, in.patience)
 }

@@ -98,7 +98,11 @@ func (s *Scope) readPage(ctx context.Context, count int) error {
 	if err := s.session.send(ctx, selection...); err != nil {
 		return err
 	}
-	for len(s.page) < want.bytes() {
+	conn := s.session.conn
+	for start := conn.Now(); len(s.page) < want.bytes(); {
+		if conn.Now()-start > conn.Timeout()+longestFor(len(s.page)) {
+			return fmt.Errorf("%w, in the pieces of a page", errTrickle)
+		}
 		if err := s.appendBlock(ctx, s.family.Piece, query, blockSize{}); err != nil {
 			return err
 		}

@@ -51,7 +51,7 @@ interrupts() {
 	cat busy.log
 	[ $(($(date +%s) - started)) -lt 20 ]
 }
-check "USBTMC: Ctrl-C does not wait for a silent scope" interrupts
+check "USBTMC: Ctrl-C does not wait long for a silent scope" interrupts
 check "USBTMC: and says that the scope is left stopped" grep -i stopped busy.log
 
 plug -id 1ab1:04ce -fault cut
@@ -59,6 +59,10 @@ check "USBTMC: a DS1000Z that cuts its replies is sent to LAN" says '52 bytes.*L
 plug -id 1ab1:04ce -fault halt
 check "USBTMC: a DS1000Z with a halted endpoint" recovers stalled $tmc --give-up 20s
 check "USBTMC: a DS1000Z gets no clear" test "$(grep -c INITIATE_CLEAR device.log)" = 0
+
+plug -id 1ab1:04b1
+check "USBTMC: exact codes from a device with a DS4000's number" exact 1 $tmc
+check "USBTMC: which gets no clear" test "$(grep -c INITIATE_CLEAR device.log)" = 0
 
 plug -fault unplug
 (

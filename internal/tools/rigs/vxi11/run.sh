@@ -17,6 +17,21 @@ check "a device that the server lacks is named" says 'no such device' rbglab che
 check "exact codes by a bare IP address" exact 1 127.0.0.1
 check "which says that VXI-11 answered" says 'VXI-11 answered' rbglab check 127.0.0.1 --duration 1s --timeout 30s
 
+touch empty
+check "empty replies count as silence" says 'nothing came for 3s' \
+	timeout 60 rbglab check TCPIP0::127.0.0.1::INSTR --timeout 3s
+mv empty silent
+interrupts() {
+	: >calls
+	rbglab capture TCPIP0::127.0.0.1::INSTR --timeout 8s -o busy.npy --force &
+	eventually grep -q withheld calls
+	kill -INT $!
+	wait $!
+	[ "$(xargs <calls)" = "link withheld run destroy" ] || { cat calls; false; }
+}
+check "Ctrl-C in a read that cannot be aborted sets the scope running and destroys the link" interrupts
+rm silent
+
 emulate --listen 127.0.0.1:5555 --fault dropped-link
 rbglab check TCPIP0::127.0.0.1::INSTR --duration 1ms >/dev/null 2>&1 # the server loses the emulator before
 eventually registered
