@@ -96,7 +96,8 @@ func TestStreamIsStartedAndStopped(t *testing.T) {
 		})
 		ctx, cancel := context.WithCancel(t.Context())
 		source, err := connect.Open(ctx, connect.Config{
-			Address: address, Start: "cmd0\ncmdO\n", Stop: "cmdo\n", Settle: time.Second, FinishedBits: true, Timeout: patience,
+			Address: address, Start: "cmd0\ncmdO\n", Stop: "cmdo\n", Settle: time.Second,
+			FinishedBits: true, Timeout: patience,
 		}, connect.Options{})
 		cancel()
 		if err != nil {

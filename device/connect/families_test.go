@@ -297,7 +297,9 @@ func TestWordsOnNoGridAreExplainedAndCutToTheTrueWidth(t *testing.T) {
 			{"lecroy", "LECROY,WP254HD,0,1", "C2:WF? DAT1", "in any mode", 12},
 			{"tektronix-mso", "TEKTRONIX,MSO54B,0,1", "CURVE?", "in any mode", 12},
 		} {
-			changed := map[string][]string{"*IDN?": {test.identity + "\n"}, test.query: {block(noise(3, 10_000, 16, true), 1)}}
+			changed := map[string][]string{
+				"*IDN?": {test.identity + "\n"}, test.query: {block(noise(3, 10_000, 16, true), 1)},
+			}
 			_, c := script(test.script).lenient(t, changed)
 			refused(t, c, test.reason, fmt.Sprintf("cut to %d bits, with --quantize", test.bits))
 			_, c = script(test.script).lenient(t, changed)

@@ -273,7 +273,8 @@ func (l *live) finishRequest() {
 	if l.conn == nil || l.conn.Finish(ctx) == nil {
 		return
 	}
-	l.warn(fmt.Sprintf("the scope is still busy with a read, so waiting up to %v to leave it in order", l.conn.Timeout()))
+	l.warn(fmt.Sprintf("the scope is still busy with a read, so waiting up to %v to leave it in order",
+		l.conn.Timeout()))
 	_ = l.conn.Finish(context.Background())
 }
 

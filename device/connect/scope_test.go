@@ -226,7 +226,9 @@ func TestHolesEndRecordsAndClippingReachesTheRails(t *testing.T) {
 
 func TestTriggerIsForced(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		_, c := newAcme(t, map[string][]string{"DONE?": {"NO\n"}, "KICK then DONE?": {"YES\n"}, "DATA? 1": {block(first, 16)}})
+		_, c := newAcme(t, map[string][]string{
+			"DONE?": {"NO\n"}, "KICK then DONE?": {"YES\n"}, "DATA? 1": {block(first, 16)},
+		})
 		sameRecords(t, mustRead(t, open(t, c, connect.Options{}), 4000), [][]int32{first})
 
 		_, c = newAcme(t, map[string][]string{"DONE?": {"NO\n"}, "KICK then DONE?": {"NO\n"}})
@@ -269,7 +271,8 @@ func TestLateReplyToACancelledQueryIsSkipped(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const identity = "ACME,One,1,1\n"
 		scope, c := newAcme(t, map[string][]string{
-			"*IDN?": {identity, block(smooth, 1) + identity, identity}, "DATA? 1": {block(first, 16), "", block(second, 16)},
+			"*IDN?":   {identity, block(smooth, 1) + identity, identity},
+			"DATA? 1": {block(first, 16), "", block(second, 16)},
 		})
 		source := open(t, c, connect.Options{})
 		mustRead(t, source, 4000)

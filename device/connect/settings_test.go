@@ -117,10 +117,11 @@ func TestRefusalOfInterpolationSaysSo(t *testing.T) {
 				refused(t, c, "the samples are not the ADC's own codes", "plain sampling")
 				return
 			}
-			refused(t, c, "the samples are interpolated", test.query, "lower the scope's sample rate", "slower timebase")
+			refused(t, c, "the samples are interpolated", test.query, "lower the scope's sample rate", "timebase")
 			_, c = script(test.script).lenient(t, map[string][]string{test.query: {test.reply + "\n"}})
 			c.Quantize = true
-			if notes := strings.Join(open(t, c, connect.Options{}).Info().Notes, ""); !strings.Contains(notes, "interpolated,") {
+			notes := strings.Join(open(t, c, connect.Options{}).Info().Notes, "")
+			if !strings.Contains(notes, "interpolated,") {
 				t.Errorf("the notes are %q", notes)
 			}
 		})

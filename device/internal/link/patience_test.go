@@ -83,7 +83,9 @@ func TestLocalLinksKeepADeadline(t *testing.T) {
 }
 
 func TestFinishWaitsOutARequestThatCannotBeInterrupted(t *testing.T) {
-	for takes, want := range map[time.Duration]time.Duration{4 * time.Second: 4 * time.Second, time.Hour: 6 * time.Second} {
+	for takes, want := range map[time.Duration]time.Duration{
+		4 * time.Second: 4 * time.Second, time.Hour: 6 * time.Second,
+	} {
 		synctest.Test(t, func(t *testing.T) {
 			device := &peerDevice{fakeDevice{replies: make(chan string, 1)}, peer{takes: takes}}
 			r := newRequester(device, Port{}, time.Hour)

@@ -78,7 +78,9 @@ func TestOnlyTheSystemTimesARequestOut(t *testing.T) {
 
 func TestRigolsOnUSB(t *testing.T) {
 	const cut = "RIGOL TECHNOLOGIES,DS1074Z,DS1Z0000000000,00.04.04.S"
-	for product, isDS1000Z := range map[string]bool{"04ce": true, "0517": true, "04b0": false, "04b1": false, "044c": false} {
+	for product, isDS1000Z := range map[string]bool{
+		"04ce": true, "0517": true, "04b0": false, "04b1": false, "044c": false,
+	} {
 		conn, device := openFakeDevice(t, Port{VendorID: "1ab1", ProductID: product})
 		must(t, conn.Clear(t.Context()))
 		if (device.clears == 1) != (product == "044c") {

@@ -59,7 +59,8 @@ type Scope struct {
 func New(config Config) *Scope {
 	config.Channel = cmp.Or(config.Channel, 1)
 	return &Scope{
-		config: config, step: StepLink, knows: map[string]bool{}, seed: maphash.MakeSeed(), noClear: config.forbidsClear(),
+		config: config, step: StepLink, knows: map[string]bool{}, seed: maphash.MakeSeed(),
+		noClear: config.forbidsClear(),
 	}
 }
 
