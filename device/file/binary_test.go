@@ -175,7 +175,6 @@ func TestForeignFormatsAreRefusedByName(t *testing.T) {
 		"TDMS":         []byte("TDSm\x0e\x00\x00\x00"),
 		"HDF5":         []byte("\x89HDF\r\n\x1a\n"),
 		"MATLAB 7.3":   []byte(matlab73),
-		"MATLAB 4":     pack(le, [5]uint32{50, 3000, 1, 0, 2}, "A\x00"),
 		"block header": []byte("#9000003000"),
 		"Owon":         []byte("SPBXDS\x01\x02"),
 	} {

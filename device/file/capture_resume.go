@@ -9,6 +9,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/internal/base/textio"
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/sniff"
 )
 
@@ -42,18 +43,18 @@ type ReadableStorage interface {
 
 // storedCapture is a capture as it was left.
 type storedCapture struct {
-	in     *input
+	in     *input.Input
 	header captureHeader
 	info   device.Info
 	kept   extent
 }
 
 func readCapture(f io.ReaderAt, size int64) (s storedCapture, err error) {
-	s.in = &input{file: io.NewSectionReader(f, 0, size)}
-	if err := s.in.identify(); err != nil {
+	s.in = input.New(io.NewSectionReader(f, 0, size), "")
+	if err := s.in.Identify(); err != nil {
 		return s, err
 	}
-	if s.in.Format != sniff.Capture || s.in.gzip {
+	if s.in.Format != sniff.Capture || s.in.Gzip {
 		return s, ErrNotCapture
 	}
 	if s.header, s.info, err = parseCaptureHeader(s.in.Head); err != nil {
@@ -108,7 +109,7 @@ func ReopenCapture(f ReadableStorage, size int64) (*Capture, error) {
 }
 
 // rewriteIndex writes the starts of the kept records anew, since the old index may be incomplete.
-func (c *Capture) rewriteIndex(old *captureHeader, in *input, kept extent) error {
+func (c *Capture) rewriteIndex(old *captureHeader, in *input.Input, kept extent) error {
 	to := max(c.codesEnd(), old.StartsAt+c.indexSize()) + captureHeadroom
 	w := bufio.NewWriter(io.NewOffsetWriter(c.f, to))
 	err := old.eachStart(in, kept, func(start int64) {
@@ -127,7 +128,7 @@ func (c *Capture) rewriteIndex(old *captureHeader, in *input, kept extent) error
 	return c.pointTo(to)
 }
 
-func (h *captureHeader) eachStart(in *input, kept extent, visit func(start int64)) error {
+func (h *captureHeader) eachStart(in *input.Input, kept extent, visit func(start int64)) error {
 	index := h.readIndex(in)
 	for record := range kept.Records {
 		if record > 0 {

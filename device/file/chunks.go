@@ -4,11 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"rbglab/device"
 	"rbglab/device/internal/codes"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/textio"
+	"rbglab/internal/format/input"
 )
 
 // pipeSurvey is how many integers of a pipe with no header are looked at before reading begins.
@@ -17,7 +19,7 @@ const pipeSurvey = 1 << 18
 // chunker makes one pass over a trace. A sample that is missing or over range ends a record.
 type chunker struct {
 	trace  *trace
-	read   func() (block, error)
+	read   func() (input.Block, error)
 	mapper *codes.Mapper
 	scale  codes.Scale // to explain a misfit
 
@@ -40,9 +42,9 @@ func (c *chunker) next() (device.Chunk, error) {
 			if err != nil {
 				return device.Chunk{}, err
 			}
-			c.words = b.words
-			c.codes, c.clean = c.mapper.Map(b.words)
-			c.first = c.first || b.first
+			c.words = b.Words
+			c.codes, c.clean = c.mapper.Map(b.Words)
+			c.first = c.first || b.First
 		}
 		n := len(c.codes)
 		if !c.clean {
@@ -86,13 +88,27 @@ func (c *chunker) explainMisfit() error {
 		Try("check %v, or save piped data to a file and read that", advice.ADCBits)
 }
 
+// find returns the number of the first sample that has a value.
+func (t *trace) find(value float64) (number int64) {
+	read := t.open()
+	for b, err := read(); err == nil; b, err = read() {
+		for w := range slices.Chunk(b.Words, t.Word.Size) {
+			number++
+			if t.Word.Value(w) == value {
+				return number
+			}
+		}
+	}
+	return number
+}
+
 // survey reads the trace through, or the start of one that may never end, and notes its gaps.
 func (t *trace) survey() (*codes.Survey, error) {
 	values := &codes.Survey{}
 	c := newChunker(t, values.Mapper(t.Word))
 	var err error
 	isEnough := func() bool {
-		values.Partial = t.endless && values.Integers() && c.values >= pipeSurvey
+		values.Partial = t.endless && (values.Integers() || t.Altered != "") && c.values >= pipeSurvey
 		return values.Partial
 	}
 	if t.Word.Size <= 2 { // such words have no gaps, and need no codes yet
@@ -101,8 +117,8 @@ func (t *trace) survey() (*codes.Survey, error) {
 				return nil, io.EOF
 			}
 			b, err := c.read()
-			c.values += int64(len(b.words) / t.Word.Size)
-			return b.words, err
+			c.values += int64(len(b.Words) / t.Word.Size)
+			return b.Words, err
 		})
 	}
 	for err == nil && !isEnough() {

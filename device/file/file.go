@@ -2,7 +2,7 @@
 //
 // Formats are told by content: oscilloscope CSV and plain columns, Tektronix .isf
 // and .wfm, LeCroy .trc, Keysight and Rigol .bin, Rohde & Schwarz .Wfm.bin, MATLAB
-// .mat, NumPy .npy, WAV and captures, any of them gzipped. Raw words need a name
+// .mat, NumPy .npy and .npz, WAV and captures, any of them gzipped. Raw words need a name
 // for their format. Volts and padded words are turned back into the ADC's own
 // codes, or refused if they are none.
 package file
@@ -10,6 +10,7 @@ package file
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -21,6 +22,7 @@ import (
 	"rbglab/device/internal/codes"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/textio"
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/word"
 )
 
@@ -67,7 +69,7 @@ func (o Options) check() error {
 // Source is a [device.Source] that reads a file or a pipe once, to its end.
 type Source struct {
 	info    device.Info
-	in      *input
+	in      *input.Input
 	chunks  *chunker
 	err     error       // what ended the reading
 	pending chan result // of a read from a pipe that a context cut short
@@ -90,7 +92,7 @@ func Open(path string, o Options) (*Source, error) {
 		f.Close()
 		return nil, err
 	}
-	s.in.owned = f
+	s.in.Own(f)
 	return s, nil
 }
 
@@ -100,9 +102,9 @@ func Read(r io.Reader, name string, o Options) (*Source, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	s := &Source{in: newInput(r, name)}
+	s := &Source{in: input.New(r, name)}
 	if err := s.prepare(o); err != nil {
-		_ = s.in.close()
+		_ = s.in.Close()
 		return nil, textio.Named(name, err)
 	}
 	return s, nil
@@ -120,19 +122,19 @@ func (s *Source) prepare(o Options) error {
 	if err != nil {
 		return err
 	}
-	s.in.lastPass()
+	s.in.LastPass()
 	s.chunks = newChunker(t, scale.Mapper(t.Word))
 	s.chunks.scale = scale
 
 	s.info = t.info
-	s.info.Name = textio.Printable(filepath.Base(s.in.name))
+	s.info.Name = textio.Printable(filepath.Base(s.in.Name))
 	s.info.ADCBits, s.info.Signed = scale.Bits, scale.Signed
 	s.info.Finite = true
 	s.info.FinishedBits = s.info.FinishedBits || o.FinishedBits
 	if o.SampleRate > 0 {
 		s.info.SampleRate = o.SampleRate
 	}
-	if s.in.gzip {
+	if s.in.Gzip {
 		s.info.Identity += ", gzip"
 	}
 	s.info.Identity = textio.Printable(s.info.Identity)
@@ -151,9 +153,10 @@ func (t *trace) chooseScale(o Options) (codes.Scale, error) {
 	t.Quantize = o.Quantize
 	t.endless = t.endless && !o.Quantize // rounding needs the whole range
 	scale, err := codes.Choose(t.Source, t.survey)
-	for _, note := range scale.Notes {
-		t.info.AddNote(note)
+	if stray, ok := errors.AsType[*codes.Stray](err); ok {
+		err = advice.Errorf("%v", err).Try("look at sample %d, and correct or remove it", t.find(stray.Value))
 	}
+	t.addNotes(scale.Notes)
 	if t.usualBits != 0 && o.ADCBits == 0 && scale.Bits > t.usualBits {
 		t.note("the values are finer than %d bits, the most that its ADC has, so the scope has probably "+
 			"averaged or corrected them, and their low bits are not the ADC's own", t.usualBits)
@@ -177,7 +180,7 @@ func (s *Source) Read(ctx context.Context) (device.Chunk, error) {
 		return device.Chunk{}, s.err
 	}
 	var r result
-	if s.in.pipe == nil {
+	if !s.in.IsPipe() {
 		r.chunk, r.err = s.chunks.next()
 	} else {
 		// A pipe may stay silent for ever, and reading it cannot be interrupted.
@@ -195,12 +198,12 @@ func (s *Source) Read(ctx context.Context) (device.Chunk, error) {
 			return device.Chunk{}, ctx.Err()
 		}
 	}
-	s.err = textio.Named(s.in.name, r.err)
+	s.err = textio.Named(s.in.Name, r.err)
 	return r.chunk, s.err
 }
 
 // Close releases the file.
 func (s *Source) Close() error {
 	s.err = os.ErrClosed
-	return s.in.close()
+	return s.in.Close()
 }

@@ -10,6 +10,7 @@ import (
 
 	"rbglab/device/internal/codes"
 	"rbglab/internal/base/advice"
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/sniff"
 	"rbglab/internal/format/word"
 )
@@ -35,7 +36,7 @@ type binWaveform struct {
 	segment      uint32
 	interval     float64
 	analog       bool
-	samples      span
+	samples      input.Span
 }
 
 // binStart returns the offset of the first waveform, and whether sizes have 64 bits.
@@ -50,7 +51,7 @@ func binStart(head []byte) (int64, bool) {
 var errMSO5074 = errors.New("the header does not match the data, as when a Rigol MSO5000 saves bytes and " +
 	"calls them volts: save the waveform as CSV, or update the scope's firmware")
 
-func parseBin(in *input, channel int) (*trace, error) {
+func parseBin(in *input.Input, channel int) (*trace, error) {
 	// The header's file size is wrong in some Rigol files, so only the lengths of the parts count.
 	at, wide := binStart(in.Head)
 	count := binary.LittleEndian.Uint32(in.Head[at-4:])
@@ -59,8 +60,8 @@ func parseBin(in *input, channel int) (*trace, error) {
 	}
 	var labels []string
 	var channels []binWaveform
-	var segments [][]span
-	c := in.open()
+	var segments [][]input.Span
+	c := in.Open()
 	for range count {
 		w, end, err := readBinWaveform(c, at, wide)
 		if err != nil {
@@ -102,21 +103,21 @@ func parseBin(in *input, channel int) (*trace, error) {
 	if strings.HasPrefix(w.frame, "DHO") {
 		t.HeaderBits = 12
 	}
-	return t, t.setArray(in, array{
-		word:    word.Float32,
-		records: int64(len(segments[i])),
-		record:  func(n int64) span { return segments[i][n] },
+	return t, t.setArray(in, input.Array{
+		Word:    word.Float32,
+		Records: int64(len(segments[i])),
+		Record:  func(n int64) input.Span { return segments[i][n] },
 	})
 }
 
 // holdsBytes reports whether a waveform's floats are no voltages, or the file goes on far beyond its stated size.
 func holdsBytes(head []byte, w binWaveform) bool {
 	stated := int64(binary.LittleEndian.Uint32(head[4:]))
-	end := w.samples.offset + 4*w.samples.samples
+	end := w.samples.Offset + 4*w.samples.Samples
 	if end == stated && binary.LittleEndian.Uint32(head[8:]) == 1 && int64(len(head)) > end+binSize {
 		return true
 	}
-	for at := w.samples.offset; w.analog && at+4 <= min(end, int64(len(head))); at += 4 {
+	for at := w.samples.Offset; w.analog && at+4 <= min(end, int64(len(head))); at += 4 {
 		if v := math.Abs(word.Float32.Value(head[at:])); v > 1e9 && v < 9e37 {
 			return true
 		}
@@ -125,9 +126,9 @@ func holdsBytes(head []byte, w binWaveform) bool {
 }
 
 // readBinWaveform describes the waveform at an offset, and returns where it ends.
-func readBinWaveform(c *cursor, at int64, wide bool) (w binWaveform, end int64, err error) {
+func readBinWaveform(c *input.Cursor, at int64, wide bool) (w binWaveform, end int64, err error) {
 	le := binary.LittleEndian
-	h, err := c.peek(at, binSize)
+	h, err := c.Peek(at, binSize)
 	if err != nil {
 		return w, 0, err
 	}
@@ -145,7 +146,7 @@ func readBinWaveform(c *cursor, at int64, wide bool) (w binWaveform, end int64, 
 	at += length
 	for i := range buffers {
 		const lastFloatType = 3 // normal, maxima, minima
-		b, err := c.peek(at, 16)
+		b, err := c.Peek(at, 16)
 		if err != nil {
 			return w, 0, err
 		}
@@ -158,7 +159,7 @@ func readBinWaveform(c *cursor, at int64, wide bool) (w binWaveform, end int64, 
 		}
 		if i == 0 {
 			w.analog = le.Uint16(b[4:]) <= lastFloatType && le.Uint16(b[6:]) == 4
-			w.samples = span{at + length, size / 4}
+			w.samples = input.Span{Offset: at + length, Samples: size / 4}
 		}
 		at += length + size
 	}

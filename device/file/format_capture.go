@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"rbglab/internal/base/textio"
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/sniff"
 )
 
@@ -23,11 +24,11 @@ func IsCapture(path string) bool {
 		return false
 	}
 	defer f.Close()
-	in := newInput(f, path)
-	return in.identify() == nil && in.Format == sniff.Capture
+	in := input.New(f, path)
+	return in.Identify() == nil && in.Format == sniff.Capture
 }
 
-func parseCapture(in *input, channel int) (*trace, error) {
+func parseCapture(in *input.Input, channel int) (*trace, error) {
 	h, info, err := parseCaptureHeader(in.Head)
 	if err != nil {
 		return nil, err
@@ -56,40 +57,41 @@ func parseCapture(in *input, channel int) (*trace, error) {
 	if err := t.oneChannel(channel); err != nil {
 		return nil, err
 	}
-	t.setSpans(in, array{word: h.word}, func() func() (span, error) { return h.spans(in, kept) })
+	spans := func(*input.Cursor) func() (input.Span, error) { return h.spans(in, kept) }
+	t.setBlocks(in, input.Array{Word: h.word, Spans: spans})
 	return t, nil
 }
 
 // spans returns a function that gives the place of each record of an extent, and then io.EOF.
-func (h *captureHeader) spans(in *input, kept extent) func() (span, error) {
+func (h *captureHeader) spans(in *input.Input, kept extent) func() (input.Span, error) {
 	index := h.readIndex(in)
-	return func() (span, error) {
+	return func() (input.Span, error) {
 		start := index.start
 		var err error
 		switch {
 		case index.record >= kept.Records:
-			return span{}, io.EOF
+			return input.Span{}, io.EOF
 		case index.record == kept.Records-1:
 			index.record++
-			return span{h.offset(start), kept.Samples - start}, nil
+			return input.Span{Offset: h.offset(start), Samples: kept.Samples - start}, nil
 		default:
 			err = index.advance()
 		}
-		return span{h.offset(start), index.start - start}, err
+		return input.Span{Offset: h.offset(start), Samples: index.start - start}, err
 	}
 }
 
 // indexReader steps through the records of a capture: by the header's lengths, then by the index.
 type indexReader struct {
 	header        *captureHeader
-	in            *cursor
+	in            *input.Cursor
 	run           int   // of the header's lengths
 	inRun         int64 // records of that run so far
 	record, start int64
 }
 
-func (h *captureHeader) readIndex(in *input) *indexReader {
-	return &indexReader{header: h, in: in.open()}
+func (h *captureHeader) readIndex(in *input.Input) *indexReader {
+	return &indexReader{header: h, in: in.Open()}
 }
 
 func (r *indexReader) advance() error {
@@ -103,7 +105,7 @@ func (r *indexReader) advance() error {
 		}
 		return nil
 	}
-	entry, err := r.in.peek(r.header.StartsAt+entrySize*(r.record+1), entrySize)
+	entry, err := r.in.Peek(r.header.StartsAt+entrySize*(r.record+1), entrySize)
 	if err != nil {
 		return err
 	}
@@ -117,8 +119,8 @@ func (r *indexReader) advance() error {
 }
 
 // checkIndex makes sure that a closed capture is all there.
-func (h *captureHeader) checkIndex(in *input) error {
-	if err := in.open().skipTo(h.StartsAt + entrySize*h.Records); err != nil {
+func (h *captureHeader) checkIndex(in *input.Input) error {
+	if err := in.Open().SkipTo(h.StartsAt + entrySize*h.Records); err != nil {
 		return err
 	}
 	for index := h.readIndex(in); index.record < h.Records-1; {
@@ -130,7 +132,7 @@ func (h *captureHeader) checkIndex(in *input) error {
 }
 
 // intact returns the first part of a capture in which both the codes and the starts of records are sure.
-func (h *captureHeader) intact(in *input) (extent, error) {
+func (h *captureHeader) intact(in *input.Input) (extent, error) {
 	samples, err := h.intactSamples(in)
 	if err != nil || samples == 0 {
 		return extent{}, err
@@ -139,7 +141,7 @@ func (h *captureHeader) intact(in *input) (extent, error) {
 	for index.record < h.Records-1 {
 		err := index.advance()
 		switch {
-		case errors.Is(err, errCutShort), errors.Is(err, errDamagedRecords):
+		case errors.Is(err, input.ErrCutShort), errors.Is(err, errDamagedRecords):
 			// Where this record ends is lost, but it had not ended at a sync during it.
 			if h.Synced != nil && h.Synced.Records == index.record+1 {
 				return extent{Samples: min(samples, h.Synced.Samples), Records: index.record + 1}, nil
@@ -159,15 +161,15 @@ func (h *captureHeader) intact(in *input) (extent, error) {
 
 // intactSamples returns how many codes are sure: all if the checksum is right,
 // those that are left if the file is cut short, and otherwise those that were synced.
-func (h *captureHeader) intactSamples(in *input) (int64, error) {
+func (h *captureHeader) intactSamples(in *input.Input) (int64, error) {
 	const sector = 512
 	synced := h.samples
 	if h.Synced != nil {
 		synced = h.Synced.Samples
 	}
-	c := in.open()
-	err := c.skipTo(h.offset(synced))
-	if size, ok := in.size(); ok && errors.Is(err, errCutShort) {
+	c := in.Open()
+	err := c.SkipTo(h.offset(synced))
+	if size, ok := in.Size(); ok && errors.Is(err, input.ErrCutShort) {
 		return (size - h.codesAt) / int64(h.word.Size), nil
 	}
 	var crc uint32
@@ -175,8 +177,8 @@ func (h *captureHeader) intactSamples(in *input) (int64, error) {
 	hole := end // the first sector of zeros, which may never have been written
 	buf := make([]byte, 64*sector)
 	zeros := make([]byte, sector)
-	for err == nil && c.pos < end {
-		at := c.pos
+	for err == nil && c.Pos < end {
+		at := c.Pos
 		var n int
 		n, err = textio.Fill(c, buf[:min(int64(len(buf))-at%sector, end-at)])
 		crc = crc32.Update(crc, castagnoli, buf[:n])
@@ -187,12 +189,12 @@ func (h *captureHeader) intactSamples(in *input) (int64, error) {
 		}
 	}
 	switch {
-	case c.pos == end && crc == h.CRC:
+	case c.Pos == end && crc == h.CRC:
 		return h.samples, nil
-	case c.pos == end:
+	case c.Pos == end:
 		return synced, nil
-	case errors.Is(expected(err), errCutShort):
-		return (min(hole, c.pos) - h.codesAt) / int64(h.word.Size), nil
+	case errors.Is(input.Expected(err), input.ErrCutShort):
+		return (min(hole, c.Pos) - h.codesAt) / int64(h.word.Size), nil
 	}
 	return 0, err
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"rbglab/device/internal/codes"
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/word"
 )
 
@@ -37,8 +38,8 @@ func (c isfCurve) is(short, value string) bool {
 }
 
 // parseISF takes each curve of a file for a channel. Some scopes save an envelope after the samples.
-func parseISF(in *input, channel int) (*trace, error) {
-	curves, err := isfCurves(in.open())
+func parseISF(in *input.Input, channel int) (*trace, error) {
+	curves, err := isfCurves(in.Open())
 	if err != nil {
 		return nil, err
 	}
@@ -71,16 +72,16 @@ func parseISF(in *input, channel int) (*trace, error) {
 	if c.length%int64(size) != 0 {
 		return nil, errDamaged("a block that ends within a sample")
 	}
-	return t, t.setArray(in, array{word: format, records: 1, record: evenRecords(c.offset, c.length/int64(size), 0)})
+	return t, t.setArray(in, input.Array{Word: format, Records: 1, Record: input.EvenRecords(c.offset, c.length/int64(size), 0)})
 }
 
-func isfCurves(c *cursor) (curves []isfCurve, _ error) {
+func isfCurves(c *input.Cursor) (curves []isfCurve, _ error) {
 	for at := int64(0); len(curves) < maxChannels; {
-		if err := c.skipTo(at); err != nil {
+		if err := c.SkipTo(at); err != nil {
 			return nil, err
 		}
-		text, err := c.peek(at, maxPeek)
-		if err != nil && !errors.Is(err, errCutShort) {
+		text, err := c.Peek(at, input.MaxPeek)
+		if err != nil && !errors.Is(err, input.ErrCutShort) {
 			return nil, err
 		}
 		m := isfBlock.FindSubmatchIndex(text)
@@ -94,7 +95,7 @@ func isfCurves(c *cursor) (curves []isfCurve, _ error) {
 		// An IEEE 488.2 block: #, the number of digits, the length.
 		start := m[1] + int(text[m[2]]-'0')
 		if start > len(text) {
-			return nil, errCutShort
+			return nil, input.ErrCutShort
 		}
 		length, err := strconv.ParseUint(string(text[m[1]:start]), 10, 32)
 		if err != nil {

@@ -63,7 +63,7 @@ func TestMATFromSciPy(t *testing.T) {
 		{name: "gap", want: split, rate: 1e9, note: "2 records"},
 		{name: "over range", want: split, rate: 1e9, note: "clipping"},
 		{name: "averaged", refusal: "averaged"},
-		{name: "complex", refusal: "no vector of real numbers"},
+		{name: "complex", refusal: "I/Q"},
 	} {
 		for _, compressed := range []string{"False", "True"} {
 			var err error

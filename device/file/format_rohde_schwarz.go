@@ -13,6 +13,7 @@ import (
 
 	"rbglab/device/internal/codes"
 	"rbglab/internal/base/textio"
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/sniff"
 	"rbglab/internal/format/word"
 )
@@ -43,10 +44,12 @@ var (
 	errRSPair    = errors.New("the Rohde & Schwarz header does not match the data: copy both files again")
 )
 
-func (in *input) isRohdeSchwarzData() bool { return rsDataName.MatchString(in.name) && !in.IsText }
+func isRohdeSchwarzData(in *input.Input) bool {
+	return rsDataName.MatchString(in.Name) && !in.IsText
+}
 
-func parseRohdeSchwarz(in *input, channel int) (*trace, error) {
-	other, err := in.openRSCompanion()
+func parseRohdeSchwarz(in *input.Input, channel int) (*trace, error) {
+	other, err := openRSCompanion(in)
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +57,7 @@ func parseRohdeSchwarz(in *input, channel int) (*trace, error) {
 	if in.Format == sniff.RohdeSchwarzData {
 		header, data = other, in
 	}
-	props, err := readRSProperties(io.LimitReader(header.open(), rsMaxHeader))
+	props, err := readRSProperties(io.LimitReader(header.Open(), rsMaxHeader))
 	if err != nil {
 		return nil, err
 	}
@@ -69,21 +72,21 @@ func parseRohdeSchwarz(in *input, channel int) (*trace, error) {
 		return nil, err
 	}
 	props.describe(t)
-	if a.word.Float {
+	if a.Word.Float {
 		t.Holds = codes.Volts
 	}
 	return t, t.setArray(data, a)
 }
 
 // openRSCompanion opens the other file of the pair, which lasts as long as in does.
-func (in *input) openRSCompanion() (*input, error) {
+func openRSCompanion(in *input.Input) (*input.Input, error) {
 	var names []string
 	switch {
-	case in.Format == sniff.RohdeSchwarzData && rsDataName.MatchString(in.name):
-		names = []string{rsDataName.ReplaceAllString(in.name, "$1")}
-	case in.Format == sniff.RohdeSchwarzHeader && rsHeaderName.MatchString(in.name):
+	case in.Format == sniff.RohdeSchwarzData && rsDataName.MatchString(in.Name):
+		names = []string{rsDataName.ReplaceAllString(in.Name, "$1")}
+	case in.Format == sniff.RohdeSchwarzHeader && rsHeaderName.MatchString(in.Name):
 		for _, spelling := range []string{".Wfm", ".wfm", ".WFM"} {
-			names = append(names, rsHeaderName.ReplaceAllString(in.name, spelling+"$1"))
+			names = append(names, rsHeaderName.ReplaceAllString(in.Name, spelling+"$1"))
 		}
 	default:
 		return nil, fmt.Errorf("this is one of two files (%s): keep NAME.bin and NAME.Wfm.bin together, and name either",
@@ -96,9 +99,9 @@ func (in *input) openRSCompanion() (*input, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		in.companion = newInput(f, name)
-		in.companion.owned = f
-		return in.companion, in.companion.identify()
+		in.Own(f)
+		companion := input.New(f, name)
+		return companion, companion.Identify()
 	}
 	return nil, fmt.Errorf("this is one of two files (%s), and %s is missing: copy it to the same folder",
 		in.Format, textio.Printable(filepath.Base(names[0])))
@@ -162,40 +165,40 @@ func (p rsProperties) channels() (labels []string) {
 }
 
 // array finds the samples, without the rows before and after them in which the scope's filters settle.
-func (p rsProperties) array(data *input, channels, channel int) (array, error) {
+func (p rsProperties) array(data *input.Input, channels, channel int) (input.Array, error) {
 	format, known := rsFormats[strings.TrimPrefix(p.value("SignalFormat"), "eRS_SIGNAL_FORMAT_")]
 	if !known {
-		return array{}, fmt.Errorf("the Rohde & Schwarz format %s is not read: export raw values or volts",
+		return input.Array{}, fmt.Errorf("the Rohde & Schwarz format %s is not read: export raw values or volts",
 			textio.Quote([]byte(p.value("SignalFormat"))))
 	}
 	// An envelope has two values where other traces have one.
 	values := int(min(max(p.number("InterleavedTraceCount"), 1), 4))
-	a := array{
-		word:    format.word,
-		frame:   format.timeSize + channels*values*format.word.Size,
-		lane:    format.timeSize + channel*values*format.word.Size,
-		records: int64(min(max(p.number("NumberOfAcquisitions"), 1), 1<<24)),
+	a := input.Array{
+		Word:    format.word,
+		Frame:   format.timeSize + channels*values*format.word.Size,
+		Lane:    format.timeSize + channel*values*format.word.Size,
+		Records: int64(min(max(p.number("NumberOfAcquisitions"), 1), 1<<24)),
 	}
-	if a.records > 1 && strings.HasSuffix(p.value("TimestampState"), "_ON") {
-		return array{}, errors.New("a Rohde & Schwarz history with time stamps is not read: export it without them")
+	if a.Records > 1 && strings.HasSuffix(p.value("TimestampState"), "_ON") {
+		return input.Array{}, errors.New("a Rohde & Schwarz history with time stamps is not read: export it without them")
 	}
 	if len(data.Head) < rsPrefixSize {
-		return array{}, errCutShort
+		return input.Array{}, input.ErrCutShort
 	}
-	prefix := fields{data: data.Head}
+	prefix := input.Fields{Data: data.Head}
 	samples := int64(p.number("SignalRecordLength", "RecordLength"))
 	rows := int64(p.number("SignalHardwareRecordLength", "HWRecordLength", "RecordLength"))
 	leading := int64(p.number("LeadingSettlingSamples"))
-	stated := prefix.uint(4, 4)
-	if prefix.uint(0, 4) != format.code || stated != rows && stated != rows*a.records || leading+samples > rows {
-		return array{}, errRSPair
+	stated := prefix.Uint(4, 4)
+	if prefix.Uint(0, 4) != format.code || stated != rows && stated != rows*a.Records || leading+samples > rows {
+		return input.Array{}, errRSPair
 	}
-	stride := rows * int64(a.frame)
-	size, sizeKnown := data.size()
-	if sizeKnown && size > rsPrefixSize+a.records*stride {
-		return array{}, errRSPair
+	stride := rows * int64(a.Frame)
+	size, sizeKnown := data.Size()
+	if sizeKnown && size > rsPrefixSize+a.Records*stride {
+		return input.Array{}, errRSPair
 	}
-	a.record = evenRecords(rsPrefixSize+leading*int64(a.frame), samples, stride)
+	a.Record = input.EvenRecords(rsPrefixSize+leading*int64(a.Frame), samples, stride)
 	return a, nil
 }
 

@@ -8,46 +8,66 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 
 	"rbglab/device/internal/codes"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/textio"
+	"rbglab/internal/format/bitfile"
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/rows"
 	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/table"
 	"rbglab/internal/format/word"
 )
 
-// maxLine limits a row of a table, in bytes.
-const maxLine = 1 << 20
+const (
+	// maxLine limits a row of a table, and maxHeader all that comes before the rows, in bytes.
+	maxLine   = 1 << 20
+	maxHeader = 4 << 20
+)
 
-// A sample with a leading zero is no number, and one of 16 digits no code.
-var bitDigits = regexp.MustCompile(`^([01]{16}|0[01]{7})`)
+// findLayout looks at ever more of a text, until that ends in rows.
+func findLayout(in *input.Input, isScope bool) (*rows.Layout, error) {
+	for size := textio.HeadSize; ; size *= 8 {
+		head, err := io.ReadAll(io.LimitReader(in.OpenText(func([]byte) {}), int64(size)))
+		if err != nil {
+			return nil, err
+		}
+		whole := len(head) < size
+		layout, err := rows.Find(head, rows.Options{Whole: whole, Scope: isScope})
+		switch {
+		case whole, err != nil && !errors.Is(err, rows.ErrNoRows):
+			return layout, err
+		case err == nil && (len(layout.Rows) >= 2*table.EnoughRows || layout.Run > 0 && size >= maxHeader):
+			return layout, nil
+		case size >= maxHeader:
+			return nil, fmt.Errorf("%w in its first %d MiB, within which the header must end", rows.ErrNoRows, maxHeader>>20)
+		}
+	}
+}
 
-func parseText(in *input, channel int) (*trace, error) {
-	whole := len(in.Head) < textio.HeadSize
-	top := in.Text[:min(len(in.Text), 8<<10)] // enough to know bits
-	text := sniff.Classify(top, len(top) == len(in.Text), sniff.Unknown)
+func parseText(in *input.Input, channel int) (*trace, error) {
 	switch {
 	case len(bytes.TrimSpace(in.Text)) == 0:
 		return nil, errNoSamples
-	case text.Spelling == sniff.Dieharder, text.Unpadded,
-		text.Spelling == sniff.Digits && sniff.Share(text.Groups, bitDigits.Match) > 0.25:
-		return nil, errBits()
+	case bitfile.Probe(in, channel) == bitfile.Spelled:
+		return nil, advice.Errorf("%v", ErrBits).Try("give it to %v, or print samples in decimal", advice.TestBits)
+	case in.IsJSON():
+		return nil, advice.Errorf("%v", sniff.ErrJSON).
+			Try("save one sample a line; if it holds finished numbers, give it to %v", advice.TestBits)
 	}
 	vendor := in.ScopeCSV()
-	layout, err := rows.Find(in.Text, rows.Options{Whole: whole, Scope: vendor != ""})
-	switch {
-	case errors.Is(err, rows.ErrNoRows) && text.Spelling == sniff.Hex:
-		return nil, advice.Errorf("%v", ErrBits).Try("give it to %v, or print samples in decimal, not hex", advice.TestBits)
-	case err != nil && text.Spelling > sniff.Decimal:
-		return nil, errBits()
-	case errors.Is(err, rows.ErrNoRows):
-		return nil, advice.Errorf("%v", err).Try("save one sample a line, or give %v if it is binary", advice.SampleFormat)
-	case err != nil:
+	layout, err := findLayout(in, vendor != "")
+	if errors.Is(err, rows.ErrNoRows) {
+		return nil, advice.Errorf("%v (it begins %s)", err, textio.Quote(in.Text)).Try("save one sample a line")
+	} else if err != nil {
 		return nil, err
 	}
-	signal, err := layout.Pick(labelledChannel(channel, layout.Titles()))
+	header := newTextHeader(layout)
+	if err := header.checkKind(); err != nil {
+		return nil, err
+	}
+	signal, err := layout.Pick(channel)
 	if err != nil {
 		return nil, err
 	}
@@ -63,17 +83,14 @@ func parseText(in *input, channel int) (*trace, error) {
 	if vendor == "" {
 		t.info.Identity = describeText(layout)
 		t.Holds = codes.Plain
-		t.endless = in.pipe != nil
+		t.endless = in.IsPipe()
 	}
-	for _, note := range signal.Notes {
-		t.info.AddNote(note)
-	}
+	t.addNotes(signal.Notes)
 	if doubtful {
 		t.note("line %d is taken for a title, though it may be a damaged row", layout.LastTitle())
 	}
-	header := newTextHeader(layout)
 	header.describe(t, signal)
-	t.open = func() func() (block, error) { return newRowReader(in, t, header, signal).next }
+	t.open = func() func() (input.Block, error) { return newRowReader(in, t, header, signal).next }
 	return t, nil
 }
 
@@ -95,12 +112,13 @@ type rowReader struct {
 	words      []byte
 	held       []byte // the first sample of the next record
 	unfinished bool   // the last line had no line end
+	footer     string
 	err        error
 }
 
-func newRowReader(in *input, t *trace, header textHeader, signal *rows.Signal) *rowReader {
+func newRowReader(in *input.Input, t *trace, header textHeader, signal *rows.Signal) *rowReader {
 	r := &rowReader{trace: t, header: header, parser: signal.NewParser()}
-	r.lines = bufio.NewScanner(in.Encoding.Decode(in.open()))
+	r.lines = bufio.NewScanner(in.OpenText(func(line []byte) { r.footer = textio.Quote(line) }))
 	r.lines.Buffer(make([]byte, textio.HeadSize), maxLine)
 	r.lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		advance, line, err := r.parser.Split(data, atEOF)
@@ -112,7 +130,7 @@ func newRowReader(in *input, t *trace, header textHeader, signal *rows.Signal) *
 	return r
 }
 
-func (r *rowReader) next() (block, error) {
+func (r *rowReader) next() (input.Block, error) {
 	first := r.rows == 0 || r.held != nil
 	r.words = append(r.words[:0], r.held...)
 	r.held = nil
@@ -120,9 +138,9 @@ func (r *rowReader) next() (block, error) {
 		r.err = r.readLine()
 	}
 	if len(r.words) == 0 {
-		return block{}, r.err
+		return input.Block{}, r.err
 	}
-	return block{words: r.words, first: first}, nil
+	return input.Block{Words: r.words, First: first}, nil
 }
 
 func (r *rowReader) readLine() error {
@@ -164,6 +182,9 @@ func (r *rowReader) finish() error {
 	if t := r.trace; !t.surveyed {
 		t.digit = r.parser.Digit()
 		r.header.checkRows(t, r.rows)
+		if r.footer != "" {
+			t.note("the footer %s is left out", r.footer)
+		}
 		if r.unfinished && r.parser.EndsLine() {
 			t.note("the last line has no line end: if the file was cut short, its last sample may be wrong")
 		}

@@ -9,7 +9,9 @@ import (
 	"strconv"
 	"strings"
 
+	"rbglab/internal/base/textio"
 	"rbglab/internal/format/rows"
+	"rbglab/internal/format/table"
 )
 
 // textHeader is the settings above a table: a line each, with a tab between cells whatever the file had.
@@ -17,8 +19,13 @@ type textHeader string
 
 func newTextHeader(l *rows.Layout) textHeader {
 	const besideRows = 20 // a Tektronix TDS writes its settings beside the first rows, not above them
+	const ends = 500      // the middle of a longer header lists segments
+	header := l.Header
+	if len(header) > 2*ends {
+		header = slices.Concat(header[:ends], header[len(header)-ends:])
+	}
 	var text []byte
-	for _, cells := range slices.Concat(l.Header, l.Rows[:min(len(l.Rows), besideRows)]) {
+	for _, cells := range slices.Concat(header, l.Rows[:min(len(l.Rows), besideRows)]) {
 		text = append(text, bytes.Join(cells, []byte("\t"))...)
 		text = append(text, '\n')
 	}
@@ -45,8 +52,9 @@ var (
 			`\b(?:acq\w*|sampl\w+|waveform|data)[\t _]?(?:type|mode))[\t ]*[\t:=,;]([^\n]+)`)
 	switchSetting = regexp.MustCompile(`(?im)^[#%\t ]*(averag(?:e|es|ed|ing)|interpolat(?:ed|ion))[\t :=,;]+` +
 		`(?:on|true|yes|[2-9]|[1-9]\d+)\t*$`)
-	channelLine = regexp.MustCompile(`(?im)^[#%\t ]*(?:ch|channel)[\t ]?([1-9])[\t ]*:.*$`)
-	slowTDS     = regexp.MustCompile(`^TDS ?[12]0\d\d`)
+	channelLine     = regexp.MustCompile(`(?im)^[#%\t ]*(?:ch|channel)[\t ]?([1-9])[\t ]*:.*$`)
+	zeroSpanSetting = regexp.MustCompile(`(?im)^[#%\t ]*(span[\t :=,;]+0([.,]0+)?\b[^.,]|time\b[^\d\n]*$)`)
+	slowTDS         = regexp.MustCompile(`^TDS ?[12]0\d\d`)
 )
 
 func (h textHeader) text(setting *regexp.Regexp) string {
@@ -63,7 +71,7 @@ func (h textHeader) number(setting *regexp.Regexp) float64 {
 		return 0
 	}
 	if unit := cmp.Or(m[3], m[1]); unit != "" && unit != "Points" {
-		return rows.Number(m[2]) * rows.Scale(unit)
+		return rows.Number(m[2]) * table.Scale(unit)
 	}
 	return rows.Number(m[2])
 }
@@ -78,6 +86,28 @@ func (h textHeader) increment() float64 {
 		}
 	}
 	return 0
+}
+
+// otherKinds has the settings by which a table says that it is no record in time.
+var otherKinds = []struct {
+	kind    string
+	setting *regexp.Regexp
+}{
+	{table.IQ, regexp.MustCompile(`(?im)^[#%\t ]*(IQ_\w+\t.*|(\w+[\t _])?(type|format|mode)[\t :=,;]+(I/?Q|complex)\b.*)`)},
+	{table.Spectrum, regexp.MustCompile(`(?im)^[#%\t ]*(` +
+		`(x|x-axis|horizontal)[\t _-]?(units?|dimension)[\t :=,;]+([kMG]?Hz|frequency)|` +
+		`(\w+[\t _])?(type|mode|domain)[\t :=,;]+(spectrum|frequency|fft)|rbw|resolution bandwidth)\b.*`)},
+}
+
+func (h textHeader) checkKind() error {
+	// An analyser at zero span has a bandwidth too, but records in time.
+	zeroSpan := zeroSpanSetting.MatchString(string(h))
+	for _, other := range otherKinds {
+		if line := other.setting.FindString(string(h)); line != "" && (other.kind != table.Spectrum || !zeroSpan) {
+			return table.NotInTime(other.kind, "its header has "+textio.Quote([]byte(line)))
+		}
+	}
+	return nil
 }
 
 // describe takes from the header what it says of the trace.
@@ -108,7 +138,7 @@ func (h textHeader) checkModes(t *trace, signal *rows.Signal) {
 	}
 	// Digilent gives each channel a line, and Infiniium a cell.
 	own := strconv.Itoa(signal.Channel)
-	if m := channelLabel.FindStringSubmatch(signal.Title); m != nil {
+	if m := table.ChannelLabel.FindStringSubmatch(signal.Title); m != nil {
 		own = m[1]
 	}
 	settings := channelLine.ReplaceAllStringFunc(string(h), func(line string) string {

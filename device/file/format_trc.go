@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"rbglab/device/internal/codes"
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/word"
 )
 
@@ -31,7 +32,7 @@ var (
 	}
 )
 
-func parseTRC(in *input, channel int) (*trace, error) {
+func parseTRC(in *input.Input, channel int) (*trace, error) {
 	start := max(bytes.Index(in.Head, []byte("WAVEDESC\x00")), 0) // behind a short prefix, such as "#9000001350"
 	desc := in.Head[start:]
 	at := trcTemplate2
@@ -39,39 +40,39 @@ func parseTRC(in *input, channel int) (*trace, error) {
 		at = trcTemplate1
 	}
 	if len(desc) < at.size {
-		return nil, errCutShort
+		return nil, input.ErrCutShort
 	}
-	f := fields{data: desc, bigEndian: desc[trcOrder] == 0}
+	f := input.Fields{Data: desc, BigEndian: desc[trcOrder] == 0}
 	t := &trace{}
 	t.info.Identity = cString(desc[at.instrument : at.instrument+16])
-	t.setInterval(f.float(at.interval, 4))
+	t.setInterval(f.Float(at.interval, 4))
 	if err := t.oneChannel(channel); err != nil {
 		return nil, err
 	}
-	if bits := int(f.uint(at.bits, 2)); bits <= codes.MaxBits && at == trcTemplate1 {
+	if bits := int(f.Uint(at.bits, 2)); bits <= codes.MaxBits && at == trcTemplate1 {
 		t.usualBits = bits // these scopes save a single sweep in finer steps
 	} else if bits <= codes.MaxBits {
 		t.HeaderBits = bits
 	}
-	t.Altered = trcAlteration(f.uint(at.recordType, 2), f.uint(at.recordType+2, 2), f.uint(at.sweeps, 4))
-	if every := f.uint(at.sparsing, 4); at.sparsing != 0 && every > 1 && every < math.MaxInt32 {
+	t.Altered = trcAlteration(f.Uint(at.recordType, 2), f.Uint(at.recordType+2, 2), f.Uint(at.sweeps, 4))
+	if every := f.Uint(at.sparsing, 4); at.sparsing != 0 && every > 1 && every < math.MaxInt32 {
 		t.note("the scope saved only one sample in %d", every)
 	}
 
 	offset := int64(start)
 	for field := trcLengths; field < at.dataLength; field += 4 {
-		offset += f.uint(field, 4)
+		offset += f.Uint(field, 4)
 	}
-	size := f.uint(trcType, 2) + 1
-	segments := max(f.uint(at.segments, 4), 1)
-	length := f.uint(at.dataLength, 4)
-	if size > 2 || f.uint(trcLengths, 4) < int64(at.size) || length%(size*segments) != 0 {
+	size := f.Uint(trcType, 2) + 1
+	segments := max(f.Uint(at.segments, 4), 1)
+	length := f.Uint(at.dataLength, 4)
+	if size > 2 || f.Uint(trcLengths, 4) < int64(at.size) || length%(size*segments) != 0 {
 		return nil, errDamaged("lengths that do not agree")
 	}
-	return t, t.setArray(in, array{
-		word:    word.Format{Size: int(size), Signed: true, BigEndian: f.bigEndian},
-		records: segments,
-		record:  evenRecords(offset, length/segments/size, length/segments),
+	return t, t.setArray(in, input.Array{
+		Word:    word.Format{Size: int(size), Signed: true, BigEndian: f.BigEndian},
+		Records: segments,
+		Record:  input.EvenRecords(offset, length/segments/size, length/segments),
 	})
 }
 

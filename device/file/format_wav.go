@@ -5,17 +5,18 @@ import (
 	"fmt"
 	"math"
 
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/word"
 )
 
 // parseWAV walks the chunks of a RIFF file, each a tag, a length and a body, up to the samples.
-func parseWAV(in *input, channel int) (*trace, error) {
+func parseWAV(in *input.Input, channel int) (*trace, error) {
 	t := &trace{}
-	a := array{records: 1}
+	a := input.Array{Records: 1}
 	channels := 0
-	c := in.open()
+	c := in.Open()
 	for at := int64(12); ; {
-		chunk, err := c.peek(at, 8)
+		chunk, err := c.Peek(at, 8)
 		if err != nil {
 			return nil, err
 		}
@@ -23,31 +24,31 @@ func parseWAV(in *input, channel int) (*trace, error) {
 		at += 8
 		switch {
 		case tag == "fmt " && length >= 16:
-			body, err := c.peek(at, int(min(length, 26)))
+			body, err := c.Peek(at, int(min(length, 26)))
 			if err != nil {
 				return nil, err
 			}
-			if a.word, channels, err = wavFormat(body); err != nil {
+			if a.Word, channels, err = wavFormat(body); err != nil {
 				return nil, err
 			}
 			t.info.SampleRate = float64(binary.LittleEndian.Uint32(body[4:]))
 		case tag == "data" && channels == 0:
 			return nil, errDamaged("samples before their format")
 		case tag == "data":
-			a.frame = channels * a.word.Size
-			samples := length / int64(a.frame)
+			a.Frame = channels * a.Word.Size
+			samples := length / int64(a.Frame)
 			// Programs that write to a pipe cannot know the length, and put 0 or nearly 2 or 4 GiB.
 			const nearly = 1 << 17
 			if length == 0 || length >= math.MaxUint32-1 || length > 1<<31-nearly && length <= 1<<31 {
-				samples = untilEnd
-				t.endless = in.pipe != nil
+				samples = input.UntilEnd
+				t.endless = in.IsPipe()
 			}
-			a.record = evenRecords(at, samples, 0)
+			a.Record = input.EvenRecords(at, samples, 0)
 			i, err := t.pickChannel(channel, make([]string, channels))
 			if err != nil {
 				return nil, err
 			}
-			a.lane = i * a.word.Size
+			a.Lane = i * a.Word.Size
 			return t, t.setArray(in, a)
 		}
 		at += length + length&1

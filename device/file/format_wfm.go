@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/word"
 )
 
@@ -39,10 +40,10 @@ func errDamagedWFM(what string) error {
 	return fmt.Errorf("this Tektronix .wfm file is damaged (%s): copy or save it again", what)
 }
 
-func parseWFM(in *input, channel int) (*trace, error) {
+func parseWFM(in *input.Input, channel int) (*trace, error) {
 	head := in.Head
 	if len(head) < wfmLayouts['1'].size {
-		return nil, errCutShort
+		return nil, input.ErrCutShort
 	}
 	version := head[wfmVersion]
 	at, known := wfmLayouts[version]
@@ -50,23 +51,23 @@ func parseWFM(in *input, channel int) (*trace, error) {
 		return nil, errors.New("only versions 1 to 3 of Tektronix .wfm are read: save the waveform as .isf or CSV")
 	}
 	if len(head) < at.size {
-		return nil, errCutShort
+		return nil, input.ErrCutShort
 	}
-	f := fields{data: head, bigEndian: head[0] == 0xf0}
+	f := input.Fields{Data: head, BigEndian: head[0] == 0xf0}
 	a, err := at.frames(f)
 	if err != nil {
 		return nil, err
 	}
 	const vector = 2
-	if f.uint(wfmDataType, 4) != vector {
+	if f.Uint(wfmDataType, 4) != vector {
 		return nil, errors.New("this Tektronix .wfm file holds logic levels or a histogram: save an analog channel")
 	}
 	t := &trace{usualBits: 12}
 	t.info.Identity = cString(head[wfmLabel : wfmLabel+32])
-	t.setInterval(f.float(at.horizontal, 8))
-	t.Altered = at.alteration(f, a.records)
-	if version != '1' && f.uint(wfmSummary, 2) != 0 && a.records > 1 {
-		a.records--
+	t.setInterval(f.Float(at.horizontal, 8))
+	t.Altered = at.alteration(f, a.Records)
+	if version != '1' && f.Uint(wfmSummary, 2) != 0 && a.Records > 1 {
+		a.Records--
 		t.note("the last frame is an average or envelope of the others, and is left out")
 	}
 	if err := t.oneChannel(channel); err != nil {
@@ -76,39 +77,39 @@ func parseWFM(in *input, channel int) (*trace, error) {
 }
 
 // frames finds the samples. Each frame has some padding before and after them, for the display's interpolation.
-func (at wfmLayout) frames(f fields) (array, error) {
+func (at wfmLayout) frames(f input.Fields) (input.Array, error) {
 	const formatField, startField, endField, paddedEndField, bytesPerFrame = 72, 14, 18, 22, 54
-	number := f.uint(at.vertical+formatField, 4)
-	if number >= int64(len(wfmWords)) || wfmWords[number].Size != int(f.data[wfmPointSize]) {
-		return array{}, errDamagedWFM("the format of its points")
+	number := f.Uint(at.vertical+formatField, 4)
+	if number >= int64(len(wfmWords)) || wfmWords[number].Size != int(f.Data[wfmPointSize]) {
+		return input.Array{}, errDamagedWFM("the format of its points")
 	}
-	a := array{word: wfmWords[number], records: f.uint(wfmMoreFrames, 4) + 1}
-	a.word.BigEndian = f.bigEndian
-	size := int64(a.word.Size)
-	offset := f.uint(wfmCurveOffset, 4)
-	start, end := f.uint(at.curve+startField, 4), f.uint(at.curve+endField, 4)
-	stride := f.uint(at.curve+paddedEndField, 4)
-	if offset < int64(at.size)+(a.records-1)*bytesPerFrame || end < start || stride < end || (end-start)%size != 0 {
-		return array{}, errDamagedWFM("offsets that do not agree")
+	a := input.Array{Word: wfmWords[number], Records: f.Uint(wfmMoreFrames, 4) + 1}
+	a.Word.BigEndian = f.BigEndian
+	size := int64(a.Word.Size)
+	offset := f.Uint(wfmCurveOffset, 4)
+	start, end := f.Uint(at.curve+startField, 4), f.Uint(at.curve+endField, 4)
+	stride := f.Uint(at.curve+paddedEndField, 4)
+	if offset < int64(at.size)+(a.Records-1)*bytesPerFrame || end < start || stride < end || (end-start)%size != 0 {
+		return input.Array{}, errDamagedWFM("offsets that do not agree")
 	}
-	a.record = evenRecords(offset+start, (end-start)/size, stride)
+	a.Record = input.EvenRecords(offset+start, (end-start)/size, stride)
 	return a, nil
 }
 
-func (at wfmLayout) alteration(f fields, frames int64) string {
+func (at wfmLayout) alteration(f input.Fields, frames int64) string {
 	const storageField, sweepField, baseField = 76, 4, 8
 	const minMax, equivalentTime, magnitude, phase = 1, 2, 1, 2
-	storage, base := f.uint(at.vertical+storageField, 4), f.uint(at.timeBase+baseField, 4)
+	storage, base := f.Uint(at.vertical+storageField, 4), f.Uint(at.timeBase+baseField, 4)
 	switch {
 	case storage == minMax:
 		return envelopeTrace + ", or pairs of I and Q"
 	case storage != 0, base == magnitude, base == phase:
 		return mathTrace
-	case f.uint(at.timeBase+sweepField, 4) == equivalentTime:
+	case f.Uint(at.timeBase+sweepField, 4) == equivalentTime:
 		return piecedTrace
-	case f.uint(at.timeBase, 4) > 1: // the spacing of the points that were measured
+	case f.Uint(at.timeBase, 4) > 1: // the spacing of the points that were measured
 		return interpolatedTrace
-	case f.uint(wfmAccumulated, 4) > frames:
+	case f.Uint(wfmAccumulated, 4) > frames:
 		return averagedTrace
 	}
 	return ""

@@ -5,16 +5,19 @@ import (
 	"strings"
 
 	"rbglab/internal/base/advice"
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/sniff"
 	"rbglab/internal/format/word"
 )
 
 // parsers has the formats that announce themselves. A new one takes a signature
 // in package sniff, a row here, and a file format_NAME.go that says where its samples lie.
-var parsers = map[sniff.Format]func(in *input, channel int) (*trace, error){
+var parsers = map[sniff.Format]func(in *input.Input, channel int) (*trace, error){
 	sniff.Capture:            parseCapture,
-	sniff.NumPy:              parseNPY,
-	sniff.MATLAB:             parseMAT,
+	sniff.NumPy:              parseArrays,
+	sniff.NPZ:                parseArrays,
+	sniff.MATLAB:             parseArrays,
+	sniff.MATLAB4:            parseArrays,
 	sniff.WAV:                parseWAV,
 	sniff.TektronixISF:       parseISF,
 	sniff.TektronixWFM:       parseWFM,
@@ -37,10 +40,10 @@ func errBits() error { return advice.Errorf("%v", ErrBits).Try("give it to %v", 
 
 // Recognize reports whether the first few kilobytes of a file, after any gzip
 // is undone, show it to be an instrument's waveform or a capture, and names the
-// format. Plain columns and plain .npy arrays may as well hold bits, and do not count.
+// format. Plain columns and NumPy's arrays may as well hold bits, and do not count.
 func Recognize(head []byte) (format string, ok bool) {
 	c := sniff.Identify(head, -1)
-	if parsers[c.Format] != nil && c.Format != sniff.NumPy {
+	if parsers[c.Format] != nil && c.Format != sniff.NumPy && c.Format != sniff.NPZ {
 		return string(c.Format), true
 	}
 	format = c.ScopeCSV()
@@ -49,14 +52,14 @@ func Recognize(head []byte) (format string, ok bool) {
 
 // parse reads the header, if there is one. A header overrules o.Format,
 // which may come from a profile that was written for other files.
-func parse(in *input, o Options) (*trace, error) {
-	if err := in.identify(); err != nil {
+func parse(in *input.Input, o Options) (*trace, error) {
+	if err := in.Identify(); err != nil {
 		return nil, err
 	}
 	if len(in.Head) == 0 {
 		return nil, errNoSamples
 	}
-	if in.Format == "" && in.isRohdeSchwarzData() {
+	if in.Format == "" && isRohdeSchwarzData(in) {
 		in.Format = sniff.RohdeSchwarzData
 	}
 	if in.Format == "" {

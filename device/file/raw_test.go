@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -68,7 +69,7 @@ func TestRaw(t *testing.T) {
 			want: one(append(mapped(codes, func(c int32) int32 { return c * 256 }), 300))},
 		example{name: "f32le", data: pack(le, voltsOf(codes)), options: as("f32le", 0), want: one(codes)},
 		example{name: "f64le", data: pack(le, doubles(codes)), options: as("f64le", 0), want: one(codes)},
-		example{name: "floats are named", data: pack(le, voltsOf(codes)), refusal: "sample_format f32le;"},
+		example{name: "floats are named", data: pack(le, voltsOf(codes)), refusal: "sample_format f32le (0.2"},
 		example{name: "top bits repeated", data: pack(le, repeated(twelve, 12)), options: as("u16le", 0),
 			want: one(twelve), bits: 12},
 		example{name: "ten bits repeated", data: pack(be, repeated(ten, 10)), options: as("u16be", 10),
@@ -106,7 +107,7 @@ func TestFormatFromExtension(t *testing.T) {
 }
 
 func TestHalfAWordAtTheEnd(t *testing.T) {
-	codes := signal(500)
+	codes := signal(50_000)
 	data, o := append(pack(le, words(codes, 1, 0)), 7), Options{Format: "u16le"}
 	example{want: one(codes), note: "odd last byte"}.compare(t, "file", drain(Open(saved(t, "a", data), o)))
 	example{refusal: "middle of a sample"}.compare(t, "pipe", fromPipe(data, o))
@@ -129,7 +130,11 @@ func TestPipeLeavesItsGrid(t *testing.T) {
 	}
 }
 
+// spoolMemory is how much of a pipe is kept without a temporary file.
+const spoolMemory = 4 << 20
+
 func TestEndlessPipeIsNotKept(t *testing.T) {
+	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "missing")) // where nothing can be kept
 	s, err := Read(testbits.Stream("endless"), "pipe", Options{Format: "i16le"})
 	if err != nil {
 		t.Fatal(err)
@@ -139,9 +144,6 @@ func TestEndlessPipeIsNotKept(t *testing.T) {
 		if _, err := s.Read(t.Context()); err != nil {
 			t.Fatal(err)
 		}
-	}
-	if kept := s.in.pipe.size; kept > spoolMemory/4 {
-		t.Errorf("%d bytes kept", kept)
 	}
 }
 

@@ -3,20 +3,21 @@ package file
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"regexp"
-	"slices"
-	"strconv"
 	"strings"
 
 	"rbglab/device"
 	"rbglab/device/internal/codes"
 	"rbglab/internal/base/advice"
-	"rbglab/internal/format/rows"
+	"rbglab/internal/format/input"
+	"rbglab/internal/format/table"
 )
 
-// blockSamples is the most samples handed over at once; their codes stay in the cache.
-const blockSamples = 32 << 10
+const (
+	blockSamples = input.BlockSamples
+	// maxChannels limits the channels interleaved in a file.
+	maxChannels = 1 << 10
+)
 
 var errNoSamples = errors.New("the file holds no samples: check what wrote it")
 
@@ -34,48 +35,46 @@ type trace struct {
 	usualBits int
 
 	// open starts a pass. The function that it returns gives blocks, then io.EOF.
-	open func() func() (block, error)
+	open func() func() (input.Block, error)
 }
 
-// block is a run of samples from one record, as stored. It is valid until the next.
-type block struct {
-	words []byte
-	first bool
+// setArray makes a the trace's samples, unless the file is plainly too short for it.
+func (t *trace) setArray(in *input.Input, a input.Array) error {
+	if a.Records == 0 || a.Record(0).Samples == 0 {
+		return errNoSamples
+	}
+	t.setBlocks(in, a)
+	return in.Check(a)
+}
+
+func (t *trace) setBlocks(in *input.Input, a input.Array) {
+	t.Word = a.Word
+	t.open = func() func() (input.Block, error) { return in.Blocks(a) }
+}
+
+func (t *trace) addNotes(notes []advice.Text) {
+	for _, note := range notes {
+		t.info.AddNote(note)
+	}
 }
 
 func (t *trace) note(format string, args ...any) { t.info.AddNote(advice.Textf(format, args...)) }
 
 // setInterval sets the rate, unless the interval is impossible.
 func (t *trace) setInterval(seconds float64) {
-	t.info.SampleRate = cmp.Or(rows.Rate(seconds), t.info.SampleRate)
+	t.info.SampleRate = cmp.Or(table.Rate(seconds), t.info.SampleRate)
 }
 
-var channelLabel = regexp.MustCompile(`(?i)^(?:ch|chan|channel|c)? ?([1-9])\b`)
-
-// labelledChannel returns the position, from 1, of the channel that the
-// instrument labels with the wanted number, or else that number.
-func labelledChannel(want int, labels []string) int {
-	i := slices.IndexFunc(labels, func(label string) bool {
-		m := channelLabel.FindStringSubmatch(label)
-		return m != nil && m[1] == strconv.Itoa(want)
-	})
-	if i < 0 || strings.HasSuffix(labels[0], "0") { // labels that count from 0 are not an instrument's
-		return want
-	}
-	return i + 1
-}
-
-// pickChannel returns the index of the wanted channel.
+// pickChannel returns the index of the wanted one among an instrument's channels.
 func (t *trace) pickChannel(want int, labels []string) (int, error) {
-	i := max(labelledChannel(want, labels), 1) - 1
-	if i >= len(labels) {
-		return 0, rows.NoChannel(want, len(labels))
+	channels := table.Table{Scope: true}
+	for _, label := range labels {
+		channels.Columns = append(channels.Columns, table.Column{Titles: []string{label}})
 	}
-	if len(labels) > 1 {
-		t.info.AddNote(rows.ChannelNote(i+1, len(labels), labels[i]))
-	}
-	t.checkMode(labels[i])
-	return i, nil
+	signal, err := channels.Samples(want)
+	t.addNotes(signal.Notes)
+	t.checkMode(signal.Title)
+	return signal.Column, err
 }
 
 func (t *trace) oneChannel(want int) error {
@@ -123,6 +122,4 @@ func cString(field []byte) string {
 	return strings.TrimSpace(text)
 }
 
-func errDamaged(what string) error {
-	return fmt.Errorf("the header is damaged (%s): copy or save the file again", what)
-}
+func errDamaged(what string) error { return input.Damaged(what) }

@@ -40,12 +40,8 @@ type Source struct {
 
 // Choose finds how to get true codes from a source. It calls survey only if it needs the values.
 func Choose(src Source, survey func() (*Survey, error)) (Scale, error) {
-	const override = "save plain samples, or round these with %v"
 	width := cmp.Or(src.Bits, 8)
-	switch {
-	case src.Altered != "" && !src.Quantize:
-		return Scale{}, advice.Errorf("this is %s, not ADC codes", src.Altered).Try(override, advice.Quantize)
-	case src.Word.Size == 1 && src.Altered == "" && width >= 8:
+	if src.Word.Size == 1 && src.Altered == "" && width >= 8 {
 		return AsTheyStand(width, src.Word.Signed), nil
 	}
 	values, err := survey()
@@ -58,14 +54,16 @@ func Choose(src Source, survey func() (*Survey, error)) (Scale, error) {
 	}
 	s, err := c.trueScale()
 	switch {
-	case err != nil && c.mayBeFinished() && !src.Quantize:
-		return Scale{}, advice.Errorf("%v", err).Try("if they are a generator's finished numbers, give them to %v; "+
-			"if they are samples, check %v, or round them with %v", advice.TestBits, advice.ADCBits, advice.Quantize)
+	case src.Altered != "" && !src.Quantize:
+		return Scale{}, c.advise(fmt.Errorf("this is %s, not ADC codes", src.Altered))
 	case err != nil && (!src.Quantize || src.Live):
-		return Scale{}, advice.Errorf("%v", err).Try(override, advice.Quantize)
+		return Scale{}, c.advise(err)
 	case err != nil, src.Altered != "" && s.Bits > width:
 		step := (values.highest - values.lowest) / float64(int(1)<<width-1)
 		s = Scale{Bits: width, grid: grid.Grid{Origin: values.lowest, Step: cmp.Or(step, 1)}, rounds: true}
+		if stray := c.findStray(); stray != nil {
+			s = s.noted("%v, so rounding leaves them few codes", stray)
+		}
 		return s.noted("not true ADC codes: %v rounded %s to %d bits",
 			advice.Quantize, cmp.Or(src.Altered, "the values"), width), nil
 	case src.Altered != "":
@@ -80,8 +78,6 @@ type chooser struct {
 	sorted []float64 // the different values; nil if they are too many
 }
 
-func (c chooser) mayBeFinished() bool { return c.Holds == Plain && c.Integers() }
-
 // trueScale returns the scale of the ADC that made the values.
 func (c chooser) trueScale() (Scale, error) {
 	if c.fractions || c.Holds == Volts {
@@ -89,8 +85,7 @@ func (c chooser) trueScale() (Scale, error) {
 	}
 	s, ok := c.integerScale()
 	if !ok {
-		return s, fmt.Errorf("values from %.10g to %.10g are not the codes of an ADC of %d bits",
-			c.lowest, c.highest, cmp.Or(c.Bits, MaxBits))
+		return s, c.errWide()
 	}
 	if levels := (c.highest-c.lowest)/s.grid.Step + 1; c.HeaderBits > 0 && levels > math.Ldexp(1, c.HeaderBits) {
 		return s, c.errFiner()
@@ -239,8 +234,9 @@ func (c chooser) voltScale(width int) (Scale, error) {
 		return Scale{}, advice.Errorf("the values lie on no grid but that of their last printed digit")
 	}
 	if onlyDigits && g.Levels > byteLevels && width == 0 {
+		needed, _ := Scale{grid: g}.fitted(c.Survey, 0, false)
 		return Scale{}, advice.Errorf("the values lie on no grid but that of their last printed digit "+
-			"(if that is the ADC's step, give %v)", advice.ADCBits)
+			"(if that is the ADC's step, give %v or more)", advice.ADCBits.To(needed.Bits))
 	}
 	c.Partial = c.Live
 	s, ok := Scale{grid: g}.fitted(c.Survey, width, c.Live)

@@ -6,7 +6,7 @@ import (
 
 	"rbglab/device/internal/loss"
 	"rbglab/internal/base/advice"
-	"rbglab/internal/format/rows"
+	"rbglab/internal/format/table"
 )
 
 // oneChannel takes every nth code of a decoder of binary words.
@@ -27,7 +27,7 @@ func (o opening) interleave(r reading, wordSize int) (reading, error) {
 	case o.Channels <= 1:
 		return r, nil
 	case channel > o.Channels:
-		return reading{}, rows.NoChannel(channel, o.Channels)
+		return reading{}, table.NoChannel(channel, o.Channels)
 	}
 	r.decoder = &oneChannel{decoder: r.decoder, wordSize: wordSize, channels: o.Channels, wanted: channel - 1}
 	r.info.Identity += fmt.Sprintf(", channel %d of %d", channel, o.Channels)

@@ -10,6 +10,7 @@ import (
 	"rbglab/internal/base/advice"
 	"rbglab/internal/format/rows"
 	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/table"
 	"rbglab/internal/format/word"
 )
 
@@ -60,14 +61,14 @@ func (o opening) learn() (reading, error) {
 	if o.FinishedBits && isText {
 		return o.learnSpelledBits()
 	}
-	table, skip, err := o.findRows()
+	layout, skip, err := o.findRows()
 	switch {
 	case o.FinishedBits:
-	case table != nil && (o.Format == "" || o.Format == "text"):
-		return o.learnRows(table, skip)
-	case table != nil && !o.full() && len(table.Rows) < rows.EnoughRows:
+	case layout != nil && (o.Format == "" || o.Format == "text"):
+		return o.learnRows(layout, skip)
+	case layout != nil && !o.full() && len(layout.Rows) < table.EnoughRows:
 		return reading{}, errNeedMore
-	case table != nil:
+	case layout != nil:
 		return reading{}, advice.Errorf("the device sends lines of numbers, not %s words", o.Format).
 			Try("use %v", advice.SampleFormat.To("text"))
 	case o.Format == "text", o.Format == "" && isText && (hasLines || o.spelling() >= sniff.Decimal):

@@ -16,6 +16,7 @@ import (
 	"rbglab/internal/format/bitfile"
 	"rbglab/internal/format/rows"
 	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/table"
 	"rbglab/internal/format/word"
 )
 
@@ -27,7 +28,7 @@ const (
 )
 
 // findRows returns the table with which the opening ends, or nil, and where in the opening its text begins.
-func (o opening) findRows() (table *rows.Layout, skip int, err error) {
+func (o opening) findRows() (layout *rows.Layout, skip int, err error) {
 	// The first line, or the first number of an endless line, may have begun before the link opened.
 	skip = bytes.IndexAny(o.head, "\r\n") + 1
 	if skip == 0 && (len(o.head) > maxLine || o.ended) {
@@ -38,24 +39,24 @@ func (o opening) findRows() (table *rows.Layout, skip int, err error) {
 	}
 	// A CR at the very end is a line's end whether or not an LF follows.
 	text := o.head[skip:]
-	table, err = rows.Find(text, rows.Options{Live: true, Whole: bytes.HasSuffix(text, []byte("\r"))})
+	layout, err = rows.Find(text, rows.Options{Live: true, Whole: bytes.HasSuffix(text, []byte("\r"))})
 	if err != nil {
 		return nil, 0, err
 	}
-	isText := sniff.Identify(text[table.Start:], -1).IsText
-	if len(table.Rows) < 2 || !isText && 40*len(table.Rows) < len(text)-table.Start {
+	isText := sniff.Identify(text[layout.Start:], -1).IsText
+	if len(layout.Rows) < 2 || !isText && 40*len(layout.Rows) < len(text)-layout.Start {
 		return nil, 0, nil
 	}
-	return table, skip + table.Start, nil
+	return layout, skip + layout.Start, nil
 }
 
-func (o opening) learnRows(table *rows.Layout, skip int) (reading, error) {
+func (o opening) learnRows(layout *rows.Layout, skip int) (reading, error) {
 	// A few bare numbers are plainly samples. Other rows may yet be a banner's, or have a clock among them.
-	settled := table.IsBare() || table.Run >= rows.EnoughRows || o.full() && len(table.Rows) >= rows.EnoughRows
+	settled := layout.IsBare() || layout.Run >= table.EnoughRows || o.full() && len(layout.Rows) >= table.EnoughRows
 	if !settled && o.more(nil) != nil {
 		return reading{}, errNeedMore
 	}
-	signal, err := table.Pick(o.Channel)
+	signal, err := layout.Pick(o.Channel)
 	if err != nil {
 		return reading{}, err
 	}
@@ -65,7 +66,7 @@ func (o opening) learnRows(table *rows.Layout, skip int) (reading, error) {
 		return reading{}, err
 	}
 	info := newInfo(fmt.Sprintf("stream of text, value %d of %d", signal.Channel, signal.Channels), scale)
-	info.SampleRate = rows.Rate(signal.Interval)
+	info.SampleRate = table.Rate(signal.Interval)
 	for _, note := range signal.Notes {
 		info.AddNote(note)
 	}
@@ -79,8 +80,8 @@ func (o opening) learnRows(table *rows.Layout, skip int) (reading, error) {
 		return dst, false, fmt.Errorf("the line %+.24q holds no code from %d to %d", line, lowest, highest)
 	}
 	split := scanLine
-	if table.List {
-		split = table.Split
+	if layout.List {
+		split = layout.Split
 	}
 	return reading{decoder: &lines{split: split, parse: parse}, info: info, skip: skip}, nil
 }
@@ -159,7 +160,7 @@ func (o opening) learnSpelledBits() (reading, error) {
 	if len(all) < 2 {
 		return reading{}, o.explainText(nil)
 	}
-	spelled, err := bitfile.NewLines(all[len(all)/2:])
+	spelled, err := bitfile.NewLines(all[len(all)/2:], o.Channel)
 	if err != nil && o.spelling() == sniff.Unknown {
 		return reading{}, o.more(advice.Errorf("the device sends text (%+.24q) that spells no bits", all[len(all)-1]).
 			Try("have it send bytes, or print them in hex"))

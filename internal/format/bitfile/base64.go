@@ -1,14 +1,8 @@
 package bitfile
 
-import (
-	"bytes"
-	"errors"
-)
+import "errors"
 
 const notBase64 = 0xff
-
-// pemEnd begins the last line of a PEM file, whose characters would pass for base64.
-var pemEnd = []byte("-----END ")
 
 // sextets has the values of both alphabets of RFC 4648.
 var sextets = func() (sextets [256]byte) {
@@ -31,10 +25,6 @@ type base64 struct {
 func (b *base64) scan(text []byte, final bool, out *sink) (int, error) {
 	for at, c := range text {
 		switch v := sextets[c]; {
-		case c == '-' && !final && len(text)-at < len(pemEnd):
-			return at, nil
-		case c == '-' && bytes.HasPrefix(text[at:], pemEnd):
-			return at, errors.New("the END line is no base64: remove it")
 		case v != notBase64:
 			b.bits = b.bits<<6 | uint64(v)
 			b.held += 6

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"math/bits"
 
 	"rbglab/internal/base/advice"
@@ -46,9 +47,13 @@ func symbolDecoder(r io.Reader, width uint, lsbFirst bool) decoder {
 	}
 }
 
-// elementDecoder takes a symbol from each number of an array. Floating-point numbers must be 0 or 1.
+// elementDecoder takes a symbol from each number of an array. Floating-point numbers must be whole.
 func elementDecoder(r io.Reader, format word.Format, s symbols) decoder {
 	buf := make([]byte, pieceSize)
+	exactBelow := float64(1 << 53) // from here on a float has lost its low bits
+	if format.Size == 4 {
+		exactBelow = 1 << 24
+	}
 	var done int64
 	return func(out *sink) error {
 		n, err := textio.Fill(r, buf)
@@ -59,12 +64,12 @@ func elementDecoder(r io.Reader, format word.Format, s symbols) decoder {
 			if format.Size == 8 && !format.Float {
 				exact = format.Bits(rest)
 			}
-			if format.Float && v*(v-1) != 0 || !s.put(exact, v < 0, out) {
+			if format.Float && (v != math.Trunc(v) || math.Abs(v) >= exactBelow) || !s.put(exact, v < 0, out) {
 				return s.misfit(fmt.Sprintf("number %d, %g,", done, v))
 			}
 		}
 		if n%format.Size != 0 && errors.Is(err, io.EOF) {
-			return errArrayCut
+			return errors.New("the file ends in the middle of a number: copy or save it again")
 		}
 		return err
 	}

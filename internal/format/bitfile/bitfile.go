@@ -1,19 +1,20 @@
 // Package bitfile reads bits in the forms in which people keep them: packed,
-// ASCII 0/1, hex, base64, finished numbers, one bit to a byte, NumPy arrays, any
-// of them gzipped. It tells the form by content and streams it in constant memory.
+// ASCII 0/1, hex, base64, finished numbers, one bit to a byte, NumPy and MATLAB arrays, any
+// of them gzipped or in a column of a table. It tells the form by content and streams it in constant memory.
 package bitfile
 
 import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/base/textio"
+	"rbglab/internal/format/input"
 )
 
 // Options overrule or complete what the content shows.
@@ -21,6 +22,7 @@ type Options struct {
 	Format     string // one of Formats; empty means auto
 	LSBFirst   bool   // the lowest bit of each byte or symbol comes first
 	SymbolBits int    // each byte or number holds this many low bits; 0 means as Format says
+	Channel    int    // the column of a table, from 1; 0 means the only one that could be meant
 	// DecimalBytes says that the input is a generator's output, so decimal numbers that need 8 bits are its bytes.
 	DecimalBytes bool
 }
@@ -54,12 +56,17 @@ const unknown = -1
 // Reader hands out the bits of a file.
 type Reader struct {
 	name      string
-	file      *os.File // if Open opened it
 	bits      *bitpack.Reader
 	decoded   *stream // nil if the input is packed as it stands
 	delivered int64
 	total     int64
-	words     []any // of the description, each an advice.Text
+	in        *input.Input // if New made it
+
+	words, later []advice.Text // the description: the form, and then where in the input it was found
+	footer       atomic.Pointer[string]
+	doubtful     bool
+	evidence     Evidence
+	alone        bool // the input has no other column of data, unless the user has chosen
 }
 
 // Open opens the file at path and finds out what it holds.
@@ -73,7 +80,7 @@ func Open(path string, o Options) (*Reader, error) {
 		f.Close()
 		return nil, err
 	}
-	r.file = f
+	r.in.Own(f)
 	return r, nil
 }
 
@@ -82,27 +89,31 @@ func New(r io.Reader, name string, o Options) (*Reader, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	in := content{Reader: r, size: unknown}
-	if rest := textio.Remainder(r); rest != nil {
-		in.size = rest.Size()
-	}
-	err := in.peek()
-	gzipped := err == nil && textio.IsGzip(in.head)
-	if gzipped {
-		in = content{Reader: textio.Gunzip(in.Reader), size: unknown}
-		err = in.peek()
-	}
-	reader := &Reader{name: name, total: unknown}
+	in := input.New(r, name)
+	var reader *Reader
+	err := textio.Named(name, in.Identify())
 	if err == nil {
-		err = reader.detect(in, o)
+		reader, err = FromInput(in, o)
 	}
 	if err != nil {
-		return nil, textio.Named(name, err)
+		in.Close()
+		return nil, err
 	}
-	if gzipped {
-		reader.say("gzip")
-	}
+	in.LastPass()
+	reader.in = in
 	return reader, nil
+}
+
+// FromInput is New for an input that has been identified, and that the caller may read again.
+func FromInput(in *input.Input, o Options) (*Reader, error) {
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	r, err := detect(in, o)
+	if u, ok := errors.AsType[*unsettled](err); ok {
+		err = u.advise(in, o)
+	}
+	return r, textio.Named(in.Name, err)
 }
 
 // content is a stream whose first bytes are known.
@@ -112,19 +123,12 @@ type content struct {
 	size int64
 }
 
-func (c *content) peek() (err error) {
-	c.head, c.Reader, err = textio.Head(c.Reader)
-	if c.whole() {
-		c.size = int64(len(c.head))
-	}
-	return err
-}
-
-// whole reports whether the head is all there is.
-func (c *content) whole() bool { return len(c.head) < textio.HeadSize }
-
 func (r *Reader) say(format string, args ...any) {
 	r.words = append(r.words, advice.Textf(format, args...))
+}
+
+func (r *Reader) sayLater(format string, args ...any) {
+	r.later = append(r.later, advice.Textf(format, args...))
 }
 
 // decodeWith makes a decoder the source of the bits.
@@ -152,9 +156,16 @@ func (r *Reader) ReadBits(dst []byte, n int) (int, error) {
 // Description says how the input is being read, such as "ASCII 0/1 text, UTF-16, gzip".
 func (r *Reader) Description() string { return r.Advice().String() }
 
-// Advice is the Description, for a program to word in its own terms.
+// Advice is the Description, for a program to word in its own terms. It names a footer once the reading has come to it.
 func (r *Reader) Advice() advice.Text {
-	return advice.Textf(strings.TrimPrefix(strings.Repeat(", %v", len(r.words)), ", "), r.words...)
+	var words []any
+	for _, text := range slices.Concat(r.words, r.later) {
+		words = append(words, text)
+	}
+	if footer := r.footer.Load(); footer != nil {
+		words = append(words, "above the footer "+*footer)
+	}
+	return advice.Textf(strings.TrimPrefix(strings.Repeat(", %v", len(words)), ", "), words...)
 }
 
 // Bits returns the length of the whole input, if that is known without reading it.
@@ -162,10 +173,8 @@ func (r *Reader) Bits() (int64, bool) { return max(r.total, 0), r.total != unkno
 
 // Close closes the file that Open opened. It may be called twice.
 func (r *Reader) Close() error {
-	f := r.file
-	if f == nil {
+	if r.in == nil {
 		return nil
 	}
-	r.file = nil
-	return f.Close()
+	return r.in.Close()
 }

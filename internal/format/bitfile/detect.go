@@ -2,49 +2,74 @@ package bitfile
 
 import (
 	"cmp"
-	"errors"
-	"io"
 	"regexp"
 
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/bitpack"
-	"rbglab/internal/format/npy"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/arrays"
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/sniff"
 	"rbglab/internal/format/word"
 )
 
-// The extractor's derivative would whiten a generator's finished numbers, so it is advised for samples alone.
 var (
+	// The extractor's derivative would whiten a generator's finished numbers, so it is advised for samples alone.
 	useExtract = advice.Textf("if they are an ADC's samples, make bits of them with %v", advice.ExtractBits)
-	asPacked   = advice.BitFormat.To("packed")
 
 	sampleExtension = regexp.MustCompile(`(?i)\.([ui](8|16[lb]e)|f(32|64)le)(\.gz)?$`)
 )
 
-// detect chooses how to read the content.
-func (r *Reader) detect(in content, o Options) error {
-	if len(in.head) == 0 {
+// detect chooses how to read an input, and starts a pass over it.
+func detect(in *input.Input, o Options) (*Reader, error) {
+	if o.Format == "auto" {
+		o.Format = ""
+	}
+	r := &Reader{name: in.Name, total: unknown, alone: true}
+	if err := r.read(in, o); err != nil {
+		return nil, err
+	}
+	if in.Gzip {
+		r.sayLater("gzip")
+	}
+	return r, nil
+}
+
+func (r *Reader) read(in *input.Input, o Options) error {
+	if len(in.Head) == 0 {
 		return errNoBits
 	}
-	c := sniff.Identify(in.head, in.size)
-	if c.Format == sniff.NumPy || c.Format == sniff.Capture && o.Format != "" {
-		return r.readNPY(in, o)
+	isNumPy := in.Format == sniff.NumPy || in.Format == sniff.Capture && o.Format != ""
+	if isNumPy || arrays.Reads(in.Format) && in.Format != sniff.Capture && o.Format != "packed" {
+		return r.readArrays(in, o)
 	}
 	if o.Format == "" {
-		if err := refuseKnown(c); err != nil {
+		if err := refuseKnown(in.Content); err != nil {
 			return err
 		}
 	}
-	if _, spelled := spellings[o.Format]; spelled {
-		return r.readText(in, c, o)
+	_, spelled := spellings[o.Format]
+	if spelled || o.Format == "" && in.MayBeText() && !sniff.IsPattern(in.Head) {
+		return r.readText(in, o)
 	}
-	if !c.MayBeText() {
-		return r.readBinary(in, c, o)
+	return r.readBytes(in, o)
+}
+
+// readBytes takes an input for binary, whatever it looks like.
+func (r *Reader) readBytes(in *input.Input, o Options) error {
+	if err := checkOneChannel(o); err != nil {
+		return err
 	}
-	if o.Format == "" && !sniff.IsPattern(in.head) {
-		return r.readText(in, c, o)
+	bytes := content{Reader: in.Open(), head: in.Head, size: unknown}
+	if size, ok := in.Size(); ok {
+		bytes.size = size
 	}
-	return r.readTextAsBinary(in, c, o)
+	if !in.MayBeText() {
+		return r.readBinary(bytes, in.Content, o)
+	}
+	r.later = nil
+	r.sayLater("although the bytes read as text (%s)", textio.Quote(in.Text))
+	return r.readBinary(bytes, sniff.Content{}, o)
 }
 
 func refuseKnown(c sniff.Content) error {
@@ -52,9 +77,6 @@ func refuseKnown(c sniff.Content) error {
 	switch {
 	case c.Refusal() != nil:
 		return c.Refusal()
-	case c.Format == sniff.MATLAB:
-		return advice.Errorf("numbers are not read as bits from this file (%s)", format).
-			Try("%v; if they are bits or finished numbers, save them as text", useExtract)
 	case format != "":
 		return advice.Errorf("this file (%s) holds samples, not bits", format).
 			Try("make bits of them with %v", advice.ExtractBits)
@@ -75,35 +97,34 @@ func (r *Reader) readBinary(in content, c sniff.Content, o Options) error {
 	case o.Format == "packed":
 		r.readSymbols(in, 8, o.LSBFirst)
 	default:
-		return r.detectBinary(in, c.HeaderSign(r.name), o.LSBFirst)
+		return r.detectBinary(in, c, o.LSBFirst)
 	}
 	return nil
 }
 
-func (r *Reader) detectBinary(in content, headerSign string, lsbFirst bool) error {
-	if format, ok := sniff.BitWords(in.head); ok && format.Size == 1 {
-		r.readSymbols(in, 1, false)
+func (r *Reader) detectBinary(in content, c sniff.Content, lsbFirst bool) error {
+	if format, ok := sniff.BitWords(in.head); ok {
+		r.readElements(in, format, !sniff.AllBits(in.head, format))
 		return nil
-	} else if ok {
-		r.say("one bit per %d-byte number", format.Size)
-		r.readElements(in, format)
-		return nil
+	}
+	var headerSign string
+	if c.Head != nil { // the bytes are the whole file
+		headerSign = c.HeaderSign(r.name)
 	}
 	samples := sniff.LooksSampled(in.head)
 	switch width := sniff.NarrowSymbols(in.head); {
 	case headerSign != "" && (sniff.LooksSampled(in.head[len(in.head)*2/3:]) || sniff.IsScopeFileName(r.name)):
 		return advice.Errorf("this seems to be an instrument's file (%s), not bits", headerSign).
-			Try("save the waveform as CSV and give that to %v, or give %v", advice.ExtractBits, asPacked)
+			Try("save the waveform as CSV and give that to %v", advice.ExtractBits)
 	case samples && sampleExtension.MatchString(r.name):
-		return advice.Errorf("these are sample values, not bits").
-			Try("make bits of them with %v, or give %v", advice.ExtractBits, asPacked)
+		return advice.Errorf("these are sample values, not bits").Try("make bits of them with %v", advice.ExtractBits)
 	case width != 0:
-		return advice.Errorf("no byte uses more than its %d low bits", width).
-			Try("give %v if each is a finished symbol, or %v to take all 8; %v",
-				advice.SymbolBits.To(width), asPacked, useExtract)
+		return &unsettled{
+			problem: advice.Errorf("no byte uses more than its %d low bits", width), otherwise: useExtract,
+			candidates: []Options{{SymbolBits: width}}, condition: "if each is a finished symbol, ",
+		}
 	case sniff.FloatFormat(in.head) != "":
-		return advice.Errorf("these are floating-point numbers, not bits").
-			Try("%v and %v", useExtract, advice.SampleFormat.To(sniff.FloatFormat(in.head)))
+		return advice.Errorf("these are floating-point numbers, not bits").Try("%v", useExtract)
 	}
 	r.readSymbols(in, 8, lsbFirst)
 	if samples {
@@ -137,80 +158,19 @@ func (r *Reader) readSymbols(in content, width int, lsbFirst bool) {
 	}
 }
 
-// readElements takes a bit from each number.
-func (r *Reader) readElements(in content, format word.Format) {
+// readElements takes a bit from each number, which is 0 or 1, or with signs −1 or +1.
+func (r *Reader) readElements(in content, format word.Format, signs bool) {
+	r.evidence = TwoLevels
+	if format.Size == 1 && !signs {
+		r.readSymbols(in, 1, false)
+		return
+	}
+	r.say("one bit per %d-byte number", format.Size)
+	if signs {
+		r.say(signsAreBits)
+	}
 	if in.size != unknown {
 		r.total = in.size / int64(format.Size)
 	}
-	r.decodeWith(elementDecoder(in, format, symbols{width: 1}))
-}
-
-func (r *Reader) readNPY(in content, o Options) error {
-	h, err := npy.Parse(in.head)
-	if err != nil {
-		return err
-	}
-	size := h.Len() * int64(h.Type.Size)
-	switch _, spelled := spellings[o.Format]; {
-	case size == 0:
-		return errNoBits
-	case h.Fortran && len(h.Shape) > 1:
-		return errors.New("the array is in Fortran order, so the order of its bits is unclear: save a.ravel()")
-	case spelled:
-		return advice.Errorf("this is a NumPy array, not text").Try("leave out %v", advice.BitFormat.To(o.Format))
-	case in.size != unknown && in.size-int64(h.Size) < size:
-		return errArrayCut
-	}
-	if _, err := io.CopyN(io.Discard, in, int64(h.Size)); err != nil {
-		return err
-	}
-	head := in.head[h.Size:]
-	in = content{Reader: &exactly{r: in, left: size}, head: head[:min(int64(len(head)), size)], size: size}
-	r.say("NumPy array")
-	switch {
-	case h.Boolean:
-		r.readSymbols(in, 1, false)
-	case h.Type.Size == 1 && (o.Format != "" || o.SymbolBits != 0):
-		return r.readBinary(in, sniff.Content{}, o)
-	case h.Type.Size == 1 && sniff.AllBits(in.head, h.Type):
-		r.readSymbols(in, 1, false)
-	case h.Type == word.Byte && !sniff.LooksSampled(in.head):
-		return r.readBinary(in, sniff.Content{}, o) // as numpy.packbits makes it
-	case sniff.AllBits(in.head, h.Type):
-		r.say("one bit per element")
-		r.readElements(in, h.Type)
-	case o.SymbolBits != 0 && !h.Type.Float:
-		r.say("numbers of %d bits", o.SymbolBits)
-		r.decodeWith(elementDecoder(in, h.Type, symbols{width: uint(o.SymbolBits), lsbFirst: o.LSBFirst}))
-	case !h.Type.Float:
-		return advice.Errorf("the array holds integers other than 0 and 1").
-			Try("if they are a generator's finished numbers, give their width with %v; %v", advice.SymbolBits, useExtract)
-	default:
-		return advice.Errorf("the array holds values other than 0 and 1").Try("%v", useExtract)
-	}
-	return nil
-}
-
-var errArrayCut = errors.New("the file ends before its array does: copy or save it again")
-
-// exactly reads the bytes of an array, which must all be there.
-type exactly struct {
-	r    io.Reader
-	left int64
-}
-
-func (e *exactly) Read(p []byte) (int, error) {
-	if e.left == 0 {
-		// Only the end of a gzip stream tells whether its checksum is right.
-		if _, err := io.Copy(io.Discard, e.r); err != nil {
-			return 0, err
-		}
-		return 0, io.EOF
-	}
-	n, err := e.r.Read(p[:min(int64(len(p)), e.left)])
-	e.left -= int64(n)
-	if e.left > 0 && errors.Is(err, io.EOF) {
-		err = errArrayCut
-	}
-	return n, err
+	r.decodeWith(elementDecoder(in, format, symbols{width: 1, signs: signs}))
 }

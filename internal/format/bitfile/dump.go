@@ -33,6 +33,25 @@ func newDump(first []byte) *dump {
 	return d
 }
 
+// isDump reports whether lines that look like a dump's begin with offsets, rather than with counts or times.
+func isDump(lines [][]byte) bool {
+	d := newDump(lines[0])
+	for i, line := range lines[:min(len(lines), 11)] {
+		switch _, err := d.scanLine(bytes.TrimSpace(line), &sink{}); {
+		case errors.Is(err, errDumpStyle): // wider words than bytes come 16 or 32 bytes to a line
+			return len(lines) < 3 || bytes.HasSuffix(bytes.TrimSuffix(firstWord(lines[1]), []byte(":")), []byte("0"))
+		case err != nil: // a count of single bytes parts from their offset only at 10
+			return i > 1 && len(d.last) > 1
+		}
+	}
+	return true
+}
+
+func firstWord(line []byte) []byte {
+	word, _, _ := bytes.Cut(bytes.TrimSpace(line), []byte(" "))
+	return word
+}
+
 var errDumpStyle = errors.New("this dump does not show single bytes in order: make it with xxd, hexdump -C or od -t x1")
 
 func (d *dump) scan(text []byte, final bool, out *sink) (at int, err error) {

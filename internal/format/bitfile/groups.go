@@ -1,5 +1,17 @@
 package bitfile
 
+import (
+	"errors"
+	"fmt"
+)
+
+var (
+	errUnpadded = errors.New("the numbers differ in length, so their leading zeros are lost")
+	errUneven   = fmt.Errorf("%w: %s", errUnpadded, padThem)
+)
+
+const padThem = "print them padded to one width"
+
 const notHex = 0xff
 
 var nibbles = func() (nibbles [256]byte) {
@@ -35,7 +47,7 @@ func (g *groups) scan(text []byte, final bool, out *sink) (int, error) {
 			}
 			at++
 		case g.short:
-			return at, g.uneven(0)
+			return at, errUneven
 		case g.digits == 0 && at+1 == len(text) && !final:
 			return at, nil
 		case g.digits == 0 && !g.prefixed && c == '0' && at+1 < len(text) && text[at+1]|0x20 == prefixes[1<<g.digitBits]:
@@ -77,12 +89,8 @@ func (g *groups) endGroup() error {
 		return nil
 	}
 	if g.strict || prefixed || digits > g.width {
-		return g.uneven(digits)
+		return errUneven
 	}
 	g.short = true
 	return nil
-}
-
-func (g *groups) uneven(digits int) error {
-	return errUnpadded(max(digits, g.width) * int(g.digitBits))
 }

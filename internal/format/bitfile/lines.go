@@ -1,7 +1,6 @@
 package bitfile
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -14,6 +13,7 @@ import (
 type Lines struct {
 	Name string // of the spelling
 
+	cutter *cutter // nil if the lines have nothing but bits
 	text   sniff.Text
 	length int // of every line, or 0 if they differ
 	form   textForm
@@ -21,21 +21,34 @@ type Lines struct {
 }
 
 // NewLines learns the spelling from lines that are past any banner.
-func NewLines(lines [][]byte) (*Lines, error) {
-	head := append(bytes.Join(lines, []byte("\n")), '\n')
-	l := &Lines{text: sniff.Classify(head, true, sniff.Unknown)}
-	if l.text.Spelling == sniff.Dump {
+func NewLines(lines [][]byte, channel int) (*Lines, error) {
+	o := Options{DecimalBytes: true, Channel: channel}
+	if hasOwnLayout(lines, o) {
 		return nil, errors.New("the device prints a dump with offsets: have it print the bytes alone")
 	}
-	var err error
-	if l.form, err = chooseForm(l.text, head, Options{DecimalBytes: true}, true); err != nil {
+	cutter, err := new(Reader).chooseColumns(lines, o)
+	if err != nil {
+		return nil, err
+	}
+	l := &Lines{cutter: cutter}
+	var head []byte
+	for _, line := range lines {
+		bits, _ := l.cut(line) // counted among the faults below
+		head = append(append(head, bits...), '\n')
+	}
+	l.text = sniff.Classify(head, true, sniff.Unknown)
+	if l.form, err = chooseForm(l.text, head, o, true); err != nil {
+		if u, ok := errors.AsType[*unsettled](err); ok { // a port has no setting for a width
+			err = u.problem.Try("have the device print whole bytes, in hex")
+		}
 		return nil, err
 	}
 	l.Name = l.form.name
 	faults := 0
 	lengths := map[int]int{}
 	for _, line := range lines {
-		lengths[len(line)]++
+		bits, _ := l.cut(line)
+		lengths[len(bits)]++
 		if _, err := l.Decode(line); err != nil {
 			faults++
 			if faults > 2+len(lines)/100 {
@@ -43,11 +56,19 @@ func NewLines(lines [][]byte) (*Lines, error) {
 			}
 		}
 	}
-	if usual := len(lines[len(lines)/2]); l.text.Spelling != sniff.Decimal && lengths[usual] >= max(len(lines)-2, 4) {
+	middle, _ := l.cut(lines[len(lines)/2])
+	if usual := len(middle); l.text.Spelling != sniff.Decimal && lengths[usual] >= max(len(lines)-2, 4) {
 		l.length = usual
 	}
 	l.Reset()
 	return l, nil
+}
+
+func (l *Lines) cut(line []byte) ([]byte, error) {
+	if l.cutter == nil {
+		return line, nil
+	}
+	return l.cutter.cut(line)
 }
 
 // Reset drops the bits that are short of a byte.
@@ -56,6 +77,11 @@ func (l *Lines) Reset() { l.out = sink{} }
 // Decode returns the bytes that a line completes, valid until the next call. A faulty line gives none.
 func (l *Lines) Decode(line []byte) ([]byte, error) {
 	l.out.bytes = l.out.bytes[:0]
+	line, err := l.cut(line)
+	if err != nil {
+		l.Reset()
+		return nil, fmt.Errorf("a line %w", err)
+	}
 	used, err := l.form.syntax(append(slices.Clip(line), '\n'), true, &l.out)
 	if err == nil && (used <= len(line) || l.length != 0 && len(line) != l.length) {
 		err = fmt.Errorf("%s is not like the lines before it", textio.Quote(line))

@@ -16,10 +16,20 @@ import (
 type symbols struct {
 	width    uint
 	lsbFirst bool
+	signs    bool // the numbers are −1 for 0, and +1
 }
+
+const signsAreBits = "with -1 for 0"
 
 // put appends a number, in two's complement if it is negative. It reports whether the number fits.
 func (s symbols) put(v uint64, negative bool, out *sink) bool {
+	if s.signs {
+		if v != 1 && (!negative || v != math.MaxUint64) {
+			return false
+		}
+		out.put(^v>>63, 1)
+		return true
+	}
 	unused := 64 - s.width
 	if negative && (s.width == 1 || int64(v<<unused)>>unused != int64(v)) || !negative && v<<unused>>unused != v {
 		return false
@@ -36,6 +46,9 @@ func (s symbols) put(v uint64, negative bool, out *sink) bool {
 }
 
 func (s symbols) misfit(number string) error {
+	if s.signs {
+		return advice.Errorf("%s is not -1 or +1", number).Try("%v", useExtract)
+	}
 	if s.width == 1 {
 		return advice.Errorf("%s is not 0 or 1", number).Try("%v", useExtract)
 	}
@@ -48,12 +61,10 @@ type numbers struct {
 	symbols
 	radix        int
 	decimalComma bool
-	numbered     bool // each line begins with a count or a time, which is skipped
-	announced    int  // how many numbers there should be at least
+	announced    int // how many numbers there should be at least
 
-	seen    int
-	midLine bool
-	last    [2]parsedNumber // the last even and odd number with a point, which saves parsing the next
+	seen int
+	last [2]parsedNumber // the last even and odd number with a point, which saves parsing the next
 }
 
 type parsedNumber struct {
@@ -71,7 +82,6 @@ func (n *numbers) scan(text []byte, final bool, out *sink) (int, error) {
 			if !isSeparator(c) {
 				return at, nil
 			}
-			n.midLine = n.midLine && c != '\n' && c != '\r'
 			at++
 			continue
 		}
@@ -86,14 +96,11 @@ func (n *numbers) scan(text []byte, final bool, out *sink) (int, error) {
 			return at, nil
 		}
 		token := text[at:end]
-		if n.midLine || !n.numbered {
-			v, negative, ok := n.parse(token)
-			if !ok || !n.put(v, negative, out) {
-				return at, n.misfit(textio.Quote(token))
-			}
-			n.seen++
+		v, negative, ok := n.parse(token)
+		if !ok || !n.put(v, negative, out) {
+			return at, n.misfit(textio.Quote(token))
 		}
-		n.midLine = true
+		n.seen++
 		at = end
 	}
 	if final && n.seen < n.announced {

@@ -1,15 +1,17 @@
 package bitfile
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/textio"
-	"rbglab/internal/format/rows"
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/sniff"
 )
 
@@ -25,6 +27,8 @@ type textForm struct {
 	expects  string // what a stray character is not
 	hasBytes bool   // the syntax gives bytes, to which a width and an order may still apply
 	hasOrder bool   // the syntax has applied them
+	doubtful bool   // the name has an "although"
+	evidence Evidence
 }
 
 // chooseForm returns the way to read a text whose head has been classified. On a port, every group must be whole.
@@ -33,160 +37,213 @@ func chooseForm(text sniff.Text, head []byte, o Options, live bool) (textForm, e
 	case sniff.Empty:
 		return textForm{}, errNoBits
 	case sniff.Decimal:
-		return decimalForm(text, head, o)
+		return decimalForm(text, o)
 	case sniff.Dieharder:
 		o.SymbolBits = cmp.Or(o.SymbolBits, text.Width)
-		return numberForm("dieharder's numbers", &numbers{radix: text.Radix, announced: text.Count}, text.Groups, o), nil
-	case sniff.BitNumbers:
+		form := numberForm("dieharder's numbers", &numbers{radix: text.Radix, announced: text.Count}, text.Groups, o)
+		form.evidence = Spelled
+		return form, nil
+	case sniff.BitNumbers, sniff.Signs:
 		n := &numbers{symbols: symbols{width: 1}, radix: 10, decimalComma: text.DecimalComma}
-		return textForm{name: "text of the numbers 0 and 1", syntax: n.scan, expects: "0 or 1"}, nil
+		form := textForm{name: "text of the numbers 0 and 1", syntax: n.scan, expects: "0 or 1", evidence: TwoLevels}
+		if n.signs = text.Spelling == sniff.Signs; n.signs {
+			form.name = "text of the numbers -1 and +1, " + signsAreBits
+			form.expects = "-1 or +1"
+		}
+		return form, nil
 	case sniff.Digits, sniff.Binary:
 		return binaryForm(text, o, live)
 	case sniff.Hex:
-		return hexForm(text, o, live), nil
+		return hexForm(text, o, live)
 	case sniff.Dump:
-		first := textio.Lines(head)[len(text.Title)]
-		return textForm{name: "hex dump", syntax: newDump(first).scan, expects: "a hex digit", hasBytes: true}, nil
+		scan := newDump(textio.Lines(head)[len(text.Title)]).scan
+		return textForm{name: "hex dump", syntax: scan, expects: "a hex digit", hasBytes: true, evidence: Spelled}, nil
 	case sniff.Base64:
-		return textForm{name: "base64", syntax: new(base64).scan, expects: "base64", hasBytes: true}, nil
+		return textForm{name: "base64", syntax: new(base64).scan, expects: "base64", hasBytes: true, evidence: Spelled}, nil
 	}
-	return textForm{}, advice.Errorf("this is text (%s), but not 0/1 digits, hex or base64", textio.Quote(head)).
-		Try("give %v ascii, hex or decimal to find the fault, or %v if its bytes are the bits; "+
-			"if it has a generator's finished numbers, save them without other text; %v",
-			advice.BitFormat, asPacked, useExtract)
+	lines := textio.Lines(head)
+	middle := len(lines) / 2
+	for sniff.IsBlankOrComment(lines[middle]) && middle > 0 {
+		middle--
+	}
+	return textForm{}, advice.Errorf("this is text, but line %d (%s) is not 0/1 digits, hex, base64 or integers",
+		middle+1, textio.Quote(lines[middle])).Try("save the generator's output in one of those forms; %v", useExtract)
 }
 
 func numberForm(name string, n *numbers, groups [][]byte, o Options) textForm {
 	width, used := n.survey(groups)
 	n.symbols = symbols{width: uint(o.SymbolBits), lsbFirst: o.LSBFirst}
-	name = fmt.Sprintf("%s of %d bits", name, o.SymbolBits)
+	form := textForm{name: fmt.Sprintf("%s of %d bits", name, o.SymbolBits), syntax: n.scan, expects: "a number"}
+	form.hasOrder = true
 	if o.LSBFirst {
-		name += ", least significant bit first"
+		form.name += ", least significant bit first"
 	}
 	// Uniform numbers fall so far short of their range once in e^20 times.
 	if count := float64(len(groups)); width != 0 && count > 20 && (width < o.SymbolBits || (1-used)*count > 20) {
-		name += ", although they do not fill that range, which biases the bits"
+		form.name += ", although they do not fill that range, which biases the bits"
+		form.doubtful = true
 	}
-	return textForm{name: name, syntax: n.scan, expects: "a number", hasOrder: true}
+	return form
 }
 
-func decimalForm(text sniff.Text, head []byte, o Options) (textForm, error) {
-	n := &numbers{radix: 10}
-	groups := text.Groups
-	if table, err := rows.Find(head, rows.Options{}); err == nil {
-		clocks := table.Clocks()
-		n.numbered = len(clocks) > 0
-		n.decimalComma = table.HasDecimalCommas()
-		if n.numbered && !slices.Equal(clocks, []int{0}) {
-			return textForm{}, advice.Errorf("a column of the table only counts or tells the time").
-				Try("if the others are finished numbers, save them alone; %v", useExtract)
-		}
-		if n.numbered || n.decimalComma {
-			groups = table.Numbers(len(clocks))
-		}
-	}
-	width, _ := n.survey(groups)
+func decimalForm(text sniff.Text, o Options) (textForm, error) {
+	n := &numbers{radix: 10, decimalComma: text.DecimalComma}
+	width, _ := n.survey(text.Groups)
 	if o.DecimalBytes && width == 8 {
 		o.SymbolBits = width
 	}
 	switch {
 	case o.SymbolBits != 0:
-		name := "decimal numbers"
-		if n.numbered {
-			name = "beside a column that counts, " + name
-		}
-		return numberForm(name, n, groups, o), nil
+		return numberForm("decimal numbers", n, text.Groups, o), nil
 	case width == 0:
-		return textForm{}, advice.Errorf("the text holds numbers that are neither bits nor integers of up to 64 bits").
-			Try("if they are a generator's finished numbers, save them as integers, one a line; %v", useExtract)
-	case o.Format == "decimal":
-		return textForm{}, advice.Errorf("decimal numbers do not show their width").
-			Try("give it with %v (the first ones need %d)", advice.SymbolBits, width)
+		return textForm{}, advice.Errorf("the numbers (%s) are neither bits nor integers of up to 64 bits",
+			example(text.Groups)).Try("if they are a generator's finished numbers, save them as integers; %v", useExtract)
 	}
-	return textForm{}, advice.Errorf("are these integers a generator's finished numbers, or samples? "+
-		"Finished numbers go to %v with %v %v, or their true width if that is more; %v",
-		advice.TestBits, advice.BitFormat.To("decimal"), advice.SymbolBits.To(width), useExtract)
+	return textForm{}, askWidth(advice.Errorf("the text holds integers (%s) that need %d bits", example(text.Groups), width),
+		Options{Format: "decimal", SymbolBits: width})
 }
+
+// A sample with a leading zero is no number, and one of 16 digits no code.
+var runOfBits = regexp.MustCompile(`^([01]{16}|0[01]+$)`)
 
 func binaryForm(text sniff.Text, o Options, live bool) (textForm, error) {
 	n := &numbers{radix: 2}
+	form := textForm{name: "ASCII 0/1 text", syntax: scanDigits, expects: "0 or 1"}
 	switch {
 	case o.SymbolBits > 1:
 		return numberForm("binary numbers", n, text.Groups, o), nil
 	case text.Unpadded && o.Format == "":
-		width, _ := n.survey(text.Groups)
-		return textForm{}, errUnpadded(width)
+		return textForm{}, askPadding(n, text.Groups)
 	case text.Spelling == sniff.Binary:
 		g := &groups{digitBits: 1, width: text.GroupDigits, strict: live}
-		return textForm{name: "binary numbers", syntax: g.scan, expects: "0 or 1"}, nil
+		return textForm{name: "binary numbers", syntax: g.scan, expects: "0 or 1", evidence: Spelled}, nil
+	case sniff.Share(text.Groups, runOfBits.Match) > 0.2:
+		form.evidence = Spelled
+	case sniff.Share(text.Groups, func(group []byte) bool { return len(group) == 1 }) > 0.9:
+		form.evidence = TwoLevels
 	}
-	return textForm{name: "ASCII 0/1 text", syntax: scanDigits, expects: "0 or 1"}, nil
+	return form, nil
 }
 
-func errUnpadded(width int) error {
-	err := advice.Errorf("the numbers differ in length, so their leading zeros are lost")
-	if width == 0 || width > 64 {
-		return err.Try("print them padded to one width")
+func askPadding(n *numbers, groups [][]byte) *unsettled {
+	u := &unsettled{problem: advice.Errorf("%v", errUnpadded), otherwise: advice.Textf(padThem), sure: true}
+	if width, _ := n.survey(groups); width > 1 {
+		u.candidates = []Options{{SymbolBits: width}}
 	}
-	return err.Try("print them padded to one width, or give %v that width, as in %v",
-		advice.TestBits, advice.SymbolBits.To(width))
+	return u
 }
 
-func hexForm(text sniff.Text, o Options, live bool) textForm {
+func hexForm(text sniff.Text, o Options, live bool) (textForm, error) {
+	n := &numbers{radix: 16}
 	if o.SymbolBits > 8 || o.SymbolBits != 0 && text.GroupDigits != 0 && text.GroupDigits <= 2 {
-		return numberForm("hex numbers", &numbers{radix: 16}, text.Groups, o)
+		return numberForm("hex numbers", n, text.Groups, o), nil
+	}
+	if !live && text.GroupDigits != 0 && text.Ragged() && sniff.Share(text.Groups, hasLeadingZero) == 0 {
+		u := askPadding(n, text.Groups)
+		u.sure = sniff.Share(text.Groups, numberCell.Match) < 0.5 // "adc:1000:512" is hex too
+		return textForm{}, u
 	}
 	g := &groups{digitBits: 4, width: text.GroupDigits, strict: live}
-	form := textForm{name: "hex text", syntax: g.scan, expects: "a hex digit", hasBytes: true}
+	form := textForm{name: "hex text", syntax: g.scan, expects: "a hex digit", hasBytes: true, evidence: Spelled}
 	if g.width > 2 { // a program that prints words may have swapped their bytes
 		form.name += fmt.Sprintf(" in groups of %d digits, each from left to right", g.width)
 	} else if g.width == 0 && text.Ragged() {
 		form.name += ", although its lines differ in length, as when leading zeros are lost"
 	}
-	return form
+	return form, nil
+}
+
+func hasLeadingZero(group []byte) bool {
+	digits := bytes.TrimPrefix(bytes.ToLower(group), []byte("0x"))
+	return len(digits) > 1 && digits[0] == '0'
+}
+
+// openText starts a pass over the part of a text that spells bits. It returns the lines above a table.
+func (r *Reader) openText(in *input.Input, o Options) (text content, titles [][]byte, err error) {
+	if in.IsJSON() {
+		text.Reader, err = r.chooseList(in, o)
+		if err == nil {
+			text.head, text.Reader, err = textio.Head(text.Reader)
+		}
+		return text, nil, err
+	}
+	text.head, text.Reader, err = textio.Head(in.OpenText(func(line []byte) { r.footer.Store(new(textio.Quote(line))) }))
+	if err != nil {
+		return text, nil, err
+	}
+	lines := textio.Lines(text.head)
+	if len(text.head) == textio.HeadSize && len(lines) > 1 && len(lines[len(lines)-1]) < sniff.LongestItem {
+		lines = lines[:len(lines)-1]
+	}
+	if hasOwnLayout(lines, o) {
+		return text, nil, checkOneChannel(o)
+	}
+	c, err := r.chooseColumns(lines, o)
+	if c == nil {
+		return text, nil, err
+	}
+	text.head, text.Reader, err = textio.Head(c.reader(text.Reader))
+	return text, lines[:c.top], err
+}
+
+// hasOwnLayout knows dieharder's text, and a dump, whose offsets follow from its bytes as the labels of a table do not.
+func hasOwnLayout(lines [][]byte, o Options) bool {
+	top := lines[:min(len(lines), 80)]
+	for len(top) > 0 && len(top[len(top)-1]) > sniff.LongestItem {
+		top = top[:len(top)-1]
+	}
+	text := sniff.Classify(bytes.Join(top, []byte("\n")), true, spellings[o.Format])
+	if text.Spelling != sniff.Dump {
+		return text.Spelling == sniff.Dieharder
+	}
+	return isDump(top[len(text.Title):])
 }
 
 // readText reads bits that are spelled out.
-func (r *Reader) readText(in content, c sniff.Content, o Options) error {
-	text := sniff.Classify(c.Text, in.whole(), spellings[o.Format])
-	if text.Spelling == sniff.Unknown && o.SymbolBits != 0 {
-		return r.readTextAsBinary(in, c, o)
-	}
-	form, err := chooseForm(text, c.Text, o, false)
+func (r *Reader) readText(in *input.Input, o Options) error {
+	body, titles, err := r.openText(in, o)
 	if err != nil {
 		return err
 	}
-	s := newScanner(c.Encoding.Decode(in), c.Text, form)
-	if err := s.skipLines(c.Text, len(text.Title)); err != nil {
+	whole := len(body.head) < textio.HeadSize
+	text := sniff.Classify(body.head, whole, spellings[o.Format])
+	switch {
+	case text.Spelling == sniff.Unknown && o.SymbolBits != 0 && !in.IsJSON():
+		return r.readBytes(in, o)
+	case text.Spelling == sniff.Empty && !whole:
+		return errors.New("the first 64 KiB are comments and blank lines, and bits must begin within them: remove some")
+	}
+	form, err := chooseForm(text, body.head, o, false)
+	if err != nil {
+		return err
+	}
+	s := newScanner(body, body.head, form)
+	if err := s.skipLines(body.head, len(text.Title)); err != nil {
 		return err
 	}
 	r.say("%s", form.name)
+	r.evidence = form.evidence
+	r.doubtful = form.doubtful
 	r.decodeWith(s.decode)
 	switch {
 	case form.hasBytes && (o.LSBFirst || o.SymbolBits != 0):
 		o.Format = "packed"
-		if err := r.readBinary(content{Reader: wholeBytes{r.decoded}, size: unknown}, c, o); err != nil {
+		if err := r.readBinary(content{Reader: wholeBytes{r.decoded}, size: unknown}, in.Content, o); err != nil {
 			return err
 		}
 	case o.LSBFirst && !form.hasOrder:
 		r.say("in the order written (%v is for bytes)", advice.LSBFirst)
 	}
-	titles := slices.DeleteFunc(slices.Clone(text.Title), sniff.IsBlankOrComment)
+	titles = slices.DeleteFunc(slices.Concat(titles, text.Title), sniff.IsBlankOrComment)
 	if len(titles) == 1 {
-		r.say("under the title %s", textio.Quote(titles[0]))
+		r.sayLater("under the title %s", textio.Quote(titles[0]))
 	} else if len(titles) > 1 && text.Spelling != sniff.Dieharder {
-		r.say("under %d title lines", len(titles))
+		r.sayLater("under %d title lines", len(titles))
 	}
-	if c.Encoding.Name != "" {
-		r.say("%s", c.Encoding.Name)
+	if in.Encoding.Name != "" {
+		r.sayLater("%s", in.Encoding.Name)
 	}
 	return nil
-}
-
-func (r *Reader) readTextAsBinary(in content, c sniff.Content, o Options) error {
-	err := r.readBinary(in, sniff.Content{}, o)
-	r.say("although the bytes read as text (%s)", textio.Quote(c.Text))
-	return err
 }
 
 // wholeBytes is a stream that must not end in a filled-up byte.

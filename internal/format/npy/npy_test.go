@@ -17,6 +17,7 @@ func TestParse(t *testing.T) {
 	got, err := Parse(header(dict))
 	format := word.Format{Size: 2, Signed: true, BigEndian: true}
 	want := Header{Type: format, Shape: []int64{30, 4}, Fortran: true, Comment: "note", Size: 10 + len(dict)}
+	want.Fields, want.ElementSize = []Field{{Kind: 'i', Type: format}}, 2
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
 	}
@@ -24,10 +25,10 @@ func TestParse(t *testing.T) {
 
 func TestParseRefuses(t *testing.T) {
 	for dict, message := range map[string]string{
-		"{'descr': '|O', 'fortran_order': False, 'shape': (3,)}":                      "'|O'",
-		"{'descr': '<c8', 'fortran_order': False, 'shape': (3,)}":                     "'<c8'",
+		"{'descr': '|O', 'fortran_order': False, 'shape': (3,)}":                      "Python objects",
+		"{'descr': '<c8', 'fortran_order': False, 'shape': (3,)}":                     "no plain numbers",
 		"{'descr': '<f2', 'fortran_order': False, 'shape': (3,)}":                     "'<f2'",
-		"{'descr': [('a', '<i2')], 'fortran_order': False, 'shape': (3,)}":            "is not read",
+		"{'descr': [('a', '<i2')], 'fortran_order': False, 'shape': (3,)}":            "no plain numbers",
 		"{'descr': '<i2', 'fortran_order': False, 'shape': (4000000000, 4000000000)}": "damaged",
 		"{'descr': '<i2', 'fortran_order': False, 'shape': (-1,)}":                    "damaged",
 	} {
@@ -52,7 +53,7 @@ func FuzzParse(f *testing.F) {
 	f.Add(Vector(word.Float64, 5, "c"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		h, err := Parse(data)
-		if err == nil && (h.Size > len(data) || h.Len() < 0 || h.Len() > maxElements || h.Type.Size < 1) {
+		if err == nil && (h.Size > len(data) || h.Len() < 0 || h.Len() > maxBytes || h.Type.Size < 1) {
 			t.Errorf("accepted %+v", h)
 		}
 	})

@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"rbglab/internal/base/textio"
+	"rbglab/internal/format/table"
 )
 
 // dialect is the way in which a text writes its rows. Wherever a comma does not
@@ -76,7 +77,7 @@ func belongTogether(before, after []byte) bool {
 	if len(after) > 2 && (after[0] == '(' || after[0] == '[') && after[1] > '9' { // a title such as "Time (s)"
 		return !isDigit(before[0])
 	}
-	return isDigit(end) && after[0] > '9' && Scale(string(after)) != 0 && numberIn.Match(before)
+	return isDigit(end) && after[0] > '9' && table.Scale(string(after)) != 0 && numberIn.Match(before)
 }
 
 func trimCell(cell []byte) []byte {
@@ -145,20 +146,6 @@ func Number(text string) float64 {
 	return v
 }
 
-var prefixes = map[string]float64{
-	"": 1, "p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9,
-}
-
-// Scale returns the factor of a unit's prefix, such as 1e-3 for "mV", or 0 if it is no unit.
-func Scale(unit string) float64 {
-	for _, base := range []string{"Sa/s", "S/s", "SPS", "sps", "Hz", "sec", "s", "S", "V", "A", "W"} {
-		if prefix, ok := strings.CutSuffix(unit, base); ok {
-			return prefixes[prefix]
-		}
-	}
-	return 0
-}
-
 // dress is what a column writes around its numbers: a label or a bracket before, a unit or a bracket after.
 type dress struct{ before, after string }
 
@@ -187,7 +174,7 @@ func (d dress) undress(cell []byte) (v float64, place int, ok bool) {
 	end := bytes.LastIndexAny(rest, "0123456789") + 1
 	v, place, ok = number(bytes.TrimSpace(rest[:end]))
 	if unit := bytes.TrimSpace(rest[end:]); string(unit) != d.after {
-		factor := Scale(string(unit)) / Scale(d.after)
+		factor := table.Scale(string(unit)) / table.Scale(d.after)
 		if !(factor > 0) || math.IsInf(factor, 0) {
 			return 0, 0, false
 		}

@@ -3,7 +3,7 @@
 // One rule covers them all. The last lines of the head show which columns hold
 // numbers and how these are dressed, and the header or banner is whatever comes
 // before the rows of that shape. [Find] learns that [Layout], [Layout.Pick]
-// chooses the column of the signal, and a [Parser] reads it line by line.
+// has package table choose the signal, and a [Parser] reads it line by line.
 package rows
 
 import (
@@ -16,14 +16,11 @@ import (
 	"slices"
 
 	"rbglab/internal/base/textio"
+	"rbglab/internal/format/table"
 )
 
-const (
-	// sampleRows is how many rows from the end of a text's head show its layout.
-	sampleRows = 200
-	// EnoughRows is how many rows tell a clock from a signal, and data from a banner.
-	EnoughRows = 10
-)
+// sampleRows is how many rows from the end of a text's head show its layout.
+const sampleRows = 200
 
 // ErrNoRows means that a text has no rows of numbers.
 var ErrNoRows = errors.New("the text has no column of numbers")
@@ -53,7 +50,8 @@ type Layout struct {
 type column struct {
 	dress
 	word  string // the text of a column that always has the same
-	dated bool   // its cells are no numbers but begin with a digit, as dates and times of day do
+	empty bool
+	dated bool // its cells are no numbers but begin with a digit, as dates and times of day do
 }
 
 // Find looks at the head of a text.
@@ -93,21 +91,22 @@ func Find(head []byte, o Options) (*Layout, error) {
 }
 
 func (l *Layout) findColumns(sample [][]byte) error {
-	var table [][][]byte // by column
+	var byColumn [][][]byte
 	for _, line := range sample {
 		for i, cell := range l.dialect.split(nil, line) {
-			if i == len(table) {
-				table = append(table, nil)
+			if i == len(byColumn) {
+				byColumn = append(byColumn, nil)
 			}
 			if _, isAbsent := (dress{}).absent(cell); !isAbsent {
-				table[i] = append(table[i], cell)
+				byColumn[i] = append(byColumn[i], cell)
 			}
 		}
 	}
-	l.columns = make([]column, len(table))
+	l.columns = make([]column, len(byColumn))
 	width := 0
-	for i, cells := range table {
+	for i, cells := range byColumn {
 		if 2*len(cells) < len(sample) {
+			l.columns[i].empty = len(cells) == 0
 			continue
 		}
 		width = i + 1
@@ -119,7 +118,7 @@ func (l *Layout) findColumns(sample [][]byte) error {
 			return ok && d.before != "" && d.before != c.before
 		})
 		switch {
-		case len(table) == 1 && len(cells) >= EnoughRows && 4*labelled >= len(cells):
+		case len(byColumn) == 1 && len(cells) >= table.EnoughRows && 4*labelled >= len(cells):
 			return fmt.Errorf("lines such as %s have different labels: print one signal, or all of them on each line",
 				textio.Quote(cells[0]))
 		case 2*fitting > len(cells):
@@ -201,6 +200,8 @@ func (l *Layout) isRow(line []byte, cells [][]byte) bool {
 func (l *Layout) findRows(lines [][]byte) {
 	var all [][][]byte
 	first, texts := 0, 0
+	// LabVIEW leaves the first column of its rows empty, and has the names of its settings there.
+	isData := func(cells [][]byte) bool { return l.numeric[0] != 1 || !l.columns[0].empty || len(cells[0]) == 0 }
 	for i, line := range lines {
 		cells := l.dialect.split(nil, line)
 		all = append(all, cells)
@@ -215,7 +216,8 @@ func (l *Layout) findRows(lines [][]byte) {
 		default:
 			texts++
 			l.Run = 0
-			if l.Live && len(l.Rows) < EnoughRows || len(l.columns) == 1 && len(l.Rows) <= 2 && texts >= 3 {
+			if l.Live && len(l.Rows) < table.EnoughRows || !slices.ContainsFunc(l.Rows, isData) ||
+				len(l.columns) == 1 && len(l.Rows) <= 2 && texts >= 3 {
 				l.Rows = nil
 			}
 		}
@@ -248,7 +250,7 @@ func (l *Layout) CheckTitle() (doubtful bool, _ error) {
 	cells := l.Header[n-1]
 	// Below the title of a time column come its unit or the rows, but no more settings.
 	underTitles := n > 1 && len(cells) == len(l.columns) && len(l.Header[n-2]) == len(cells) && len(l.numeric) > 1 &&
-		namesTime(string(l.Header[n-2][0])) && !numberLike.Match(l.Header[n-2][1]) && !unitTitle.Match(cells[0])
+		table.NamesTime(string(l.Header[n-2][0])) && !numberLike.Match(l.Header[n-2][1]) && !unitTitle.Match(cells[0])
 	for _, column := range l.numeric {
 		cell := cellAt(cells, column)
 		holdsNumber := l.columns[column].holdsNumber(cell)
@@ -263,7 +265,7 @@ func (l *Layout) CheckTitle() (doubtful bool, _ error) {
 
 // continuesBack reports whether a line's number is one tick of a clock before that of the first row.
 func (l *Layout) continuesBack(cells [][]byte, column int) bool {
-	step := RegularStep(l.steps(column))
+	step := l.describe(column).Step()
 	distance := l.valueAt(l.Rows[0], column) - l.valueAt(cells, column)
 	return len(l.numeric) > 1 && len(cells) > 1 && column == l.numeric[0] && math.Abs(distance-step) < step/4
 }

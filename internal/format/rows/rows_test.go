@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"rbglab/internal/base/testbits"
+	"rbglab/internal/format/table"
 )
 
 // Whole tables are tested through the files and streams that read them.
@@ -73,12 +74,11 @@ func FuzzFind(f *testing.F) {
 			return
 		}
 		_, _ = l.CheckTitle()
-		l.Numbers(len(l.Clocks()))
 		s, err := l.Pick(int(channel % 4))
 		if err != nil {
 			return
 		}
-		if s.Channel < 1 || s.Channel > s.Channels || s.Interval < 0 || math.IsNaN(Rate(s.Interval)) {
+		if s.Channel < 1 || s.Channel > s.Channels || s.Interval < 0 || math.IsNaN(table.Rate(s.Interval)) {
 			t.Errorf("picked %+v", s)
 		}
 		_, first, _ := l.Split(text[l.Start:], true)

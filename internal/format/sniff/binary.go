@@ -2,6 +2,7 @@ package sniff
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math"
 	"math/bits"
@@ -13,6 +14,9 @@ import (
 
 // These are the signs that binary data is not packed bits. Bad bits must be
 // tested and fail, so each sign is narrow: constant, periodic and biased bits show none.
+
+// ErrNoSignal means that bare bytes are no signal in any format of words, so that they may be packed bits.
+var ErrNoSignal = errors.New("no header says how the file is stored, and its bytes are no signal in any format")
 
 // minEvidence is the fewest bytes from which anything is concluded of their distribution.
 const minEvidence = 256
@@ -27,13 +31,27 @@ func AllBits(head []byte, f word.Format) bool {
 	return true
 }
 
-// BitWords finds the type of a raw array of zeros and ones, as NumPy's tofile writes it.
+// AllSigns reports whether every number in head is −1 or +1, and some are −1.
+func AllSigns(head []byte, f word.Format) (negative bool) {
+	for ; len(head) >= f.Size; head = head[f.Size:] {
+		v := f.Value(head)
+		if v != 1 && v != -1 {
+			return false
+		}
+		negative = negative || v < 0
+	}
+	return negative
+}
+
+// BitWords finds the type of a raw array of zeros and ones, or of −1 and +1, as NumPy's tofile writes it.
 func BitWords(head []byte) (word.Format, bool) {
 	const fewestOnes = 32 // fewer could be aligned by chance
 	nonzero := len(head) - bytes.Count(head, []byte{0})
 	// Widest first: the bytes of a wide 0 or 1 are zeros and ones too.
-	for _, f := range []word.Format{word.Float64, word.Float32, {Size: 8}, {Size: 4}, {Size: 2}} {
-		if nonzero >= fewestOnes && AllBits(head, f) {
+	hasPlus := bytes.Count(head, []byte{0xff}) < len(head)*31/32 // packed bits that are stuck at 1 are no −1s
+	for _, f := range []word.Format{word.Float64, word.Float32, {Size: 8}, {Size: 4}, {Size: 2}, {Size: 1}} {
+		f.Signed = !f.Float
+		if nonzero >= fewestOnes && (AllBits(head, f) || hasPlus && AllSigns(head, f)) {
 			return f, true
 		}
 	}
@@ -112,7 +130,7 @@ func FloatFormat(head []byte) string {
 		}
 		// Samples of one byte may pass too, but make floats that never repeat.
 		areBytes := 2*len(seen) > len(head)/f.Size && LooksSampled(head)
-		if len(seen) >= 32 && !areBytes || len(seen) == 2 && seen[1] && seen[-1] {
+		if len(seen) >= 32 && !areBytes {
 			return name
 		}
 	}

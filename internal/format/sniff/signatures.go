@@ -15,10 +15,12 @@ import (
 // Format names a kind of file that announces itself.
 type Format string
 
-// The formats that are read. Each has a file named format_*.go in device/file.
+// The formats that are read. Each has a file in package arrays, or one named format_*.go in device/file.
 const (
 	Capture            Format = "rbglab capture"
 	NumPy              Format = "NumPy .npy"
+	NPZ                Format = "NumPy .npz"
+	MATLAB4            Format = "MATLAB 4 .mat"
 	MATLAB             Format = "MATLAB .mat"
 	WAV                Format = "WAV"
 	TektronixISF       Format = "Tektronix .isf"
@@ -51,6 +53,7 @@ var signatures = []struct {
 	{Capture, isCapture, ""},
 	{NumPy, npy.Is, ""},
 	{MATLAB, at(124, "\x00\x01IM", "\x01\x00MI"), ""},
+	{NPZ, isNPZ, ""},
 	{WAV, begins(`^(RIFF|RF64)(?s:.{1,4})WAVE`), ""},
 	{TektronixISF, begins(`(?i)^\s*:?(WFM(OUT)?P(RE)?:|BYT_NR? )`), ""},
 	{TektronixWFM, isTektronixWFM, ""},
@@ -58,6 +61,7 @@ var signatures = []struct {
 	{KeysightBin, isWaveformList("AG"), ""},
 	{RigolBin, isWaveformList("RG"), ""},
 	{RohdeSchwarzHeader, begins(`^\W*(<\?xml.*\s*)?<Database [^>]*SaveItemType=`), ""},
+	{MATLAB4, isMATLAB4, ""},
 
 	{"a damaged Tektronix .wfm file", hasWFMMark, "copy or save it again"},
 	{"a Rigol .wfm file", at(0, "\xa5\xa5\x00\x00", "\xa1\xa5\x00\x00", "\xa5\xa5\x38\x00", "\xa5\xa5\xa4\x01",
@@ -72,13 +76,12 @@ var signatures = []struct {
 	{"a LabVIEW TDMS file", at(0, "TDSm", "TDSh"), export},
 	{"a MATLAB 7.3 file (HDF5)", at(124, "\x00\x02IM", "\x02\x00MI"), saveAsV7},
 	{"a damaged MATLAB .mat file", begins(`^MATLAB \d\.\d MAT-file`), "copy or save it again"},
-	{"a MATLAB 4 file", isMATLAB4, saveAsV7},
 	{"an HDF5 file", at(0, "\x89HDF\r\n"), export + ", or have the scope save .bin"},
 	{"an HDF5 file", at(512, "\x89HDF\r\n"), export},
 	{"a scope's reply with its block header", isBlock, "save the bytes after the # and its digits alone"},
 
 	{"gzip inside gzip", textio.IsGzip, unpack},
-	{"a zip archive (or .npz, .xlsx)", at(0, "PK\x03\x04"), unpack + ", or " + export},
+	{"a zip archive (or .xlsx)", at(0, "PK\x03\x04"), unpack + ", or " + export},
 	{"an xz archive", at(0, "\xfd7zXZ\x00"), unpack},
 	{"a zstd archive", at(0, "\x28\xb5\x2f\xfd"), unpack},
 	{"a 7z archive", at(0, "7z\xbc\xaf\x27\x1c"), unpack},
@@ -114,6 +117,12 @@ func uint32At(head []byte, offset int) uint32 {
 func isCapture(head []byte) bool {
 	h, err := npy.Parse(head)
 	return err == nil && bytes.HasPrefix([]byte(h.Comment), []byte(CaptureMark))
+}
+
+// isNPZ knows a zip archive whose first member is an array.
+func isNPZ(head []byte) bool {
+	const name = 30
+	return at(0, "PK\x03\x04")(head) && at(name+int(uint32At(head, 26)&0xffff)-len(".npy"), ".npy")(head)
 }
 
 var hasWFMMark = at(2, ":WFM#0")
@@ -159,8 +168,15 @@ func isSiglent(head []byte) bool {
 
 // isMATLAB4 checks a matrix's type, its flag for complex numbers, and its name, which ends in a zero.
 func isMATLAB4(head []byte) bool {
-	length := int(min(uint32At(head, 16), 65))
-	if uint32At(head, 0) > 52 || uint32At(head, 12) > 1 || length < 2 || length > 64 || len(head) < 20+length {
+	if len(head) < 20 {
+		return false
+	}
+	field := word.Format{Size: 4, BigEndian: head[2] != 0}
+	code, length := field.Value(head), int(min(field.Value(head[16:]), 65))
+	if field.BigEndian {
+		code -= 1000
+	}
+	if code < 0 || code > 52 || field.Value(head[12:]) > 1 || length < 2 || length > 64 || len(head) < 20+length {
 		return false
 	}
 	return variableName.Match(head[20 : 20+length])

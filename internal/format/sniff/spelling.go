@@ -43,8 +43,12 @@ func Classify(head []byte, whole bool, stated Spelling) Text {
 	if len(body) == 0 {
 		return Text{Spelling: Empty}
 	}
+	decimalComma := HasDecimalCommas(body)
+	if t, ok := classifySigns(lines, body, decimalComma); ok && stated != Hex && stated != Base64 {
+		return t
+	}
 	if stated == Unknown || stated == Digits {
-		if t, ok := classifyBitNumbers(lines, body); ok {
+		if t, ok := classifyBitNumbers(lines, body, decimalComma); ok {
 			return t
 		}
 		if Share(t.Groups, binaryNumber.Match) > 0.9 {
@@ -52,9 +56,6 @@ func Classify(head []byte, whole bool, stated Spelling) Text {
 			t.Unpadded = t.Ragged()
 			return t
 		}
-	}
-	if stated == Unknown && isLabelled(body) {
-		return Text{}
 	}
 	if t, ok := classifyBase64(lines, stated); ok {
 		return t
@@ -69,17 +70,13 @@ func Classify(head []byte, whole bool, stated Spelling) Text {
 		return classifyHex(lines)
 	case stated == Decimal, n.nearlyAll(n.hex() + n.signs):
 		isRow := madeOf(func(n characters) int { return n.digits + n.signs })
-		return below(Decimal, lines, func(line []byte) bool { return isRow(line) || scientific.Match(line) })
+		t = below(Decimal, lines, func(line []byte) bool { return isRow(line) || scientific.Match(line) })
+		if t.DecimalComma = decimalComma; decimalComma {
+			t.Groups = fields(dataLines(lines[len(t.Title):]), betweenNumbers(true))
+		}
+		return t
 	}
 	return Text{}
-}
-
-var labelledNumber = regexp.MustCompile(`^(>?\pL\w*[:=]) *\d{1,10}\b`)
-
-// isLabelled knows lines such as "A0:512", which would pass for hex.
-func isLabelled(lines [][]byte) bool {
-	m := labelledNumber.FindSubmatch(lines[len(lines)/2])
-	return m != nil && len(lines) > 2 && Share(lines, at(0, string(m[1]))) > 0.75
 }
 
 var scientific = regexp.MustCompile(`^\W*\d\.\d+[eE]\+\d`)
@@ -135,18 +132,53 @@ func (t Text) Ragged() bool {
 
 func byLength(a, b []byte) int { return len(a) - len(b) }
 
-var commaBit = regexp.MustCompile(`^[01],0+([eE][-+]?0+)?$`)
+var wholeWithComma = regexp.MustCompile(`^[-+]?\d+,(0+|\d+[eE][-+]\d+)$`)
+
+// HasDecimalCommas reports whether the commas of some lines lie within numbers. "1,0" alone may
+// be two bits, but not if every comma is followed by zeros, or if something else separates the cells.
+func HasDecimalCommas(lines [][]byte) bool {
+	lines = dataLines(lines[:min(len(lines), 400)])
+	hasCommas := func(text []byte) bool { return bytes.Contains(text, []byte(",")) }
+	if !slices.ContainsFunc(lines, hasCommas) {
+		return false
+	}
+	groups := slices.DeleteFunc(fields(lines, betweenNumbers(true)), func(g []byte) bool { return !hasCommas(g) })
+	separated := Share(lines, func(line []byte) bool { return bytes.ContainsAny(bytes.Trim(line, " \t;"), ";\t") })
+	return len(groups) >= 16 && Share(groups, wholeWithComma.Match) > 0.99 ||
+		separated > 0.5 && Share(groups, commaNumber.Match) > 0.9
+}
+
+var commaNumber = regexp.MustCompile(`^[-+]?[\d:]+,\d+([eE][-+]?\d+)?$`)
+
+func betweenNumbers(decimalComma bool) string {
+	if decimalComma {
+		return strings.ReplaceAll(Separators, ",", "")
+	}
+	return Separators
+}
+
+var signNumber = regexp.MustCompile(`^[-+]?1([.,]0*)?([eE][-+]?0+)?$`)
+
+// classifySigns looks for −1 and +1.
+func classifySigns(lines, body [][]byte, decimalComma bool) (Text, bool) {
+	between := betweenNumbers(decimalComma)
+	groups := fields(body[:min(len(body), 400)], between)
+	groups = groups[:min(len(groups), 1000)]
+	isZero := func(group []byte) bool { return len(bytes.Trim(group, "0.,e+-")) == 0 }
+	if Share(groups, at(0, "-1")) == 0 || Share(groups, signNumber.Match) < 0.98 || Share(groups, isZero) > 0.01 {
+		return Text{}, false
+	}
+	t := below(Signs, lines, func(line []byte) bool {
+		return Share(fields([][]byte{line}, between), signNumber.Match) >= 0.75
+	})
+	t.DecimalComma = decimalComma
+	return t, true
+}
 
 // classifyBitNumbers looks for 0 and 1 with decimals: "1.0", "1.000e+00", "1,00".
-func classifyBitNumbers(lines, body [][]byte) (Text, bool) {
-	between := " \t;\""
+func classifyBitNumbers(lines, body [][]byte, decimalComma bool) (Text, bool) {
+	between := betweenNumbers(decimalComma)
 	groups := fields(body, between)
-	// "1,0" alone may be two bits, but not if every comma is followed by a 0.
-	decimalComma := len(groups) >= 32 && Share(groups, commaBit.Match) == 1
-	if !decimalComma {
-		between = Separators
-		groups = fields(body, between)
-	}
 	decimals := Share(groups, func(group []byte) bool { return len(group) > 1 && isBitNumber(group) })
 	if decimals == 0 || Share(groups, isBitNumber) < 0.9 {
 		return Text{}, false

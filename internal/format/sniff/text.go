@@ -2,6 +2,8 @@ package sniff
 
 import (
 	"bytes"
+	"errors"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -28,6 +30,7 @@ const (
 	Decimal             // numbers, which may be samples or a generator's output
 	Digits              // the characters 0 and 1
 	BitNumbers          // 0 and 1 with decimals
+	Signs               // −1 and +1
 	Binary              // numbers that begin with 0b
 	Hex
 	Dump // of xxd, hexdump or od
@@ -55,6 +58,17 @@ func (c Content) MayBeText() bool {
 	damaged := min(zeros, ones) >= 32 && 4*(zeros+ones) > len(c.Text)-bytes.Count(c.Text, []byte{0})
 	return damaged || c.IsText && !isPrintableSignal(c.Head)
 }
+
+var (
+	jsonObject = regexp.MustCompile(`^\s*\{\s*"`)
+	jsonData   = regexp.MustCompile(`":\s*(\[\s*([^\[\]{},]+,){15}|\[?\s*"[^"]{64})`)
+)
+
+// ErrJSON means that a text is JSON, which is read for bits and finished numbers alone.
+var ErrJSON = errors.New("this is JSON, from which samples are not read")
+
+// IsJSON reports whether the content is a JSON object with a long list or string. Short ones are rows of a table.
+func (c Content) IsJSON() bool { return c.IsText && jsonObject.Match(c.Text) && jsonData.Match(c.Text) }
 
 // IsPattern knows a few repeated bytes that only happen to be letters: 0x55 is "U".
 func IsPattern(head []byte) bool {

@@ -3,6 +3,7 @@ package word
 
 import (
 	"encoding/binary"
+	"errors"
 	"math"
 	"math/bits"
 )
@@ -12,6 +13,9 @@ const (
 	Names      = "u8, i8, u16le, i16le, u16be, i16be"
 	FloatNames = "f32le, f64le"
 )
+
+// ErrWide is about integers that span more than any ADC has codes.
+var ErrWide = errors.New("not the codes of an ADC of 16 bits")
 
 // Format is the way in which one number is stored.
 type Format struct {

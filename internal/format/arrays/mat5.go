@@ -1,4 +1,4 @@
-package file
+package arrays
 
 import (
 	"errors"
@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/input"
 	"rbglab/internal/format/word"
 )
 
@@ -21,12 +23,9 @@ const (
 
 	matCellClass, matStructClass, matCharClass = 1, 2, 4
 	matFirstNumberClass, matLastNumberClass    = 6, 15
-	matComplexOrLogical                        = 0x800 | 0x200
+	matComplex, matLogical                     = 0x800, 0x200
 
-	matMaxDepth     = 32
-	matMaxVariables = 1 << 16
-	// matGlimpse is how many of a matrix's first numbers are kept, to tell time from a signal.
-	matGlimpse = 256
+	matMaxDepth = 32
 )
 
 // matWords has the types of element that hold numbers. The last three hold Unicode.
@@ -38,38 +37,38 @@ var matWords = map[int64]word.Format{
 
 var errDamagedMAT = errors.New("the MATLAB file is damaged: copy or save it again")
 
-// matVariable is a matrix of real numbers, or a text.
-type matVariable struct {
-	name          string // as in MATLAB, such as scope.ch(2).data
-	isText        bool
-	rows, columns int64 // one column lies after the other
-	in            *input
-	offset        int64
-	word          word.Format
-	first         []float64
+// matVariable returns a variable with the shape of a matrix.
+func matVariable(name string, rows, columns int64) Variable {
+	if rows == 1 {
+		rows, columns = columns, rows
+	}
+	return Variable{Name: name, Runs: columns, Length: rows, ColumnMajor: true}
+}
+
+// cString returns a name without its padding.
+func cString(field []byte) string {
+	text, _, _ := strings.Cut(string(field), "\x00")
+	return text
 }
 
 // matWalker lists the variables of a file, down through its structs and cells.
 type matWalker struct {
 	bigEndian bool
-	variables []matVariable
+	variables []Variable
 	visited   int
-	in        *input // the file, or the compressed element that is being walked
-	at        *cursor
+	in        *input.Input // the file, or the compressed element that is being walked
+	at        *input.Cursor
 }
 
 // matElement is the place of an element's body, and of the next element.
 type matElement struct{ kind, start, length, next int64 }
 
-func listMAT(in *input) ([]matVariable, error) {
+func listMAT5(in *input.Input) ([]Variable, error) {
 	w := &matWalker{bigEndian: in.Head[matHeaderSize-2] == 'M'}
-	file := in.open()
+	file := in.Open()
 	for at := int64(matHeaderSize); ; {
-		if err := file.skipTo(at); err != nil {
-			return nil, err
-		}
-		if _, err := file.buf.Peek(1); errors.Is(err, io.EOF) {
-			return w.variables, nil
+		if ends, err := file.EndsAt(at); ends || err != nil {
+			return w.variables, err
 		}
 		w.in = in
 		w.at = file
@@ -80,8 +79,8 @@ func listMAT(in *input) ([]matVariable, error) {
 		next := e.next
 		if e.kind == matCompressed {
 			next = e.start + e.length
-			w.in = in.inflated(e.start, e.length)
-			w.at = newCursor(inflate(file, e.start, e.length))
+			w.in = input.Part(func() io.Reader { return inflate(in.Open(), e) })
+			w.at = input.NewCursor(inflate(file, e))
 			at = 0
 		}
 		if _, err := w.matrix(at, "", 0); err != nil {
@@ -91,13 +90,20 @@ func listMAT(in *input) ([]matVariable, error) {
 	}
 }
 
+func inflate(c *input.Cursor, e matElement) io.Reader {
+	if err := c.SkipTo(e.start); err != nil {
+		return textio.Failing(err)
+	}
+	return textio.Inflate(io.LimitReader(c, e.length))
+}
+
 func (w *matWalker) element(at int64) (matElement, error) {
-	tag, err := w.at.peek(at, 8)
+	tag, err := w.at.Peek(at, 8)
 	if err != nil {
 		return matElement{}, err
 	}
-	f := fields{data: tag, bigEndian: w.bigEndian}
-	kind, length := f.uint(0, 4), f.uint(4, 4)
+	f := input.Fields{Data: tag, BigEndian: w.bigEndian}
+	kind, length := f.Uint(0, 4), f.Uint(4, 4)
 	if small := kind >> 16; small > 4 {
 		return matElement{}, errDamagedMAT
 	} else if small != 0 { // up to four bytes share the tag's eight
@@ -107,21 +113,21 @@ func (w *matWalker) element(at int64) (matElement, error) {
 }
 
 // short reads an element that describes a matrix, and moves at past it.
-func (w *matWalker) short(at *int64) (fields, error) {
+func (w *matWalker) short(at *int64) (input.Fields, error) {
 	e, err := w.element(*at)
 	if err != nil {
-		return fields{}, err
+		return input.Fields{}, err
 	}
 	if e.length > 1<<20 {
-		return fields{}, errDamagedMAT
+		return input.Fields{}, errDamagedMAT
 	}
 	*at = e.next
 	body := make([]byte, e.length)
-	if err := w.at.skipTo(e.start); err != nil {
-		return fields{}, err
+	if err := w.at.SkipTo(e.start); err != nil {
+		return input.Fields{}, err
 	}
 	_, err = io.ReadFull(w.at, body)
-	return fields{data: body, bigEndian: w.bigEndian}, expected(err)
+	return input.Fields{Data: body, BigEndian: w.bigEndian}, input.Expected(err)
 }
 
 // matrix walks the element at an offset and returns where it ends. name is "" for a variable, which has its own.
@@ -131,8 +137,8 @@ func (w *matWalker) matrix(at int64, name string, depth int) (int64, error) {
 		return 0, err
 	}
 	w.visited++
-	if w.visited > matMaxVariables || depth > matMaxDepth {
-		return 0, errors.New("the MATLAB file has too many variables, or nests them too deep: save the signal alone")
+	if w.visited > maxVariables || depth > matMaxDepth {
+		return 0, errTooMany
 	}
 	if e.kind != matMatrix {
 		return 0, errDamagedMAT
@@ -141,68 +147,70 @@ func (w *matWalker) matrix(at int64, name string, depth int) (int64, error) {
 		return e.next, nil
 	}
 	at = e.start
-	var parts [3]fields // flags, dimensions, name
+	var parts [3]input.Fields // flags, dimensions, name
 	for i := range parts {
 		if parts[i], err = w.short(&at); err != nil {
 			return 0, err
 		}
 	}
-	if len(parts[0].data) < 4 {
+	if len(parts[0].Data) < 4 {
 		return 0, errDamagedMAT
 	}
-	v := matVariable{name: name + string(parts[2].data), rows: 1, columns: 1}
-	for i := 0; i+4 <= len(parts[1].data); i += 4 {
+	rows, columns := int64(1), int64(1)
+	for i := 0; i+4 <= len(parts[1].Data); i += 4 {
 		// Axes of length 1 do not count, and any after the second continue it.
-		length := parts[1].uint(i, 4)
-		if v.rows == 1 {
-			v.rows = length
+		length := parts[1].Uint(i, 4)
+		if rows == 1 {
+			rows = length
 		} else {
-			v.columns = min(v.columns*min(length, 1<<31), 1<<31)
+			columns = min(columns*min(length, 1<<31), 1<<31)
 		}
 	}
-	switch flags := parts[0].uint(0, 4); {
+	v := matVariable(name+string(parts[2].Data), rows, columns)
+	switch flags := parts[0].Uint(0, 4); {
 	case flags&0xff == matCellClass:
 		err = w.members(at, v, []string{""}, depth)
 	case flags&0xff == matStructClass:
 		err = w.structure(at, v, depth)
 	case flags&0xff == matCharClass:
-		v.isText = true
+		v.Kind = Text
 		err = w.numbers(at, v)
-	case flags&0xff >= matFirstNumberClass && flags&0xff <= matLastNumberClass && flags&matComplexOrLogical == 0:
+	case flags&0xff >= matFirstNumberClass && flags&0xff <= matLastNumberClass:
+		v.Kind = map[int64]Kind{matComplex: Complex, matLogical: Logical}[flags&(matComplex|matLogical)]
 		err = w.numbers(at, v)
 	}
-	if err == nil && w.at.pos > e.next {
+	if err == nil && w.at.Pos > e.next {
 		err = errDamagedMAT
 	}
 	return e.next, err
 }
 
-func (w *matWalker) structure(at int64, v matVariable, depth int) error {
+func (w *matWalker) structure(at int64, v Variable, depth int) error {
 	width, err := w.short(&at)
 	if err != nil {
 		return err
 	}
 	names, err := w.short(&at)
-	if err != nil || len(names.data) == 0 {
+	if err != nil || len(names.Data) == 0 {
 		return err
 	}
-	if len(width.data) != 4 || width.uint(0, 4) == 0 {
+	if len(width.Data) != 4 || width.Uint(0, 4) == 0 {
 		return errDamagedMAT
 	}
 	var members []string
-	for name := range slices.Chunk(names.data, int(min(width.uint(0, 4), 1<<20))) {
+	for name := range slices.Chunk(names.Data, int(min(width.Uint(0, 4), 1<<20))) {
 		members = append(members, "."+cString(name))
 	}
 	return w.members(at, v, members, depth)
 }
 
 // members walks the matrices in each element of a struct, or of a cell array, whose one member has no name.
-func (w *matWalker) members(at int64, v matVariable, members []string, depth int) (err error) {
-	for i := range v.rows * v.columns {
-		name := v.name
+func (w *matWalker) members(at int64, v Variable, members []string, depth int) (err error) {
+	for i := range v.Length * v.Runs {
+		name := v.Name
 		if members[0] == "" {
 			name = fmt.Sprintf("%s{%d}", name, i+1)
-		} else if v.rows*v.columns > 1 {
+		} else if v.Length*v.Runs > 1 {
 			name = fmt.Sprintf("%s(%d)", name, i+1)
 		}
 		for _, member := range members {
@@ -214,7 +222,7 @@ func (w *matWalker) members(at int64, v matVariable, members []string, depth int
 	return nil
 }
 
-func (w *matWalker) numbers(at int64, v matVariable) error {
+func (w *matWalker) numbers(at int64, v Variable) error {
 	e, err := w.element(at)
 	if err != nil || e.length == 0 {
 		return err
@@ -224,30 +232,18 @@ func (w *matWalker) numbers(at int64, v matVariable) error {
 		return errDamagedMAT
 	}
 	count := e.length / int64(format.Size)
-	if !v.isText && (count != v.rows*v.columns || count == 0) {
+	if v.Kind != Text && (count != v.Length*v.Runs || count == 0) {
 		return errDamagedMAT
 	}
 	format.BigEndian = w.bigEndian
-	v.word = format
+	v.Word = format
 	v.in = w.in
 	v.offset = e.start
-	data, err := w.at.peek(e.start, int(min(count, matGlimpse))*format.Size)
-	if err != nil {
+	if err := v.readFirst(w.at, count); err != nil {
 		return err
 	}
-	for b := range slices.Chunk(data, format.Size) {
-		v.first = append(v.first, format.Value(b))
-	}
-	if v.name != "" { // MATLAB keeps the insides of objects in a matrix without a name
+	if v.Name != "" { // MATLAB keeps the insides of objects in a matrix without a name
 		w.variables = append(w.variables, v)
 	}
 	return nil
-}
-
-func (v matVariable) text() string {
-	var text strings.Builder
-	for _, c := range v.first {
-		text.WriteRune(rune(c))
-	}
-	return text.String()
 }

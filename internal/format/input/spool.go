@@ -1,4 +1,4 @@
-package file
+package input
 
 import (
 	"fmt"
@@ -57,8 +57,13 @@ func (s *spool) keep(p []byte) (err error) {
 	return err
 }
 
+// ReadAt is for a spool that has kept everything.
+func (s *spool) ReadAt(p []byte, offset int64) (int, error) {
+	return io.ReadFull(&spoolReader{spool: s, pos: offset}, p)
+}
+
 func (s *spool) close() {
-	if s.disk != nil {
+	if s != nil && s.disk != nil {
 		_ = s.disk.Close() // nothing in it is needed any more
 	}
 }

@@ -1,0 +1,280 @@
+package bitfile
+
+import (
+	"bytes"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/sniff"
+	"rbglab/internal/format/table"
+)
+
+// sampleRows is how many rows show what the columns of a text hold, and exampleCells how many a message shows.
+const sampleRows, exampleCells = 200, 5
+
+// layout is the shape of the lines of a text: which fields count or label them, and which may be bits.
+type layout struct {
+	*splitter
+	columns []column
+	top     int // the lines above the first row
+	sample  [][]byte
+}
+
+type column struct {
+	cells   [][]byte // of the sample, less empty ones
+	pattern *regexp.Regexp
+	word    []byte // the text of a label that is always the same
+	width   int    // of most cells
+	isLabel bool
+}
+
+var (
+	bitCell    = regexp.MustCompile(`^([-+]?[01]([.,]0*)?([eE][-+]?0+)?|(0[bB])?[01]+)$`)
+	numberCell = regexp.MustCompile(`^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
+	hexCell    = regexp.MustCompile(`^(0[xX])?[[:xdigit:]]+$|^([[:xdigit:]]{2}:){3}`)
+	base64Cell = regexp.MustCompile(`^[\w+/-]{12,}=*$`)
+	stampCell  = regexp.MustCompile(`^\d`)
+	anyCell    = regexp.MustCompile(``)
+)
+
+// matches looks at no more than the start of a long cell.
+func matches(pattern *regexp.Regexp, cell []byte) bool {
+	return pattern.Match(cell[:min(len(cell), 64)])
+}
+
+func isEmpty(cell []byte) bool {
+	return len(cell) == 0 || len(cell) == 3 && bytes.EqualFold(cell, []byte("nan"))
+}
+
+// findLayout looks at the lines of a head. It returns nil unless they have several fields.
+func findLayout(lines [][]byte) *layout {
+	l := &layout{splitter: newSplitter(sniff.HasDecimalCommas(lines[len(lines)/2:]))}
+	width := l.findSample(lines)
+	if width < 2 {
+		return nil
+	}
+	l.columns = make([]column, width)
+	for _, line := range l.sample {
+		for i, f := range l.split(nil, line) {
+			cell := f.in(line)
+			if i == maxFields-1 {
+				cell = cell[:l.wordLength(cell)]
+			}
+			if !isEmpty(cell) {
+				l.columns[i].cells = append(l.columns[i].cells, cell)
+			}
+		}
+	}
+	for i := range l.columns {
+		l.columns[i].learn()
+	}
+	l.findConstantLabels()
+	l.top = slices.IndexFunc(lines, func(line []byte) bool {
+		fields := l.split(nil, line)
+		return !sniff.IsBlankOrComment(line) && len(fields) >= min(width, 8) && l.fits(line, fields)
+	})
+	if l.top < 0 {
+		return nil
+	}
+	return l
+}
+
+// findSample takes the later lines among those with the usual number of fields, and returns that number.
+// Lines count by their length, since a few long ones may stand under many titles.
+func (l *layout) findSample(lines [][]byte) (width int) {
+	var byWidth [maxFields + 1][][]byte
+	var sizes [maxFields + 1]int
+	var fields []field
+	total := 0
+	for _, line := range lines {
+		if !sniff.IsBlankOrComment(line) {
+			fields = l.split(fields[:0], line)
+			byWidth[len(fields)] = append(byWidth[len(fields)], line)
+			sizes[len(fields)] += len(line)
+			total += len(line)
+		}
+	}
+	// One column may end long before another.
+	width = maxFields
+	for wider := sizes[width]; width > 0 && (4*wider <= total || len(byWidth[width]) == 1 && 2*wider <= total); {
+		width--
+		wider += sizes[width]
+	}
+	rows := byWidth[width]
+	l.sample = rows[max(len(rows)/2, len(rows)-sampleRows):]
+	return width
+}
+
+func (c *column) learn() {
+	c.pattern = anyCell
+	c.isLabel = true
+	if len(c.cells) == 0 {
+		return
+	}
+	byLength := func(a, b []byte) int { return len(a) - len(b) }
+	c.width = len(slices.SortedFunc(slices.Values(c.cells), byLength)[len(c.cells)/2])
+	for _, pattern := range []*regexp.Regexp{bitCell, numberCell, hexCell, base64Cell, stampCell} {
+		if sniff.Share(c.cells, func(cell []byte) bool { return matches(pattern, cell) }) > 0.95 {
+			c.pattern = pattern
+			c.isLabel = pattern == stampCell
+			return
+		}
+	}
+	// A column with much damage is still data, whose reader will say where.
+	c.isLabel = sniff.Share(c.cells, func(cell []byte) bool {
+		return matches(numberCell, cell) || matches(hexCell, cell)
+	}) <= 0.5
+	if c.isLabel && c.isConstant() {
+		c.word = c.cells[0]
+	}
+}
+
+func (c *column) isConstant() bool {
+	return len(c.cells) > 1 && !slices.ContainsFunc(c.cells, func(cell []byte) bool { return !bytes.Equal(cell, c.cells[0]) })
+}
+
+// findConstantLabels knows the name or number of a board before the data, or a stamp that stands still.
+// What looks like the data beside it may be a part of the generator that is stuck, and is left in.
+func (l *layout) findConstantLabels() {
+	first := slices.IndexFunc(l.columns, func(c column) bool { return !c.isLabel && !c.isConstant() })
+	if first < 0 || len(l.sample) < table.EnoughRows/2 {
+		return
+	}
+	data := l.columns[len(l.columns)-1]
+	if data.isLabel || data.isConstant() {
+		data = l.columns[first]
+	}
+	for i := range l.columns[:first] {
+		c := &l.columns[i]
+		isName := c.pattern == hexCell && data.pattern != hexCell
+		isOtherWidth := c.width > data.width+2 || c.width != data.width && data.pattern != numberCell
+		c.isLabel = c.isLabel || isName || isOtherWidth
+	}
+}
+
+// fits reports whether every field of a line is like those of its column.
+func (l *layout) fits(line []byte, fields []field) bool {
+	for i, f := range fields[:min(len(fields), len(l.columns), maxFields-1)] {
+		c, cell := &l.columns[i], f.in(line)
+		isShort := len(cell) > 0 && c.pattern == hexCell && !c.isLabel && 2*len(cell) <= c.width && cell[0] > '9' // a title such as "a" is hex too
+		switch {
+		case len(cell) == 0 && i == 0 && len(c.cells) == len(l.sample): // as pandas titles an index
+			return false
+		case isEmpty(cell):
+		case c.word != nil && !bytes.Equal(cell, c.word), !matches(c.pattern, cell), isShort:
+			return false
+		}
+	}
+	return len(fields) <= len(l.columns) || len(l.columns) > table.MaxChannels
+}
+
+// titles returns the title of each column, or nil.
+func (l *layout) titles(lines [][]byte) [][]byte {
+	for _, line := range slices.Backward(lines[:l.top]) {
+		if len(bytes.TrimSpace(line)) == 0 {
+			continue
+		}
+		line = bytes.TrimLeft(line, "#% ")
+		cells := l.cells(line)
+		if len(cells) == 1 {
+			cells = bytes.Fields(line)
+		}
+		if len(cells) == len(l.columns) || len(cells) == len(l.columns)+1 && len(cells[len(cells)-1]) == 0 {
+			return cells
+		}
+		break
+	}
+	return nil
+}
+
+// table describes the columns that are not empty.
+func (l *layout) table(lines [][]byte) (t table.Table) {
+	titles := l.titles(lines)
+	leading := true
+	isLong := func(c column) bool { return c.width >= 256 }
+	for i, c := range l.columns {
+		if len(c.cells) == 0 {
+			continue
+		}
+		d := table.Column{Place: i + 1}
+		if titles != nil {
+			d.Titles = []string{string(titles[i])}
+		} else if i > 0 && l.columns[i-1].word != nil && (i+1 == len(l.columns) || l.columns[i+1].isLabel) {
+			d.Titles = []string{strings.TrimRight(string(l.columns[i-1].word), ":=")}
+		}
+		// Before a line so long that the head has few, a short number is its count.
+		isCount := leading && len(l.sample) < table.EnoughRows && c.width <= 20 && slices.ContainsFunc(l.columns, isLong)
+		if !c.isLabel && !isCount {
+			d.Content = c.content()
+			d.Example = example(l.firstCells(lines, i))
+			// In a long row of like numbers, one that counts is a fault of the generator.
+			if leading || titles != nil || len(l.columns) <= 4 {
+				d.Values = c.values()
+			}
+			leading = leading && d.Drifts()
+		}
+		t.Columns = append(t.Columns, d)
+	}
+	return t
+}
+
+func (l *layout) firstCells(lines [][]byte, column int) (cells [][]byte) {
+	for _, line := range lines[l.top:min(l.top+exampleCells, len(lines))] {
+		if fields := l.split(nil, line); column < len(fields) {
+			cells = append(cells, fields[column].in(line))
+		}
+	}
+	return cells
+}
+
+func (c *column) content() table.Content {
+	isFraction := func(cell []byte) bool {
+		_, _, whole := (&numbers{radix: 10}).parse(cell)
+		return !whole && bytes.ContainsAny(cell, ".,-")
+	}
+	switch {
+	case c.pattern == numberCell && sniff.Share(c.cells, isFraction) > 0.1:
+		return table.Reals
+	case c.pattern == numberCell, c.pattern == anyCell:
+		return table.Integers
+	}
+	return table.Bits
+}
+
+// example shows the first of some cells.
+func example(cells [][]byte) string {
+	return textio.Quote(bytes.Join(cells[:min(len(cells), exampleCells)], []byte(" ")))
+}
+
+func (c *column) values() (values []float64) {
+	for _, cell := range c.cells {
+		v, err := strconv.ParseFloat(strings.Replace(string(cell[:min(len(cell), 64)]), ",", ".", 1), 64)
+		if c.pattern == hexCell {
+			var n uint64
+			n, err = strconv.ParseUint(strings.TrimPrefix(strings.ToLower(string(cell)), "0x"), 16, 53)
+			v = float64(n)
+		}
+		if err != nil {
+			v = math.NaN()
+		}
+		values = append(values, v)
+	}
+	return values
+}
+
+// isCutStream reports whether a few columns are one stream that was printed in groups, as in "a3f1 09bc" or "0x5f, 0x12,".
+func (l *layout) isCutStream() bool {
+	line := bytes.TrimSpace(l.sample[0])
+	if len(l.sample) < table.EnoughRows/2 && len(line) < 256 {
+		return true // too short for a table
+	}
+	last := l.columns[len(l.columns)-1]
+	beside := l.columns[len(l.columns)-2]
+	areGroups := last.width == beside.width && last.width > 1 && last.pattern != numberCell &&
+		len(last.cells) > 0 && matches(hexCell, last.cells[0])
+	return areGroups && (bytes.HasSuffix(line, []byte(",")) || len(l.cells(line)) == 1)
+}

@@ -1,0 +1,183 @@
+package bitfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/format/input"
+)
+
+// trialBits is how much of an input is read with some options before they are suggested.
+const trialBits = 1 << 18
+
+// unsettled is an input that other options may read. No error of this package names a value for an
+// option by itself: it lists candidates, and [unsettled.advise] tries them.
+type unsettled struct {
+	problem    *advice.Error
+	candidates []Options   // to be added to the user's
+	firstOnly  bool        // they come to the same
+	condition  string      // under which they are right, such as "if they are finished numbers, "
+	otherwise  advice.Text // what else the user can do
+	unfit      string      // what it means if no candidate makes sense
+	sure       bool        // the input holds bits in any case
+}
+
+func (u *unsettled) Error() string { return u.Unwrap().Error() }
+func (u *unsettled) Unwrap() error { return u.problem.Try("%v", u.otherwise) }
+
+// askWidth is the error for integers, whose width the user has to confirm.
+func askWidth(problem *advice.Error, candidate Options) error {
+	return &unsettled{
+		problem: problem, candidates: []Options{candidate}, otherwise: useExtract,
+		condition: "if they are a generator's finished numbers of that width, ",
+		unfit:     "and do not fill their range as a generator's numbers would",
+	}
+}
+
+// advise returns the error with each candidate that reads the start of the input and makes sense of it.
+func (u *unsettled) advise(in *input.Input, o Options) error {
+	var offers []any
+	for _, c := range u.candidates {
+		with := o
+		with.Format = cmp.Or(c.Format, o.Format)
+		with.SymbolBits = cmp.Or(c.SymbolBits, o.SymbolBits)
+		t, err := try(in, with)
+		if err != nil || !t.fillsSymbols(with.SymbolBits) {
+			continue
+		}
+		offers = append(offers, advice.Textf("%v (%s ...)", c.flags(o), t.firstValues(with.SymbolBits)))
+		if u.firstOnly {
+			break
+		}
+	}
+	switch {
+	case len(offers) == 0 && u.unfit != "":
+		return advice.Errorf("%v, %s", u.problem, u.unfit).Try("%v", u.otherwise)
+	case len(offers) == 0:
+		return u.Unwrap()
+	}
+	give := advice.Textf("give")
+	if o.DecimalBytes { // the user is reading a source, which has no such settings
+		give = advice.Textf("give it to %v with", advice.TestBits)
+	}
+	offered := advice.Textf(u.condition+"%v %v"+strings.Repeat(" or %v", len(offers)-1), slices.Insert(offers, 0, any(give))...)
+	if u.firstOnly {
+		return u.problem.Try("%v; %v", u.otherwise, offered)
+	}
+	if u.condition == "" {
+		return u.problem.Try("%v, or %v", offered, u.otherwise)
+	}
+	return u.problem.Try("%v; %v", offered, u.otherwise)
+}
+
+// flags names the options that the user has not given yet.
+func (o Options) flags(given Options) advice.Text {
+	format, width := advice.BitFormat.To(o.Format), advice.SymbolBits.To(o.SymbolBits)
+	switch {
+	case o.SymbolBits == 0:
+		return advice.Textf("%v", format)
+	case o.Format == "" || o.Format == given.Format:
+		return advice.Textf("%v", width)
+	}
+	return advice.Textf("%v %v", format, width)
+}
+
+// trial is the start of an input, as some options read it.
+type trial struct {
+	*Reader
+	packed []byte
+	length int
+}
+
+func try(in *input.Input, o Options) (trial, error) {
+	r, err := detect(in, o)
+	if err != nil {
+		return trial{}, err
+	}
+	t := trial{Reader: r, packed: make([]byte, trialBits/8)}
+	t.length, err = r.ReadBits(t.packed, trialBits)
+	if errors.Is(err, io.EOF) && t.length > 0 {
+		err = nil
+	}
+	return t, err
+}
+
+// fillsSymbols reports whether the highest bit of a symbol takes both values, as it does not if an outlier has
+// set the width, or the numbers are a signal. A poor generator fails later, but not for this.
+func (t trial) fillsSymbols(width int) bool {
+	const fewest = 32
+	width = max(width, 1)
+	count, ones := t.length/width, 0
+	for i := range count {
+		ones += int(bitpack.Bit(t.packed, i*width))
+	}
+	return count < fewest || 20*min(ones, count-ones) >= count
+}
+
+func (t trial) firstValues(width int) string {
+	width = max(width, 1)
+	var values []string
+	for at := 0; at+width <= t.length && len(values) < max(4, 12/width); at += width {
+		var v uint64
+		for i := range width {
+			v = v<<1 | uint64(bitpack.Bit(t.packed, at+i))
+		}
+		values = append(values, fmt.Sprint(v))
+	}
+	return strings.Join(values, " ")
+}
+
+// Evidence is how plainly an input holds bits rather than samples.
+type Evidence int
+
+// The degrees of evidence.
+const (
+	NoSign    Evidence = iota // packed bytes, integers, or anything that is not read
+	TwoLevels                 // numbers that are all 0 and 1, or −1 and +1, as a comparator's samples are too
+	Spelled                   // runs of digits, hex or base64
+)
+
+// Probe looks at an identified input. It goes by the given channel, or else by all columns of data.
+func Probe(in *input.Input, channel int) Evidence {
+	t, err := try(in, Options{Channel: channel})
+	u, isUnsettled := errors.AsType[*unsettled](err)
+	switch {
+	case isUnsettled && u.sure && errors.Is(err, errUnpadded):
+		return Spelled
+	case isUnsettled && u.sure:
+		return TwoLevels
+	case t.Reader == nil || !t.alone:
+		return NoSign
+	case t.evidence == TwoLevels && (err != nil || t.isConstant()):
+		return NoSign // a count of rare events, or a signal that starts flat
+	}
+	return t.evidence
+}
+
+func (t trial) isConstant() bool {
+	for i := range t.length {
+		if bitpack.Bit(t.packed, i) != bitpack.Bit(t.packed, 0) {
+			return false
+		}
+	}
+	return true
+}
+
+// ForSymbols is FromInput for a caller that cuts the bits into symbols of o.SymbolBits. Where that is not
+// the width of the input's own numbers, as for a run of 0s and 1s, the input is read without it.
+func ForSymbols(in *input.Input, o Options) (*Reader, error) {
+	plain := o
+	plain.SymbolBits = 0
+	if t, err := try(in, o); err != nil || t.doubtful {
+		if t, err := try(in, plain); err == nil && t.evidence != NoSign {
+			o = plain
+		}
+	}
+	return FromInput(in, o)
+}
