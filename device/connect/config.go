@@ -26,6 +26,10 @@ type Config struct {
 	SampleFormat string `toml:"sample_format,omitempty" json:"sample_format,omitempty"`
 	// Channel is a scope's input or a column of text, from 1.
 	Channel int `toml:"channel,omitempty,omitzero" json:"channel,omitempty"`
+	// Channels is how many channels take turns in the raw words of a file, a pipe or a stream.
+	Channels int `toml:"channels,omitempty,omitzero" json:"channels,omitempty"`
+	// RecordLength is the samples that each channel has in one record, in the raw words of a file or a pipe.
+	RecordLength int `toml:"record_length,omitempty,omitzero" json:"record_length,omitempty"`
 	// ADCBits is the converter's width, where the source does not tell it.
 	ADCBits int `toml:"adc_bits,omitempty,omitzero" json:"adc_bits,omitempty"`
 	// SampleRate is in samples a second. It overrules what a device or a file says.
@@ -122,7 +126,7 @@ func (c Config) Knobs() laser.Knobs {
 // because of a setting that means nothing to a scope.
 func (c Config) isStream() bool {
 	if c.Driver == "" && c.Family == nil && c.GPIB == 0 {
-		return c.SampleFormat != "" || c.Start != "" || c.Stop != "" || c.FinishedBits
+		return c.SampleFormat != "" || c.Start != "" || c.Stop != "" || c.FinishedBits || c.Channels != 0
 	}
 	return c.Driver == streamDriver
 }
@@ -147,6 +151,8 @@ func (c Config) validateRanges() error {
 		value, highest int
 	}{
 		{advice.Channel, c.Channel, maxChannel},
+		{advice.Channels, c.Channels, maxChannel},
+		{advice.RecordLength, c.RecordLength, math.MaxInt32},
 		{advice.ADCBits, c.ADCBits, 16},
 		{advice.Baud, c.Baud, maxBaud},
 		{advice.GPIB, c.GPIB, link.MaxGPIB},
@@ -182,6 +188,9 @@ func (c Config) validateFormat() error {
 	case binary && c.ADCBits > 8*format.Size:
 		return advice.Errorf("%v %d does not fit %v", advice.ADCBits, c.ADCBits, advice.SampleFormat.To(c.SampleFormat)).
 			Try("use 1 to 8, or a 16-bit format")
+	case c.RecordLength != 0 && link.IsAddress(c.Address):
+		return advice.Errorf("%v is for files and pipes, since a port may lose count", advice.RecordLength).
+			Try("leave it out")
 	case c.FinishedBits && (cmp.Or(c.SampleFormat, "u8") != "u8" || cmp.Or(c.ADCBits, 8) != 8):
 		return advice.Errorf("%v are whole bytes", advice.FinishedBits).
 			Try("leave out %v and %v", advice.SampleFormat, advice.ADCBits)

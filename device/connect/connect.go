@@ -84,7 +84,7 @@ func openLaser(c Config) (device.Source, error) {
 func openFile(ctx context.Context, c Config, stdin io.Reader) (device.Source, error) {
 	options := file.Options{
 		Format: c.SampleFormat, Channel: c.Channel, ADCBits: c.ADCBits, SampleRate: c.SampleRate, Quantize: c.Quantize,
-		FinishedBits: c.FinishedBits,
+		FinishedBits: c.FinishedBits, Channels: c.Channels, RecordLength: c.RecordLength,
 	}
 	if c.FinishedBits {
 		options.ADCBits = 8

@@ -98,7 +98,7 @@ func openLive(ctx context.Context, c Config, o Options, m *monitor) (*live, erro
 	}
 	if c.isStream() {
 		l.driver = stream.New(stream.Config{
-			Format: c.SampleFormat, Channel: c.Channel, ADCBits: c.ADCBits, Quantize: c.Quantize,
+			Format: c.SampleFormat, Channel: c.Channel, Channels: c.Channels, ADCBits: c.ADCBits, Quantize: c.Quantize,
 			FinishedBits: c.FinishedBits, Start: c.Start, Stop: c.Stop, Settle: c.Settle,
 		})
 	} else {

@@ -132,15 +132,19 @@ func (t *trace) survey() (*codes.Survey, error) {
 	}
 	values.Digit = t.digit
 	t.surveyed = true
+	sofar := ""
+	if values.Partial {
+		sofar = " so far"
+	}
 	if c.missing > 0 {
-		t.note("%d of %d rows have no sample and are left out", c.missing, c.values)
+		t.note("%d of %d rows%s have no sample and are left out", c.missing, c.values, sofar)
 	}
 	if c.overRange > 0 {
 		t.note("the signal is clipping, with %s over range and left out: choose a wider range",
 			textio.Count(c.overRange, "sample"))
 	}
 	if c.records > 1 && (c.missing+c.overRange > 0 || t.timed) {
-		t.note("read as %d records, split where a sample is missing or time jumps", c.records)
+		t.note("read as %d records%s, split where a sample is missing or time jumps", c.records, sofar)
 	}
 	return values, nil
 }

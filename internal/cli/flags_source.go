@@ -21,6 +21,8 @@ func (s *settings) sourceFlags() {
 		"the `FORMAT` of a stream or a headerless file: "+strings.Join(file.Formats(), ", "))
 	s.choices("sample-format", file.Formats()...)
 	setting(s, s.from(1), &source.Channel, "channel", "the scope's input, or the file's column or trace, from 1")
+	setting(s, s.from(1), &source.Channels, "channels", "how many channels take turns in raw words")
+	setting(s, s.from(1), &source.RecordLength, "record-length", "samples in each acquisition of a raw file or pipe")
 	setting(s, s.from(1), &source.ADCBits, "adc-bits", "the ADC's width, where the source does not tell it")
 	setting(s, f.Float64Var, &source.SampleRate, "sample-rate",
 		"the `RATE` in samples a second, where the source does not tell it")
