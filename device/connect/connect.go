@@ -20,6 +20,7 @@ import (
 type Options struct {
 	Trace   io.Writer // gets a line for each message, reply and fault
 	Stdin   io.Reader // what the address "-" reads; os.Stdin by default
+	Content io.Reader // if set, is read in place of the file or pipe that the address names
 	Persist bool      // never give up reconnecting, as suits a screen
 	Warner  Warner    // may be nil
 }
@@ -54,9 +55,9 @@ func Open(ctx context.Context, c Config, o Options) (*Source, error) {
 		s.inner, err = openLive(ctx, c, o, s.monitor)
 	case Device:
 		c.SampleFormat = cmp.Or(c.SampleFormat, "u8")
-		s.inner, err = openFile(ctx, c, o.Stdin)
+		s.inner, err = openFile(ctx, c, o)
 	default:
-		s.inner, err = openFile(ctx, c, o.Stdin)
+		s.inner, err = openFile(ctx, c, o)
 	}
 	if err != nil {
 		return nil, err
@@ -81,7 +82,7 @@ func openLaser(c Config) (device.Source, error) {
 
 // openFile does not outlast its context, though opening a pipe or surveying a
 // long file cannot be interrupted.
-func openFile(ctx context.Context, c Config, stdin io.Reader) (device.Source, error) {
+func openFile(ctx context.Context, c Config, o Options) (device.Source, error) {
 	options := file.Options{
 		Format: c.SampleFormat, Channel: c.Channel, ADCBits: c.ADCBits, SampleRate: c.SampleRate, Quantize: c.Quantize,
 		FinishedBits: c.FinishedBits, Channels: c.Channels, RecordLength: c.RecordLength,
@@ -89,15 +90,17 @@ func openFile(ctx context.Context, c Config, stdin io.Reader) (device.Source, er
 	if c.FinishedBits {
 		options.ADCBits = 8
 	}
-	if stdin == nil {
-		stdin = os.Stdin
+	name, content := c.Address, o.Content
+	if name == "-" {
+		name = "standard input"
+		content = cmp.Or[io.Reader](content, o.Stdin, os.Stdin)
 	}
 	var source *file.Source
 	opened := make(chan error)
 	go func() {
 		var err error
-		if c.Address == "-" {
-			source, err = file.Read(stdin, "standard input", options)
+		if content != nil {
+			source, err = file.Read(content, name, options)
 		} else {
 			source, err = file.Open(c.Address, options)
 		}

@@ -56,7 +56,7 @@ func explainBareBytes(in *input.Input, channels int) error {
 			Try("if it holds finished bits, give it to %v; if it holds samples, only their maker can tell you the %v",
 				advice.TestBits, advice.SampleFormat)
 	}
-	return advice.Errorf("no header says how the file is stored").
+	return advice.Errorf("%v", sniff.ErrNoHeader).
 		Try("if it holds samples, give %v; if it holds finished bits, give it to %v", offer(trials, channels), advice.TestBits)
 }
 

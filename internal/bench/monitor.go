@@ -18,6 +18,7 @@ import (
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/format/bitfile"
+	"rbglab/internal/format/sniff"
 	"rbglab/internal/lab/acquire"
 	"rbglab/internal/lab/assess"
 )
@@ -51,7 +52,7 @@ type monitor struct {
 	recent acquire.Window
 	fresh  bool // recent has samples that shown has not
 	gauge  rateGauge
-	bits   *bitSource // under feed, for a file of bits
+	bits   *acquire.Symbols // under feed, for a file of bits
 	signal Signal
 
 	assessable acquire.Window
@@ -128,8 +129,7 @@ func (m *monitor) open(ctx context.Context) (acquire.Feed, error) {
 
 // isUnmarked reports whether a file was refused because nothing in it tells packed bits from raw samples.
 func (m *monitor) isUnmarked(err error) bool {
-	advised, ok := errors.AsType[*advice.Error](err)
-	return ok && advised.Setting == advice.SampleFormat && m.source.Config.SampleFormat == "" && m.kind == connect.File
+	return errors.Is(err, sniff.ErrNoHeader) && m.source.Config.SampleFormat == "" && m.kind == connect.File
 }
 
 func (m *monitor) openBits(options bitfile.Options) (acquire.Feed, error) {
@@ -137,7 +137,7 @@ func (m *monitor) openBits(options bitfile.Options) (acquire.Feed, error) {
 		return acquire.Feed{}, advice.Errorf("%s is not an ordinary file", m.source.Name()).
 			Try("name one, or open a device as an address with %v", advice.FinishedBits)
 	}
-	bits, err := openBitSource(m.source.Config.Address, options)
+	bits, err := acquire.OpenBytes(m.source.Config.Address, options)
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.bits = bits
@@ -303,7 +303,7 @@ func (m *monitor) snapshot() Signal {
 	s.Origin = m.feed.Origin()
 	s.Samples = m.gauge.samples
 	if m.bits != nil {
-		s.fileBits = m.bits.bits.Load()
+		s.fileBits = m.bits.BitsRead()
 	}
 	if history := m.gauge.history; len(history) > 0 && !m.kind.Ends() {
 		s.RateHistory = slices.Clip(history)

@@ -64,6 +64,7 @@ type Reader struct {
 
 	words, later []advice.Text // the description: the form, and then where in the input it was found
 	footer       atomic.Pointer[string]
+	single       bool
 	doubtful     bool
 	evidence     Evidence
 	alone        bool // the input has no other column of data, unless the user has chosen
@@ -167,6 +168,9 @@ func (r *Reader) Advice() advice.Text {
 	}
 	return advice.Textf(strings.TrimPrefix(strings.Repeat(", %v", len(words)), ", "), words...)
 }
+
+// HasSingleBits reports whether the input writes each bit by itself, so that they make no bytes or symbols of their own.
+func (r *Reader) HasSingleBits() bool { return r.single || r.evidence == TwoLevels }
 
 // Bits returns the length of the whole input, if that is known without reading it.
 func (r *Reader) Bits() (int64, bool) { return max(r.total, 0), r.total != unknown }

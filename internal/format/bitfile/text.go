@@ -223,6 +223,7 @@ func (r *Reader) readText(in *input.Input, o Options) error {
 	}
 	r.say("%s", form.name)
 	r.evidence = form.evidence
+	r.single = text.Spelling == sniff.Digits
 	r.doubtful = form.doubtful
 	r.decodeWith(s.decode)
 	switch {

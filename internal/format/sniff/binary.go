@@ -15,8 +15,11 @@ import (
 // These are the signs that binary data is not packed bits. Bad bits must be
 // tested and fail, so each sign is narrow: constant, periodic and biased bits show none.
 
-// ErrNoSignal means that bare bytes are no signal in any format of words, so that they may be packed bits.
-var ErrNoSignal = errors.New("no header says how the file is stored, and its bytes are no signal in any format")
+// Bare bytes are refused as samples with one of these. With the second, no format of words makes a signal of them.
+var (
+	ErrNoHeader = errors.New("no header says how the file is stored")
+	ErrNoSignal = fmt.Errorf("%w, and its bytes are no signal in any format", ErrNoHeader)
+)
 
 // minEvidence is the fewest bytes from which anything is concluded of their distribution.
 const minEvidence = 256

@@ -41,11 +41,11 @@ func ADCOf(info device.Info) extractor.ADC {
 	return extractor.ADC{Bits: info.ADCBits, Signed: info.Signed, FinishedBits: info.FinishedBits}
 }
 
-// ExtractionFor returns the settings that apply to a source: its bytes as they
+// ExtractionFor returns the settings that apply to a source: its codes as they
 // are if they are finished bits, and otherwise the ones chosen.
 func ExtractionFor(info device.Info, chosen extractor.Settings) extractor.Settings {
 	if info.FinishedBits {
-		return extractor.Settings{Order: 0, LSBs: 8}
+		return extractor.Settings{Order: 0, LSBs: info.ADCBits}
 	}
 	return chosen
 }

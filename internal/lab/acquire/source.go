@@ -73,8 +73,12 @@ func NewFeed(source device.Source, config connect.Config) Feed {
 func (f Feed) Origin() Origin {
 	info := f.Info()
 	status := f.Status()
-	return Origin{
+	o := Origin{
 		Name: info.Name, Kind: f.Kind, Simulated: &info.Simulated, Device: &info, Settings: &f.Config, Status: &status,
 		Saved: f.Saved,
 	}
+	if symbols, ok := f.Source.(*Symbols); ok {
+		symbols.describe(&o)
+	}
+	return o
 }
