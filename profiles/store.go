@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/outfile"
@@ -22,7 +23,12 @@ var embedded embed.FS
 
 const extension = ".toml"
 
-var plainName = regexp.MustCompile(`^[\pL\pN][\pL\pN ._-]{0,63}$`)
+var nameLetters = regexp.MustCompile(`^[\pL\pN][\pL\pN ._-]*$`)
+
+// isPlainName counts by itself: in the pattern, a count would cost every command 3 ms.
+func isPlainName(name string) bool {
+	return nameLetters.MatchString(name) && utf8.RuneCountInString(name) <= 64
+}
 
 // Entry is one line of the list of profiles.
 type Entry struct {
@@ -50,7 +56,7 @@ func List() []Entry {
 	}
 	var names []string
 	for _, f := range files {
-		if name, ok := strings.CutSuffix(f.Name(), extension); ok && plainName.MatchString(name) {
+		if name, ok := strings.CutSuffix(f.Name(), extension); ok && isPlainName(name) {
 			names = append(names, name)
 		}
 	}
@@ -89,7 +95,7 @@ func Load(nameOrPath string) (Profile, error) {
 // is set, an existing profile gives an error that matches fs.ErrExist.
 func Save(name string, p Profile, replace bool) (string, error) {
 	name = strings.TrimSuffix(name, extension)
-	if !plainName.MatchString(name) {
+	if !isPlainName(name) {
 		return "", fmt.Errorf("%q cannot name a profile: use up to 64 letters, digits, dots and dashes", name)
 	}
 	if err := p.Validate(); err != nil {
@@ -143,7 +149,7 @@ func open(nameOrPath string) (f io.ReadCloser, shown string, err error) {
 // userPath returns the file of the user's profile with that name, if there is one.
 func userPath(name string) string {
 	dir, err := Dir()
-	if err != nil || !plainName.MatchString(name) {
+	if err != nil || !isPlainName(name) {
 		return ""
 	}
 	path := filepath.Join(dir, name+extension)

@@ -10,7 +10,9 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
+	"syscall"
 	"testing"
 
 	"rbglab/device/emulator"
@@ -38,6 +40,7 @@ func startOnDigitizer(t *testing.T, blocks int) *terminal {
 }
 
 func TestRecordingSamples(t *testing.T) {
+	t.Parallel()
 	c := startOnDigitizer(t, 1)
 	c.send("a", "soon", keyEnter)
 	c.shows("neither a number of samples nor a time")
@@ -56,6 +59,7 @@ func TestRecordingSamples(t *testing.T) {
 }
 
 func TestSavingEachKindOfBits(t *testing.T) {
+	t.Parallel()
 	c := start(t, append([]string{"--blocks", "10", "-k", "56"}, quick...)...)
 	c.send("3v")
 	c.shows("no bits are kept yet")
@@ -87,6 +91,7 @@ func TestSavingEachKindOfBits(t *testing.T) {
 }
 
 func TestUnsavedBitsAreNotDroppedUnasked(t *testing.T) {
+	t.Parallel()
 	c := startOnDigitizer(t, 3)
 	c.send("3s")
 	c.shows(" 3 blocks", "s start")
@@ -113,6 +118,7 @@ func TestUnsavedBitsAreNotDroppedUnasked(t *testing.T) {
 }
 
 func TestSecondCtrlCQuitsWithUnsavedBits(t *testing.T) {
+	t.Parallel()
 	c := startOnDigitizer(t, 1)
 	c.send("3s")
 	c.shows(" 1 block", "s start", "NIST's rule")
@@ -121,6 +127,7 @@ func TestSecondCtrlCQuitsWithUnsavedBits(t *testing.T) {
 }
 
 func TestSavingARunThatIsUnderWayAndResumingIt(t *testing.T) {
+	t.Parallel()
 	c := startOnDigitizer(t, 3)
 	c.send("3s")
 	c.shows(" 3 blocks", "s start")
@@ -158,6 +165,7 @@ func TestSavingARunThatIsUnderWayAndResumingIt(t *testing.T) {
 }
 
 func TestOpeningAFinishedRun(t *testing.T) {
+	t.Parallel()
 	c := start(t, quick...)
 	c.command(append([]string{"run", "sim", "--blocks", "4", "-k", "20", "--save", "night"}, quick...)...)
 	c.send("u", "nowhere", keyEnter)
@@ -172,6 +180,7 @@ func TestOpeningAFinishedRun(t *testing.T) {
 }
 
 func TestFileOfBitsWithADefect(t *testing.T) {
+	t.Parallel()
 	bits := testbits.Bytes("carrier-1", 5*100_000/8)
 	clear(bits[30_000:30_040])
 	var text strings.Builder
@@ -207,6 +216,7 @@ func TestFileOfBitsWithADefect(t *testing.T) {
 }
 
 func TestUnmarkedFileIsAskedAbout(t *testing.T) {
+	t.Parallel()
 	path := filepath.Join(t.TempDir(), "original.bin")
 	if err := os.WriteFile(path, testbits.Bytes("carrier-1", 5000), 0o600); err != nil {
 		t.Fatal(err)
@@ -223,6 +233,7 @@ func TestUnmarkedFileIsAskedAbout(t *testing.T) {
 }
 
 func TestChoosingTests(t *testing.T) {
+	t.Parallel()
 	c := start(t, append([]string{"--blocks", "2"}, quick...)...)
 	c.send("3t", keyRight, "a", keyEnter)
 	c.shows("no test is chosen")
@@ -234,6 +245,7 @@ func TestChoosingTests(t *testing.T) {
 }
 
 func TestWrittenStreamCanBeRevealed(t *testing.T) {
+	t.Parallel()
 	c := startOnDigitizer(t, 1)
 	c.send("5w", keyEnter, "lab.key", keyEnter)
 	c.shows("that file is the key")
@@ -253,6 +265,7 @@ func TestWrittenStreamCanBeRevealed(t *testing.T) {
 }
 
 func TestSearchingTheActions(t *testing.T) {
+	t.Parallel()
 	c := start(t, quick...)
 	c.send("?", "xyzzy")
 	c.shows("Nothing matches")
@@ -263,6 +276,7 @@ func TestSearchingTheActions(t *testing.T) {
 }
 
 func TestEntropyFollowsTheKnobs(t *testing.T) {
+	t.Parallel()
 	c := start(t, quick...)
 	c.send("6")
 	c.shows("[6 Entropy]", " 4.", "bits a sample by SP 800-90B", "LSBs taken", "5 GHz", "at 1.5 ns")
@@ -276,6 +290,7 @@ func TestEntropyFollowsTheKnobs(t *testing.T) {
 }
 
 func TestHistorySaysWhenARunWentBad(t *testing.T) {
+	t.Parallel()
 	server := testbits.Must(emulator.Start(emulator.Config{Listen: "127.0.0.1:0", Seed: 1, Faults: []string{"drift"}}))
 	defer server.Close()
 	c := start(t, append(server.Args(), "--blocks", "36", "--timeout", "2m", "--tests", "frequency,runs,serial")...)
@@ -287,6 +302,7 @@ func TestHistorySaysWhenARunWentBad(t *testing.T) {
 }
 
 func TestFailedFirstContactIsExplained(t *testing.T) {
+	t.Parallel()
 	listener := testbits.Must(net.Listen("tcp", "127.0.0.1:0"))
 	defer listener.Close()
 	go func() {
@@ -310,4 +326,20 @@ func TestFailedFirstContactIsExplained(t *testing.T) {
 	c.shows("failed step", "ACME,Scope9", "e changes how this source is read")
 	c.send("e")
 	c.shows("Open a source", "tcp://127.0.0.1")
+}
+
+func TestAHangUpLeavesUnsavedSamplesAsARun(t *testing.T) {
+	t.Parallel()
+	c := startOnDigitizer(t, 3)
+	c.send("3s")
+	c.shows(" 3 blocks", "s start")
+	_ = c.cmd.Process.Signal(syscall.SIGHUP)
+	printed := c.exits(130)
+	left := testbits.Must(filepath.Glob(c.path("rbglab-run-*")))
+	if len(left) != 1 {
+		t.Fatalf("left behind: %v", left)
+	}
+	resumed := c.command("run", "--resume", left[0], "--json")
+	expect(t, printed, "kept as a run in "+regexp.QuoteMeta(left[0]))
+	expect(t, resumed, `"partial": false`, `"blocks": 3`)
 }

@@ -67,6 +67,7 @@ func digitizer(t *testing.T) (port string, unplug func()) {
 }
 
 func TestSerialDigitizer(t *testing.T) {
+	t.Parallel()
 	port, unplug := digitizer(t)
 	c := start(t, port, "--driver", "stream", "--block-bits", "100000")
 	screen := c.shows(filepath.Base(port), "64..191", "link connected", "1000 blocks in")
@@ -96,6 +97,7 @@ func TestSerialDigitizer(t *testing.T) {
 }
 
 func TestEmulatedScope(t *testing.T) {
+	t.Parallel()
 	server := testbits.Must(emulator.Start(emulator.Config{Seed: 1, Points: 12000, Faults: []string{"clipping"}}))
 	defer server.Close()
 	c := start(t, server.Args()...)
@@ -105,6 +107,7 @@ func TestEmulatedScope(t *testing.T) {
 }
 
 func TestRecordedLaserIsTooShort(t *testing.T) {
+	t.Parallel()
 	c := start(t, testbits.Must(filepath.Abs(testbits.Sample(t, "santafe_laser.u8"))))
 	c.shows("santafe_laser.u8", "ADC codes", "10,093 samples", "50,448 bits, too few for one block",
 		"record 200,003 samples", "Block length 50448 (key l)")
@@ -115,6 +118,7 @@ func TestRecordedLaserIsTooShort(t *testing.T) {
 }
 
 func TestTour(t *testing.T) {
+	t.Parallel()
 	c := start(t, "--profile", "demo", "--blocks", "10", "--seed", "1", "--points", "65536")
 	c.shows("1/12", "A simulated laser")
 	for _, want := range [][]string{
@@ -137,6 +141,7 @@ func TestTour(t *testing.T) {
 }
 
 func TestLeavingDuringARun(t *testing.T) {
+	t.Parallel()
 	signal := func(s os.Signal) func(*terminal) { return func(c *terminal) { _ = c.cmd.Process.Signal(s) } }
 	for name, way := range map[string]struct {
 		leave  func(*terminal)
@@ -168,6 +173,7 @@ func TestLeavingDuringARun(t *testing.T) {
 }
 
 func TestPanicRestoresTheTerminal(t *testing.T) {
+	t.Parallel()
 	c := startWith(t, exec.Command(testbits.Must(os.Executable())), panicVariable+"=1")
 	c.shows("[1 Signal]")
 	c.send("3s")
@@ -178,6 +184,7 @@ func TestPanicRestoresTheTerminal(t *testing.T) {
 
 // A terminal that never answers must cost neither time nor the keys typed ahead.
 func TestSilentTerminalIsAskedNothing(t *testing.T) {
+	t.Parallel()
 	const colourQuery, cursorQuery, someColour = "\x1b]11;?", "\x1b[6n", "38;5;"
 	c := start(t, quick...)
 	c.send("4")
@@ -189,7 +196,8 @@ func TestSilentTerminalIsAskedNothing(t *testing.T) {
 }
 
 func TestPlainConsole(t *testing.T) {
-	c := startWith(t, exec.Command(binary, quick...), "TERM=linux", "NO_COLOR=1")
+	t.Parallel()
+	c := startWith(t, exec.Command(binary(), quick...), "TERM=linux", "NO_COLOR=1")
 	c.shows("[1 Signal]", "order < 3 >", "[#]")
 	c.resize(30, 8)
 	c.shows("The window is 30x8")

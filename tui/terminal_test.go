@@ -25,7 +25,9 @@ import (
 	"rbglab/internal/lab"
 )
 
-var binary string
+var binDir string
+
+func binary() string { return filepath.Join(binDir, "rbglab") }
 
 const panicVariable = "RBGLAB_TEST_PANIC"
 
@@ -33,17 +35,7 @@ func TestMain(m *testing.M) {
 	if os.Getenv(panicVariable) != "" {
 		runWithFaultyReport()
 	}
-	dir, err := os.MkdirTemp("", "rbglab-tui-")
-	if err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(dir)
-	binary = filepath.Join(dir, "rbglab")
-	if out, err := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", binary,
-		"rbglab").CombinedOutput(); err != nil {
-		panic(fmt.Sprintf("%v\n%s", err, out))
-	}
-	m.Run()
+	testbits.RunWithProgram(m, &binDir)
 }
 
 // runWithFaultyReport is a program whose report key panics.
@@ -90,7 +82,7 @@ func openPty(t *testing.T) (master, slave *os.File) {
 
 func start(t *testing.T, args ...string) *terminal {
 	t.Helper()
-	return startWith(t, exec.Command(binary, args...))
+	return startWith(t, exec.Command(binary(), args...))
 }
 
 func startWith(t *testing.T, cmd *exec.Cmd, environment ...string) *terminal {
@@ -169,7 +161,7 @@ func (c *terminal) path(name string) string { return filepath.Join(c.cmd.Dir, na
 // command runs the program again in that folder, without a terminal, and returns what it prints.
 func (c *terminal) command(args ...string) string {
 	c.t.Helper()
-	cmd := exec.Command(binary, args...)
+	cmd := testbits.Command(c.t, binary(), args...)
 	cmd.Dir = c.cmd.Dir
 	cmd.Env = c.cmd.Env
 	var stderr bytes.Buffer

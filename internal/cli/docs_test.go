@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"rbglab/device/emulator"
+	"rbglab/internal/base/testbits"
 )
 
 var (
@@ -36,7 +37,8 @@ func eachPage(t *testing.T, check func(t *testing.T, path, text string)) {
 }
 
 // The sh blocks of a page run in order in an empty folder, and print what the output block after them shows.
-func TestCommandsInTheDocsRun(t *testing.T) {
+func TestSlowCommandsInTheDocsRun(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	if _, err := exec.LookPath("bash"); err != nil {
 		t.Skip("needs bash")
 	}
@@ -67,7 +69,7 @@ func runShell(t *testing.T, dir, home, script string) []byte {
 		script = strings.ReplaceAll(script, manualScope, server.Address()+" --timeout 1m")
 	}
 	const preamble = "set -exo pipefail\nrbglab() { command rbglab \"$@\" || [ $? = 1 ]; }\n"
-	shell := exec.CommandContext(t.Context(), "bash", "-c", preamble+script)
+	shell := testbits.Command(t, "bash", "-c", preamble+script)
 	var log bytes.Buffer
 	shell.Dir = dir
 	shell.Env = environment(home)

@@ -1,28 +1,17 @@
 package cli
 
 import (
-	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"testing"
+
+	"rbglab/internal/base/testbits"
 )
 
 // binDir holds the built program: signals, pipes and exit statuses are tested as users meet them.
 var binDir string
 
-func TestMain(m *testing.M) {
-	var err error
-	if binDir, err = os.MkdirTemp("", "rbglab-test-"); err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(binDir)
-	build := exec.Command("go", "build", "-o", binDir+string(filepath.Separator), "rbglab")
-	if out, err := build.CombinedOutput(); err != nil {
-		panic(fmt.Sprintf("%v: %s", err, out))
-	}
-	m.Run()
-}
+func TestMain(m *testing.M) { testbits.RunWithProgram(m, &binDir) }
 
 // environment keeps the program's profiles, cache and spools inside home.
 func environment(home string) []string {

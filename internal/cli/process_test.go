@@ -26,7 +26,7 @@ type process struct {
 }
 
 func prepare(t *testing.T, dir, arguments string) *process {
-	p := &process{Cmd: exec.CommandContext(t.Context(), filepath.Join(binDir, "rbglab"), strings.Fields(arguments)...)}
+	p := &process{Cmd: testbits.Command(t, filepath.Join(binDir, "rbglab"), strings.Fields(arguments)...)}
 	p.Dir, p.Env, p.Stdout, p.Stderr = dir, environment(dir), &p.stdout, &p.stderr
 	return p
 }
@@ -62,7 +62,7 @@ func (p *process) decode(t *testing.T, into any) {
 
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(testbits.WaitLimit); !holds(); time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("never saw %s", what)
 		}
@@ -83,6 +83,7 @@ func sizeOf(dir, name string) int64 {
 
 // Each command is stopped while it waits on a pipe that has gone silent.
 func TestASignalLeavesNoHalfOutput(t *testing.T) {
+	t.Parallel()
 	signals := []os.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP}
 	for i, c := range []struct {
 		arguments string

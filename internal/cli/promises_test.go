@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -43,6 +42,10 @@ var promisedRuns = []string{
 	"hide bits --key key --message note -o hidden",
 	"reveal hidden --key key -o revealed",
 	"reveal bits --key key -o nothing",
+	"entropy laser.npy --samples 5000",
+	"entropy bits --finished-bits --samples 5000 --standard-only",
+	"run laser.npy -k 55 --block-bits 100000 --blocks 2 --tests frequency --save night",
+	"run --resume night",
 	"profiles",
 	"profiles paper",
 }
@@ -96,7 +99,7 @@ func behaviourOf(t *testing.T, binary string) map[string]bool {
 	defer server.Close()
 	output := func(arguments string) ([]byte, int) {
 		arguments = strings.ReplaceAll(arguments, "EMULATOR", server.Address())
-		cmd := exec.CommandContext(t.Context(), binary, strings.Fields(arguments)...)
+		cmd := testbits.Command(t, binary, strings.Fields(arguments)...)
 		cmd.Dir = dir
 		cmd.Env = environment(dir)
 		out, _ := cmd.Output()

@@ -13,6 +13,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"rbglab/internal/base/testbits"
 )
 
 // table is what a repeat of a run must give again.
@@ -45,7 +47,8 @@ func verdictOf(t *testing.T, p *process) table {
 	return got
 }
 
-func TestARunThatIsKilledTenTimesEqualsItsOwnRepeat(t *testing.T) {
+func TestSlowARunThatIsKilledTenTimesEqualsItsOwnRepeat(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	t.Parallel()
 	const blocks, step = 60, 10_000 // bytes of bits, of 150,000 in all
 	_, source := emulate(t, "--listen 127.0.0.1:0 --points 5000 --fault dropped-link,garbage,stale-record")

@@ -57,7 +57,8 @@ func TestCertifiedFramesMoveOnAndStillOpen(t *testing.T) {
 	}
 }
 
-func TestNoFrameComesBeforeTheStartWhenBlocksAreDropped(t *testing.T) {
+func TestSlowNoFrameComesBeforeTheStartWhenBlocksAreDropped(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	dropped := 0
 	for _, label := range strings.Split("abcdefghijklmnopqrstuvwxyz", "") {
 		trial := hideCertified(t, carrier(label), 10, hiding([]byte("note"), 8))
@@ -73,7 +74,8 @@ func TestNoFrameComesBeforeTheStartWhenBlocksAreDropped(t *testing.T) {
 	}
 }
 
-func TestCertifyingKeepsAnEarlierMessage(t *testing.T) {
+func TestSlowCertifyingKeepsAnEarlierMessage(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	first := testbits.Bytes("message-1", 1500) // nine frames
 	for _, label := range strings.Split("abcdefghijkl", "") {
 		var once bytes.Buffer

@@ -51,7 +51,8 @@ func checkMessage(t *testing.T, trial *Trial, message []byte) {
 	}
 }
 
-func TestRepairIsHonestAndKeepsTheMessage(t *testing.T) {
+func TestSlowRepairIsHonestAndKeepsTheMessage(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	const blocks = 200
 	payload := Payload{Key: embedding.Key{{K: 20, G: -2}}, Message: testbits.Bytes("message-1", 20_000)}
 	for _, method := range []Method{Skip, Replace} {
@@ -78,7 +79,8 @@ func TestRepairIsHonestAndKeepsTheMessage(t *testing.T) {
 	}
 }
 
-func TestASecondRepairKeepsTheFirstOnRecord(t *testing.T) {
+func TestSlowASecondRepairKeepsTheFirstOnRecord(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	payload := Payload{Key: embedding.Key{{K: 20, G: 5}}, Message: testbits.Bytes("message-1", 500)}
 	twice := 0
 	for _, label := range strings.Split("abcdefghijklmnopqrstuvwxyz", "") {
