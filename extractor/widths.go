@@ -109,7 +109,7 @@ func sumStretches(stretches []stretch, free int) (u unevenness) {
 		level += s.level
 	}
 	u.alternating.freedom = float64(free)
-	u.alternating.gain = float64(free) * math.Pow(alternationGain*level, 2) / noise
+	u.alternating.gain = float64(free) * alternationGain * alternationGain * level * level / noise
 	for _, sum := range alternation {
 		u.alternating.statistic += sum * sum / noise
 	}

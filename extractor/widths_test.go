@@ -15,7 +15,7 @@ import (
 )
 
 // throughWidths digitizes normal noise with an 8-bit ADC whose cores have the given widths, about 1.
-func throughWidths(seed uint64, samples, cores int, sigma float64, width func(code int) float64) []int32 {
+func throughWidths(samples, cores int, sigma float64, width func(code int) float64) []int32 {
 	tops := make([][]float64, cores)
 	for core := range tops {
 		for code := range 255 {
@@ -23,7 +23,7 @@ func throughWidths(seed uint64, samples, cores int, sigma float64, width func(co
 		}
 		floats.CumSum(tops[core], tops[core])
 	}
-	random := seeded(seed)
+	random := seeded(1)
 	codes := make([]int32, samples)
 	for t := range codes {
 		codes[t] = int32(sort.SearchFloat64s(tops[t%cores], 128+sigma*random.NormFloat64()))
@@ -66,9 +66,9 @@ func TestRoughnessIsBlindToASmoothShape(t *testing.T) {
 
 func TestUnevenWidthsAreMeasured(t *testing.T) {
 	for detail, codes := range map[string][]int32{
-		"even codes are 30 % too wide: that will show in 5 LSBs after about 7": throughWidths(1, 1e5, 1, 28, alternating(0.3)),
-		"odd codes are 10 % too wide":                                          throughWidths(1, 1e5, 1, 5, alternating(-0.1)),
-		"the widths are uneven by 1":                                           throughWidths(1, 1e5, 1, 28, scattered(0.15)),
+		"even codes are 30 % too wide: that will show in 5 LSBs after about 7": throughWidths(1e5, 1, 28, alternating(0.3)),
+		"odd codes are 10 % too wide":                                          throughWidths(1e5, 1, 5, alternating(-0.1)),
+		"the widths are uneven by 1":                                           throughWidths(1e5, 1, 28, scattered(0.15)),
 	} {
 		expect(t, detail, Diagnose([][]int32{codes}, eightBit), "code widths", LevelWarning, detail)
 	}
@@ -77,7 +77,7 @@ func TestUnevenWidthsAreMeasured(t *testing.T) {
 // Each record begins with another core, as a scope's may.
 func TestCoresAreCounted(t *testing.T) {
 	for _, want := range []int{2, 3, 8, 13, 16} {
-		codes := throughWidths(1, 1e5, want, 20, scattered(0.2))
+		codes := throughWidths(1e5, want, 20, scattered(0.2))
 		records := [][]int32{codes[:49_999], codes[49_999:]}
 		cores, u := newWidthGauge(window{codeCounts: countCodes(records, eightBit), records: records}).cores()
 		if cores != want || math.Abs(u.rms()-0.2) > 0.05 {
@@ -134,7 +134,7 @@ func TestSlowEvenCodesAreQuietAtAnyLength(t *testing.T) {
 // The forecast is held against the output itself, at 16 times its length, where the deviation should be 20.
 func TestForecastOfUnevenCodesComesTrue(t *testing.T) {
 	s := Settings{Order: 3, LSBs: 4}
-	codes := throughWidths(1, 300_000, 1, 28, alternating(0.3))
+	codes := throughWidths(300_000, 1, 28, alternating(0.3))
 	bits := int(16 * Foresee([][]int32{codes[:50_000]}, eightBit).BitsToFault(s))
 	output := obviousBits([][]int32{codes}, s)[:bits]
 	agreement := 0.0
@@ -158,7 +158,7 @@ func TestForecastOfANarrowSignalComesTrue(t *testing.T) {
 
 func TestNothingIsRecommendedThatTheCodesShowWillFail(t *testing.T) {
 	for _, excess := range []float64{0.05, 0.1, 0.3} {
-		records := [][]int32{throughWidths(1, 50_000, 1, 28, alternating(excess))}
+		records := [][]int32{throughWidths(50_000, 1, 28, alternating(excess))}
 		if s, ok := Recommend(records, eightBit); ok {
 			t.Errorf("even codes %g too wide: recommended %+v", excess, s)
 		}
@@ -186,9 +186,9 @@ func TestMapNamesEachFlaw(t *testing.T) {
 		"whole codes":         {healthy, 0, 8, NotFlat},
 		"more than a code":    {healthy, 24, 19, Correlated},
 		"an echo":             {echoing, 0, 2, Correlated},
-		"uneven codes":        {throughWidths(1, 30_000, 1, 28, alternating(0.3)), 7, 4, Correlated},
-		"a little uneven":     {throughWidths(1, 30_000, 1, 28, alternating(0.07)), 7, 4, WillFail},
-		"hidden by the order": {throughWidths(1, 30_000, 1, 28, alternating(0.3)), 9, 4, WillFail},
+		"uneven codes":        {throughWidths(30_000, 1, 28, alternating(0.3)), 7, 4, Correlated},
+		"a little uneven":     {throughWidths(30_000, 1, 28, alternating(0.07)), 7, 4, WillFail},
+		"hidden by the order": {throughWidths(30_000, 1, 28, alternating(0.3)), 9, 4, WillFail},
 	} {
 		if got, ok := Flatness([][]int32{c.codes}, eightBit).Flaw(c.order, c.lsbs); got != c.want || !ok {
 			t.Errorf("%s: got flaw %d, %v; want %d", name, got, ok, c.want)
