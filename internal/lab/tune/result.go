@@ -1,0 +1,51 @@
+package tune
+
+import (
+	"slices"
+	"time"
+
+	"rbglab/extractor"
+	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/assess"
+	"rbglab/sp80022"
+)
+
+// Result is a map of the settings, whole or partial, and the choice among them.
+type Result struct {
+	Time   time.Time
+	Origin acquire.Origin
+	Params sp80022.Params
+	Blocks int // asked of each setting
+
+	Orders, LSBs []int
+	Narrowed     bool // the user chose the orders or the LSBs
+
+	Samples int // that the map was made on
+	Entropy assess.Entropy
+	Health  extractor.Health
+
+	Cells []Cell // those that are finished, by LSBs and then by order
+	// Confirmations are the trials on later samples, in turn. Only the last can have succeeded.
+	Confirmations []Cell
+	Recommended   *extractor.Settings
+	Finished      bool
+}
+
+// At returns the cell of a setting, or false if it has not been tried.
+func (r Result) At(order, lsbs int) (Cell, bool) {
+	i := slices.IndexFunc(r.Cells, func(c Cell) bool { return c.Order == order && c.LSBs == lsbs })
+	if i < 0 {
+		return Cell{}, false
+	}
+	return r.Cells[i], true
+}
+
+// Vouched returns the bits that the recommended setting passed both times.
+func (r Result) Vouched() int64 {
+	if r.Recommended == nil {
+		return 0
+	}
+	chosen, _ := r.At(r.Recommended.Order, r.Recommended.LSBs)
+	confirmed := r.Confirmations[len(r.Confirmations)-1]
+	return int64(min(chosen.Blocks, confirmed.Blocks)) * int64(r.Params.BlockBits)
+}
