@@ -56,7 +56,7 @@ func (t *Tuning) recordFor(ctx context.Context, from, lsbs int) error {
 	t.meter.Begin("samples", t.samplesFor(lsbs))
 	return t.tape.record(ctx, func() bool {
 		t.meter.Reach(t.tape.samples - from)
-		return t.tape.samples-from >= t.samplesFor(lsbs)
+		return t.tape.samples >= max(from+t.samplesFor(lsbs), assess.StandardSamples)
 	})
 }
 

@@ -49,3 +49,42 @@ func (r Result) Vouched() int64 {
 	confirmed := r.Confirmations[len(r.Confirmations)-1]
 	return int64(min(chosen.Blocks, confirmed.Blocks)) * int64(r.Params.BlockBits)
 }
+
+// Obstacle is why nothing is recommended.
+type Obstacle string
+
+// The obstacles, in the order in which they are looked for.
+const (
+	Unfinished    Obstacle = "unfinished"
+	Unhealthy     Obstacle = "unhealthy"       // a health check fails
+	LowEntropy    Obstacle = "low_entropy"     // a code is assessed at less than one bit
+	UnevenCodes   Obstacle = "uneven_codes"    // the forecast is of a fault at every setting that the entropy allows
+	TooFewSamples Obstacle = "too_few_samples" // none was left for a trial that might have succeeded
+	NoneTried     Obstacle = "none_tried"      // of the settings that the user chose, none will do
+	NonePasses    Obstacle = "none_passes"
+)
+
+// Obstacle is empty if there is a recommendation.
+func (r Result) Obstacle() Obstacle {
+	allowed := slices.DeleteFunc(slices.Clone(r.Cells), func(c Cell) bool { return c.PastEntropy })
+	lasts := func(c Cell) bool { return !c.WillFail }
+	untested := func(c Cell) bool { return c.Finding == sp80022.Untested && lasts(c) }
+	uneven := func(c extractor.Check) bool { return c.Name == "code widths" && c.Level == extractor.LevelWarning }
+	switch {
+	case r.Recommended != nil:
+		return ""
+	case !r.Finished:
+		return Unfinished
+	case !r.Health.OK():
+		return Unhealthy
+	case r.Entropy.Least() < 1:
+		return LowEntropy
+	case len(allowed) > 0 && !slices.ContainsFunc(allowed, lasts) && slices.ContainsFunc(r.Health, uneven):
+		return UnevenCodes
+	case slices.ContainsFunc(slices.Concat(allowed, r.Confirmations), untested):
+		return TooFewSamples
+	case r.Narrowed:
+		return NoneTried
+	}
+	return NonePasses
+}

@@ -90,6 +90,21 @@ func New(feed acquire.Feed, plan Plan, meter *progress.Meter) (*Tuning, error) {
 	return &Tuning{plan: plan, meter: meter, feed: feed, result: r}, nil
 }
 
+// Source tunes a source from start to end. After an error the result has the cells that were finished.
+func Source(ctx context.Context, source acquire.Source, plan Plan, meter *progress.Meter) (Result, error) {
+	feed, err := source.Open(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	defer feed.Close()
+	t, err := New(feed, plan, meter)
+	if err != nil {
+		return Result{}, err
+	}
+	err = t.Run(ctx)
+	return t.Result(), err
+}
+
 func listOr(list []int, from, to int) []int {
 	if len(list) > 0 {
 		return slices.Compact(slices.Sorted(slices.Values(list)))
