@@ -3,10 +3,10 @@ package extractor
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 
 	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
 )
 
 // checkCodeWidths looks for codes of uneven width, and says when they will show in the output.
@@ -49,20 +49,8 @@ func (f *Forecast) consequence() advice.Text {
 	bits := bitsToParityFault(f.power[residues/2], s.LSBs)
 	if math.IsInf(bits, 1) {
 		return advice.Textf("at order %d that will not show in %d LSBs before about %s bits, and hashing (%v) mends it",
-			s.Order, s.LSBs, roughly(bitsToParityFault(f.mostImbalance, s.LSBs)), hashing)
+			s.Order, s.LSBs, textio.Roughly(bitsToParityFault(f.mostImbalance, s.LSBs)), hashing)
 	}
 	return advice.Textf("that will show in %d LSBs after about %s bits, and only hashing (%v) mends it",
-		s.LSBs, roughly(bits), hashing)
-}
-
-// roughly writes a count to two digits: "77 thousand", "1.2 billion".
-func roughly(count float64) string {
-	count, _ = strconv.ParseFloat(fmt.Sprintf("%.2g", count), 64)
-	for _, name := range []string{"", " thousand", " million", " billion"} {
-		if count < 1000 {
-			return fmt.Sprintf("%g%s", count, name)
-		}
-		count /= 1000
-	}
-	return fmt.Sprintf("%.0f trillion", count)
+		s.LSBs, textio.Roughly(bits), hashing)
 }

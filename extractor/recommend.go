@@ -8,8 +8,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+// MinRecommendSamples is the shortest window for which settings are recommended.
+const MinRecommendSamples = 4096
+
 const (
-	minRecommendSamples = 4096
 	maxRecommendedOrder = 15
 	predictorTaps       = 16
 
@@ -18,7 +20,7 @@ const (
 )
 
 // Recommend returns cautious settings for a signal, or false when there are
-// fewer than 4096 samples or no setting is good. It is a starting point for a
+// too few samples or no setting is good. It is a starting point for a
 // test battery, not a substitute.
 //
 // It takes fewer LSBs than the most-common-value estimate, both of the codes and
@@ -33,7 +35,7 @@ func Recommend(records [][]int32, adc ADC) (Settings, bool) {
 // of a sample, such as packages sp80090b and dynamics estimate.
 func RecommendWithin(records [][]int32, adc ADC, entropy float64) (Settings, bool) {
 	c := countCodes(records, adc)
-	if c.samples < minRecommendSamples || c.distinct < 2 {
+	if c.samples < MinRecommendSamples || c.distinct < 2 {
 		return Settings{}, false
 	}
 	whole := Settings{Order: 0, LSBs: adc.width()}
@@ -70,7 +72,7 @@ func looksRandom(records [][]int32, s Settings) bool {
 	var a Analysis
 	a.measureSymbols(records, s)
 	values := sum(a.Symbols.Counts)
-	return values >= minRecommendSamples/2 && a.Flatness >= minFlatness &&
+	return values >= MinRecommendSamples/2 && a.Flatness >= minFlatness &&
 		math.Abs(a.SerialCorrelation)*math.Sqrt(float64(values)) <= maxCorrelationSDs
 }
 

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"sort"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -216,14 +215,4 @@ func TestBitPlanesEqualObviousCounting(t *testing.T) {
 			t.Errorf("got %d unlike of %d pairs, want %d of %d", unlike, pairs, wantUnlike, wantPairs)
 		}
 	})
-}
-
-func TestRoughly(t *testing.T) {
-	var got []string
-	for _, count := range []float64{954, 999.7, 76_500.1, 1.24e9, 3.5e14} {
-		got = append(got, roughly(count))
-	}
-	if want := "950, 1 thousand, 77 thousand, 1.2 billion, 350 trillion"; strings.Join(got, ", ") != want {
-		t.Errorf("got %q, want %s", got, want)
-	}
 }

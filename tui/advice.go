@@ -62,6 +62,8 @@ var controls = map[advice.Setting]control{
 	"feedback": {"Feedback", onEntropy},
 	"delay_ns": {"Delay", onEntropy},
 	"noise":    {"Noise", onEntropy},
+	"uneven":   {"Uneven", onEntropy},
+	"mismatch": {"Mismatch", onEntropy},
 
 	runs.SaveSetting:   {"Save the run", "key d"},
 	runs.ResumeSetting: {"Resume", "key u"},
@@ -122,8 +124,5 @@ func lastFault(s *connect.Status) string {
 }
 
 func describeCheck(c extractor.Check) string {
-	if c.Advice == nil {
-		return c.Name + ": " + c.Detail
-	}
-	return c.Name + ": " + c.Advice.In(screenWords)
+	return c.Name + ": " + report.CheckDetail(c, screenWords)
 }

@@ -1,8 +1,10 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab/assess"
@@ -41,8 +43,8 @@ func (e *entropyScreen) write() {
 		e.notify(warn, "there is no assessment yet: wait for samples")
 		return
 	}
-	r := assess.EntropyResult{Time: a.Time, Origin: signal.Origin, Entropy: *a.Entropy, Dynamics: *a.Dynamics,
-		Delivered: signal.SampleRate}
+	r := assess.EntropyResult{Time: a.Time, Origin: signal.Origin, Entropy: *signal.EntropyNow(),
+		Dynamics: *a.Dynamics, Delivered: signal.SampleRate}
 	if e.lsbs() > 0 {
 		r.Origin.Extractor = &signal.Settings
 	}
@@ -66,12 +68,12 @@ func (e *entropyScreen) view(width, height int) []string {
 		return append(head, foot...)
 	}
 	if width < roomForPlots {
-		return slices.Concat(head, estimateBars(signal.Assessment.Entropy, e.lsbs(), width, room), foot)
+		return slices.Concat(head, estimateBars(signal.EntropyNow(), e.lsbs(), width, room), foot)
 	}
 	left := min(width*11/20, widestBars)
 	plots := append(spectrumPane(signal.Assessment.Dynamics, width-left, room/2),
 		autocorrelationPane(signal.Assessment.Dynamics, width-left, room-room/2)...)
-	return slices.Concat(head, beside(estimateBars(signal.Assessment.Entropy, e.lsbs(), left, room), plots), foot)
+	return slices.Concat(head, beside(estimateBars(signal.EntropyNow(), e.lsbs(), left, room), plots), foot)
 }
 
 // headline has the assessment, and how many samples it rests on.
@@ -106,7 +108,8 @@ func (e *entropyScreen) remarks(width, most int) []string {
 	if a.Entropy == nil {
 		return nil
 	}
-	lead := report.LSBsTaken(*a.Entropy, e.lsbs())
+	lead := strings.Join(report.OutputFindings(*e.state.Signal.EntropyNow(), screenWords), " ")
+	lead = cmp.Or(lead, "Assessing the output…")
 	if a.Entropy.FinishedBits {
 		lead = report.EntropyNotes(*a.Entropy)[0] // that whitening hides what a source lacks
 	}
@@ -123,14 +126,12 @@ func (e *entropyScreen) details(width, _ int) []string {
 	if a.Entropy == nil {
 		return []string{e.headline(width)}
 	}
-	entropy := *a.Entropy
+	entropy := *e.state.Signal.EntropyNow()
 	texts := []string{report.EntropyLine(entropy) + ".", report.Binding(entropy)}
 	if entropy.Prediction != nil {
 		texts = append(texts, report.Predicted(*entropy.Prediction))
 	}
-	if e.lsbs() > 0 {
-		texts = append(texts, report.LSBsTaken(entropy, e.lsbs()))
-	}
+	texts = append(texts, report.OutputFindings(entropy, screenWords)...)
 	texts = append(texts, report.EntropyCaveat,
 		"Bandwidth: "+report.Bandwidths(*a.Dynamics)+". Delay signature: "+report.DelaySignature(*a.Dynamics)+".")
 	var lines []string

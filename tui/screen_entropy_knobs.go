@@ -25,12 +25,16 @@ var knobs = []knob{
 		func(k *laser.Knobs) *float64 { return &k.DelayNS }},
 	{"noise", "codes", "The σ of the detector's noise, in ADC codes.", 0.5,
 		func(k *laser.Knobs) *float64 { return &k.Noise }},
+	{"uneven", "", "The part of a step by which the ADC's even codes are too wide.", 0.05,
+		func(k *laser.Knobs) *float64 { return &k.Uneven }},
+	{"mismatch", "", "The σ, in steps, by which the code widths of the ADC's cores differ.", 0.05,
+		func(k *laser.Knobs) *float64 { return &k.Mismatch }},
 }
 
 // knobKeys stay in the list of actions on any source, but in the footer only on the simulator.
 func (e *entropyScreen) knobKeys() []binding {
 	keys := []binding{
-		scrollKeys(&e.knob, len(knobs), "knob", "choose a knob of the simulator: feedback, delay or noise"),
+		scrollKeys(&e.knob, len(knobs), "knob", "choose a knob of the simulator: of its laser, its detector or its ADC"),
 		{"left right shift+left shift+right", "←→", "turn", "turn the knob; with shift, five times as far", e.turnKnob},
 		onKey("enter", "type", "type the knob's value", e.askForKnob),
 	}
@@ -52,7 +56,7 @@ func (e *entropyScreen) turnKnob(key string) {
 	}
 	settings := e.state.Profile.Source.Knobs()
 	value := chosen.of(&settings)
-	*value = (math.Round(*value/chosen.step) + steps) * chosen.step
+	*value = (math.Round(*value/chosen.step) + steps) / (1 / chosen.step) // 3 × 0.05 is not 0.15, but 3 / 20 is
 	e.setKnobs(settings.Clamp())
 }
 
@@ -86,6 +90,8 @@ func withKnobs(source connect.Config, k laser.Knobs) connect.Config {
 	source.Feedback = &k.Feedback
 	source.DelayNS = &k.DelayNS
 	source.Noise = &k.Noise
+	source.Uneven = k.Uneven
+	source.Mismatch = k.Mismatch
 	return source
 }
 
@@ -100,10 +106,19 @@ func (e *entropyScreen) knobLine(width int) []string {
 		if i == e.knob {
 			value = withArrows(value)
 		}
-		parts = append(parts, cursorMark(i == e.knob)+controls[k.setting].label+" "+value+" "+faint.render(k.unit))
+		if k.unit != "" {
+			value += " " + faint.render(k.unit)
+		}
+		parts = append(parts, cursorMark(i == e.knob)+controls[k.setting].label+" "+value)
 	}
-	if line := strings.Join(parts, "   "); cells(line) <= width {
-		return []string{line}
+	// Those farthest from the chosen knob give way.
+	from, to := 0, len(parts)
+	for to-from > 1 && cells(strings.Join(parts[from:to], " ")) > width {
+		if e.knob-from > to-1-e.knob {
+			from++
+		} else {
+			to--
+		}
 	}
-	return parts[e.knob : e.knob+1]
+	return []string{strings.Join(parts[from:to], " ")}
 }

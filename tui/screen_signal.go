@@ -202,7 +202,7 @@ func (s *signalScreen) excess(width int) []string {
 	if e == nil || e.FinishedBits || float64(signal.Settings.LSBs) <= e.Least() {
 		return nil
 	}
-	return paragraph(plain, report.LSBsTaken(*e, signal.Settings.LSBs), width, 2)
+	return paragraph(plain, report.BitsTaken(*e, signal.Settings), width, 2)
 }
 
 func (s *signalScreen) rates(width int) []string {

@@ -50,15 +50,22 @@ func flatnessMap(s bench.Signal, width, height int) []string {
 	for order := firstOrder; order < firstOrder+columns; order++ {
 		axis += fmt.Sprintf("%2d ", order)
 	}
-	legend := good.render("■") + " flat  " + blue.render("□") + " past entropy  " + bad.render("×") + " not flat"
-	return box("Flatness: LSBs ↑ by order →", legend, append(lines, faint.render(axis)), width, height)
+	flaw, _ := s.Flatness.Flaw(s.Settings.Order, s.Settings.LSBs)
+	legend := good.render("■") + " ok  " + blue.render("□") + " past entropy  " + bad.render("×") + " " + flawWords[flaw]
+	return box("Settings: LSBs ↑ by order →", legend, append(lines, faint.render(axis)), width, height)
+}
+
+// flawWords explain the cross: by the present setting's flaw, if it has one.
+var flawWords = map[extractor.Flaw]string{
+	extractor.NoFlaw: "flawed", extractor.NotFlat: "not flat", extractor.Correlated: "correlated",
+	extractor.WillFail: "will fail",
 }
 
 func mapGlyph(s bench.Signal, order, lsbs int) (style, string) {
-	switch p, known := s.Flatness.At(order, lsbs); {
+	switch flaw, known := s.Flatness.Flaw(order, lsbs); {
 	case !known:
 		return faint, " "
-	case p < flatFrom:
+	case flaw != extractor.NoFlaw:
 		return bad, "×"
 	case float64(lsbs) > s.EntropyPerSample():
 		return blue, "□"

@@ -6,6 +6,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/connect"
+	"rbglab/extractor"
 	"rbglab/internal/lab/assess"
 )
 
@@ -29,6 +30,17 @@ type Assessment struct {
 	Dynamics *assess.Dynamics // comes a little earlier
 	Err      error
 	Busy     bool // a newer one is being computed
+}
+
+// EntropyNow returns the assessment, without its figures for the output if those are of other settings.
+func (s Signal) EntropyNow() *assess.Entropy {
+	e := s.Assessment.Entropy
+	if e == nil || e.Output == nil || e.Output.Settings == s.Settings {
+		return e
+	}
+	e = new(*e)
+	e.Output = nil
+	return e
 }
 
 // SetPace sets how often the entropy is assessed, and is meant to be called with each snapshot. A saved run
@@ -71,6 +83,7 @@ func (m *monitor) keepAssessing(ctx context.Context) error {
 	var assessed int64 // samples gathered when the last assessment began
 	var took time.Duration
 	var ended time.Time
+	var records [][]int32 // of the last assessment
 	for {
 		select {
 		case <-ticker.C:
@@ -86,24 +99,53 @@ func (m *monitor) keepAssessing(ctx context.Context) error {
 		m.mu.Unlock()
 		if wanted && (rested || muchMore) {
 			began := time.Now()
-			m.assess(ctx)
+			records = m.assess(ctx)
 			assessed = gathered
 			ended = time.Now()
 			took = ended.Sub(began)
 		}
+		m.assessOutput(ctx, records)
 	}
 }
 
-func (m *monitor) assess(ctx context.Context) {
+// wantedOutput returns the settings whose output is to be assessed. That takes
+// half as long again, so it is done only for someone who is watching.
+func (m *monitor) wantedOutput() *extractor.Settings {
+	if m.pace != Often || m.signal.Analysis.Samples == 0 {
+		return nil
+	}
+	return new(m.signal.Settings)
+}
+
+// assessOutput brings the output's entropy up to date with the settings.
+func (m *monitor) assessOutput(ctx context.Context, records [][]int32) {
+	m.mu.Lock()
+	e := m.signal.Assessment.Entropy
+	s := m.wantedOutput()
+	m.mu.Unlock()
+	if e == nil || s == nil || e.Output != nil && e.Output.Settings == *s {
+		return
+	}
+	updated, err := e.WithOutput(ctx, records, m.feed.Info(), *s, assess.Options{Workers: 1})
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if err == nil {
+		m.signal.Assessment.Entropy = &updated
+	}
+}
+
+// assess returns the records that it assessed.
+func (m *monitor) assess(ctx context.Context) (records [][]int32) {
 	update := func(edit func(*Assessment)) {
 		m.mu.Lock()
 		defer m.mu.Unlock()
 		edit(&m.signal.Assessment)
 	}
-	var records [][]int32
+	options := assess.Options{Workers: 1}
 	update(func(a *Assessment) {
 		a.Busy = true
 		records = m.assessable.Records()
+		options.Output = m.wantedOutput()
 	})
 	info := m.feed.Info()
 	dynamics := assess.MeasureDynamics(records, info.SampleRate)
@@ -112,11 +154,12 @@ func (m *monitor) assess(ctx context.Context) {
 			a.Dynamics = &dynamics
 		}
 	})
-	entropy, err := assess.Records(ctx, records, info, assess.Options{Workers: 1})
+	entropy, err := assess.Records(ctx, records, info, options)
 	update(func(a *Assessment) {
 		*a = Assessment{Time: time.Now(), Dynamics: &dynamics, Err: err}
 		if err == nil {
 			a.Entropy = &entropy
 		}
 	})
+	return records
 }

@@ -89,7 +89,7 @@ var commandGroups = []struct {
 	}},
 	{"Sealed messages:", []commandBuilder{keygenCommand, hideCommand, revealCommand}},
 	{"The bench:", []commandBuilder{
-		portsCommand, checkCommand, entropyCommand, captureCommand, emulateCommand, profilesCommand,
+		portsCommand, checkCommand, entropyCommand, tuneCommand, captureCommand, emulateCommand, profilesCommand,
 	}},
 }
 

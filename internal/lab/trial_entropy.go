@@ -46,9 +46,10 @@ func (a *openingAssessor) start(ctx context.Context, workers int) {
 	a.started = true
 	records := a.input.Opening.Records
 	info := a.input.Info()
+	options := assess.Options{Output: a.input.Origin().Extractor, Workers: workers}
 	a.working.Go(func() {
 		_ = interrupt.Guard(func() error { // a run stands without its assessment
-			entropy, err := assess.Records(ctx, records, info, assess.Options{Workers: workers})
+			entropy, err := assess.Records(ctx, records, info, options)
 			if err == nil {
 				a.entropy = &entropy
 			}

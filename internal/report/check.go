@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"rbglab/extractor"
+	"rbglab/internal/base/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab/assess"
 )
@@ -23,11 +24,7 @@ func DescribeCheckup(c assess.Checkup) string {
 			level = "FAILED"
 			failed = append(failed, check.Name)
 		}
-		detail := check.Detail
-		if check.Advice != nil {
-			detail = check.Advice.In(Flags)
-		}
-		line(check.Name, level, detail)
+		line(check.Name, level, CheckDetail(check, Flags))
 	}
 	finished := c.Origin.Device.FinishedBits
 	if !finished {
@@ -46,6 +43,14 @@ func DescribeCheckup(c assess.Checkup) string {
 		return out.String() + "\nOK"
 	}
 	return out.String() + "\nFAILED: " + strings.Join(failed, ", ")
+}
+
+// CheckDetail words what a check has found.
+func CheckDetail(c extractor.Check, v advice.Vocabulary) string {
+	if c.Advice == nil {
+		return c.Detail
+	}
+	return c.Advice.In(v)
 }
 
 func checkedSamples(c assess.Checkup) string {
@@ -72,8 +77,18 @@ func recommendation(c assess.Checkup) string {
 	switch {
 	case c.Recommended != nil:
 		return fmt.Sprintf("--order %d --lsbs %d", c.Recommended.Order, c.Recommended.LSBs)
-	case c.Entropy != nil && c.Entropy.Least() < 1:
-		return "nothing: these samples hold less than one bit each"
+	case c.Judged < extractor.MinRecommendSamples:
+		return fmt.Sprintf("nothing: too few samples, of the %d needed", extractor.MinRecommendSamples)
 	}
-	return "nothing: no setting gives flat, uncorrelated bits from these samples"
+	reason := "no setting gives flat, uncorrelated bits that last a long run"
+	if c.Entropy.Least() < 1 {
+		reason = "these samples hold less than one bit each"
+	}
+	if !c.OK { // hashing would stop at the same fault
+		return "nothing: " + reason
+	}
+	return onlyHashing.In(Flags) + ": " + reason
 }
+
+// onlyHashing is the advice where no derivative of a healthy source is good.
+var onlyHashing = advice.Textf("nothing will do but hashing (%v)", advice.Method.To(extractor.Toeplitz))

@@ -19,24 +19,15 @@ func OfEntropy(r assess.EntropyResult) Report {
 	if r.Partial {
 		extent += "; PARTIAL: stopped early"
 	}
-	simulated := "unknown"
-	if r.Origin.Simulated != nil {
-		simulated = yesNo(*r.Origin.Simulated)
-	}
 	estimates := estimateTable(e)
 	return Report{
 		title:   "NIST SP 800-90B min-entropy",
 		heading: []string{Source(r.Origin), extent},
-		facts: []fact{
-			{"version", "rbglab " + version.String()},
-			{"time", stamp(r.Time)},
-			{"source", Source(r.Origin)},
-			{"simulated", simulated},
-			{"source settings", settings(r.Origin.Settings)},
-			{"device", settings(r.Origin.Device)},
-			{"samples", fmt.Sprint(e.Samples)},
-			{"partial", yesNo(r.Partial)},
-		},
+		facts: slices.Concat(
+			[]fact{{"version", "rbglab " + version.String()}, {"time", stamp(r.Time)}},
+			sourceFacts(r.Origin),
+			[]fact{{"samples", fmt.Sprint(e.Samples)}, {"partial", yesNo(r.Partial)}},
+		),
 		summary:  estimates,
 		figure:   estimates,
 		data:     estimateData(e),
@@ -112,13 +103,11 @@ func entropyFindings(r assess.EntropyResult) []string {
 	if e.Prediction != nil {
 		lines = append(lines, Predicted(*e.Prediction))
 	}
-	if settings := r.Origin.Extractor; settings != nil {
-		lines = append(lines, LSBsTaken(e, settings.LSBs))
-	}
+	lines = append(lines, OutputFindings(e, Flags)...)
 	switch rates := ratesOf(r); {
 	case rates.Bits > 0:
 		lines = append(lines, fmt.Sprintf("At %s, that is %s of bits and %s of entropy.",
-			Rate(rates.Samples, "S"), Rate(rates.Bits, "b"), Rate(rates.Entropy, "b")))
+			Rate(rates.Samples, "S"), Rate(rates.Bits, "b"), Rate(*rates.Output, "b")))
 	case rates.Samples > 0:
 		lines = append(lines, fmt.Sprintf("At %s, that is %s of entropy.",
 			Rate(rates.Samples, "S"), Rate(rates.Entropy, "b")))
@@ -135,9 +124,10 @@ func entropyFindings(r assess.EntropyResult) []string {
 
 // entropyRates are a second. They are 0 where the rate of samples is unknown.
 type entropyRates struct {
-	Samples float64 `json:"sample_rate,omitempty"` // the ADC's or, failing that, as delivered
-	Bits    float64 `json:"bit_rate,omitempty"`
-	Entropy float64 `json:"entropy_rate,omitempty"` // by the lower of the assessment and the prediction
+	Samples float64  `json:"sample_rate,omitempty"` // the ADC's or, failing that, as delivered
+	Bits    float64  `json:"bit_rate,omitempty"`
+	Entropy float64  `json:"entropy_rate,omitempty"`        // by the lower of the assessment and the prediction
+	Output  *float64 `json:"output_entropy_rate,omitempty"` // of that, what the bits hold
 }
 
 func ratesOf(r assess.EntropyResult) entropyRates {
@@ -145,13 +135,12 @@ func ratesOf(r assess.EntropyResult) entropyRates {
 	if samples == 0 {
 		samples = r.Delivered
 	}
-	taken := 0
-	if settings := r.Origin.Extractor; settings != nil {
-		taken = settings.LSBs
-	} else if r.Entropy.FinishedBits {
-		taken = r.Entropy.ADCBits
+	rates := entropyRates{Samples: samples, Entropy: samples * r.Entropy.Least()}
+	if out := r.Entropy.Output; out != nil && samples > 0 {
+		rates.Bits = samples * out.TakenBits
+		rates.Output = new(samples * out.Holds)
 	}
-	return entropyRates{Samples: samples, Bits: samples * float64(taken), Entropy: samples * r.Entropy.Least()}
+	return rates
 }
 
 // entropyDocument is a promise to scripts: fields may be added, never changed.

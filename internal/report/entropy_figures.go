@@ -4,13 +4,13 @@ import (
 	"math"
 	"slices"
 
+	"rbglab/extractor"
 	"rbglab/extractor/sp80090b"
-	"rbglab/internal/lab/acquire"
 	"rbglab/internal/lab/assess"
 )
 
 func entropyFigures(r assess.EntropyResult) []figure {
-	figures := []figure{estimatesFigure(r.Entropy, r.Origin)}
+	figures := []figure{estimatesFigure(r.Entropy)}
 	d := r.Dynamics
 	if d.Bandwidth > 0 {
 		figures = append(figures, spectrumFigure(d))
@@ -21,7 +21,7 @@ func entropyFigures(r assess.EntropyResult) []figure {
 	return labelled(figures, r.Origin)
 }
 
-func estimatesFigure(e assess.Entropy, o acquire.Origin) figure {
+func estimatesFigure(e assess.Entropy) figure {
 	const thickness = 0.38
 	literal := series{name: "literal", style: horizontalBars, ink: blue, width: thickness}
 	bitstring := series{name: "bitstring", style: horizontalBars, ink: paleBlue, width: thickness}
@@ -50,17 +50,23 @@ func estimatesFigure(e assess.Entropy, o acquire.Origin) figure {
 	rows.from, rows.to = 0.5-float64(len(rows.ticks)), 0.5
 
 	taken := series{name: "LSBs taken", style: dashedLine, ink: black}
-	if settings := o.Extractor; settings != nil {
-		taken.add(float64(settings.LSBs), rows.from)
-		taken.add(float64(settings.LSBs), rows.to)
-		widest = max(widest, float64(settings.LSBs))
+	output := series{name: "output's entropy", ink: red}
+	if out := e.Output; out != nil && !e.FinishedBits {
+		if out.Settings.Method == extractor.Toeplitz {
+			taken.name = "bits taken"
+		}
+		for _, row := range []float64{rows.from, rows.to} {
+			taken.add(out.TakenBits, row)
+			output.add(out.Holds, row)
+		}
+		widest = max(widest, out.TakenBits)
 	}
 	return figure{
 		name:   "estimates",
 		title:  "Estimates of min-entropy",
 		x:      axis{label: "min-entropy (bits a sample)", from: 0, to: widest},
 		y:      rows,
-		series: []series{literal, bitstring, predictor, taken},
+		series: []series{literal, bitstring, predictor, taken, output},
 	}
 }
 

@@ -18,7 +18,7 @@ func assessed(t *testing.T, sampleRate float64, records ...[]int32) assess.Entro
 	settings := extractor.DefaultSettings()
 	return assess.EntropyResult{
 		Origin:   acquire.Origin{Name: info.Name, Simulated: new(true), Device: &info, Extractor: &settings},
-		Entropy:  testbits.Must(assess.Records(t.Context(), records, info, assess.Options{})),
+		Entropy:  testbits.Must(assess.Records(t.Context(), records, info, assess.Options{Output: &settings})),
 		Dynamics: assess.MeasureDynamics(records, sampleRate),
 	}
 }

@@ -56,15 +56,12 @@ func EntropyLine(e assess.Entropy) string {
 }
 
 // runEntropy is what the report of a run says of its source's entropy.
-func runEntropy(e assess.Entropy, o acquire.Origin) string {
+func runEntropy(e assess.Entropy, _ acquire.Origin) string {
 	line := "Entropy: " + EntropyLine(e) + "."
 	if e.ADCBits > e.Bits {
 		line += fmt.Sprintf(" The standard saw only bits %d to %d.", e.LowestBit, e.LowestBit+e.Bits-1)
 	}
-	if o.Extractor != nil {
-		line += " " + LSBsTaken(e, o.Extractor.LSBs)
-	}
-	return line
+	return strings.Join(append([]string{line}, OutputFindings(e, Flags)...), " ")
 }
 
 func sampleNoun(e assess.Entropy) string {
@@ -81,8 +78,6 @@ func Binding(e assess.Entropy) string {
 }
 
 func suggestion(e assess.Entropy) string {
-	// The shares of their width that ideal samples seldom fall below: 10⁶ of them, and a few thousand.
-	const idealShare, shortIdealShare = 0.8, 0.6
 	estimator := e.Binding.Estimator
 	repeat := e.LongestRepeat
 	switch {
@@ -91,9 +86,9 @@ func suggestion(e assess.Entropy) string {
 	case hasLongRepeat(e):
 		return fmt.Sprintf("The %d samples from sample %d come again at %d: look for a loop, a stall or a repeated record.",
 			repeat.Length, repeat.First+1, repeat.Second+1)
-	case e.Assessed >= idealShare*float64(e.Bits):
+	case e.LooksIdeal() && e.Samples >= assess.StandardSamples:
 		return "Ideal data scores about the same."
-	case e.Samples < assess.StandardSamples && e.Assessed >= shortIdealShare*float64(e.Bits):
+	case e.LooksIdeal():
 		return "With so few samples, ideal data may score as low: assess more of them."
 	case e.Binding.Track == sp80090b.Bitstring && !e.FinishedBits:
 		return "That track reads the codes as one row of bits, so it marks down any signal that favours a part of " +
@@ -121,19 +116,6 @@ func hasLongRepeat(e assess.Entropy) bool {
 func Predicted(p dynamics.Prediction) string {
 	return fmt.Sprintf("Our %s predictor, which is no part of the standard, guesses %.3g %% of the samples exactly. "+
 		"That leaves %.2f bits.", PredictorTitle(p.Predictor), 100*p.Share, p.MinEntropy)
-}
-
-// LSBsTaken sets the bits taken from each sample beside its entropy.
-func LSBsTaken(e assess.Entropy, lsbs int) string {
-	figure := fmt.Sprintf("the %.2f bits assessed", e.Assessed)
-	if e.Least() < e.Assessed {
-		figure = fmt.Sprintf("the %.2f bits that the predictor leaves", e.Least())
-	}
-	taken := "Taking " + textio.Count(lsbs, "LSB") + " of each sample"
-	if excess := float64(lsbs) - e.Least(); excess > 0 {
-		return fmt.Sprintf("%s is %.2f more than %s.", taken, excess, figure)
-	}
-	return fmt.Sprintf("%s stays within %s.", taken, figure)
 }
 
 // EntropyNotes says what was done with samples that the standard does not take as they are.

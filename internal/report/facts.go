@@ -60,7 +60,11 @@ func runFacts(began time.Time, params sp80022.Params) []fact {
 func stamp(t time.Time) string { return t.Format(time.RFC3339) }
 
 func originFacts(r lab.Result) []fact {
-	o := r.Origin
+	return append(sourceFacts(r.Origin),
+		fact{"blocks", fmt.Sprint(r.Original.Blocks)}, fact{"SHA-256 of the original", r.Original.SHA256})
+}
+
+func sourceFacts(o acquire.Origin) []fact {
 	simulated := "unknown: a file of bits does not say"
 	if o.Simulated != nil {
 		simulated = yesNo(*o.Simulated)
@@ -72,8 +76,7 @@ func originFacts(r lab.Result) []fact {
 	if o.Saved != nil {
 		facts = append(facts, fact{"saved run", settings(o.Saved)})
 	}
-	return append(facts, fact{"blocks", fmt.Sprint(r.Original.Blocks)},
-		fact{"SHA-256 of the original", r.Original.SHA256})
+	return facts
 }
 
 // settings lists a struct under the names that profiles use.

@@ -16,6 +16,7 @@ var plotNames = []string{
 	"history-failing", "history-bias", "history-mean", "history-sigma", "history-clipping", "history-rate",
 	"history-faults",
 	"estimates", "spectrum", "autocorrelation", "autocorrelation-long",
+	"map",
 }
 
 // figure is a plot as data. The picture in the page, the SVG, the PDF and the CSV all come from it.
@@ -58,6 +59,8 @@ const (
 	circles
 	triangles
 	squares
+	crosses
+	rings          // around another mark
 	verticalBars   // from y = 0, centred on x
 	horizontalBars // from x = 0, centred on y
 )

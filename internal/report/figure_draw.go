@@ -222,6 +222,11 @@ func (s series) drawMark(c draw.Canvas, at vg.Point) {
 		mark.Shape = draw.CircleGlyph{}
 	case squares:
 		mark.Shape = draw.BoxGlyph{}
+	case crosses:
+		mark.Shape = draw.CrossGlyph{}
+	case rings:
+		mark.Radius = 4.8
+		mark.Shape = draw.RingGlyph{}
 	}
 	c.DrawGlyphNoClip(mark, at)
 }

@@ -54,7 +54,7 @@ var cellWords = [...]struct{ word, meaning string }{
 	CellGood:        {"ok", "no fault found"},
 	CellDoubtful:    {"doubt", "doubtful, as good bits are in up to 1 of 20 settings"},
 	CellPastEntropy: {"past", "no fault found, but more LSBs than a code is assessed at"},
-	CellWillFail:    {"later", "no fault found yet, but the codes show that a long run will have one"},
+	CellWillFail:    {"later", "no fault found yet, but the codes foretell one in a long run"},
 	CellFault:       {"FAULT", "found by NIST's tests or by those over the whole run"},
 	CellUntested:    {"-", "not tested"},
 }

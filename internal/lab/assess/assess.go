@@ -4,9 +4,9 @@ package assess
 import (
 	"context"
 	"errors"
-	"math/bits"
 
 	"rbglab/device"
+	"rbglab/extractor"
 	"rbglab/extractor/dynamics"
 	"rbglab/extractor/sp80090b"
 )
@@ -18,13 +18,14 @@ const (
 	MaxSamples      = sp80090b.MaxSamples
 )
 
-// maxSymbolBits is the widest sample that SP 800-90B assesses.
-const maxSymbolBits = 8
+// wholeCodeShare is about how much of the work the whole codes are, where the low bits follow.
+const wholeCodeShare = 0.6
 
 // Entropy is the SP 800-90B assessment of raw codes, and what was done to them for it.
 type Entropy struct {
 	sp80090b.Assessment
 	Prediction *dynamics.Prediction `json:"prediction,omitempty"` // nil if not asked for, or with too few samples
+	*Output                         // nil unless asked for
 
 	ADCBits      int  `json:"adc_bits"`
 	LowestBit    int  `json:"lowest_bit"`    // of a code, the first of the Bits that were assessed
@@ -43,9 +44,22 @@ func (e Entropy) Least() float64 {
 
 // Options say how to assess. The zero value does all, on every core.
 type Options struct {
-	StandardOnly bool // leave the predictor out
+	StandardOnly bool                // leave the predictor out
+	Output       *extractor.Settings // those to give the output's entropy for; may be nil
 	Workers      int
 	Progress     func(share float64) // may be nil
+}
+
+func (o Options) standard() sp80090b.Options {
+	return sp80090b.Options{Workers: o.Workers, Progress: o.Progress}
+}
+
+// within returns the options for a part of the work.
+func (o Options) within(from, to float64) Options {
+	if whole := o.Progress; whole != nil {
+		o.Progress = func(share float64) { whole(from + share*(to-from)) }
+	}
+	return o
 }
 
 // Records estimates the min-entropy of records of raw codes. It needs from
@@ -61,35 +75,15 @@ func Records(ctx context.Context, records [][]int32, info device.Info, o Options
 			return Entropy{}, err
 		}
 	}
-	width := min(info.ADCBits, maxSymbolBits)
-	e.LowestBit = min(constantLowBits(records), info.ADCBits-width)
-	samples := symbolsOf(records, info, e.LowestBit, width)
-	var err error
-	e.Assessment, err = sp80090b.Assess(ctx, samples, width, sp80090b.Options{Workers: o.Workers, Progress: o.Progress})
-	return e, err
-}
-
-// constantLowBits counts the low bits that only pad the codes.
-func constantLowBits(records [][]int32) int {
-	var everSet, everClear uint32
-	for _, record := range records {
-		for _, code := range record {
-			everSet |= uint32(code)
-			everClear |= ^uint32(code)
-		}
-	}
-	return bits.TrailingZeros32(everSet&everClear) % 32 // none, if nothing changes at all
-}
-
-// symbolsOf keeps some bits of each code. It counts from the ADC's lowest code,
-// so that a signal gets the same bitstring however its codes are written.
-func symbolsOf(records [][]int32, info device.Info, lowestBit, width int) []byte {
 	lowest, _ := info.Range()
-	var symbols []byte
-	for _, record := range records {
-		for _, code := range record {
-			symbols = append(symbols, byte((code-lowest)>>lowestBit&(1<<width-1)))
-		}
+	first := o
+	if o.Output != nil {
+		first = o.within(0, wholeCodeShare)
 	}
-	return symbols
+	var err error
+	e.Assessment, e.LowestBit, err = sp80090b.AssessCodes(ctx, records, lowest, info.ADCBits, first.standard())
+	if err != nil || o.Output == nil {
+		return e, err
+	}
+	return e.WithOutput(ctx, records, info, *o.Output, o.within(wholeCodeShare, 1))
 }

@@ -59,6 +59,7 @@ func MeasureEntropy(ctx context.Context, source acquire.Source, plan EntropyPlan
 	var err error
 	r.Entropy, err = Records(ctx, first.Records, *r.Origin.Device, Options{
 		StandardOnly: plan.StandardOnly,
+		Output:       r.extraction(),
 		Workers:      plan.Workers,
 		Progress:     func(share float64) { meter.Reach(int(share * percent)) },
 	})
@@ -66,6 +67,14 @@ func MeasureEntropy(ctx context.Context, source acquire.Source, plan EntropyPlan
 		return nil, err
 	}
 	return r, readErr
+}
+
+// extraction returns the settings that make bits of the source, or nil if none suit it.
+func (r *EntropyResult) extraction() *extractor.Settings {
+	if info := *r.Origin.Device; info.FinishedBits {
+		return new(acquire.ExtractionFor(info, extractor.Settings{}))
+	}
+	return r.Origin.Extractor
 }
 
 // read fills first and closes the source, which frees a scope for its user while the assessment runs.

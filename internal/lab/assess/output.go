@@ -1,0 +1,80 @@
+package assess
+
+import (
+	"context"
+
+	"rbglab/device"
+	"rbglab/extractor"
+	"rbglab/extractor/sp80090b"
+	"rbglab/internal/lab/acquire"
+)
+
+// Output is what the bits that are made of some codes can hold. No method adds entropy, so it is the
+// least of the whole code's figures, the bits taken and, where a method keeps only those, the codes' low bits.
+type Output struct {
+	Settings extractor.Settings `json:"-"`
+
+	Holds     float64 `json:"output_entropy"` // bits a sample, like the next three
+	TakenBits float64 `json:"output_bits"`
+
+	// Low is the assessment of the codes' low bits. It is nil if the output rests on more of a code than those.
+	Low *float64 `json:"output_low_bits,omitempty"`
+	// Ideal is what as many ideal symbols of IdealBits bits score. It is 0 for hashed bits, which have no symbols.
+	Ideal     float64 `json:"output_ideal,omitempty"`
+	IdealBits int     `json:"output_ideal_bits,omitempty"`
+	// Lacking means that the low bits score less than ideal ones may.
+	Lacking bool `json:"-"`
+
+	// WillFail means that the codes foretell a fault within about a usual run.
+	WillFail bool `json:"output_will_fail,omitempty"`
+}
+
+// WithOutput returns the assessment of some records together with what a setting makes of them.
+// It leaves that out for a hash whose sizes are not yet known.
+func (e Entropy) WithOutput(
+	ctx context.Context, records [][]int32, info device.Info, s extractor.Settings, o Options,
+) (Entropy, error) {
+	e.Output = nil
+	out := &Output{Settings: s, TakenBits: e.Taken(s)}
+	if out.TakenBits == 0 {
+		return e, nil
+	}
+	if s.Method != extractor.Toeplitz {
+		out.IdealBits = min(s.LSBs, e.Bits)
+		out.Ideal = sp80090b.IdealScore(e.Samples, out.IdealBits)
+	}
+	out.Holds = min(e.Least(), out.TakenBits)
+	if e.keepsOnlyLowBits(s) {
+		lowest, _ := info.Range()
+		low, _, err := sp80090b.AssessCodes(ctx, records, lowest, s.LSBs, o.standard())
+		if err != nil {
+			return Entropy{}, err
+		}
+		out.Low = &low.Assessed
+		out.Lacking = !low.LooksIdeal()
+		out.Holds = min(out.Holds, low.Assessed)
+	}
+	if s.Method == extractor.Derivative && !info.FinishedBits {
+		out.WillFail = !extractor.Foresee(records, acquire.ADCOf(info)).Lasts(s, extractor.UsualRunBits)
+	}
+	e.Output = out
+	return e, nil
+}
+
+// Taken returns the bits that a setting makes of a sample: 0 for a hash whose sizes are not yet known.
+func (e Entropy) Taken(s extractor.Settings) float64 {
+	if s.Method != extractor.Toeplitz {
+		return float64(s.LSBs)
+	}
+	if s.HashIn == 0 {
+		return 0
+	}
+	return float64(e.ADCBits) * float64(s.HashOut) / float64(s.HashIn)
+}
+
+// keepsOnlyLowBits reports whether the output depends on fewer bits of each code than were assessed.
+// Modulo 2^m a derivative or an XOR depends on the m low bits alone, and can be undone.
+func (e Entropy) keepsOnlyLowBits(s extractor.Settings) bool {
+	lowBitsOnly := s.Method == extractor.Derivative || s.Method == extractor.XOR && !s.Reverse
+	return lowBitsOnly && s.LSBs < e.LowestBit+e.Bits
+}

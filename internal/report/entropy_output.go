@@ -1,0 +1,67 @@
+package report
+
+import (
+	"fmt"
+
+	"rbglab/extractor"
+	"rbglab/internal/base/advice"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/lab/assess"
+)
+
+// OutputFindings says what the extracted bits hold, if that was assessed.
+func OutputFindings(e assess.Entropy, v advice.Vocabulary) (lines []string) {
+	out := e.Output
+	if out == nil || e.FinishedBits {
+		return nil
+	}
+	// That the LSBs are within the entropy of a whole code is no comfort if they lack it themselves.
+	if out.TakenBits > e.Least() || !out.Lacking && !out.WillFail {
+		lines = append(lines, BitsTaken(e, out.Settings))
+	}
+	lines = append(lines, OutputHolds(e))
+	if out.WillFail {
+		lines = append(lines, advice.Textf("The codes foretell a fault in a long run of these bits: %v says what will do.",
+			advice.CheckSource).In(v))
+	}
+	return lines
+}
+
+// BitsTaken sets the bits taken from each sample beside the entropy of a whole code.
+func BitsTaken(e assess.Entropy, s extractor.Settings) string {
+	figure := fmt.Sprintf("the %.2f bits assessed", e.Assessed)
+	if e.Least() < e.Assessed {
+		figure = fmt.Sprintf("the %.2f bits that the predictor leaves", e.Least())
+	}
+	bits := e.Taken(s)
+	taken := "Taking " + textio.Count(s.LSBs, "LSB") + " of each sample"
+	if s.Method == extractor.Toeplitz {
+		taken = fmt.Sprintf("Hashing each sample to %.2f bits", bits)
+	}
+	if excess := bits - e.Least(); excess > 0 {
+		return fmt.Sprintf("%s is %.2f more than %s.", taken, excess, figure)
+	}
+	return fmt.Sprintf("%s stays within %s.", taken, figure)
+}
+
+// OutputHolds gives the entropy of the output and what limits it, beside what ideal symbols score.
+func OutputHolds(e assess.Entropy) string {
+	out := e.Output
+	line := fmt.Sprintf("The output holds %.2f bits a sample", out.Holds)
+	switch {
+	case out.Holds == out.TakenBits:
+		return line + ", which is all that it can."
+	case out.Low != nil && out.Holds == *out.Low:
+		line += ", by the codes' own " + textio.Count(out.Settings.LSBs, "low bit")
+	default:
+		line += ", as the whole codes do"
+	}
+	if out.IdealBits == 0 {
+		return line + "."
+	}
+	line += fmt.Sprintf("; as many ideal %d-bit symbols score about %.1f", out.IdealBits, out.Ideal)
+	if out.Lacking && out.Holds == *out.Low {
+		line += ", and chance does not explain the gap"
+	}
+	return line + "."
+}
