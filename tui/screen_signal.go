@@ -198,11 +198,14 @@ func (s *signalScreen) histograms(width, height int) []string {
 // excess says calmly that more bits are taken than there is entropy, as they are with the paper's settings.
 func (s *signalScreen) excess(width int) []string {
 	signal := s.state.Signal
-	e := signal.Assessment.Entropy
-	if e == nil || e.FinishedBits || float64(signal.Settings.LSBs) <= e.Least() {
-		return nil
+	switch e := signal.EntropyNow(); {
+	case e == nil || e.FinishedBits:
+	case e.Output != nil && e.Output.Lacking:
+		return paragraph(plain, report.OutputHolds(*e), width, 2)
+	case e.Taken(signal.Settings) > e.Least():
+		return paragraph(plain, report.BitsTaken(*e, signal.Settings), width, 2)
 	}
-	return paragraph(plain, report.BitsTaken(*e, signal.Settings), width, 2)
+	return nil
 }
 
 func (s *signalScreen) rates(width int) []string {

@@ -6,7 +6,6 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/connect"
-	"rbglab/extractor"
 	"rbglab/internal/lab/assess"
 )
 
@@ -93,6 +92,7 @@ func (m *monitor) keepAssessing(ctx context.Context) error {
 		m.mu.Lock()
 		gathered := m.gathered
 		wanted := m.pace != Never && !m.signal.Frozen && gathered > assessed && gathered >= assess.MinSamples
+		wanted = wanted && m.signal.Analysis.Samples > 0 // the settings have then been fitted to the ADC
 		rested := time.Since(ended) >= max(restPerAssessment[m.pace]*took, shortestRest)
 		// Doubling bounds the cost of getting to a full window, which should not wait.
 		muchMore := assessed < assess.StandardSamples && (gathered >= min(2*assessed, assess.StandardSamples) || m.signal.Ended)
@@ -108,25 +108,17 @@ func (m *monitor) keepAssessing(ctx context.Context) error {
 	}
 }
 
-// wantedOutput returns the settings whose output is to be assessed. That takes
-// half as long again, so it is done only for someone who is watching.
-func (m *monitor) wantedOutput() *extractor.Settings {
-	if m.pace != Often || m.signal.Analysis.Samples == 0 {
-		return nil
-	}
-	return new(m.signal.Settings)
-}
-
 // assessOutput brings the output's entropy up to date with the settings.
 func (m *monitor) assessOutput(ctx context.Context, records [][]int32) {
 	m.mu.Lock()
 	e := m.signal.Assessment.Entropy
-	s := m.wantedOutput()
+	s := m.signal.Settings
+	wanted := m.pace != Never
 	m.mu.Unlock()
-	if e == nil || s == nil || e.Output != nil && e.Output.Settings == *s {
+	if !wanted || e == nil || e.Output != nil && e.Output.Settings == s {
 		return
 	}
-	updated, err := e.WithOutput(ctx, records, m.feed.Info(), *s, assess.Options{Workers: 1})
+	updated, err := e.WithOutput(ctx, records, m.feed.Info(), s, assess.Options{Workers: 1})
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if err == nil {
@@ -145,7 +137,7 @@ func (m *monitor) assess(ctx context.Context) (records [][]int32) {
 	update(func(a *Assessment) {
 		a.Busy = true
 		records = m.assessable.Records()
-		options.Output = m.wantedOutput()
+		options.Output = new(m.signal.Settings)
 	})
 	info := m.feed.Info()
 	dynamics := assess.MeasureDynamics(records, info.SampleRate)
