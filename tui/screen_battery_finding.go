@@ -17,18 +17,20 @@ import (
 // a good source passes through a fault far more often than in 1 % of runs.
 func findingOf(c lab.Column) sp80022.Finding {
 	growing := c.Tally == nil
-	if growing && c.Finding == sp80022.Fault && len(c.Defects) == 0 && !c.BeyondDoubt() {
+	if growing && c.Finding == sp80022.Fault && len(c.Defects) == 0 && !c.BeyondDoubt() && !isClearOverWholeRun(c) {
 		return sp80022.Doubt
 	}
 	return c.Finding
 }
 
+func isClearOverWholeRun(c lab.Column) bool { return c.WholeRun != nil && c.WholeRun.BeyondDoubt() }
+
 // columnFinding answers "is something wrong?". The odds that it gives hold only for a run that has ended.
 func columnFinding(c lab.Column) string {
-	if c.Tally == nil && len(c.Defects) == 0 {
+	if c.Tally == nil && len(c.Defects) == 0 && !isClearOverWholeRun(c) {
 		return report.Headline(findingOf(c)) + " so far."
 	}
-	return report.Finding(c.Summary)
+	return report.Finding(c)
 }
 
 // findingLines is columnFinding for the column with the worse finding, or for the source's own
@@ -104,7 +106,7 @@ func (b *batteryScreen) details(width, _ int) (lines []string) {
 			}
 		}
 		if c.RowsTested() > 0 {
-			texts = append(texts, report.NISTRuleWithRows(c.Summary))
+			texts = append(texts, report.NISTRule(c.Summary))
 		}
 		if c.Tally != nil && c.Verdict != sp80022.None {
 			texts = append(texts, "The verdict in reports is "+c.Verdict.String()+".")

@@ -88,6 +88,9 @@ func verdictCaption(r lab.Result) string {
 	switch {
 	case c.Verdict == sp80022.None:
 		return at + " there is no verdict: none of the chosen tests applies to these blocks."
+	case report.RestsOnWholeRun(r.Original):
+		return fmt.Sprintf("%s the source itself is in question: %s. n takes new bits.", at,
+			r.Original.WholeRun.Faults[0].What)
 	case r.Repair != nil && len(r.Repair.Blocks) > 0:
 		outcome := "meets"
 		if c.Verdict != sp80022.Pass {

@@ -62,8 +62,8 @@ func (b *Bench) startDemo(load func() ([]byte, error), seal bool) {
 		if err != nil {
 			return err
 		}
-		demo, err := lab.Demonstrate(ctx, s, lab.Plan{Battery: battery, Workers: b.workers, Audit: true,
-			Payload: lab.Payload{Key: settings.Key}}, text, seal, &b.meter)
+		plan := b.fullPlan(lab.Plan{Payload: lab.Payload{Key: settings.Key}}, battery)
+		demo, err := lab.Demonstrate(ctx, s, plan, text, seal, &b.meter)
 		if err == nil {
 			b.publish(func() { b.demo, b.demoSettings = demo, settings })
 		}

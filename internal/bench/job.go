@@ -179,6 +179,7 @@ func (b *Bench) fullPlan(plan lab.Plan, battery *sp80022.Battery) lab.Plan {
 	plan.Battery = battery
 	plan.Workers = b.workers
 	plan.Audit = true
+	plan.WholeRun = true
 	return plan
 }
 

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"errors"
+	"fmt"
 	"io"
 
 	"rbglab/internal/base/outfile"
@@ -13,7 +15,8 @@ import (
 type verdictFlags struct {
 	reportFlag
 	pValuesPath, stsPath string
-	strict               bool
+	strict, standardOnly bool
+	failOn               sp80022.Finding // Untested leaves the status to the verdict
 	pValues, sts         output
 }
 
@@ -23,7 +26,28 @@ func (c *command) verdictFlags() *verdictFlags {
 	c.Flags().StringVar(&v.stsPath, "sts-report", "", "write to `FILE` the finalAnalysisReport.txt that sts-2.1.2 would")
 	v.define(c)
 	c.Flags().BoolVar(&v.strict, "strict", false, "exit with 1 on a marginal verdict too")
+	c.Flags().BoolVar(&v.standardOnly, "standard-only", false, "leave out the tests over the whole run, which are not NIST's")
+	failOn := c.Flags().String("fail-on", "",
+		"exit with 1 if the finding is this `WORD` or worse, whatever the verdict: doubt or fault")
+	c.choices("fail-on", sp80022.Doubt.String(), sp80022.Fault.String())
+	c.whenGiven("fail-on", func() error {
+		if v.strict {
+			return errors.New("--strict follows NIST's verdict, and --fail-on the finding: give one of them")
+		}
+		if v.failOn.UnmarshalText([]byte(*failOn)) != nil || v.failOn < sp80022.Doubt {
+			return fmt.Errorf("--fail-on %q is unknown: use doubt or fault", *failOn)
+		}
+		return nil
+	})
 	return v
+}
+
+// fails reports whether a result earns the exit status 1.
+func (v *verdictFlags) fails(c lab.Column) bool {
+	if v.failOn != sp80022.Untested {
+		return c.Finding >= v.failOn
+	}
+	return c.Verdict == sp80022.Fail || v.strict && c.Verdict == sp80022.Marginal
 }
 
 // plan creates the outputs and the battery.
@@ -45,6 +69,7 @@ func (v *verdictFlags) plan(c *command, payload lab.Payload) (plan lab.Plan, err
 	plan = lab.Plan{
 		Battery: battery, Workers: c.workers, Payload: payload,
 		Audit: true, QuickAudit: true, Entropy: true, EarlyEntropy: true,
+		WholeRun: !v.standardOnly, SymbolBits: c.bitOptions.SymbolBits,
 	}
 	return plan, err
 }
@@ -75,6 +100,5 @@ func (v *verdictFlags) finish(c *command, t *lab.Trial, workErr error, more ...a
 		keepFirst(v.sts.fill(func(w io.Writer) error { return outcome.Tally.WriteSTSReport(w, result.Origin.Name) }))
 	}
 	keepFirst(v.publish(c, report.OfTrial(result), more...))
-	failed := outcome.Verdict == sp80022.Fail || v.strict && outcome.Verdict == sp80022.Marginal
-	return conclude(workErr, reportErr, failed)
+	return conclude(workErr, reportErr, v.fails(outcome))
 }

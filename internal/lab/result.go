@@ -41,11 +41,14 @@ type Result struct {
 	Audit    *audit.Result // of the first block of Outcome; nil if not asked for or not yet done
 }
 
-// Column is the battery's result on one sequence.
+// Column is the battery's result on one sequence. Its Finding also takes in the tests
+// over the whole run. The rest of its summary, the verdict included, is the battery's alone.
 type Column struct {
 	sp80022.Summary
-	SHA256 string         // of the tested bits, packed; empty until the end
-	Tally  *sp80022.Tally // every p-value; nil until the end
+	BatteryFinding sp80022.Finding // without those tests
+	WholeRun       *WholeRun       // of the original, in either column; nil if they are left out
+	SHA256         string          // of the tested bits, packed; empty until the end
+	Tally          *sp80022.Tally  // every p-value; nil until the end
 }
 
 // CheckTested returns an error if no test gave a p-value, which leaves no verdict.
@@ -63,6 +66,20 @@ func (r Result) Outcome() Column {
 		return *r.Embedded
 	}
 	return r.Original
+}
+
+// takeIn completes the findings. Embedding cannot mend the source, so its column inherits the original's.
+func (r *Result) takeIn(whole *WholeRun) {
+	for _, c := range []*Column{&r.Original, r.Embedded} {
+		if c == nil {
+			continue
+		}
+		c.BatteryFinding = c.Finding
+		c.WholeRun = whole
+		if whole != nil && c.Finding != sp80022.Untested {
+			c.Finding = max(c.Finding, whole.Finding)
+		}
+	}
 }
 
 // column is a Column in the making.

@@ -32,6 +32,9 @@ type Plan struct {
 	Entropy    bool // assess the first samples behind the bits, at the end
 	// EarlyEntropy starts that as soon as they are in, for a caller that assesses nothing else meanwhile.
 	EarlyEntropy bool
+	// WholeRun adds the tests over the whole original, unless the battery has a list of tests.
+	WholeRun   bool
+	SymbolBits int // that each sample gave to a file of bits; 0 if unknown
 
 	// EachBlock, if set, is given each block of a run in order, just before it joins
 	// the table: as it is and, with a key, embedded. The slices are valid only during the call.
@@ -45,8 +48,9 @@ type Trial struct {
 	plan     Plan
 	sequence *Sequence
 	meter    *progress.Meter
-	asked    layout // before any repair
-	layout   layout // with the repairs so far
+	asked    layout       // before any repair
+	layout   layout       // with the repairs so far
+	wholeRun *wholeRunner // nil if those tests are left out
 
 	// A sweep tests the original once for all its points, and stops those that have clearly failed.
 	sharedOriginal bool
@@ -73,6 +77,7 @@ func NewTrial(s *Sequence, plan Plan, meter *progress.Meter) (*Trial, error) {
 		return nil, errTooManyBlocks
 	}
 	t := &Trial{plan: plan, sequence: s, meter: meter, original: newColumn(plan.Battery)}
+	t.wholeRun = newWholeRunner(s, plan)
 	t.historian.Battery = plan.Battery
 	if origin := s.Origin(); origin.Device != nil {
 		t.historian.Timed = !origin.Kind.Ends()
@@ -121,6 +126,7 @@ func (t *Trial) Result() Result {
 		}
 		r.Embedded.Summary = r.Embedded.WithDefects(inherited)
 	}
+	r.takeIn(t.wholeRun.result())
 	return r
 }
 
@@ -144,11 +150,12 @@ func (t *Trial) Failing(row int) (original, embedded []int) {
 func (t *Trial) Run(ctx context.Context, stage string) error {
 	defer t.sequence.pause()
 	t.meter.Begin(stage, t.sequence.expected())
-	columns := []*column{t.original, t.embedded}
+	// The original goes last, so that the battery's work on it is at hand when both are recorded.
+	columns := []*column{t.embedded, t.original}
 	if t.embedded == nil {
-		columns = columns[:1]
-	} else if t.sharedOriginal {
 		columns = columns[1:]
+	} else if t.sharedOriginal {
+		columns = columns[:1]
 	}
 	var auditing errgroup.Group
 	record := t.recorder(columns, func(first []byte) {
@@ -156,12 +163,14 @@ func (t *Trial) Run(ctx context.Context, stage string) error {
 	})
 	assessor := newOpeningAssessor(t.sequence.input, t.plan)
 	supply := t.supplier(ctx, columns)
-	err := t.plan.Battery.Run(ctx, t.plan.Workers, func(block []byte) error {
+	err := t.runBattery(ctx, func(block []byte) error {
 		if t.plan.EarlyEntropy {
 			assessor.startIfReady(ctx)
 		}
+		t.wholeRun.noteOpening(false)
 		return supply(block)
 	}, record)
+	t.wholeRun.finish()
 	auditErr := auditing.Wait()
 	if err == nil {
 		err = auditErr
@@ -191,6 +200,18 @@ func (t *Trial) Run(ctx context.Context, stage string) error {
 	return nil
 }
 
+// A recordFunc takes a tested block. work is nil unless the tests over the whole run can use it.
+type recordFunc = func(block []byte, p []float64, work *sp80022.Work) error
+
+func (t *Trial) runBattery(ctx context.Context, supply func(block []byte) error, record recordFunc) error {
+	if t.wholeRun != nil {
+		return t.plan.Battery.RunSharing(ctx, t.plan.Workers, supply, record)
+	}
+	return t.plan.Battery.Run(ctx, t.plan.Workers, supply, func(block []byte, p []float64) error {
+		return record(block, p, nil)
+	})
+}
+
 // supplier hands the battery each block once for every column.
 func (t *Trial) supplier(ctx context.Context, columns []*column) func(block []byte) error {
 	carrier := t.sequence.newBlock()
@@ -218,11 +239,11 @@ func (t *Trial) supplier(ctx context.Context, columns []*column) func(block []by
 
 // recorder adds a block to all columns at once, so that they cover the same
 // bits whenever they are looked at or the run is stopped.
-func (t *Trial) recorder(columns []*column, audit func(first []byte)) func(block []byte, p []float64) error {
+func (t *Trial) recorder(columns []*column, audit func(first []byte)) recordFunc {
 	var heldBlock []byte
 	var heldP []float64
 	turn := 0
-	return func(block []byte, p []float64) error {
+	return func(block []byte, p []float64, work *sp80022.Work) error {
 		turn++
 		if turn%len(columns) != 0 {
 			heldBlock = append(heldBlock[:0], block...)
@@ -231,18 +252,19 @@ func (t *Trial) recorder(columns []*column, audit func(first []byte)) func(block
 		}
 		blocks := turn / len(columns)
 		last := columns[len(columns)-1]
+		tested := [][]byte{block}
+		if len(columns) == 2 {
+			tested = append(tested, heldBlock)
+		}
 		if t.plan.EachBlock != nil {
-			tested := [][]byte{block}
-			if last == t.embedded {
-				tested = [][]byte{heldBlock, block}
-			}
 			if err := t.plan.EachBlock(tested); err != nil {
 				return err
 			}
 		}
 		if blocks == 1 && t.plan.Audit {
-			audit(slices.Clone(block))
+			audit(slices.Clone(tested[len(tested)-1]))
 		}
+		t.wholeRun.add(block, work)
 		t.meter.Reach(blocks)
 		t.mu.Lock()
 		defer t.mu.Unlock()

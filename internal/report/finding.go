@@ -7,6 +7,7 @@ import (
 
 	"rbglab/internal/base/numlist"
 	"rbglab/internal/base/textio"
+	"rbglab/internal/lab"
 	"rbglab/sp80022"
 )
 
@@ -25,30 +26,77 @@ func Headline(f sp80022.Finding) string {
 }
 
 // Finding answers "is something wrong?", with the ground for the answer. It goes before NISTRule.
-func Finding(s sp80022.Summary) string {
-	headline := Headline(s.Finding)
+func Finding(c lab.Column) string {
+	sentence := Headline(c.Finding)
 	switch {
-	case s.Finding == sp80022.Untested:
-		return s.Reason
-	case len(s.Defects) > 0:
-		return fmt.Sprintf("%s: chance cannot explain %s.", headline, s.DescribeDefects())
-	case s.Verdict == sp80022.Pass:
-		return headline + "."
+	case c.Finding == sp80022.Untested:
+		return c.Reason
+	case len(c.Defects) > 0:
+		sentence += ": chance cannot explain " + c.DescribeDefects()
+	case RestsOnWholeRun(c):
+		sentence += ": " + c.WholeRun.Faults[0].What
+	case c.Verdict != sp80022.Pass:
+		sentence += ": " + byChance(c.Summary)
 	}
-	sentence := fmt.Sprintf("%s: a perfect source does at least this badly in %s.", headline, s.DescribeChance())
-	if s.Finding == sp80022.Doubt {
-		sentence += " Repeat the run on new bits."
+	if c.Finding == sp80022.Doubt {
+		sentence += ". Repeat the run on new bits"
 	}
-	return sentence
+	return sentence + "."
 }
 
-// NISTRule states how a run does by the standard's rule, beside how a perfect source does.
-func NISTRule(s sp80022.Summary) string { return nistRule(s, "") }
+// RestsOnWholeRun reports a doubt or a fault for which the tests over the whole run are ground enough.
+func RestsOnWholeRun(c lab.Column) bool {
+	return c.WholeRun != nil && c.WholeRun.Finding == c.Finding && len(c.WholeRun.Faults) > 0
+}
 
-// NISTRuleWithRows is NISTRule with the worst rows named.
-func NISTRuleWithRows(s sp80022.Summary) string { return nistRule(s, " ("+s.DescribeMissed()+")") }
+func byChance(s sp80022.Summary) string {
+	return "a perfect source does at least this badly in " + s.DescribeChance()
+}
 
-func nistRule(s sp80022.Summary, named string) string {
+// WholeRunAnswers says what the tests over the whole run found: each fault, or else one line.
+func WholeRunAnswers(c lab.Column) []string {
+	w := c.WholeRun
+	switch {
+	case w == nil:
+		return []string{"left out"}
+	case w.Finding == sp80022.Untested:
+		return []string{"not tested"}
+	case w.Finding == sp80022.NoFault:
+		return []string{fmt.Sprintf("no fault found by %s of rbglab's own", textio.Count(len(w.Tests), "test"))}
+	}
+	var lines []string
+	for _, fault := range w.Faults {
+		lines = append(lines, fault.String())
+	}
+	if w.Finding == sp80022.Doubt {
+		lines[0] = "perhaps " + lines[0]
+	}
+	return lines
+}
+
+// conclusion gives both answers, and says so where the battery alone would give another finding.
+func conclusion(r lab.Result) string {
+	c := r.Outcome()
+	line := Headline(c.Finding)
+	if c.WholeRun != nil && c.BatteryFinding < c.Finding && RestsOnWholeRun(c) {
+		line += " by the whole-run tests, but not by NIST's"
+	}
+	if c.Finding == sp80022.Doubt {
+		line += ": repeat the run on new bits"
+	}
+	line += ". Verdict: " + strings.ToUpper(c.Verdict.String())
+	if r.Partial {
+		line += " (partial)"
+	}
+	return line + "."
+}
+
+// NISTRule states how a run does by the standard's rule, with the worst rows, beside how a perfect source does.
+func NISTRule(s sp80022.Summary) string {
+	return "NIST's rule: " + rowsMissed(s, " ("+s.DescribeMissed()+")") + "."
+}
+
+func rowsMissed(s sp80022.Summary, named string) string {
 	rows := textio.Count(s.RowsTested(), "row")
 	var fact string
 	switch missed := len(s.Missed()); missed {
@@ -63,11 +111,11 @@ func nistRule(s sp80022.Summary, named string) string {
 	if s.UsualMisses < 0.1 {
 		usual = fmt.Sprintf("%.1g", s.UsualMisses)
 	}
-	return fmt.Sprintf("NIST's rule: %s; a perfect source misses %s on average.", fact, usual)
+	return fmt.Sprintf("%s; a perfect source misses %s on average", fact, usual)
 }
 
-// defectPlaces lists where the defects are, if in several blocks: Finding describes only the first few.
-func defectPlaces(s sp80022.Summary) []string {
+// defectPlaces lists where the defects are, if in several blocks: only the first few are described.
+func defectPlaces(s sp80022.Summary) string {
 	const mostListed = 20
 	var blocks []int
 	for _, d := range s.Defects {
@@ -75,11 +123,11 @@ func defectPlaces(s sp80022.Summary) []string {
 	}
 	blocks = slices.Compact(blocks)
 	if len(blocks) < 2 {
-		return nil
+		return ""
 	}
 	list := numlist.Format(blocks[:min(len(blocks), mostListed)])
 	if len(blocks) > mostListed || s.DefectsCapped() {
 		list += " and more"
 	}
-	return []string{"There are defects at blocks " + list + "."}
+	return "at blocks " + list
 }

@@ -24,7 +24,9 @@ type Report struct {
 	figure   table           // as the paper prints it
 	data     table           // every row, unrounded
 	findings []string
-	document any // for JSON
+	legend   string // of the summary, if there are answers
+	answers  []fact // all findings but the last, for the text to align; nil if it gives the findings as they are
+	document any    // for JSON
 
 	figures    func() []figure // made only for the formats that show them
 	chosenPlot string          // the name of the one for an .svg or a .pdf; "" for the first

@@ -16,7 +16,7 @@ func SweepFindings(r lab.SweepResult) []string {
 	var lines []string
 	for i, original := range r.Originals {
 		if original.Original.Finding >= sp80022.Doubt {
-			lines = append(lines, "Original"+ofSequence(r, i+1)+": "+Finding(original.Original.Summary))
+			lines = append(lines, "Original"+ofSequence(r, i+1)+": "+Finding(original.Original))
 		}
 	}
 	for _, p := range r.FailuresAbove() {

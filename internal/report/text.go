@@ -26,8 +26,33 @@ func (r Report) Text(w io.Writer, width int) error {
 		}
 	}
 	prose := func(lines []string) string { return ansi.Wordwrap(strings.Join(lines, "\n"), width, "") }
-	_, err := fmt.Fprintf(w, "%s\n\n%s\n%s\n", prose(heading), r.summary.aligned(), prose(findings))
+	end := prose(findings)
+	if r.answers != nil {
+		end = prose([]string{r.legend}) + "\n\n" + alignedAnswers(r.answers, width) + "\n" + prose(findings[len(findings)-1:])
+	}
+	_, err := fmt.Fprintf(w, "%s\n\n%s\n%s\n", prose(heading), r.summary.aligned(), end)
 	return err
+}
+
+// alignedAnswers wraps each answer under its own start, unless the width is 0.
+func alignedAnswers(answers []fact, width int) string {
+	const gap, narrowest = 2, 20
+	indent := 0
+	for _, a := range answers {
+		indent = max(indent, utf8.RuneCountInString(a.Name)+gap)
+	}
+	if width > 0 {
+		width = max(width-indent, narrowest)
+	}
+	var out strings.Builder
+	for _, a := range answers {
+		name := a.Name
+		for line := range strings.SplitSeq(ansi.Wordwrap(a.Value, width, ""), "\n") {
+			fmt.Fprintf(&out, "%-*s%s\n", indent, name, line)
+			name = ""
+		}
+	}
+	return out.String()
 }
 
 var findingColours = map[sp80022.Finding]ansi.BasicColor{

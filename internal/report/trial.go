@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"rbglab/internal/base/numlist"
 	"rbglab/internal/base/textio"
@@ -28,7 +30,9 @@ func OfTrial(r lab.Result) Report {
 	}
 	outcome := r.Outcome()
 	facts = append(facts, fact{"partial", yesNo(r.Partial)}, fact{"run verdict", outcome.Verdict.String()},
-		fact{"finding", outcome.Finding.String()}, fact{"defects", cmp.Or(outcome.DescribeDefects(), "none")})
+		fact{"finding", outcome.Finding.String()}, fact{"defects", cmp.Or(outcome.DescribeDefects(), "none")},
+		fact{"whole run", strings.Join(WholeRunAnswers(outcome), "; ")})
+	list := answers(r)
 	return Report{
 		title:    "NIST SP 800-22 results",
 		finding:  outcome.Finding,
@@ -37,7 +41,9 @@ func OfTrial(r lab.Result) Report {
 		summary:  summaryTable(columns),
 		figure:   figureTable(columns),
 		data:     rowTable(columns),
-		findings: findings(r),
+		findings: slices.Concat([]string{legend(outcome.Blocks)}, inSentences(list), []string{conclusion(r)}),
+		legend:   shortLegend(outcome.Blocks),
+		answers:  list,
 		document: newTrialDocument(r),
 		figures:  func() []figure { return trialFigures(r) },
 	}
@@ -85,39 +91,88 @@ func payload(r lab.Result) string {
 	return line
 }
 
-func findings(r lab.Result) []string {
-	outcome := r.Outcome()
-	legend := fmt.Sprintf("Each line is a test's worst row. A good row has a proportion of %.6f or more "+
+func legend(blocks int) string {
+	if blocks == 1 {
+		return "The P value is each test's lowest in the one block."
+	}
+	return fmt.Sprintf("Each line is a test's worst row. A good row has a proportion of %.6f or more "+
 		"(excursion rows have their own), and from 55 blocks on a P value (of uniformity) of 0.0001 or more.",
-		sp80022.Threshold(outcome.Blocks))
-	if outcome.Blocks == 1 {
-		legend = "The P value is each test's lowest in the one block."
+		sp80022.Threshold(blocks))
+}
+
+// shortLegend is for the text, whose table has the thresholds.
+func shortLegend(blocks int) string {
+	if blocks == 1 {
+		return legend(blocks)
 	}
-	lines := slices.Concat([]string{legend}, Flags.Lines(outcome.Notes, outcome.Advice))
-	if faults := Faults(r.Origin); faults != "" {
-		lines = append(lines, faults)
-	}
-	if r.Embedded != nil && r.Original.Verdict != sp80022.Pass {
-		lines = append(lines, "Original: "+Finding(r.Original.Summary)+" "+NISTRuleWithRows(r.Original.Summary))
-	}
-	if r.Repair != nil {
-		lines = append(lines, "Repair: "+DescribeRepair(*r.Repair))
-		if len(r.Repair.Blocks) > 0 && len(r.Skipped) > 0 && !r.Sealed {
-			lines = append(lines, "To decode, add --skip "+numlist.Format(r.Skipped))
+	return "Each line is a test's worst row. Its P value, of uniformity, needs 0.0001."
+}
+
+// answers lists what a trial has shown, one thing a line.
+func answers(r lab.Result) (list []fact) {
+	add := func(name string, values ...string) {
+		for _, value := range values {
+			if value != "" {
+				list = append(list, fact{name, value})
+				name = ""
+			}
 		}
-		lines = append(lines, RepairCaveat)
 	}
+	outcome := r.Outcome()
+	add("Note", Flags.Lines(outcome.Notes, outcome.Advice)...)
+	add("Link", Faults(r.Origin))
+	if r.Embedded != nil && r.Original.Verdict != sp80022.Pass {
+		add("Original", nistAnswers(r.Original)...)
+	}
+	add("NIST's tests", nistAnswers(outcome)...)
+	if r.Repair != nil {
+		add("Repair", DescribeRepair(*r.Repair), skipAdvice(r), RepairCaveat)
+	}
+	whole := WholeRunAnswers(outcome)
+	if r.Embedded != nil && outcome.WholeRun != nil {
+		whole[0] = "in the original, " + whole[0]
+	}
+	add("Whole run", whole...)
+	add("Defects", cmp.Or(outcome.DescribeDefects(), "none"), defectPlaces(outcome.Summary))
+	add("History", HistoryFindings(r.History, r.Params.BlockBits)...)
 	if r.Audit != nil {
-		lines = append(lines, "Audit of the first block: "+r.Audit.Summary())
+		add("Audit", r.Audit.Summary())
 	}
 	if r.Entropy != nil {
-		lines = append(lines, runEntropy(*r.Entropy, r.Origin))
+		add("Entropy", strings.TrimPrefix(runEntropy(*r.Entropy, r.Origin), "Entropy: "))
 	}
-	lines = append(lines, HistoryFindings(r.History, r.Params.BlockBits)...)
-	lines = append(lines, defectPlaces(outcome.Summary)...)
-	verdict := "Verdict: " + strings.ToUpper(outcome.Verdict.String())
-	if r.Partial {
-		verdict += " (partial)"
+	return list
+}
+
+func nistAnswers(c lab.Column) []string {
+	lines := []string{rowsMissed(c.Summary, "")}
+	if len(c.Missed()) == 0 {
+		return lines
 	}
-	return append(lines, Finding(outcome.Summary)+" "+NISTRuleWithRows(outcome.Summary)+" "+verdict+".")
+	lines = append(lines, c.DescribeMissed())
+	if len(c.Defects) > 0 { // the chance is then theirs
+		return lines
+	}
+	return append(lines, byChance(c.Summary))
+}
+
+func skipAdvice(r lab.Result) string {
+	if len(r.Repair.Blocks) == 0 || len(r.Skipped) == 0 || r.Sealed {
+		return ""
+	}
+	return "To decode, add --skip " + numlist.Format(r.Skipped)
+}
+
+// inSentences is a list of answers for the formats that do not align them. An answer without a name goes on the last.
+func inSentences(answers []fact) (lines []string) {
+	for _, a := range answers {
+		text := strings.TrimSuffix(a.Value, ".") + "."
+		if a.Name != "" {
+			lines = append(lines, a.Name+": "+text)
+			continue
+		}
+		first, size := utf8.DecodeRuneInString(text)
+		lines[len(lines)-1] += " " + string(unicode.ToUpper(first)) + text[size:]
+	}
+	return lines
 }

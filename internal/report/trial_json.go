@@ -10,6 +10,7 @@ import (
 	"rbglab/internal/lab/assess"
 	"rbglab/internal/lab/history"
 	"rbglab/sp80022"
+	"rbglab/sp80022/wholerun"
 )
 
 // trialDocument is a promise to scripts: fields may be added, never changed.
@@ -31,8 +32,9 @@ type trialDocument struct {
 	Repair        *lab.Repair   `json:"repair,omitempty"`
 	Audit         *audit.Result `json:"audit,omitempty"`
 
-	Entropy *assess.Entropy `json:"entropy,omitempty"`
-	History *history.Run    `json:"history,omitempty"`
+	WholeRun *wholerun.Result `json:"whole_run,omitempty"` // of the original
+	Entropy  *assess.Entropy  `json:"entropy,omitempty"`
+	History  *history.Run     `json:"history,omitempty"`
 
 	columnDocument
 	Original *columnDocument `json:"original,omitempty"` // when the above is the embedded sequence
@@ -72,6 +74,9 @@ func newTrialDocument(r lab.Result) trialDocument {
 		BlockBits: r.Params.BlockBits, Partial: r.Partial, Leftover: r.Leftover,
 		Audit: r.Audit, Entropy: r.Entropy, History: r.History,
 		columnDocument: newColumnDocument(r.Outcome()),
+	}
+	if w := r.Original.WholeRun; w != nil {
+		d.WholeRun = &wholerun.Result{Finding: w.Finding, Chance: w.Chance, Bits: w.Bits, Faults: w.Faults, Tests: w.Tests}
 	}
 	if r.Embedded != nil {
 		d.Key = r.Key

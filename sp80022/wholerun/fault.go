@@ -183,6 +183,8 @@ func (r runFacts) correlationCause(f Fault) string {
 		return r.thatIs(f) + "the laser's feedback delay"
 	case f.AtDelay:
 		return r.thatIs(f) + "a multiple of the laser's feedback delay"
+	case f.LagSamples > 0 && f.LagSamples == float64(r.source.XORDelay):
+		return r.thatIs(f) + "the delay of the XOR, as from uneven ADC codes or too many LSBs"
 	case f.LagSamples == 1:
 		return r.thatIs(f) + "as from uneven ADC codes"
 	case f.LagSamples > 0 && f.LagSamples < 1:

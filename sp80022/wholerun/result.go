@@ -53,6 +53,7 @@ func (t Test) share() float64 {
 type Source struct {
 	SampleRate float64 // samples a second
 	Delay      float64 // of a laser's feedback, in samples
+	XORDelay   int     // samples between two codes that were XORed into each symbol
 }
 
 // A Result is the state of a run. It shares nothing with the [Tally] that made it.

@@ -15,9 +15,10 @@ const (
 
 	// lookBack is how many bytes a test may leave for later, when more have come.
 	lookBack = 16
-
-	maxSymbolBits = 32
 )
+
+// MaxSymbolBits is the most bits that a tally takes to come from one sample.
+const MaxSymbolBits = 32
 
 // A Tally sums the statistics of one run. It is not safe for concurrent use.
 type Tally struct {
@@ -41,9 +42,9 @@ type Tally struct {
 }
 
 // NewTally returns an empty tally. symbolBits is how many bits each sample of
-// the source gives, or 0 if that is unknown. It panics on any number but 0 to 32.
+// the source gives, or 0 if that is unknown. It panics on more than [MaxSymbolBits].
 func NewTally(symbolBits int) *Tally {
-	if symbolBits < 0 || symbolBits > maxSymbolBits {
+	if symbolBits < 0 || symbolBits > MaxSymbolBits {
 		panic(fmt.Sprintf("wholerun: symbols of %d bits", symbolBits))
 	}
 	t := &Tally{symbolBits: symbolBits, frame: make([]byte, lookBack)}
