@@ -1,7 +1,9 @@
 package file
 
 import (
+	"archive/zip"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -34,14 +36,28 @@ func BenchmarkRead(b *testing.B) {
 	const n = 1 << 23
 	codes := signal(n)
 	padded := words(codes, 256, 0)
+	timed := func() []byte {
+		times := mapped(counting(n), func(i int32) float64 { return 1e-9 * float64(i) })
+		return npyFile("<f8", fmt.Sprint(n, ", 2"), false, pack(le, byRow([]namedColumn{{"t", times}, {"v", doubles(codes)}})))
+	}
+	vector := func(descr string, values any) []byte {
+		return npyFile(descr, fmt.Sprint(n, ","), false, pack(le, values))
+	}
 	for name, build := range map[string]func() []byte{
-		"a.u8":      func() []byte { return bytesOf(codes) },
-		"a.u16le":   func() []byte { return pack(le, padded) },
-		"a.f32le":   func() []byte { return pack(le, voltsOf(codes)) },
-		"a.f64le":   func() []byte { return pack(le, doubles(codes)) },
-		"a.wfm":     func() []byte { return wfm{order: be, version: 3}.file(2, padded) },
-		"a.bin":     func() []byte { return binFile("AG10", waveform{label: "1", volts: voltsOf(codes)}) },
-		"int16.mat": func() []byte { return matFile(le, matVector(le, 3, n, padded)) },
+		"a.u8":           func() []byte { return bytesOf(codes) },
+		"a.u16le":        func() []byte { return pack(le, padded) },
+		"a.f32le":        func() []byte { return pack(le, voltsOf(codes)) },
+		"a.f64le":        func() []byte { return pack(le, doubles(codes)) },
+		"a.wfm":          func() []byte { return wfm{order: be, version: 3}.file(2, padded) },
+		"a.bin":          func() []byte { return binFile("AG10", waveform{label: "1", volts: voltsOf(codes)}) },
+		"int16.mat":      func() []byte { return matFile(le, matVector(le, 3, n, padded)) },
+		"time-volts.npy": timed,
+		"time-volts.npz": func() []byte {
+			times := mapped(counting(n), func(i int32) float64 { return 1e-9 * float64(i) })
+			return npzFile(zip.Store, "t", vector("<f8", times), "v", vector("<f8", doubles(codes)))
+		},
+		"int16.npz": func() []byte { return npzFile(zip.Store, "x", vector("<i2", padded)) },
+		"zip.npz":   func() []byte { return npzFile(zip.Deflate, "x", vector("<i2", padded)) },
 		"zip.mat":   func() []byte { return matFile(le, matZipped(matVector(le, 3, n, padded))) },
 	} {
 		b.Run(name, func(b *testing.B) { readThrough(b, saved(b, name, build()), n) })

@@ -1,11 +1,14 @@
 package file
 
 import (
+	"math/rand/v2"
 	"os"
 	"slices"
 	"strings"
 	"testing"
 	"unicode"
+
+	"rbglab/internal/format/bitfile"
 )
 
 // fuzz feeds variations of the examples whose names have a prefix to Read.
@@ -70,3 +73,26 @@ func FuzzCapture(f *testing.F) {
 	}
 	fuzz(f, "", []example{{data: data}})
 }
+
+// Packages arrays and table are fuzzed from here, for samples and for bits.
+func fuzzArrays(f *testing.F, prefix string) {
+	for _, e := range arrayExamples() {
+		if strings.HasPrefix(e.name, prefix) {
+			f.Add(e.data, uint8(0))
+		}
+	}
+	for name, data := range containers(withClocks(rand.New(rand.NewPCG(3, 4)), doubles(signal(40)))) {
+		if strings.HasPrefix(strings.ReplaceAll(name, " ", ""), prefix) {
+			f.Add(data, uint8(1))
+		}
+	}
+	f.Fuzz(func(t *testing.T, data []byte, channel uint8) {
+		checkSane(t, fromPipe(data, Options{Channel: int(channel % 4)}))
+		_, err := readBits(data, bitfile.Options{Channel: int(channel % 4), SymbolBits: int(channel / 4)})
+		checkSane(t, reading{err: err})
+	})
+}
+
+func FuzzNPYTables(f *testing.F) { fuzzArrays(f, "npy") }
+func FuzzNPZ(f *testing.F)       { fuzzArrays(f, "npz") }
+func FuzzMAT4(f *testing.F)      { fuzzArrays(f, "mat4") }

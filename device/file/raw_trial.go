@@ -55,13 +55,18 @@ func tryRaw(head []byte, name string, channels int) (t rawTrial, ok bool) {
 	if err != nil {
 		return t, false
 	}
+	step := scale.Step()
+	// Swapped bytes lie near a grid too, so integers count as padded only if they are on one.
+	if !format.Float && slices.ContainsFunc(t.values, func(v float64) bool { return math.Mod(v-t.values[0], step) != 0 }) {
+		step = 1
+	}
 	var lanes [2][]float64
 	var travel float64
 	levels := map[int32]bool{}
 	for i, v := range t.values {
 		levels[scale.Code(v)] = true
 		lanes[i%2] = append(lanes[i%2], v)
-		travel += math.Abs(v-t.values[max(i-1, 0)]) / scale.Step()
+		travel += math.Abs(v-t.values[max(i-1, 0)]) / step
 	}
 	// Uniform codes are a third of their range apart.
 	t.cost = math.Log2(1+3*travel/float64(len(t.values))) / float64(format.Size)

@@ -44,6 +44,7 @@ func (f *footerless) Read(p []byte) (int, error) {
 var (
 	// These lines may be in the very characters of the data.
 	closingLine = regexp.MustCompile(`(?i)^(----|====|\*\*\*\*|____|(done|ok|end|eof|finished|stopped)[.!]*$)`)
+	totalLine   = regexp.MustCompile(`^\pL[\pL ]+: `)
 	wordedLine  = regexp.MustCompile(`\pL\pL|\pL *[:=]|^\^C`)
 	// These words stand where a sample should.
 	absentSample = regexp.MustCompile(`(?i)(^|[^\pL])(nan|inf|infinity|ovf|over|overrange|overload)($|[^\pL])`)
@@ -67,20 +68,23 @@ func footerStart(tail []byte) int {
 		if len(line) == 0 || IsComment(line) {
 			continue
 		}
-		foreign := 0
-		for _, c := range line {
-			if !used[c] {
-				foreign++
-			}
-		}
-		isWords := wordedLine.Match(line) && !absentSample.Match(line) && (10*foreign >= len(line) && foreign > 1 ||
-			3*foreign >= len(line))
-		if !isWords && !closingLine.Match(line) {
+		if !isFooter(line, &used) {
 			return start
 		}
 		start = begin
 	}
 	return len(tail) // so many lines are no footer
+}
+
+func isFooter(line []byte, used *[256]bool) bool {
+	foreign := 0
+	for _, c := range line {
+		if !used[c] {
+			foreign++
+		}
+	}
+	isForeign := foreign > 1 && 10*foreign >= len(line) || 3*foreign >= len(line) || !used[':'] && totalLine.Match(line)
+	return isForeign && wordedLine.Match(line) && !absentSample.Match(line) || closingLine.Match(line)
 }
 
 // alphabetOf returns the characters of some data, with the rest of any set of digits that they belong to.

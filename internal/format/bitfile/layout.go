@@ -36,7 +36,7 @@ var (
 	bitCell    = regexp.MustCompile(`^([-+]?[01]([.,]0*)?([eE][-+]?0+)?|(0[bB])?[01]+)$`)
 	numberCell = regexp.MustCompile(`^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
 	hexCell    = regexp.MustCompile(`^(0[xX])?[[:xdigit:]]+$|^([[:xdigit:]]{2}:){3}`)
-	base64Cell = regexp.MustCompile(`^[\w+/-]{12,}=*$`)
+	base64Cell = regexp.MustCompile(`^[\w+/-]{12,}=*$|^[\w+/-]{6,}=+$`)
 	stampCell  = regexp.MustCompile(`^\d`)
 	anyCell    = regexp.MustCompile(``)
 )
@@ -64,7 +64,7 @@ func findLayout(lines [][]byte) *layout {
 			if i == maxFields-1 {
 				cell = cell[:l.wordLength(cell)]
 			}
-			if !isEmpty(cell) {
+			if len(cell) > 0 {
 				l.columns[i].cells = append(l.columns[i].cells, cell)
 			}
 		}
@@ -98,11 +98,13 @@ func (l *layout) findSample(lines [][]byte) (width int) {
 			total += len(line)
 		}
 	}
-	// One column may end long before another.
-	width = maxFields
-	for wider := sizes[width]; width > 0 && (4*wider <= total || len(byWidth[width]) == 1 && 2*wider <= total); {
-		width--
+	// One column may end long before another, so a quarter of the text is enough, unless it is a single line.
+	wider := 0
+	for width = maxFields; width > 0; width-- {
 		wider += sizes[width]
+		if count := len(byWidth[width]); count > 1 && 4*wider > total || count == 1 && 2*wider > total {
+			break
+		}
 	}
 	rows := byWidth[width]
 	l.sample = rows[max(len(rows)/2, len(rows)-sampleRows):]
@@ -112,9 +114,10 @@ func (l *layout) findSample(lines [][]byte) (width int) {
 func (c *column) learn() {
 	c.pattern = anyCell
 	c.isLabel = true
-	if len(c.cells) == 0 {
+	if !slices.ContainsFunc(c.cells, func(cell []byte) bool { return !isEmpty(cell) }) {
 		return
 	}
+	c.cells = slices.DeleteFunc(c.cells, isEmpty)
 	byLength := func(a, b []byte) int { return len(a) - len(b) }
 	c.width = len(slices.SortedFunc(slices.Values(c.cells), byLength)[len(c.cells)/2])
 	for _, pattern := range []*regexp.Regexp{bitCell, numberCell, hexCell, base64Cell, stampCell} {
@@ -203,7 +206,7 @@ func (l *layout) table(lines [][]byte) (t table.Table) {
 		d := table.Column{Place: i + 1}
 		if titles != nil {
 			d.Titles = []string{string(titles[i])}
-		} else if i > 0 && l.columns[i-1].word != nil && (i+1 == len(l.columns) || l.columns[i+1].isLabel) {
+		} else if i > 0 && bytes.ContainsAny(l.columns[i-1].word, ":=") && (i+1 == len(l.columns) || l.columns[i+1].isLabel) {
 			d.Titles = []string{strings.TrimRight(string(l.columns[i-1].word), ":=")}
 		}
 		// Before a line so long that the head has few, a short number is its count.

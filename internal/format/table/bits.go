@@ -99,14 +99,14 @@ func (t Table) dataColumns() (data []int) {
 			data = append(data, i)
 		}
 	}
-	// A generator that only counts, or is stuck beside a count, has to be tested and fail.
-	if len(data) == 0 && len(numbers) > 0 && len(numbers) <= fewColumns {
+	// A generator that only counts has to be tested and fail, but a count before words only numbers them.
+	switch {
+	case len(data) > 0 || !slices.Contains(numbers, len(t.Columns)-1):
+		return data
+	case len(numbers) <= fewColumns:
 		return numbers[len(numbers)-1:]
 	}
-	if len(data) == 0 {
-		return numbers
-	}
-	return data
+	return numbers
 }
 
 // counts is the test for a clock among bits, which is stricter than among samples: bad bits must not pass for one.
