@@ -34,13 +34,14 @@ type Analysis struct {
 
 // Analyze measures a window of records, of any lengths. No derivative spans two
 // of them. Settings out of range count as the nearest valid ones.
+//
+// For XOR, the values are those of the XOR. For Toeplitz, values and symbols are
+// the bytes of the hash, and there are none until it has its sizes and its matrix.
 func Analyze(records [][]int32, adc ADC, s Settings) Analysis {
-	s.Order = min(max(s.Order, 0), MaxOrder)
-	s.LSBs = min(max(s.LSBs, 1), MaxLSBs(adc.width(), s.Order))
-
 	var a Analysis
 	c := countCodes(records, adc)
 	a.measureCodes(c)
+	records, s = beforeDerivative(records, adc, s)
 	if c.outside == 0 && adc.width()+s.Order <= maxValueBits {
 		measureDerivative(&a, records, s.Order, differentiate)
 	} else { // whole values need more than 32 bits

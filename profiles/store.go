@@ -74,6 +74,7 @@ func List() []Entry {
 }
 
 // Load reads the profile with the given name or, failing that, the file at that path.
+// It reads the matrix that the profile names too, from the profile's own folder unless the path is absolute.
 func Load(nameOrPath string) (Profile, error) {
 	f, shown, err := open(nameOrPath)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -85,6 +86,9 @@ func Load(nameOrPath string) (Profile, error) {
 	}
 	defer f.Close()
 	p, err := Decode(f)
+	if err == nil {
+		err = p.loadMatrix(filepath.Dir(shown))
+	}
 	if err != nil {
 		return Profile{}, fmt.Errorf("%s: %w", shown, tomlKeys.Settle(err))
 	}

@@ -12,7 +12,9 @@ package guard
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
 
 	"rbglab/extractor"
 )
@@ -33,9 +35,11 @@ type Config struct {
 	ADC extractor.ADC
 	// Settings are those of the method Toeplitz. The guard supplies the sizes and the matrix where they are zero.
 	Settings extractor.Settings
-	// Read returns the source's next codes, and whether they begin a record. The guard copies them.
+	// Read returns the source's next codes, which the guard copies, and whether they begin a record.
+	// At the source's end it returns io.EOF.
 	Read func(ctx context.Context) (codes []int32, first bool, err error)
-	// Assess returns the min-entropy of records in bits a sample, such as packages sp80090b and dynamics estimate.
+	// Assess returns the min-entropy of records in bits a sample. If it is nil,
+	// the guard takes the lesser of what packages sp80090b and dynamics estimate.
 	Assess func(ctx context.Context, records [][]int32) (float64, error)
 }
 
@@ -49,11 +53,11 @@ type Fault struct {
 func (f *Fault) Error() string { return fmt.Sprintf("%s: %s", f.Check, f.Detail) }
 
 // Guard hands on the codes of a source for as long as they are fit to be hashed.
-// A call that its context ends loses nothing, and may be made again.
+// A call that ends with an error of the context or the source loses nothing, and may be made again.
 type Guard struct {
-	config    Config
-	tape      tape
-	sourceErr error // what ended the source
+	config Config
+	tape   tape
+	ended  bool // the source has
 
 	plan  *Plan
 	watch *watch
@@ -61,7 +65,12 @@ type Guard struct {
 }
 
 // New returns a guard that has read nothing yet.
-func New(config Config) *Guard { return &Guard{config: config} }
+func New(config Config) *Guard {
+	if config.Assess == nil {
+		config.Assess = config.leastEstimate
+	}
+	return &Guard{config: config}
+}
 
 // Plan reads and assesses the source's first million samples, or all that pass
 // if those are fewer, and returns how to hash. Its error is a [*Fault] if too few pass.
@@ -75,7 +84,7 @@ func (g *Guard) Plan(ctx context.Context) (Plan, error) {
 }
 
 // Read returns the next codes that may be hashed, which are valid until the
-// next call. After the last of them it returns a [*Fault], or the source's error.
+// next call. After the last of them it returns a [*Fault], or io.EOF.
 func (g *Guard) Read(ctx context.Context) (codes []int32, first bool, err error) {
 	if _, err := g.Plan(ctx); err != nil {
 		return nil, false, err
@@ -85,7 +94,7 @@ func (g *Guard) Read(ctx context.Context) (codes []int32, first bool, err error)
 		case w.fault != nil:
 			return nil, false, w.fault
 		case w.done:
-			return nil, false, g.sourceErr
+			return nil, false, io.EOF
 		}
 		if err := g.judgeNext(ctx, w); err != nil {
 			return nil, false, err
@@ -103,15 +112,16 @@ func (g *Guard) judgeNext(ctx context.Context, w *watch) error {
 	return w.judgeNext(ctx, &g.tape)
 }
 
-// fill reads up to a sample, or to the source's end. It fails only if the context has ended.
+// fill reads up to a sample, or to the source's end.
 func (g *Guard) fill(ctx context.Context, to int64) error {
-	for g.tape.end() < to && g.sourceErr == nil {
+	for g.tape.end() < to && !g.ended {
 		codes, first, err := g.config.Read(ctx)
-		if err != nil && ctx.Err() != nil {
+		switch {
+		case errors.Is(err, io.EOF):
+			g.ended = true
+		case err != nil:
 			return err
-		}
-		g.sourceErr = err
-		if err == nil {
+		default:
 			g.tape.forget(g.given)
 			g.tape.add(codes, first)
 		}

@@ -266,7 +266,7 @@ func TestSizes(t *testing.T) {
 		{"no entropy", toeplitz, 8, 500_000, 0, 0, 0, "too little to hash"},
 	} {
 		c.given.Method = extractor.Toeplitz
-		plan, err := newPlan(c.given, c.width, c.assessed, [][]int32{bright[:c.record], bright[:c.record]})
+		plan, err := NewPlan(c.given, c.width, c.assessed, [][]int32{bright[:c.record], bright[:c.record]})
 		said := ""
 		if err != nil {
 			said = err.Error()
@@ -282,7 +282,7 @@ func TestSizes(t *testing.T) {
 }
 
 func TestAPlanRepeatsAndAMatrixIsNew(t *testing.T) {
-	planOf := func(s extractor.Settings) Plan { return testbits.Must(newPlan(s, 8, 4.18, [][]int32{bright})) }
+	planOf := func(s extractor.Settings) Plan { return testbits.Must(NewPlan(s, 8, 4.18, [][]int32{bright})) }
 	first := planOf(toeplitz)
 	if again := planOf(first.Settings); again.Settings != first.Settings || again.Assumed != first.Assumed {
 		t.Errorf("its own settings give another plan: %+v, then %+v", first, again)

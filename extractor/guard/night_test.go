@@ -9,20 +9,10 @@ import (
 	"testing"
 
 	"rbglab/device/laser"
-	"rbglab/extractor/sp80090b"
 	"rbglab/internal/base/testbits"
 )
 
 var nightWindows = flag.Int64("windows", 1000, "windows of the simulated laser that must pass the guard")
-
-func assessBytes(ctx context.Context, records [][]int32) (float64, error) {
-	var samples []byte
-	for _, code := range slices.Concat(records...) {
-		samples = append(samples, byte(code))
-	}
-	assessment, err := sp80090b.Assess(ctx, samples, 8, sp80090b.Options{Workers: 1})
-	return assessment.Assessed, err
-}
 
 // The log says how near the laser came to each limit.
 func TestSlowHealthyLaserIsNeverStopped(t *testing.T) {
@@ -36,7 +26,7 @@ func TestSlowHealthyLaserIsNeverStopped(t *testing.T) {
 			return chunk.Codes, chunk.First, err
 		},
 		Assess: func(ctx context.Context, records [][]int32) (float64, error) {
-			entropy, err := assessBytes(ctx, records)
+			entropy, err := Config{ADC: eightBit}.leastEstimate(ctx, records)
 			assessments = append(assessments, entropy)
 			return entropy, err
 		},

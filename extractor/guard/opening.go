@@ -2,9 +2,10 @@ package guard
 
 import (
 	"context"
-	"errors"
 	"io"
 
+	"rbglab/extractor/dynamics"
+	"rbglab/extractor/sp80090b"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/textio"
 )
@@ -20,7 +21,7 @@ func (g *Guard) open(ctx context.Context) error {
 		return err
 	}
 	if length < minSamples {
-		return g.tooFewError(length)
+		return tooFewError(length)
 	}
 	dropouts := newDropoutFinder(g.tape.span(0, length))
 	trial := newWatch(g.config.ADC, dropouts, nil)
@@ -42,13 +43,27 @@ func (g *Guard) open(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	plan, err := newPlan(g.config.Settings, g.config.ADC.Bits, assessed, records)
+	plan, err := NewPlan(g.config.Settings, g.config.ADC.Bits, assessed, records)
 	if err != nil {
 		return err
 	}
 	g.plan = &plan
 	g.watch = newWatch(g.config.ADC, dropouts, newEntropyWatch(plan, g.config.Assess, &g.tape, length))
 	return nil
+}
+
+func (c Config) leastEstimate(ctx context.Context, records [][]int32) (float64, error) {
+	var lowest int32
+	if c.ADC.Signed {
+		lowest = -1 << (c.ADC.Bits - 1)
+	}
+	prediction, err := dynamics.Predict(ctx, records)
+	if err != nil {
+		return 0, err
+	}
+	// Each worker takes much memory, and the battery may hold its own meanwhile.
+	assessment, _, err := sp80090b.AssessCodes(ctx, records, lowest, c.ADC.Bits, sp80090b.Options{Workers: 2})
+	return min(assessment.Assessed, prediction.MinEntropy), err
 }
 
 // readOpening returns the opening's length. It ends with the first window that
@@ -68,9 +83,9 @@ func (g *Guard) readOpening(ctx context.Context) (int64, error) {
 	}
 }
 
-func (g *Guard) tooFewError(samples int64) error {
-	if samples == 0 || !errors.Is(g.sourceErr, io.EOF) {
-		return g.sourceErr
+func tooFewError(samples int64) error {
+	if samples == 0 {
+		return io.EOF
 	}
 	return advice.Errorf("the source has only %s, too few for the health checks that hashing needs",
 		textio.Count(int(samples), "sample")).Try("record at least %d", minSamples)

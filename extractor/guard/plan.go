@@ -40,7 +40,9 @@ type Plan struct {
 	Warnings []advice.Text `json:"-"`
 }
 
-func newPlan(s extractor.Settings, width int, assessed float64, records [][]int32) (Plan, error) {
+// NewPlan returns the plan that a guard would make for records of codes of that width, of which
+// there must be some, if it assessed them at so many bits a sample. It does not judge their health.
+func NewPlan(s extractor.Settings, width int, assessed float64, records [][]int32) (Plan, error) {
 	p := Plan{Assessed: assessed, Log2Delta: log2Delta}
 	var lengths []int
 	for _, record := range records {

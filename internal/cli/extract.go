@@ -17,13 +17,17 @@ func extractCommand(std streams) *cobra.Command {
 	c := newCommand(std, &cobra.Command{
 		Use:   "extract SOURCE -o BITS",
 		Short: "Turn samples into packed bits",
-		Long: `Turn samples into packed bits: the low bits of a derivative, highest first. A file is
-read to its end, less a last partial byte. From a live source, what arrived is kept
-even if the command is stopped.
+		Long: `Turn samples into packed bits: the low bits of a derivative, highest first, or what
+--method chooses. A file is read to its end, less a last partial byte. From a live
+source, what arrived is kept even if the command is stopped.
+
+The matrix of a hash is written to BITS.matrix. If the source fails a check while it
+is hashed, only the bits from before are kept, and the status is 2.
 
 ` + sourceHelp,
 		Example: `  rbglab extract sim --seed 1 --blocks 10 -o laser.bin
-  rbglab extract scope.csv --order 4 --lsbs 3 -o scope.bin`,
+  rbglab extract scope.csv --order 4 --lsbs 3 -o scope.bin
+  rbglab extract sim --method toeplitz --blocks 10 -o hashed.bin`,
 		Args: arguments(0, 1),
 	})
 	path := c.outputFlag("write the bits to `FILE`; - is standard output")
@@ -40,16 +44,24 @@ even if the command is stopped.
 		if err != nil {
 			return err
 		}
-		done, err := lab.Extract(c.ctx, source, c.profile.Extractor, c.extent(), out, &c.meter)
-		if err == nil {
-			err = out.commit()
-		}
-		if err != nil && (!live || done.Bits == 0) {
+		matrix, err := c.keepMatrix(&source, *path, live)
+		if err != nil {
 			return err
+		}
+		done, err := lab.Extract(c.ctx, source, c.profile.Extractor, c.extent(), out, &c.meter)
+		fault := done.Origin.HashFault()
+		if err != nil && (!live && fault == nil || done.Bits == 0) {
+			return err
+		}
+		if err == nil || fault != nil {
+			if err := matrix.commitWith(out); err != nil {
+				return err
+			}
 		}
 		blockBits := int64(c.profile.Battery.BlockBits)
 		text := fmt.Sprintf("%s (%s) to %s", textio.Count(done.Bits, "bit"),
 			textio.Count(done.Bits/blockBits, "whole block"), out.name)
+		text += matrix.describe()
 		if done.Bits < blockBits && err == nil {
 			c.status.warn(fmt.Sprintf("that is too few for one block of %s: record more, or test it with --block-bits %d",
 				textio.Count(blockBits, "bit"), done.Bits))
@@ -66,6 +78,9 @@ func (c *command) finishRecording(origin acquire.Origin, written string, account
 	}
 	if faults := report.Faults(origin); faults != "" {
 		text += "\n" + faults
+	}
+	for _, line := range report.HashNotes(origin) {
+		text += "\n" + line
 	}
 	return conclude(workErr, c.print(text, account, partial{workErr != nil}), false)
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -61,7 +62,7 @@ func (s *settings) resolveProfile() (err error) {
 // Flags by what they act on.
 var (
 	bitFileFlags    = []string{"format", "lsb-first", "symbol-bits"}
-	extractionFlags = []string{"order", "lsbs"}
+	extractionFlags = slices.Concat([]string{"method", "order", "lsbs"}, xorFlags, hashFlags)
 	codeFlags       = []string{"sample-format", "channel", "channels", "record-length", "adc-bits", "sample-rate", "quantize"}
 	linkFlags       = []string{"driver", "baud", "gpib", "timeout", "give-up", "trace"}
 	simulatorFlags  = []string{"seed", "feedback", "delay-ns", "noise", "uneven", "mismatch", "cores"}

@@ -61,11 +61,6 @@ func (s *settings) knobFlag(field **float64, name string, initial float64, usage
 	})
 }
 
-func (s *settings) extractorFlags() {
-	setting(s, s.from(anyNumber), &s.profile.Extractor.Order, "order", "order of the derivative, 0 to 24")
-	setting(s, s.from(anyNumber), &s.profile.Extractor.LSBs, "lsbs", "least significant bits kept of each value")
-}
-
 func (s *settings) bitsFlags() {
 	formats := bitfile.Formats()
 	s.Flags().StringVar(&s.bitOptions.Format, "format", "auto", "the `FORM` of the bits: "+strings.Join(formats, ", "))

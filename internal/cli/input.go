@@ -18,7 +18,7 @@ import (
 
 // inputPaths returns every file that the command reads.
 func (c *command) inputPaths() []string {
-	named := []string{c.profile.Source.Address, c.profileName, c.keyPath, c.messagePath}
+	named := []string{c.profile.Source.Address, c.profile.Extractor.MatrixFile, c.profileName, c.keyPath, c.messagePath}
 	return slices.Concat(c.Flags().Args(), named, c.runFiles)
 }
 
@@ -58,8 +58,10 @@ func (c *command) source(args []string) (acquire.Source, error) {
 		if info.FinishedBits {
 			c.ignores("finished bits", extractionFlags)
 		}
+		c.warnOfUnusedFlags()
 		c.status.watch(feed.Status)
 	}
+	source.Planned = c.warnOfPlan
 	return source, nil
 }
 

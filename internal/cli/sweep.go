@@ -116,6 +116,9 @@ func resumeAdvice(r lab.SweepResult) string {
 		if seed := seedOf(o); seed != nil {
 			advice = fmt.Sprintf("to go on, repeat the command with --resume --seed %d", *seed)
 		}
+		if o.Hashing != nil && o.Extractor.MatrixFile == "" {
+			return "a matrix that is drawn anew gives other bits, so --resume needs a file from `rbglab extract`"
+		}
 	}
 	return advice
 }

@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -33,21 +34,30 @@ func Extract(
 	wanted := int64(s.extent.Blocks) * int64(extent.BlockBits)
 	out := bitpack.NewWriter(w)
 	var bits int64
-	for err == nil && (wanted == 0 || bits < wanted) {
-		var packed []byte
-		if packed, err = in.ReadChunk(ctx); err != nil {
-			break
+	copyBits := func(ctx context.Context) (readErr, writeErr error) {
+		for wanted == 0 || bits < wanted {
+			packed, err := in.ReadChunk(ctx)
+			if err != nil {
+				return err, nil
+			}
+			n := 8 * int64(len(packed))
+			if wanted > 0 {
+				n = min(n, wanted-bits)
+			}
+			if err := out.WriteBits(packed, int(n)); err != nil {
+				return nil, err
+			}
+			bits += n
+			meter.Reach(int(bits / int64(extent.BlockBits)))
 		}
-		n := 8 * int64(len(packed))
-		if wanted > 0 {
-			n = min(n, wanted-bits)
-		}
-		if err = out.WriteBits(packed, int(n)); err != nil {
-			break
-		}
-		bits += n
-		meter.Reach(int(bits / int64(extent.BlockBits)))
+		return nil, nil
 	}
+	readErr, writeErr := copyBits(ctx)
+	if textio.IgnoreEOF(readErr) != nil && !in.Kind.Repeats() && in.StopReading() {
+		// From a slow source, the codes that wait to be hashed may have taken minutes.
+		_, writeErr = copyBits(context.WithoutCancel(ctx))
+	}
+	err = cmp.Or(writeErr, readErr)
 	switch {
 	case errors.Is(err, io.EOF) && (bits == 0 || extent.Exactly):
 		err = s.checkLength(bits)

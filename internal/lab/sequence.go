@@ -273,7 +273,7 @@ func (x Extent) CheckLength(origin acquire.Origin, length int64) error {
 	case blocks == 0:
 		remedy := "bring a longer file"
 		if e := origin.Extractor; e != nil {
-			samples := (blockBits+int64(e.LSBs)-1)/int64(e.LSBs) + int64(e.Order)
+			samples := acquire.SamplesFor(*e, origin.Device.ADCBits, blockBits)
 			remedy = "record " + textio.Count(samples, "sample") + " or more"
 		}
 		err := advice.Errorf("%s gives %s, too few for one block of %s",

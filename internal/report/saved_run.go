@@ -20,6 +20,8 @@ func DescribeDisk(use runs.DiskUse) string {
 	switch {
 	case use.Needed > 0 && use.AtMost:
 		needs = "at most " + runs.Size(use.Needed)
+	case use.Needed > 0 && use.AtLeast:
+		needs = "at least " + runs.Size(use.Needed)
 	case use.Needed > 0:
 		needs = "about " + runs.Size(use.Needed)
 	}

@@ -28,6 +28,7 @@ const (
 	CaptureFile    = "capture.npy"
 	ProfileFile    = "profile.toml"
 	MessageFile    = "message.bin"
+	MatrixFile     = "matrix.bin"
 	OriginalFile   = "original.bin"
 	EmbeddedFile   = "embedded.bin"
 	JSONReportFile = "report.json"
@@ -37,7 +38,8 @@ const (
 
 // runFiles ends with the capture, which is the first to be made.
 var runFiles = []string{
-	manifestFile, ProfileFile, MessageFile, OriginalFile, EmbeddedFile, JSONReportFile, HTMLReportFile, CaptureFile,
+	manifestFile, ProfileFile, MessageFile, MatrixFile, OriginalFile, EmbeddedFile, JSONReportFile, HTMLReportFile,
+	CaptureFile,
 }
 
 // The settings that name a folder.
@@ -92,9 +94,10 @@ func New(dir string, p profiles.Profile, message []byte) (*Folder, error) {
 			return nil, err
 		}
 	}
+	f.manifest = manifest{Began: time.Now(), HasMessage: message != nil}
 	var text strings.Builder
-	err = f.Profile.Encode(&text)
-	f.manifest = manifest{Began: time.Now(), Profile: text.String(), HasMessage: message != nil}
+	err = f.settleMatrix().Encode(&text)
+	f.manifest.Profile = text.String()
 	return f, err
 }
 

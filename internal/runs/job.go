@@ -88,6 +88,9 @@ func (f *Folder) newTrial(r *recorder, sequence *lab.Sequence, job Job) (*lab.Tr
 
 // begin does all that can refuse a run, and returns its blocks. The recorder is nil if nothing is to be written.
 func (f *Folder) begin(ctx context.Context, job Job) (*recorder, *lab.Sequence, error) {
+	if job.From != nil {
+		f.takeMatrixOf(job.From.recorder.folder)
+	}
 	var r *recorder
 	var err error
 	if f.state != Finished && job.Open != nil {
@@ -210,7 +213,7 @@ func (f *Folder) openPatiently(ctx context.Context, open func() (acquire.Feed, e
 }
 
 func (f *Folder) sequenceOf(feed acquire.Feed, all bool) (*lab.Sequence, error) {
-	in, err := acquire.Extracting(feed, f.Profile.Extractor)
+	in, err := acquire.Extracting(feed, f.extraction())
 	if err != nil {
 		return nil, err
 	}

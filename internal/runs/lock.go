@@ -45,9 +45,14 @@ func (r *recorder) create() error {
 	if err := f.checkVacant(runFiles[:len(runFiles)-1]); err != nil {
 		return err
 	}
-	r.made = append(r.made, f.path(MessageFile), f.path(ProfileFile), f.path(manifestFile))
+	r.made = append(r.made, f.path(MessageFile), f.path(MatrixFile), f.path(ProfileFile), f.path(manifestFile))
 	if f.Message != nil {
 		if err := f.replace(MessageFile, content(f.Message)); err != nil {
+			return err
+		}
+	}
+	if f.hashes() {
+		if err := f.replace(MatrixFile, content([]byte(f.Profile.Extractor.Matrix))); err != nil {
 			return err
 		}
 	}

@@ -30,6 +30,7 @@ type manifest struct {
 	Profile       string           `json:"profile"` // as TOML; it shows when the profile's own file has been edited
 	HasMessage    bool             `json:"has_message,omitempty"`
 	MessageSHA256 string           `json:"message_sha256,omitempty"`
+	Hash          hashRecord       `json:"toeplitz,omitzero"`
 	Instrument    *instrument      `json:"instrument,omitempty"` // nil until it has answered
 	Kept          checkpoint       `json:"kept,omitzero"`
 	Link          connect.Status   `json:"link"` // the faults of the whole run
@@ -67,7 +68,7 @@ func (f *Folder) readManifest() error {
 		return f.damagedManifest()
 	}
 	f.adopt(m)
-	return nil
+	return f.readMatrix()
 }
 
 func (f *Folder) adopt(m manifest) {

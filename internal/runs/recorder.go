@@ -180,7 +180,9 @@ func (r *recorder) sync() error {
 func (r *recorder) manifest() manifest {
 	m := r.folder.manifest
 	m.History = r.sequence.Timeline()
-	m.Link = *r.sequence.Origin().Status
+	origin := r.sequence.Origin()
+	m.Hash.noteSizes(origin)
+	m.Link = *origin.Status
 	m.Link.State = connect.Connected
 	m.Kept = checkpoint{Samples: r.found.digest.samples, SHA256: r.found.digest.sum(), Arrived: r.found.arrived}
 	return m
@@ -200,12 +202,13 @@ func (r *recorder) finish(result lab.Result, reports Reports) error {
 		err = cmp.Or(err, bits.finish())
 	}
 	outcome := result.Outcome()
+	refused := result.Origin.HashFault() != nil // the same samples would be refused again, so the run is over
 	// A run that was stopped while its earlier blocks were tested again keeps the reports that it had.
-	if outcome.Tally != nil && outcome.CheckTested() == nil && outcome.Blocks >= r.hadBlocks {
+	if outcome.Tally != nil && (outcome.CheckTested() == nil || refused) && outcome.Blocks >= r.hadBlocks {
 		json, html := reports(result)
 		err = cmp.Or(err, f.replace(JSONReportFile, json), f.replace(HTMLReportFile, html))
 	}
-	if err != nil || result.Partial {
+	if err != nil || result.Partial && !refused {
 		return err
 	}
 	m := f.manifest

@@ -13,6 +13,10 @@ import (
 // and the patience with the link may differ, since they change no sample.
 func (f *Folder) CheckSettings(p profiles.Profile) error {
 	saved, given := settingLines(f.Profile), settingLines(p)
+	if matrix := p.Extractor.Matrix; f.hashes() && !strings.HasPrefix(string(f.Profile.Extractor.Matrix), string(matrix)) {
+		return fmt.Errorf("the run in %s was not begun with the matrix in %s: go on without that, or start a new run",
+			f.Dir, p.Extractor.MatrixFile)
+	}
 	for _, line := range given {
 		if !slices.Contains(saved, line) {
 			return fmt.Errorf("the run in %s was not begun with %s: go on without that, or start a new run", f.Dir,
@@ -34,6 +38,7 @@ func settingLines(p profiles.Profile) []string {
 	p.NoKey = false
 	p.SweepK = nil
 	p.Source.Address = ""
+	p.Extractor.MatrixFile = ""
 	p.Source.Timeout = 0
 	p.Source.GiveUp = 0
 	var text strings.Builder

@@ -49,6 +49,7 @@ func (f *Folder) feedOf(s *runSource) acquire.Feed {
 	if s.live != nil {
 		feed.Kind = s.live.Kind
 		feed.Config = s.live.Config
+		feed.Planned = s.live.Planned
 	}
 	feed.Status = s.status
 	feed.Now = s.now

@@ -15,10 +15,11 @@ import (
 
 // DiskUse is the room that a saved run still needs, in bytes.
 type DiskUse struct {
-	Needed int64 // 0 if that depends on how long a pipe turns out to be
-	Free   int64 // 0 if the system does not tell
-	AtMost bool  // the source may end sooner
-	More   bool  // part of the run is on the disk already
+	Needed  int64 // 0 if that depends on how long a pipe turns out to be
+	Free    int64 // 0 if the system does not tell
+	AtMost  bool  // the source may end sooner
+	AtLeast bool  // a hash may turn out to need more samples
+	More    bool  // part of the run is on the disk already
 }
 
 // reportBytes is ample for the reports, the manifest and the capture's headroom.
@@ -27,9 +28,13 @@ const reportBytes = 4 << 20
 // checkDisk sets Disk, and refuses a run that is sure not to fit.
 func (f *Folder) checkDisk(ctx context.Context, feed acquire.Feed, meter *progress.Meter) error {
 	info := f.manifest.Instrument.Info
-	settings := acquire.ExtractionFor(info, f.Profile.Extractor)
+	settings := acquire.ExtractionFor(info, f.extraction())
+	unsized := acquire.BitsPerSample(settings, info.ADCBits) == 0
+	if unsized { // until the samples are assessed, all that is sure is that a hash gives no more than it takes
+		settings = extractor.Settings{LSBs: info.ADCBits}
+	}
 	wantedBits := int64(f.Profile.Blocks) * int64(f.Profile.Battery.BlockBits)
-	size := plannedSize(wantedBits, settings, int64(f.Profile.Source.Points))
+	size := plannedSize(wantedBits, settings, info.ADCBits, int64(f.Profile.Source.Points))
 	var err error
 	if feed.Kind == connect.File {
 		if size, err = measureFile(ctx, acquire.Source{Config: feed.Config}, wantedBits, settings, meter); err != nil {
@@ -38,6 +43,7 @@ func (f *Folder) checkDisk(ctx context.Context, feed acquire.Feed, meter *progre
 	}
 	free, err := disk.Free(f.Dir)
 	f.Disk = DiskUse{Needed: f.bytesNeeded(size), Free: free, AtMost: feed.Kind == connect.Pipe, More: f.BlocksKept() > 0}
+	f.Disk.AtLeast = unsized && wantedBits > 0 && !f.Disk.AtMost
 	if err != nil || f.Disk.AtMost || f.Disk.Needed <= free {
 		return nil
 	}
@@ -48,13 +54,14 @@ func (f *Folder) checkDisk(ctx context.Context, feed acquire.Feed, meter *progre
 // runSize is how much a whole run takes from its source, and makes of it.
 type runSize struct{ samples, records, bits int64 }
 
-// plannedSize takes records of unknown length to be so long that the samples lost to the derivative hardly count.
-func plannedSize(bits int64, settings extractor.Settings, points int64) runSize {
-	size := runSize{samples: bits / int64(settings.LSBs), bits: bits}
-	if order := int64(settings.Order); points > order {
-		size.records = size.samples / (points - order)
-		size.samples += size.records * order
+// plannedSize takes records of unknown length to be so long that the samples lost at their ends hardly count.
+func plannedSize(bits int64, settings extractor.Settings, adcBits int, points int64) runSize {
+	size := runSize{bits: bits}
+	if ofRecord := acquire.BitsOf(settings, adcBits, points, 1); ofRecord > 0 {
+		size.records = bits / ofRecord
+		bits %= ofRecord
 	}
+	size.samples = size.records*points + int64(float64(bits)/acquire.BitsPerSample(settings, adcBits))
 	return size
 }
 
@@ -79,7 +86,7 @@ func measureFile(
 			size.records++
 		}
 		size.samples += int64(len(chunk.Codes))
-		size.bits = max(size.samples-size.records*int64(settings.Order), 0) * int64(settings.LSBs)
+		size.bits = acquire.BitsOf(settings, in.Info().ADCBits, size.samples, size.records)
 	}
 	size.bits = wantedBits
 	return size, nil

@@ -59,6 +59,7 @@ func (t *Temporary) copyTo(r *recorder) error {
 	moved.Instrument = m.Instrument
 	moved.Kept = m.Kept
 	moved.History = m.History
+	moved.Hash = m.Hash
 	return r.captureFile.fill(func(w io.Writer) error {
 		_, err := io.Copy(w, io.NewSectionReader(t.recorder.captureFile, 0, t.recorder.folder.size(CaptureFile)))
 		return err

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"time"
 
+	"rbglab/device"
 	"rbglab/extractor"
 	"rbglab/extractor/sp80090b"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/bitpack"
-	"rbglab/internal/base/textio"
 	"rbglab/internal/lab/history"
 )
 
@@ -20,9 +20,10 @@ type Extracted struct {
 	Opening FirstSamples // for the histograms and the assessment of a report
 
 	settings  extractor.Settings
-	extractor *extractor.Extractor
-	codes     []int32 // read and not yet extracted
-	pending   []byte  // extracted and not yet read, from bit start on
+	extractor *extractor.Extractor // of a hash, nil until its guard has made the plan
+	guarded   *guardedFeed         // nil unless the codes are hashed
+	codes     []int32              // read and not yet extracted
+	pending   []byte               // extracted and not yet read, from bit start on
 	start     int
 
 	sums    history.CodeSums // since the last measure
@@ -43,17 +44,27 @@ func OpenSource(ctx context.Context, s Source, settings extractor.Settings) (*Ex
 func Extracting(f Feed, chosen extractor.Settings) (*Extracted, error) {
 	in := &Extracted{Feed: f, settings: ExtractionFor(f.Info(), chosen), faults: f.Status().Faults}
 	in.Opening.Limit = sp80090b.StandardSamples
-	var err error
-	in.extractor, err = extractor.New(in.settings, f.Info().ADCBits)
-	if points := f.Config.Points; !f.Kind.Ends() && points > 0 && points <= in.settings.Order {
-		err = advice.Errorf("a record of %s has no derivative of order %d", textio.Count(points, "sample"),
-			in.settings.Order).Try("raise %v", advice.Points)
-	}
-	if err != nil {
+	if err := in.prepare(); err != nil {
 		_ = f.Close()
 		return nil, err
 	}
 	return in, nil
+}
+
+func (e *Extracted) prepare() (err error) {
+	s, adc := e.settings, ADCOf(e.Info())
+	if err := s.Validate(adc.Bits); err != nil {
+		return err
+	}
+	if points := e.Config.Points; !e.Kind.Ends() && points > 0 && points < shortestRecord(s, adc.Bits) {
+		return shortRecordError(points, s).Try("raise %v", advice.Points)
+	}
+	if s.Method == extractor.Toeplitz {
+		e.guarded = newGuardedFeed(e.Feed, s)
+		return nil
+	}
+	e.extractor, err = extractor.NewFor(s, adc)
+	return err
 }
 
 // Origin adds the extractor's settings to that of the feed.
@@ -61,6 +72,12 @@ func (e *Extracted) Origin() Origin {
 	o := e.Feed.Origin()
 	if !o.Device.FinishedBits {
 		o.Extractor = &e.settings
+	}
+	if e.guarded != nil {
+		o.Hashing = e.guarded.hashing.Load()
+	}
+	if o.Hashing != nil {
+		o.Extractor = &o.Hashing.Settings
 	}
 	return o
 }
@@ -73,12 +90,11 @@ func (e *Extracted) available() int { return 8*len(e.pending) - e.start }
 // extract takes up to that many codes through the extractor, having read a chunk if none is left, and returns them.
 func (e *Extracted) extract(ctx context.Context, most int) ([]int32, error) {
 	if len(e.codes) == 0 {
-		chunk, err := e.Read(ctx)
+		chunk, err := e.nextChunk(ctx)
 		if err != nil {
 			return nil, err
 		}
 		e.codes = chunk.Codes
-		e.arrived = e.Now()
 		e.Opening.Add(chunk)
 		if chunk.First {
 			e.extractor.Restart()
@@ -95,6 +111,34 @@ func (e *Extracted) extract(ctx context.Context, most int) ([]int32, error) {
 	return taken, nil
 }
 
+// nextChunk also notes when the chunk left the source.
+func (e *Extracted) nextChunk(ctx context.Context) (chunk device.Chunk, err error) {
+	if e.guarded == nil {
+		if chunk, err = e.Read(ctx); err == nil {
+			e.arrived = e.Now()
+		}
+		return chunk, err
+	}
+	if e.extractor == nil {
+		if e.extractor, err = e.guarded.newExtractor(ctx); err != nil {
+			return device.Chunk{}, err
+		}
+	}
+	return e.guarded.read(ctx, &e.arrived)
+}
+
+// StopReading takes the source to have ended, and reports whether codes wait
+// to be hashed. Reading on gives the bits of those that pass.
+func (e *Extracted) StopReading() (held bool) { return e.guarded != nil && e.guarded.stop() }
+
+// inForce has the sizes of a hash, once they are known.
+func (e *Extracted) inForce() extractor.Settings {
+	if e.guarded != nil && e.extractor != nil {
+		return e.guarded.hashing.Load().Settings
+	}
+	return e.settings
+}
+
 // ReadChunk returns the bits of the next chunk of samples, which are valid until the next call.
 // An input is read either with it or with ReadBits.
 func (e *Extracted) ReadChunk(ctx context.Context) ([]byte, error) {
@@ -105,11 +149,16 @@ func (e *Extracted) ReadChunk(ctx context.Context) ([]byte, error) {
 
 // ReadBits extracts no more codes than it needs, so that each is measured with its own block.
 func (e *Extracted) ReadBits(ctx context.Context, dst []byte, n int) (int, error) {
-	lowest, highest := e.Info().Range()
+	info := e.Info()
+	lowest, highest := info.Range()
 	err := ctx.Err()
 	for err == nil && e.available() < n {
 		var taken []int32
-		taken, err = e.extract(ctx, (n-e.available()+e.settings.LSBs-1)/e.settings.LSBs)
+		most := 1
+		if perSample := BitsPerSample(e.inForce(), info.ADCBits); perSample > 0 {
+			most = int(math.Ceil(float64(n-e.available()) / perSample))
+		}
+		taken, err = e.extract(ctx, most)
 		e.sums.Add(taken, lowest, highest)
 	}
 	if ctx.Err() != nil {
@@ -136,5 +185,5 @@ func (e *Extracted) Signal() *extractor.Analysis {
 	if e.Info().FinishedBits {
 		return nil
 	}
-	return new(extractor.Analyze(e.Opening.Records, ADCOf(e.Info()), e.settings))
+	return new(extractor.Analyze(e.Opening.Records, ADCOf(e.Info()), e.inForce()))
 }

@@ -20,6 +20,7 @@ type Origin struct {
 	Settings  *connect.Config     `json:"settings,omitempty"`  // as the source was opened
 	Status    *connect.Status     `json:"status,omitempty"`    // faults of its link
 	Extractor *extractor.Settings `json:"extractor,omitempty"` // nil for finished bits
+	Hashing   *Hashing            `json:"hashing,omitempty"`   // nil until a hash has its sizes, or is refused
 	Saved     *Saved              `json:"saved,omitempty"`     // nil unless the run is kept in a folder
 
 	// Reading is Encoding with the settings that it names not yet worded.
@@ -47,7 +48,7 @@ func ExtractionFor(info device.Info, chosen extractor.Settings) extractor.Settin
 	if info.FinishedBits {
 		return extractor.Settings{Order: 0, LSBs: info.ADCBits}
 	}
-	return chosen
+	return chosen.InForce()
 }
 
 // NoBitsError is the error for a source that has ended without giving any.

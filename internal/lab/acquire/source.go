@@ -10,6 +10,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/connect"
+	"rbglab/extractor/guard"
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/base/textio"
 )
@@ -20,6 +21,8 @@ type Source struct {
 	Options connect.Options
 	// Opened, if set, is told what was opened.
 	Opened func(Feed)
+	// Planned, if set, is told how the samples will be hashed, before the first are.
+	Planned func(guard.Plan) error
 }
 
 // Kind is for decisions before the source is open. Afterwards its [Feed] and its [Origin] have it.
@@ -47,6 +50,7 @@ func (s Source) Open(ctx context.Context) (Feed, error) {
 		return Feed{}, err
 	}
 	feed := Feed{Source: source, Kind: source.Kind(), Config: s.Config, Status: source.Status, Now: time.Now}
+	feed.Planned = s.Planned
 	if s.Opened != nil {
 		s.Opened(feed)
 	}
@@ -61,6 +65,8 @@ type Feed struct {
 	Status func() connect.Status
 	Now    func() time.Time // when the chunk just read left the source
 	Saved  *Saved           // nil unless the samples are kept in a folder
+
+	Planned func(guard.Plan) error // as of the [Source]
 }
 
 // NewFeed returns the feed of a file that is open already.

@@ -1,0 +1,63 @@
+package report
+
+import (
+	"fmt"
+
+	"rbglab/extractor"
+	"rbglab/extractor/guard"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/lab/acquire"
+)
+
+// HashCaveat goes with every result on hashed bits.
+const HashCaveat = "Hashing makes even a dead source pass every test, so passing is no evidence about the source."
+
+// Extraction names a method and its settings: "order 3, 5 LSBs".
+func Extraction(s extractor.Settings) string {
+	s = s.InForce()
+	lsbs := textio.Count(s.LSBs, "LSB")
+	switch {
+	case s.Method == extractor.XOR && s.Reverse:
+		return fmt.Sprintf("reversed XOR at delay %d, %s", s.XORDelay, lsbs)
+	case s.Method == extractor.XOR:
+		return fmt.Sprintf("XOR at delay %d, %s", s.XORDelay, lsbs)
+	case s.Method == extractor.Toeplitz && s.HashIn > 0 && s.HashOut > 0:
+		return fmt.Sprintf("Toeplitz hash of %d bits to %d", s.HashIn, s.HashOut)
+	case s.Method == extractor.Toeplitz:
+		return "Toeplitz hash"
+	}
+	return fmt.Sprintf("order %d, %s", s.Order, lsbs)
+}
+
+// HashGrounds says what the sizes of a hash rest on.
+func HashGrounds(p guard.Plan) string {
+	return fmt.Sprintf("Each output of the hash is within δ = 2^%d of uniform if a sample has %.2f bits of min-entropy. "+
+		"%s were assessed at %.2f, which is an estimate.",
+		p.Log2Delta, p.Assumed, textio.Count(p.Samples, "sample"), p.Assessed)
+}
+
+// HashStop says why the guard stopped a hash.
+func HashStop(f *guard.Fault) string {
+	return fmt.Sprintf("The source failed a check, so no more than its first %s were hashed. %v.",
+		textio.Count(f.Passed, "sample"), f)
+}
+
+// HashNotes go with a result. They are empty unless bits were hashed.
+func HashNotes(o acquire.Origin) []string {
+	if o.Hashing == nil || o.Hashing.Samples == 0 {
+		return nil
+	}
+	lines := []string{HashGrounds(o.Hashing.Plan)}
+	for _, warning := range o.Hashing.Warnings {
+		lines = append(lines, "Warning: "+warning.In(Flags)+".")
+	}
+	return append(lines, HashCaveat)
+}
+
+// hashFacts has the matrix, without which the run cannot be repeated.
+func hashFacts(o acquire.Origin) []fact {
+	if o.Hashing == nil {
+		return nil
+	}
+	return []fact{{"hashing", settings(o.Hashing)}, {"matrix", fmt.Sprintf("%x", string(o.Hashing.Settings.Matrix))}}
+}
