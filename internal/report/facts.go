@@ -28,7 +28,7 @@ func Source(o acquire.Origin) string {
 		line += ", " + o.Device.Identity
 	}
 	if e := o.Extractor; e != nil {
-		line += fmt.Sprintf("; order %d, %s", e.Order, textio.Count(e.LSBs, "LSB"))
+		line += "; " + Extraction(*e)
 	}
 	return line
 }
@@ -73,6 +73,7 @@ func sourceFacts(o acquire.Origin) []fact {
 	if o.Device != nil {
 		facts = append(facts, fact{"source settings", settings(o.Settings)}, fact{"device", settings(o.Device)})
 	}
+	facts = append(facts, hashFacts(o)...)
 	if o.Saved != nil {
 		facts = append(facts, fact{"saved run", settings(o.Saved)})
 	}
