@@ -14,6 +14,7 @@ import (
 	"rbglab/device/file"
 	"rbglab/device/laser"
 	"rbglab/internal/base/advice"
+	"rbglab/internal/base/interrupt"
 )
 
 // Options are what a program, rather than a profile, decides.
@@ -95,29 +96,13 @@ func openFile(ctx context.Context, c Config, o Options) (device.Source, error) {
 		name = "standard input"
 		content = cmp.Or[io.Reader](content, o.Stdin, os.Stdin)
 	}
-	var source *file.Source
-	opened := make(chan error)
-	go func() {
-		var err error
+	open := func() (device.Source, error) {
 		if content != nil {
-			source, err = file.Read(content, name, options)
-		} else {
-			source, err = file.Open(c.Address, options)
+			return file.Read(content, name, options)
 		}
-		select {
-		case opened <- err:
-		case <-ctx.Done():
-			if err == nil {
-				_ = source.Close()
-			}
-		}
-	}()
-	select {
-	case err := <-opened:
-		return source, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
+		return file.Open(c.Address, options)
 	}
+	return interrupt.Open(ctx, open, device.Source.Close)
 }
 
 // Kind returns what the address led to when it was opened.

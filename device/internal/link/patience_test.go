@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"errors"
 	"testing"
 	"testing/synctest"
@@ -37,7 +38,7 @@ type peerPort struct {
 }
 
 func (p *peerPort) SetReadTimeout(wait time.Duration) error {
-	p.wait = wait
+	p.wait = cmp.Or(wait.Truncate(time.Millisecond), time.Hour) // as under Wine, where 0 ms never ends
 	return nil
 }
 
@@ -54,7 +55,7 @@ func (p *peerPort) Read(b []byte) (int, error) {
 
 // TestLocalLinksKeepADeadline reads as a scope's driver does, with what is left of the time for a reply.
 func TestLocalLinksKeepADeadline(t *testing.T) {
-	const timeout = 2 * time.Second
+	const timeout = 2*time.Second + 300*time.Microsecond
 	for name, p := range map[string]peer{
 		"silent":    {takes: time.Hour}, // as is a library that ignores its own timeout
 		"empty":     {takes: time.Millisecond, end: true},
