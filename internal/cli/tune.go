@@ -24,7 +24,7 @@ samples. The status is 1 if no setting can be recommended.
 		Args: arguments(0, 1),
 	})
 	plan := tune.Plan{Blocks: tune.DefaultBlocks}
-	c.listFlag(&plan.Orders, "order", extractor.MaxOrder, "the `LIST` of orders to try, such as 1,3,7 (default 0..8)")
+	c.listFlag(&plan.Orders, "order", extractor.MaxOrder, "the `LIST` of orders to try, such as 1,3,7 (default 0..7)")
 	c.listFlag(&plan.LSBs, "lsbs", extractor.MaxLSBs(16, extractor.MaxOrder),
 		"the `LIST` of LSBs to try (default 1..8, and no more than the ADC has)")
 	c.batteryFlags()

@@ -25,7 +25,7 @@ func OfTuning(r tune.Result) Report {
 		summary:  grid,
 		figure:   grid,
 		data:     tuningData(r),
-		findings: append(tuningLegend(r), TuningFindings(r, Flags)...),
+		findings: append(TuningLegend(r), TuningFindings(r, Flags)...),
 		document: newTuningDocument(r),
 		figures:  func() []figure { return labelled([]figure{tuningFigure(r)}, r.Origin) },
 	}
@@ -59,8 +59,8 @@ var cellWords = [...]struct{ word, meaning string }{
 	CellUntested:    {"-", "not tested"},
 }
 
-// StateOf returns the gravest thing that is true of a cell.
-func StateOf(c tune.Cell) CellState {
+// stateOf returns the gravest thing that is true of a cell.
+func stateOf(c tune.Cell) CellState {
 	switch {
 	case c.Finding == sp80022.Untested:
 		return CellUntested
@@ -76,11 +76,15 @@ func StateOf(c tune.Cell) CellState {
 	return CellGood
 }
 
-// Word is the state in at most five letters.
-func (s CellState) Word() string { return cellWords[s].word }
-
-// Meaning explains the word.
-func (s CellState) Meaning() string { return cellWords[s].meaning }
+// CellAt returns the state of a setting and its word, which is in brackets if the setting is the recommended one.
+func CellAt(r tune.Result, order, lsbs int) (CellState, string) {
+	c, _ := r.At(order, lsbs)
+	state := stateOf(c)
+	if r.Recommended != nil && *r.Recommended == c.Settings() {
+		return state, "[" + cellWords[state].word + "]"
+	}
+	return state, cellWords[state].word
+}
 
 func tuningGrid(r tune.Result) table {
 	t := table{Header: []string{`LSBs \ order`}}
@@ -90,11 +94,7 @@ func tuningGrid(r tune.Result) table {
 	for _, lsbs := range slices.Backward(r.LSBs) {
 		row := []string{strconv.Itoa(lsbs)}
 		for _, order := range r.Orders {
-			c, _ := r.At(order, lsbs)
-			word := StateOf(c).Word()
-			if r.Recommended != nil && *r.Recommended == c.Settings() {
-				word = "[" + word + "]"
-			}
+			_, word := CellAt(r, order, lsbs)
 			row = append(row, word)
 		}
 		t.Rows = append(t.Rows, row)
@@ -102,11 +102,11 @@ func tuningGrid(r tune.Result) table {
 	return t
 }
 
-// tuningLegend explains the words that the map has.
-func tuningLegend(r tune.Result) (lines []string) {
+// TuningLegend explains the words that the map has.
+func TuningLegend(r tune.Result) (lines []string) {
 	for state := range CellUntested + 1 {
-		if slices.ContainsFunc(r.Cells, func(c tune.Cell) bool { return StateOf(c) == state }) {
-			lines = append(lines, fmt.Sprintf("%s: %s.", state.Word(), state.Meaning()))
+		if slices.ContainsFunc(r.Cells, func(c tune.Cell) bool { return stateOf(c) == state }) {
+			lines = append(lines, fmt.Sprintf("%s: %s.", cellWords[state].word, cellWords[state].meaning))
 		}
 	}
 	return lines
@@ -141,7 +141,7 @@ func tuningFigure(r tune.Result) figure {
 		CellFault:       {name: "fault", style: crosses, ink: red},
 	}
 	for _, c := range r.Cells {
-		if state := StateOf(c); state != CellUntested {
+		if state := stateOf(c); state != CellUntested {
 			marks[state].add(float64(c.Order), float64(c.LSBs))
 		}
 	}

@@ -42,7 +42,7 @@ func TuningFindings(r tune.Result, v advice.Vocabulary) []string {
 	if r.Recommended != nil {
 		lines = append(lines, vouching(r))
 	}
-	return append(lines, TuningAdvice(r).In(v))
+	return append(lines, tuningAdvice(r).In(v))
 }
 
 func vouching(r tune.Result) string {
@@ -55,8 +55,8 @@ func vouching(r tune.Result) string {
 		"runs of about %s; a longer run may show a weaker fault.", textio.Count(confirmed.Blocks, "block"), length)
 }
 
-// TuningAdvice is the setting to use, or what to do where there is none.
-func TuningAdvice(r tune.Result) advice.Text {
+// tuningAdvice is the setting to use, or what to do where there is none.
+func tuningAdvice(r tune.Result) advice.Text {
 	switch r.Obstacle() {
 	case tune.Unfinished:
 		return advice.Textf("PARTIAL: stopped after %s, so none is recommended.", textio.Count(len(r.Cells), "setting"))

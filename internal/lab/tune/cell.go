@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"math"
-	"math/bits"
 	"slices"
 
 	"rbglab/extractor"
@@ -60,14 +58,18 @@ func (t *Tuning) test(ctx context.Context, c Cell, samples span, workers int) (C
 	whole := wholerun.NewTally(c.LSBs)
 	source := wholerun.Source{SampleRate: t.tape.source.Info().SampleRate}
 	suspect := false
+	nextLook := 1
 	err = t.plan.Battery.RunSharing(ctx, workers, next, func(block []byte, p []float64, work *sp80022.Work) error {
 		nist.AddBlock(block, p)
 		whole.Add(block, blockBits, work)
-		// Judging costs as much as several blocks, so it is done only with a reason, and ever more seldom.
 		foretold := c.BitsToFault > 0 && c.BitsToFault < float64(nist.Blocks())*float64(blockBits)
 		suspect = suspect || foretold || slices.ContainsFunc(p, isSuspect)
-		due := suspect && bits.OnesCount(uint(nist.Blocks())) == 1
-		if due && (whole.Result(source).BeyondDoubt() || nist.Summary().BeyondDoubt()) {
+		// Judging costs as much as several blocks, so it is done only with a reason, and ever more seldom.
+		if !suspect || nist.Blocks() < nextLook || 2*nist.Blocks() > t.plan.Blocks {
+			return nil
+		}
+		nextLook = 4 * nist.Blocks()
+		if nist.Summary().BeyondDoubt() || whole.Result(source).BeyondDoubt() {
 			return errPlain
 		}
 		return nil
@@ -78,7 +80,7 @@ func (t *Tuning) test(ctx context.Context, c Cell, samples span, workers int) (C
 	return c.judged(nist.Summary(), whole.Result(source)), nil
 }
 
-func isSuspect(p float64) bool { return !math.IsNaN(p) && p < 1e-6 }
+func isSuspect(p float64) bool { return p < 1e-6 }
 
 func (c Cell) judged(nist sp80022.Summary, whole wholerun.Result) Cell {
 	c.Blocks = nist.Blocks

@@ -14,11 +14,15 @@ import (
 
 // gather records and assesses the source, and divides its samples between the map and the confirmation.
 func (t *Tuning) gather(ctx context.Context) (choosing, confirming span, err error) {
-	r := t.Result()
-	if err := t.recordFor(ctx, 0, r.LSBs[0]); err != nil {
+	// All is read in one go, since a stream does not wait for the assessment.
+	t.meter.Begin("samples", t.wanted())
+	err = t.tape.record(ctx, func() bool {
+		t.meter.Reach(t.tape.samples)
+		return t.tape.samples >= t.wanted()
+	})
+	if err != nil {
 		return span{}, span{}, err
 	}
-	forMap := t.tape.samples
 	if err := t.checkLength(); err != nil {
 		return span{}, span{}, err
 	}
@@ -26,16 +30,21 @@ func (t *Tuning) gather(ctx context.Context) (choosing, confirming span, err err
 	if err != nil {
 		return span{}, span{}, err
 	}
-	// A confirmation that has to give up more than one LSB does with fewer blocks.
-	lsbs := max(r.LSBs[0], min(int(entropy.Least()), slices.Max(r.LSBs))-1)
-	if err := t.recordFor(ctx, forMap, lsbs); err != nil {
-		return span{}, span{}, err
-	}
-	if all := t.tape.samples; t.tape.ended {
-		forMap = min(forMap, max(all/2, all-t.samplesFor(lsbs)))
-	}
+
+	// Of a short file the confirmation gets what the likeliest choice needs, up to a half.
+	all := t.tape.samples
+	fewest := t.result.LSBs[0]
+	likeliest := max(fewest, min(int(entropy.Least()), slices.Max(t.result.LSBs)))
+	forMap := min(t.samplesFor(fewest), max(all/2, all-t.samplesFor(likeliest)))
 	t.update(func(r *Result) { r.Samples = forMap })
-	return span{0, forMap}, span{forMap, t.tape.samples}, nil
+	return span{0, forMap}, span{forMap, all}, nil
+}
+
+// wanted returns the samples for the map and the confirmation. One at a single
+// LSB does with half the blocks, so that the usual case need not wait for it.
+func (t *Tuning) wanted() int {
+	fewest := t.result.LSBs[0]
+	return max(t.samplesFor(fewest)+t.samplesFor(max(fewest, 2)), assess.StandardSamples)
 }
 
 // samplesFor returns how many samples give the blocks at so many LSBs and any order, in records like those so far.
@@ -51,24 +60,15 @@ func (t *Tuning) samplesFor(lsbs int) int {
 	return values + min(records*highest, values)
 }
 
-// recordFor records until the samples from a given one on are enough for so many LSBs.
-func (t *Tuning) recordFor(ctx context.Context, from, lsbs int) error {
-	t.meter.Begin("samples", t.samplesFor(lsbs))
-	return t.tape.record(ctx, func() bool {
-		t.meter.Reach(t.tape.samples - from)
-		return t.tape.samples >= max(from+t.samplesFor(lsbs), assess.StandardSamples)
-	})
-}
-
 // checkLength refuses a file that has not even one block for the map and one to confirm with.
 func (t *Tuning) checkLength() error {
 	r := t.Result()
 	needed := max(assess.MinSamples, 2*r.Params.BlockBits/slices.Max(r.LSBs))
-	if t.tape.samples >= needed || !t.tape.ended {
+	if t.tape.samples >= needed {
 		return nil
 	}
 	return advice.Errorf("%s has only %s, too few to tune on", r.Origin.Name, textio.Count(t.tape.samples, "sample")).
-		Try("record %s, or lower %v", textio.Count(t.samplesFor(r.LSBs[0])*4/3, "sample"), advice.BlockBits)
+		Try("record %s for the whole map, or lower %v", textio.Count(t.wanted(), "sample"), advice.BlockBits)
 }
 
 // assess judges the same first samples as every other command, so that all give one figure.

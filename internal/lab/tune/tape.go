@@ -30,7 +30,6 @@ type tape struct {
 
 	samples int
 	starts  []int // the numbers of the samples that begin a record
-	ended   bool
 	bytes   []byte
 }
 
@@ -42,10 +41,9 @@ func newTape(source device.Source, openingSamples int) (*tape, error) {
 // record reads the source until enough is true or the source ends.
 func (t *tape) record(ctx context.Context, enough func() bool) error {
 	lowest, _ := t.source.Info().Range()
-	for !t.ended && !enough() {
+	for !enough() {
 		chunk, err := t.source.Read(ctx)
 		if errors.Is(err, io.EOF) {
-			t.ended = true
 			return nil
 		}
 		if err != nil {

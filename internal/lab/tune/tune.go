@@ -25,8 +25,8 @@ import (
 const DefaultBlocks = 20
 
 const (
-	// From order 9 on, what uneven codes leave in the output is spread too far for any of the tests.
-	highestUsualOrder = 8
+	// Higher orders gain little, and from 9 on the tests are blind to what uneven codes leave in the output.
+	highestUsualOrder = 7
 	// No code is assessed at more.
 	mostUsualLSBs = 8
 
