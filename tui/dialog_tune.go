@@ -6,6 +6,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab/tune"
 	"rbglab/internal/report"
@@ -78,6 +79,9 @@ func (t *tunePage) text(width, _ int) []string {
 	lines = append(lines, tuningMap(*r)...)
 	texts := report.TuningFindings(*r, screenWords)
 	advice, texts := texts[len(texts)-1], texts[:len(texts)-1]
+	if s := r.Recommended; s != nil {
+		advice = fmt.Sprintf("Recommended: order %d with %s. Enter uses it.", s.Order, textio.Count(s.LSBs, "LSB"))
+	}
 	if !t.running(bench.TuneJob) {
 		lines = append(lines, labelled(" ", strong, advice, width)...)
 	}

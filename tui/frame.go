@@ -39,7 +39,7 @@ func (a *app) frame() []string {
 		}
 		return fitHeight(wrap(plain, text, a.width), a.height)
 	}
-	footer := append(a.fileJobLine(a.width), a.footer()...)
+	footer := append(a.footerJobLine(a.width), a.footer()...)
 	room := a.height - 1 - len(footer)
 	var below []string
 	if a.dialog != nil {

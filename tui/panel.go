@@ -47,6 +47,7 @@ var jobNames = map[bench.JobKind]string{
 	bench.SaveJob:    "Saving the bits",
 	bench.RecordJob:  "The recording",
 	bench.StreamJob:  "Writing the stream",
+	bench.TuneJob:    "The tuning",
 }
 
 func (p *panel) running(kind bench.JobKind) bool {
@@ -101,10 +102,11 @@ func (p *panel) runKey(kind bench.JobKind, verb, help string, start func()) bind
 	return onKey("s", verb, help, func() { p.confirmStart(verb, start) })
 }
 
-// fileJobLine shows the progress of a job that writes a file, and so has no screen of its own.
-func (p *panel) fileJobLine(width int) []string {
+// footerJobLine shows the progress of a job that has no screen of its own.
+func (p *panel) footerJobLine(width int) []string {
 	kind := p.state.Job.Kind
-	if !p.running(bench.SaveJob) && !p.running(bench.RecordJob) && !p.running(bench.StreamJob) {
+	if !p.running(bench.SaveJob) && !p.running(bench.RecordJob) && !p.running(bench.StreamJob) &&
+		!p.running(bench.TuneJob) {
 		return nil
 	}
 	return []string{p.statusLine(kind, alert.render(jobNames[kind])+"  "+keyStyle.render("x")+faint.render(" stop"), "",

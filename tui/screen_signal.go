@@ -19,10 +19,11 @@ type signalScreen struct{ *panel }
 func (*signalScreen) title() string { return "Signal" }
 
 func (s *signalScreen) keys() []binding {
-	var order, lsbs string // in the footer only where there is an extractor
+	var order, lsbs, tune string // in the footer only where there is an extractor
 	if d := s.state.Signal.Origin.Device; d != nil && !d.FinishedBits {
 		order = "order"
 		lsbs = "LSBs"
+		tune = "tune"
 	}
 	freeze := "freeze"
 	if s.state.Signal.Frozen {
@@ -35,6 +36,7 @@ func (s *signalScreen) keys() []binding {
 		{"up down", "↑↓", lsbs, "LSBs: how many low bits are kept", func(key string) {
 			s.adjustExtractor(0, -direction(key))
 		}},
+		onKey("s", tune, "tune: test the orders and LSBs, and find the fastest setting without a fault", s.openTuning),
 		onKey("f", freeze, "hold the pictures still while reading goes on", func() {
 			s.bench.Freeze(!s.state.Signal.Frozen)
 		}),

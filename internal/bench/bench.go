@@ -13,6 +13,7 @@ import (
 	"rbglab/internal/format/bitfile"
 	"rbglab/internal/lab"
 	"rbglab/internal/lab/acquire"
+	"rbglab/internal/lab/tune"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )
@@ -43,6 +44,8 @@ type Bench struct {
 	resumed       *lab.SweepResult // stands in for sweep while that tests the original again
 	demo          *lab.Demo
 	demoSettings  jobSettings
+	tuning        *tune.Tuning
+	tuned         *monitor // whose source it is of
 
 	// Touched by one job at a time.
 	battery *sp80022.Battery
@@ -66,6 +69,7 @@ type Snapshot struct {
 	Folder  *Folder     // nil unless Battery is of a saved run
 	Sweep   *lab.SweepResult
 	Demo    *lab.Demo
+	Tuning  *tune.Result
 
 	// A stale result is whole in itself, but the settings have changed since it was begun.
 	BatteryStale bool
@@ -140,6 +144,7 @@ func (b *Bench) Snapshot() Snapshot {
 	s := Snapshot{Profile: b.profile, Signal: b.monitor.snapshot(), Job: b.job.state(&b.meter), Demo: b.demo}
 	s.Kept = b.describeKept()
 	s.Folder = b.folder
+	s.Tuning = b.tuningResult()
 	if s.Signal.Ended {
 		s.TooShort = s.Signal.checkLength(b.profile.Battery.BlockBits)
 	}

@@ -28,6 +28,7 @@ const (
 	SaveJob // writes bits
 	RecordJob
 	StreamJob
+	TuneJob
 )
 
 // JobState is the state of a bench's latest job.

@@ -9,7 +9,6 @@ import (
 	"rbglab/extractor/dynamics"
 	"rbglab/extractor/sp80090b"
 	"rbglab/internal/base/textio"
-	"rbglab/internal/lab/acquire"
 	"rbglab/internal/lab/assess"
 )
 
@@ -55,13 +54,13 @@ func EntropyLine(e assess.Entropy) string {
 	return line
 }
 
-// runEntropy is what the report of a run says of its source's entropy.
-func runEntropy(e assess.Entropy, _ acquire.Origin) string {
-	line := "Entropy: " + EntropyLine(e) + "."
+// entropyAnswers are what the report of a run says of its source's entropy.
+func entropyAnswers(e assess.Entropy) []string {
+	line := EntropyLine(e)
 	if e.ADCBits > e.Bits {
-		line += fmt.Sprintf(" The standard saw only bits %d to %d.", e.LowestBit, e.LowestBit+e.Bits-1)
+		line += fmt.Sprintf("; the standard saw only bits %d to %d", e.LowestBit, e.LowestBit+e.Bits-1)
 	}
-	return strings.Join(append([]string{line}, OutputFindings(e, Flags)...), " ")
+	return append([]string{line}, OutputFindings(e, Flags)...)
 }
 
 func sampleNoun(e assess.Entropy) string {

@@ -139,7 +139,7 @@ func answers(r lab.Result) (list []fact) {
 		add("Audit", r.Audit.Summary())
 	}
 	if r.Entropy != nil {
-		add("Entropy", strings.TrimPrefix(runEntropy(*r.Entropy, r.Origin), "Entropy: "))
+		add("Entropy", entropyAnswers(*r.Entropy)...)
 	}
 	return list
 }
