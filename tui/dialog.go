@@ -95,7 +95,7 @@ type page struct {
 func (p *page) keys() []binding {
 	return []binding{
 		scrollKeys(&p.top, p.positions, "scroll", ""),
-		{keys: "esc enter q i h", label: "esc", brief: "back", do: func(string) { p.close() }},
+		{keys: "esc enter q i h c", label: "esc", brief: "back", do: func(string) { p.close() }},
 	}
 }
 

@@ -65,5 +65,5 @@ func trace(look style, codes []int32, lowest, highest int32, width, height int) 
 		dots.column(2*x, from, middle)
 		dots.column(2*x+1, middle, to)
 	}
-	return dots.lines(look)
+	return dots.lines(look, nil)
 }

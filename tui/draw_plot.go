@@ -11,7 +11,8 @@ type plot struct {
 	values          []float64
 	edges           []float64 // where each value begins, and the last one ends; nil for equal steps
 	lowest, highest float64
-	top, bottom     string // the labels of highest and lowest
+	top, bottom     string    // the labels of highest and lowest
+	guides          []float64 // levels that are drawn dotted
 }
 
 func (p plot) draw(labelWidth, width, height int) []string {
@@ -31,7 +32,13 @@ func (p plot) draw(labelWidth, width, height int) []string {
 		dots.column(x, dotRow(max(slices.Max(values), previous)), dotRow(min(slices.Min(values), previous)))
 		previous = values[len(values)-1]
 	}
-	lines := dots.lines(p.look)
+	guides := newDotGrid(width-labelWidth, height)
+	for _, level := range p.guides {
+		for x := range width - labelWidth {
+			guides.column(2*x, dotRow(level), dotRow(level))
+		}
+	}
+	lines := dots.lines(p.look, guides)
 	for y := range lines {
 		label := ""
 		switch y {
@@ -103,10 +110,22 @@ func (g dotGrid) column(x, from, to int) {
 	}
 }
 
-func (g dotGrid) lines(look style) []string {
+// lines shows what lies behind, faintly, in the cells that are empty.
+func (g dotGrid) lines(look style, behind dotGrid) []string {
 	lines := make([]string, len(g))
 	for y, row := range g {
-		lines[y] = look.render(string(row))
+		isBehind := func(x int) bool { return behind != nil && row[x] == ' ' && behind[y][x] != ' ' }
+		for from, to := 0, 1; from < len(row); to++ {
+			switch {
+			case to < len(row) && isBehind(to) == isBehind(from):
+				continue
+			case isBehind(from):
+				lines[y] += faint.render(string(behind[y][from:to]))
+			default:
+				lines[y] += look.render(string(row[from:to]))
+			}
+			from = to
+		}
 	}
 	return lines
 }

@@ -85,7 +85,7 @@ func TestBatteryIsWholeAt80x24(t *testing.T) {
 		"Serial ×2", "Linear Complexity")
 	r.pressKeys("3", "s")
 	r.finish()
-	r.shows(append(whole, "No fault found", "a perfect source")...)
+	r.shows(append(whole, "No fault found", "a perfect source", "Whole run no fault")...)
 	r.pressKeys("r", "r")
 	r.finish()
 	r.pressKeys("1", "right", "3")

@@ -36,6 +36,8 @@ func (b *batteryScreen) keys() []binding {
 		onKey("enter", "", "the test's rows, p-value histogram and failing blocks", b.ifTested(b.openRows)),
 		onKey("h", "history", "the history of the run: the signal and the failing rows against time",
 			b.ifTested(b.openHistory)),
+		onKey("c", "plots", "the tests over the whole run: the bits' autocorrelation, and their bias against N",
+			b.ifTested(b.openWholeRun)),
 		onKey("w", "report", "write a report", b.ifTested(b.write)),
 		b.renewKey(b.bench.StartBattery),
 		onKey("r", "", "repair the missed rows by skipping or replacing blocks, or repair again", b.ifTested(b.repair)),
@@ -135,6 +137,13 @@ func (b *batteryScreen) surround(rows []string, t table, r lab.Result, width, he
 	}
 	repair := take(repairLines(r, width, clamp(spare-2, 1, 3))) // its caveat is never left out
 
+	// Good news over the whole run can share the audit's line, and so gets its own last.
+	wholeState, isShort := wholeRunState(r.Original)
+	var whole []string
+	if !isShort {
+		whole = take(wholeRunLines(r.Original, width, clamp(spare-3, 1, 3)))
+	}
+
 	whenBad := strings.Join(report.HistoryFindings(r.History, r.Params.BlockBits), " ")
 	findingHeight := min(spare, 3)
 	if whenBad != "" {
@@ -150,9 +159,16 @@ func (b *batteryScreen) surround(rows []string, t table, r lab.Result, width, he
 	rule := t.nistRule(spare > 0)
 	take(rule[1:])
 	notes := take(paragraph(faint, strings.Join(notesOf(r.Outcome()), " "), width, min(spare, 3)))
+	audit := b.auditLine(r)
+	if isShort {
+		whole = wholeRunLines(r.Original, width, min(spare, 1))
+	}
+	if len(whole) == 0 {
+		audit = " " + strong.render("Whole run") + " " + wholeState + " " + audit
+	}
 
 	head := slices.Concat(status, lead, stretch, header[:1], units)
-	foot := slices.Concat(rule, []string{b.auditLine(r)}, failure, repair, folder, notes)
+	foot := slices.Concat(rule, whole, []string{audit}, failure, repair, folder, notes)
 	return slices.Concat(head, scrolled(rows, b.test, max(height-len(head)-len(foot), 1)), foot)
 }
 

@@ -48,6 +48,12 @@ func findingLines(r lab.Result, width, most int) []string {
 	finding := findingOf(c)
 	text := columnFinding(c)
 	headline := report.Headline(finding)
+	if report.OnlyWholeRun(c) { // its own line says what it found
+		text = headline + report.NotByNIST + "."
+		if c.Tally == nil {
+			text = headline + report.NotByNIST + " so far."
+		}
+	}
 	if findingOf(r.Original) != findingOf(r.Outcome()) {
 		text = strings.Replace(text, headline, headline+which, 1)
 	}
@@ -112,6 +118,9 @@ func (b *batteryScreen) details(width, _ int) (lines []string) {
 			texts = append(texts, "The verdict in reports is "+c.Verdict.String()+".")
 		}
 		section(c.style.bold().render(c.name)+" "+findingWords(findingOf(c.Column)), texts...)
+	}
+	if r.Original.WholeRun != nil {
+		section(strong.render("whole run"), report.WholeRunAnswers(r.Original)...)
 	}
 	if stretch := report.HistoryFindings(r.History, r.Params.BlockBits); len(stretch) > 0 {
 		section(strong.render("history"), stretch...)

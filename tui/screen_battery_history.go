@@ -12,10 +12,12 @@ import (
 
 // A historySeries is one figure of a run's history.
 type historySeries struct {
-	name     string
-	value    func(history.Span) float64
-	format   func(float64) string
-	fromZero bool
+	name       string
+	value      func(history.Span) float64
+	format     func(float64) string
+	fromZero   bool
+	band       []float64 // the limits of a perfect source
+	leastRange float64   // either side of the middle
 }
 
 func seriesOf(h *history.Run) []historySeries {
@@ -24,24 +26,31 @@ func seriesOf(h *history.Run) []historySeries {
 	percent := func(v float64) string { return fmt.Sprintf("%.2g %%", 100*v) }
 	rate := func(v float64) string { return report.Rate(v, "S") }
 	bias := func(v float64) string { return fmt.Sprintf("%+.4f", v) }
-	series := []historySeries{{"failing rows", func(s history.Span) float64 { return s.FailingRows }, tenths, true}}
+	perfect := h.Spans[0].Perfect // only the last span can be shorter
+	series := []historySeries{{name: "failing rows", value: func(s history.Span) float64 { return s.FailingRows },
+		format: tenths, fromZero: true, band: []float64{perfect.FewestFailing, perfect.MostFailing}}}
 	if h.Sampled {
-		series = append(series,
-			historySeries{"mean code", func(s history.Span) float64 { return s.Mean }, digits, false},
-			historySeries{"σ of codes", func(s history.Span) float64 { return s.Sigma }, digits, false},
-			historySeries{"clipped", func(s history.Span) float64 { return s.Clipped }, percent, true})
+		mean, sigma := h.LeastRanges()
+		series = append(series, []historySeries{
+			{name: "mean code", value: func(s history.Span) float64 { return s.Mean }, format: digits, leastRange: mean},
+			{name: "σ of codes", value: func(s history.Span) float64 { return s.Sigma }, format: digits, leastRange: sigma},
+			{name: "clipped", value: func(s history.Span) float64 { return s.Clipped }, format: percent, fromZero: true},
+		}...)
 	}
-	series = append(series, historySeries{"bias", func(s history.Span) float64 { return s.Bias }, bias, false})
+	series = append(series, historySeries{name: "bias", value: func(s history.Span) float64 { return s.Bias },
+		format: bias, band: []float64{-perfect.Bias, perfect.Bias}})
 	if h.Timed {
-		series = append(series,
-			historySeries{"rate", func(s history.Span) float64 { return s.Rate }, rate, true},
-			historySeries{"link faults", func(s history.Span) float64 { return float64(s.Faults) }, digits, true})
+		faults := func(s history.Span) float64 { return float64(s.Faults) }
+		series = append(series, []historySeries{
+			{name: "rate", value: func(s history.Span) float64 { return s.Rate }, format: rate, fromZero: true},
+			{name: "link faults", value: faults, format: digits, fromZero: true},
+		}...)
 	}
 	return series
 }
 
 func (b *batteryScreen) openHistory() {
-	b.open(&page{shell: b.shell, title: "History of the original bits", text: b.history})
+	b.open(&page{shell: b.shell, title: "History of the original bits; dotted: 3σ of a perfect source", text: b.history})
 }
 
 // history draws the whole run, a figure to a strip, against time or else against blocks.
@@ -61,13 +70,15 @@ func (b *batteryScreen) history(width, height int) []string {
 	for i, s := range series {
 		stripHeight := clamp(room/(len(series)-i), lowestStrip, highestStrip)
 		room -= stripHeight
-		p := plot{look: []style{blue, violet}[i%2], edges: edges}
+		p := plot{look: []style{blue, violet}[i%2], edges: edges, guides: s.band}
 		for _, span := range h.Spans {
 			p.values = append(p.values, s.value(span))
 		}
-		p.highest = slices.Max(p.values)
+		shown := slices.Concat(p.values, s.band)
+		middle := (slices.Min(shown) + slices.Max(shown)) / 2
+		p.highest = max(slices.Max(shown), middle+s.leastRange)
 		if !s.fromZero {
-			p.lowest = slices.Min(p.values)
+			p.lowest = min(slices.Min(shown), middle-s.leastRange)
 		}
 		p.bottom = s.format(p.lowest)
 		if p.highest > p.lowest {

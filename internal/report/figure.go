@@ -12,6 +12,7 @@ import (
 // mistyped one is refused before a run and not after it.
 var plotNames = []string{
 	"proportions", "pvalues", "embedded-proportions", "embedded-pvalues", "codes", "derivative", "symbols",
+	"bias", "lag1", "bit-autocorrelation", "bitmap",
 	"worst-proportion", "ratio", "repaired",
 	"history-failing", "history-bias", "history-mean", "history-sigma", "history-clipping", "history-rate",
 	"history-faults",
@@ -34,7 +35,11 @@ type axis struct {
 	log      bool
 	from, to float64 // the range, unless they are equal
 	ticks    []tick  // in place of round numbers
+	slots    slots   // if any, the ticks name them, upright, and the label is only for the CSV
 }
+
+// slots are the edges of stretches of an axis that are all drawn equally wide.
+type slots []float64
 
 // tick is a mark on an axis, which may have no label.
 type tick struct {
@@ -63,6 +68,7 @@ const (
 	rings          // around another mark
 	verticalBars   // from y = 0, centred on x
 	horizontalBars // from x = 0, centred on y
+	pixels         // squares of one unit, from x and y on
 )
 
 // Inks that colour-blind readers can tell apart.

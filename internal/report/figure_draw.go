@@ -1,6 +1,8 @@
 package report
 
 import (
+	"image"
+	"image/color"
 	"io"
 	"math"
 	"slices"
@@ -55,6 +57,9 @@ func (f figure) draw(c draw.Canvas) {
 	}
 	f.x.apply(&p.X)
 	f.y.apply(&p.Y)
+	if f.y.log {
+		p.Y.Scale = logBesideLabel{}
+	}
 	c = draw.Crop(c, margin, -2*margin, margin, -margin)
 	p.Draw(f.drawLegend(c, p.X.Label.TextStyle))
 }
@@ -76,6 +81,12 @@ func (a axis) apply(to *plot.Axis) {
 		to.Scale = plot.LogScale{}
 		to.Tick.Marker = plot.LogTicks{Prec: -1}
 	}
+	if a.slots != nil {
+		to.Scale = a.slots
+		to.Label.Text = ""
+		to.Tick.Label.Rotation = math.Pi / 2
+		to.Tick.Label.XAlign, to.Tick.Label.YAlign = text.XRight, text.YCenter
+	}
 	if a.ticks != nil {
 		var ticks plot.ConstantTicks
 		for _, t := range a.ticks {
@@ -83,6 +94,25 @@ func (a axis) apply(to *plot.Axis) {
 		}
 		to.Tick.Marker = ticks
 	}
+}
+
+// logBesideLabel is a vertical logarithmic scale. The library keeps room for the label around
+// the mean of the two ends, which on such a scale lies near the top and costs a fifth of the height.
+type logBesideLabel struct{}
+
+// Normalize makes it a plot.Normalizer.
+func (logBesideLabel) Normalize(lowest, highest, y float64) float64 {
+	if y == 0.5*(highest+lowest) {
+		return 0.5
+	}
+	return plot.LogScale{}.Normalize(lowest, highest, y)
+}
+
+// Normalize makes slots a plot.Normalizer.
+func (s slots) Normalize(_, _, x float64) float64 {
+	after, _ := slices.BinarySearch(s, x)
+	i := min(max(after, 1), len(s)-1) - 1
+	return (float64(i) + (x-s[i])/(s[i+1]-s[i])) / float64(len(s)-1)
 }
 
 // roundTicks marks three to seven multiples of 1, 2 or 5 times a power of ten.
@@ -160,6 +190,10 @@ func (s series) extent(i int) (left, right, bottom, top float64) {
 
 // Plot makes a series a plot.Plotter.
 func (s series) Plot(c draw.Canvas, p *plot.Plot) {
+	if s.style == pixels {
+		s.drawPixels(c, p)
+		return
+	}
 	toX, toY := p.Transforms(&c)
 	var line []vg.Point
 	endLine := func() {
@@ -183,6 +217,19 @@ func (s series) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 	}
 	endLine()
+}
+
+// drawPixels fills the plot, whose axes start at 0, with one image. That is enlarged, because viewers blur a small one.
+func (s series) drawPixels(c draw.Canvas, p *plot.Plot) {
+	const zoom = 4
+	picture := image.NewPaletted(image.Rect(0, 0, zoom*int(p.X.Max), zoom*int(p.Y.Max)), color.Palette{color.White, s.ink})
+	for i := range s.x {
+		left, top := zoom*int(s.x[i]), zoom*int(p.Y.Max-1-s.y[i])
+		for dot := range zoom * zoom {
+			picture.SetColorIndex(left+dot%zoom, top+dot/zoom, 1)
+		}
+	}
+	c.DrawImage(c.Rectangle, picture)
 }
 
 func (s series) drawSample(c draw.Canvas, left vg.Point, width vg.Length) {

@@ -49,6 +49,12 @@ func RestsOnWholeRun(c lab.Column) bool {
 	return c.WholeRun != nil && c.WholeRun.Finding == c.Finding && len(c.WholeRun.Faults) > 0
 }
 
+// OnlyWholeRun reports that NIST's tests alone would give a better finding. NotByNIST then follows the Headline.
+func OnlyWholeRun(c lab.Column) bool { return RestsOnWholeRun(c) && c.BatteryFinding < c.Finding }
+
+// NotByNIST says that the two answers differ.
+const NotByNIST = " by the whole-run tests, but not by NIST's"
+
 func byChance(s sp80022.Summary) string {
 	return "a perfect source does at least this badly in " + s.DescribeChance()
 }
@@ -78,8 +84,8 @@ func WholeRunAnswers(c lab.Column) []string {
 func conclusion(r lab.Result) string {
 	c := r.Outcome()
 	line := Headline(c.Finding)
-	if c.WholeRun != nil && c.BatteryFinding < c.Finding && RestsOnWholeRun(c) {
-		line += " by the whole-run tests, but not by NIST's"
+	if OnlyWholeRun(c) {
+		line += NotByNIST
 	}
 	if c.Finding == sp80022.Doubt {
 		line += ": repeat the run on new bits"

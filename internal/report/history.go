@@ -55,10 +55,10 @@ func between(began, ended time.Time) string {
 func changesIn(s history.Stretch, sampled bool, blockBits int) []string {
 	var changes []string
 	usual := s.Elsewhere
-	if sampled && math.Abs(s.Sigma-usual.Sigma) > 0.1*usual.Sigma {
+	if sampled && math.Abs(s.Sigma-usual.Sigma) > history.MarkedSigmaChange*usual.Sigma {
 		changes = append(changes, fmt.Sprintf("the codes' σ is %.3g instead of %.3g", s.Sigma, usual.Sigma))
 	}
-	if sampled && math.Abs(s.Mean-usual.Mean) > 0.25*usual.Sigma {
+	if sampled && math.Abs(s.Mean-usual.Mean) > history.MarkedMeanChange*usual.Sigma {
 		changes = append(changes, fmt.Sprintf("the mean code is %.1f instead of %.1f", s.Mean, usual.Mean))
 	}
 	if sampled && s.Clipped > 2*usual.Clipped+0.001 {

@@ -18,26 +18,40 @@ func historyFigures(h *history.Run, saved *acquire.Saved) []figure {
 	}
 	x, place := historyAxis(h)
 	var figures []figure
-	plot := func(name, title, label string, value func(history.Span) float64) {
-		line := series{name: label, style: solidLine, ink: blue}
+	lineOf := func(name string, value func(history.Span) float64) series {
+		line := series{name: name, style: solidLine, ink: blue}
 		for i, span := range h.Spans {
 			if i > 0 && resumedBetween(h.Spans[i-1].Ended, span.Ended, saved) {
 				line.add(place(span), math.NaN())
 			}
 			line.add(place(span), value(span))
 		}
+		return line
+	}
+	// plot returns the figure, which may be changed until the next call.
+	plot := func(name, title, label string, value func(history.Span) float64) *figure {
 		y := axis{label: label}
 		if !slices.ContainsFunc(h.Spans, func(s history.Span) bool { return value(s) != 0 }) {
 			y.to = 1 // or a count of none would get an axis from -1
 		}
+		line := lineOf(label, value)
 		figures = append(figures, figure{name: "history-" + name, title: title, x: x, y: y, series: []series{line}})
+		return &figures[len(figures)-1]
 	}
 	plot("failing", "History: failing rows of the original", "failing rows a block",
-		func(s history.Span) float64 { return s.FailingRows })
-	plot("bias", "History: bias of the original", "share of ones - 1/2", func(s history.Span) float64 { return s.Bias })
+		func(s history.Span) float64 { return s.FailingRows }).addBand(
+		lineOf("", func(s history.Span) float64 { return s.Perfect.FewestFailing }),
+		lineOf("", func(s history.Span) float64 { return s.Perfect.MostFailing }))
+	plot("bias", "History: bias of the original", "share of ones - 1/2",
+		func(s history.Span) float64 { return s.Bias }).addBand(
+		lineOf("", func(s history.Span) float64 { return -s.Perfect.Bias }),
+		lineOf("", func(s history.Span) float64 { return s.Perfect.Bias }))
 	if h.Sampled {
-		plot("mean", "History: mean of the codes", "mean code", func(s history.Span) float64 { return s.Mean })
-		plot("sigma", "History: spread of the codes", "sigma (codes)", func(s history.Span) float64 { return s.Sigma })
+		meanRange, sigmaRange := h.LeastRanges()
+		plot("mean", "History: mean of the codes", "mean code",
+			func(s history.Span) float64 { return s.Mean }).widen(meanRange)
+		plot("sigma", "History: spread of the codes", "sigma (codes)",
+			func(s history.Span) float64 { return s.Sigma }).widen(sigmaRange)
 		plot("clipping", "History: clipping", "codes clipped (%)", func(s history.Span) float64 { return 100 * s.Clipped })
 	}
 	if h.Timed {
@@ -45,6 +59,24 @@ func historyFigures(h *history.Run, saved *acquire.Saved) []figure {
 		plot("faults", "History: link faults", "link faults", func(s history.Span) float64 { return float64(s.Faults) })
 	}
 	return figures
+}
+
+// addBand draws the two limits of a perfect source, and lets the axis reach them.
+func (f *figure) addBand(low, high series) {
+	band := series{name: "3 sigma of a perfect source", style: dashedLine, ink: black}
+	band.x = slices.Concat(low.x, high.x[:1], high.x)
+	band.y = slices.Concat(low.y, []float64{math.NaN()}, high.y)
+	f.series = append(f.series, band)
+	f.y.to = 0
+}
+
+// widen makes the vertical axis reach at least so far either side of the middle of the data.
+func (f *figure) widen(least float64) {
+	_, _, bottom, top := f.series[0].DataRange()
+	if top-bottom < 2*least {
+		middle := (bottom + top) / 2
+		f.y.from, f.y.to = middle-least, middle+least
+	}
 }
 
 func resumedBetween(from, to time.Time, saved *acquire.Saved) bool {

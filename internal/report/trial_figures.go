@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 
@@ -16,6 +17,7 @@ func trialFigures(r lab.Result) []figure {
 	if r.Embedded != nil {
 		figures = append(batteryFigures(*r.Embedded, "embedded-", "embedded"), figures...)
 	}
+	figures = append(figures, wholeRunFigures(r.Original.WholeRun)...)
 	if s := r.Signal; s != nil {
 		figures = append(figures,
 			histogramFigure("codes", "ADC codes", "code", s.Codes),
@@ -51,7 +53,7 @@ func batteryFigures(c lab.Column, prefix, sequence string) []figure {
 	return []figure{{
 		name:   prefix + "proportions",
 		title:  "Proportions against the threshold, " + sequence,
-		x:      axis{label: "row"},
+		x:      axisOfTests(c.Rows),
 		y:      axis{label: "proportion of blocks passed", from: max(0, lowest-(1-lowest)/10), to: 1},
 		series: append(points, threshold),
 	}, {
@@ -61,6 +63,27 @@ func batteryFigures(c lab.Column, prefix, sequence string) []figure {
 		y:      axis{label: "count"},
 		series: []series{histogramSeries(counts[:], 0, 1)},
 	}}
+}
+
+// shortTitles fit upright under an axis.
+var shortTitles = map[sp80022.Test]string{
+	sp80022.BlockFrequency: "Block freq.", sp80022.CumulativeSums: "Cum. sums", sp80022.LongestRun: "Longest run",
+	sp80022.NonOverlappingTemplate: "Non-overlap.", sp80022.OverlappingTemplate: "Overlapping",
+	sp80022.ApproximateEntropy: "Approx. ent.", sp80022.RandomExcursions: "Excursions",
+	sp80022.RandomExcursionsVariant: "Exc. variant", sp80022.LinearComplexity: "Lin. compl.",
+}
+
+// axisOfTests counts the rows from 1, and gives each test the same room however many it has.
+func axisOfTests(rows []sp80022.RowSummary) axis {
+	a := axis{label: "row", from: 0.5, to: float64(len(rows)) + 0.5, slots: slots{0.5}}
+	for i, row := range rows {
+		if i+1 == len(rows) || rows[i+1].Test != row.Test {
+			start, end := a.slots[len(a.slots)-1], float64(i)+1.5
+			a.ticks = append(a.ticks, tick{(start + end) / 2, cmp.Or(shortTitles[row.Test], row.Test.Title()) + " "})
+			a.slots = append(a.slots, end)
+		}
+	}
+	return a
 }
 
 // verdictPoints has a series for each verdict from Pass to Fail.

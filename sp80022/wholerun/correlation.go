@@ -15,9 +15,9 @@ const (
 // the periodogram gives that sum for every k up to half a frame. A frame is a ring,
 // so a lag of k and one of a million less k are the same.
 type correlations struct {
-	looks []look
-	drawn []Lag
-	band  float64
+	looks     []look
+	drawn     []Lag
+	lastDrawn int
 
 	// inflation bounds the factor by which the correlations raise the variance of any sum of bits.
 	inflation float64
@@ -52,10 +52,9 @@ func correlate(p periodogram) correlations {
 		first = last + 1
 	}
 
-	drawn := min(lags, usualLags)
-	c.band = sigmaOf(math.Log(0.01 / float64(drawn)))
-	for first := 1; first <= drawn; {
-		end := min(first+max(1, (first-1)/(shortLags/2)), drawn+1)
+	c.lastDrawn = min(lags, usualLags)
+	for first := 1; first <= c.lastDrawn; {
+		end := min(first+max(1, (first-1)/(shortLags/2)), c.lastDrawn+1)
 		lag := first + peaks(squares[first:end], math.MaxFloat32)[0]
 		sigma := math.Round(float64(sums[lag])) / math.Sqrt(float64(p.pairs(lag)))
 		c.drawn = append(c.drawn, Lag{lag, math.Round(100*sigma) / 100})

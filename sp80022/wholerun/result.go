@@ -78,11 +78,11 @@ type Result struct {
 	Growth []Stage `json:"growth,omitempty"`
 
 	// Lags has every lag up to 64, then the strongest of each of ever wider
-	// groups, up to 65,536.
-	Lags []Lag `json:"lags,omitempty"`
+	// groups, up to LastLag: 65,536, unless the run is short.
+	Lags    []Lag `json:"lags,omitempty"`
+	LastLag int   `json:"last_lag,omitempty"`
 
-	// Band is the σ that a good source stays within, at all lags up to the last of
-	// those groups, in 99% of runs.
+	// Band is the σ that a good source stays within, at all lags up to LastLag, in 99% of runs.
 	Band float64 `json:"band,omitempty"`
 }
 
@@ -116,7 +116,8 @@ func (t *Tally) Result(source Source) Result {
 	m := t.measure()
 	r.Growth = t.bias.growth()
 	r.Lags = slices.Clone(m.correlation.drawn)
-	r.Band = m.correlation.band
+	r.LastLag = m.correlation.lastDrawn
+	r.Band = sigmaOf(math.Log(0.01 / float64(r.LastLag)))
 
 	looks := slices.Clone(m.looks)
 	slices.SortStableFunc(looks, byChance)

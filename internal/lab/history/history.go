@@ -2,6 +2,8 @@
 package history
 
 import (
+	"math"
+	"slices"
 	"time"
 
 	"rbglab/sp80022"
@@ -23,6 +25,7 @@ type Span struct {
 	Ended      time.Time `json:"ended,omitzero"`
 	Rate       float64   `json:"sample_rate,omitempty"` // samples a second delivered; 0 if not known
 	Figures
+	Perfect Band `json:"-"`
 }
 
 // Figures describe some blocks of the original. Those of the codes are 0 unless the history is sampled.
@@ -41,6 +44,7 @@ type Keeper struct {
 	Timed, Sampled bool // as in a Run
 
 	failures Timeline // only its FailingRows
+	pValues  int      // in all the blocks so far
 	stretch  *Stretch
 	searched bool
 }
@@ -49,7 +53,9 @@ type Keeper struct {
 // The final summary is nil while the trial goes on.
 func (h *Keeper) Update(read Timeline, tally *sp80022.Tally, final *sp80022.Summary) *Run {
 	for block := h.failures.Blocks(); block < tally.Blocks(); block++ {
-		h.failures.Add(Totals{Blocks: 1, FailingRows: rowsBelowSignificance(tally.PValues(block))})
+		p := slices.DeleteFunc(tally.PValues(block), math.IsNaN)
+		h.pValues += len(p)
+		h.failures.Add(Totals{Blocks: 1, FailingRows: rowsBelowSignificance(p)})
 	}
 	if tally.Blocks() == 0 {
 		return nil
@@ -67,6 +73,7 @@ func (h *Keeper) Update(read Timeline, tally *sp80022.Tally, final *sp80022.Summ
 		span := Span{FirstBlock: first, LastBlock: first + tested.Blocks - 1}
 		span.Figures = read.Spans[i].figures(blockBits)
 		span.FailingRows = float64(tested.FailingRows) / float64(tested.Blocks)
+		span.Perfect = perfectBand(tested.Blocks, blockBits, float64(h.pValues)/float64(tally.Blocks()))
 		if history.Timed {
 			span.Began = read.beginning(i)
 			span.Ended = read.Spans[i].Ended
