@@ -32,6 +32,8 @@ var controls = map[advice.Setting]control{
 	advice.Baud:         {"Baud", inSourceForm},
 	advice.ADCBits:      {"ADC bits", inSourceForm},
 	advice.Channel:      {"Channel", inSourceForm},
+	advice.Channels:     {"Channels", inSourceForm},
+	advice.RecordLength: {"Record length", inSourceForm},
 	advice.SampleRate:   {"Sample rate", inSourceForm},
 	advice.Points:       {"Points", inSourceForm},
 	advice.GPIB:         {"GPIB address", inSourceForm},

@@ -28,6 +28,8 @@ func (o *opener) sourceForm(config connect.Config, accept func(connect.Config)) 
 		numberRow(advice.Baud, "Of a serial port; 115200 if empty.", &config.Baud),
 		numberRow(advice.ADCBits, "The converter's width, where the source does not tell it.", &config.ADCBits),
 		numberRow(advice.Channel, "A scope's input or a column of text, from 1.", &config.Channel),
+		numberRow(advice.Channels, "How many take turns in raw words; 1 if empty.", &config.Channels),
+		numberRow(advice.RecordLength, "The samples in each acquisition of a raw file.", &config.RecordLength),
 		typedRow(advice.SampleRate, "Samples a second, such as 40e9, where the source does not tell it.",
 			&config.SampleRate, formatReal, parseReal),
 		numberRow(advice.Points, "The samples in one record of a scope or of the simulator.", &config.Points),
@@ -63,6 +65,7 @@ func (o *opener) bitsForm(path string, options bitfile.Options) *form {
 		optionRow(advice.BitFormat, "auto tells the form by the content. bytes is one bit to a byte.",
 			autoFirst(bitfile.Formats()), &options.Format),
 		numberRow(advice.SymbolBits, "Each byte or number holds only this many low bits.", &options.SymbolBits),
+		numberRow(advice.Channel, "The column of a table that has the bits, from 1.", &options.Channel),
 		switchRow(advice.LSBFirst, "The lowest bit of each byte comes first.", &options.LSBFirst),
 	}
 	f.rows[0].label = "File"

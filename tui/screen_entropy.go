@@ -114,7 +114,7 @@ func (e *entropyScreen) remarks(width, most int) []string {
 		lead = report.EntropyNotes(*a.Entropy)[0] // that whitening hides what a source lacks
 	}
 	lines := paragraph(plain, lead, width, most)
-	lines = append(lines, paragraph(faint, report.Binding(*a.Entropy), width, most-len(lines))...)
+	lines = append(lines, paragraph(faint, report.Binding(*a.Entropy, screenWords), width, most-len(lines))...)
 	if caveat := labelled(" ", faint, report.EntropyCaveat, width); len(lines)+len(caveat) <= most {
 		lines = append(lines, caveat...)
 	}
@@ -127,7 +127,7 @@ func (e *entropyScreen) details(width, _ int) []string {
 		return []string{e.headline(width)}
 	}
 	entropy := *e.state.Signal.EntropyNow()
-	texts := []string{report.EntropyLine(entropy) + ".", report.Binding(entropy)}
+	texts := []string{report.EntropyLine(entropy) + ".", report.Binding(entropy, screenWords)}
 	if entropy.Prediction != nil {
 		texts = append(texts, report.Predicted(*entropy.Prediction))
 	}

@@ -2,10 +2,12 @@ package bench
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"rbglab/device"
 	"rbglab/device/connect"
+	"rbglab/internal/lab/acquire"
 	"rbglab/internal/lab/assess"
 )
 
@@ -140,6 +142,12 @@ func (m *monitor) assess(ctx context.Context) (records [][]int32) {
 		options.Output = new(m.signal.Settings)
 	})
 	info := m.feed.Info()
+	if bitFile := m.snapshot().BitFile; bitFile != nil { // the pictures show its bytes
+		width := acquire.SymbolWidth(*bitFile, m.source.Config)
+		var symbols []int32
+		symbols, info = acquire.Recut(slices.Concat(records...), info, width, assess.StandardSamples)
+		records = [][]int32{symbols}
+	}
 	dynamics := assess.MeasureDynamics(records, info.SampleRate)
 	update(func(a *Assessment) {
 		if a.Dynamics == nil {

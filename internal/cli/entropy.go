@@ -15,10 +15,13 @@ func entropyCommand(std streams) *cobra.Command {
 		Short: "Estimate how many bits of each sample are random, by NIST SP 800-90B",
 		Long: `Assess a source's raw codes with the ten estimators of NIST SP 800-90B and with a
 predictor of our own, and measure its bandwidth and its time-delay signature.
+A file of bits, in any form that ` + "`rbglab test`" + ` reads, is assessed bit by bit, or
+in symbols of --symbol-bits.
 
 ` + sourceHelp,
 		Example: `  rbglab entropy sim --samples 100000
-  rbglab entropy capture.npy --report entropy.html --plots figures`,
+  rbglab entropy capture.npy --report entropy.html --plots figures
+  rbglab entropy bits.txt`,
 		Args: arguments(0, 1),
 	})
 	var plan assess.EntropyPlan
@@ -30,6 +33,7 @@ predictor of our own, and measure its bandwidth and its time-delay signature.
 	c.workersFlag()
 	c.extractorFlags()
 	c.sourceFlags()
+	c.formFlags()
 	return c.run(func(args []string) error {
 		if plan.Samples > assess.MaxSamples {
 			return fmt.Errorf("--samples %d is more than can be assessed: give at most %d",
@@ -44,6 +48,7 @@ predictor of our own, and measure its bandwidth and its time-delay signature.
 		}
 		plan.Settings = c.profile.Extractor
 		plan.Chosen = c.given("order") || c.given("lsbs")
+		plan.Bits = c.bitOptions
 		plan.Workers = c.workers
 		result, workErr := assess.MeasureEntropy(c.ctx, source, plan, &c.meter)
 		if result == nil {

@@ -63,7 +63,7 @@ func (s *settings) resolveProfile() (err error) {
 var (
 	bitFileFlags    = []string{"format", "lsb-first", "symbol-bits"}
 	extractionFlags = slices.Concat([]string{"method", "order", "lsbs"}, xorFlags, hashFlags)
-	codeFlags       = []string{"sample-format", "channel", "channels", "record-length", "adc-bits", "sample-rate", "quantize"}
+	codeFlags       = []string{"sample-format", "channels", "record-length", "adc-bits", "sample-rate", "quantize"}
 	linkFlags       = []string{"driver", "baud", "gpib", "timeout", "give-up", "trace"}
 	simulatorFlags  = []string{"seed", "feedback", "delay-ns", "noise", "uneven", "mismatch", "cores"}
 	recordFlags     = []string{"points"}

@@ -61,7 +61,13 @@ func (s *settings) knobFlag(field **float64, name string, initial float64, usage
 	})
 }
 
+// bitsFlags are for a command that reads a file of bits and no source.
 func (s *settings) bitsFlags() {
+	s.formFlags()
+	setting(s, s.from(1), &s.profile.Source.Channel, "channel", "the column of a table that has the bits, from 1")
+}
+
+func (s *settings) formFlags() {
 	formats := bitfile.Formats()
 	s.Flags().StringVar(&s.bitOptions.Format, "format", "auto", "the `FORM` of the bits: "+strings.Join(formats, ", "))
 	s.choices("format", formats...)
@@ -71,7 +77,7 @@ func (s *settings) bitsFlags() {
 
 // carrierFlags are for a command whose BITS may also be a live source.
 func (s *settings) carrierFlags() {
-	s.bitsFlags()
+	s.formFlags()
 	s.extractorFlags()
 	s.sourceFlags()
 }

@@ -48,13 +48,17 @@ func (c *command) source(args []string) (acquire.Source, error) {
 		}
 		switch feed.Kind {
 		case connect.Simulator:
-			c.ignores("the simulator", codeFlags, linkFlags)
+			c.ignores("the simulator", []string{"channel"}, codeFlags, linkFlags)
 		case connect.Instrument:
 			c.ignores("a device", simulatorFlags)
 		default:
 			c.ignores("a file", simulatorFlags, recordFlags, linkFlags)
 		}
-		c.ignores("a source of samples", bitFileFlags)
+		if _, areBits := feed.Source.(*acquire.Symbols); !areBits {
+			c.ignores("a source of samples", bitFileFlags)
+		} else if info.FinishedBits {
+			c.ignores("a file of bits", []string{"sample-format", "channels", "record-length", "adc-bits", "quantize"})
+		}
 		if info.FinishedBits {
 			c.ignores("finished bits", extractionFlags)
 		}
@@ -77,6 +81,9 @@ func (c *command) samples(args []string) (*lab.Sequence, error) {
 // bits opens a file of bits or, for a command with the flags for one, a live source.
 func (c *command) bits(name string) (*lab.Sequence, error) {
 	if !connect.IsLive(name) {
+		if c.given("channel") { // a profile's is that of its instrument
+			c.bitOptions.Channel = c.profile.Source.Channel
+		}
 		in, err := acquire.OpenBits(c.ctx, name, c.stdin, c.bitOptions)
 		if err == nil {
 			c.ignores("a file of bits: `rbglab extract` reads samples",

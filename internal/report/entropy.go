@@ -99,7 +99,7 @@ func estimateData(e assess.Entropy) table {
 
 func entropyFindings(r assess.EntropyResult) []string {
 	e := r.Entropy
-	lines := []string{Binding(e)}
+	lines := []string{Binding(e, Flags)}
 	if e.Prediction != nil {
 		lines = append(lines, Predicted(*e.Prediction))
 	}

@@ -43,7 +43,7 @@ func TestEntropyJSONKeepsTheFieldsOfFormatOne(t *testing.T) {
 func TestALoopIsNamedWithItsPlace(t *testing.T) {
 	codes := randomCodes(3000)
 	r := assessed(t, 0, append(codes, codes[1000:1500]...))
-	if got := Binding(r.Entropy); !strings.Contains(got, "500 samples from sample 1001 come again at 3001") {
+	if got := Binding(r.Entropy, Flags); !strings.Contains(got, "500 samples from sample 1001 come again at 3001") {
 		t.Error(got)
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"rbglab/extractor/dynamics"
 	"rbglab/extractor/sp80090b"
+	"rbglab/internal/base/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab/assess"
 )
@@ -39,7 +40,7 @@ func PredictorTitle(p dynamics.Predictor) string { return strings.ReplaceAll(str
 
 // AssessedAmount is the assessment with its unit: "4.18 bits a sample".
 func AssessedAmount(e assess.Entropy) string {
-	if e.FinishedBits {
+	if e.FinishedBits && e.ADCBits == 8 {
 		return fmt.Sprintf("%.2f bits a byte of finished bits", e.Assessed)
 	}
 	return fmt.Sprintf("%.2f bits a sample", e.Assessed)
@@ -64,19 +65,22 @@ func entropyAnswers(e assess.Entropy) []string {
 }
 
 func sampleNoun(e assess.Entropy) string {
-	if e.FinishedBits {
+	switch {
+	case !e.FinishedBits:
+		return "code"
+	case e.ADCBits == 8:
 		return "byte"
 	}
-	return "code"
+	return "sample"
 }
 
 // Binding says which estimator gives the assessment, and what that suggests.
-func Binding(e assess.Entropy) string {
+func Binding(e assess.Entropy, v advice.Vocabulary) string {
 	return fmt.Sprintf("The lowest estimate is %s, on the %s track. %s",
-		EstimatorTitle(e.Binding.Estimator), e.Binding.Track, suggestion(e))
+		EstimatorTitle(e.Binding.Estimator), e.Binding.Track, suggestion(e, v))
 }
 
-func suggestion(e assess.Entropy) string {
+func suggestion(e assess.Entropy, v advice.Vocabulary) string {
 	estimator := e.Binding.Estimator
 	repeat := e.LongestRepeat
 	switch {
@@ -85,6 +89,10 @@ func suggestion(e assess.Entropy) string {
 	case hasLongRepeat(e):
 		return fmt.Sprintf("The %d samples from sample %d come again at %d: look for a loop, a stall or a repeated record.",
 			repeat.Length, repeat.First+1, repeat.Second+1)
+	case e.UsedBits > 0:
+		setting := map[bool]advice.Setting{false: advice.ADCBits, true: advice.SymbolBits}[e.FinishedBits]
+		return advice.Textf("The samples use only their low %s: if that is their true width, give %v.",
+			textio.Count(e.UsedBits, "bit"), setting.To(e.UsedBits)).In(v)
 	case e.LooksIdeal() && e.Samples >= assess.StandardSamples:
 		return "Ideal data scores about the same."
 	case e.LooksIdeal():
@@ -92,6 +100,8 @@ func suggestion(e assess.Entropy) string {
 	case e.Binding.Track == sp80090b.Bitstring && !e.FinishedBits:
 		return "That track reads the codes as one row of bits, so it marks down any signal that favours a part of " +
 			"the ADC's range. More gain, short of clipping, may help."
+	case estimator == sp80090b.MCV && e.FinishedBits:
+		return "Some values are commoner than others: the bits are biased."
 	case estimator == sp80090b.MCV:
 		return "Some values are much commoner than others: look for clipping, a bias or too little gain."
 	case estimator == sp80090b.MultiMCW:
@@ -119,9 +129,12 @@ func Predicted(p dynamics.Prediction) string {
 
 // EntropyNotes says what was done with samples that the standard does not take as they are.
 func EntropyNotes(e assess.Entropy) (notes []string) {
-	if e.FinishedBits {
+	if e.FinishedBits && e.ADCBits == 8 {
 		notes = append(notes, "These are finished bits, assessed as bytes. "+
 			"Whitening hides what the source lacks, so only its raw samples can show its entropy.")
+	} else if e.FinishedBits {
+		notes = append(notes, "These are a generator's bits. If they were whitened, that hides what the source lacks, "+
+			"and only its raw output can show its entropy.")
 	}
 	if e.Signed {
 		notes = append(notes, fmt.Sprintf("The codes are signed, so %d was added to each to count from 0.",

@@ -4,6 +4,7 @@ package assess
 import (
 	"context"
 	"errors"
+	"math/bits"
 
 	"rbglab/device"
 	"rbglab/extractor"
@@ -30,8 +31,9 @@ type Entropy struct {
 	ADCBits      int  `json:"adc_bits"`
 	LowestBit    int  `json:"lowest_bit"`    // of a code, the first of the Bits that were assessed
 	Signed       bool `json:"signed"`        // the codes were, and were shifted to start at 0
-	FinishedBits bool `json:"finished_bits"` // the samples are bytes of output, not codes
+	FinishedBits bool `json:"finished_bits"` // the samples are bits, bytes or other symbols of output, not codes
 	Records      int  `json:"records"`       // that were joined end to end
+	UsedBits     int  `json:"-"`             // the codes are nearly all the numbers of so many bits, fewer than the ADC has; or 0
 }
 
 // Least is the lower of the assessment and the prediction, in bits a sample.
@@ -82,8 +84,24 @@ func Records(ctx context.Context, records [][]int32, info device.Info, o Options
 	}
 	var err error
 	e.Assessment, e.LowestBit, err = sp80090b.AssessCodes(ctx, records, lowest, info.ADCBits, first.standard())
+	e.UsedBits = usedBits(records, e.Distinct, e.Bits)
 	if err != nil || o.Output == nil {
 		return e, err
 	}
 	return e.WithOutput(ctx, records, info, *o.Output, o.within(wholeCodeShare, 1))
+}
+
+// usedBits returns the width of symbols that are stored in wider samples, or 0 if the codes do not look so.
+func usedBits(records [][]int32, distinct, stored int) int {
+	var all int32
+	for _, record := range records {
+		for _, code := range record {
+			all |= code
+		}
+	}
+	width := bits.Len32(uint32(all))
+	if width >= stored || 8*distinct < 7<<width {
+		return 0
+	}
+	return width
 }

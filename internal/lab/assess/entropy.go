@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"rbglab/device"
-	"rbglab/device/connect"
 	"rbglab/extractor"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/progress"
@@ -29,6 +28,7 @@ type EntropyPlan struct {
 	Samples      int
 	Settings     extractor.Settings // to set the entropy beside
 	Chosen       bool               // the Settings must suit the ADC; otherwise they are left out if they do not
+	Bits         bitfile.Options    // how to read a file of bits
 	StandardOnly bool
 	Workers      int
 }
@@ -81,14 +81,7 @@ func (r *EntropyResult) extraction() *extractor.Settings {
 func (r *EntropyResult) read(
 	ctx context.Context, source acquire.Source, plan EntropyPlan, first *acquire.FirstSamples, meter *progress.Meter,
 ) error {
-	// A file of bits may be digits or hex. What that reader refuses may still be a capture.
-	if config := source.Config; config.FinishedBits && config.SampleFormat == "" && source.Kind() == connect.File {
-		if bits, err := acquire.OpenBits(ctx, config.Address, nil, bitfile.Options{}); err == nil {
-			defer bits.Close()
-			return r.readBits(ctx, bits, config, first)
-		}
-	}
-	in, err := source.Open(ctx)
+	in, err := source.OpenAny(ctx, plan.Bits)
 	if err != nil {
 		return err
 	}
@@ -114,24 +107,6 @@ func (r *EntropyResult) read(
 	r.Origin = in.Origin()
 	if !info.FinishedBits && unsuited == nil {
 		r.Origin.Extractor = &plan.Settings
-	}
-	return textio.IgnoreEOF(err)
-}
-
-// readBits fills first with the bytes of a file of bits.
-func (r *EntropyResult) readBits(ctx context.Context, in acquire.Input, config connect.Config, first *acquire.FirstSamples) error {
-	packed := make([]byte, first.Limit)
-	bits, err := in.ReadBits(ctx, packed, 8*len(packed))
-	codes := make([]int32, bits/8)
-	for i := range codes {
-		codes[i] = int32(packed[i])
-	}
-	first.Add(device.Chunk{Codes: codes})
-	r.Origin = in.Origin()
-	r.Origin.Settings = &config
-	r.Origin.Device = &device.Info{Name: r.Origin.Name, ADCBits: 8, Finite: true, FinishedBits: true}
-	if config.Simulated {
-		r.Origin.Simulated = &config.Simulated
 	}
 	return textio.IgnoreEOF(err)
 }
