@@ -17,7 +17,7 @@ func OutputFindings(e assess.Entropy, v advice.Vocabulary) (lines []string) {
 	}
 	// That the LSBs are within the entropy of a whole code is no comfort if they lack it themselves.
 	if out.TakenBits > e.Least() || !out.Lacking && !out.WillFail {
-		lines = append(lines, BitsTaken(e, out.Settings))
+		lines = append(lines, BitsTaken(e, out.Sized))
 	}
 	lines = append(lines, OutputHolds(e))
 	if out.WillFail {
@@ -50,7 +50,7 @@ func OutputHolds(e assess.Entropy) string {
 	line := fmt.Sprintf("The output holds %.2f bits a sample", out.Holds)
 	switch {
 	case out.Holds == out.TakenBits:
-		return line + ", which is all that it can."
+		return line + ", as many as are taken."
 	case out.Low != nil && out.Holds == *out.Low:
 		line += ", by the codes' own " + textio.Count(out.Settings.LSBs, "low bit")
 	default:

@@ -5,6 +5,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/extractor"
+	"rbglab/extractor/guard"
 	"rbglab/extractor/sp80090b"
 	"rbglab/internal/lab/acquire"
 )
@@ -12,7 +13,8 @@ import (
 // Output is what the bits that are made of some codes can hold. No method adds entropy, so it is the
 // least of the whole code's figures, the bits taken and, where a method keeps only those, the codes' low bits.
 type Output struct {
-	Settings extractor.Settings `json:"-"`
+	Settings extractor.Settings `json:"-"` // as they were asked for
+	Sized    extractor.Settings `json:"-"` // with the sizes that a hash of these codes would get
 
 	Holds     float64 `json:"output_entropy"` // bits a sample, like the next three
 	TakenBits float64 `json:"output_bits"`
@@ -30,12 +32,13 @@ type Output struct {
 }
 
 // WithOutput returns the assessment of some records together with what a setting makes of them.
-// It leaves that out for a hash whose sizes are not yet known.
+// It leaves that out for a hash that would give no bits.
 func (e Entropy) WithOutput(
 	ctx context.Context, records [][]int32, info device.Info, s extractor.Settings, o Options,
 ) (Entropy, error) {
 	e.Output = nil
-	out := &Output{Settings: s, TakenBits: e.Taken(s)}
+	out := &Output{Settings: s, Sized: e.sized(s, records)}
+	out.TakenBits = e.Taken(out.Sized)
 	if out.TakenBits == 0 {
 		return e, nil
 	}
@@ -63,18 +66,22 @@ func (e Entropy) WithOutput(
 
 // Taken returns the bits that a setting makes of a sample: 0 for a hash whose sizes are not yet known.
 func (e Entropy) Taken(s extractor.Settings) float64 {
-	if s.Method != extractor.Toeplitz {
-		return float64(s.LSBs)
-	}
-	if s.HashIn == 0 {
-		return 0
-	}
-	return float64(e.ADCBits) * float64(s.HashOut) / float64(s.HashIn)
+	return acquire.BitsPerSample(s.InForce(), e.ADCBits)
 }
 
-// keepsOnlyLowBits reports whether the output depends on fewer bits of each code than were assessed.
-// Modulo 2^m a derivative or an XOR depends on the m low bits alone, and can be undone.
+func (e Entropy) sized(s extractor.Settings, records [][]int32) extractor.Settings {
+	if s.Method != extractor.Toeplitz {
+		return s
+	}
+	plan, err := guard.NewPlan(s, e.ADCBits, e.Least(), records)
+	if err != nil {
+		return s
+	}
+	return plan.Settings
+}
+
+// keepsOnlyLowBits reports whether a symbol takes fewer bits of its code than were assessed. Given the earlier
+// codes, m LSBs of a derivative or of an XOR tell the code's m low bits, and nothing else.
 func (e Entropy) keepsOnlyLowBits(s extractor.Settings) bool {
-	lowBitsOnly := s.Method == extractor.Derivative || s.Method == extractor.XOR && !s.Reverse
-	return lowBitsOnly && s.LSBs < e.LowestBit+e.Bits
+	return s.Method != extractor.Toeplitz && s.LSBs < e.LowestBit+e.Bits
 }
