@@ -120,19 +120,22 @@ func TestRecordedLaserIsTooShort(t *testing.T) {
 func TestTour(t *testing.T) {
 	t.Parallel()
 	c := start(t, "--profile", "demo", "--blocks", "10", "--seed", "1", "--points", "65536")
-	c.shows("1/12", "A simulated laser")
+	c.shows("1/15", "A simulated laser")
 	for _, want := range [][]string{
-		{"2/12", "order ◂ 0 ▸", "is not flat"},
-		{"3/12", "order ◂ 3 ▸", "equally likely"},
-		{"4/12", "Feedback ◂ 30 ▸", "Flat is not the same as unpredictable", "with 4."},
-		{"5/12", "Feedback ◂ 0 ▸", "is not chaotic"},
-		{"6/12", "segments of K = 13"},
-		{"7/12", "At K = 13 the battery notices: Serial fails", "Frequency", "Linear Complexity", "0.980561", "Audit"},
-		{"8/12", "At K = 55 every test passes"},
-		{"9/12", "nothing needs repair"},
-		{"10/12", "rule every 60 bits", "hidden rule: K=55 G=5"},
-		{"11/12", "identical to what was sent", "recovers a key and reads with it"},
-		{"12/12", "identical to what was sent", "finds nothing", "Encrypted first"},
+		{"2/15", "order ◂ 0 ▸", "is not flat"},
+		{"3/15", "order ◂ 3 ▸", "equally likely"},
+		{"4/15", "Feedback ◂ 30 ▸", "Flat is not the same as unpredictable", "with 4."},
+		{"5/15", "Feedback ◂ 0 ▸", "is not chaotic"},
+		{"6/15", "segments of K = 13"},
+		{"7/15", "At K = 13 the battery notices: Serial fails", "Frequency", "Linear Complexity", "0.980561", "Audit"},
+		{"8/15", "At K = 55 every test passes"},
+		{"9/15", "nothing needs repair"},
+		{"10/15", "rule every 60 bits", "hidden rule: K=55 G=5"},
+		{"11/15", "identical to what was sent", "recovers a key and reads with it"},
+		{"12/15", "identical to what was sent", "finds nothing", "Encrypted first"},
+		{"13/15", "10 % too wide", "is still flat"},
+		{"14/15", "NIST's tests find no fault. But over the whole run, bits 5 apart agree too often"},
+		{"15/15", "Hashing the same codes mends it"},
 		{"The tour is over"},
 	} {
 		c.send(" ")

@@ -22,6 +22,7 @@ type tour struct {
 	// The profile's own, which some stops depart from.
 	tuned    extractor.Settings
 	feedback *float64
+	uneven   float64
 
 	repairDue bool // once the battery has finished
 }
@@ -36,6 +37,8 @@ type tourStop struct {
 	raw     bool // the ADC's codes as they are, in place of the tuned extractor
 	noChaos bool // the simulator's feedback is off
 	weakKey bool
+	uneven  bool // the simulator's even codes are too wide, and nothing is embedded
+	hashed  bool
 }
 
 const weakK, soundK = 13, 55
@@ -53,14 +56,19 @@ var tourStops = []tourStop{
 	{title: "Audit", tab: batteryTab, caption: (*tour).audit, start: (*tour).test},
 	{title: "A raw message", tab: messageTab, caption: (*tour).delivery, start: func(t *tour) { t.send(false) }},
 	{title: "A sealed message", tab: messageTab, caption: (*tour).delivery, start: func(t *tour) { t.send(true) }},
+	{title: "Uneven codes", tab: signalTab, caption: (*tour).unevenCodes, uneven: true},
+	{title: "The whole run", tab: batteryTab, caption: (*tour).wholeRun, start: (*tour).test, uneven: true},
+	{title: "Hashing", tab: batteryTab, caption: (*tour).hashed, start: (*tour).test, uneven: true, hashed: true},
 }
 
 func (p *panel) startTour() {
 	profile := p.state.Profile
 	stops := slices.DeleteFunc(slices.Clone(tourStops), func(s tourStop) bool {
-		return s.noChaos && p.state.Signal.Origin.Kind != connect.Simulator
+		return (s.noChaos || s.uneven) && p.state.Signal.Origin.Kind != connect.Simulator
 	})
-	p.tour = &tour{panel: p, stops: stops, tuned: profile.Extractor, feedback: profile.Source.Feedback}
+	p.tour = &tour{
+		panel: p, stops: stops, tuned: profile.Extractor, feedback: profile.Source.Feedback, uneven: profile.Source.Uneven,
+	}
 	p.tab = signalTab
 }
 
@@ -82,11 +90,16 @@ func (t *tour) keys() []binding {
 
 // undoStop puts back what the present stop changed to make its point.
 func (t *tour) undoStop(p *profiles.Profile) {
-	if t.stops[t.step].raw {
+	s := t.stops[t.step]
+	if s.raw || s.hashed {
 		p.Extractor = t.tuned
 	}
-	if t.stops[t.step].noChaos && t.state.Signal.Origin.Kind == connect.Simulator {
+	if s.noChaos && t.state.Signal.Origin.Kind == connect.Simulator {
 		p.Source.Feedback = t.feedback
+	}
+	if s.uneven {
+		p.Source.Uneven = t.uneven
+		p.Key = embedding.Key{{K: soundK, G: profiles.DefaultG}}
 	}
 }
 
@@ -112,6 +125,13 @@ func (t *tour) goTo(step int) {
 		}
 		if s.noChaos && t.state.Signal.Origin.Kind == connect.Simulator {
 			p.Source.Feedback = new(0.0)
+		}
+		if s.uneven && t.state.Signal.Origin.Kind == connect.Simulator {
+			p.Source.Uneven = tourUnevenness
+			p.Key = nil
+		}
+		if s.hashed {
+			p.Extractor.Method = extractor.Toeplitz
 		}
 		if s.raw {
 			p.Extractor = extractor.Settings{LSBs: 8}

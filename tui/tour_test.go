@@ -26,9 +26,9 @@ func TestTourRepairsAMarginalRun(t *testing.T) {
 		}
 		if before == sp80022.Marginal && r.state.Battery.Embedded.Verdict == sp80022.Pass {
 			repaired++
-			r.shows("9/12", "the run meets NIST's")
+			r.shows("9/15", "the run meets NIST's")
 			r.pressKeys("space")
-			r.shows("10/12", "no evidence of better randomness", "Frequency", "Linear Complexity")
+			r.shows("10/15", "no evidence of better randomness", "Frequency", "Linear Complexity")
 		}
 	}
 	if repaired == 0 {
@@ -68,7 +68,7 @@ func TestCaptionsTellTheTruth(t *testing.T) {
 	} {
 		r := lab.Result{Key: embedding.Key{{K: c.k, G: 5}}, Original: c.original, Embedded: &c.embedded, Repair: c.repair}
 		got := verdictCaption(r)
-		if !strings.Contains(got, c.want) || len(wrap(plain, got, 80-len(" 10/12   "))) > 2 {
+		if !strings.Contains(got, c.want) || len(wrap(plain, got, 80-len(" 10/15   "))) > 2 {
 			t.Errorf("got %q, want two lines with %q", got, c.want)
 		}
 	}

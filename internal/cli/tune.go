@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"rbglab/extractor"
+	"rbglab/internal/base/numlist"
 	"rbglab/internal/lab/tune"
 	"rbglab/internal/report"
 	"rbglab/sp80022"
@@ -24,8 +27,8 @@ samples. The status is 1 if no setting can be recommended.
 		Args: arguments(0, 1),
 	})
 	plan := tune.Plan{Blocks: tune.DefaultBlocks}
-	c.listFlag(&plan.Orders, "order", extractor.MaxOrder, "the `LIST` of orders to try, such as 1,3,7 (default 0..7)")
-	c.listFlag(&plan.LSBs, "lsbs", extractor.MaxLSBs(16, extractor.MaxOrder),
+	c.listFlag(&plan.Orders, "order", 0, extractor.MaxOrder, "the `LIST` of orders to try, such as 1,3,7 (default 0..7)")
+	c.listFlag(&plan.LSBs, "lsbs", 1, extractor.MaxLSBs(16, extractor.MaxOrder),
 		"the `LIST` of LSBs to try (default 1..8, and no more than the ADC has)")
 	c.batteryFlags()
 	c.Flags().Lookup("blocks").Usage = "blocks for each setting (default 20)"
@@ -36,9 +39,6 @@ samples. The status is 1 if no setting can be recommended.
 		plan.Workers = c.workers
 		if c.given("blocks") { // a profile's blocks are those of a run
 			plan.Blocks = c.profile.Blocks
-		}
-		if err := plan.Validate(); err != nil {
-			return err
 		}
 		if plan.Battery, err = sp80022.New(c.profile.Battery); err != nil {
 			return err
@@ -58,10 +58,13 @@ samples. The status is 1 if no setting can be recommended.
 	})
 }
 
-func (c *command) listFlag(list *[]int, name string, highest int, usage string) {
+func (c *command) listFlag(list *[]int, name string, lowest, highest int, usage string) {
 	text := c.Flags().String(name, "", usage)
 	c.whenGiven(name, func() (err error) {
-		*list, err = parseList("--"+name, *text, highest)
-		return err
+		*list, err = numlist.ParseWithin(*text, lowest, highest)
+		if err != nil {
+			return fmt.Errorf("--%s: %w", name, err)
+		}
+		return nil
 	})
 }

@@ -16,7 +16,10 @@ func Format(numbers []int) string {
 }
 
 // Parse reads numbers and ranges from 1 to highest, such as "9,10,20..30".
-func Parse(text string, highest int) ([]int, error) {
+func Parse(text string, highest int) ([]int, error) { return ParseWithin(text, 1, highest) }
+
+// ParseWithin is Parse for numbers from lowest to highest.
+func ParseWithin(text string, lowest, highest int) ([]int, error) {
 	var numbers []int
 	for _, item := range strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(", ;[]\t\r\n", r) }) {
 		first, last, isRange := strings.Cut(item, "..")
@@ -28,8 +31,8 @@ func Parse(text string, highest int) ([]int, error) {
 		switch {
 		case errFrom != nil || errTo != nil || to < from:
 			return nil, fmt.Errorf("%q is no number or rising range: write a list like 9,10,20..30", item)
-		case from < 1 || to > highest || len(numbers) > highest:
-			return nil, fmt.Errorf("%s is out of range: use 1 to %d", item, highest)
+		case from < lowest || to > highest || len(numbers) > highest:
+			return nil, fmt.Errorf("%s is out of range: use %d to %d", item, lowest, highest)
 		}
 		for n := from; n <= to; n++ {
 			numbers = append(numbers, n)

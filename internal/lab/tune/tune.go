@@ -45,21 +45,6 @@ type Plan struct {
 	Workers      int
 }
 
-// Validate reports orders and LSBs that no ADC allows.
-func (p Plan) Validate() error {
-	for _, order := range p.Orders {
-		if err := (extractor.Settings{Order: order, LSBs: 1}).ValidateForAnyADC(); err != nil {
-			return err
-		}
-	}
-	for _, lsbs := range p.LSBs {
-		if err := (extractor.Settings{Order: extractor.MaxOrder, LSBs: lsbs}).ValidateForAnyADC(); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // Tuning is one run over a source. Result may be called from other goroutines while it works.
 type Tuning struct {
 	plan  Plan
