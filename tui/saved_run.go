@@ -116,6 +116,8 @@ func (f folders) folderLine() string {
 		return fmt.Sprintf("Saving in %s: %s.", folder.Dir, report.DescribeDisk(folder.Disk))
 	case f.resumable():
 		return fmt.Sprintf("The run in %s is not finished: s resumes it.", folder.Dir)
+	case folder.Finished && folder.Blocks > f.state.Battery.Wanted:
+		return fmt.Sprintf("The run is saved in %s, with the samples of all %d blocks read.", folder.Dir, folder.Blocks)
 	default:
 		return fmt.Sprintf("The run is saved in %s.", folder.Dir)
 	}

@@ -328,8 +328,12 @@ func TestRunSavedAfterwardsHasTheSameBitsAndTimes(t *testing.T) {
 	}
 
 	changeBench(t, b, func(p *profiles.Profile) { p.Blocks = 8 })
-	if longer := afterJob(t, b, b.StartBattery); longer.Kept.Unsaved != 2 || longer.Folder != nil {
+	longer := afterJob(t, b, b.StartBattery)
+	if longer.Kept.Unsaved != 2 || longer.Folder != nil {
 		t.Errorf("two blocks beyond the folder give %+v, %+v", longer.Kept, longer.Folder)
+	}
+	if left := b.Abandon(); blocksIn(t, left) < 8 {
+		t.Errorf("only %d blocks outlast a hang-up", blocksIn(t, left))
 	}
 }
 
@@ -413,8 +417,12 @@ func TestBitsOfOtherSettingsDoNotMove(t *testing.T) {
 }
 
 func TestAnAbandonedBenchLeavesItsUnsavedSamples(t *testing.T) {
-	if dir := emulatedBench(t).Abandon(); blocksIn(t, dir) < 6 {
-		t.Errorf("%s has %d blocks", dir, blocksIn(t, dir))
+	b := emulatedBench(t)
+	changeBench(t, b, func(p *profiles.Profile) { p.Blocks = 9 })
+	afterJob(t, b, b.StartBattery)
+	dir := b.Abandon()
+	if wanted := testbits.Must(runs.Open(dir)).Profile.Blocks; blocksIn(t, dir) < 9 || wanted != 9 {
+		t.Errorf("a run of %d blocks has the samples of %d", wanted, blocksIn(t, dir))
 	}
 }
 

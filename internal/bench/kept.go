@@ -3,7 +3,9 @@ package bench
 import (
 	"context"
 
+	"rbglab/internal/base/progress"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 	"rbglab/internal/runs"
 )
 
@@ -12,8 +14,11 @@ import (
 type keptBits struct {
 	*lab.Sequence
 	settings jobSettings
-	store    *runs.Temporary // has the samples of a source that cannot give them again, until a saved run does
-	saved    int             // how many blocks, from the first, are in a file or a folder of the user's
+	// The samples of a source that cannot give them again are in a temporary run, or else in the user's.
+	store  *runs.Temporary
+	feed   acquire.Feed // that the store records
+	folder *runs.Folder
+	saved  int // how many blocks, from the first, are in a file or a folder of the user's
 }
 
 // Kept describes the original bits that the bench holds.
@@ -53,13 +58,19 @@ func (b *Bench) keepsTable() bool {
 	return b.trial != nil && b.kept != nil && b.trial.Sequence() == b.kept.Sequence
 }
 
-// sequenceFor returns the original bits for a job: the kept ones if they suit its settings.
-func (b *Bench) sequenceFor(ctx context.Context, settings jobSettings) (*lab.Sequence, error) {
-	if b.kept.suits(settings) {
-		return b.kept.Sequence, nil
-	}
+// sequenceFor returns so many original bits for a job: the kept ones if they suit its settings.
+func (b *Bench) sequenceFor(ctx context.Context, settings jobSettings, blocks int) (*lab.Sequence, error) {
 	kept := &keptBits{settings: settings}
-	if err := kept.open(ctx); err != nil {
+	var from *runs.Folder
+	if old := b.kept; old.suits(settings) {
+		outgrowsFolder := old.folder != nil && blocks > old.saved && old.Kept() <= old.saved
+		if !outgrowsFolder || settings.monitor.kind.Repeats() {
+			return old.Sequence, nil
+		}
+		from = old.folder // its run is over, so a temporary copy takes the further samples
+		kept.saved = old.saved
+	}
+	if err := kept.open(ctx, from, &b.meter); err != nil {
 		return nil, err
 	}
 	if err := kept.Spool(); err != nil {
@@ -70,7 +81,7 @@ func (b *Bench) sequenceFor(ctx context.Context, settings jobSettings) (*lab.Seq
 	return kept.Sequence, nil
 }
 
-func (k *keptBits) open(ctx context.Context) error {
+func (k *keptBits) open(ctx context.Context, from *runs.Folder, meter *progress.Meter) (err error) {
 	m := k.settings.monitor
 	if m.kind.Repeats() {
 		in, err := m.input(ctx, k.settings)
@@ -79,16 +90,18 @@ func (k *keptBits) open(ctx context.Context) error {
 		}
 		return err
 	}
-	feed, err := m.samples(ctx, k.settings.generation)
-	if err != nil {
+	if k.feed, err = m.samples(ctx, k.settings.generation); err != nil {
 		return err
 	}
-	if k.store, err = runs.NewTemporary(ctx, k.settings.runProfile(feed.Info()), feed); err != nil {
+	job := runs.Job{Open: k.openFeed, From: from, Meter: meter}
+	if k.store, err = runs.NewTemporary(ctx, k.settings.runProfile(k.feed.Info()), job); err != nil {
 		return err
 	}
 	k.Sequence = k.store.Sequence
 	return nil
 }
+
+func (k *keptBits) openFeed() (acquire.Feed, error) { return k.feed, nil }
 
 func (k *keptBits) drop() {
 	_ = k.Close()

@@ -18,6 +18,7 @@ import (
 type Folder struct {
 	Dir      string
 	Finished bool
+	Blocks   int          // whose samples it has
 	Disk     runs.DiskUse // zero for a run that is only looked at
 }
 
@@ -48,7 +49,10 @@ func (b *Bench) SaveRun(dir string, reports runs.Reports) error {
 	b.start(BatteryJob, func(ctx context.Context, _ jobSettings) error {
 		job := recording(ctx, settings, reports)
 		if b.kept.canMove(settings) {
-			job.From = b.kept.store
+			job.From = b.kept.store.Folder()
+		}
+		if job.From != nil && settings.monitor.kind == connect.Pipe { // it may have ended, with samples still unread
+			job.Open = b.kept.openFeed
 		}
 		return b.testFolder(ctx, folder, job, settings)
 	})
@@ -126,13 +130,14 @@ func (b *Bench) testFolder(ctx context.Context, folder *runs.Folder, job runs.Jo
 	job.Warner = b.options.Warner
 	show := func(trial *lab.Trial, saved int) {
 		shown := &Folder{Dir: folder.Dir, Finished: folder.State() == runs.Finished, Disk: folder.Disk}
+		shown.Blocks = folder.BlocksKept()
 		b.publish(func() {
 			b.table = table{trial: trial, trialSettings: settings, folder: shown}
 			b.kept.saved = saved
 		})
 	}
 	job.Begun = func(trial *lab.Trial) {
-		b.replaceKept(&keptBits{Sequence: trial.Sequence(), settings: settings, saved: math.MaxInt})
+		b.replaceKept(&keptBits{Sequence: trial.Sequence(), settings: settings, folder: folder, saved: math.MaxInt})
 		show(trial, math.MaxInt)
 	}
 	tested, err := folder.Test(ctx, job)

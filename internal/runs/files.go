@@ -14,10 +14,16 @@ import (
 // change opens, writes, syncs or renames a file.
 func (f *Folder) change(operation, name string, do func() error) error {
 	path := f.path(name)
-	if f.intercept != nil {
-		return outfile.WriteError(path, f.intercept(operation, path, do))
+	var err error
+	if f.intercept == nil {
+		err = do()
+	} else {
+		err = f.intercept(operation, path, do)
 	}
-	return outfile.WriteError(path, do())
+	if err == nil || f.state == Planned {
+		return outfile.WriteError(path, err)
+	}
+	return fmt.Errorf("cannot write %s: %w: mend that, or move the whole folder to another disk", path, outfile.Cause(err))
 }
 
 // runFile is a file of the run that is open for writing.
@@ -88,9 +94,11 @@ func content(data []byte) func(io.Writer) error {
 }
 
 func (f *Folder) rename(from, to string) error {
-	if err := f.change("rename", to, func() error { return os.Rename(f.path(from), f.path(to)) }); err != nil {
-		return err
-	}
+	return f.change("rename", to, func() error { return os.Rename(f.path(from), f.path(to)) })
+}
+
+// syncNames makes the renaming so far outlast a power cut.
+func (f *Folder) syncNames() error {
 	return f.change("sync", ".", func() error {
 		disk.SyncFolder(f.Dir)
 		return nil

@@ -67,7 +67,7 @@ type Folder struct {
 
 	state     State
 	manifest  manifest
-	temporary bool
+	temporary bool // it has only samples, of which it takes as many as are read
 	// intercept, if set, makes each change on the disk, so that a test can fail it or look at the folder first.
 	intercept func(operation, path string, do func() error) error
 }
@@ -95,10 +95,21 @@ func New(dir string, p profiles.Profile, message []byte) (*Folder, error) {
 		}
 	}
 	f.manifest = manifest{Began: time.Now(), HasMessage: message != nil}
+	f.settleMatrix()
+	f.manifest.Profile = f.profileText(f.Profile.Blocks)
+	return f, nil
+}
+
+// profileText is the profile as the folder has it, with that number of blocks.
+func (f *Folder) profileText(blocks int) string {
+	p := f.Profile
+	p.Blocks = blocks
+	if f.hashes() {
+		p.Extractor.MatrixFile = MatrixFile
+	}
 	var text strings.Builder
-	err = f.settleMatrix().Encode(&text)
-	f.manifest.Profile = text.String()
-	return f, err
+	_ = p.Encode(&text) // plain data
+	return text.String()
 }
 
 // checkVacant refuses a folder in which one of the names is taken.
@@ -192,7 +203,10 @@ func (f *Folder) lacks(name string) bool {
 
 // bitFiles names the files of the tested bits, one for each column of the trial.
 func (f *Folder) bitFiles() []string {
-	if len(f.Profile.Key) == 0 {
+	switch {
+	case f.temporary:
+		return nil
+	case len(f.Profile.Key) == 0:
 		return []string{OriginalFile}
 	}
 	return []string{OriginalFile, EmbeddedFile}

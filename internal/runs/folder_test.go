@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"rbglab/device/connect"
+	"rbglab/device/file"
 	"rbglab/internal/base/progress"
 	"rbglab/internal/base/testbits"
 	"rbglab/internal/lab"
@@ -81,6 +82,9 @@ func TestDamageIsNamedInEveryFormat(t *testing.T) {
 		{"run-1", manifestFile, withoutInstrument},
 		{"run-1", CaptureFile, func(content []byte) []byte { return content[:1000] }},
 		{"run-2", CaptureFile, zeroed},
+		{"run-2", CaptureFile, func(content []byte) []byte {
+			return bytes.Replace(content, []byte(`"simulated":true,"finite":false`), []byte(`"simulated":false,"finite":true`), 1)
+		}},
 		{"run-2", MessageFile, replaced},
 		{"run-2", OriginalFile, zeroed},
 		{"run-2", manifestFile, withoutInstrument},
@@ -197,15 +201,14 @@ func TestAMoveThatFailsAtAnyChangeLosesNoSample(t *testing.T) {
 	t.Setenv("TMPDIR", t.TempDir())
 	synctest.Test(t, func(t *testing.T) {
 		source := &rig{kind: connect.Device}
-		feed, _ := source.open()
-		temporary := testbits.Must(NewTemporary(t.Context(), source.profile(), feed))
+		job := jobFor(&Folder{Profile: source.profile()}, source.open)
+		temporary := testbits.Must(NewTemporary(t.Context(), source.profile(), job))
 		defer temporary.Remove()
-		job := jobFor(temporary.recorder.folder, source.open)
 		trial := testbits.Must(lab.NewTrial(temporary.Sequence, job.Plan, job.Meter))
 		if err := trial.Run(t.Context(), "testing"); err != nil {
 			t.Fatal(err)
 		}
-		job.From = temporary
+		job.From = temporary.Folder()
 		for failing, done := 1, false; !done; failing++ {
 			f := testbits.Must(New(filepath.Join(t.TempDir(), "night"), source.profile(), nil))
 			changes := 0
@@ -227,6 +230,67 @@ func TestAMoveThatFailsAtAnyChangeLosesNoSample(t *testing.T) {
 			if begun && (err != nil || got.Original.SHA256 != trial.Result().Original.SHA256) {
 				t.Fatalf("after a failure of change %d: other bits, or %v", failing, err)
 			}
+		}
+	})
+}
+
+func TestAProfileBesideACaptureIsNoSavedRun(t *testing.T) {
+	loose := filesIn("testdata/run-2")
+	delete(loose, manifestFile)
+	delete(loose, EmbeddedFile)
+	dir := loose.copyTo(t, t.TempDir())
+	got, err := PrepareRepeat(t.Context(), filepath.Join(dir, ProfileFile), filepath.Join(dir, CaptureFile), true,
+		&progress.Meter{})
+	if err != nil || got.Doubt != nil || got.Message != nil {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestARunThatIsStoppedAfterItsLastBlockIsFinishedWithoutItsSource(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		source := &rig{kind: connect.Device}
+		f := testbits.Must(New(t.TempDir(), source.profile(), nil))
+		job := jobFor(f, source.open)
+		r, sequence, err := f.begin(t.Context(), job)
+		trial := testbits.Must(f.newTrial(r, sequence, job))
+		err = errors.Join(err, trial.Run(t.Context(), ""), r.finish(trial.Result(), job.Reports, true))
+		r.release()
+		if err != nil || f.State() != Unfinished {
+			t.Fatalf("state %d, %v", f.State(), err)
+		}
+		gone := func() (acquire.Feed, error) { return acquire.Feed{}, errors.New("no answer") }
+		if _, err := resultOf(t.Context(), f, jobFor(f, gone)); err != nil || f.State() != Finished {
+			t.Errorf("state %d, %v", f.State(), err)
+		}
+	})
+}
+
+func TestAMoveAfterAFailedWriteMarksTheGap(t *testing.T) {
+	t.Setenv("TMPDIR", t.TempDir())
+	synctest.Test(t, func(t *testing.T) {
+		source := &rig{kind: connect.Device}
+		feed, _ := source.open()
+		job := jobFor(&Folder{Profile: source.profile()}, func() (acquire.Feed, error) { return feed, nil })
+		temporary := testbits.Must(NewTemporary(t.Context(), source.profile(), job))
+		defer temporary.Remove()
+		samples := feed.Source.(*noise)
+		temporary.recorder.folder.intercept = func(operation, path string, do func() error) error {
+			if operation == "write" && filepath.Base(path) == CaptureFile && samples.read == 2*chunkSamples {
+				return syscall.ENOSPC
+			}
+			return do()
+		}
+		trial := testbits.Must(lab.NewTrial(temporary.Sequence, job.Plan, job.Meter))
+		if err := trial.Run(t.Context(), ""); !errors.Is(err, syscall.ENOSPC) {
+			t.Fatal(err)
+		}
+		job.From = temporary.Folder()
+		f := testbits.Must(New(t.TempDir(), source.profile(), nil))
+		testbits.Must(resultOf(t.Context(), f, job))
+		capture := testbits.Must(file.Open(f.path(CaptureFile), file.Options{}))
+		defer capture.Close()
+		if first := testbits.Must(capture.Read(t.Context())); len(first.Codes) != chunkSamples {
+			t.Errorf("the first record has %d samples, and spans the lost ones", len(first.Codes))
 		}
 	})
 }

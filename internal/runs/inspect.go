@@ -51,6 +51,9 @@ func (f *Folder) inspect(ctx context.Context, meter *progress.Meter, withBits bo
 		return contents{}, err
 	}
 	defer source.Close()
+	if source.kept != nil && !describeAlike(source.kept.Info(), m.Instrument.Info) {
+		return contents{}, f.damagedCapture(errors.New("its description of the source has changed"))
+	}
 	hashing := &hashingSource{Source: source, digest: found.digest, want: m.Kept}
 	var compared []*comparison
 	if withBits {
@@ -73,6 +76,11 @@ func (f *Folder) inspect(ctx context.Context, meter *progress.Meter, withBits bo
 		}
 	}
 	return found, nil
+}
+
+func describeAlike(a, b device.Info) bool {
+	return a.ADCBits == b.ADCBits && a.Signed == b.Signed && a.SampleRate == b.SampleRate &&
+		a.Simulated == b.Simulated && a.FinishedBits == b.FinishedBits
 }
 
 func (f *Folder) damagedCapture(cause error) error {

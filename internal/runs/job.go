@@ -17,7 +17,7 @@ import (
 // Job says how to test a run. Without Open, only what is kept is tested.
 type Job struct {
 	Open func() (acquire.Feed, error) // gives the source, if more samples are needed
-	From *Temporary                   // if set, has the first samples of a planned run, and its source
+	From *Folder                      // if set, a planned run begins with a copy of its samples
 
 	Plan      lab.Plan // without a payload, which is the run's own
 	AllBlocks bool     // a source that ends before the run's number of blocks is an error
@@ -60,7 +60,7 @@ func (f *Folder) Test(ctx context.Context, job Job) (Tested, error) {
 	job.Begun(trial)
 	tested := Tested{Trial: trial, Err: trial.Run(ctx, "testing")}
 	if r != nil {
-		return tested, r.finish(trial.Result(), job.Reports)
+		return tested, r.finish(trial.Result(), job.Reports, ctx.Err() != nil)
 	}
 	if errors.Is(tested.Err, errUnfinished) {
 		tested.Err = nil // the result is marked partial
@@ -88,13 +88,10 @@ func (f *Folder) newTrial(r *recorder, sequence *lab.Sequence, job Job) (*lab.Tr
 
 // begin does all that can refuse a run, and returns its blocks. The recorder is nil if nothing is to be written.
 func (f *Folder) begin(ctx context.Context, job Job) (*recorder, *lab.Sequence, error) {
-	if job.From != nil {
-		f.takeMatrixOf(job.From.recorder.folder)
-	}
 	var r *recorder
 	var err error
 	if f.state != Finished && job.Open != nil {
-		if r, err = f.lock(); err != nil {
+		if r, err = f.lock(job.From); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -112,17 +109,12 @@ func (f *Folder) begin(ctx context.Context, job Job) (*recorder, *lab.Sequence, 
 
 func (f *Folder) blocks(ctx context.Context, r *recorder, job Job) (*lab.Sequence, error) {
 	resumes := f.state == Unfinished
-	if job.From != nil {
-		if err := job.From.copyTo(r); err != nil {
-			return nil, err
-		}
-	}
 	if job.Open != nil && f.state != Planned {
 		if err := f.checkProfileFile(); err != nil {
 			return nil, err
 		}
 	}
-	found, err := f.inspect(ctx, job.Meter, true)
+	found, err := f.inspect(ctx, job.Meter, job.From == nil)
 	if err != nil {
 		return nil, err
 	}
@@ -134,7 +126,7 @@ func (f *Folder) blocks(ctx context.Context, r *recorder, job Job) (*lab.Sequenc
 	}
 	var live *liveSource
 	complete := found.blocks > 0 && found.blocks == f.Profile.Blocks
-	if r != nil && (!complete || job.From != nil) {
+	if r != nil && !complete {
 		if live, err = f.connect(ctx, job, found); err != nil {
 			return nil, err
 		}
@@ -170,9 +162,6 @@ func (f *Folder) blocks(ctx context.Context, r *recorder, job Job) (*lab.Sequenc
 
 // connect opens the run's source, and has it ready to follow the samples that were found.
 func (f *Folder) connect(ctx context.Context, job Job, found contents) (*liveSource, error) {
-	if job.From != nil {
-		return &liveSource{Feed: job.From.feed}, f.checkDisk(ctx, job.From.feed, job.Meter)
-	}
 	feed, err := f.openPatiently(ctx, job.Open)
 	if err != nil {
 		return nil, err

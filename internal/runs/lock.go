@@ -3,20 +3,22 @@ package runs
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"slices"
 
 	"rbglab/internal/base/disk"
 	"rbglab/internal/base/outfile"
+	"rbglab/internal/base/textio"
 )
 
 // lock makes this program the folder's only writer. A planned run can be resumed from here on.
-func (f *Folder) lock() (*recorder, error) {
+func (f *Folder) lock(from *Folder) (*recorder, error) {
 	r := &recorder{folder: f, syncSoon: make(chan struct{}, 1), quit: make(chan struct{})}
 	take := r.reopen
 	if f.state == Planned {
-		take = r.create
+		take = func() error { return r.create(from) }
 	}
 	if err := take(); err != nil {
 		r.release()
@@ -26,7 +28,7 @@ func (f *Folder) lock() (*recorder, error) {
 }
 
 // create claims the folder by making the capture, which only one of two programs can do.
-func (r *recorder) create() error {
+func (r *recorder) create(from *Folder) error {
 	f := r.folder
 	if f.lacks(".") {
 		r.made = append(r.made, f.Dir)
@@ -46,6 +48,11 @@ func (r *recorder) create() error {
 		return err
 	}
 	r.made = append(r.made, f.path(MessageFile), f.path(MatrixFile), f.path(ProfileFile), f.path(manifestFile))
+	if from != nil {
+		if err := r.copySamples(from); err != nil {
+			return err
+		}
+	}
 	if f.Message != nil {
 		if err := f.replace(MessageFile, content(f.Message)); err != nil {
 			return err
@@ -56,10 +63,35 @@ func (r *recorder) create() error {
 			return err
 		}
 	}
-	if err := f.replace(ProfileFile, content([]byte(f.manifest.Profile))); err != nil {
+	if err := f.ensureProfileFile(); err != nil {
 		return err
 	}
-	return f.writeManifest(f.manifest)
+	if err := f.writeManifest(f.manifest); err != nil {
+		return err
+	}
+	return f.syncNames()
+}
+
+// copySamples makes a planned run an unfinished copy of another, but for its settings.
+func (r *recorder) copySamples(from *Folder) error {
+	f := r.folder
+	f.manifest.Began = from.manifest.Began
+	f.manifest.Instrument = from.manifest.Instrument
+	f.manifest.Kept = from.manifest.Kept
+	f.manifest.History = from.manifest.History
+	f.manifest.Hash = from.manifest.Hash
+	if f.hashes() {
+		f.setMatrix([]byte(from.Profile.Extractor.Matrix))
+	}
+	capture, err := textio.Open(from.path(CaptureFile))
+	if err != nil {
+		return err
+	}
+	defer capture.Close()
+	return r.captureFile.fill(func(w io.Writer) error {
+		_, err := io.Copy(w, capture)
+		return err
+	})
 }
 
 // reopen reads the manifest again, since another program may have gone on with the run since Open.

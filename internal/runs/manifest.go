@@ -50,10 +50,13 @@ const unsigned = "-"
 func (f *Folder) readManifest() error {
 	path := f.path(manifestFile)
 	text, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && f.size(CaptureFile) > 0:
+		return fmt.Errorf("%s is missing, so the run cannot go on: put it back, or test %s as a file of samples",
+			path, CaptureFile)
+	case errors.Is(err, fs.ErrNotExist):
 		return advice.Errorf("%s holds no saved run", f.Dir).Try("check the name, or start one with %v", SaveSetting)
-	}
-	if err != nil {
+	case err != nil:
 		return fmt.Errorf("cannot read %s: %w", path, outfile.Cause(err))
 	}
 	var m manifest

@@ -10,7 +10,6 @@ import (
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab/acquire"
-	"rbglab/profiles"
 )
 
 // largestHashIn is the most bits that an input of the hash can have.
@@ -32,11 +31,11 @@ func (h *hashRecord) noteSizes(origin acquire.Origin) {
 
 func (f *Folder) hashes() bool { return f.Profile.Extractor.Method == extractor.Toeplitz }
 
-// settleMatrix gives a planned run its own matrix, and returns the profile as the folder has it.
+// settleMatrix gives a planned run its own matrix.
 // The sizes are not yet known, so a matrix that is drawn here is long enough for any.
-func (f *Folder) settleMatrix() profiles.Profile {
+func (f *Folder) settleMatrix() {
 	if !f.hashes() {
-		return f.Profile
+		return
 	}
 	matrix := []byte(f.Profile.Extractor.Matrix)
 	if len(matrix) == 0 {
@@ -44,22 +43,12 @@ func (f *Folder) settleMatrix() profiles.Profile {
 		_, _ = rand.Read(matrix) // it never fails
 	}
 	f.setMatrix(matrix)
-	kept := f.Profile
-	kept.Extractor.MatrixFile = MatrixFile
-	return kept
 }
 
 func (f *Folder) setMatrix(matrix []byte) {
 	f.Profile.Extractor.Matrix = extractor.Matrix(matrix)
 	f.Profile.Extractor.MatrixFile = f.path(MatrixFile)
 	f.manifest.Hash.MatrixSHA256 = hashOf(matrix)
-}
-
-// takeMatrixOf is for a planned run that begins with the bits of another.
-func (f *Folder) takeMatrixOf(other *Folder) {
-	if f.hashes() {
-		f.setMatrix([]byte(other.Profile.Extractor.Matrix))
-	}
 }
 
 func (f *Folder) readMatrix() error {

@@ -42,10 +42,8 @@ type recorder struct {
 func (r *recorder) start(sequence *lab.Sequence, warn func(string)) error {
 	f := r.folder
 	r.sequence = sequence
-	if f.lacks(ProfileFile) {
-		if err := f.replace(ProfileFile, content([]byte(f.manifest.Profile))); err != nil {
-			return err
-		}
+	if err := f.ensureProfileFile(); err != nil {
+		return err
 	}
 	if err := r.openCapture(); err != nil {
 		return err
@@ -62,9 +60,6 @@ func (r *recorder) start(sequence *lab.Sequence, warn func(string)) error {
 			f.path(name), CaptureFile, aside))
 	}
 	for _, name := range f.bitFiles() {
-		if f.temporary {
-			break // its bits are made when it is saved
-		}
 		opened, err := f.openBitFile(name)
 		if err != nil {
 			return err
@@ -163,9 +158,19 @@ func (r *recorder) sync() error {
 	if err := r.captureFile.Sync(); err != nil {
 		return err
 	}
+	if err := r.checkpoint(); err != nil {
+		return err
+	}
+	return r.folder.syncNames()
+}
+
+// checkpoint writes the manifest's hash first: the capture's own checksum of its latest samples ends with its Sync.
+func (r *recorder) checkpoint() error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	// The capture has a checksum of its latest samples until its own Sync, so the manifest's hash comes first.
+	if r.syncErr != nil { // the system may have dropped what it could not write, and would not say so twice
+		return r.syncErr
+	}
 	if err := r.captureFile.Sync(); err != nil {
 		return err
 	}
@@ -182,6 +187,9 @@ func (r *recorder) manifest() manifest {
 	m.History = r.sequence.Timeline()
 	origin := r.sequence.Origin()
 	m.Hash.noteSizes(origin)
+	if f := r.folder; f.temporary {
+		m.Profile = f.profileText(max(f.Profile.Blocks, m.History.Blocks()))
+	}
 	m.Link = *origin.Status
 	m.Link.State = connect.Connected
 	m.Kept = checkpoint{Samples: r.found.digest.samples, SHA256: r.found.digest.sum(), Arrived: r.found.arrived}
@@ -190,7 +198,7 @@ func (r *recorder) manifest() manifest {
 
 // finish does all that it can, since on a full disk one file may fail and the next not.
 // The manifest calls the run finished only once all the rest is in place.
-func (r *recorder) finish(result lab.Result, reports Reports) error {
+func (r *recorder) finish(result lab.Result, reports Reports, stopped bool) error {
 	f := r.folder
 	r.stopSyncing()
 	err := r.sync()
@@ -208,7 +216,9 @@ func (r *recorder) finish(result lab.Result, reports Reports) error {
 		json, html := reports(result)
 		err = cmp.Or(err, f.replace(JSONReportFile, json), f.replace(HTMLReportFile, html))
 	}
-	if err != nil || result.Partial && !refused {
+	err = cmp.Or(err, f.syncNames())
+	// One that was stopped after its last block may lack the assessment in its reports.
+	if err != nil || stopped || result.Partial && !refused {
 		return err
 	}
 	m := f.manifest
@@ -217,7 +227,7 @@ func (r *recorder) finish(result lab.Result, reports Reports) error {
 		return err
 	}
 	f.adopt(m)
-	return nil
+	return f.syncNames()
 }
 
 func (r *recorder) stopSyncing() {

@@ -2,7 +2,7 @@ package runs
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"path/filepath"
 
 	"rbglab/internal/base/outfile"
@@ -21,20 +21,27 @@ func PrepareRepeat(
 	ctx context.Context, profile, address string, wantMessage bool, meter *progress.Meter,
 ) (Repeat, error) {
 	f := &Folder{Dir: filepath.Dir(profile)}
-	if filepath.Base(profile) != ProfileFile || f.lacks(CaptureFile) && !Exists(f.Dir) {
+	ownSamples := outfile.AreOneFile(f.path(CaptureFile), address)
+	switch {
+	case filepath.Base(profile) != ProfileFile:
+		return Repeat{}, nil
+	case !Exists(f.Dir) && ownSamples && !f.lacks(MessageFile) && !f.lacks(EmbeddedFile) && wantMessage:
+		return Repeat{Doubt: fmt.Errorf("without %s, %s is not embedded", f.path(manifestFile), MessageFile)}, nil
+	case !Exists(f.Dir):
 		return Repeat{}, nil
 	}
 	var doubt error
 	if f.readManifest() != nil {
-		doubt = errors.New(f.path(manifestFile) + " is lost or damaged, so the run's samples and message are not checked")
+		doubt = fmt.Errorf("%s is damaged, so the run's samples and message are not checked", f.path(manifestFile))
 		f.manifest.HasMessage = !f.lacks(MessageFile)
 	}
-	if err := f.readMessage(); err != nil && wantMessage {
-		return Repeat{}, err
+	messageErr := f.readMessage()
+	if messageErr != nil && wantMessage {
+		return Repeat{}, messageErr
 	}
-	if doubt == nil && outfile.AreOneFile(f.path(CaptureFile), address) {
+	if doubt == nil && ownSamples {
 		// Without hashes, only the bits can show a change.
-		_, doubt = f.inspect(ctx, meter, f.manifest.Kept.SHA256 == "")
+		_, doubt = f.inspect(ctx, meter, f.manifest.Kept.SHA256 == "" && messageErr == nil)
 	}
 	return Repeat{Message: f.Message, Doubt: doubt}, ctx.Err()
 }

@@ -75,3 +75,11 @@ func (f *Folder) checkProfileFile() error {
 	}
 	return nil
 }
+
+// ensureProfileFile leaves a temporary run without one, since its number of blocks is still open.
+func (f *Folder) ensureProfileFile() error {
+	if f.temporary || !f.lacks(ProfileFile) {
+		return nil
+	}
+	return f.replace(ProfileFile, content([]byte(f.manifest.Profile)))
+}

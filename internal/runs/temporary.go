@@ -2,33 +2,36 @@ package runs
 
 import (
 	"context"
-	"io"
 	"os"
 
 	"rbglab/internal/base/disk"
-	"rbglab/internal/base/progress"
 	"rbglab/internal/lab"
-	"rbglab/internal/lab/acquire"
 	"rbglab/profiles"
 )
 
 // Temporary is an unfinished run in the system's temporary folder. It records every sample behind
-// its Sequence, until it is moved by a [Job] and then removed, or only removed.
+// its Sequence. It is saved by making it the From of a planned run, and removing it once that has begun.
 type Temporary struct {
 	Sequence *lab.Sequence
-
 	recorder *recorder
-	feed     acquire.Feed
 }
 
-// NewTemporary starts to record an open source. The sequence owns it.
-func NewTemporary(ctx context.Context, p profiles.Profile, feed acquire.Feed) (*Temporary, error) {
+// NewTemporary starts to record the job's source, after the samples of its From, if any.
+func NewTemporary(ctx context.Context, p profiles.Profile, job Job) (*Temporary, error) {
 	dir, err := os.MkdirTemp("", "rbglab-run-")
 	if err != nil {
 		return nil, disk.TempError(err)
 	}
-	t := &Temporary{feed: feed}
-	if err := t.start(ctx, dir, p); err != nil {
+	t := &Temporary{}
+	f, err := New(dir, p, nil)
+	if err == nil {
+		f.temporary = true
+		t.recorder, t.Sequence, err = f.begin(ctx, job)
+	}
+	if err == nil {
+		err = t.recorder.start(t.Sequence, job.warn)
+	}
+	if err != nil {
 		t.recorder.release()
 		_ = os.RemoveAll(dir)
 		return nil, err
@@ -36,40 +39,19 @@ func NewTemporary(ctx context.Context, p profiles.Profile, feed acquire.Feed) (*
 	return t, nil
 }
 
-func (t *Temporary) start(ctx context.Context, dir string, p profiles.Profile) error {
-	f, err := New(dir, p, nil)
-	if err != nil {
-		return err
-	}
-	f.temporary = true
-	job := Job{Open: func() (acquire.Feed, error) { return t.feed, nil }, Meter: &progress.Meter{}}
-	if t.recorder, t.Sequence, err = f.begin(ctx, job); err != nil {
-		return err
-	}
-	return t.recorder.start(t.Sequence, nil)
-}
-
-// copyTo gives a planned run the samples and the history. They stay here too, until that run has begun.
-func (t *Temporary) copyTo(r *recorder) error {
+// Folder returns the run as it stands, even if its disk is too full for the manifest to say so.
+func (t *Temporary) Folder() *Folder {
 	t.recorder.mu.Lock()
 	defer t.recorder.mu.Unlock()
-	m := t.recorder.manifest()
-	moved := &r.folder.manifest
-	moved.Began = m.Began
-	moved.Instrument = m.Instrument
-	moved.Kept = m.Kept
-	moved.History = m.History
-	moved.Hash = m.Hash
-	return r.captureFile.fill(func(w io.Writer) error {
-		_, err := io.Copy(w, io.NewSectionReader(t.recorder.captureFile, 0, t.recorder.folder.size(CaptureFile)))
-		return err
-	})
+	now := *t.recorder.folder
+	now.manifest = t.recorder.manifest()
+	return &now
 }
 
 // Leave stops recording, and returns the folder, which stays for the user to open.
 func (t *Temporary) Leave() string {
 	defer t.recorder.release()
-	_ = t.recorder.finish(lab.Result{Partial: true}, nil) // the folder is a run at every moment
+	_ = t.recorder.finish(lab.Result{}, nil, true) // the folder is a run at every moment
 	return t.recorder.folder.Dir
 }
 
