@@ -62,6 +62,7 @@ type monitor struct {
 	analysing sync.Mutex // held across an analysis, so that an old one never replaces a newer one
 	chosen    extractor.Settings
 	shown     [][]int32
+	hash      hashPreview
 }
 
 func newMonitor(source acquire.Source, bitFile *bitfile.Options, chosen extractor.Settings) *monitor {
@@ -78,7 +79,7 @@ func newMonitor(source acquire.Source, bitFile *bitfile.Options, chosen extracto
 		ended:      make(chan struct{}),
 		done:       make(chan struct{}),
 		recent:     acquire.Window{Limit: acquire.SignalWindow},
-		signal:     Signal{Connecting: true, Settings: chosen, Origin: origin, BitFile: bitFile},
+		signal:     Signal{Connecting: true, Settings: chosen.InForce(), Origin: origin, BitFile: bitFile},
 		chosen:     chosen,
 	}
 }
@@ -243,24 +244,31 @@ func (m *monitor) analyse(chosen *extractor.Settings) (newSamples bool) {
 	}
 	if chosen != nil {
 		m.chosen = *chosen
-		m.signal.Settings = *chosen
+		m.signal.Settings = chosen.InForce()
 	}
+	grounds := groundsOf(m.signal, m.chosen)
 	m.mu.Unlock()
-	if m.shown == nil || chosen == nil && !newSamples {
+	if m.shown == nil || chosen == nil && !newSamples && grounds == m.hash.grounds {
 		return false
 	}
 
 	info := f.Info()
 	settings := fitted(acquire.ExtractionFor(info, m.chosen), info.ADCBits)
+	m.hash.update(grounds, info.ADCBits, m.shown)
+	settings.Matrix = "" // without a plan, nothing is hashed
+	if m.hash.plan != nil {
+		settings = m.hash.plan.Settings
+	}
 	analysis := extractor.Analyze(m.shown, acquire.ADCOf(info), settings)
 	longest := slices.MaxFunc(m.shown, func(a, b []int32) int { return len(a) - len(b) })
 	var bits []byte
-	if e, err := extractor.New(settings, info.ADCBits); err == nil {
-		bits = e.Append(nil, longest[:min(len(longest), settings.Order+8*exampleBytes/settings.LSBs)])
+	if e, err := extractor.NewFor(settings, acquire.ADCOf(info)); err == nil {
+		bits = e.Append(nil, longest[:min(int64(len(longest)), acquire.SamplesFor(settings, info.ADCBits, 8*exampleBytes))])
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.signal.Settings = settings
+	m.signal.Hash, m.signal.HashErr = m.hash.plan, m.hash.err
 	m.signal.Analysis = analysis
 	m.signal.Bits = bits
 	m.signal.Trace = longest[max(len(longest)-traceSamples, 0):]
@@ -269,7 +277,12 @@ func (m *monitor) analyse(chosen *extractor.Settings) (newSamples bool) {
 
 // fitted lowers the LSBs to what an ADC of that width has to give.
 func fitted(s extractor.Settings, adcBits int) extractor.Settings {
-	s.LSBs = min(s.LSBs, extractor.MaxLSBs(adcBits, s.Order))
+	switch s.Method {
+	case extractor.Derivative:
+		s.LSBs = min(s.LSBs, extractor.MaxLSBs(adcBits, s.Order))
+	case extractor.XOR:
+		s.LSBs = min(s.LSBs, adcBits)
+	}
 	return s
 }
 

@@ -4,12 +4,13 @@ import (
 	"time"
 
 	"rbglab/extractor"
+	"rbglab/extractor/guard"
 	"rbglab/internal/format/bitfile"
 	"rbglab/internal/lab"
 	"rbglab/internal/lab/acquire"
 )
 
-// Signal is the live picture of a source under the present order and LSBs.
+// Signal is the live picture of a source under the present settings of the extractor.
 type Signal struct {
 	Connecting bool
 	Err        error            // why the source could not be opened, or ended early
@@ -28,6 +29,11 @@ type Signal struct {
 
 	Assessment Assessment
 
+	// Hash is how the samples in view would be hashed. It is nil for another method, until
+	// they are assessed, if their health fails, and with the HashErr of sizes that cannot be had.
+	Hash    *guard.Plan
+	HashErr error
+
 	Samples     int64     // delivered so far
 	Records     int       // begun so far
 	SampleRate  float64   // samples a second really delivered; 0 for a file
@@ -41,7 +47,15 @@ func (s Signal) ADCBitRate() float64 {
 	if s.Origin.Device == nil {
 		return 0
 	}
-	return s.Origin.Device.SampleRate * float64(s.Settings.LSBs)
+	return s.Origin.Device.SampleRate * s.bitsPerSample()
+}
+
+// bitsPerSample is 0 while nothing would be hashed.
+func (s Signal) bitsPerSample() float64 {
+	if s.Origin.Device == nil || s.Settings.Method == extractor.Toeplitz && s.Hash == nil {
+		return 0
+	}
+	return acquire.BitsPerSample(s.Settings, s.Origin.Device.ADCBits)
 }
 
 // BitRate is the bits a second really delivered.
@@ -58,7 +72,10 @@ func (s Signal) TotalBits() int64 {
 	if s.BitFile != nil {
 		return s.fileBits
 	}
-	return max(s.Samples-int64(s.Records*s.Settings.Order), 0) * int64(s.Settings.LSBs) / 8 * 8
+	if s.bitsPerSample() == 0 {
+		return 0
+	}
+	return acquire.BitsOf(s.Settings, s.Origin.Device.ADCBits, s.Samples, int64(s.Records)) / 8 * 8
 }
 
 // TimeFor is how long the source needs to deliver that many bits; 0 if that is unknown.
@@ -117,6 +134,9 @@ func (g *rateGauge) add(samples int, took time.Duration, now time.Time) {
 
 // checkLength gives the error that an experiment would meet on a file too short for one block.
 func (s Signal) checkLength(blockBits int) error {
+	if s.bitsPerSample() == 0 {
+		return nil
+	}
 	origin := s.Origin
 	if !origin.Device.FinishedBits {
 		origin.Extractor = &s.Settings

@@ -44,6 +44,9 @@ func (c *command) verdictFlags() *verdictFlags {
 
 // fails reports whether a result earns the exit status 1.
 func (v *verdictFlags) fails(c lab.Column) bool {
+	if c.HashFault != nil {
+		return true
+	}
 	if v.failOn != sp80022.Untested {
 		return c.Finding >= v.failOn
 	}
@@ -80,6 +83,8 @@ func (v *verdictFlags) finish(c *command, t *lab.Trial, workErr error, more ...a
 	outcome := result.Outcome()
 	untested := outcome.CheckTested()
 	switch {
+	case outcome.HashFault != nil && errors.Is(workErr, outcome.HashFault):
+		workErr = nil // it is the run's finding, even before the first block
 	case untested != nil && workErr != nil:
 		return workErr
 	case untested != nil:

@@ -9,6 +9,7 @@ import (
 	"rbglab/embedding"
 	"rbglab/embedding/audit"
 	"rbglab/extractor"
+	"rbglab/extractor/guard"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/lab/acquire"
@@ -47,6 +48,7 @@ type Column struct {
 	sp80022.Summary
 	BatteryFinding sp80022.Finding // without those tests
 	WholeRun       *WholeRun       // of the original, in either column; nil if they are left out
+	HashFault      *guard.Fault    // why the source was hashed no further; it is a fault whatever the bits are like
 	SHA256         string          // of the tested bits, packed; empty until the end
 	Tally          *sp80022.Tally  // every p-value; nil until the end
 }
@@ -78,6 +80,9 @@ func (r *Result) takeIn(whole *WholeRun) {
 		c.WholeRun = whole
 		if whole != nil && c.Finding != sp80022.Untested {
 			c.Finding = max(c.Finding, whole.Finding)
+		}
+		if c.HashFault = r.Origin.HashFault(); c.HashFault != nil {
+			c.Finding = sp80022.Fault
 		}
 	}
 }

@@ -36,10 +36,14 @@ func HashGrounds(p guard.Plan) string {
 		p.Log2Delta, p.Assumed, textio.Count(p.Samples, "sample"), p.Assessed)
 }
 
-// HashStop says why the guard stopped a hash.
-func HashStop(f *guard.Fault) string {
-	return fmt.Sprintf("The source failed a check, so no more than its first %s were hashed. %v.",
-		textio.Count(f.Passed, "sample"), f)
+// hashAnswers are HashNotes, after the reason why the hash was stopped if it was.
+func hashAnswers(o acquire.Origin) []string {
+	fault := o.HashFault()
+	if fault == nil {
+		return HashNotes(o)
+	}
+	stopped := fmt.Sprintf("Stopped after %s, since %v.", textio.Count(fault.Passed, "sample"), fault)
+	return append([]string{stopped}, HashNotes(o)...)
 }
 
 // HashNotes go with a result. They are empty unless bits were hashed.

@@ -52,6 +52,8 @@ func OfTrial(r lab.Result) Report {
 func headline(r lab.Result) string {
 	line := Headline(r.Outcome().Finding)
 	switch {
+	case r.Origin.HashFault() != nil:
+		line += " in the source"
 	case r.Partial:
 		line += " so far"
 	case r.Repair != nil && len(r.Repair.Blocks) > 0:
@@ -138,6 +140,7 @@ func answers(r lab.Result) (list []fact) {
 	if r.Audit != nil {
 		add("Audit", r.Audit.Summary())
 	}
+	add("Hashing", hashAnswers(r.Origin)...)
 	if r.Entropy != nil {
 		add("Entropy", entropyAnswers(*r.Entropy)...)
 	}

@@ -108,5 +108,5 @@ func (g *guardedFeed) noteFault(plan guard.Plan, err error) error {
 		return err
 	}
 	g.hashing.Store(&Hashing{Plan: plan, Fault: fault})
-	return fmt.Errorf("hashing stopped, since the source failed a check. %w", fault)
+	return fmt.Errorf("hashing stopped, since %w", fault)
 }
