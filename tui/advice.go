@@ -21,6 +21,7 @@ const (
 	inSourceForm = "key e"
 	inTestsForm  = "key t"
 	inBitsForm   = "key o, A file of bits"
+	inMethodForm = "key m on Signal"
 	onEntropy    = "on Entropy"
 )
 
@@ -51,6 +52,14 @@ var controls = map[advice.Setting]control{
 	advice.LSBs:      {"LSBs", "↑↓ on Signal"},
 	advice.Blocks:    {"Blocks", "key b"},
 	advice.BlockBits: {"Block length", "key l"},
+
+	advice.Method:     {"Method", inMethodForm},
+	advice.XORDelay:   {"XOR delay", inMethodForm},
+	advice.Reverse:    {"Reverse", inMethodForm},
+	advice.MinEntropy: {"Min-entropy", inMethodForm},
+	advice.HashIn:     {"Hash in", inMethodForm},
+	advice.HashOut:    {"Hash out", inMethodForm},
+	advice.Matrix:     {"Matrix", inMethodForm},
 
 	advice.Tests:               {"Tests", inTestsForm},
 	advice.Corrected:           {"Corrected constants", inTestsForm},

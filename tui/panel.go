@@ -179,7 +179,7 @@ func provenance(o acquire.Origin, settings *extractor.Settings) string {
 		text = "SIMULATED " + text
 	}
 	if settings != nil {
-		text += fmt.Sprintf(", order %d, %s", settings.Order, textio.Count(settings.LSBs, "LSB"))
+		text += ", " + report.Extraction(*settings)
 	}
 	return text
 }

@@ -10,7 +10,6 @@ import (
 	"rbglab/internal/bench"
 	"rbglab/internal/lab/assess"
 	"rbglab/internal/report"
-	"rbglab/profiles"
 )
 
 // signalScreen shows the source and what the extractor makes of it.
@@ -19,10 +18,15 @@ type signalScreen struct{ *panel }
 func (*signalScreen) title() string { return "Signal" }
 
 func (s *signalScreen) keys() []binding {
-	var order, lsbs, tune string // in the footer only where there is an extractor
+	var order, lsbs, method, tune string // in the footer only where there is an extractor
 	if d := s.state.Signal.Origin.Device; d != nil && !d.FinishedBits {
-		order = "order"
-		lsbs = "LSBs"
+		switch s.state.Signal.Settings.Method {
+		case extractor.Derivative:
+			order, lsbs = "order", "LSBs"
+		case extractor.XOR:
+			order, lsbs = "delay", "LSBs"
+		}
+		method = "method"
 		tune = "tune"
 	}
 	freeze := "freeze"
@@ -30,12 +34,13 @@ func (s *signalScreen) keys() []binding {
 		freeze = "thaw"
 	}
 	return []binding{
-		{"left right", "←→", order, "the order of the derivative", func(key string) {
+		{"left right", "←→", order, "the order of the derivative, or the delay of an XOR", func(key string) {
 			s.adjustExtractor(direction(key), 0)
 		}},
 		{"up down", "↑↓", lsbs, "LSBs: how many low bits are kept", func(key string) {
 			s.adjustExtractor(0, -direction(key))
 		}},
+		onKey("m", method, "the method: a derivative, a delayed XOR or a Toeplitz hash", s.chooseMethod),
 		onKey("s", tune, "tune: test the orders and LSBs, and find the fastest setting without a fault", s.openTuning),
 		onKey("f", freeze, "hold the pictures still while reading goes on", func() {
 			s.bench.Freeze(!s.state.Signal.Frozen)
@@ -53,21 +58,6 @@ func (s *signalScreen) reconnect() {
 		return
 	}
 	s.confirmStop("reconnect", s.bench.Reconnect)
-}
-
-func (s *signalScreen) adjustExtractor(orders, lsbs int) {
-	device := s.state.Signal.Origin.Device
-	now := s.state.Signal.Settings
-	if device == nil {
-		return
-	}
-	if device.FinishedBits {
-		s.notify(warn, "this source gives finished bits, which bypass the extractor")
-		return
-	}
-	now.Order = clamp(now.Order+orders, 0, extractor.MaxOrder)
-	now.LSBs = clamp(now.LSBs+lsbs, 1, extractor.MaxLSBs(device.ADCBits, now.Order))
-	s.showError(s.change(func(p *profiles.Profile) { p.Extractor = now }))
 }
 
 func (s *signalScreen) view(width, height int) []string {
@@ -95,8 +85,7 @@ func (s *signalScreen) waiting(width, height int) []string {
 
 func (s *signalScreen) controls(width int) []string {
 	signal := s.state.Signal
-	settings := fmt.Sprintf(" order %s  LSBs %s", withArrows(fmt.Sprint(signal.Settings.Order)),
-		blue.render("▾ ")+strong.render(fmt.Sprint(signal.Settings.LSBs))+blue.render(" ▴"))
+	settings := methodControls(signal.Settings)
 	facts := []string{entropyFact(signal), fmt.Sprintf("  %d-bit ADC", signal.Origin.Device.ADCBits)}
 	if e := signal.Assessment.Entropy; e != nil && e.Samples < assess.StandardSamples {
 		facts = slices.Insert(facts, 1, faint.render(" ("+textio.Count(e.Samples, "sample")+")"))
@@ -148,12 +137,16 @@ func (s *signalScreen) panes(width, height int) []string {
 	lower := min(height*3/5, max(height/2, 11))
 	var flatness []string
 	mapWidth := 0
-	if !signal.Origin.Device.FinishedBits {
+	if !signal.Origin.Device.FinishedBits && signal.Settings.Method != extractor.XOR {
 		mapWidth = min(width/2, widestFlatnessMap)
 		if width < roomForTrace {
 			mapWidth = width
 		}
-		flatness = flatnessMap(signal, mapWidth, lower)
+		draw := flatnessMap
+		if signal.Settings.Method == extractor.Toeplitz {
+			draw = hashPane
+		}
+		flatness = draw(signal, mapWidth, lower)
 	}
 	var scope []string
 	if w := width - mapWidth; w > 0 {
@@ -182,11 +175,19 @@ func (s *signalScreen) histograms(width, height int) []string {
 	if width >= roomForCorrelation {
 		panes[2].note += fmt.Sprintf("  serial r %+.3f", a.SerialCorrelation)
 	}
-	if s.state.Signal.Origin.Device.FinishedBits {
+	switch {
+	case s.state.Signal.Origin.Device.FinishedBits:
 		panes[2].title = "Bytes"
 		panes = panes[2:]
-	} else if width < 3*narrowest {
+	case settings.Method == extractor.Toeplitz && a.Values == 0:
+		panes = panes[:1]
+	case settings.Method == extractor.Toeplitz:
+		panes[2].title = "Hashed bytes"
 		panes = slices.Delete(panes, 1, 2)
+	case width < 3*narrowest:
+		panes = slices.Delete(panes, 1, 2)
+	case settings.Method == extractor.XOR:
+		panes[1].title = fmt.Sprintf("XOR at delay %d", settings.XORDelay)
 	}
 	var boxes [][]string
 	for i, p := range panes {
@@ -218,6 +219,8 @@ func (s *signalScreen) rates(width int) []string {
 		facts = append(facts, faint.render("at the ADC ")+strong.render(report.Rate(rate, "b")))
 	}
 	switch blocks := bench.BlocksOf(s.state.Profile); {
+	case signal.Settings.Method == extractor.Toeplitz && signal.Hash == nil:
+		facts = append(facts, faint.render("read ")+strong.render(textio.Count(signal.Samples, "sample")))
 	case signal.Origin.Kind.Ends():
 		read := "read so far "
 		if signal.Ended {

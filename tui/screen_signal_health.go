@@ -32,6 +32,11 @@ func (s *signalScreen) warnings(width, most int) (lines []string) {
 	if s.state.TooShort != nil {
 		add(warn, screenWords.Explain(s.state.TooShort))
 	}
+	if signal.Hash != nil {
+		for _, warning := range signal.Hash.Warnings {
+			add(warn, warning.In(screenWords))
+		}
+	}
 	if len(signal.Health) > 0 {
 		if worst := signal.Health.Worst(); worst.Level == extractor.LevelFailed || worst.Level == extractor.LevelWarning {
 			add(levelStyle(worst.Level), describeCheck(worst))

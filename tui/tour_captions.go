@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"rbglab/device/connect"
+	"rbglab/extractor"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
@@ -28,7 +29,10 @@ func (t *tour) flatness() string {
 	}
 	taken := fmt.Sprintf("Keep %s of the derivative of order %d", textio.Count(s.Settings.LSBs, "low bit"),
 		s.Settings.Order)
-	if s.Settings.Order == 0 {
+	switch {
+	case s.Settings.Method != extractor.Derivative:
+		taken = "Take the " + report.Extraction(s.Settings)
+	case s.Settings.Order == 0:
 		taken = fmt.Sprintf("Take %s of each sample as it is", textio.Count(s.Settings.LSBs, "bit"))
 	}
 	if s.Analysis.Flatness >= flatFrom {
@@ -51,7 +55,7 @@ func (t *tour) entropy() string {
 			"Only raw samples can show what the source itself gives.", e.Assessed)
 	}
 	return fmt.Sprintf("Flat is not the same as unpredictable. NIST's estimators credit a sample with %.1f bits "+
-		"of entropy, and we take %s of it.", e.Assessed, textio.Count(signal.Settings.LSBs, "bit"))
+		"of entropy, and we take %.3g of them.", e.Assessed, e.Taken(signal.Settings))
 }
 
 func (t *tour) embedding() string {

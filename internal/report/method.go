@@ -31,8 +31,8 @@ func Extraction(s extractor.Settings) string {
 
 // HashGrounds says what the sizes of a hash rest on.
 func HashGrounds(p guard.Plan) string {
-	return fmt.Sprintf("Each output of the hash is within δ = 2^%d of uniform if a sample has %.2f bits of min-entropy. "+
-		"%s were assessed at %.2f, which is an estimate.",
+	return fmt.Sprintf("To be within δ = 2^%d of uniform, each output needs %.2f bits of min-entropy a sample; "+
+		"%s were assessed at %.2f.",
 		p.Log2Delta, p.Assumed, textio.Count(p.Samples, "sample"), p.Assessed)
 }
 

@@ -148,6 +148,9 @@ func answers(r lab.Result) (list []fact) {
 }
 
 func nistAnswers(c lab.Column) []string {
+	if c.Blocks == 0 {
+		return []string{"not tested"}
+	}
 	lines := []string{rowsMissed(c.Summary, "")}
 	if len(c.Missed()) == 0 {
 		return lines
