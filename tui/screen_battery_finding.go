@@ -60,6 +60,9 @@ func findingLines(r lab.Result, width, most int) []string {
 	if finding == sp80022.NoFault && cells(text) >= width {
 		text = headline + "."
 	}
+	if finding == sp80022.NoFault && r.Origin.Hashing != nil {
+		text = headline + ", but of hashed bits that is no evidence about the source."
+	}
 	if finding == sp80022.NoFault {
 		width++ // its one line may reach the right edge
 	}
@@ -124,6 +127,9 @@ func (b *batteryScreen) details(width, _ int) (lines []string) {
 	}
 	if stretch := report.HistoryFindings(r.History, r.Params.BlockBits); len(stretch) > 0 {
 		section(strong.render("history"), stretch...)
+	}
+	if notes := report.HashNotes(r.Origin, screenWords); len(notes) > 0 {
+		section(strong.render("hashing"), notes...)
 	}
 	if job := b.state.Job; job.Kind == bench.BatteryJob && job.Err != nil {
 		section(bad.bold().render("error"), screenWords.Explain(job.Err))

@@ -28,7 +28,7 @@ func (e *entropyScreen) keys() []binding {
 	)
 }
 
-// lsbs returns the bits taken from each sample, or 0 if the source's bits are finished.
+// lsbs returns the low bits taken from each sample, or 0 if the source's bits are finished or hashed.
 func (e *entropyScreen) lsbs() int {
 	if d := e.state.Signal.Origin.Device; d == nil || d.FinishedBits {
 		return 0
@@ -45,7 +45,7 @@ func (e *entropyScreen) write() {
 	}
 	r := assess.EntropyResult{Time: a.Time, Origin: signal.Origin, Entropy: *signal.EntropyNow(),
 		Dynamics: *a.Dynamics, Delivered: signal.SampleRate}
-	if e.lsbs() > 0 {
+	if !signal.Origin.Device.FinishedBits {
 		r.Origin.Extractor = &signal.Settings
 	}
 	saveReport(e.panel, "entropy.html", r, report.OfEntropy, nil)

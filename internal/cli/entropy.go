@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -47,7 +48,7 @@ in symbols of --symbol-bits.
 			return err
 		}
 		plan.Settings = c.profile.Extractor
-		plan.Chosen = c.given("order") || c.given("lsbs")
+		plan.Chosen = slices.ContainsFunc(extractionFlags, c.given)
 		plan.Bits = c.bitOptions
 		plan.Workers = c.workers
 		result, workErr := assess.MeasureEntropy(c.ctx, source, plan, &c.meter)

@@ -79,7 +79,7 @@ func (c *command) finishRecording(origin acquire.Origin, written string, account
 	if faults := report.Faults(origin); faults != "" {
 		text += "\n" + faults
 	}
-	for _, line := range report.HashNotes(origin) {
+	for _, line := range report.HashNotes(origin, report.Flags) {
 		text += "\n" + line
 	}
 	return conclude(workErr, c.print(text, account, partial{workErr != nil}), false)

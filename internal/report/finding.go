@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"rbglab/internal/base/numlist"
@@ -31,6 +32,8 @@ func Finding(c lab.Column) string {
 	switch {
 	case c.Finding == sp80022.Untested:
 		return c.Reason
+	case c.HashFault != nil:
+		sentence += ": the source failed the check " + strconv.Quote(c.HashFault.Check) + ", and hashing stopped"
 	case len(c.Defects) > 0:
 		sentence += ": chance cannot explain " + c.DescribeDefects()
 	case RestsOnWholeRun(c):
@@ -84,7 +87,10 @@ func WholeRunAnswers(c lab.Column) []string {
 func conclusion(r lab.Result) string {
 	c := r.Outcome()
 	line := Headline(c.Finding)
-	if OnlyWholeRun(c) {
+	switch {
+	case c.HashFault != nil:
+		line += " in the codes, whatever the hashed bits are like"
+	case OnlyWholeRun(c):
 		line += NotByNIST
 	}
 	if c.Finding == sp80022.Doubt {

@@ -5,6 +5,7 @@ import (
 
 	"rbglab/extractor"
 	"rbglab/extractor/guard"
+	"rbglab/internal/base/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab/acquire"
 )
@@ -29,8 +30,8 @@ func Extraction(s extractor.Settings) string {
 	return fmt.Sprintf("order %d, %s", s.Order, lsbs)
 }
 
-// HashGrounds says what the sizes of a hash rest on.
-func HashGrounds(p guard.Plan) string {
+// hashGrounds says what the sizes of a hash rest on.
+func hashGrounds(p guard.Plan) string {
 	return fmt.Sprintf("To be within δ = 2^%d of uniform, each output needs %.2f bits of min-entropy a sample; "+
 		"%s were assessed at %.2f.",
 		p.Log2Delta, p.Assumed, textio.Count(p.Samples, "sample"), p.Assessed)
@@ -40,20 +41,20 @@ func HashGrounds(p guard.Plan) string {
 func hashAnswers(o acquire.Origin) []string {
 	fault := o.HashFault()
 	if fault == nil {
-		return HashNotes(o)
+		return HashNotes(o, Flags)
 	}
 	stopped := fmt.Sprintf("Stopped after %s, since %v.", textio.Count(fault.Passed, "sample"), fault)
-	return append([]string{stopped}, HashNotes(o)...)
+	return append([]string{stopped}, HashNotes(o, Flags)...)
 }
 
 // HashNotes go with a result. They are empty unless bits were hashed.
-func HashNotes(o acquire.Origin) []string {
+func HashNotes(o acquire.Origin, v advice.Vocabulary) []string {
 	if o.Hashing == nil || o.Hashing.Samples == 0 {
 		return nil
 	}
-	lines := []string{HashGrounds(o.Hashing.Plan)}
+	lines := []string{hashGrounds(o.Hashing.Plan)}
 	for _, warning := range o.Hashing.Warnings {
-		lines = append(lines, "Warning: "+warning.In(Flags)+".")
+		lines = append(lines, "Warning: "+warning.In(v)+".")
 	}
 	return append(lines, HashCaveat)
 }
@@ -64,4 +65,19 @@ func hashFacts(o acquire.Origin) []fact {
 		return nil
 	}
 	return []fact{{"hashing", settings(o.Hashing)}, {"matrix", fmt.Sprintf("%x", string(o.Hashing.Settings.Matrix))}}
+}
+
+// methodFigures shows what the method makes of the codes.
+func methodFigures(a extractor.Analysis, s *extractor.Settings) []figure {
+	values := histogramFigure("derivative", "Derivative", "value of the derivative", a.Derivative)
+	switch {
+	case s == nil || s.Method == extractor.Derivative:
+	case s.Method == extractor.XOR:
+		values = histogramFigure("xor", "Delayed XOR", "value of the XOR", a.Derivative)
+	case a.Values == 0:
+		return nil
+	default:
+		return []figure{histogramFigure("symbols", "Hashed bytes", "byte", a.Symbols)}
+	}
+	return []figure{values, histogramFigure("symbols", "LSB symbols", "symbol", a.Symbols)}
 }

@@ -23,6 +23,7 @@ func OfSweep(r lab.SweepResult) Report {
 		found := original.Original
 		heading = append(heading, number+Source(original.Origin),
 			fmt.Sprintf("%s; the original: %s (%s)", extent(original), ShortFinding(found.Finding), found.Verdict))
+		heading = append(heading, hashAnswers(original.Origin)...)
 		for _, f := range originFacts(original) {
 			facts = append(facts, fact{number + f.Name, f.Value})
 		}

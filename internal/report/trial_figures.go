@@ -19,10 +19,8 @@ func trialFigures(r lab.Result) []figure {
 	}
 	figures = append(figures, wholeRunFigures(r.Original.WholeRun)...)
 	if s := r.Signal; s != nil {
-		figures = append(figures,
-			histogramFigure("codes", "ADC codes", "code", s.Codes),
-			histogramFigure("derivative", "Derivative", "value of the derivative", s.Derivative),
-			histogramFigure("symbols", "LSB symbols", "symbol", s.Symbols))
+		figures = append(figures, histogramFigure("codes", "ADC codes", "code", s.Codes))
+		figures = append(figures, methodFigures(*s, r.Origin.Extractor)...)
 	}
 	return labelled(append(figures, historyFigures(r.History, r.Origin.Saved)...), r.Origin)
 }

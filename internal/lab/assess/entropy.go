@@ -2,10 +2,12 @@ package assess
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"rbglab/device"
 	"rbglab/extractor"
+	"rbglab/extractor/guard"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/progress"
 	"rbglab/internal/base/textio"
@@ -57,16 +59,35 @@ func MeasureEntropy(ctx context.Context, source acquire.Source, plan EntropyPlan
 	meter.Begin("assessing, %", percent)
 	r.Dynamics = MeasureDynamics(first.Records, r.Origin.Device.SampleRate)
 	var err error
-	r.Entropy, err = Records(ctx, first.Records, *r.Origin.Device, Options{
+	options := Options{
 		StandardOnly: plan.StandardOnly,
 		Output:       r.extraction(),
 		Workers:      plan.Workers,
 		Progress:     func(share float64) { meter.Reach(int(share * percent)) },
-	})
+	}
+	r.Entropy, err = Records(ctx, first.Records, *r.Origin.Device, options)
+	if s := r.Origin.Extractor; err == nil && s != nil && s.Method == extractor.Toeplitz {
+		err = r.sizeHash(ctx, first.Records, options)
+	}
 	if err != nil {
 		return nil, err
 	}
 	return r, readErr
+}
+
+// sizeHash gives a hash the sizes that this assessment leads to. A source with too little entropy for any has none.
+func (r *EntropyResult) sizeHash(ctx context.Context, records [][]int32, options Options) error {
+	info, s := *r.Origin.Device, r.Origin.Extractor
+	plan, err := guard.NewPlan(*s, info.ADCBits, r.Entropy.Least(), records)
+	if _, unfit := errors.AsType[*guard.Fault](err); unfit {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	s.HashIn, s.HashOut = plan.Settings.HashIn, plan.Settings.HashOut
+	r.Entropy, err = r.Entropy.WithOutput(ctx, records, info, *s, options)
+	return err
 }
 
 // extraction returns the settings that make bits of the source, or nil if none suit it.
@@ -106,7 +127,7 @@ func (r *EntropyResult) read(
 	}
 	r.Origin = in.Origin()
 	if !info.FinishedBits && unsuited == nil {
-		r.Origin.Extractor = &plan.Settings
+		r.Origin.Extractor = new(plan.Settings.InForce())
 	}
 	return textio.IgnoreEOF(err)
 }
