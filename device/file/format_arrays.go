@@ -80,12 +80,21 @@ func (t *trace) cutAtJumps(a *input.Array, times arrays.Column, clock table.Cloc
 	}
 	starts := []int64{0}
 	var i int64
+	var jumpsInARow, mostInARow int
 	err := times.In.Each(times.Array, 0, whole.Samples, func(now float64) {
-		if clock.Jumps(now, math.MinInt16) && i > 0 && len(starts) <= maxJumps {
+		jumpsInARow++
+		if !clock.Jumps(now, math.MinInt16) || i == 0 {
+			jumpsInARow = 0
+		} else if len(starts) <= maxJumps {
 			starts = append(starts, i)
 		}
+		mostInARow = max(mostInARow, jumpsInARow)
 		i++
 	})
+	if mostInARow >= 64 { // no clock after all, but a slow signal that began by rising
+		t.info.SampleRate = 0
+		return err
+	}
 	if len(starts) > maxJumps {
 		return errors.New("the time vector jumps more than a million times: save the signal without it")
 	}

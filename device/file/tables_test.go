@@ -241,6 +241,7 @@ func arrayExamples() []example {
 	}
 	times := mapped(counting(600), func(i int32) float64 { return 1e-9 * float64(i+i/400*1000) })
 	timed := []namedColumn{{"t", times}, {"v", doubles(codes)}}
+	slow := mapped(counting(6000), func(i int32) int32 { return min(i, 10_000-i) })
 	three := [][]int32{codes[:100], codes[100:350], codes[350:]}
 	stored := npzFile(zip.Store, "x", vector(codes))
 	spoilt := slices.Clone(stored)
@@ -257,6 +258,8 @@ func arrayExamples() []example {
 		{name: "npy with a gap in time", data: containers(timed)["npy"], want: [][]int32{codes[:400], codes[400:]}, rate: 1e9},
 		{name: "npy by the number of its column", data: containers(timed)["npy"], options: Options{Channel: 2},
 			want: [][]int32{codes[:400], codes[400:]}, rate: 1e9},
+		{name: "npy beside a slow signal", data: npyFile("<i4", "6000, 2", false, pack(le, interleaved(slow, signal(6000)))),
+			options: Options{Channel: 2}, want: one(signal(6000))},
 		{name: "npz with a rate", want: one(codes), rate: 5e6, data: npzFile(zip.Deflate,
 			"fs", npyFile("<f8", "", false, pack(le, 5e6)), "x", vector(codes), "meta", npyFile("|O", "", false, nil))},
 		{name: "npz that is averaged", refusal: "averaged", data: npzFile(zip.Store,

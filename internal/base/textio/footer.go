@@ -43,7 +43,7 @@ func (f *footerless) Read(p []byte) (int, error) {
 
 var (
 	// These lines may be in the very characters of the data.
-	closingLine = regexp.MustCompile(`(?i)^(----|====|\*\*\*\*|____|(done|ok|end|eof|finished|stopped)[.!]*$)`)
+	closingLine = regexp.MustCompile(`(?i)^(----|====|\*\*\*\*|____|\x60{3}|(done|ok|end|eof|finished|stopped)[.!]*$)`)
 	totalLine   = regexp.MustCompile(`^\pL[\pL ]+: `)
 	wordedLine  = regexp.MustCompile(`\pL\pL|\pL *[:=]|^\^C`)
 	// These words stand where a sample should.

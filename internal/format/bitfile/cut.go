@@ -30,7 +30,7 @@ func (r *Reader) chooseColumns(lines [][]byte, o Options) (*cutter, error) {
 	if l == nil {
 		return nil, checkOneChannel(o)
 	}
-	t := l.table(lines)
+	t := l.table(lines, o.Format != "" && o.Format != "decimal" || len(l.columns) > table.FewColumns && l.isCutStream())
 	rows := table.Unknown
 	if o.Format != "" || l.isCutStream() {
 		rows = table.OneStream

@@ -34,7 +34,7 @@ type column struct {
 
 var (
 	bitCell    = regexp.MustCompile(`^([-+]?[01]([.,]0*)?([eE][-+]?0+)?|(0[bB])?[01]+)$`)
-	numberCell = regexp.MustCompile(`^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
+	numberCell = regexp.MustCompile(`^[-+\x{2212}]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
 	hexCell    = regexp.MustCompile(`^(0[xX])?[[:xdigit:]]+$|^([[:xdigit:]]{2}:){3}`)
 	base64Cell = regexp.MustCompile(`^[\w+/-]{12,}=*$|^[\w+/-]{6,}=+$`)
 	stampCell  = regexp.MustCompile(`^\d`)
@@ -75,12 +75,25 @@ func findLayout(lines [][]byte) *layout {
 	l.findConstantLabels()
 	l.top = slices.IndexFunc(lines, func(line []byte) bool {
 		fields := l.split(nil, line)
-		return !sniff.IsBlankOrComment(line) && len(fields) >= min(width, 8) && l.fits(line, fields)
+		return !sniff.IsBlankOrComment(line) && len(fields) >= min(width, table.MaxChannels) && l.fits(line, fields)
 	})
 	if l.top < 0 {
 		return nil
 	}
+	// Right under the titles, a line with any cell of data is a damaged row, and must not vanish as one more title.
+	if l.top >= 2 && l.hasData(lines[l.top-1]) && !l.hasData(lines[l.top-2]) && len(l.cells(lines[l.top-2])) == width {
+		l.top--
+	}
 	return l
+}
+
+func (l *layout) hasData(line []byte) bool {
+	for i, cell := range l.cells(line) {
+		if i < len(l.columns) && !l.columns[i].isLabel && len(cell) > 0 && matches(l.columns[i].pattern, cell) {
+			return !sniff.IsBlankOrComment(line)
+		}
+	}
+	return false
 }
 
 // findSample takes the later lines among those with the usual number of fields, and returns that number.
@@ -168,6 +181,7 @@ func (l *layout) fits(line []byte, fields []field) bool {
 		case len(cell) == 0 && i == 0 && len(c.cells) == len(l.sample): // as pandas titles an index
 			return false
 		case isEmpty(cell):
+		case len(l.columns) > table.MaxChannels && !c.isLabel && matches(hexCell, cell): // a few bytes may all look decimal
 		case c.word != nil && !bytes.Equal(cell, c.word), !matches(c.pattern, cell), isShort:
 			return false
 		}
@@ -175,19 +189,19 @@ func (l *layout) fits(line []byte, fields []field) bool {
 	return len(fields) <= len(l.columns) || len(l.columns) > table.MaxChannels
 }
 
-// titles returns the title of each column, or nil.
-func (l *layout) titles(lines [][]byte) [][]byte {
+// titles returns the title of each column, or nil. Over a stream, a sentence may have as many words by chance.
+func (l *layout) titles(lines [][]byte, isStream bool) [][]byte {
 	for _, line := range slices.Backward(lines[:l.top]) {
 		if len(bytes.TrimSpace(line)) == 0 {
 			continue
 		}
 		line = bytes.TrimLeft(line, "#% ")
 		cells := l.cells(line)
-		if len(cells) == 1 {
-			cells = bytes.Fields(line)
-		}
-		if len(cells) == len(l.columns) || len(cells) == len(l.columns)+1 && len(cells[len(cells)-1]) == 0 {
+		if len(cells) >= len(l.columns) {
 			return cells
+		}
+		if words := bytes.Fields(line); len(cells) == 1 && len(words) == len(l.columns) && !isStream {
+			return words
 		}
 		break
 	}
@@ -195,8 +209,8 @@ func (l *layout) titles(lines [][]byte) [][]byte {
 }
 
 // table describes the columns that are not empty.
-func (l *layout) table(lines [][]byte) (t table.Table) {
-	titles := l.titles(lines)
+func (l *layout) table(lines [][]byte, isStream bool) (t table.Table) {
+	titles := l.titles(lines, isStream)
 	leading := true
 	isLong := func(c column) bool { return c.width >= 256 }
 	for i, c := range l.columns {
@@ -215,7 +229,7 @@ func (l *layout) table(lines [][]byte) (t table.Table) {
 			d.Content = c.content()
 			d.Example = example(l.firstCells(lines, i))
 			// In a long row of like numbers, one that counts is a fault of the generator.
-			if leading || titles != nil || len(l.columns) <= 4 {
+			if leading || titles != nil || len(l.columns) <= table.FewColumns+1 {
 				d.Values = c.values()
 			}
 			leading = leading && d.Drifts()

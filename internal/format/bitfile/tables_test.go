@@ -50,6 +50,7 @@ func TestLabelsTitlesAndFootersAreNoBits(t *testing.T) {
 			{"", "2026-01-02 12:00:%02d,250 INFO %s\n", ""},
 			{"time;bits\n", "0,%03d;%s\n", ""},
 			{"bits,time\n", "%[2]s,0.%03[1]d\n", ""},
+			{"one two three four five six seven eight\n", "%[2]s\n", ""},
 			{"board ready\n", "%[2]s\n", "\nfinished, power off now\n"},
 			{"", "%d %s\n", "-----\nTotal: 2560 bits\nDone."},
 		} {
@@ -69,6 +70,13 @@ func TestALongTableIsCutToItsEnd(t *testing.T) {
 		t.Errorf("%d bits as %q, %v", len(got), description, err)
 	}
 	if _, _, err := readAll(rows+"board reset\n"+rows, Options{}, 100_000, noLimit); !strings.Contains(fmt.Sprint(err), "line 5001") {
+		t.Error(err)
+	}
+}
+
+func TestADamagedFirstRowIsNoTitle(t *testing.T) {
+	rows := labelled(testbits.Bytes("first", 8*40), hex.EncodeToString, "%d,%s\n")
+	if _, _, err := readAll("n,value\n0,zz\n"+rows, Options{}, 1000, noLimit); !strings.Contains(fmt.Sprint(err), "line 2") {
 		t.Error(err)
 	}
 }

@@ -158,7 +158,8 @@ func hasLeadingZero(group []byte) bool {
 	return len(digits) > 1 && digits[0] == '0'
 }
 
-// openText starts a pass over the part of a text that spells bits. It returns the lines above a table.
+// openText starts a pass over the part of a text that spells bits. It returns the lines above
+// a table, which are nil for any other text.
 func (r *Reader) openText(in *input.Input, o Options) (text content, titles [][]byte, err error) {
 	if in.IsJSON() {
 		text.Reader, err = r.chooseList(in, o)
@@ -207,8 +208,11 @@ func (r *Reader) readText(in *input.Input, o Options) error {
 	}
 	whole := len(body.head) < textio.HeadSize
 	text := sniff.Classify(body.head, whole, spellings[o.Format])
+	if titles != nil && text.Spelling != sniff.Dump { // a table's titles are known, so what is left is data or damage
+		text.Title = nil
+	}
 	switch {
-	case text.Spelling == sniff.Unknown && o.SymbolBits != 0 && !in.IsJSON():
+	case text.Spelling == sniff.Unknown && o.SymbolBits != 0 && !bytes.Contains(body.head, []byte("\n")):
 		return r.readBytes(in, o)
 	case text.Spelling == sniff.Empty && !whole:
 		return errors.New("the first 64 KiB are comments and blank lines, and bits must begin within them: remove some")

@@ -36,7 +36,7 @@ func askWidth(problem *advice.Error, candidate Options) error {
 	return &unsettled{
 		problem: problem, candidates: []Options{candidate}, otherwise: useExtract,
 		condition: "if they are a generator's finished numbers of that width, ",
-		unfit:     "and do not fill their range as a generator's numbers would",
+		unfit:     "but do not vary over that range as a generator's numbers would",
 	}
 }
 
@@ -47,11 +47,12 @@ func (u *unsettled) advise(in *input.Input, o Options) error {
 		with := o
 		with.Format = cmp.Or(c.Format, o.Format)
 		with.SymbolBits = cmp.Or(c.SymbolBits, o.SymbolBits)
+		width := max(with.SymbolBits, 1)
 		t, err := try(in, with)
-		if err != nil || !t.fillsSymbols(with.SymbolBits) {
+		if err != nil || !t.makesSense(width) {
 			continue
 		}
-		offers = append(offers, advice.Textf("%v (%s ...)", c.flags(o), t.firstValues(with.SymbolBits)))
+		offers = append(offers, advice.Textf("%v (%s ...)", c.flags(o), t.firstValues(width)))
 		if u.firstOnly {
 			break
 		}
@@ -108,27 +109,32 @@ func try(in *input.Input, o Options) (trial, error) {
 	return t, err
 }
 
-// fillsSymbols reports whether the highest bit of a symbol takes both values, as it does not if an outlier has
-// set the width, or the numbers are a signal. A poor generator fails later, but not for this.
-func (t trial) fillsSymbols(width int) bool {
-	const fewest = 32
-	width = max(width, 1)
-	count, ones := t.length/width, 0
-	for i := range count {
-		ones += int(bitpack.Bit(t.packed, i*width))
+// symbol returns the bits at a place as a number.
+func (t trial) symbol(place, width int) (v uint64) {
+	for i := range width {
+		v = v<<1 | uint64(bitpack.Bit(t.packed, place*width+i))
 	}
-	return count < fewest || 20*min(ones, count-ones) >= count
+	return v
+}
+
+// makesSense reports whether the highest bit of a symbol takes both values, as it does not if an outlier
+// has set the width, and whether the symbols do more than count. A poor generator passes this, and fails later.
+func (t trial) makesSense(width int) bool {
+	const fewest = 32
+	count, high, counted := t.length/width, 0, 0
+	for i := range count {
+		high += int(bitpack.Bit(t.packed, i*width))
+		if i > 0 && t.symbol(i, width) == t.symbol(i-1, width)+1 {
+			counted++
+		}
+	}
+	return count < fewest || 20*min(high, count-high) >= count && 10*counted < 9*count
 }
 
 func (t trial) firstValues(width int) string {
-	width = max(width, 1)
 	var values []string
-	for at := 0; at+width <= t.length && len(values) < max(4, 12/width); at += width {
-		var v uint64
-		for i := range width {
-			v = v<<1 | uint64(bitpack.Bit(t.packed, at+i))
-		}
-		values = append(values, fmt.Sprint(v))
+	for i := range min(t.length/width, max(4, 12/width)) {
+		values = append(values, fmt.Sprint(t.symbol(i, width)))
 	}
 	return strings.Join(values, " ")
 }

@@ -39,8 +39,8 @@ const (
 	Apart          // each is an array of its own
 )
 
-// fewColumns is the most that are more likely a table than a stream cut into rows.
-const fewColumns = 3
+// FewColumns is the most that are more likely a table than a stream cut into rows.
+const FewColumns = 3
 
 // placeTitle matches the title of a place within a row: b0, bit 7, or the bare number that pandas writes.
 var placeTitle = regexp.MustCompile(`(?i)^((b|bit|byte|word|d|q|v|var|col|column)?[ _]?\d+)?$`)
@@ -48,11 +48,11 @@ var placeTitle = regexp.MustCompile(`(?i)^((b|bit|byte|word|d|q|v|var|col|column
 // Bits chooses the column of bits or finished numbers that has a channel's number, or with 0 the only one.
 func (t Table) Bits(channel int, rows Rows) (Output, error) {
 	channels := t.dataColumns()
-	if channel > len(channels) {
-		return Output{}, NoChannel(channel, len(channels))
-	}
 	if len(channels) == 0 {
 		return Output{To: len(t.Columns), Alone: true}, nil
+	}
+	if channel > len(channels) {
+		return Output{}, NoChannel(channel, len(channels))
 	}
 	holdsBits := func(i int) bool { return t.Columns[i].Content == Bits }
 	whole := slices.DeleteFunc(slices.Clone(channels), func(i int) bool { return t.Columns[i].Content == Reals })
@@ -75,7 +75,7 @@ func (t Table) Bits(channel int, rows Rows) (Output, error) {
 		return Output{Alone: !slices.ContainsFunc(channels, func(i int) bool { return !holdsBits(i) })},
 			advice.Errorf("%v (%s)", ErrSeveral, t.list(likely, channels)).Try("give %v with the number of one", advice.Channel)
 	}
-	if count := o.To - o.From; count > 1 && count <= fewColumns {
+	if count := o.To - o.From; count > 1 && count <= FewColumns {
 		o.Notes = append(o.Notes, advice.Textf("%d columns row by row (%v picks one)", count, advice.Channel))
 	} else if count == 1 && len(channels) > 1 {
 		o.Notes = append(o.Notes, advice.Textf("channel %d of %d%s",
@@ -103,7 +103,7 @@ func (t Table) dataColumns() (data []int) {
 	switch {
 	case len(data) > 0 || !slices.Contains(numbers, len(t.Columns)-1):
 		return data
-	case len(numbers) <= fewColumns:
+	case len(numbers) <= FewColumns:
 		return numbers[len(numbers)-1:]
 	}
 	return numbers
@@ -121,5 +121,5 @@ func (c Column) counts() bool {
 func (t Table) isOneStream(channels []int, rows Rows) bool {
 	adjacent := channels[len(channels)-1]-channels[0] == len(channels)-1
 	named := slices.ContainsFunc(channels, func(i int) bool { return !placeTitle.MatchString(t.Columns[i].Title()) })
-	return adjacent && !named && rows != Apart && (rows == OneStream || len(channels) > fewColumns)
+	return adjacent && !named && rows != Apart && (rows == OneStream || len(channels) > FewColumns)
 }
