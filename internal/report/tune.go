@@ -137,7 +137,7 @@ func tuningFigure(r tune.Result) figure {
 		CellGood:        {name: "no fault", style: squares, ink: blue},
 		CellDoubtful:    {name: "doubtful", style: circles, ink: blue},
 		CellPastEntropy: {name: "past entropy", style: squares, ink: paleBlue},
-		CellWillFail:    {name: "will fail", style: triangles, ink: orange},
+		CellWillFail:    {name: "fault foretold", style: triangles, ink: orange},
 		CellFault:       {name: "fault", style: crosses, ink: red},
 	}
 	for _, c := range r.Cells {
