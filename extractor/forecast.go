@@ -25,7 +25,8 @@ const (
 // It takes the samples as independent. The mean of exp(2πik·value/2^m) is then the product of the
 // like means of the codes, each at k times its binomial coefficient, and it is 0 for flat symbols.
 // That holds well for uneven codes. What is left of a narrow signal's own shape also depends on
-// how its samples follow each other, and may show 20 times later than foretold.
+// how its samples follow each other, and may show several times later than foretold. So may
+// the faults of cores, which cancel in a test that does not tell the cores apart.
 type Forecast struct {
 	// power is the squared size of that mean for the codes and m = 8, by k, averaged over the ADC's cores.
 	// It is 0 where chance could account for it.

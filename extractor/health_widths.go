@@ -28,7 +28,7 @@ func (w window) checkCodeWidths() finding {
 	if faults == nil {
 		return findingf(LevelOK, "no unevenness is seen, as a whole or between 2 to %d cores", maxCores)
 	}
-	text := advice.Textf("%s: %v", strings.Join(faults, ", and "), g.forecast(cores).consequence())
+	text := advice.Textf("%s: %v", strings.Join(faults, ", and "), g.forecast(cores).consequence(cores))
 	return finding{level: LevelWarning, detail: text.String(), advice: &text}
 }
 
@@ -43,7 +43,7 @@ func describeUnevenness(u unevenness) string {
 	return "odd codes are " + percent(u.alternation()) + " too wide"
 }
 
-func (f *Forecast) consequence() advice.Text {
+func (f *Forecast) consequence(cores int) advice.Text {
 	s := DefaultSettings()
 	hashing := advice.Method.To(Toeplitz)
 	bits := bitsToParityFault(f.power[residues/2], s.LSBs)
@@ -51,6 +51,11 @@ func (f *Forecast) consequence() advice.Text {
 		return advice.Textf("at order %d that will not show in %d LSBs before about %s bits, and hashing (%v) mends it",
 			s.Order, s.LSBs, textio.Roughly(bitsToParityFault(f.mostImbalance, s.LSBs)), hashing)
 	}
-	return advice.Textf("that will show in %d LSBs after about %s bits, and only hashing (%v) mends it",
-		s.LSBs, textio.Roughly(bits), hashing)
+	// Order 3 joins codes that are 4 apart. If they are of different cores, their faults may cancel in a test.
+	verb := "will"
+	if 4%cores != 0 {
+		verb = "may"
+	}
+	return advice.Textf("that %s show in %d LSBs after about %s bits, and only hashing (%v) mends it",
+		verb, s.LSBs, textio.Roughly(bits), hashing)
 }
