@@ -67,7 +67,9 @@ func foldMany(causes []look) []look {
 // tests' p-values do not grow with the run as the others' do. But bits that are
 // nearly stuck also repeat, at any distance, and obey short rules: those are symptoms.
 //
-// In between, the stronger look comes first. One that takes in others gains a
+// Stretches of equal bits come next, if they are the strongest: they upset every short-ranged test.
+//
+// Otherwise the stronger look comes first. One that takes in others gains a
 // little from every side effect of theirs, so it has to be stronger by a margin.
 func likeliestFirst(looks []look) []look {
 	rank := func(l look) int {
@@ -76,14 +78,18 @@ func likeliestFirst(looks []look) []look {
 			return 0
 		case l.Test == Recurrence && l.Span > stuckSpan:
 			return 1
-		case l.dof > 0:
+		case l.stuck && l.Test == Dropouts:
 			return 2
+		case l.stuck:
+			return 3
+		case l.dof > 0, l.Test == Dropouts:
+			return 4
 		}
-		return 3
+		return 5
 	}
 	weighted := func(l look) float64 {
 		switch {
-		case l.Test == Symbols, l.Test == Patterns && l.dof > 1 && !l.stuck, l.Bandwidth > 0:
+		case l.Test == Symbols, l.Test == Patterns && l.dof > 1, l.Bandwidth > 0:
 			return 0.4 * l.logChance()
 		case l.Test == Bias:
 			return 0.7 * l.logChance()
@@ -91,6 +97,11 @@ func likeliestFirst(looks []look) []look {
 		return l.logChance()
 	}
 	looks = slices.Clone(looks)
+	isStuck := looks[0].stuck ||
+		looks[0].Test == Dropouts && slices.ContainsFunc(looks, func(l look) bool { return l.stuck })
+	for i, l := range looks {
+		looks[i].stuck = isStuck && (l.stuck || l.Test == Dropouts)
+	}
 	slices.SortStableFunc(looks, func(a, b look) int {
 		return cmp.Or(rank(a)-rank(b), cmp.Compare(weighted(a), weighted(b)))
 	})
@@ -125,6 +136,10 @@ func (r runFacts) reach(cause, l look) float64 {
 	}
 	reach := products * square(cause.strength()) / math.Sqrt(r.n)
 	switch {
+	case cause.Test == Dropouts && isSlow(l): // they may all lie in one group, and shorter ones go uncounted
+		reach += 2 * cause.Size * r.n / math.Sqrt(min(r.n, 8*driftBytes))
+	case cause.Test == Dropouts:
+		reach += 2 * products * cause.Size * math.Sqrt(r.n)
 	case cause.Test == Bias && l.Test == Symbols:
 		reach += cause.strength()
 	case cause.Test == Tone && l.Test == Tone: // the skirts of a line fall with the distance in bins
@@ -138,12 +153,14 @@ func (r runFacts) sameFault(cause, l look) bool {
 	switch {
 	case cause.strength() > grossEffect*math.Sqrt(r.n), cause.Test == Recurrence, cause.Many:
 		return true
-	case cause.stuck && (l.Test != Correlation || l.Lag <= shortLags):
+	case cause.stuck && l.Lag <= shortLags && (l.Test != Tone || l.Bandwidth > 0 || isSlow(l)):
 		return true
 	case cause.Test == Duplicates:
 		return cause.Size > grossDuplicates || l.Test == Correlation && isEcho(cause.Lag, l.Lag)
 	case l.Test == Recurrence, l.Test == Duplicates && !l.steady:
 		return true
+	case l.Test == Dropouts: // each bit of a run may be so much likelier
+		return cause.Test == Dropouts || l.logExcess <= float64(l.Span)*math.Log1p(2*cause.strength()/math.Sqrt(r.n))
 	case isWithinSamples(cause) && isWithinSamples(l):
 		return true
 	case l.Test == Bias:

@@ -39,7 +39,12 @@ func TestOneFaultIsNamedOnce(t *testing.T) {
 		}, `^the share of ones is low for 100,000 bits from bit 700,000 `},
 		{"clipping", 0, func(w *weak, x float64) {
 			w.sometimes(n-64, 2e-5*x, func(i int) { w.set(i, 0); w.copied(i, 31, 1) })
-		}, `^long runs of equal bits are too common`},
+		}, `^\d+ runs of 32 or more equal bits, where 0.00047 is usual: as from dropouts`},
+		{"brief clipping", 0, func(w *weak, x float64) {
+			w.sometimes(n-64, 1e-4*x, func(i int) { w.set(i, 0); w.copied(i, 19, 1) })
+		}, `: as from dropouts, or a signal that clips$`},
+		{"dropout", 0, func(w *weak, x float64) { w.copied(1_500_000, int(15*x*x), 1) },
+			`^(6\d|13,5\d\d) bits in a row are equal, from bit 1,(499,99\d|500,000):`},
 		{"parity", 0, func(w *weak, x float64) { w.ruled(0.007*x, 4, 15) },
 			`^the XOR of bits 1, 12 and 16 of any 16 in a row is 0 too often`},
 		{"cores", 4, func(w *weak, x float64) {

@@ -137,10 +137,7 @@ func (t *duplicatesTest) looks() []look {
 		return nil
 	}
 	if t.matches > 0 {
-		// k matches have a chance under λ^k/k!, where λ is the number expected.
-		k, expected := float64(t.matches), math.Ldexp(keys*min(keys/2, slots), -keyBits)
-		logFactorial, _ := math.Lgamma(k + 1)
-		l.logP = min(k*math.Log(expected)-logFactorial, 0)
+		l.logP = logPoissonTail(float64(t.matches), math.Log(keys*min(keys/2, slots))-keyBits*math.Ln2)
 		l.Bit, l.Lag = new(t.first.at), t.first.distance
 		l.steady = t.steady > 0 && 2*t.steady >= t.matches-1
 	}

@@ -21,7 +21,7 @@ type Fault struct {
 	Sigma float64 `json:"sigma,omitempty"`
 
 	// Size is a share of ones less a half (bias, position, drift), a correlation
-	// coefficient (correlation, patterns) or a share of the bits (duplicates).
+	// coefficient (correlation, patterns) or a share of the bits (dropouts, duplicates).
 	Size float64 `json:"size,omitempty"`
 
 	// Lag is the distance in bits, of a correlation or of duplicates.
@@ -36,10 +36,11 @@ type Fault struct {
 	// Positions count from 1: the most biased within the period, or the bits of a pattern.
 	Positions []int `json:"positions,omitempty"`
 
-	// Span is the bits of a pattern, of the groups that drift, or of a recurrence's rule.
-	Span int64 `json:"span,omitempty"`
+	// Span is the bits of a pattern, of the groups that drift, of a dropout, or of a recurrence's rule.
+	Span  int64 `json:"span,omitempty"`
+	Count int64 `json:"count,omitempty"` // of the dropouts that long or longer
 
-	// Bit counts from 0: inside the first duplicate, or where the one group starts that drifted.
+	// Bit counts from 0: inside the first duplicate, or where the longest dropout or the one group that drifted starts.
 	Bit *int64 `json:"bit,omitempty"`
 
 	Cores int `json:"cores,omitempty"` // that take turns, in the symbols test
@@ -60,6 +61,8 @@ type Fault struct {
 // String joins the two: "bits 4 apart agree too often (36σ): that is one sample, as from uneven ADC codes".
 func (f Fault) String() string { return f.What + ": " + f.Cause }
 
+const dropoutCause = "as from dropouts, or a signal that clips"
+
 // describe completes the fault of a look.
 func (r runFacts) describe(l look) Fault {
 	f := l.Fault
@@ -70,8 +73,8 @@ func (r runFacts) describe(l look) Fault {
 	f.P = math.Exp(l.logChance())
 	r.locate(&f)
 	f.What, f.Cause = r.words(f)
-	if l.stuck {
-		f.What, f.Cause = "long runs of equal bits are too common", "as from dropouts, or a signal that clips"
+	if l.stuck && f.Test == Patterns {
+		f.What, f.Cause = "long runs of equal bits are too common", dropoutCause
 	}
 	if l.dof > 0 {
 		f.Sigma = sigmaOf(l.logP)
@@ -131,6 +134,12 @@ func (r runFacts) words(f Fault) (what, cause string) {
 		}
 		return fmt.Sprintf("the share of ones wanders by %s%% between stretches of %s",
 			rounded(100*f.Size, 2), textio.Count(f.Span, "bit")), "as from temperature or a drifting supply"
+	case Dropouts:
+		if f.Bit != nil {
+			return fmt.Sprintf("%s in a row are equal, from bit %s", textio.Count(f.Span, "bit"), number(*f.Bit)), dropoutCause
+		}
+		return fmt.Sprintf("%s of %d or more equal bits, where %s is usual", textio.Count(f.Count, "run"), f.Span,
+			rounded(math.Ldexp(r.n, -int(f.Span)), 2)), dropoutCause
 	case Duplicates:
 		return fmt.Sprintf("the bits at %s came %s before", number(*f.Bit), textio.Count(f.Lag, "bit")),
 			r.thatIs(f) + "as from a buffer sent twice" + either(f.Lag%8 == 0, " ("+textio.Count(f.Lag/8, "byte")+")", "")

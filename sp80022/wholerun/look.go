@@ -16,9 +16,10 @@ type look struct {
 	logP      float64 // of this statistic alone
 	among     float64 // the number of looks that it stands for, within its test
 
-	spread float64 // of a tone: the width of its band, in cycles a bit
-	stuck  bool    // of patterns: the excess is mostly of equal bits
-	steady bool    // of duplicates: most of them are at one distance
+	spread    float64 // of a tone: the width of its band, in cycles a bit
+	logExcess float64 // of dropouts: how many times too common they are
+	stuck     bool    // of patterns and dropouts: the patterns that are too common are mostly of equal bits
+	steady    bool    // of duplicates: most of them are at one distance
 }
 
 // chiSquareLook is a look at a sum of squares.
@@ -57,6 +58,16 @@ func logChiSquareTail(chi2, dof float64) float64 {
 	}
 	logGamma, _ := math.Lgamma(a)
 	return a*math.Log(x) - x - logGamma - math.Log(x-a+1) // the first step of DLMF 8.9.2
+}
+
+// logPoissonTail bounds the logarithm of the chance of so many events or more.
+func logPoissonTail(count, logMean float64) float64 {
+	mean := math.Exp(logMean)
+	if count <= mean {
+		return 0
+	}
+	logFactorial, _ := math.Lgamma(count + 1)
+	return min(count*logMean-mean-logFactorial-math.Log1p(-mean/(count+1)), 0) // the terms fall geometrically
 }
 
 // sigmaOf is how far from zero a normal variable is with the given chance.

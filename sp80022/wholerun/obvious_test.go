@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"rbglab/internal/base/bitpack"
 )
@@ -292,6 +293,42 @@ func TestDuplicatesAreTheObviousOnes(t *testing.T) {
 	}
 	if d.matches != int64(len(matches)) || d.first != matches[0] || d.last != matches[len(matches)-1] {
 		t.Errorf("%d matches from %v to %v, want %v", d.matches, d.first, d.last, matches)
+	}
+}
+
+func TestDropoutsAreTheObviousOnes(t *testing.T) {
+	w := goodBits("dropouts", 200_000)
+	w.sometimes(w.n-200, 0.005, func(i int) { w.copied(i, 20+w.random.IntN(20)+w.random.IntN(2)*i%150, 1) })
+	w.copied(0, 40, 1).copied(w.n-41, 40, 1)
+	var want longRuns
+	for start, end := 0, 1; end <= w.n; end++ {
+		if end < w.n && w.bit(end) == w.bit(start) {
+			continue
+		}
+		if length := int64(end - start); length >= 32 {
+			want.count++
+			want.bits += length
+			if length > want.longest {
+				want.longest, want.start = length, int64(start)
+			}
+		}
+		start = end
+	}
+	for _, piece := range []int{1, 13, len(w.packed)} {
+		var d dropoutsTest
+		for packed := range slices.Chunk(w.packed, piece) {
+			d.add(packed)
+		}
+		looks := d.looks()
+		if got := (longRuns{looks[0].Count, int64(math.Round(looks[0].Size * float64(w.n))), looks[1].Span, *looks[1].Bit}); got != want {
+			t.Errorf("in pieces of %d bytes: %+v, want %+v", piece, got, want)
+		}
+	}
+	for _, c := range [][2]float64{{1, 1e-3}, {5, 0.2}, {300, 230}} {
+		exact := math.Log(distuv.Poisson{Lambda: c[1]}.Survival(c[0] - 1))
+		if got := logPoissonTail(c[0], math.Log(c[1])); got < exact-1e-6 || got > exact+0.1 {
+			t.Errorf("%v: the bound is %v, and the tail %v", c, got, exact)
+		}
 	}
 }
 

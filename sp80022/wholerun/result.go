@@ -30,19 +30,23 @@ const (
 	Patterns    Test = "patterns"    // three or more bits within 16
 	Tone        Test = "tone"        // lines and bands in the spectrum
 	Drift       Test = "drift"       // the share of ones over time
+	Dropouts    Test = "dropouts"    // long runs of equal bits
 	Duplicates  Test = "duplicates"  // short stretches that come twice
 	Recurrence  Test = "recurrence"  // long linear rules
 )
 
 func allTests() []Test {
-	return []Test{Bias, Position, Symbols, Correlation, Patterns, Tone, Drift, Duplicates, Recurrence}
+	return []Test{Bias, Position, Symbols, Correlation, Patterns, Tone, Drift, Dropouts, Duplicates, Recurrence}
 }
 
-// share is the test's part of the false alarms. Two of them need little, as a
-// real fault gives them p-values beyond any limit.
+// share is the test's part of the false alarms. Those that count rare events need
+// little, as a real fault gives them p-values beyond any limit.
 func (t Test) share() float64 {
-	if t == Duplicates || t == Recurrence {
+	switch t {
+	case Dropouts:
 		return 0.01
+	case Duplicates, Recurrence:
+		return 0.005
 	}
 	return 0.14
 }

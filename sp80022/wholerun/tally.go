@@ -31,6 +31,7 @@ type Tally struct {
 
 	bias       biasTest
 	drift      driftTest
+	dropouts   dropoutsTest
 	position   positionTest
 	symbols    symbolsTest
 	duplicates duplicatesTest
@@ -99,6 +100,7 @@ func (t *Tally) write(packed []byte) {
 		t.latest = nil
 
 		t.bias.add(fresh, t.drift.add)
+		t.dropouts.add(fresh)
 		t.position.add(fresh)
 		recent := stretch{t.frame, t.bytes - int64(len(t.frame))}
 		t.symbols.add(recent)
@@ -130,7 +132,7 @@ func (t *Tally) measure() *measurement {
 	t.latest = &measurement{
 		looks: slices.Concat(
 			t.bias.looks(), t.position.looks(n), t.symbols.looks(), correlation.looks, t.patterns.looks(rest),
-			toneLooks(periodogram), t.drift.looks(), t.duplicates.looks(), t.recurrence.looks(),
+			toneLooks(periodogram), t.drift.looks(), t.dropouts.looks(), t.duplicates.looks(), t.recurrence.looks(),
 		),
 		correlation: correlation,
 	}
