@@ -77,15 +77,23 @@ func (b *Battery) run(
 	untested := make(chan *slot, slots)
 	inOrder := make(chan *slot, slots)
 	for range slots {
-		s := &slot{
+		free <- &slot{
 			block:  make([]byte, bitpack.Bytes(b.params.BlockBits)),
 			p:      make([]float64, len(b.rows)),
 			tested: make(chan struct{}, 1),
 		}
-		if share {
-			s.work = new(Work)
+	}
+
+	// Work takes megabytes, so there is less of it than slots, which keeps it in the cache.
+	works := make(chan *Work, slots)
+	if share {
+		for range workers + workers/2 {
+			works <- new(Work)
 		}
-		free <- s
+	} else {
+		for range slots {
+			works <- nil
+		}
 	}
 
 	group, running := errgroup.WithContext(ctx)
@@ -96,6 +104,11 @@ func (b *Battery) run(
 		readErr = drain(running, free, func(s *slot) error {
 			if err := next(s.block); err != nil {
 				return err
+			}
+			select {
+			case s.work = <-works:
+			case <-running.Done():
+				return running.Err()
 			}
 			inOrder <- s
 			untested <- s
@@ -124,6 +137,7 @@ func (b *Battery) run(
 			if err := each(s.block, s.p, s.work); err != nil {
 				return err
 			}
+			works <- s.work
 			free <- s
 			return nil
 		})

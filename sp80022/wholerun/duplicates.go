@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	markBits = 8 // 00000001, which cannot overlap itself
+	markBits = 9 // 000000001, which cannot overlap itself
 	keyBits  = 64
 
 	// markStep bytes at a time are searched for the start of a mark.
@@ -17,9 +17,11 @@ const (
 	stepBatch = 256 // steps at a time
 )
 
-// keyTables are the bits of an index into each table. One key in 16 goes on to the
-// next, so a key lasts for about 2, 300 and 4000 million bits before another takes its slot.
-var keyTables = [...]int{13, 16, 16}
+// keyTables are the bits of an index into each table. One key in 2^tableStep goes on to the
+// next, so a key lasts for about 1, 500 and 8000 million bits before another takes its slot.
+var keyTables = [...]int{11, 15, 14}
+
+const tableStep = 5
 
 // duplicatesTest finds stretches that come twice, from a few hundred bytes on, at
 // any offset. The key is the 64 bits after each mark. A good source's key is any
@@ -63,7 +65,7 @@ func (t *duplicatesTest) add(s stretch) {
 				offset := uint(bits.LeadingZeros64(marks))
 				marks &^= 1 << 63 >> (offset % 64)
 				offset += markBits
-				key := word<<(offset%64) | following>>(-offset%64)
+				key := word<<1<<((offset-1)%64) | following>>(-offset%64)
 				keys = append(keys, keySlot{key, 8*(t.next+int64(at)) + int64(offset)})
 			}
 		}
@@ -88,16 +90,16 @@ func markedSteps(marked *[stepBatch]int32, packed []byte, steps int) int {
 func marksIn(word uint64) uint64 {
 	ones := word | word<<1
 	ones |= ones << 2
-	ones |= ones << 3
+	ones |= ones << 4
 	return word << (markBits - 1) &^ ones &^ 0xff
 }
 
 func (t *duplicatesTest) remember(keys []keySlot) {
 	const multiplier = 0x9e3779b97f4a7c15 // 2⁶⁴ over the golden ratio
-	const lastTable = 1 << 63 >> (4 * (len(keyTables) - 1))
+	const lastTable = 1 << 63 >> (tableStep * (len(keyTables) - 1))
 	for _, k := range keys {
 		hash := (k.key ^ k.key>>32) * multiplier
-		level := bits.LeadingZeros64(hash|lastTable) / 4
+		level := bits.LeadingZeros64(hash|lastTable) / tableStep
 		table := &t.tables[level]
 		if table.slots == nil {
 			table.slots = make([]keySlot, 1<<keyTables[level])

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"rbglab/internal/base/bitpack"
+	"rbglab/sp80022/internal/kernel"
 )
 
 // This file has each statistic in its slow, obvious form, bit by bit.
@@ -188,19 +189,23 @@ func TestToneIsTheObviousOne(t *testing.T) {
 	})
 }
 
-func TestSpectrumSurvivesItsChangeOfPrecision(t *testing.T) {
+func TestSumsSurviveTheirChangeOfWidth(t *testing.T) {
 	frame, frames := goodBits("again", frameBits).packed, recentFrames+2
 	var once, often summedSpectrum
+	var patternsOnce, patternsOften patternsTest
 	once.add(frame, nil)
+	patternsOnce.add(frame, nil)
 	for range frames {
 		often.add(frame, once.powers)
+		patternsOften.add(frame, patternsOnce.recent)
 	}
 	want := once.total(nil, frameBits).bins
 	for bin, got := range often.total(nil, int64(frames)*frameBits).bins {
-		if math.Abs(got/float64(frames)-want[bin]) > 1e-5*want[bin] {
+		if math.Abs(got/float64(frames)-want[bin]) > 1e-4*want[bin] {
 			t.Fatalf("bin %d is %v, want %d times %v", bin, got, frames, want[bin])
 		}
 	}
+	near(t, "patterns", patternsOften.looks(nil)[1].chi2, float64(frames)*patternsOnce.looks(nil)[1].chi2, 1e-12)
 }
 
 func TestPatternsAreTheObviousOnes(t *testing.T) {
@@ -277,12 +282,12 @@ func TestDuplicatesAreTheObviousOnes(t *testing.T) {
 	var keys int64
 	var matches []match
 	for at := 0; at < (w.n/8-16)/markStep*8*markStep+8*markStep; at++ {
-		if bitpack.Word(w.packed, at)>>56 != 1 {
+		if bitpack.Word(w.packed, at)>>(64-markBits) != 1 {
 			continue
 		}
 		keys++
 		start, key := int64(at+markBits), bitpack.Word(w.packed, at+markBits)
-		if earlier, known := seen[key]; known && (matches == nil || start >= matches[len(matches)-1].at+72) {
+		if earlier, known := seen[key]; known && (matches == nil || start >= matches[len(matches)-1].at+markBits+keyBits) {
 			matches = append(matches, match{start, start - earlier})
 		}
 		seen[key] = start
@@ -382,7 +387,7 @@ func TestShortRulesAreAsRareAsClaimed(t *testing.T) {
 	const n = 14
 	var counts [n + 1]int
 	for sequence := range uint64(1 << n) {
-		counts[linearComplexity([]uint64{sequence}, n)]++
+		counts[kernel.Complexity([]uint64{sequence}, n)]++
 	}
 	atMost := 0
 	for length, count := range counts[:n/2] {

@@ -29,7 +29,8 @@ const (
 // and 16 bits Σz² is χ². The greatest z is judged by itself too. Masks of one and
 // two bits are the bias and correlation tests'.
 type patternsTest struct {
-	counts []int64
+	recent []uint32 // counts of under recentFrames
+	older  []int64
 	n      int64
 
 	frame   *kernel.Bits // made when first needed
@@ -44,11 +45,15 @@ func (t *patternsTest) add(frame []byte, counts []uint32) {
 		}
 		counts = t.count(t.frame, frame)
 	}
-	if t.counts == nil {
-		t.counts = make([]int64, 1<<windowBits)
+	if t.recent == nil {
+		t.recent, t.older = make([]uint32, 1<<windowBits), make([]int64, 1<<windowBits)
 	}
-	addCounts(t.counts, counts)
+	kernel.AddCounts(t.recent, t.recent, counts)
 	t.n += frameBits
+	if t.n%(recentFrames*frameBits) == 0 {
+		addCounts(t.older, t.recent)
+		clear(t.recent)
+	}
 }
 
 func (t *patternsTest) count(ring *kernel.Bits, packed []byte) []uint32 {
@@ -61,7 +66,7 @@ func (t *patternsTest) count(ring *kernel.Bits, packed []byte) []uint32 {
 }
 
 func addCounts(sums []int64, counts []uint32) {
-	for i, count := range counts[:len(sums)] {
+	for i, count := range counts {
 		sums[i] += int64(count)
 	}
 }
@@ -76,7 +81,8 @@ func (t *patternsTest) looks(rest []byte) []look {
 		return nil
 	}
 	sums := make([]int64, 1<<windowBits)
-	copy(sums, t.counts)
+	copy(sums, t.older)
+	addCounts(sums, t.recent)
 	if rest != nil {
 		addCounts(sums, t.count(kernel.NewBits(8*len(rest)), rest))
 	}

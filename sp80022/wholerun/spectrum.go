@@ -8,8 +8,8 @@ import (
 	"rbglab/sp80022/internal/spectrum"
 )
 
-// recentFrames are summed in float32, whose rounding then stays under 10⁻⁴σ.
-const recentFrames = 256
+// recentFrames are summed in 32 bits: no count overflows, and the rounding of a bin is about 10⁻⁴σ at most.
+const recentFrames = 1024
 
 var framePlan = sync.OnceValue(func() *spectrum.Plan { return spectrum.NewPlan(frameBits) })
 

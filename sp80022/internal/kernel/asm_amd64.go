@@ -26,7 +26,7 @@ func foldAVX2(counts []uint32, wide []uint32)
 func widenAVX2(dst *[65536]uint32, src *[65536]uint8) int
 
 //go:noescape
-func addHalvesAVX2(dst []uint32, src []uint32)
+func addCountsAVX2(dst []uint32, a []uint32, b []uint32)
 
 //go:noescape
 func sumSquaresAVX2(counts []uint32) uint64
@@ -39,6 +39,9 @@ func addRowsAVX2(planes []uint64, words int, rows []byte, pitch int)
 
 //go:noescape
 func eliminateAVX2(rows *[32][64]uint32, ranks *[64]uint32)
+
+//go:noescape
+func xorShiftedAVX2(dst []uint64, src []uint64, shift int)
 
 //go:noescape
 func transposeAVX2(tile *[64][8]uint64)

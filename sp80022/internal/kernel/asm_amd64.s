@@ -464,13 +464,13 @@ counts:
 	VZEROUPPER
 	RET
 
-// func addHalvesAVX2(dst []uint32, src []uint32)
+// func addCountsAVX2(dst []uint32, a []uint32, b []uint32)
 // Requires: AVX, AVX2
-TEXT ·addHalvesAVX2(SB), NOSPLIT, $0-48
+TEXT ·addCountsAVX2(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	LEAQ (CX)(BX*4), DX
 	XORL SI, SI
 
 counts:
@@ -1055,6 +1055,33 @@ reduced:
 	ADDQ    $0x00000100, DX
 	CMPQ    DX, $0x00002000
 	JB      rows
+	VZEROUPPER
+	RET
+
+// func xorShiftedAVX2(dst []uint64, src []uint64, shift int)
+// Requires: AVX, AVX2
+TEXT ·xorShiftedAVX2(SB), NOSPLIT, $0-56
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  src_base+24(FP), CX
+	MOVQ  shift+48(FP), DX
+	MOVQ  $0x00000040, BX
+	SUBQ  DX, BX
+	VMOVQ DX, X0
+	VMOVQ BX, X1
+	MOVQ  dst_len+8(FP), DX
+	XORL  BX, BX
+
+words:
+	VMOVDQU (CX)(BX*8), Y2
+	VMOVDQU 8(CX)(BX*8), Y3
+	VPSRLQ  X0, Y2, Y2
+	VPSLLQ  X1, Y3, Y3
+	VPOR    Y3, Y2, Y2
+	VPXOR   (AX)(BX*8), Y2, Y2
+	VMOVDQU Y2, (AX)(BX*8)
+	ADDQ    $0x00000004, BX
+	CMPQ    BX, DX
+	JB      words
 	VZEROUPPER
 	RET
 

@@ -18,11 +18,12 @@ type loops struct {
 	fold              func(counts, wide []uint32)
 	foldBytes         func(counts, wide []uint8)
 	widen             func(dst *[1 << byteWindow]uint32, src *[1 << byteWindow]uint8) int
-	addHalves         func(dst, src []uint32)
+	addCounts         func(dst, a, b []uint32)
 	sumSquares        func(counts []uint32) uint64
 	multiplyDistances func(last []uint32, packed []byte, l, from, to int) (product float64, exponent int)
 	addRows           func(planes []uint64, words int, rows []byte, pitch int)
 	eliminate         func(rows *matrixBatch, ranks *[batchMatrices]uint32)
+	xorShifted        func(dst, src []uint64, shift int)
 	transpose         func(tile *[64]lanes)
 	massey            func(c, b []lanes, slack *[slackBits]lanes)
 }
@@ -36,11 +37,12 @@ var plainGo = loops{
 	fold:              foldGo[uint32],
 	foldBytes:         foldGo[uint8],
 	widen:             widenGo,
-	addHalves:         addHalvesGo,
+	addCounts:         addCountsGo,
 	sumSquares:        sumSquaresGo,
 	multiplyDistances: multiplyDistancesGo,
 	addRows:           addRowsGo,
 	eliminate:         eliminateGo,
+	xorShifted:        xorShiftedGo,
 	transpose:         transposeGo,
 	massey:            masseyGo,
 }

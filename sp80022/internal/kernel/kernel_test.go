@@ -142,9 +142,15 @@ func TestCountLoops(t *testing.T) {
 		half := vector << random.IntN(5)
 		counts := numbers[uint32](random, 2*half, 1<<27-1)
 		got, want := make([]uint32, half), make([]uint32, half)
-		asm.addHalves(got, counts)
-		plainGo.addHalves(want, counts)
-		same(t, "halves", got, want)
+		asm.addCounts(got, counts, counts[half:])
+		plainGo.addCounts(want, counts, counts[half:])
+		same(t, "sums", got, want)
+
+		words, shift := numbers[uint64](random, 2*half+1, math.MaxUint64), random.IntN(64)
+		gotWords, wantWords := slices.Clone(words), slices.Clone(words)
+		asm.xorShifted(gotWords[:half], words[half:], shift)
+		plainGo.xorShifted(wantWords[:half], words[half:], shift)
+		same(t, "shifted", gotWords, wantWords)
 		same(t, "squares", []uint64{asm.sumSquares(counts)}, []uint64{plainGo.sumSquares(counts)})
 
 		const size = 1 << byteWindow

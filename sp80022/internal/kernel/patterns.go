@@ -49,11 +49,8 @@ func (p *Patterns) Count(b *Bits) {
 
 	// On a ring every pattern is the end of exactly one that is a bit longer.
 	for m--; m >= 0; m-- {
-		addHalves := fastest.addHalves
-		if 1<<m < vector {
-			addHalves = addHalvesGo
-		}
-		addHalves(p.Counts(m), p.Counts(m+1))
+		longer := p.Counts(m + 1)
+		AddCounts(p.Counts(m), longer, longer[1<<m:])
 	}
 }
 
@@ -64,6 +61,7 @@ func (p *Patterns) countInBytes(words []uint64) int {
 	counts, last := (*[1 << byteWindow]uint32)(p.Counts(byteWindow)), len(words)-1
 	for from := 0; from < last; from += byteWords {
 		to := min(from+byteWords, last)
+		clear(p.wide) // it is already, but this fetches it into the cache far quicker than counting would
 		fastest.countWideBytes(p.wide, byteWindow+stride-1, words[from:to+1])
 		fastest.foldBytes(p.narrow[:], p.wide)
 		if fastest.widen(counts, p.narrow) != 64*(to-from) {
@@ -93,11 +91,19 @@ func widenGo(dst *[1 << byteWindow]uint32, src *[1 << byteWindow]uint8) int {
 	return total
 }
 
-// addHalvesGo sets dst to the sum of the two halves of src.
-func addHalvesGo(dst, src []uint32) {
-	low, high := src[:len(dst)], src[len(dst):][:len(dst)]
+// AddCounts fills dst, whose length is a power of two, with the sums of a and b. It may be one of them.
+func AddCounts(dst, a, b []uint32) {
+	add := fastest.addCounts
+	if len(dst) < vector {
+		add = addCountsGo
+	}
+	add(dst, a[:len(dst)], b[:len(dst)])
+}
+
+func addCountsGo(dst, a, b []uint32) {
+	a, b = a[:len(dst)], b[:len(dst)]
 	for i := range dst {
-		dst[i] = low[i] + high[i]
+		dst[i] = a[i] + b[i]
 	}
 }
 

@@ -1,6 +1,9 @@
 package spectrum
 
-import "math"
+import (
+	"math"
+	"unsafe"
+)
 
 // radixCosts lists the radices with the rough cycles that a pass takes for each vector.
 var radixCosts = [...]struct{ radix, cost int }{{10, 9}, {8, 8}, {6, 8}, {5, 8}, {4, 7}, {3, 7}, {2, 7}}
@@ -90,31 +93,54 @@ func newFFT[T float](length int, k *kernels[T]) *fft[T] {
 }
 
 // transform writes the DFT of src to strip, which may be src.
-func (f *fft[T]) transform(strip, src []vector[T]) {
+func (f *fft[T]) transform(strip, src []vector[T]) { f.transformAhead(strip, src, lookahead[T]{}) }
+
+// transformAhead is transform that meanwhile fetches what is needed next.
+func (f *fft[T]) transformAhead(strip, src []vector[T], ahead lookahead[T]) {
 	s, length := &f.stages[0], len(f.position)
-	s.pass(strip[:length], src[:length], s.twiddles, s.span)
-	f.finish(strip[:length], 1)
+	s.pass(strip[:length], src[:length], s.twiddles, s.span, ahead.take(strip[:length]))
+	f.finish(strip[:length], 1, &ahead)
 }
 
 // transformBits takes its input from rows of bits, as passes.first does.
 func (f *fft[T]) transformBits(strip []vector[T], bits []byte, pitch int) {
 	s, length := &f.stages[0], len(f.position)
 	s.first(strip[:length], bits[:(length-1)*pitch+4], pitch, s.twiddles, s.span)
-	f.finish(strip[:length], 1)
+	f.finish(strip[:length], 1, &lookahead[T]{})
 }
 
 // finish runs the stages from the given one on, depth first until the data fits
 // the first-level cache.
-func (f *fft[T]) finish(data []vector[T], from int) {
+func (f *fft[T]) finish(data []vector[T], from int, ahead *lookahead[T]) {
 	block := f.stages[from-1].span
 	piece := max(1, firstLevelVectors/block) * block
 	for ; len(data) > piece; data = data[piece:] {
-		f.finish(data[:piece], from)
+		f.finish(data[:piece], from, ahead)
 	}
 	if s := &f.stages[from]; s.span == 1 {
-		s.last(data)
+		s.last(data, ahead.take(data))
 	} else {
-		s.pass(data, data, s.twiddles, s.span)
-		f.finish(data, from+1)
+		s.pass(data, data, s.twiddles, s.span, ahead.take(data))
+		f.finish(data, from+1, ahead)
 	}
+}
+
+// A lookahead is memory that the passes fetch while they compute, since a strip is in the cache and a matrix is not.
+type lookahead[T float] struct {
+	output []T         // that the transform's result will go to
+	input  []vector[T] // of the next transform
+}
+
+// take returns the address of a cache line for each vector of a pass. With nothing left to fetch, that is their own.
+func (l *lookahead[T]) take(pass []vector[T]) uintptr {
+	start := unsafe.Pointer(&pass[0])
+	switch {
+	case len(l.output) > 0:
+		start = unsafe.Pointer(&l.output[0])
+		l.output = l.output[min(len(l.output), len(pass)*lanes):]
+	case len(l.input) > 0:
+		start = unsafe.Pointer(&l.input[0])
+		l.input = l.input[min(len(l.input), len(pass)/2):]
+	}
+	return uintptr(start)
 }

@@ -29,9 +29,10 @@ type passes[T float] struct {
 	// the real lanes, then those of the imaginary ones.
 	first func(dst []vector[T], bits []byte, pitch int, twiddles []phasor[T], span int)
 	// pass does each block of radix·span vectors. dst may be src.
-	pass func(dst, src []vector[T], twiddles []phasor[T], span int)
+	// It and last prefetch a cache line for each vector, from the address ahead on.
+	pass func(dst, src []vector[T], twiddles []phasor[T], span int, ahead uintptr)
 	// last is a pass of span 1, which has no twiddles.
-	last func(data []vector[T])
+	last func(data []vector[T], ahead uintptr)
 }
 
 // kernels are the inner loops for one instruction set. The plain versions below
@@ -74,11 +75,11 @@ func passesOf[T float](butterflies func(data []vector[T], twiddles []phasor[T], 
 			}
 			butterflies(dst, twiddles, span)
 		},
-		pass: func(dst, src []vector[T], twiddles []phasor[T], span int) {
+		pass: func(dst, src []vector[T], twiddles []phasor[T], span int, _ uintptr) {
 			copy(dst, src)
 			butterflies(dst, twiddles, span)
 		},
-		last: func(data []vector[T]) { butterflies(data, nil, 1) },
+		last: func(data []vector[T], _ uintptr) { butterflies(data, nil, 1) },
 	}
 }
 

@@ -8,64 +8,64 @@ package spectrum
 func first2AVX2(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass2AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass2AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last2AVX2(data []vector[float32])
+func last2AVX2(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func first3AVX2(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass3AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass3AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last3AVX2(data []vector[float32])
+func last3AVX2(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func first4AVX2(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass4AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass4AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last4AVX2(data []vector[float32])
+func last4AVX2(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func first5AVX2(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass5AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass5AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last5AVX2(data []vector[float32])
+func last5AVX2(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func first6AVX2(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass6AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass6AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last6AVX2(data []vector[float32])
+func last6AVX2(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func first8AVX2(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass8AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass8AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last8AVX2(data []vector[float32])
+func last8AVX2(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func first10AVX2(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass10AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass10AVX2(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last10AVX2(data []vector[float32])
+func last10AVX2(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func turnAVX2(dst, src []vector[float32], order []int32, fine, coarse, next []vector[float32])
@@ -115,64 +115,64 @@ func kernelsAVX2() *kernels[float32] {
 func first2AVX512(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass2AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass2AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last2AVX512(data []vector[float32])
+func last2AVX512(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func first3AVX512(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass3AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass3AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last3AVX512(data []vector[float32])
+func last3AVX512(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func first4AVX512(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass4AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass4AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last4AVX512(data []vector[float32])
+func last4AVX512(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func first5AVX512(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass5AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass5AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last5AVX512(data []vector[float32])
+func last5AVX512(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func first6AVX512(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass6AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass6AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last6AVX512(data []vector[float32])
+func last6AVX512(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func first8AVX512(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass8AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass8AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last8AVX512(data []vector[float32])
+func last8AVX512(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func first10AVX512(dst []vector[float32], bits []byte, pitch int, twiddles []phasor[float32], span int)
 
 //go:noescape
-func pass10AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int)
+func pass10AVX512(dst, src []vector[float32], twiddles []phasor[float32], span int, ahead uintptr)
 
 //go:noescape
-func last10AVX512(data []vector[float32])
+func last10AVX512(data []vector[float32], ahead uintptr)
 
 //go:noescape
 func turnAVX512(dst, src []vector[float32], order []int32, fine, coarse, next []vector[float32])

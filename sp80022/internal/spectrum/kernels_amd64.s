@@ -138,117 +138,125 @@ DATA signs<>+56(SB)/4, $0xbf800000
 DATA signs<>+60(SB)/4, $0x3f800000
 GLOBL signs<>(SB), RODATA|NOPTR, $64
 
-// func pass2AVX2(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, FMA3
-TEXT ·pass2AVX2(SB), $64-80
+// func pass2AVX2(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pass2AVX2(SB), $64-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), AX
-	MOVQ span+72(FP), CX
-	SHLQ $0x07, CX
-	LEAQ (CX)(CX*2), DX
-	LEAQ (AX)(CX*4), DX
-	ADDQ CX, DX
-	MOVQ dst_base+0(FP), BX
-	LEAQ (BX)(CX*4), SI
-	ADDQ CX, SI
-	MOVQ dst_len+8(FP), DI
+	MOVQ ahead+80(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ span+72(FP), DX
+	SHLQ $0x07, DX
+	LEAQ (DX)(DX*2), BX
+	LEAQ (CX)(DX*4), BX
+	ADDQ DX, BX
+	MOVQ dst_base+0(FP), SI
+	LEAQ (SI)(DX*4), DI
+	ADDQ DX, DI
+	MOVQ dst_len+8(FP), R8
 
 block:
-	MOVQ twiddles_base+48(FP), R8
-	MOVQ span+72(FP), R9
+	MOVQ twiddles_base+48(FP), R9
+	MOVQ span+72(FP), R10
 
 butterfly:
-	VMOVUPS      (AX), Y0
-	VMOVUPS      (AX)(CX*1), Y1
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (CX)(DX*1), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      64(AX), Y3
-	VMOVUPS      64(AX)(CX*1), Y4
+	VMOVUPS      64(CX), Y3
+	VMOVUPS      64(CX)(DX*1), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      Y2, (BX)
-	VMOVUPS      Y5, 64(BX)
-	VBROADCASTSS 4(R8), Y2
+	VMOVUPS      Y2, (SI)
+	VMOVUPS      Y5, 64(SI)
+	VBROADCASTSS 4(R9), Y2
 	VMULPS       Y2, Y1, Y3
-	VBROADCASTSS (R8), Y4
+	VBROADCASTSS (R9), Y4
 	VFMSUB231PS  Y4, Y0, Y3
 	VMULPS       Y2, Y0, Y0
 	VFMADD231PS  Y4, Y1, Y0
-	VMOVUPS      Y3, (BX)(CX*1)
-	VMOVUPS      Y0, 64(BX)(CX*1)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      32(AX)(CX*1), Y1
+	VMOVUPS      Y3, (SI)(DX*1)
+	VMOVUPS      Y0, 64(SI)(DX*1)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(CX)(DX*1), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      96(AX), Y3
-	VMOVUPS      96(AX)(CX*1), Y4
+	VMOVUPS      96(CX), Y3
+	VMOVUPS      96(CX)(DX*1), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      Y2, 32(BX)
-	VMOVUPS      Y5, 96(BX)
-	VBROADCASTSS 4(R8), Y2
+	VMOVUPS      Y2, 32(SI)
+	VMOVUPS      Y5, 96(SI)
+	VBROADCASTSS 4(R9), Y2
 	VMULPS       Y2, Y1, Y3
-	VBROADCASTSS (R8), Y4
+	VBROADCASTSS (R9), Y4
 	VFMSUB231PS  Y4, Y0, Y3
 	VMULPS       Y2, Y0, Y0
 	VFMADD231PS  Y4, Y1, Y0
-	VMOVUPS      Y3, 32(BX)(CX*1)
-	VMOVUPS      Y0, 96(BX)(CX*1)
-	ADDQ         $0x00000080, BX
+	VMOVUPS      Y3, 32(SI)(DX*1)
+	VMOVUPS      Y0, 96(SI)(DX*1)
 	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000008, R8
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000008, R9
+	PREFETCHT1   (AX)
+	PREFETCHT1   64(AX)
 	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, DX
-	SUBQ         $0x02, DI
-	DECQ         R9
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, BX
+	SUBQ         $0x02, R8
+	DECQ         R10
 	JNZ          butterfly
-	IMUL3Q       $0x01, CX, R8
-	ADDQ         R8, AX
-	ADDQ         R8, DX
-	ADDQ         R8, BX
-	ADDQ         R8, SI
-	TESTQ        DI, DI
+	IMUL3Q       $0x01, DX, R9
+	ADDQ         R9, CX
+	ADDQ         R9, BX
+	ADDQ         R9, SI
+	ADDQ         R9, DI
+	TESTQ        R8, R8
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last2AVX2(data []byte)
-// Requires: AVX
-TEXT ·last2AVX2(SB), $64-24
+// func last2AVX2(data []byte, ahead uintptr)
+// Requires: AVX, MMX+
+TEXT ·last2AVX2(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), AX
 	MOVQ data_len+8(FP), CX
+	MOVQ ahead+24(FP), DX
 
 butterfly:
-	VMOVUPS (AX), Y0
-	VMOVUPS 128(AX), Y1
-	VADDPS  Y1, Y0, Y2
-	VMOVUPS 64(AX), Y3
-	VMOVUPS 192(AX), Y4
-	VADDPS  Y4, Y3, Y5
-	VSUBPS  Y1, Y0, Y0
-	VSUBPS  Y4, Y3, Y1
-	VMOVUPS Y2, (AX)
-	VMOVUPS Y5, 64(AX)
-	VMOVUPS Y0, 128(AX)
-	VMOVUPS Y1, 192(AX)
-	VMOVUPS 32(AX), Y0
-	VMOVUPS 160(AX), Y1
-	VADDPS  Y1, Y0, Y2
-	VMOVUPS 96(AX), Y3
-	VMOVUPS 224(AX), Y4
-	VADDPS  Y4, Y3, Y5
-	VSUBPS  Y1, Y0, Y0
-	VSUBPS  Y4, Y3, Y1
-	VMOVUPS Y2, 32(AX)
-	VMOVUPS Y5, 96(AX)
-	VMOVUPS Y0, 160(AX)
-	VMOVUPS Y1, 224(AX)
-	ADDQ    $0x00000100, AX
-	SUBQ    $0x02, CX
-	JG      butterfly
+	VMOVUPS    (AX), Y0
+	VMOVUPS    128(AX), Y1
+	VADDPS     Y1, Y0, Y2
+	VMOVUPS    64(AX), Y3
+	VMOVUPS    192(AX), Y4
+	VADDPS     Y4, Y3, Y5
+	VSUBPS     Y1, Y0, Y0
+	VSUBPS     Y4, Y3, Y1
+	VMOVUPS    Y2, (AX)
+	VMOVUPS    Y5, 64(AX)
+	VMOVUPS    Y0, 128(AX)
+	VMOVUPS    Y1, 192(AX)
+	VMOVUPS    32(AX), Y0
+	VMOVUPS    160(AX), Y1
+	VADDPS     Y1, Y0, Y2
+	VMOVUPS    96(AX), Y3
+	VMOVUPS    224(AX), Y4
+	VADDPS     Y4, Y3, Y5
+	VSUBPS     Y1, Y0, Y0
+	VSUBPS     Y4, Y3, Y1
+	VMOVUPS    Y2, 32(AX)
+	VMOVUPS    Y5, 96(AX)
+	VMOVUPS    Y0, 160(AX)
+	VMOVUPS    Y1, 224(AX)
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	ADDQ       $0x00000080, DX
+	ADDQ       $0x00000100, AX
+	SUBQ       $0x02, CX
+	JG         butterfly
 	VZEROUPPER
 	RET
 
@@ -390,38 +398,39 @@ GLOBL float3f000000<>(SB), RODATA|NOPTR, $4
 DATA float3f5db3d7<>+0(SB)/4, $0x3f5db3d7
 GLOBL float3f5db3d7<>(SB), RODATA|NOPTR, $4
 
-// func pass3AVX2(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, FMA3
-TEXT ·pass3AVX2(SB), $64-80
+// func pass3AVX2(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pass3AVX2(SB), $64-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), AX
-	MOVQ span+72(FP), CX
-	SHLQ $0x07, CX
-	LEAQ (CX)(CX*2), DX
-	LEAQ (AX)(CX*4), DX
-	ADDQ CX, DX
-	MOVQ dst_base+0(FP), BX
-	LEAQ (BX)(CX*4), SI
-	ADDQ CX, SI
-	MOVQ dst_len+8(FP), DI
+	MOVQ ahead+80(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ span+72(FP), DX
+	SHLQ $0x07, DX
+	LEAQ (DX)(DX*2), BX
+	LEAQ (CX)(DX*4), BX
+	ADDQ DX, BX
+	MOVQ dst_base+0(FP), SI
+	LEAQ (SI)(DX*4), DI
+	ADDQ DX, DI
+	MOVQ dst_len+8(FP), R8
 
 block:
-	MOVQ twiddles_base+48(FP), R8
-	MOVQ span+72(FP), R9
+	MOVQ twiddles_base+48(FP), R9
+	MOVQ span+72(FP), R10
 
 butterfly:
-	VMOVUPS      (AX)(CX*1), Y0
-	VMOVUPS      (AX)(CX*2), Y1
+	VMOVUPS      (CX)(DX*1), Y0
+	VMOVUPS      (CX)(DX*2), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      64(AX)(CX*1), Y3
-	VMOVUPS      64(AX)(CX*2), Y4
+	VMOVUPS      64(CX)(DX*1), Y3
+	VMOVUPS      64(CX)(DX*2), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      (AX), Y3
+	VMOVUPS      (CX), Y3
 	VADDPS       Y2, Y3, Y4
-	VMOVUPS      64(AX), Y6
+	VMOVUPS      64(CX), Y6
 	VADDPS       Y5, Y6, Y7
 	VBROADCASTSS float3f000000<>+0(SB), Y8
 	VFNMADD231PS Y2, Y8, Y3
@@ -433,35 +442,35 @@ butterfly:
 	VFMADD231PS  Y0, Y2, Y8
 	VFNMADD231PS Y1, Y2, Y3
 	VFNMADD231PS Y0, Y2, Y6
-	VMOVUPS      Y4, (BX)
-	VMOVUPS      Y7, 64(BX)
-	VBROADCASTSS 4(R8), Y0
+	VMOVUPS      Y4, (SI)
+	VMOVUPS      Y7, 64(SI)
+	VBROADCASTSS 4(R9), Y0
 	VMULPS       Y0, Y6, Y1
-	VBROADCASTSS (R8), Y2
+	VBROADCASTSS (R9), Y2
 	VFMSUB231PS  Y2, Y5, Y1
 	VMULPS       Y0, Y5, Y0
 	VFMADD231PS  Y2, Y6, Y0
-	VMOVUPS      Y1, (BX)(CX*1)
-	VMOVUPS      Y0, 64(BX)(CX*1)
-	VBROADCASTSS 12(R8), Y0
+	VMOVUPS      Y1, (SI)(DX*1)
+	VMOVUPS      Y0, 64(SI)(DX*1)
+	VBROADCASTSS 12(R9), Y0
 	VMULPS       Y0, Y8, Y1
-	VBROADCASTSS 8(R8), Y2
+	VBROADCASTSS 8(R9), Y2
 	VFMSUB231PS  Y2, Y3, Y1
 	VMULPS       Y0, Y3, Y0
 	VFMADD231PS  Y2, Y8, Y0
-	VMOVUPS      Y1, (BX)(CX*2)
-	VMOVUPS      Y0, 64(BX)(CX*2)
-	VMOVUPS      32(AX)(CX*1), Y0
-	VMOVUPS      32(AX)(CX*2), Y1
+	VMOVUPS      Y1, (SI)(DX*2)
+	VMOVUPS      Y0, 64(SI)(DX*2)
+	VMOVUPS      32(CX)(DX*1), Y0
+	VMOVUPS      32(CX)(DX*2), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      96(AX)(CX*1), Y3
-	VMOVUPS      96(AX)(CX*2), Y4
+	VMOVUPS      96(CX)(DX*1), Y3
+	VMOVUPS      96(CX)(DX*2), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      32(AX), Y3
+	VMOVUPS      32(CX), Y3
 	VADDPS       Y2, Y3, Y4
-	VMOVUPS      96(AX), Y6
+	VMOVUPS      96(CX), Y6
 	VADDPS       Y5, Y6, Y7
 	VBROADCASTSS float3f000000<>+0(SB), Y8
 	VFNMADD231PS Y2, Y8, Y3
@@ -473,49 +482,54 @@ butterfly:
 	VFMADD231PS  Y0, Y2, Y8
 	VFNMADD231PS Y1, Y2, Y3
 	VFNMADD231PS Y0, Y2, Y6
-	VMOVUPS      Y4, 32(BX)
-	VMOVUPS      Y7, 96(BX)
-	VBROADCASTSS 4(R8), Y0
+	VMOVUPS      Y4, 32(SI)
+	VMOVUPS      Y7, 96(SI)
+	VBROADCASTSS 4(R9), Y0
 	VMULPS       Y0, Y6, Y1
-	VBROADCASTSS (R8), Y2
+	VBROADCASTSS (R9), Y2
 	VFMSUB231PS  Y2, Y5, Y1
 	VMULPS       Y0, Y5, Y0
 	VFMADD231PS  Y2, Y6, Y0
-	VMOVUPS      Y1, 32(BX)(CX*1)
-	VMOVUPS      Y0, 96(BX)(CX*1)
-	VBROADCASTSS 12(R8), Y0
+	VMOVUPS      Y1, 32(SI)(DX*1)
+	VMOVUPS      Y0, 96(SI)(DX*1)
+	VBROADCASTSS 12(R9), Y0
 	VMULPS       Y0, Y8, Y1
-	VBROADCASTSS 8(R8), Y2
+	VBROADCASTSS 8(R9), Y2
 	VFMSUB231PS  Y2, Y3, Y1
 	VMULPS       Y0, Y3, Y0
 	VFMADD231PS  Y2, Y8, Y0
-	VMOVUPS      Y1, 32(BX)(CX*2)
-	VMOVUPS      Y0, 96(BX)(CX*2)
-	ADDQ         $0x00000080, BX
+	VMOVUPS      Y1, 32(SI)(DX*2)
+	VMOVUPS      Y0, 96(SI)(DX*2)
 	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000010, R8
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, DX
-	SUBQ         $0x03, DI
-	DECQ         R9
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000010, R9
+	PREFETCHT1   (AX)
+	PREFETCHT1   64(AX)
+	PREFETCHT1   128(AX)
+	ADDQ         $0x000000c0, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, BX
+	SUBQ         $0x03, R8
+	DECQ         R10
 	JNZ          butterfly
-	IMUL3Q       $0x02, CX, R8
-	ADDQ         R8, AX
-	ADDQ         R8, DX
-	ADDQ         R8, BX
-	ADDQ         R8, SI
-	TESTQ        DI, DI
+	IMUL3Q       $0x02, DX, R9
+	ADDQ         R9, CX
+	ADDQ         R9, BX
+	ADDQ         R9, SI
+	ADDQ         R9, DI
+	TESTQ        R8, R8
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last3AVX2(data []byte)
-// Requires: AVX, FMA3
-TEXT ·last3AVX2(SB), $64-24
+// func last3AVX2(data []byte, ahead uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·last3AVX2(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), AX
 	MOVQ data_len+8(FP), CX
+	MOVQ ahead+24(FP), DX
 
 butterfly:
 	VMOVUPS      128(AX), Y0
@@ -574,6 +588,10 @@ butterfly:
 	VMOVUPS      Y6, 224(AX)
 	VMOVUPS      Y3, 288(AX)
 	VMOVUPS      Y8, 352(AX)
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	PREFETCHT1   128(DX)
+	ADDQ         $0x000000c0, DX
 	ADDQ         $0x00000180, AX
 	SUBQ         $0x03, CX
 	JG           butterfly
@@ -738,40 +756,41 @@ butterfly:
 	VZEROUPPER
 	RET
 
-// func pass4AVX2(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, FMA3
-TEXT ·pass4AVX2(SB), $64-80
+// func pass4AVX2(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pass4AVX2(SB), $64-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), AX
-	MOVQ span+72(FP), CX
-	SHLQ $0x07, CX
-	LEAQ (CX)(CX*2), DX
-	LEAQ (AX)(CX*4), BX
-	ADDQ CX, BX
-	MOVQ dst_base+0(FP), SI
-	LEAQ (SI)(CX*4), DI
-	ADDQ CX, DI
-	MOVQ dst_len+8(FP), R8
+	MOVQ ahead+80(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ span+72(FP), DX
+	SHLQ $0x07, DX
+	LEAQ (DX)(DX*2), BX
+	LEAQ (CX)(DX*4), SI
+	ADDQ DX, SI
+	MOVQ dst_base+0(FP), DI
+	LEAQ (DI)(DX*4), R8
+	ADDQ DX, R8
+	MOVQ dst_len+8(FP), R9
 
 block:
-	MOVQ twiddles_base+48(FP), R9
-	MOVQ span+72(FP), R10
+	MOVQ twiddles_base+48(FP), R10
+	MOVQ span+72(FP), R11
 
 butterfly:
-	VMOVUPS      (AX), Y0
-	VMOVUPS      (AX)(CX*2), Y1
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (CX)(DX*2), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      64(AX), Y3
-	VMOVUPS      64(AX)(CX*2), Y4
+	VMOVUPS      64(CX), Y3
+	VMOVUPS      64(CX)(DX*2), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      (AX)(CX*1), Y3
-	VMOVUPS      (AX)(DX*1), Y4
+	VMOVUPS      (CX)(DX*1), Y3
+	VMOVUPS      (CX)(BX*1), Y4
 	VADDPS       Y4, Y3, Y6
-	VMOVUPS      64(AX)(CX*1), Y7
-	VMOVUPS      64(AX)(DX*1), Y8
+	VMOVUPS      64(CX)(DX*1), Y7
+	VMOVUPS      64(CX)(BX*1), Y8
 	VADDPS       Y8, Y7, Y9
 	VSUBPS       Y4, Y3, Y3
 	VSUBPS       Y8, Y7, Y4
@@ -783,45 +802,45 @@ butterfly:
 	VADDPS       Y3, Y1, Y9
 	VSUBPS       Y4, Y0, Y0
 	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      Y7, (SI)
-	VMOVUPS      Y8, 64(SI)
-	VBROADCASTSS 4(R9), Y3
+	VMOVUPS      Y7, (DI)
+	VMOVUPS      Y8, 64(DI)
+	VBROADCASTSS 4(R10), Y3
 	VMULPS       Y3, Y1, Y4
-	VBROADCASTSS (R9), Y7
+	VBROADCASTSS (R10), Y7
 	VFMSUB231PS  Y7, Y6, Y4
 	VMULPS       Y3, Y6, Y3
 	VFMADD231PS  Y7, Y1, Y3
-	VMOVUPS      Y4, (SI)(CX*1)
-	VMOVUPS      Y3, 64(SI)(CX*1)
-	VBROADCASTSS 12(R9), Y1
+	VMOVUPS      Y4, (DI)(DX*1)
+	VMOVUPS      Y3, 64(DI)(DX*1)
+	VBROADCASTSS 12(R10), Y1
 	VMULPS       Y1, Y5, Y3
-	VBROADCASTSS 8(R9), Y4
+	VBROADCASTSS 8(R10), Y4
 	VFMSUB231PS  Y4, Y2, Y3
 	VMULPS       Y1, Y2, Y1
 	VFMADD231PS  Y4, Y5, Y1
-	VMOVUPS      Y3, (SI)(CX*2)
-	VMOVUPS      Y1, 64(SI)(CX*2)
-	VBROADCASTSS 20(R9), Y1
+	VMOVUPS      Y3, (DI)(DX*2)
+	VMOVUPS      Y1, 64(DI)(DX*2)
+	VBROADCASTSS 20(R10), Y1
 	VMULPS       Y1, Y9, Y2
-	VBROADCASTSS 16(R9), Y3
+	VBROADCASTSS 16(R10), Y3
 	VFMSUB231PS  Y3, Y0, Y2
 	VMULPS       Y1, Y0, Y0
 	VFMADD231PS  Y3, Y9, Y0
-	VMOVUPS      Y2, (SI)(DX*1)
-	VMOVUPS      Y0, 64(SI)(DX*1)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      32(AX)(CX*2), Y1
+	VMOVUPS      Y2, (DI)(BX*1)
+	VMOVUPS      Y0, 64(DI)(BX*1)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(CX)(DX*2), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      96(AX), Y3
-	VMOVUPS      96(AX)(CX*2), Y4
+	VMOVUPS      96(CX), Y3
+	VMOVUPS      96(CX)(DX*2), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      32(AX)(CX*1), Y3
-	VMOVUPS      32(AX)(DX*1), Y4
+	VMOVUPS      32(CX)(DX*1), Y3
+	VMOVUPS      32(CX)(BX*1), Y4
 	VADDPS       Y4, Y3, Y6
-	VMOVUPS      96(AX)(CX*1), Y7
-	VMOVUPS      96(AX)(DX*1), Y8
+	VMOVUPS      96(CX)(DX*1), Y7
+	VMOVUPS      96(CX)(BX*1), Y8
 	VADDPS       Y8, Y7, Y9
 	VSUBPS       Y4, Y3, Y3
 	VSUBPS       Y8, Y7, Y4
@@ -833,126 +852,137 @@ butterfly:
 	VADDPS       Y3, Y1, Y9
 	VSUBPS       Y4, Y0, Y0
 	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      Y7, 32(SI)
-	VMOVUPS      Y8, 96(SI)
-	VBROADCASTSS 4(R9), Y3
+	VMOVUPS      Y7, 32(DI)
+	VMOVUPS      Y8, 96(DI)
+	VBROADCASTSS 4(R10), Y3
 	VMULPS       Y3, Y1, Y4
-	VBROADCASTSS (R9), Y7
+	VBROADCASTSS (R10), Y7
 	VFMSUB231PS  Y7, Y6, Y4
 	VMULPS       Y3, Y6, Y3
 	VFMADD231PS  Y7, Y1, Y3
-	VMOVUPS      Y4, 32(SI)(CX*1)
-	VMOVUPS      Y3, 96(SI)(CX*1)
-	VBROADCASTSS 12(R9), Y1
+	VMOVUPS      Y4, 32(DI)(DX*1)
+	VMOVUPS      Y3, 96(DI)(DX*1)
+	VBROADCASTSS 12(R10), Y1
 	VMULPS       Y1, Y5, Y3
-	VBROADCASTSS 8(R9), Y4
+	VBROADCASTSS 8(R10), Y4
 	VFMSUB231PS  Y4, Y2, Y3
 	VMULPS       Y1, Y2, Y1
 	VFMADD231PS  Y4, Y5, Y1
-	VMOVUPS      Y3, 32(SI)(CX*2)
-	VMOVUPS      Y1, 96(SI)(CX*2)
-	VBROADCASTSS 20(R9), Y1
+	VMOVUPS      Y3, 32(DI)(DX*2)
+	VMOVUPS      Y1, 96(DI)(DX*2)
+	VBROADCASTSS 20(R10), Y1
 	VMULPS       Y1, Y9, Y2
-	VBROADCASTSS 16(R9), Y3
+	VBROADCASTSS 16(R10), Y3
 	VFMSUB231PS  Y3, Y0, Y2
 	VMULPS       Y1, Y0, Y0
 	VFMADD231PS  Y3, Y9, Y0
-	VMOVUPS      Y2, 32(SI)(DX*1)
-	VMOVUPS      Y0, 96(SI)(DX*1)
-	ADDQ         $0x00000080, SI
+	VMOVUPS      Y2, 32(DI)(BX*1)
+	VMOVUPS      Y0, 96(DI)(BX*1)
 	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000018, R9
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, BX
-	SUBQ         $0x04, R8
-	DECQ         R10
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000018, R10
+	PREFETCHT1   (AX)
+	PREFETCHT1   64(AX)
+	PREFETCHT1   128(AX)
+	PREFETCHT1   192(AX)
+	ADDQ         $0x00000100, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, SI
+	SUBQ         $0x04, R9
+	DECQ         R11
 	JNZ          butterfly
-	IMUL3Q       $0x03, CX, R9
-	ADDQ         R9, AX
-	ADDQ         R9, BX
-	ADDQ         R9, SI
-	ADDQ         R9, DI
-	TESTQ        R8, R8
+	IMUL3Q       $0x03, DX, R10
+	ADDQ         R10, CX
+	ADDQ         R10, SI
+	ADDQ         R10, DI
+	ADDQ         R10, R8
+	TESTQ        R9, R9
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last4AVX2(data []byte)
-// Requires: AVX
-TEXT ·last4AVX2(SB), $64-24
+// func last4AVX2(data []byte, ahead uintptr)
+// Requires: AVX, MMX+
+TEXT ·last4AVX2(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), AX
 	MOVQ data_len+8(FP), CX
+	MOVQ ahead+24(FP), DX
 
 butterfly:
-	VMOVUPS (AX), Y0
-	VMOVUPS 256(AX), Y1
-	VADDPS  Y1, Y0, Y2
-	VMOVUPS 64(AX), Y3
-	VMOVUPS 320(AX), Y4
-	VADDPS  Y4, Y3, Y5
-	VSUBPS  Y1, Y0, Y0
-	VSUBPS  Y4, Y3, Y1
-	VMOVUPS 128(AX), Y3
-	VMOVUPS 384(AX), Y4
-	VADDPS  Y4, Y3, Y6
-	VMOVUPS 192(AX), Y7
-	VMOVUPS 448(AX), Y8
-	VADDPS  Y8, Y7, Y9
-	VSUBPS  Y4, Y3, Y3
-	VSUBPS  Y8, Y7, Y4
-	VADDPS  Y6, Y2, Y7
-	VADDPS  Y9, Y5, Y8
-	VSUBPS  Y6, Y2, Y2
-	VSUBPS  Y9, Y5, Y5
-	VADDPS  Y4, Y0, Y6
-	VADDPS  Y3, Y1, Y9
-	VSUBPS  Y4, Y0, Y0
-	VSUBPS  Y3, Y1, Y1
-	VMOVUPS Y7, (AX)
-	VMOVUPS Y8, 64(AX)
-	VMOVUPS Y6, 128(AX)
-	VMOVUPS Y1, 192(AX)
-	VMOVUPS Y2, 256(AX)
-	VMOVUPS Y5, 320(AX)
-	VMOVUPS Y0, 384(AX)
-	VMOVUPS Y9, 448(AX)
-	VMOVUPS 32(AX), Y0
-	VMOVUPS 288(AX), Y1
-	VADDPS  Y1, Y0, Y2
-	VMOVUPS 96(AX), Y3
-	VMOVUPS 352(AX), Y4
-	VADDPS  Y4, Y3, Y5
-	VSUBPS  Y1, Y0, Y0
-	VSUBPS  Y4, Y3, Y1
-	VMOVUPS 160(AX), Y3
-	VMOVUPS 416(AX), Y4
-	VADDPS  Y4, Y3, Y6
-	VMOVUPS 224(AX), Y7
-	VMOVUPS 480(AX), Y8
-	VADDPS  Y8, Y7, Y9
-	VSUBPS  Y4, Y3, Y3
-	VSUBPS  Y8, Y7, Y4
-	VADDPS  Y6, Y2, Y7
-	VADDPS  Y9, Y5, Y8
-	VSUBPS  Y6, Y2, Y2
-	VSUBPS  Y9, Y5, Y5
-	VADDPS  Y4, Y0, Y6
-	VADDPS  Y3, Y1, Y9
-	VSUBPS  Y4, Y0, Y0
-	VSUBPS  Y3, Y1, Y1
-	VMOVUPS Y7, 32(AX)
-	VMOVUPS Y8, 96(AX)
-	VMOVUPS Y6, 160(AX)
-	VMOVUPS Y1, 224(AX)
-	VMOVUPS Y2, 288(AX)
-	VMOVUPS Y5, 352(AX)
-	VMOVUPS Y0, 416(AX)
-	VMOVUPS Y9, 480(AX)
-	ADDQ    $0x00000200, AX
-	SUBQ    $0x04, CX
-	JG      butterfly
+	VMOVUPS    (AX), Y0
+	VMOVUPS    256(AX), Y1
+	VADDPS     Y1, Y0, Y2
+	VMOVUPS    64(AX), Y3
+	VMOVUPS    320(AX), Y4
+	VADDPS     Y4, Y3, Y5
+	VSUBPS     Y1, Y0, Y0
+	VSUBPS     Y4, Y3, Y1
+	VMOVUPS    128(AX), Y3
+	VMOVUPS    384(AX), Y4
+	VADDPS     Y4, Y3, Y6
+	VMOVUPS    192(AX), Y7
+	VMOVUPS    448(AX), Y8
+	VADDPS     Y8, Y7, Y9
+	VSUBPS     Y4, Y3, Y3
+	VSUBPS     Y8, Y7, Y4
+	VADDPS     Y6, Y2, Y7
+	VADDPS     Y9, Y5, Y8
+	VSUBPS     Y6, Y2, Y2
+	VSUBPS     Y9, Y5, Y5
+	VADDPS     Y4, Y0, Y6
+	VADDPS     Y3, Y1, Y9
+	VSUBPS     Y4, Y0, Y0
+	VSUBPS     Y3, Y1, Y1
+	VMOVUPS    Y7, (AX)
+	VMOVUPS    Y8, 64(AX)
+	VMOVUPS    Y6, 128(AX)
+	VMOVUPS    Y1, 192(AX)
+	VMOVUPS    Y2, 256(AX)
+	VMOVUPS    Y5, 320(AX)
+	VMOVUPS    Y0, 384(AX)
+	VMOVUPS    Y9, 448(AX)
+	VMOVUPS    32(AX), Y0
+	VMOVUPS    288(AX), Y1
+	VADDPS     Y1, Y0, Y2
+	VMOVUPS    96(AX), Y3
+	VMOVUPS    352(AX), Y4
+	VADDPS     Y4, Y3, Y5
+	VSUBPS     Y1, Y0, Y0
+	VSUBPS     Y4, Y3, Y1
+	VMOVUPS    160(AX), Y3
+	VMOVUPS    416(AX), Y4
+	VADDPS     Y4, Y3, Y6
+	VMOVUPS    224(AX), Y7
+	VMOVUPS    480(AX), Y8
+	VADDPS     Y8, Y7, Y9
+	VSUBPS     Y4, Y3, Y3
+	VSUBPS     Y8, Y7, Y4
+	VADDPS     Y6, Y2, Y7
+	VADDPS     Y9, Y5, Y8
+	VSUBPS     Y6, Y2, Y2
+	VSUBPS     Y9, Y5, Y5
+	VADDPS     Y4, Y0, Y6
+	VADDPS     Y3, Y1, Y9
+	VSUBPS     Y4, Y0, Y0
+	VSUBPS     Y3, Y1, Y1
+	VMOVUPS    Y7, 32(AX)
+	VMOVUPS    Y8, 96(AX)
+	VMOVUPS    Y6, 160(AX)
+	VMOVUPS    Y1, 224(AX)
+	VMOVUPS    Y2, 288(AX)
+	VMOVUPS    Y5, 352(AX)
+	VMOVUPS    Y0, 416(AX)
+	VMOVUPS    Y9, 480(AX)
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	PREFETCHT1 192(DX)
+	ADDQ       $0x00000100, DX
+	ADDQ       $0x00000200, AX
+	SUBQ       $0x04, CX
+	JG         butterfly
 	VZEROUPPER
 	RET
 
@@ -1208,40 +1238,41 @@ GLOBL float3f1e377a<>(SB), RODATA|NOPTR, $4
 DATA float3f737871<>+0(SB)/4, $0x3f737871
 GLOBL float3f737871<>(SB), RODATA|NOPTR, $4
 
-// func pass5AVX2(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, FMA3
-TEXT ·pass5AVX2(SB), $64-80
+// func pass5AVX2(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pass5AVX2(SB), $64-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), AX
-	MOVQ span+72(FP), CX
-	SHLQ $0x07, CX
-	LEAQ (CX)(CX*2), DX
-	LEAQ (AX)(CX*4), BX
-	ADDQ CX, BX
-	MOVQ dst_base+0(FP), SI
-	LEAQ (SI)(CX*4), DI
-	ADDQ CX, DI
-	MOVQ dst_len+8(FP), R8
+	MOVQ ahead+80(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ span+72(FP), DX
+	SHLQ $0x07, DX
+	LEAQ (DX)(DX*2), BX
+	LEAQ (CX)(DX*4), SI
+	ADDQ DX, SI
+	MOVQ dst_base+0(FP), DI
+	LEAQ (DI)(DX*4), R8
+	ADDQ DX, R8
+	MOVQ dst_len+8(FP), R9
 
 block:
-	MOVQ twiddles_base+48(FP), R9
-	MOVQ span+72(FP), R10
+	MOVQ twiddles_base+48(FP), R10
+	MOVQ span+72(FP), R11
 
 butterfly:
-	VMOVUPS      (AX)(CX*1), Y0
-	VMOVUPS      (AX)(CX*4), Y1
+	VMOVUPS      (CX)(DX*1), Y0
+	VMOVUPS      (CX)(DX*4), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      64(AX)(CX*1), Y3
-	VMOVUPS      64(AX)(CX*4), Y4
+	VMOVUPS      64(CX)(DX*1), Y3
+	VMOVUPS      64(CX)(DX*4), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      (AX)(CX*2), Y3
-	VMOVUPS      (AX)(DX*1), Y4
+	VMOVUPS      (CX)(DX*2), Y3
+	VMOVUPS      (CX)(BX*1), Y4
 	VADDPS       Y4, Y3, Y6
-	VMOVUPS      64(AX)(CX*2), Y7
-	VMOVUPS      64(AX)(DX*1), Y8
+	VMOVUPS      64(CX)(DX*2), Y7
+	VMOVUPS      64(CX)(BX*1), Y8
 	VADDPS       Y8, Y7, Y9
 	VSUBPS       Y4, Y3, Y3
 	VSUBPS       Y8, Y7, Y4
@@ -1249,9 +1280,9 @@ butterfly:
 	VADDPS       Y9, Y5, Y8
 	VSUBPS       Y6, Y2, Y2
 	VSUBPS       Y9, Y5, Y5
-	VMOVUPS      (AX), Y6
+	VMOVUPS      (CX), Y6
 	VADDPS       Y7, Y6, Y9
-	VMOVUPS      64(AX), Y10
+	VMOVUPS      64(CX), Y10
 	VADDPS       Y8, Y10, Y11
 	VBROADCASTSS float3e800000<>+0(SB), Y12
 	VFNMADD231PS Y7, Y12, Y6
@@ -1283,53 +1314,53 @@ butterfly:
 	VFMADD231PS  Y3, Y0, Y7
 	VFNMADD231PS Y4, Y0, Y6
 	VFNMADD231PS Y3, Y0, Y10
-	VMOVUPS      Y9, (SI)
-	VMOVUPS      Y11, 64(SI)
-	VBROADCASTSS 4(R9), Y0
+	VMOVUPS      Y9, (DI)
+	VMOVUPS      Y11, 64(DI)
+	VBROADCASTSS 4(R10), Y0
 	VMULPS       Y0, Y12, Y3
-	VBROADCASTSS (R9), Y4
+	VBROADCASTSS (R10), Y4
 	VFMSUB231PS  Y4, Y1, Y3
 	VMULPS       Y0, Y1, Y0
 	VFMADD231PS  Y4, Y12, Y0
-	VMOVUPS      Y3, (SI)(CX*1)
-	VMOVUPS      Y0, 64(SI)(CX*1)
-	VBROADCASTSS 12(R9), Y0
+	VMOVUPS      Y3, (DI)(DX*1)
+	VMOVUPS      Y0, 64(DI)(DX*1)
+	VBROADCASTSS 12(R10), Y0
 	VMULPS       Y0, Y10, Y1
-	VBROADCASTSS 8(R9), Y3
+	VBROADCASTSS 8(R10), Y3
 	VFMSUB231PS  Y3, Y5, Y1
 	VMULPS       Y0, Y5, Y0
 	VFMADD231PS  Y3, Y10, Y0
-	VMOVUPS      Y1, (SI)(CX*2)
-	VMOVUPS      Y0, 64(SI)(CX*2)
-	VBROADCASTSS 20(R9), Y0
+	VMOVUPS      Y1, (DI)(DX*2)
+	VMOVUPS      Y0, 64(DI)(DX*2)
+	VBROADCASTSS 20(R10), Y0
 	VMULPS       Y0, Y7, Y1
-	VBROADCASTSS 16(R9), Y3
+	VBROADCASTSS 16(R10), Y3
 	VFMSUB231PS  Y3, Y6, Y1
 	VMULPS       Y0, Y6, Y0
 	VFMADD231PS  Y3, Y7, Y0
-	VMOVUPS      Y1, (SI)(DX*1)
-	VMOVUPS      Y0, 64(SI)(DX*1)
-	VBROADCASTSS 28(R9), Y0
+	VMOVUPS      Y1, (DI)(BX*1)
+	VMOVUPS      Y0, 64(DI)(BX*1)
+	VBROADCASTSS 28(R10), Y0
 	VMULPS       Y0, Y2, Y1
-	VBROADCASTSS 24(R9), Y3
+	VBROADCASTSS 24(R10), Y3
 	VFMSUB231PS  Y3, Y8, Y1
 	VMULPS       Y0, Y8, Y0
 	VFMADD231PS  Y3, Y2, Y0
-	VMOVUPS      Y1, (SI)(CX*4)
-	VMOVUPS      Y0, 64(SI)(CX*4)
-	VMOVUPS      32(AX)(CX*1), Y0
-	VMOVUPS      32(AX)(CX*4), Y1
+	VMOVUPS      Y1, (DI)(DX*4)
+	VMOVUPS      Y0, 64(DI)(DX*4)
+	VMOVUPS      32(CX)(DX*1), Y0
+	VMOVUPS      32(CX)(DX*4), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      96(AX)(CX*1), Y3
-	VMOVUPS      96(AX)(CX*4), Y4
+	VMOVUPS      96(CX)(DX*1), Y3
+	VMOVUPS      96(CX)(DX*4), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      32(AX)(CX*2), Y3
-	VMOVUPS      32(AX)(DX*1), Y4
+	VMOVUPS      32(CX)(DX*2), Y3
+	VMOVUPS      32(CX)(BX*1), Y4
 	VADDPS       Y4, Y3, Y6
-	VMOVUPS      96(AX)(CX*2), Y7
-	VMOVUPS      96(AX)(DX*1), Y8
+	VMOVUPS      96(CX)(DX*2), Y7
+	VMOVUPS      96(CX)(BX*1), Y8
 	VADDPS       Y8, Y7, Y9
 	VSUBPS       Y4, Y3, Y3
 	VSUBPS       Y8, Y7, Y4
@@ -1337,9 +1368,9 @@ butterfly:
 	VADDPS       Y9, Y5, Y8
 	VSUBPS       Y6, Y2, Y2
 	VSUBPS       Y9, Y5, Y5
-	VMOVUPS      32(AX), Y6
+	VMOVUPS      32(CX), Y6
 	VADDPS       Y7, Y6, Y9
-	VMOVUPS      96(AX), Y10
+	VMOVUPS      96(CX), Y10
 	VADDPS       Y8, Y10, Y11
 	VBROADCASTSS float3e800000<>+0(SB), Y12
 	VFNMADD231PS Y7, Y12, Y6
@@ -1371,65 +1402,72 @@ butterfly:
 	VFMADD231PS  Y3, Y0, Y7
 	VFNMADD231PS Y4, Y0, Y6
 	VFNMADD231PS Y3, Y0, Y10
-	VMOVUPS      Y9, 32(SI)
-	VMOVUPS      Y11, 96(SI)
-	VBROADCASTSS 4(R9), Y0
+	VMOVUPS      Y9, 32(DI)
+	VMOVUPS      Y11, 96(DI)
+	VBROADCASTSS 4(R10), Y0
 	VMULPS       Y0, Y12, Y3
-	VBROADCASTSS (R9), Y4
+	VBROADCASTSS (R10), Y4
 	VFMSUB231PS  Y4, Y1, Y3
 	VMULPS       Y0, Y1, Y0
 	VFMADD231PS  Y4, Y12, Y0
-	VMOVUPS      Y3, 32(SI)(CX*1)
-	VMOVUPS      Y0, 96(SI)(CX*1)
-	VBROADCASTSS 12(R9), Y0
+	VMOVUPS      Y3, 32(DI)(DX*1)
+	VMOVUPS      Y0, 96(DI)(DX*1)
+	VBROADCASTSS 12(R10), Y0
 	VMULPS       Y0, Y10, Y1
-	VBROADCASTSS 8(R9), Y3
+	VBROADCASTSS 8(R10), Y3
 	VFMSUB231PS  Y3, Y5, Y1
 	VMULPS       Y0, Y5, Y0
 	VFMADD231PS  Y3, Y10, Y0
-	VMOVUPS      Y1, 32(SI)(CX*2)
-	VMOVUPS      Y0, 96(SI)(CX*2)
-	VBROADCASTSS 20(R9), Y0
+	VMOVUPS      Y1, 32(DI)(DX*2)
+	VMOVUPS      Y0, 96(DI)(DX*2)
+	VBROADCASTSS 20(R10), Y0
 	VMULPS       Y0, Y7, Y1
-	VBROADCASTSS 16(R9), Y3
+	VBROADCASTSS 16(R10), Y3
 	VFMSUB231PS  Y3, Y6, Y1
 	VMULPS       Y0, Y6, Y0
 	VFMADD231PS  Y3, Y7, Y0
-	VMOVUPS      Y1, 32(SI)(DX*1)
-	VMOVUPS      Y0, 96(SI)(DX*1)
-	VBROADCASTSS 28(R9), Y0
+	VMOVUPS      Y1, 32(DI)(BX*1)
+	VMOVUPS      Y0, 96(DI)(BX*1)
+	VBROADCASTSS 28(R10), Y0
 	VMULPS       Y0, Y2, Y1
-	VBROADCASTSS 24(R9), Y3
+	VBROADCASTSS 24(R10), Y3
 	VFMSUB231PS  Y3, Y8, Y1
 	VMULPS       Y0, Y8, Y0
 	VFMADD231PS  Y3, Y2, Y0
-	VMOVUPS      Y1, 32(SI)(CX*4)
-	VMOVUPS      Y0, 96(SI)(CX*4)
-	ADDQ         $0x00000080, SI
+	VMOVUPS      Y1, 32(DI)(DX*4)
+	VMOVUPS      Y0, 96(DI)(DX*4)
 	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000020, R9
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, BX
-	SUBQ         $0x05, R8
-	DECQ         R10
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000020, R10
+	PREFETCHT1   (AX)
+	PREFETCHT1   64(AX)
+	PREFETCHT1   128(AX)
+	PREFETCHT1   192(AX)
+	PREFETCHT1   256(AX)
+	ADDQ         $0x00000140, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, SI
+	SUBQ         $0x05, R9
+	DECQ         R11
 	JNZ          butterfly
-	IMUL3Q       $0x04, CX, R9
-	ADDQ         R9, AX
-	ADDQ         R9, BX
-	ADDQ         R9, SI
-	ADDQ         R9, DI
-	TESTQ        R8, R8
+	IMUL3Q       $0x04, DX, R10
+	ADDQ         R10, CX
+	ADDQ         R10, SI
+	ADDQ         R10, DI
+	ADDQ         R10, R8
+	TESTQ        R9, R9
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last5AVX2(data []byte)
-// Requires: AVX, FMA3
-TEXT ·last5AVX2(SB), $64-24
+// func last5AVX2(data []byte, ahead uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·last5AVX2(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), AX
 	MOVQ data_len+8(FP), CX
+	MOVQ ahead+24(FP), DX
 
 butterfly:
 	VMOVUPS      128(AX), Y0
@@ -1560,6 +1598,12 @@ butterfly:
 	VMOVUPS      Y7, 480(AX)
 	VMOVUPS      Y8, 544(AX)
 	VMOVUPS      Y2, 608(AX)
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	PREFETCHT1   128(DX)
+	PREFETCHT1   192(DX)
+	PREFETCHT1   256(DX)
+	ADDQ         $0x00000140, DX
 	ADDQ         $0x00000280, AX
 	SUBQ         $0x05, CX
 	JG           butterfly
@@ -1828,48 +1872,49 @@ butterfly:
 	VZEROUPPER
 	RET
 
-// func pass6AVX2(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, FMA3
-TEXT ·pass6AVX2(SB), $64-80
+// func pass6AVX2(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pass6AVX2(SB), $64-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), AX
-	MOVQ span+72(FP), CX
-	SHLQ $0x07, CX
-	LEAQ (CX)(CX*2), DX
-	LEAQ (AX)(CX*4), BX
-	ADDQ CX, BX
-	MOVQ dst_base+0(FP), SI
-	LEAQ (SI)(CX*4), DI
-	ADDQ CX, DI
-	MOVQ dst_len+8(FP), R8
+	MOVQ ahead+80(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ span+72(FP), DX
+	SHLQ $0x07, DX
+	LEAQ (DX)(DX*2), BX
+	LEAQ (CX)(DX*4), SI
+	ADDQ DX, SI
+	MOVQ dst_base+0(FP), DI
+	LEAQ (DI)(DX*4), R8
+	ADDQ DX, R8
+	MOVQ dst_len+8(FP), R9
 
 block:
-	MOVQ twiddles_base+48(FP), R9
-	MOVQ span+72(FP), R10
+	MOVQ twiddles_base+48(FP), R10
+	MOVQ span+72(FP), R11
 
 butterfly:
-	VMOVUPS      (AX), Y0
-	VMOVUPS      (AX)(DX*1), Y1
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (CX)(BX*1), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      64(AX), Y3
-	VMOVUPS      64(AX)(DX*1), Y4
+	VMOVUPS      64(CX), Y3
+	VMOVUPS      64(CX)(BX*1), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      (AX)(CX*2), Y3
-	VMOVUPS      (BX), Y4
+	VMOVUPS      (CX)(DX*2), Y3
+	VMOVUPS      (SI), Y4
 	VADDPS       Y4, Y3, Y6
-	VMOVUPS      64(AX)(CX*2), Y7
-	VMOVUPS      64(BX), Y8
+	VMOVUPS      64(CX)(DX*2), Y7
+	VMOVUPS      64(SI), Y8
 	VADDPS       Y8, Y7, Y9
 	VSUBPS       Y4, Y3, Y3
 	VSUBPS       Y8, Y7, Y4
-	VMOVUPS      (AX)(CX*4), Y7
-	VMOVUPS      (AX)(CX*1), Y8
+	VMOVUPS      (CX)(DX*4), Y7
+	VMOVUPS      (CX)(DX*1), Y8
 	VADDPS       Y8, Y7, Y10
-	VMOVUPS      64(AX)(CX*4), Y11
-	VMOVUPS      64(AX)(CX*1), Y12
+	VMOVUPS      64(CX)(DX*4), Y11
+	VMOVUPS      64(CX)(DX*1), Y12
 	VADDPS       Y12, Y11, Y13
 	VSUBPS       Y8, Y7, Y7
 	VSUBPS       Y12, Y11, Y8
@@ -1889,24 +1934,24 @@ butterfly:
 	VFMADD231PS  Y6, Y11, Y15
 	VFNMADD231PS Y9, Y11, Y2
 	VFNMADD231PS Y6, Y11, Y5
-	VMOVUPS      Y10, (SI)
-	VMOVUPS      Y13, 64(SI)
-	VBROADCASTSS 28(R9), Y6
+	VMOVUPS      Y10, (DI)
+	VMOVUPS      Y13, 64(DI)
+	VBROADCASTSS 28(R10), Y6
 	VMULPS       Y6, Y5, Y9
-	VBROADCASTSS 24(R9), Y10
+	VBROADCASTSS 24(R10), Y10
 	VFMSUB231PS  Y10, Y12, Y9
 	VMULPS       Y6, Y12, Y6
 	VFMADD231PS  Y10, Y5, Y6
-	VMOVUPS      Y9, (SI)(CX*4)
-	VMOVUPS      Y6, 64(SI)(CX*4)
-	VBROADCASTSS 12(R9), Y5
+	VMOVUPS      Y9, (DI)(DX*4)
+	VMOVUPS      Y6, 64(DI)(DX*4)
+	VBROADCASTSS 12(R10), Y5
 	VMULPS       Y5, Y15, Y6
-	VBROADCASTSS 8(R9), Y9
+	VBROADCASTSS 8(R10), Y9
 	VFMSUB231PS  Y9, Y2, Y6
 	VMULPS       Y5, Y2, Y2
 	VFMADD231PS  Y9, Y15, Y2
-	VMOVUPS      Y6, (SI)(CX*2)
-	VMOVUPS      Y2, 64(SI)(CX*2)
+	VMOVUPS      Y6, (DI)(DX*2)
+	VMOVUPS      Y2, 64(DI)(DX*2)
 	VADDPS       Y7, Y3, Y2
 	VADDPS       Y8, Y4, Y5
 	VSUBPS       Y7, Y3, Y3
@@ -1921,51 +1966,51 @@ butterfly:
 	VFMADD231PS  Y3, Y11, Y5
 	VFNMADD231PS Y4, Y11, Y0
 	VFNMADD231PS Y3, Y11, Y1
-	VBROADCASTSS 20(R9), Y3
+	VBROADCASTSS 20(R10), Y3
 	VMULPS       Y3, Y7, Y4
-	VBROADCASTSS 16(R9), Y8
+	VBROADCASTSS 16(R10), Y8
 	VFMSUB231PS  Y8, Y6, Y4
 	VMULPS       Y3, Y6, Y3
 	VFMADD231PS  Y8, Y7, Y3
-	VMOVUPS      Y4, (SI)(DX*1)
-	VMOVUPS      Y3, 64(SI)(DX*1)
-	VBROADCASTSS 4(R9), Y3
+	VMOVUPS      Y4, (DI)(BX*1)
+	VMOVUPS      Y3, 64(DI)(BX*1)
+	VBROADCASTSS 4(R10), Y3
 	VMULPS       Y3, Y1, Y4
-	VBROADCASTSS (R9), Y6
+	VBROADCASTSS (R10), Y6
 	VFMSUB231PS  Y6, Y2, Y4
 	VMULPS       Y3, Y2, Y2
 	VFMADD231PS  Y6, Y1, Y2
-	VMOVUPS      Y4, (SI)(CX*1)
-	VMOVUPS      Y2, 64(SI)(CX*1)
-	VBROADCASTSS 36(R9), Y1
+	VMOVUPS      Y4, (DI)(DX*1)
+	VMOVUPS      Y2, 64(DI)(DX*1)
+	VBROADCASTSS 36(R10), Y1
 	VMULPS       Y1, Y5, Y2
-	VBROADCASTSS 32(R9), Y3
+	VBROADCASTSS 32(R10), Y3
 	VFMSUB231PS  Y3, Y0, Y2
 	VMULPS       Y1, Y0, Y0
 	VFMADD231PS  Y3, Y5, Y0
-	VMOVUPS      Y2, (DI)
-	VMOVUPS      Y0, 64(DI)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      32(AX)(DX*1), Y1
+	VMOVUPS      Y2, (R8)
+	VMOVUPS      Y0, 64(R8)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(CX)(BX*1), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      96(AX), Y3
-	VMOVUPS      96(AX)(DX*1), Y4
+	VMOVUPS      96(CX), Y3
+	VMOVUPS      96(CX)(BX*1), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      32(AX)(CX*2), Y3
-	VMOVUPS      32(BX), Y4
+	VMOVUPS      32(CX)(DX*2), Y3
+	VMOVUPS      32(SI), Y4
 	VADDPS       Y4, Y3, Y6
-	VMOVUPS      96(AX)(CX*2), Y7
-	VMOVUPS      96(BX), Y8
+	VMOVUPS      96(CX)(DX*2), Y7
+	VMOVUPS      96(SI), Y8
 	VADDPS       Y8, Y7, Y9
 	VSUBPS       Y4, Y3, Y3
 	VSUBPS       Y8, Y7, Y4
-	VMOVUPS      32(AX)(CX*4), Y7
-	VMOVUPS      32(AX)(CX*1), Y8
+	VMOVUPS      32(CX)(DX*4), Y7
+	VMOVUPS      32(CX)(DX*1), Y8
 	VADDPS       Y8, Y7, Y10
-	VMOVUPS      96(AX)(CX*4), Y11
-	VMOVUPS      96(AX)(CX*1), Y12
+	VMOVUPS      96(CX)(DX*4), Y11
+	VMOVUPS      96(CX)(DX*1), Y12
 	VADDPS       Y12, Y11, Y13
 	VSUBPS       Y8, Y7, Y7
 	VSUBPS       Y12, Y11, Y8
@@ -1985,24 +2030,24 @@ butterfly:
 	VFMADD231PS  Y6, Y11, Y15
 	VFNMADD231PS Y9, Y11, Y2
 	VFNMADD231PS Y6, Y11, Y5
-	VMOVUPS      Y10, 32(SI)
-	VMOVUPS      Y13, 96(SI)
-	VBROADCASTSS 28(R9), Y6
+	VMOVUPS      Y10, 32(DI)
+	VMOVUPS      Y13, 96(DI)
+	VBROADCASTSS 28(R10), Y6
 	VMULPS       Y6, Y5, Y9
-	VBROADCASTSS 24(R9), Y10
+	VBROADCASTSS 24(R10), Y10
 	VFMSUB231PS  Y10, Y12, Y9
 	VMULPS       Y6, Y12, Y6
 	VFMADD231PS  Y10, Y5, Y6
-	VMOVUPS      Y9, 32(SI)(CX*4)
-	VMOVUPS      Y6, 96(SI)(CX*4)
-	VBROADCASTSS 12(R9), Y5
+	VMOVUPS      Y9, 32(DI)(DX*4)
+	VMOVUPS      Y6, 96(DI)(DX*4)
+	VBROADCASTSS 12(R10), Y5
 	VMULPS       Y5, Y15, Y6
-	VBROADCASTSS 8(R9), Y9
+	VBROADCASTSS 8(R10), Y9
 	VFMSUB231PS  Y9, Y2, Y6
 	VMULPS       Y5, Y2, Y2
 	VFMADD231PS  Y9, Y15, Y2
-	VMOVUPS      Y6, 32(SI)(CX*2)
-	VMOVUPS      Y2, 96(SI)(CX*2)
+	VMOVUPS      Y6, 32(DI)(DX*2)
+	VMOVUPS      Y2, 96(DI)(DX*2)
 	VADDPS       Y7, Y3, Y2
 	VADDPS       Y8, Y4, Y5
 	VSUBPS       Y7, Y3, Y3
@@ -2017,55 +2062,63 @@ butterfly:
 	VFMADD231PS  Y3, Y11, Y5
 	VFNMADD231PS Y4, Y11, Y0
 	VFNMADD231PS Y3, Y11, Y1
-	VBROADCASTSS 20(R9), Y3
+	VBROADCASTSS 20(R10), Y3
 	VMULPS       Y3, Y7, Y4
-	VBROADCASTSS 16(R9), Y8
+	VBROADCASTSS 16(R10), Y8
 	VFMSUB231PS  Y8, Y6, Y4
 	VMULPS       Y3, Y6, Y3
 	VFMADD231PS  Y8, Y7, Y3
-	VMOVUPS      Y4, 32(SI)(DX*1)
-	VMOVUPS      Y3, 96(SI)(DX*1)
-	VBROADCASTSS 4(R9), Y3
+	VMOVUPS      Y4, 32(DI)(BX*1)
+	VMOVUPS      Y3, 96(DI)(BX*1)
+	VBROADCASTSS 4(R10), Y3
 	VMULPS       Y3, Y1, Y4
-	VBROADCASTSS (R9), Y6
+	VBROADCASTSS (R10), Y6
 	VFMSUB231PS  Y6, Y2, Y4
 	VMULPS       Y3, Y2, Y2
 	VFMADD231PS  Y6, Y1, Y2
-	VMOVUPS      Y4, 32(SI)(CX*1)
-	VMOVUPS      Y2, 96(SI)(CX*1)
-	VBROADCASTSS 36(R9), Y1
+	VMOVUPS      Y4, 32(DI)(DX*1)
+	VMOVUPS      Y2, 96(DI)(DX*1)
+	VBROADCASTSS 36(R10), Y1
 	VMULPS       Y1, Y5, Y2
-	VBROADCASTSS 32(R9), Y3
+	VBROADCASTSS 32(R10), Y3
 	VFMSUB231PS  Y3, Y0, Y2
 	VMULPS       Y1, Y0, Y0
 	VFMADD231PS  Y3, Y5, Y0
-	VMOVUPS      Y2, 32(DI)
-	VMOVUPS      Y0, 96(DI)
-	ADDQ         $0x00000080, SI
+	VMOVUPS      Y2, 32(R8)
+	VMOVUPS      Y0, 96(R8)
 	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000028, R9
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, BX
-	SUBQ         $0x06, R8
-	DECQ         R10
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000028, R10
+	PREFETCHT1   (AX)
+	PREFETCHT1   64(AX)
+	PREFETCHT1   128(AX)
+	PREFETCHT1   192(AX)
+	PREFETCHT1   256(AX)
+	PREFETCHT1   320(AX)
+	ADDQ         $0x00000180, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, SI
+	SUBQ         $0x06, R9
+	DECQ         R11
 	JNZ          butterfly
-	IMUL3Q       $0x05, CX, R9
-	ADDQ         R9, AX
-	ADDQ         R9, BX
-	ADDQ         R9, SI
-	ADDQ         R9, DI
-	TESTQ        R8, R8
+	IMUL3Q       $0x05, DX, R10
+	ADDQ         R10, CX
+	ADDQ         R10, SI
+	ADDQ         R10, DI
+	ADDQ         R10, R8
+	TESTQ        R9, R9
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last6AVX2(data []byte)
-// Requires: AVX, FMA3
-TEXT ·last6AVX2(SB), $64-24
+// func last6AVX2(data []byte, ahead uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·last6AVX2(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), AX
 	MOVQ data_len+8(FP), CX
+	MOVQ ahead+24(FP), DX
 
 butterfly:
 	VMOVUPS      (AX), Y0
@@ -2200,6 +2253,13 @@ butterfly:
 	VMOVUPS      Y1, 224(AX)
 	VMOVUPS      Y0, 672(AX)
 	VMOVUPS      Y5, 736(AX)
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	PREFETCHT1   128(DX)
+	PREFETCHT1   192(DX)
+	PREFETCHT1   256(DX)
+	PREFETCHT1   320(DX)
+	ADDQ         $0x00000180, DX
 	ADDQ         $0x00000300, AX
 	SUBQ         $0x06, CX
 	JG           butterfly
@@ -2561,40 +2621,41 @@ butterfly:
 DATA float3f3504f3<>+0(SB)/4, $0x3f3504f3
 GLOBL float3f3504f3<>(SB), RODATA|NOPTR, $4
 
-// func pass8AVX2(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, FMA3
-TEXT ·pass8AVX2(SB), $128-80
+// func pass8AVX2(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pass8AVX2(SB), $128-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), CX
-	MOVQ span+72(FP), DX
-	SHLQ $0x07, DX
-	LEAQ (DX)(DX*2), BX
-	LEAQ (CX)(DX*4), SI
-	ADDQ DX, SI
-	MOVQ dst_base+0(FP), DI
-	LEAQ (DI)(DX*4), R8
-	ADDQ DX, R8
-	MOVQ dst_len+8(FP), R9
+	MOVQ ahead+80(FP), CX
+	MOVQ src_base+24(FP), DX
+	MOVQ span+72(FP), BX
+	SHLQ $0x07, BX
+	LEAQ (BX)(BX*2), SI
+	LEAQ (DX)(BX*4), DI
+	ADDQ BX, DI
+	MOVQ dst_base+0(FP), R8
+	LEAQ (R8)(BX*4), R9
+	ADDQ BX, R9
+	MOVQ dst_len+8(FP), R10
 
 block:
-	MOVQ twiddles_base+48(FP), R10
-	MOVQ span+72(FP), R11
+	MOVQ twiddles_base+48(FP), R11
+	MOVQ span+72(FP), R12
 
 butterfly:
-	VMOVUPS      (CX), Y0
-	VMOVUPS      (CX)(DX*4), Y1
+	VMOVUPS      (DX), Y0
+	VMOVUPS      (DX)(BX*4), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      64(CX), Y3
-	VMOVUPS      64(CX)(DX*4), Y4
+	VMOVUPS      64(DX), Y3
+	VMOVUPS      64(DX)(BX*4), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      (CX)(DX*2), Y3
-	VMOVUPS      (SI)(DX*1), Y4
+	VMOVUPS      (DX)(BX*2), Y3
+	VMOVUPS      (DI)(BX*1), Y4
 	VADDPS       Y4, Y3, Y6
-	VMOVUPS      64(CX)(DX*2), Y7
-	VMOVUPS      64(SI)(DX*1), Y8
+	VMOVUPS      64(DX)(BX*2), Y7
+	VMOVUPS      64(DI)(BX*1), Y8
 	VADDPS       Y8, Y7, Y9
 	VSUBPS       Y4, Y3, Y3
 	VSUBPS       Y8, Y7, Y4
@@ -2606,20 +2667,20 @@ butterfly:
 	VADDPS       Y3, Y1, Y9
 	VSUBPS       Y4, Y0, Y0
 	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      (CX)(DX*1), Y3
-	VMOVUPS      (SI), Y4
+	VMOVUPS      (DX)(BX*1), Y3
+	VMOVUPS      (DI), Y4
 	VADDPS       Y4, Y3, Y10
-	VMOVUPS      64(CX)(DX*1), Y11
-	VMOVUPS      64(SI), Y12
+	VMOVUPS      64(DX)(BX*1), Y11
+	VMOVUPS      64(DI), Y12
 	VADDPS       Y12, Y11, Y13
 	VSUBPS       Y4, Y3, Y3
 	VSUBPS       Y12, Y11, Y4
-	VMOVUPS      (CX)(BX*1), Y11
-	VMOVUPS      (SI)(DX*2), Y12
+	VMOVUPS      (DX)(SI*1), Y11
+	VMOVUPS      (DI)(BX*2), Y12
 	VADDPS       Y12, Y11, Y14
-	VMOVUPS      64(CX)(BX*1), Y15
+	VMOVUPS      64(DX)(SI*1), Y15
 	VMOVUPS      Y9, (AX)
-	VMOVUPS      64(SI)(DX*2), Y9
+	VMOVUPS      64(DI)(BX*2), Y9
 	VMOVUPS      Y0, 32(AX)
 	VADDPS       Y9, Y15, Y0
 	VSUBPS       Y12, Y11, Y11
@@ -2636,16 +2697,16 @@ butterfly:
 	VADDPS       Y15, Y8, Y11
 	VSUBPS       Y12, Y7, Y7
 	VSUBPS       Y15, Y8, Y8
-	VMOVUPS      Y9, (DI)
-	VMOVUPS      Y11, 64(DI)
-	VBROADCASTSS 28(R10), Y9
+	VMOVUPS      Y9, (R8)
+	VMOVUPS      Y11, 64(R8)
+	VBROADCASTSS 28(R11), Y9
 	VMULPS       Y9, Y8, Y11
-	VBROADCASTSS 24(R10), Y12
+	VBROADCASTSS 24(R11), Y12
 	VFMSUB231PS  Y12, Y7, Y11
 	VMULPS       Y9, Y7, Y7
 	VFMADD231PS  Y12, Y8, Y7
-	VMOVUPS      Y11, (DI)(DX*4)
-	VMOVUPS      Y7, 64(DI)(DX*4)
+	VMOVUPS      Y11, (R8)(BX*4)
+	VMOVUPS      Y7, 64(R8)(BX*4)
 	VADDPS       Y4, Y13, Y7
 	VSUBPS       Y13, Y4, Y4
 	VBROADCASTSS float3f3504f3<>+0(SB), Y8
@@ -2655,42 +2716,42 @@ butterfly:
 	VFMADD231PS  Y4, Y8, Y11
 	VFNMADD231PS Y7, Y8, Y6
 	VFNMADD231PS Y4, Y8, Y1
-	VBROADCASTSS 4(R10), Y4
+	VBROADCASTSS 4(R11), Y4
 	VMULPS       Y4, Y11, Y7
-	VBROADCASTSS (R10), Y12
+	VBROADCASTSS (R11), Y12
 	VFMSUB231PS  Y12, Y9, Y7
 	VMULPS       Y4, Y9, Y4
 	VFMADD231PS  Y12, Y11, Y4
-	VMOVUPS      Y7, (DI)(DX*1)
-	VMOVUPS      Y4, 64(DI)(DX*1)
-	VBROADCASTSS 36(R10), Y4
+	VMOVUPS      Y7, (R8)(BX*1)
+	VMOVUPS      Y4, 64(R8)(BX*1)
+	VBROADCASTSS 36(R11), Y4
 	VMULPS       Y4, Y1, Y7
-	VBROADCASTSS 32(R10), Y9
+	VBROADCASTSS 32(R11), Y9
 	VFMSUB231PS  Y9, Y6, Y7
 	VMULPS       Y4, Y6, Y4
 	VFMADD231PS  Y9, Y1, Y4
-	VMOVUPS      Y7, (R8)
-	VMOVUPS      Y4, 64(R8)
+	VMOVUPS      Y7, (R9)
+	VMOVUPS      Y4, 64(R9)
 	VADDPS       Y0, Y2, Y1
 	VADDPS       Y10, Y5, Y4
 	VSUBPS       Y0, Y2, Y0
 	VSUBPS       Y10, Y5, Y2
-	VBROADCASTSS 12(R10), Y5
+	VBROADCASTSS 12(R11), Y5
 	VMULPS       Y5, Y2, Y6
-	VBROADCASTSS 8(R10), Y7
+	VBROADCASTSS 8(R11), Y7
 	VFMSUB231PS  Y7, Y1, Y6
 	VMULPS       Y5, Y1, Y1
 	VFMADD231PS  Y7, Y2, Y1
-	VMOVUPS      Y6, (DI)(DX*2)
-	VMOVUPS      Y1, 64(DI)(DX*2)
-	VBROADCASTSS 44(R10), Y1
+	VMOVUPS      Y6, (R8)(BX*2)
+	VMOVUPS      Y1, 64(R8)(BX*2)
+	VBROADCASTSS 44(R11), Y1
 	VMULPS       Y1, Y4, Y2
-	VBROADCASTSS 40(R10), Y5
+	VBROADCASTSS 40(R11), Y5
 	VFMSUB231PS  Y5, Y0, Y2
 	VMULPS       Y1, Y0, Y0
 	VFMADD231PS  Y5, Y4, Y0
-	VMOVUPS      Y2, (R8)(DX*1)
-	VMOVUPS      Y0, 64(R8)(DX*1)
+	VMOVUPS      Y2, (R9)(BX*1)
+	VMOVUPS      Y0, 64(R9)(BX*1)
 	VADDPS       Y14, Y3, Y0
 	VSUBPS       Y3, Y14, Y1
 	VMOVUPS      32(AX), Y2
@@ -2701,35 +2762,35 @@ butterfly:
 	VFMADD231PS  Y0, Y8, Y5
 	VFNMADD231PS Y1, Y8, Y2
 	VFNMADD231PS Y0, Y8, Y4
-	VBROADCASTSS 20(R10), Y0
+	VBROADCASTSS 20(R11), Y0
 	VMULPS       Y0, Y4, Y1
-	VBROADCASTSS 16(R10), Y6
+	VBROADCASTSS 16(R11), Y6
 	VFMSUB231PS  Y6, Y3, Y1
 	VMULPS       Y0, Y3, Y0
 	VFMADD231PS  Y6, Y4, Y0
-	VMOVUPS      Y1, (DI)(BX*1)
-	VMOVUPS      Y0, 64(DI)(BX*1)
-	VBROADCASTSS 52(R10), Y0
+	VMOVUPS      Y1, (R8)(SI*1)
+	VMOVUPS      Y0, 64(R8)(SI*1)
+	VBROADCASTSS 52(R11), Y0
 	VMULPS       Y0, Y5, Y1
-	VBROADCASTSS 48(R10), Y3
+	VBROADCASTSS 48(R11), Y3
 	VFMSUB231PS  Y3, Y2, Y1
 	VMULPS       Y0, Y2, Y0
 	VFMADD231PS  Y3, Y5, Y0
-	VMOVUPS      Y1, (R8)(DX*2)
-	VMOVUPS      Y0, 64(R8)(DX*2)
-	VMOVUPS      32(CX), Y0
-	VMOVUPS      32(CX)(DX*4), Y1
+	VMOVUPS      Y1, (R9)(BX*2)
+	VMOVUPS      Y0, 64(R9)(BX*2)
+	VMOVUPS      32(DX), Y0
+	VMOVUPS      32(DX)(BX*4), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      96(CX), Y3
-	VMOVUPS      96(CX)(DX*4), Y4
+	VMOVUPS      96(DX), Y3
+	VMOVUPS      96(DX)(BX*4), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      32(CX)(DX*2), Y3
-	VMOVUPS      32(SI)(DX*1), Y4
+	VMOVUPS      32(DX)(BX*2), Y3
+	VMOVUPS      32(DI)(BX*1), Y4
 	VADDPS       Y4, Y3, Y6
-	VMOVUPS      96(CX)(DX*2), Y7
-	VMOVUPS      96(SI)(DX*1), Y8
+	VMOVUPS      96(DX)(BX*2), Y7
+	VMOVUPS      96(DI)(BX*1), Y8
 	VADDPS       Y8, Y7, Y9
 	VSUBPS       Y4, Y3, Y3
 	VSUBPS       Y8, Y7, Y4
@@ -2741,20 +2802,20 @@ butterfly:
 	VADDPS       Y3, Y1, Y9
 	VSUBPS       Y4, Y0, Y0
 	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      32(CX)(DX*1), Y3
-	VMOVUPS      32(SI), Y4
+	VMOVUPS      32(DX)(BX*1), Y3
+	VMOVUPS      32(DI), Y4
 	VADDPS       Y4, Y3, Y10
-	VMOVUPS      96(CX)(DX*1), Y11
-	VMOVUPS      96(SI), Y12
+	VMOVUPS      96(DX)(BX*1), Y11
+	VMOVUPS      96(DI), Y12
 	VADDPS       Y12, Y11, Y13
 	VSUBPS       Y4, Y3, Y3
 	VSUBPS       Y12, Y11, Y4
-	VMOVUPS      32(CX)(BX*1), Y11
-	VMOVUPS      32(SI)(DX*2), Y12
+	VMOVUPS      32(DX)(SI*1), Y11
+	VMOVUPS      32(DI)(BX*2), Y12
 	VADDPS       Y12, Y11, Y14
-	VMOVUPS      96(CX)(BX*1), Y15
+	VMOVUPS      96(DX)(SI*1), Y15
 	VMOVUPS      Y9, (AX)
-	VMOVUPS      96(SI)(DX*2), Y9
+	VMOVUPS      96(DI)(BX*2), Y9
 	VMOVUPS      Y0, 32(AX)
 	VADDPS       Y9, Y15, Y0
 	VSUBPS       Y12, Y11, Y11
@@ -2771,16 +2832,16 @@ butterfly:
 	VADDPS       Y15, Y8, Y11
 	VSUBPS       Y12, Y7, Y7
 	VSUBPS       Y15, Y8, Y8
-	VMOVUPS      Y9, 32(DI)
-	VMOVUPS      Y11, 96(DI)
-	VBROADCASTSS 28(R10), Y9
+	VMOVUPS      Y9, 32(R8)
+	VMOVUPS      Y11, 96(R8)
+	VBROADCASTSS 28(R11), Y9
 	VMULPS       Y9, Y8, Y11
-	VBROADCASTSS 24(R10), Y12
+	VBROADCASTSS 24(R11), Y12
 	VFMSUB231PS  Y12, Y7, Y11
 	VMULPS       Y9, Y7, Y7
 	VFMADD231PS  Y12, Y8, Y7
-	VMOVUPS      Y11, 32(DI)(DX*4)
-	VMOVUPS      Y7, 96(DI)(DX*4)
+	VMOVUPS      Y11, 32(R8)(BX*4)
+	VMOVUPS      Y7, 96(R8)(BX*4)
 	VADDPS       Y4, Y13, Y7
 	VSUBPS       Y13, Y4, Y4
 	VBROADCASTSS float3f3504f3<>+0(SB), Y8
@@ -2790,42 +2851,42 @@ butterfly:
 	VFMADD231PS  Y4, Y8, Y11
 	VFNMADD231PS Y7, Y8, Y6
 	VFNMADD231PS Y4, Y8, Y1
-	VBROADCASTSS 4(R10), Y4
+	VBROADCASTSS 4(R11), Y4
 	VMULPS       Y4, Y11, Y7
-	VBROADCASTSS (R10), Y12
+	VBROADCASTSS (R11), Y12
 	VFMSUB231PS  Y12, Y9, Y7
 	VMULPS       Y4, Y9, Y4
 	VFMADD231PS  Y12, Y11, Y4
-	VMOVUPS      Y7, 32(DI)(DX*1)
-	VMOVUPS      Y4, 96(DI)(DX*1)
-	VBROADCASTSS 36(R10), Y4
+	VMOVUPS      Y7, 32(R8)(BX*1)
+	VMOVUPS      Y4, 96(R8)(BX*1)
+	VBROADCASTSS 36(R11), Y4
 	VMULPS       Y4, Y1, Y7
-	VBROADCASTSS 32(R10), Y9
+	VBROADCASTSS 32(R11), Y9
 	VFMSUB231PS  Y9, Y6, Y7
 	VMULPS       Y4, Y6, Y4
 	VFMADD231PS  Y9, Y1, Y4
-	VMOVUPS      Y7, 32(R8)
-	VMOVUPS      Y4, 96(R8)
+	VMOVUPS      Y7, 32(R9)
+	VMOVUPS      Y4, 96(R9)
 	VADDPS       Y0, Y2, Y1
 	VADDPS       Y10, Y5, Y4
 	VSUBPS       Y0, Y2, Y0
 	VSUBPS       Y10, Y5, Y2
-	VBROADCASTSS 12(R10), Y5
+	VBROADCASTSS 12(R11), Y5
 	VMULPS       Y5, Y2, Y6
-	VBROADCASTSS 8(R10), Y7
+	VBROADCASTSS 8(R11), Y7
 	VFMSUB231PS  Y7, Y1, Y6
 	VMULPS       Y5, Y1, Y1
 	VFMADD231PS  Y7, Y2, Y1
-	VMOVUPS      Y6, 32(DI)(DX*2)
-	VMOVUPS      Y1, 96(DI)(DX*2)
-	VBROADCASTSS 44(R10), Y1
+	VMOVUPS      Y6, 32(R8)(BX*2)
+	VMOVUPS      Y1, 96(R8)(BX*2)
+	VBROADCASTSS 44(R11), Y1
 	VMULPS       Y1, Y4, Y2
-	VBROADCASTSS 40(R10), Y5
+	VBROADCASTSS 40(R11), Y5
 	VFMSUB231PS  Y5, Y0, Y2
 	VMULPS       Y1, Y0, Y0
 	VFMADD231PS  Y5, Y4, Y0
-	VMOVUPS      Y2, 32(R8)(DX*1)
-	VMOVUPS      Y0, 96(R8)(DX*1)
+	VMOVUPS      Y2, 32(R9)(BX*1)
+	VMOVUPS      Y0, 96(R9)(BX*1)
 	VADDPS       Y14, Y3, Y0
 	VSUBPS       Y3, Y14, Y1
 	VMOVUPS      32(AX), Y2
@@ -2836,47 +2897,57 @@ butterfly:
 	VFMADD231PS  Y0, Y8, Y5
 	VFNMADD231PS Y1, Y8, Y2
 	VFNMADD231PS Y0, Y8, Y4
-	VBROADCASTSS 20(R10), Y0
+	VBROADCASTSS 20(R11), Y0
 	VMULPS       Y0, Y4, Y1
-	VBROADCASTSS 16(R10), Y6
+	VBROADCASTSS 16(R11), Y6
 	VFMSUB231PS  Y6, Y3, Y1
 	VMULPS       Y0, Y3, Y0
 	VFMADD231PS  Y6, Y4, Y0
-	VMOVUPS      Y1, 32(DI)(BX*1)
-	VMOVUPS      Y0, 96(DI)(BX*1)
-	VBROADCASTSS 52(R10), Y0
+	VMOVUPS      Y1, 32(R8)(SI*1)
+	VMOVUPS      Y0, 96(R8)(SI*1)
+	VBROADCASTSS 52(R11), Y0
 	VMULPS       Y0, Y5, Y1
-	VBROADCASTSS 48(R10), Y3
+	VBROADCASTSS 48(R11), Y3
 	VFMSUB231PS  Y3, Y2, Y1
 	VMULPS       Y0, Y2, Y0
 	VFMADD231PS  Y3, Y5, Y0
-	VMOVUPS      Y1, 32(R8)(DX*2)
-	VMOVUPS      Y0, 96(R8)(DX*2)
-	ADDQ         $0x00000080, DI
+	VMOVUPS      Y1, 32(R9)(BX*2)
+	VMOVUPS      Y0, 96(R9)(BX*2)
 	ADDQ         $0x00000080, R8
-	ADDQ         $0x00000038, R10
-	ADDQ         $0x00000080, CX
-	ADDQ         $0x00000080, SI
-	SUBQ         $0x08, R9
-	DECQ         R11
+	ADDQ         $0x00000080, R9
+	ADDQ         $0x00000038, R11
+	PREFETCHT1   (CX)
+	PREFETCHT1   64(CX)
+	PREFETCHT1   128(CX)
+	PREFETCHT1   192(CX)
+	PREFETCHT1   256(CX)
+	PREFETCHT1   320(CX)
+	PREFETCHT1   384(CX)
+	PREFETCHT1   448(CX)
+	ADDQ         $0x00000200, CX
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x00000080, DI
+	SUBQ         $0x08, R10
+	DECQ         R12
 	JNZ          butterfly
-	IMUL3Q       $0x07, DX, R10
-	ADDQ         R10, CX
-	ADDQ         R10, SI
-	ADDQ         R10, DI
-	ADDQ         R10, R8
-	TESTQ        R9, R9
+	IMUL3Q       $0x07, BX, R11
+	ADDQ         R11, DX
+	ADDQ         R11, DI
+	ADDQ         R11, R8
+	ADDQ         R11, R9
+	TESTQ        R10, R10
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last8AVX2(data []byte)
-// Requires: AVX, FMA3
-TEXT ·last8AVX2(SB), $128-24
+// func last8AVX2(data []byte, ahead uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·last8AVX2(SB), $128-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), CX
 	MOVQ data_len+8(FP), DX
+	MOVQ ahead+24(FP), BX
 
 butterfly:
 	VMOVUPS      (CX), Y0
@@ -3065,6 +3136,15 @@ butterfly:
 	VMOVUPS      Y4, 480(CX)
 	VMOVUPS      Y2, 928(CX)
 	VMOVUPS      Y5, 992(CX)
+	PREFETCHT1   (BX)
+	PREFETCHT1   64(BX)
+	PREFETCHT1   128(BX)
+	PREFETCHT1   192(BX)
+	PREFETCHT1   256(BX)
+	PREFETCHT1   320(BX)
+	PREFETCHT1   384(BX)
+	PREFETCHT1   448(BX)
+	ADDQ         $0x00000200, BX
 	ADDQ         $0x00000400, CX
 	SUBQ         $0x08, DX
 	JG           butterfly
@@ -3595,69 +3675,70 @@ butterfly:
 	VZEROUPPER
 	RET
 
-// func pass10AVX2(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, FMA3
-TEXT ·pass10AVX2(SB), $288-80
+// func pass10AVX2(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·pass10AVX2(SB), $288-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), CX
-	MOVQ span+72(FP), DX
-	SHLQ $0x07, DX
-	LEAQ (DX)(DX*2), BX
-	LEAQ (CX)(DX*4), SI
-	ADDQ DX, SI
-	MOVQ dst_base+0(FP), DI
-	LEAQ (DI)(DX*4), R8
-	ADDQ DX, R8
-	MOVQ dst_len+8(FP), R9
+	MOVQ ahead+80(FP), CX
+	MOVQ src_base+24(FP), DX
+	MOVQ span+72(FP), BX
+	SHLQ $0x07, BX
+	LEAQ (BX)(BX*2), SI
+	LEAQ (DX)(BX*4), DI
+	ADDQ BX, DI
+	MOVQ dst_base+0(FP), R8
+	LEAQ (R8)(BX*4), R9
+	ADDQ BX, R9
+	MOVQ dst_len+8(FP), R10
 
 block:
-	MOVQ twiddles_base+48(FP), R10
-	MOVQ span+72(FP), R11
+	MOVQ twiddles_base+48(FP), R11
+	MOVQ span+72(FP), R12
 
 butterfly:
-	VMOVUPS      (CX), Y0
-	VMOVUPS      (SI), Y1
+	VMOVUPS      (DX), Y0
+	VMOVUPS      (DI), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      64(CX), Y3
-	VMOVUPS      64(SI), Y4
+	VMOVUPS      64(DX), Y3
+	VMOVUPS      64(DI), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      (CX)(DX*2), Y3
-	VMOVUPS      (SI)(DX*2), Y4
+	VMOVUPS      (DX)(BX*2), Y3
+	VMOVUPS      (DI)(BX*2), Y4
 	VADDPS       Y4, Y3, Y6
-	VMOVUPS      64(CX)(DX*2), Y7
-	VMOVUPS      64(SI)(DX*2), Y8
+	VMOVUPS      64(DX)(BX*2), Y7
+	VMOVUPS      64(DI)(BX*2), Y8
 	VADDPS       Y8, Y7, Y9
 	VSUBPS       Y4, Y3, Y3
 	VSUBPS       Y8, Y7, Y4
-	VMOVUPS      (CX)(DX*4), Y7
-	VMOVUPS      (SI)(DX*4), Y8
+	VMOVUPS      (DX)(BX*4), Y7
+	VMOVUPS      (DI)(BX*4), Y8
 	VADDPS       Y8, Y7, Y10
-	VMOVUPS      64(CX)(DX*4), Y11
-	VMOVUPS      64(SI)(DX*4), Y12
+	VMOVUPS      64(DX)(BX*4), Y11
+	VMOVUPS      64(DI)(BX*4), Y12
 	VADDPS       Y12, Y11, Y13
 	VSUBPS       Y8, Y7, Y7
 	VSUBPS       Y12, Y11, Y8
-	VMOVUPS      (SI)(DX*1), Y11
-	VMOVUPS      (CX)(DX*1), Y12
+	VMOVUPS      (DI)(BX*1), Y11
+	VMOVUPS      (DX)(BX*1), Y12
 	VADDPS       Y12, Y11, Y14
-	VMOVUPS      64(SI)(DX*1), Y15
+	VMOVUPS      64(DI)(BX*1), Y15
 	VMOVUPS      Y1, (AX)
-	VMOVUPS      64(CX)(DX*1), Y1
+	VMOVUPS      64(DX)(BX*1), Y1
 	VMOVUPS      Y0, 32(AX)
 	VADDPS       Y1, Y15, Y0
 	VSUBPS       Y12, Y11, Y11
 	VSUBPS       Y1, Y15, Y1
-	VMOVUPS      (SI)(BX*1), Y12
-	VMOVUPS      (CX)(BX*1), Y15
+	VMOVUPS      (DI)(SI*1), Y12
+	VMOVUPS      (DX)(SI*1), Y15
 	VMOVUPS      Y1, 64(AX)
 	VADDPS       Y15, Y12, Y1
 	VMOVUPS      Y8, 96(AX)
-	VMOVUPS      64(SI)(BX*1), Y8
+	VMOVUPS      64(DI)(SI*1), Y8
 	VMOVUPS      Y7, 128(AX)
-	VMOVUPS      64(CX)(BX*1), Y7
+	VMOVUPS      64(DX)(SI*1), Y7
 	VMOVUPS      Y11, 160(AX)
 	VADDPS       Y7, Y8, Y11
 	VSUBPS       Y15, Y12, Y12
@@ -3707,172 +3788,172 @@ butterfly:
 	VFMADD231PS  Y10, Y1, Y13
 	VFNMADD231PS Y0, Y1, Y2
 	VFNMADD231PS Y10, Y1, Y5
-	VMOVUPS      Y11, (DI)
-	VMOVUPS      Y15, 64(DI)
-	VBROADCASTSS 44(R10), Y0
+	VMOVUPS      Y11, (R8)
+	VMOVUPS      Y15, 64(R8)
+	VBROADCASTSS 44(R11), Y0
 	VMULPS       Y0, Y4, Y10
-	VBROADCASTSS 40(R10), Y11
+	VBROADCASTSS 40(R11), Y11
 	VFMSUB231PS  Y11, Y6, Y10
 	VMULPS       Y0, Y6, Y0
 	VFMADD231PS  Y11, Y4, Y0
-	VMOVUPS      Y10, (R8)(DX*1)
-	VMOVUPS      Y0, 64(R8)(DX*1)
-	VBROADCASTSS 12(R10), Y0
+	VMOVUPS      Y10, (R9)(BX*1)
+	VMOVUPS      Y0, 64(R9)(BX*1)
+	VBROADCASTSS 12(R11), Y0
 	VMULPS       Y0, Y5, Y4
-	VBROADCASTSS 8(R10), Y6
+	VBROADCASTSS 8(R11), Y6
 	VFMSUB231PS  Y6, Y9, Y4
 	VMULPS       Y0, Y9, Y0
 	VFMADD231PS  Y6, Y5, Y0
-	VMOVUPS      Y4, (DI)(DX*2)
-	VMOVUPS      Y0, 64(DI)(DX*2)
-	VBROADCASTSS 60(R10), Y0
+	VMOVUPS      Y4, (R8)(BX*2)
+	VMOVUPS      Y0, 64(R8)(BX*2)
+	VBROADCASTSS 60(R11), Y0
 	VMULPS       Y0, Y13, Y4
-	VBROADCASTSS 56(R10), Y5
+	VBROADCASTSS 56(R11), Y5
 	VFMSUB231PS  Y5, Y2, Y4
 	VMULPS       Y0, Y2, Y0
 	VFMADD231PS  Y5, Y13, Y0
-	VMOVUPS      Y4, (R8)(BX*1)
+	VMOVUPS      Y4, (R9)(SI*1)
+	VMOVUPS      Y0, 64(R9)(SI*1)
+	VBROADCASTSS 28(R11), Y0
+	VMULPS       Y0, Y8, Y2
+	VBROADCASTSS 24(R11), Y4
+	VFMSUB231PS  Y4, Y14, Y2
+	VMULPS       Y0, Y14, Y0
+	VFMADD231PS  Y4, Y8, Y0
+	VMOVUPS      Y2, (R8)(BX*4)
+	VMOVUPS      Y0, 64(R8)(BX*4)
+	VADDPS       Y12, Y3, Y0
+	VMOVUPS      192(AX), Y2
+	VADDPS       Y7, Y2, Y4
+	VSUBPS       Y12, Y3, Y3
+	VSUBPS       Y7, Y2, Y2
+	VMOVUPS      128(AX), Y5
+	VMOVUPS      160(AX), Y6
+	VADDPS       Y6, Y5, Y7
+	VMOVUPS      96(AX), Y8
+	VMOVUPS      64(AX), Y9
+	VADDPS       Y9, Y8, Y10
+	VSUBPS       Y6, Y5, Y5
+	VSUBPS       Y9, Y8, Y6
+	VADDPS       Y7, Y0, Y8
+	VADDPS       Y10, Y4, Y9
+	VSUBPS       Y7, Y0, Y0
+	VSUBPS       Y10, Y4, Y4
+	VMOVUPS      32(AX), Y7
+	VADDPS       Y8, Y7, Y10
+	VMOVUPS      (AX), Y11
+	VADDPS       Y9, Y11, Y12
+	VBROADCASTSS float3e800000<>+0(SB), Y13
+	VFNMADD231PS Y8, Y13, Y7
+	VFNMADD231PS Y9, Y13, Y11
+	VBROADCASTSS float3f0f1bbd<>+0(SB), Y8
+	VMOVAPS      Y7, Y9
+	VFMADD231PS  Y0, Y8, Y9
+	VMOVAPS      Y11, Y13
+	VFMADD231PS  Y4, Y8, Y13
+	VFNMADD231PS Y0, Y8, Y7
+	VFNMADD231PS Y4, Y8, Y11
+	VBROADCASTSS float3f1e377a<>+0(SB), Y0
+	VMOVAPS      Y3, Y4
+	VFMADD231PS  Y5, Y0, Y4
+	VMOVAPS      Y2, Y8
+	VFMADD231PS  Y6, Y0, Y8
+	VFMSUB231PS  Y3, Y0, Y5
+	VFMSUB231PS  Y2, Y0, Y6
+	VMOVAPS      Y9, Y0
+	VFMADD231PS  Y8, Y1, Y0
+	VMOVAPS      Y13, Y2
+	VFMADD231PS  Y4, Y1, Y2
+	VFNMADD231PS Y8, Y1, Y9
+	VFNMADD231PS Y4, Y1, Y13
+	VMOVAPS      Y7, Y3
+	VFMADD231PS  Y6, Y1, Y3
+	VMOVAPS      Y11, Y4
+	VFMADD231PS  Y5, Y1, Y4
+	VFNMADD231PS Y6, Y1, Y7
+	VFNMADD231PS Y5, Y1, Y11
+	VBROADCASTSS 36(R11), Y1
+	VMULPS       Y1, Y12, Y5
+	VBROADCASTSS 32(R11), Y6
+	VFMSUB231PS  Y6, Y10, Y5
+	VMULPS       Y1, Y10, Y1
+	VFMADD231PS  Y6, Y12, Y1
+	VMOVUPS      Y5, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VBROADCASTSS 4(R11), Y1
+	VMULPS       Y1, Y13, Y5
+	VBROADCASTSS (R11), Y6
+	VFMSUB231PS  Y6, Y0, Y5
+	VMULPS       Y1, Y0, Y0
+	VFMADD231PS  Y6, Y13, Y0
+	VMOVUPS      Y5, (R8)(BX*1)
 	VMOVUPS      Y0, 64(R8)(BX*1)
-	VBROADCASTSS 28(R10), Y0
-	VMULPS       Y0, Y8, Y2
-	VBROADCASTSS 24(R10), Y4
-	VFMSUB231PS  Y4, Y14, Y2
-	VMULPS       Y0, Y14, Y0
-	VFMADD231PS  Y4, Y8, Y0
-	VMOVUPS      Y2, (DI)(DX*4)
-	VMOVUPS      Y0, 64(DI)(DX*4)
-	VADDPS       Y12, Y3, Y0
-	VMOVUPS      192(AX), Y2
-	VADDPS       Y7, Y2, Y4
-	VSUBPS       Y12, Y3, Y3
-	VSUBPS       Y7, Y2, Y2
-	VMOVUPS      128(AX), Y5
-	VMOVUPS      160(AX), Y6
-	VADDPS       Y6, Y5, Y7
-	VMOVUPS      96(AX), Y8
-	VMOVUPS      64(AX), Y9
-	VADDPS       Y9, Y8, Y10
-	VSUBPS       Y6, Y5, Y5
-	VSUBPS       Y9, Y8, Y6
-	VADDPS       Y7, Y0, Y8
-	VADDPS       Y10, Y4, Y9
-	VSUBPS       Y7, Y0, Y0
-	VSUBPS       Y10, Y4, Y4
-	VMOVUPS      32(AX), Y7
-	VADDPS       Y8, Y7, Y10
-	VMOVUPS      (AX), Y11
-	VADDPS       Y9, Y11, Y12
-	VBROADCASTSS float3e800000<>+0(SB), Y13
-	VFNMADD231PS Y8, Y13, Y7
-	VFNMADD231PS Y9, Y13, Y11
-	VBROADCASTSS float3f0f1bbd<>+0(SB), Y8
-	VMOVAPS      Y7, Y9
-	VFMADD231PS  Y0, Y8, Y9
-	VMOVAPS      Y11, Y13
-	VFMADD231PS  Y4, Y8, Y13
-	VFNMADD231PS Y0, Y8, Y7
-	VFNMADD231PS Y4, Y8, Y11
-	VBROADCASTSS float3f1e377a<>+0(SB), Y0
-	VMOVAPS      Y3, Y4
-	VFMADD231PS  Y5, Y0, Y4
-	VMOVAPS      Y2, Y8
-	VFMADD231PS  Y6, Y0, Y8
-	VFMSUB231PS  Y3, Y0, Y5
-	VFMSUB231PS  Y2, Y0, Y6
-	VMOVAPS      Y9, Y0
-	VFMADD231PS  Y8, Y1, Y0
-	VMOVAPS      Y13, Y2
-	VFMADD231PS  Y4, Y1, Y2
-	VFNMADD231PS Y8, Y1, Y9
-	VFNMADD231PS Y4, Y1, Y13
-	VMOVAPS      Y7, Y3
-	VFMADD231PS  Y6, Y1, Y3
-	VMOVAPS      Y11, Y4
-	VFMADD231PS  Y5, Y1, Y4
-	VFNMADD231PS Y6, Y1, Y7
-	VFNMADD231PS Y5, Y1, Y11
-	VBROADCASTSS 36(R10), Y1
-	VMULPS       Y1, Y12, Y5
-	VBROADCASTSS 32(R10), Y6
-	VFMSUB231PS  Y6, Y10, Y5
-	VMULPS       Y1, Y10, Y1
-	VFMADD231PS  Y6, Y12, Y1
-	VMOVUPS      Y5, (R8)
-	VMOVUPS      Y1, 64(R8)
-	VBROADCASTSS 4(R10), Y1
-	VMULPS       Y1, Y13, Y5
-	VBROADCASTSS (R10), Y6
-	VFMSUB231PS  Y6, Y0, Y5
-	VMULPS       Y1, Y0, Y0
-	VFMADD231PS  Y6, Y13, Y0
-	VMOVUPS      Y5, (DI)(DX*1)
-	VMOVUPS      Y0, 64(DI)(DX*1)
-	VBROADCASTSS 52(R10), Y0
+	VBROADCASTSS 52(R11), Y0
 	VMULPS       Y0, Y11, Y1
-	VBROADCASTSS 48(R10), Y5
+	VBROADCASTSS 48(R11), Y5
 	VFMSUB231PS  Y5, Y3, Y1
 	VMULPS       Y0, Y3, Y0
 	VFMADD231PS  Y5, Y11, Y0
-	VMOVUPS      Y1, (R8)(DX*2)
-	VMOVUPS      Y0, 64(R8)(DX*2)
-	VBROADCASTSS 20(R10), Y0
+	VMOVUPS      Y1, (R9)(BX*2)
+	VMOVUPS      Y0, 64(R9)(BX*2)
+	VBROADCASTSS 20(R11), Y0
 	VMULPS       Y0, Y4, Y1
-	VBROADCASTSS 16(R10), Y3
+	VBROADCASTSS 16(R11), Y3
 	VFMSUB231PS  Y3, Y7, Y1
 	VMULPS       Y0, Y7, Y0
 	VFMADD231PS  Y3, Y4, Y0
-	VMOVUPS      Y1, (DI)(BX*1)
-	VMOVUPS      Y0, 64(DI)(BX*1)
-	VBROADCASTSS 68(R10), Y0
+	VMOVUPS      Y1, (R8)(SI*1)
+	VMOVUPS      Y0, 64(R8)(SI*1)
+	VBROADCASTSS 68(R11), Y0
 	VMULPS       Y0, Y2, Y1
-	VBROADCASTSS 64(R10), Y3
+	VBROADCASTSS 64(R11), Y3
 	VFMSUB231PS  Y3, Y9, Y1
 	VMULPS       Y0, Y9, Y0
 	VFMADD231PS  Y3, Y2, Y0
-	VMOVUPS      Y1, (R8)(DX*4)
-	VMOVUPS      Y0, 64(R8)(DX*4)
-	VMOVUPS      32(CX), Y0
-	VMOVUPS      32(SI), Y1
+	VMOVUPS      Y1, (R9)(BX*4)
+	VMOVUPS      Y0, 64(R9)(BX*4)
+	VMOVUPS      32(DX), Y0
+	VMOVUPS      32(DI), Y1
 	VADDPS       Y1, Y0, Y2
-	VMOVUPS      96(CX), Y3
-	VMOVUPS      96(SI), Y4
+	VMOVUPS      96(DX), Y3
+	VMOVUPS      96(DI), Y4
 	VADDPS       Y4, Y3, Y5
 	VSUBPS       Y1, Y0, Y0
 	VSUBPS       Y4, Y3, Y1
-	VMOVUPS      32(CX)(DX*2), Y3
-	VMOVUPS      32(SI)(DX*2), Y4
+	VMOVUPS      32(DX)(BX*2), Y3
+	VMOVUPS      32(DI)(BX*2), Y4
 	VADDPS       Y4, Y3, Y6
-	VMOVUPS      96(CX)(DX*2), Y7
-	VMOVUPS      96(SI)(DX*2), Y8
+	VMOVUPS      96(DX)(BX*2), Y7
+	VMOVUPS      96(DI)(BX*2), Y8
 	VADDPS       Y8, Y7, Y9
 	VSUBPS       Y4, Y3, Y3
 	VSUBPS       Y8, Y7, Y4
-	VMOVUPS      32(CX)(DX*4), Y7
-	VMOVUPS      32(SI)(DX*4), Y8
+	VMOVUPS      32(DX)(BX*4), Y7
+	VMOVUPS      32(DI)(BX*4), Y8
 	VADDPS       Y8, Y7, Y10
-	VMOVUPS      96(CX)(DX*4), Y11
-	VMOVUPS      96(SI)(DX*4), Y12
+	VMOVUPS      96(DX)(BX*4), Y11
+	VMOVUPS      96(DI)(BX*4), Y12
 	VADDPS       Y12, Y11, Y13
 	VSUBPS       Y8, Y7, Y7
 	VSUBPS       Y12, Y11, Y8
-	VMOVUPS      32(SI)(DX*1), Y11
-	VMOVUPS      32(CX)(DX*1), Y12
+	VMOVUPS      32(DI)(BX*1), Y11
+	VMOVUPS      32(DX)(BX*1), Y12
 	VADDPS       Y12, Y11, Y14
-	VMOVUPS      96(SI)(DX*1), Y15
+	VMOVUPS      96(DI)(BX*1), Y15
 	VMOVUPS      Y1, (AX)
-	VMOVUPS      96(CX)(DX*1), Y1
+	VMOVUPS      96(DX)(BX*1), Y1
 	VMOVUPS      Y0, 32(AX)
 	VADDPS       Y1, Y15, Y0
 	VSUBPS       Y12, Y11, Y11
 	VSUBPS       Y1, Y15, Y1
-	VMOVUPS      32(SI)(BX*1), Y12
-	VMOVUPS      32(CX)(BX*1), Y15
+	VMOVUPS      32(DI)(SI*1), Y12
+	VMOVUPS      32(DX)(SI*1), Y15
 	VMOVUPS      Y1, 64(AX)
 	VADDPS       Y15, Y12, Y1
 	VMOVUPS      Y8, 96(AX)
-	VMOVUPS      96(SI)(BX*1), Y8
+	VMOVUPS      96(DI)(SI*1), Y8
 	VMOVUPS      Y7, 128(AX)
-	VMOVUPS      96(CX)(BX*1), Y7
+	VMOVUPS      96(DX)(SI*1), Y7
 	VMOVUPS      Y11, 160(AX)
 	VADDPS       Y7, Y8, Y11
 	VSUBPS       Y15, Y12, Y12
@@ -3922,40 +4003,40 @@ butterfly:
 	VFMADD231PS  Y10, Y1, Y13
 	VFNMADD231PS Y0, Y1, Y2
 	VFNMADD231PS Y10, Y1, Y5
-	VMOVUPS      Y11, 32(DI)
-	VMOVUPS      Y15, 96(DI)
-	VBROADCASTSS 44(R10), Y0
+	VMOVUPS      Y11, 32(R8)
+	VMOVUPS      Y15, 96(R8)
+	VBROADCASTSS 44(R11), Y0
 	VMULPS       Y0, Y4, Y10
-	VBROADCASTSS 40(R10), Y11
+	VBROADCASTSS 40(R11), Y11
 	VFMSUB231PS  Y11, Y6, Y10
 	VMULPS       Y0, Y6, Y0
 	VFMADD231PS  Y11, Y4, Y0
-	VMOVUPS      Y10, 32(R8)(DX*1)
-	VMOVUPS      Y0, 96(R8)(DX*1)
-	VBROADCASTSS 12(R10), Y0
+	VMOVUPS      Y10, 32(R9)(BX*1)
+	VMOVUPS      Y0, 96(R9)(BX*1)
+	VBROADCASTSS 12(R11), Y0
 	VMULPS       Y0, Y5, Y4
-	VBROADCASTSS 8(R10), Y6
+	VBROADCASTSS 8(R11), Y6
 	VFMSUB231PS  Y6, Y9, Y4
 	VMULPS       Y0, Y9, Y0
 	VFMADD231PS  Y6, Y5, Y0
-	VMOVUPS      Y4, 32(DI)(DX*2)
-	VMOVUPS      Y0, 96(DI)(DX*2)
-	VBROADCASTSS 60(R10), Y0
+	VMOVUPS      Y4, 32(R8)(BX*2)
+	VMOVUPS      Y0, 96(R8)(BX*2)
+	VBROADCASTSS 60(R11), Y0
 	VMULPS       Y0, Y13, Y4
-	VBROADCASTSS 56(R10), Y5
+	VBROADCASTSS 56(R11), Y5
 	VFMSUB231PS  Y5, Y2, Y4
 	VMULPS       Y0, Y2, Y0
 	VFMADD231PS  Y5, Y13, Y0
-	VMOVUPS      Y4, 32(R8)(BX*1)
-	VMOVUPS      Y0, 96(R8)(BX*1)
-	VBROADCASTSS 28(R10), Y0
+	VMOVUPS      Y4, 32(R9)(SI*1)
+	VMOVUPS      Y0, 96(R9)(SI*1)
+	VBROADCASTSS 28(R11), Y0
 	VMULPS       Y0, Y8, Y2
-	VBROADCASTSS 24(R10), Y4
+	VBROADCASTSS 24(R11), Y4
 	VFMSUB231PS  Y4, Y14, Y2
 	VMULPS       Y0, Y14, Y0
 	VFMADD231PS  Y4, Y8, Y0
-	VMOVUPS      Y2, 32(DI)(DX*4)
-	VMOVUPS      Y0, 96(DI)(DX*4)
+	VMOVUPS      Y2, 32(R8)(BX*4)
+	VMOVUPS      Y0, 96(R8)(BX*4)
 	VADDPS       Y12, Y3, Y0
 	VMOVUPS      192(AX), Y2
 	VADDPS       Y7, Y2, Y4
@@ -4006,71 +4087,83 @@ butterfly:
 	VFMADD231PS  Y5, Y1, Y4
 	VFNMADD231PS Y6, Y1, Y7
 	VFNMADD231PS Y5, Y1, Y11
-	VBROADCASTSS 36(R10), Y1
+	VBROADCASTSS 36(R11), Y1
 	VMULPS       Y1, Y12, Y5
-	VBROADCASTSS 32(R10), Y6
+	VBROADCASTSS 32(R11), Y6
 	VFMSUB231PS  Y6, Y10, Y5
 	VMULPS       Y1, Y10, Y1
 	VFMADD231PS  Y6, Y12, Y1
-	VMOVUPS      Y5, 32(R8)
-	VMOVUPS      Y1, 96(R8)
-	VBROADCASTSS 4(R10), Y1
+	VMOVUPS      Y5, 32(R9)
+	VMOVUPS      Y1, 96(R9)
+	VBROADCASTSS 4(R11), Y1
 	VMULPS       Y1, Y13, Y5
-	VBROADCASTSS (R10), Y6
+	VBROADCASTSS (R11), Y6
 	VFMSUB231PS  Y6, Y0, Y5
 	VMULPS       Y1, Y0, Y0
 	VFMADD231PS  Y6, Y13, Y0
-	VMOVUPS      Y5, 32(DI)(DX*1)
-	VMOVUPS      Y0, 96(DI)(DX*1)
-	VBROADCASTSS 52(R10), Y0
+	VMOVUPS      Y5, 32(R8)(BX*1)
+	VMOVUPS      Y0, 96(R8)(BX*1)
+	VBROADCASTSS 52(R11), Y0
 	VMULPS       Y0, Y11, Y1
-	VBROADCASTSS 48(R10), Y5
+	VBROADCASTSS 48(R11), Y5
 	VFMSUB231PS  Y5, Y3, Y1
 	VMULPS       Y0, Y3, Y0
 	VFMADD231PS  Y5, Y11, Y0
-	VMOVUPS      Y1, 32(R8)(DX*2)
-	VMOVUPS      Y0, 96(R8)(DX*2)
-	VBROADCASTSS 20(R10), Y0
+	VMOVUPS      Y1, 32(R9)(BX*2)
+	VMOVUPS      Y0, 96(R9)(BX*2)
+	VBROADCASTSS 20(R11), Y0
 	VMULPS       Y0, Y4, Y1
-	VBROADCASTSS 16(R10), Y3
+	VBROADCASTSS 16(R11), Y3
 	VFMSUB231PS  Y3, Y7, Y1
 	VMULPS       Y0, Y7, Y0
 	VFMADD231PS  Y3, Y4, Y0
-	VMOVUPS      Y1, 32(DI)(BX*1)
-	VMOVUPS      Y0, 96(DI)(BX*1)
-	VBROADCASTSS 68(R10), Y0
+	VMOVUPS      Y1, 32(R8)(SI*1)
+	VMOVUPS      Y0, 96(R8)(SI*1)
+	VBROADCASTSS 68(R11), Y0
 	VMULPS       Y0, Y2, Y1
-	VBROADCASTSS 64(R10), Y3
+	VBROADCASTSS 64(R11), Y3
 	VFMSUB231PS  Y3, Y9, Y1
 	VMULPS       Y0, Y9, Y0
 	VFMADD231PS  Y3, Y2, Y0
-	VMOVUPS      Y1, 32(R8)(DX*4)
-	VMOVUPS      Y0, 96(R8)(DX*4)
-	ADDQ         $0x00000080, DI
+	VMOVUPS      Y1, 32(R9)(BX*4)
+	VMOVUPS      Y0, 96(R9)(BX*4)
 	ADDQ         $0x00000080, R8
-	ADDQ         $0x00000048, R10
-	ADDQ         $0x00000080, CX
-	ADDQ         $0x00000080, SI
-	SUBQ         $0x0a, R9
-	DECQ         R11
+	ADDQ         $0x00000080, R9
+	ADDQ         $0x00000048, R11
+	PREFETCHT1   (CX)
+	PREFETCHT1   64(CX)
+	PREFETCHT1   128(CX)
+	PREFETCHT1   192(CX)
+	PREFETCHT1   256(CX)
+	PREFETCHT1   320(CX)
+	PREFETCHT1   384(CX)
+	PREFETCHT1   448(CX)
+	PREFETCHT1   512(CX)
+	PREFETCHT1   576(CX)
+	ADDQ         $0x00000280, CX
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x00000080, DI
+	SUBQ         $0x0a, R10
+	DECQ         R12
 	JNZ          butterfly
-	IMUL3Q       $0x09, DX, R10
-	ADDQ         R10, CX
-	ADDQ         R10, SI
-	ADDQ         R10, DI
-	ADDQ         R10, R8
-	TESTQ        R9, R9
+	IMUL3Q       $0x09, BX, R11
+	ADDQ         R11, DX
+	ADDQ         R11, DI
+	ADDQ         R11, R8
+	ADDQ         R11, R9
+	TESTQ        R10, R10
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last10AVX2(data []byte)
-// Requires: AVX, FMA3
-TEXT ·last10AVX2(SB), $288-24
+// func last10AVX2(data []byte, ahead uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·last10AVX2(SB), $288-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), CX
 	MOVQ data_len+8(FP), DX
+	MOVQ ahead+24(FP), BX
 
 butterfly:
 	VMOVUPS      (CX), Y0
@@ -4395,6 +4488,17 @@ butterfly:
 	VMOVUPS      Y4, 480(CX)
 	VMOVUPS      Y9, 1184(CX)
 	VMOVUPS      Y2, 1248(CX)
+	PREFETCHT1   (BX)
+	PREFETCHT1   64(BX)
+	PREFETCHT1   128(BX)
+	PREFETCHT1   192(BX)
+	PREFETCHT1   256(BX)
+	PREFETCHT1   320(BX)
+	PREFETCHT1   384(BX)
+	PREFETCHT1   448(BX)
+	PREFETCHT1   512(BX)
+	PREFETCHT1   576(BX)
+	ADDQ         $0x00000280, BX
 	ADDQ         $0x00000500, CX
 	SUBQ         $0x0a, DX
 	JG           butterfly
@@ -7318,87 +7422,95 @@ butterfly:
 	VZEROUPPER
 	RET
 
-// func pass2AVX512(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, AVX512F
-TEXT ·pass2AVX512(SB), $64-80
+// func pass2AVX512(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·pass2AVX512(SB), $64-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), AX
-	MOVQ span+72(FP), CX
-	SHLQ $0x07, CX
-	LEAQ (CX)(CX*2), DX
-	LEAQ (AX)(CX*4), DX
-	ADDQ CX, DX
-	MOVQ dst_base+0(FP), BX
-	LEAQ (BX)(CX*4), SI
-	ADDQ CX, SI
-	MOVQ dst_len+8(FP), DI
+	MOVQ ahead+80(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ span+72(FP), DX
+	SHLQ $0x07, DX
+	LEAQ (DX)(DX*2), BX
+	LEAQ (CX)(DX*4), BX
+	ADDQ DX, BX
+	MOVQ dst_base+0(FP), SI
+	LEAQ (SI)(DX*4), DI
+	ADDQ DX, DI
+	MOVQ dst_len+8(FP), R8
 
 block:
-	MOVQ twiddles_base+48(FP), R8
-	MOVQ span+72(FP), R9
+	MOVQ twiddles_base+48(FP), R9
+	MOVQ span+72(FP), R10
 
 butterfly:
-	VMOVUPS      (AX), Z0
-	VMOVUPS      (AX)(CX*1), Z1
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (CX)(DX*1), Z1
 	VADDPS       Z1, Z0, Z2
-	VMOVUPS      64(AX), Z3
-	VMOVUPS      64(AX)(CX*1), Z4
+	VMOVUPS      64(CX), Z3
+	VMOVUPS      64(CX)(DX*1), Z4
 	VADDPS       Z4, Z3, Z5
 	VSUBPS       Z1, Z0, Z0
 	VSUBPS       Z4, Z3, Z1
-	VMOVUPS      Z2, (BX)
-	VMOVUPS      Z5, 64(BX)
-	VBROADCASTSS 4(R8), Z2
+	VMOVUPS      Z2, (SI)
+	VMOVUPS      Z5, 64(SI)
+	VBROADCASTSS 4(R9), Z2
 	VMULPS       Z2, Z1, Z3
-	VBROADCASTSS (R8), Z4
+	VBROADCASTSS (R9), Z4
 	VFMSUB231PS  Z4, Z0, Z3
 	VMULPS       Z2, Z0, Z0
 	VFMADD231PS  Z4, Z1, Z0
-	VMOVUPS      Z3, (BX)(CX*1)
-	VMOVUPS      Z0, 64(BX)(CX*1)
-	ADDQ         $0x00000080, BX
+	VMOVUPS      Z3, (SI)(DX*1)
+	VMOVUPS      Z0, 64(SI)(DX*1)
 	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000008, R8
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000008, R9
+	PREFETCHT1   (AX)
+	PREFETCHT1   64(AX)
 	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, DX
-	SUBQ         $0x02, DI
-	DECQ         R9
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, BX
+	SUBQ         $0x02, R8
+	DECQ         R10
 	JNZ          butterfly
-	IMUL3Q       $0x01, CX, R8
-	ADDQ         R8, AX
-	ADDQ         R8, DX
-	ADDQ         R8, BX
-	ADDQ         R8, SI
-	TESTQ        DI, DI
+	IMUL3Q       $0x01, DX, R9
+	ADDQ         R9, CX
+	ADDQ         R9, BX
+	ADDQ         R9, SI
+	ADDQ         R9, DI
+	TESTQ        R8, R8
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last2AVX512(data []byte)
-// Requires: AVX, AVX512F
-TEXT ·last2AVX512(SB), $64-24
+// func last2AVX512(data []byte, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·last2AVX512(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), AX
 	MOVQ data_len+8(FP), CX
+	MOVQ ahead+24(FP), DX
 
 butterfly:
-	VMOVUPS (AX), Z0
-	VMOVUPS 128(AX), Z1
-	VADDPS  Z1, Z0, Z2
-	VMOVUPS 64(AX), Z3
-	VMOVUPS 192(AX), Z4
-	VADDPS  Z4, Z3, Z5
-	VSUBPS  Z1, Z0, Z0
-	VSUBPS  Z4, Z3, Z1
-	VMOVUPS Z2, (AX)
-	VMOVUPS Z5, 64(AX)
-	VMOVUPS Z0, 128(AX)
-	VMOVUPS Z1, 192(AX)
-	ADDQ    $0x00000100, AX
-	SUBQ    $0x02, CX
-	JG      butterfly
+	VMOVUPS    (AX), Z0
+	VMOVUPS    128(AX), Z1
+	VADDPS     Z1, Z0, Z2
+	VMOVUPS    64(AX), Z3
+	VMOVUPS    192(AX), Z4
+	VADDPS     Z4, Z3, Z5
+	VSUBPS     Z1, Z0, Z0
+	VSUBPS     Z4, Z3, Z1
+	VMOVUPS    Z2, (AX)
+	VMOVUPS    Z5, 64(AX)
+	VMOVUPS    Z0, 128(AX)
+	VMOVUPS    Z1, 192(AX)
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	ADDQ       $0x00000080, DX
+	ADDQ       $0x00000100, AX
+	SUBQ       $0x02, CX
+	JG         butterfly
 	VZEROUPPER
 	RET
 
@@ -7484,38 +7596,39 @@ butterfly:
 	VZEROUPPER
 	RET
 
-// func pass3AVX512(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, AVX512F
-TEXT ·pass3AVX512(SB), $64-80
+// func pass3AVX512(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·pass3AVX512(SB), $64-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), AX
-	MOVQ span+72(FP), CX
-	SHLQ $0x07, CX
-	LEAQ (CX)(CX*2), DX
-	LEAQ (AX)(CX*4), DX
-	ADDQ CX, DX
-	MOVQ dst_base+0(FP), BX
-	LEAQ (BX)(CX*4), SI
-	ADDQ CX, SI
-	MOVQ dst_len+8(FP), DI
+	MOVQ ahead+80(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ span+72(FP), DX
+	SHLQ $0x07, DX
+	LEAQ (DX)(DX*2), BX
+	LEAQ (CX)(DX*4), BX
+	ADDQ DX, BX
+	MOVQ dst_base+0(FP), SI
+	LEAQ (SI)(DX*4), DI
+	ADDQ DX, DI
+	MOVQ dst_len+8(FP), R8
 
 block:
-	MOVQ twiddles_base+48(FP), R8
-	MOVQ span+72(FP), R9
+	MOVQ twiddles_base+48(FP), R9
+	MOVQ span+72(FP), R10
 
 butterfly:
-	VMOVUPS      (AX)(CX*1), Z0
-	VMOVUPS      (AX)(CX*2), Z1
+	VMOVUPS      (CX)(DX*1), Z0
+	VMOVUPS      (CX)(DX*2), Z1
 	VADDPS       Z1, Z0, Z2
-	VMOVUPS      64(AX)(CX*1), Z3
-	VMOVUPS      64(AX)(CX*2), Z4
+	VMOVUPS      64(CX)(DX*1), Z3
+	VMOVUPS      64(CX)(DX*2), Z4
 	VADDPS       Z4, Z3, Z5
 	VSUBPS       Z1, Z0, Z0
 	VSUBPS       Z4, Z3, Z1
-	VMOVUPS      (AX), Z3
+	VMOVUPS      (CX), Z3
 	VADDPS       Z2, Z3, Z4
-	VMOVUPS      64(AX), Z6
+	VMOVUPS      64(CX), Z6
 	VADDPS       Z5, Z6, Z7
 	VBROADCASTSS float3f000000<>+0(SB), Z8
 	VFNMADD231PS Z2, Z8, Z3
@@ -7527,49 +7640,54 @@ butterfly:
 	VFMADD231PS  Z0, Z2, Z8
 	VFNMADD231PS Z1, Z2, Z3
 	VFNMADD231PS Z0, Z2, Z6
-	VMOVUPS      Z4, (BX)
-	VMOVUPS      Z7, 64(BX)
-	VBROADCASTSS 4(R8), Z0
+	VMOVUPS      Z4, (SI)
+	VMOVUPS      Z7, 64(SI)
+	VBROADCASTSS 4(R9), Z0
 	VMULPS       Z0, Z6, Z1
-	VBROADCASTSS (R8), Z2
+	VBROADCASTSS (R9), Z2
 	VFMSUB231PS  Z2, Z5, Z1
 	VMULPS       Z0, Z5, Z0
 	VFMADD231PS  Z2, Z6, Z0
-	VMOVUPS      Z1, (BX)(CX*1)
-	VMOVUPS      Z0, 64(BX)(CX*1)
-	VBROADCASTSS 12(R8), Z0
+	VMOVUPS      Z1, (SI)(DX*1)
+	VMOVUPS      Z0, 64(SI)(DX*1)
+	VBROADCASTSS 12(R9), Z0
 	VMULPS       Z0, Z8, Z1
-	VBROADCASTSS 8(R8), Z2
+	VBROADCASTSS 8(R9), Z2
 	VFMSUB231PS  Z2, Z3, Z1
 	VMULPS       Z0, Z3, Z0
 	VFMADD231PS  Z2, Z8, Z0
-	VMOVUPS      Z1, (BX)(CX*2)
-	VMOVUPS      Z0, 64(BX)(CX*2)
-	ADDQ         $0x00000080, BX
+	VMOVUPS      Z1, (SI)(DX*2)
+	VMOVUPS      Z0, 64(SI)(DX*2)
 	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000010, R8
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, DX
-	SUBQ         $0x03, DI
-	DECQ         R9
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000010, R9
+	PREFETCHT1   (AX)
+	PREFETCHT1   64(AX)
+	PREFETCHT1   128(AX)
+	ADDQ         $0x000000c0, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, BX
+	SUBQ         $0x03, R8
+	DECQ         R10
 	JNZ          butterfly
-	IMUL3Q       $0x02, CX, R8
-	ADDQ         R8, AX
-	ADDQ         R8, DX
-	ADDQ         R8, BX
-	ADDQ         R8, SI
-	TESTQ        DI, DI
+	IMUL3Q       $0x02, DX, R9
+	ADDQ         R9, CX
+	ADDQ         R9, BX
+	ADDQ         R9, SI
+	ADDQ         R9, DI
+	TESTQ        R8, R8
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last3AVX512(data []byte)
-// Requires: AVX, AVX512F
-TEXT ·last3AVX512(SB), $64-24
+// func last3AVX512(data []byte, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·last3AVX512(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), AX
 	MOVQ data_len+8(FP), CX
+	MOVQ ahead+24(FP), DX
 
 butterfly:
 	VMOVUPS      128(AX), Z0
@@ -7600,6 +7718,10 @@ butterfly:
 	VMOVUPS      Z6, 192(AX)
 	VMOVUPS      Z3, 256(AX)
 	VMOVUPS      Z8, 320(AX)
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	PREFETCHT1   128(DX)
+	ADDQ         $0x000000c0, DX
 	ADDQ         $0x00000180, AX
 	SUBQ         $0x03, CX
 	JG           butterfly
@@ -7701,40 +7823,41 @@ butterfly:
 	VZEROUPPER
 	RET
 
-// func pass4AVX512(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, AVX512F
-TEXT ·pass4AVX512(SB), $64-80
+// func pass4AVX512(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·pass4AVX512(SB), $64-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), AX
-	MOVQ span+72(FP), CX
-	SHLQ $0x07, CX
-	LEAQ (CX)(CX*2), DX
-	LEAQ (AX)(CX*4), BX
-	ADDQ CX, BX
-	MOVQ dst_base+0(FP), SI
-	LEAQ (SI)(CX*4), DI
-	ADDQ CX, DI
-	MOVQ dst_len+8(FP), R8
+	MOVQ ahead+80(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ span+72(FP), DX
+	SHLQ $0x07, DX
+	LEAQ (DX)(DX*2), BX
+	LEAQ (CX)(DX*4), SI
+	ADDQ DX, SI
+	MOVQ dst_base+0(FP), DI
+	LEAQ (DI)(DX*4), R8
+	ADDQ DX, R8
+	MOVQ dst_len+8(FP), R9
 
 block:
-	MOVQ twiddles_base+48(FP), R9
-	MOVQ span+72(FP), R10
+	MOVQ twiddles_base+48(FP), R10
+	MOVQ span+72(FP), R11
 
 butterfly:
-	VMOVUPS      (AX), Z0
-	VMOVUPS      (AX)(CX*2), Z1
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (CX)(DX*2), Z1
 	VADDPS       Z1, Z0, Z2
-	VMOVUPS      64(AX), Z3
-	VMOVUPS      64(AX)(CX*2), Z4
+	VMOVUPS      64(CX), Z3
+	VMOVUPS      64(CX)(DX*2), Z4
 	VADDPS       Z4, Z3, Z5
 	VSUBPS       Z1, Z0, Z0
 	VSUBPS       Z4, Z3, Z1
-	VMOVUPS      (AX)(CX*1), Z3
-	VMOVUPS      (AX)(DX*1), Z4
+	VMOVUPS      (CX)(DX*1), Z3
+	VMOVUPS      (CX)(BX*1), Z4
 	VADDPS       Z4, Z3, Z6
-	VMOVUPS      64(AX)(CX*1), Z7
-	VMOVUPS      64(AX)(DX*1), Z8
+	VMOVUPS      64(CX)(DX*1), Z7
+	VMOVUPS      64(CX)(BX*1), Z8
 	VADDPS       Z8, Z7, Z9
 	VSUBPS       Z4, Z3, Z3
 	VSUBPS       Z8, Z7, Z4
@@ -7746,94 +7869,105 @@ butterfly:
 	VADDPS       Z3, Z1, Z9
 	VSUBPS       Z4, Z0, Z0
 	VSUBPS       Z3, Z1, Z1
-	VMOVUPS      Z7, (SI)
-	VMOVUPS      Z8, 64(SI)
-	VBROADCASTSS 4(R9), Z3
+	VMOVUPS      Z7, (DI)
+	VMOVUPS      Z8, 64(DI)
+	VBROADCASTSS 4(R10), Z3
 	VMULPS       Z3, Z1, Z4
-	VBROADCASTSS (R9), Z7
+	VBROADCASTSS (R10), Z7
 	VFMSUB231PS  Z7, Z6, Z4
 	VMULPS       Z3, Z6, Z3
 	VFMADD231PS  Z7, Z1, Z3
-	VMOVUPS      Z4, (SI)(CX*1)
-	VMOVUPS      Z3, 64(SI)(CX*1)
-	VBROADCASTSS 12(R9), Z1
+	VMOVUPS      Z4, (DI)(DX*1)
+	VMOVUPS      Z3, 64(DI)(DX*1)
+	VBROADCASTSS 12(R10), Z1
 	VMULPS       Z1, Z5, Z3
-	VBROADCASTSS 8(R9), Z4
+	VBROADCASTSS 8(R10), Z4
 	VFMSUB231PS  Z4, Z2, Z3
 	VMULPS       Z1, Z2, Z1
 	VFMADD231PS  Z4, Z5, Z1
-	VMOVUPS      Z3, (SI)(CX*2)
-	VMOVUPS      Z1, 64(SI)(CX*2)
-	VBROADCASTSS 20(R9), Z1
+	VMOVUPS      Z3, (DI)(DX*2)
+	VMOVUPS      Z1, 64(DI)(DX*2)
+	VBROADCASTSS 20(R10), Z1
 	VMULPS       Z1, Z9, Z2
-	VBROADCASTSS 16(R9), Z3
+	VBROADCASTSS 16(R10), Z3
 	VFMSUB231PS  Z3, Z0, Z2
 	VMULPS       Z1, Z0, Z0
 	VFMADD231PS  Z3, Z9, Z0
-	VMOVUPS      Z2, (SI)(DX*1)
-	VMOVUPS      Z0, 64(SI)(DX*1)
-	ADDQ         $0x00000080, SI
+	VMOVUPS      Z2, (DI)(BX*1)
+	VMOVUPS      Z0, 64(DI)(BX*1)
 	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000018, R9
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, BX
-	SUBQ         $0x04, R8
-	DECQ         R10
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000018, R10
+	PREFETCHT1   (AX)
+	PREFETCHT1   64(AX)
+	PREFETCHT1   128(AX)
+	PREFETCHT1   192(AX)
+	ADDQ         $0x00000100, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, SI
+	SUBQ         $0x04, R9
+	DECQ         R11
 	JNZ          butterfly
-	IMUL3Q       $0x03, CX, R9
-	ADDQ         R9, AX
-	ADDQ         R9, BX
-	ADDQ         R9, SI
-	ADDQ         R9, DI
-	TESTQ        R8, R8
+	IMUL3Q       $0x03, DX, R10
+	ADDQ         R10, CX
+	ADDQ         R10, SI
+	ADDQ         R10, DI
+	ADDQ         R10, R8
+	TESTQ        R9, R9
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last4AVX512(data []byte)
-// Requires: AVX, AVX512F
-TEXT ·last4AVX512(SB), $64-24
+// func last4AVX512(data []byte, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·last4AVX512(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), AX
 	MOVQ data_len+8(FP), CX
+	MOVQ ahead+24(FP), DX
 
 butterfly:
-	VMOVUPS (AX), Z0
-	VMOVUPS 256(AX), Z1
-	VADDPS  Z1, Z0, Z2
-	VMOVUPS 64(AX), Z3
-	VMOVUPS 320(AX), Z4
-	VADDPS  Z4, Z3, Z5
-	VSUBPS  Z1, Z0, Z0
-	VSUBPS  Z4, Z3, Z1
-	VMOVUPS 128(AX), Z3
-	VMOVUPS 384(AX), Z4
-	VADDPS  Z4, Z3, Z6
-	VMOVUPS 192(AX), Z7
-	VMOVUPS 448(AX), Z8
-	VADDPS  Z8, Z7, Z9
-	VSUBPS  Z4, Z3, Z3
-	VSUBPS  Z8, Z7, Z4
-	VADDPS  Z6, Z2, Z7
-	VADDPS  Z9, Z5, Z8
-	VSUBPS  Z6, Z2, Z2
-	VSUBPS  Z9, Z5, Z5
-	VADDPS  Z4, Z0, Z6
-	VADDPS  Z3, Z1, Z9
-	VSUBPS  Z4, Z0, Z0
-	VSUBPS  Z3, Z1, Z1
-	VMOVUPS Z7, (AX)
-	VMOVUPS Z8, 64(AX)
-	VMOVUPS Z6, 128(AX)
-	VMOVUPS Z1, 192(AX)
-	VMOVUPS Z2, 256(AX)
-	VMOVUPS Z5, 320(AX)
-	VMOVUPS Z0, 384(AX)
-	VMOVUPS Z9, 448(AX)
-	ADDQ    $0x00000200, AX
-	SUBQ    $0x04, CX
-	JG      butterfly
+	VMOVUPS    (AX), Z0
+	VMOVUPS    256(AX), Z1
+	VADDPS     Z1, Z0, Z2
+	VMOVUPS    64(AX), Z3
+	VMOVUPS    320(AX), Z4
+	VADDPS     Z4, Z3, Z5
+	VSUBPS     Z1, Z0, Z0
+	VSUBPS     Z4, Z3, Z1
+	VMOVUPS    128(AX), Z3
+	VMOVUPS    384(AX), Z4
+	VADDPS     Z4, Z3, Z6
+	VMOVUPS    192(AX), Z7
+	VMOVUPS    448(AX), Z8
+	VADDPS     Z8, Z7, Z9
+	VSUBPS     Z4, Z3, Z3
+	VSUBPS     Z8, Z7, Z4
+	VADDPS     Z6, Z2, Z7
+	VADDPS     Z9, Z5, Z8
+	VSUBPS     Z6, Z2, Z2
+	VSUBPS     Z9, Z5, Z5
+	VADDPS     Z4, Z0, Z6
+	VADDPS     Z3, Z1, Z9
+	VSUBPS     Z4, Z0, Z0
+	VSUBPS     Z3, Z1, Z1
+	VMOVUPS    Z7, (AX)
+	VMOVUPS    Z8, 64(AX)
+	VMOVUPS    Z6, 128(AX)
+	VMOVUPS    Z1, 192(AX)
+	VMOVUPS    Z2, 256(AX)
+	VMOVUPS    Z5, 320(AX)
+	VMOVUPS    Z0, 384(AX)
+	VMOVUPS    Z9, 448(AX)
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	PREFETCHT1 192(DX)
+	ADDQ       $0x00000100, DX
+	ADDQ       $0x00000200, AX
+	SUBQ       $0x04, CX
+	JG         butterfly
 	VZEROUPPER
 	RET
 
@@ -7973,40 +8107,41 @@ butterfly:
 	VZEROUPPER
 	RET
 
-// func pass5AVX512(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, AVX512F
-TEXT ·pass5AVX512(SB), $64-80
+// func pass5AVX512(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·pass5AVX512(SB), $64-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), AX
-	MOVQ span+72(FP), CX
-	SHLQ $0x07, CX
-	LEAQ (CX)(CX*2), DX
-	LEAQ (AX)(CX*4), BX
-	ADDQ CX, BX
-	MOVQ dst_base+0(FP), SI
-	LEAQ (SI)(CX*4), DI
-	ADDQ CX, DI
-	MOVQ dst_len+8(FP), R8
+	MOVQ ahead+80(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ span+72(FP), DX
+	SHLQ $0x07, DX
+	LEAQ (DX)(DX*2), BX
+	LEAQ (CX)(DX*4), SI
+	ADDQ DX, SI
+	MOVQ dst_base+0(FP), DI
+	LEAQ (DI)(DX*4), R8
+	ADDQ DX, R8
+	MOVQ dst_len+8(FP), R9
 
 block:
-	MOVQ twiddles_base+48(FP), R9
-	MOVQ span+72(FP), R10
+	MOVQ twiddles_base+48(FP), R10
+	MOVQ span+72(FP), R11
 
 butterfly:
-	VMOVUPS      (AX)(CX*1), Z0
-	VMOVUPS      (AX)(CX*4), Z1
+	VMOVUPS      (CX)(DX*1), Z0
+	VMOVUPS      (CX)(DX*4), Z1
 	VADDPS       Z1, Z0, Z2
-	VMOVUPS      64(AX)(CX*1), Z3
-	VMOVUPS      64(AX)(CX*4), Z4
+	VMOVUPS      64(CX)(DX*1), Z3
+	VMOVUPS      64(CX)(DX*4), Z4
 	VADDPS       Z4, Z3, Z5
 	VSUBPS       Z1, Z0, Z0
 	VSUBPS       Z4, Z3, Z1
-	VMOVUPS      (AX)(CX*2), Z3
-	VMOVUPS      (AX)(DX*1), Z4
+	VMOVUPS      (CX)(DX*2), Z3
+	VMOVUPS      (CX)(BX*1), Z4
 	VADDPS       Z4, Z3, Z6
-	VMOVUPS      64(AX)(CX*2), Z7
-	VMOVUPS      64(AX)(DX*1), Z8
+	VMOVUPS      64(CX)(DX*2), Z7
+	VMOVUPS      64(CX)(BX*1), Z8
 	VADDPS       Z8, Z7, Z9
 	VSUBPS       Z4, Z3, Z3
 	VSUBPS       Z8, Z7, Z4
@@ -8014,9 +8149,9 @@ butterfly:
 	VADDPS       Z9, Z5, Z8
 	VSUBPS       Z6, Z2, Z2
 	VSUBPS       Z9, Z5, Z5
-	VMOVUPS      (AX), Z6
+	VMOVUPS      (CX), Z6
 	VADDPS       Z7, Z6, Z9
-	VMOVUPS      64(AX), Z10
+	VMOVUPS      64(CX), Z10
 	VADDPS       Z8, Z10, Z11
 	VBROADCASTSS float3e800000<>+0(SB), Z12
 	VFNMADD231PS Z7, Z12, Z6
@@ -8048,65 +8183,72 @@ butterfly:
 	VFMADD231PS  Z3, Z0, Z7
 	VFNMADD231PS Z4, Z0, Z6
 	VFNMADD231PS Z3, Z0, Z10
-	VMOVUPS      Z9, (SI)
-	VMOVUPS      Z11, 64(SI)
-	VBROADCASTSS 4(R9), Z0
+	VMOVUPS      Z9, (DI)
+	VMOVUPS      Z11, 64(DI)
+	VBROADCASTSS 4(R10), Z0
 	VMULPS       Z0, Z12, Z3
-	VBROADCASTSS (R9), Z4
+	VBROADCASTSS (R10), Z4
 	VFMSUB231PS  Z4, Z1, Z3
 	VMULPS       Z0, Z1, Z0
 	VFMADD231PS  Z4, Z12, Z0
-	VMOVUPS      Z3, (SI)(CX*1)
-	VMOVUPS      Z0, 64(SI)(CX*1)
-	VBROADCASTSS 12(R9), Z0
+	VMOVUPS      Z3, (DI)(DX*1)
+	VMOVUPS      Z0, 64(DI)(DX*1)
+	VBROADCASTSS 12(R10), Z0
 	VMULPS       Z0, Z10, Z1
-	VBROADCASTSS 8(R9), Z3
+	VBROADCASTSS 8(R10), Z3
 	VFMSUB231PS  Z3, Z5, Z1
 	VMULPS       Z0, Z5, Z0
 	VFMADD231PS  Z3, Z10, Z0
-	VMOVUPS      Z1, (SI)(CX*2)
-	VMOVUPS      Z0, 64(SI)(CX*2)
-	VBROADCASTSS 20(R9), Z0
+	VMOVUPS      Z1, (DI)(DX*2)
+	VMOVUPS      Z0, 64(DI)(DX*2)
+	VBROADCASTSS 20(R10), Z0
 	VMULPS       Z0, Z7, Z1
-	VBROADCASTSS 16(R9), Z3
+	VBROADCASTSS 16(R10), Z3
 	VFMSUB231PS  Z3, Z6, Z1
 	VMULPS       Z0, Z6, Z0
 	VFMADD231PS  Z3, Z7, Z0
-	VMOVUPS      Z1, (SI)(DX*1)
-	VMOVUPS      Z0, 64(SI)(DX*1)
-	VBROADCASTSS 28(R9), Z0
+	VMOVUPS      Z1, (DI)(BX*1)
+	VMOVUPS      Z0, 64(DI)(BX*1)
+	VBROADCASTSS 28(R10), Z0
 	VMULPS       Z0, Z2, Z1
-	VBROADCASTSS 24(R9), Z3
+	VBROADCASTSS 24(R10), Z3
 	VFMSUB231PS  Z3, Z8, Z1
 	VMULPS       Z0, Z8, Z0
 	VFMADD231PS  Z3, Z2, Z0
-	VMOVUPS      Z1, (SI)(CX*4)
-	VMOVUPS      Z0, 64(SI)(CX*4)
-	ADDQ         $0x00000080, SI
+	VMOVUPS      Z1, (DI)(DX*4)
+	VMOVUPS      Z0, 64(DI)(DX*4)
 	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000020, R9
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, BX
-	SUBQ         $0x05, R8
-	DECQ         R10
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000020, R10
+	PREFETCHT1   (AX)
+	PREFETCHT1   64(AX)
+	PREFETCHT1   128(AX)
+	PREFETCHT1   192(AX)
+	PREFETCHT1   256(AX)
+	ADDQ         $0x00000140, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, SI
+	SUBQ         $0x05, R9
+	DECQ         R11
 	JNZ          butterfly
-	IMUL3Q       $0x04, CX, R9
-	ADDQ         R9, AX
-	ADDQ         R9, BX
-	ADDQ         R9, SI
-	ADDQ         R9, DI
-	TESTQ        R8, R8
+	IMUL3Q       $0x04, DX, R10
+	ADDQ         R10, CX
+	ADDQ         R10, SI
+	ADDQ         R10, DI
+	ADDQ         R10, R8
+	TESTQ        R9, R9
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last5AVX512(data []byte)
-// Requires: AVX, AVX512F
-TEXT ·last5AVX512(SB), $64-24
+// func last5AVX512(data []byte, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·last5AVX512(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), AX
 	MOVQ data_len+8(FP), CX
+	MOVQ ahead+24(FP), DX
 
 butterfly:
 	VMOVUPS      128(AX), Z0
@@ -8173,6 +8315,12 @@ butterfly:
 	VMOVUPS      Z7, 448(AX)
 	VMOVUPS      Z8, 512(AX)
 	VMOVUPS      Z2, 576(AX)
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	PREFETCHT1   128(DX)
+	PREFETCHT1   192(DX)
+	PREFETCHT1   256(DX)
+	ADDQ         $0x00000140, DX
 	ADDQ         $0x00000280, AX
 	SUBQ         $0x05, CX
 	JG           butterfly
@@ -8326,48 +8474,49 @@ butterfly:
 	VZEROUPPER
 	RET
 
-// func pass6AVX512(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, AVX512F
-TEXT ·pass6AVX512(SB), $64-80
+// func pass6AVX512(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·pass6AVX512(SB), $64-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), AX
-	MOVQ span+72(FP), CX
-	SHLQ $0x07, CX
-	LEAQ (CX)(CX*2), DX
-	LEAQ (AX)(CX*4), BX
-	ADDQ CX, BX
-	MOVQ dst_base+0(FP), SI
-	LEAQ (SI)(CX*4), DI
-	ADDQ CX, DI
-	MOVQ dst_len+8(FP), R8
+	MOVQ ahead+80(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ span+72(FP), DX
+	SHLQ $0x07, DX
+	LEAQ (DX)(DX*2), BX
+	LEAQ (CX)(DX*4), SI
+	ADDQ DX, SI
+	MOVQ dst_base+0(FP), DI
+	LEAQ (DI)(DX*4), R8
+	ADDQ DX, R8
+	MOVQ dst_len+8(FP), R9
 
 block:
-	MOVQ twiddles_base+48(FP), R9
-	MOVQ span+72(FP), R10
+	MOVQ twiddles_base+48(FP), R10
+	MOVQ span+72(FP), R11
 
 butterfly:
-	VMOVUPS      (AX), Z0
-	VMOVUPS      (AX)(DX*1), Z1
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (CX)(BX*1), Z1
 	VADDPS       Z1, Z0, Z2
-	VMOVUPS      64(AX), Z3
-	VMOVUPS      64(AX)(DX*1), Z4
+	VMOVUPS      64(CX), Z3
+	VMOVUPS      64(CX)(BX*1), Z4
 	VADDPS       Z4, Z3, Z5
 	VSUBPS       Z1, Z0, Z0
 	VSUBPS       Z4, Z3, Z1
-	VMOVUPS      (AX)(CX*2), Z3
-	VMOVUPS      (BX), Z4
+	VMOVUPS      (CX)(DX*2), Z3
+	VMOVUPS      (SI), Z4
 	VADDPS       Z4, Z3, Z6
-	VMOVUPS      64(AX)(CX*2), Z7
-	VMOVUPS      64(BX), Z8
+	VMOVUPS      64(CX)(DX*2), Z7
+	VMOVUPS      64(SI), Z8
 	VADDPS       Z8, Z7, Z9
 	VSUBPS       Z4, Z3, Z3
 	VSUBPS       Z8, Z7, Z4
-	VMOVUPS      (AX)(CX*4), Z7
-	VMOVUPS      (AX)(CX*1), Z8
+	VMOVUPS      (CX)(DX*4), Z7
+	VMOVUPS      (CX)(DX*1), Z8
 	VADDPS       Z8, Z7, Z10
-	VMOVUPS      64(AX)(CX*4), Z11
-	VMOVUPS      64(AX)(CX*1), Z12
+	VMOVUPS      64(CX)(DX*4), Z11
+	VMOVUPS      64(CX)(DX*1), Z12
 	VADDPS       Z12, Z11, Z13
 	VSUBPS       Z8, Z7, Z7
 	VSUBPS       Z12, Z11, Z8
@@ -8387,24 +8536,24 @@ butterfly:
 	VFMADD231PS  Z6, Z11, Z15
 	VFNMADD231PS Z9, Z11, Z2
 	VFNMADD231PS Z6, Z11, Z5
-	VMOVUPS      Z10, (SI)
-	VMOVUPS      Z13, 64(SI)
-	VBROADCASTSS 28(R9), Z6
+	VMOVUPS      Z10, (DI)
+	VMOVUPS      Z13, 64(DI)
+	VBROADCASTSS 28(R10), Z6
 	VMULPS       Z6, Z5, Z9
-	VBROADCASTSS 24(R9), Z10
+	VBROADCASTSS 24(R10), Z10
 	VFMSUB231PS  Z10, Z12, Z9
 	VMULPS       Z6, Z12, Z6
 	VFMADD231PS  Z10, Z5, Z6
-	VMOVUPS      Z9, (SI)(CX*4)
-	VMOVUPS      Z6, 64(SI)(CX*4)
-	VBROADCASTSS 12(R9), Z5
+	VMOVUPS      Z9, (DI)(DX*4)
+	VMOVUPS      Z6, 64(DI)(DX*4)
+	VBROADCASTSS 12(R10), Z5
 	VMULPS       Z5, Z15, Z6
-	VBROADCASTSS 8(R9), Z9
+	VBROADCASTSS 8(R10), Z9
 	VFMSUB231PS  Z9, Z2, Z6
 	VMULPS       Z5, Z2, Z2
 	VFMADD231PS  Z9, Z15, Z2
-	VMOVUPS      Z6, (SI)(CX*2)
-	VMOVUPS      Z2, 64(SI)(CX*2)
+	VMOVUPS      Z6, (DI)(DX*2)
+	VMOVUPS      Z2, 64(DI)(DX*2)
 	VADDPS       Z7, Z3, Z2
 	VADDPS       Z8, Z4, Z5
 	VSUBPS       Z7, Z3, Z3
@@ -8419,55 +8568,63 @@ butterfly:
 	VFMADD231PS  Z3, Z11, Z5
 	VFNMADD231PS Z4, Z11, Z0
 	VFNMADD231PS Z3, Z11, Z1
-	VBROADCASTSS 20(R9), Z3
+	VBROADCASTSS 20(R10), Z3
 	VMULPS       Z3, Z7, Z4
-	VBROADCASTSS 16(R9), Z8
+	VBROADCASTSS 16(R10), Z8
 	VFMSUB231PS  Z8, Z6, Z4
 	VMULPS       Z3, Z6, Z3
 	VFMADD231PS  Z8, Z7, Z3
-	VMOVUPS      Z4, (SI)(DX*1)
-	VMOVUPS      Z3, 64(SI)(DX*1)
-	VBROADCASTSS 4(R9), Z3
+	VMOVUPS      Z4, (DI)(BX*1)
+	VMOVUPS      Z3, 64(DI)(BX*1)
+	VBROADCASTSS 4(R10), Z3
 	VMULPS       Z3, Z1, Z4
-	VBROADCASTSS (R9), Z6
+	VBROADCASTSS (R10), Z6
 	VFMSUB231PS  Z6, Z2, Z4
 	VMULPS       Z3, Z2, Z2
 	VFMADD231PS  Z6, Z1, Z2
-	VMOVUPS      Z4, (SI)(CX*1)
-	VMOVUPS      Z2, 64(SI)(CX*1)
-	VBROADCASTSS 36(R9), Z1
+	VMOVUPS      Z4, (DI)(DX*1)
+	VMOVUPS      Z2, 64(DI)(DX*1)
+	VBROADCASTSS 36(R10), Z1
 	VMULPS       Z1, Z5, Z2
-	VBROADCASTSS 32(R9), Z3
+	VBROADCASTSS 32(R10), Z3
 	VFMSUB231PS  Z3, Z0, Z2
 	VMULPS       Z1, Z0, Z0
 	VFMADD231PS  Z3, Z5, Z0
-	VMOVUPS      Z2, (DI)
-	VMOVUPS      Z0, 64(DI)
-	ADDQ         $0x00000080, SI
+	VMOVUPS      Z2, (R8)
+	VMOVUPS      Z0, 64(R8)
 	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000028, R9
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, BX
-	SUBQ         $0x06, R8
-	DECQ         R10
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000028, R10
+	PREFETCHT1   (AX)
+	PREFETCHT1   64(AX)
+	PREFETCHT1   128(AX)
+	PREFETCHT1   192(AX)
+	PREFETCHT1   256(AX)
+	PREFETCHT1   320(AX)
+	ADDQ         $0x00000180, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, SI
+	SUBQ         $0x06, R9
+	DECQ         R11
 	JNZ          butterfly
-	IMUL3Q       $0x05, CX, R9
-	ADDQ         R9, AX
-	ADDQ         R9, BX
-	ADDQ         R9, SI
-	ADDQ         R9, DI
-	TESTQ        R8, R8
+	IMUL3Q       $0x05, DX, R10
+	ADDQ         R10, CX
+	ADDQ         R10, SI
+	ADDQ         R10, DI
+	ADDQ         R10, R8
+	TESTQ        R9, R9
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last6AVX512(data []byte)
-// Requires: AVX, AVX512F
-TEXT ·last6AVX512(SB), $64-24
+// func last6AVX512(data []byte, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·last6AVX512(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), AX
 	MOVQ data_len+8(FP), CX
+	MOVQ ahead+24(FP), DX
 
 butterfly:
 	VMOVUPS      (AX), Z0
@@ -8536,6 +8693,13 @@ butterfly:
 	VMOVUPS      Z1, 192(AX)
 	VMOVUPS      Z0, 640(AX)
 	VMOVUPS      Z5, 704(AX)
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	PREFETCHT1   128(DX)
+	PREFETCHT1   192(DX)
+	PREFETCHT1   256(DX)
+	PREFETCHT1   320(DX)
+	ADDQ         $0x00000180, DX
 	ADDQ         $0x00000300, AX
 	SUBQ         $0x06, CX
 	JG           butterfly
@@ -8730,40 +8894,41 @@ butterfly:
 	VZEROUPPER
 	RET
 
-// func pass8AVX512(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, AVX512F
-TEXT ·pass8AVX512(SB), $64-80
+// func pass8AVX512(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·pass8AVX512(SB), $64-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), AX
-	MOVQ span+72(FP), CX
-	SHLQ $0x07, CX
-	LEAQ (CX)(CX*2), DX
-	LEAQ (AX)(CX*4), BX
-	ADDQ CX, BX
-	MOVQ dst_base+0(FP), SI
-	LEAQ (SI)(CX*4), DI
-	ADDQ CX, DI
-	MOVQ dst_len+8(FP), R8
+	MOVQ ahead+80(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ span+72(FP), DX
+	SHLQ $0x07, DX
+	LEAQ (DX)(DX*2), BX
+	LEAQ (CX)(DX*4), SI
+	ADDQ DX, SI
+	MOVQ dst_base+0(FP), DI
+	LEAQ (DI)(DX*4), R8
+	ADDQ DX, R8
+	MOVQ dst_len+8(FP), R9
 
 block:
-	MOVQ twiddles_base+48(FP), R9
-	MOVQ span+72(FP), R10
+	MOVQ twiddles_base+48(FP), R10
+	MOVQ span+72(FP), R11
 
 butterfly:
-	VMOVUPS      (AX), Z0
-	VMOVUPS      (AX)(CX*4), Z1
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (CX)(DX*4), Z1
 	VADDPS       Z1, Z0, Z2
-	VMOVUPS      64(AX), Z3
-	VMOVUPS      64(AX)(CX*4), Z4
+	VMOVUPS      64(CX), Z3
+	VMOVUPS      64(CX)(DX*4), Z4
 	VADDPS       Z4, Z3, Z5
 	VSUBPS       Z1, Z0, Z0
 	VSUBPS       Z4, Z3, Z1
-	VMOVUPS      (AX)(CX*2), Z3
-	VMOVUPS      (BX)(CX*1), Z4
+	VMOVUPS      (CX)(DX*2), Z3
+	VMOVUPS      (SI)(DX*1), Z4
 	VADDPS       Z4, Z3, Z6
-	VMOVUPS      64(AX)(CX*2), Z7
-	VMOVUPS      64(BX)(CX*1), Z8
+	VMOVUPS      64(CX)(DX*2), Z7
+	VMOVUPS      64(SI)(DX*1), Z8
 	VADDPS       Z8, Z7, Z9
 	VSUBPS       Z4, Z3, Z3
 	VSUBPS       Z8, Z7, Z4
@@ -8775,19 +8940,19 @@ butterfly:
 	VADDPS       Z3, Z1, Z9
 	VSUBPS       Z4, Z0, Z0
 	VSUBPS       Z3, Z1, Z1
-	VMOVUPS      (AX)(CX*1), Z3
-	VMOVUPS      (BX), Z4
+	VMOVUPS      (CX)(DX*1), Z3
+	VMOVUPS      (SI), Z4
 	VADDPS       Z4, Z3, Z10
-	VMOVUPS      64(AX)(CX*1), Z11
-	VMOVUPS      64(BX), Z12
+	VMOVUPS      64(CX)(DX*1), Z11
+	VMOVUPS      64(SI), Z12
 	VADDPS       Z12, Z11, Z13
 	VSUBPS       Z4, Z3, Z3
 	VSUBPS       Z12, Z11, Z4
-	VMOVUPS      (AX)(DX*1), Z11
-	VMOVUPS      (BX)(CX*2), Z12
+	VMOVUPS      (CX)(BX*1), Z11
+	VMOVUPS      (SI)(DX*2), Z12
 	VADDPS       Z12, Z11, Z14
-	VMOVUPS      64(AX)(DX*1), Z15
-	VMOVUPS      64(BX)(CX*2), Z16
+	VMOVUPS      64(CX)(BX*1), Z15
+	VMOVUPS      64(SI)(DX*2), Z16
 	VADDPS       Z16, Z15, Z17
 	VSUBPS       Z12, Z11, Z11
 	VSUBPS       Z16, Z15, Z12
@@ -8803,16 +8968,16 @@ butterfly:
 	VADDPS       Z16, Z8, Z12
 	VSUBPS       Z15, Z7, Z7
 	VSUBPS       Z16, Z8, Z8
-	VMOVUPS      Z11, (SI)
-	VMOVUPS      Z12, 64(SI)
-	VBROADCASTSS 28(R9), Z11
+	VMOVUPS      Z11, (DI)
+	VMOVUPS      Z12, 64(DI)
+	VBROADCASTSS 28(R10), Z11
 	VMULPS       Z11, Z8, Z12
-	VBROADCASTSS 24(R9), Z15
+	VBROADCASTSS 24(R10), Z15
 	VFMSUB231PS  Z15, Z7, Z12
 	VMULPS       Z11, Z7, Z7
 	VFMADD231PS  Z15, Z8, Z7
-	VMOVUPS      Z12, (SI)(CX*4)
-	VMOVUPS      Z7, 64(SI)(CX*4)
+	VMOVUPS      Z12, (DI)(DX*4)
+	VMOVUPS      Z7, 64(DI)(DX*4)
 	VADDPS       Z4, Z14, Z7
 	VSUBPS       Z14, Z4, Z4
 	VBROADCASTSS float3f3504f3<>+0(SB), Z8
@@ -8822,42 +8987,42 @@ butterfly:
 	VFMADD231PS  Z4, Z8, Z12
 	VFNMADD231PS Z7, Z8, Z6
 	VFNMADD231PS Z4, Z8, Z1
-	VBROADCASTSS 4(R9), Z4
+	VBROADCASTSS 4(R10), Z4
 	VMULPS       Z4, Z12, Z7
-	VBROADCASTSS (R9), Z14
+	VBROADCASTSS (R10), Z14
 	VFMSUB231PS  Z14, Z11, Z7
 	VMULPS       Z4, Z11, Z4
 	VFMADD231PS  Z14, Z12, Z4
-	VMOVUPS      Z7, (SI)(CX*1)
-	VMOVUPS      Z4, 64(SI)(CX*1)
-	VBROADCASTSS 36(R9), Z4
+	VMOVUPS      Z7, (DI)(DX*1)
+	VMOVUPS      Z4, 64(DI)(DX*1)
+	VBROADCASTSS 36(R10), Z4
 	VMULPS       Z4, Z1, Z7
-	VBROADCASTSS 32(R9), Z11
+	VBROADCASTSS 32(R10), Z11
 	VFMSUB231PS  Z11, Z6, Z7
 	VMULPS       Z4, Z6, Z4
 	VFMADD231PS  Z11, Z1, Z4
-	VMOVUPS      Z7, (DI)
-	VMOVUPS      Z4, 64(DI)
+	VMOVUPS      Z7, (R8)
+	VMOVUPS      Z4, 64(R8)
 	VADDPS       Z13, Z2, Z1
 	VADDPS       Z10, Z5, Z4
 	VSUBPS       Z13, Z2, Z2
 	VSUBPS       Z10, Z5, Z5
-	VBROADCASTSS 12(R9), Z6
+	VBROADCASTSS 12(R10), Z6
 	VMULPS       Z6, Z5, Z7
-	VBROADCASTSS 8(R9), Z10
+	VBROADCASTSS 8(R10), Z10
 	VFMSUB231PS  Z10, Z1, Z7
 	VMULPS       Z6, Z1, Z1
 	VFMADD231PS  Z10, Z5, Z1
-	VMOVUPS      Z7, (SI)(CX*2)
-	VMOVUPS      Z1, 64(SI)(CX*2)
-	VBROADCASTSS 44(R9), Z1
+	VMOVUPS      Z7, (DI)(DX*2)
+	VMOVUPS      Z1, 64(DI)(DX*2)
+	VBROADCASTSS 44(R10), Z1
 	VMULPS       Z1, Z4, Z5
-	VBROADCASTSS 40(R9), Z6
+	VBROADCASTSS 40(R10), Z6
 	VFMSUB231PS  Z6, Z2, Z5
 	VMULPS       Z1, Z2, Z1
 	VFMADD231PS  Z6, Z4, Z1
-	VMOVUPS      Z5, (DI)(CX*1)
-	VMOVUPS      Z1, 64(DI)(CX*1)
+	VMOVUPS      Z5, (R8)(DX*1)
+	VMOVUPS      Z1, 64(R8)(DX*1)
 	VADDPS       Z17, Z3, Z1
 	VSUBPS       Z3, Z17, Z2
 	VMOVAPS      Z0, Z3
@@ -8866,47 +9031,57 @@ butterfly:
 	VFMADD231PS  Z1, Z8, Z4
 	VFNMADD231PS Z2, Z8, Z0
 	VFNMADD231PS Z1, Z8, Z9
-	VBROADCASTSS 20(R9), Z1
+	VBROADCASTSS 20(R10), Z1
 	VMULPS       Z1, Z9, Z2
-	VBROADCASTSS 16(R9), Z5
+	VBROADCASTSS 16(R10), Z5
 	VFMSUB231PS  Z5, Z3, Z2
 	VMULPS       Z1, Z3, Z1
 	VFMADD231PS  Z5, Z9, Z1
-	VMOVUPS      Z2, (SI)(DX*1)
-	VMOVUPS      Z1, 64(SI)(DX*1)
-	VBROADCASTSS 52(R9), Z1
+	VMOVUPS      Z2, (DI)(BX*1)
+	VMOVUPS      Z1, 64(DI)(BX*1)
+	VBROADCASTSS 52(R10), Z1
 	VMULPS       Z1, Z4, Z2
-	VBROADCASTSS 48(R9), Z3
+	VBROADCASTSS 48(R10), Z3
 	VFMSUB231PS  Z3, Z0, Z2
 	VMULPS       Z1, Z0, Z0
 	VFMADD231PS  Z3, Z4, Z0
-	VMOVUPS      Z2, (DI)(CX*2)
-	VMOVUPS      Z0, 64(DI)(CX*2)
-	ADDQ         $0x00000080, SI
+	VMOVUPS      Z2, (R8)(DX*2)
+	VMOVUPS      Z0, 64(R8)(DX*2)
 	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000038, R9
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, BX
-	SUBQ         $0x08, R8
-	DECQ         R10
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000038, R10
+	PREFETCHT1   (AX)
+	PREFETCHT1   64(AX)
+	PREFETCHT1   128(AX)
+	PREFETCHT1   192(AX)
+	PREFETCHT1   256(AX)
+	PREFETCHT1   320(AX)
+	PREFETCHT1   384(AX)
+	PREFETCHT1   448(AX)
+	ADDQ         $0x00000200, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, SI
+	SUBQ         $0x08, R9
+	DECQ         R11
 	JNZ          butterfly
-	IMUL3Q       $0x07, CX, R9
-	ADDQ         R9, AX
-	ADDQ         R9, BX
-	ADDQ         R9, SI
-	ADDQ         R9, DI
-	TESTQ        R8, R8
+	IMUL3Q       $0x07, DX, R10
+	ADDQ         R10, CX
+	ADDQ         R10, SI
+	ADDQ         R10, DI
+	ADDQ         R10, R8
+	TESTQ        R9, R9
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last8AVX512(data []byte)
-// Requires: AVX, AVX512F
-TEXT ·last8AVX512(SB), $64-24
+// func last8AVX512(data []byte, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·last8AVX512(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), AX
 	MOVQ data_len+8(FP), CX
+	MOVQ ahead+24(FP), DX
 
 butterfly:
 	VMOVUPS      (AX), Z0
@@ -8998,6 +9173,15 @@ butterfly:
 	VMOVUPS      Z9, 448(AX)
 	VMOVUPS      Z0, 896(AX)
 	VMOVUPS      Z4, 960(AX)
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	PREFETCHT1   128(DX)
+	PREFETCHT1   192(DX)
+	PREFETCHT1   256(DX)
+	PREFETCHT1   320(DX)
+	PREFETCHT1   384(DX)
+	PREFETCHT1   448(DX)
+	ADDQ         $0x00000200, DX
 	ADDQ         $0x00000400, AX
 	SUBQ         $0x08, CX
 	JG           butterfly
@@ -9265,64 +9449,65 @@ butterfly:
 	VZEROUPPER
 	RET
 
-// func pass10AVX512(dst []byte, src []byte, twiddles []byte, span int)
-// Requires: AVX, AVX512F
-TEXT ·pass10AVX512(SB), $64-80
+// func pass10AVX512(dst []byte, src []byte, twiddles []byte, span int, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·pass10AVX512(SB), $64-88
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ src_base+24(FP), AX
-	MOVQ span+72(FP), CX
-	SHLQ $0x07, CX
-	LEAQ (CX)(CX*2), DX
-	LEAQ (AX)(CX*4), BX
-	ADDQ CX, BX
-	MOVQ dst_base+0(FP), SI
-	LEAQ (SI)(CX*4), DI
-	ADDQ CX, DI
-	MOVQ dst_len+8(FP), R8
+	MOVQ ahead+80(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ span+72(FP), DX
+	SHLQ $0x07, DX
+	LEAQ (DX)(DX*2), BX
+	LEAQ (CX)(DX*4), SI
+	ADDQ DX, SI
+	MOVQ dst_base+0(FP), DI
+	LEAQ (DI)(DX*4), R8
+	ADDQ DX, R8
+	MOVQ dst_len+8(FP), R9
 
 block:
-	MOVQ twiddles_base+48(FP), R9
-	MOVQ span+72(FP), R10
+	MOVQ twiddles_base+48(FP), R10
+	MOVQ span+72(FP), R11
 
 butterfly:
-	VMOVUPS      (AX), Z0
-	VMOVUPS      (BX), Z1
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (SI), Z1
 	VADDPS       Z1, Z0, Z2
-	VMOVUPS      64(AX), Z3
-	VMOVUPS      64(BX), Z4
+	VMOVUPS      64(CX), Z3
+	VMOVUPS      64(SI), Z4
 	VADDPS       Z4, Z3, Z5
 	VSUBPS       Z1, Z0, Z0
 	VSUBPS       Z4, Z3, Z1
-	VMOVUPS      (AX)(CX*2), Z3
-	VMOVUPS      (BX)(CX*2), Z4
+	VMOVUPS      (CX)(DX*2), Z3
+	VMOVUPS      (SI)(DX*2), Z4
 	VADDPS       Z4, Z3, Z6
-	VMOVUPS      64(AX)(CX*2), Z7
-	VMOVUPS      64(BX)(CX*2), Z8
+	VMOVUPS      64(CX)(DX*2), Z7
+	VMOVUPS      64(SI)(DX*2), Z8
 	VADDPS       Z8, Z7, Z9
 	VSUBPS       Z4, Z3, Z3
 	VSUBPS       Z8, Z7, Z4
-	VMOVUPS      (AX)(CX*4), Z7
-	VMOVUPS      (BX)(CX*4), Z8
+	VMOVUPS      (CX)(DX*4), Z7
+	VMOVUPS      (SI)(DX*4), Z8
 	VADDPS       Z8, Z7, Z10
-	VMOVUPS      64(AX)(CX*4), Z11
-	VMOVUPS      64(BX)(CX*4), Z12
+	VMOVUPS      64(CX)(DX*4), Z11
+	VMOVUPS      64(SI)(DX*4), Z12
 	VADDPS       Z12, Z11, Z13
 	VSUBPS       Z8, Z7, Z7
 	VSUBPS       Z12, Z11, Z8
-	VMOVUPS      (BX)(CX*1), Z11
-	VMOVUPS      (AX)(CX*1), Z12
+	VMOVUPS      (SI)(DX*1), Z11
+	VMOVUPS      (CX)(DX*1), Z12
 	VADDPS       Z12, Z11, Z14
-	VMOVUPS      64(BX)(CX*1), Z15
-	VMOVUPS      64(AX)(CX*1), Z16
+	VMOVUPS      64(SI)(DX*1), Z15
+	VMOVUPS      64(CX)(DX*1), Z16
 	VADDPS       Z16, Z15, Z17
 	VSUBPS       Z12, Z11, Z11
 	VSUBPS       Z16, Z15, Z12
-	VMOVUPS      (BX)(DX*1), Z15
-	VMOVUPS      (AX)(DX*1), Z16
+	VMOVUPS      (SI)(BX*1), Z15
+	VMOVUPS      (CX)(BX*1), Z16
 	VADDPS       Z16, Z15, Z18
-	VMOVUPS      64(BX)(DX*1), Z19
-	VMOVUPS      64(AX)(DX*1), Z20
+	VMOVUPS      64(SI)(BX*1), Z19
+	VMOVUPS      64(CX)(BX*1), Z20
 	VADDPS       Z20, Z19, Z21
 	VSUBPS       Z16, Z15, Z15
 	VSUBPS       Z20, Z19, Z16
@@ -9370,40 +9555,40 @@ butterfly:
 	VFMADD231PS  Z10, Z6, Z24
 	VFNMADD231PS Z13, Z6, Z2
 	VFNMADD231PS Z10, Z6, Z5
-	VMOVUPS      Z20, (SI)
-	VMOVUPS      Z21, 64(SI)
-	VBROADCASTSS 44(R9), Z10
+	VMOVUPS      Z20, (DI)
+	VMOVUPS      Z21, 64(DI)
+	VBROADCASTSS 44(R10), Z10
 	VMULPS       Z10, Z23, Z13
-	VBROADCASTSS 40(R9), Z20
+	VBROADCASTSS 40(R10), Z20
 	VFMSUB231PS  Z20, Z9, Z13
 	VMULPS       Z10, Z9, Z9
 	VFMADD231PS  Z20, Z23, Z9
-	VMOVUPS      Z13, (DI)(CX*1)
-	VMOVUPS      Z9, 64(DI)(CX*1)
-	VBROADCASTSS 12(R9), Z9
+	VMOVUPS      Z13, (R8)(DX*1)
+	VMOVUPS      Z9, 64(R8)(DX*1)
+	VBROADCASTSS 12(R10), Z9
 	VMULPS       Z9, Z5, Z10
-	VBROADCASTSS 8(R9), Z13
+	VBROADCASTSS 8(R10), Z13
 	VFMSUB231PS  Z13, Z19, Z10
 	VMULPS       Z9, Z19, Z9
 	VFMADD231PS  Z13, Z5, Z9
-	VMOVUPS      Z10, (SI)(CX*2)
-	VMOVUPS      Z9, 64(SI)(CX*2)
-	VBROADCASTSS 60(R9), Z5
+	VMOVUPS      Z10, (DI)(DX*2)
+	VMOVUPS      Z9, 64(DI)(DX*2)
+	VBROADCASTSS 60(R10), Z5
 	VMULPS       Z5, Z24, Z9
-	VBROADCASTSS 56(R9), Z10
+	VBROADCASTSS 56(R10), Z10
 	VFMSUB231PS  Z10, Z2, Z9
 	VMULPS       Z5, Z2, Z2
 	VFMADD231PS  Z10, Z24, Z2
-	VMOVUPS      Z9, (DI)(DX*1)
-	VMOVUPS      Z2, 64(DI)(DX*1)
-	VBROADCASTSS 28(R9), Z2
+	VMOVUPS      Z9, (R8)(BX*1)
+	VMOVUPS      Z2, 64(R8)(BX*1)
+	VBROADCASTSS 28(R10), Z2
 	VMULPS       Z2, Z25, Z5
-	VBROADCASTSS 24(R9), Z9
+	VBROADCASTSS 24(R10), Z9
 	VFMSUB231PS  Z9, Z17, Z5
 	VMULPS       Z2, Z17, Z2
 	VFMADD231PS  Z9, Z25, Z2
-	VMOVUPS      Z5, (SI)(CX*4)
-	VMOVUPS      Z2, 64(SI)(CX*4)
+	VMOVUPS      Z5, (DI)(DX*4)
+	VMOVUPS      Z2, 64(DI)(DX*4)
 	VADDPS       Z15, Z3, Z2
 	VADDPS       Z16, Z4, Z5
 	VSUBPS       Z15, Z3, Z3
@@ -9444,71 +9629,83 @@ butterfly:
 	VFMADD231PS  Z7, Z6, Z5
 	VFNMADD231PS Z8, Z6, Z0
 	VFNMADD231PS Z7, Z6, Z1
-	VBROADCASTSS 36(R9), Z6
+	VBROADCASTSS 36(R10), Z6
 	VMULPS       Z6, Z10, Z7
-	VBROADCASTSS 32(R9), Z8
+	VBROADCASTSS 32(R10), Z8
 	VFMSUB231PS  Z8, Z9, Z7
 	VMULPS       Z6, Z9, Z6
 	VFMADD231PS  Z8, Z10, Z6
-	VMOVUPS      Z7, (DI)
-	VMOVUPS      Z6, 64(DI)
-	VBROADCASTSS 4(R9), Z6
+	VMOVUPS      Z7, (R8)
+	VMOVUPS      Z6, 64(R8)
+	VBROADCASTSS 4(R10), Z6
 	VMULPS       Z6, Z12, Z7
-	VBROADCASTSS (R9), Z8
+	VBROADCASTSS (R10), Z8
 	VFMSUB231PS  Z8, Z3, Z7
 	VMULPS       Z6, Z3, Z3
 	VFMADD231PS  Z8, Z12, Z3
-	VMOVUPS      Z7, (SI)(CX*1)
-	VMOVUPS      Z3, 64(SI)(CX*1)
-	VBROADCASTSS 52(R9), Z3
+	VMOVUPS      Z7, (DI)(DX*1)
+	VMOVUPS      Z3, 64(DI)(DX*1)
+	VBROADCASTSS 52(R10), Z3
 	VMULPS       Z3, Z1, Z6
-	VBROADCASTSS 48(R9), Z7
+	VBROADCASTSS 48(R10), Z7
 	VFMSUB231PS  Z7, Z2, Z6
 	VMULPS       Z3, Z2, Z2
 	VFMADD231PS  Z7, Z1, Z2
-	VMOVUPS      Z6, (DI)(CX*2)
-	VMOVUPS      Z2, 64(DI)(CX*2)
-	VBROADCASTSS 20(R9), Z1
+	VMOVUPS      Z6, (R8)(DX*2)
+	VMOVUPS      Z2, 64(R8)(DX*2)
+	VBROADCASTSS 20(R10), Z1
 	VMULPS       Z1, Z5, Z2
-	VBROADCASTSS 16(R9), Z3
+	VBROADCASTSS 16(R10), Z3
 	VFMSUB231PS  Z3, Z0, Z2
 	VMULPS       Z1, Z0, Z0
 	VFMADD231PS  Z3, Z5, Z0
-	VMOVUPS      Z2, (SI)(DX*1)
-	VMOVUPS      Z0, 64(SI)(DX*1)
-	VBROADCASTSS 68(R9), Z0
+	VMOVUPS      Z2, (DI)(BX*1)
+	VMOVUPS      Z0, 64(DI)(BX*1)
+	VBROADCASTSS 68(R10), Z0
 	VMULPS       Z0, Z4, Z1
-	VBROADCASTSS 64(R9), Z2
+	VBROADCASTSS 64(R10), Z2
 	VFMSUB231PS  Z2, Z11, Z1
 	VMULPS       Z0, Z11, Z0
 	VFMADD231PS  Z2, Z4, Z0
-	VMOVUPS      Z1, (DI)(CX*4)
-	VMOVUPS      Z0, 64(DI)(CX*4)
-	ADDQ         $0x00000080, SI
+	VMOVUPS      Z1, (R8)(DX*4)
+	VMOVUPS      Z0, 64(R8)(DX*4)
 	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000048, R9
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, BX
-	SUBQ         $0x0a, R8
-	DECQ         R10
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000048, R10
+	PREFETCHT1   (AX)
+	PREFETCHT1   64(AX)
+	PREFETCHT1   128(AX)
+	PREFETCHT1   192(AX)
+	PREFETCHT1   256(AX)
+	PREFETCHT1   320(AX)
+	PREFETCHT1   384(AX)
+	PREFETCHT1   448(AX)
+	PREFETCHT1   512(AX)
+	PREFETCHT1   576(AX)
+	ADDQ         $0x00000280, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, SI
+	SUBQ         $0x0a, R9
+	DECQ         R11
 	JNZ          butterfly
-	IMUL3Q       $0x09, CX, R9
-	ADDQ         R9, AX
-	ADDQ         R9, BX
-	ADDQ         R9, SI
-	ADDQ         R9, DI
-	TESTQ        R8, R8
+	IMUL3Q       $0x09, DX, R10
+	ADDQ         R10, CX
+	ADDQ         R10, SI
+	ADDQ         R10, DI
+	ADDQ         R10, R8
+	TESTQ        R9, R9
 	JG           block
 	VZEROUPPER
 	RET
 
-// func last10AVX512(data []byte)
-// Requires: AVX, AVX512F
-TEXT ·last10AVX512(SB), $64-24
+// func last10AVX512(data []byte, ahead uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·last10AVX512(SB), $64-32
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ data_base+0(FP), AX
 	MOVQ data_len+8(FP), CX
+	MOVQ ahead+24(FP), DX
 
 butterfly:
 	VMOVUPS      (AX), Z0
@@ -9655,6 +9852,17 @@ butterfly:
 	VMOVUPS      Z5, 448(AX)
 	VMOVUPS      Z11, 1152(AX)
 	VMOVUPS      Z4, 1216(AX)
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	PREFETCHT1   128(DX)
+	PREFETCHT1   192(DX)
+	PREFETCHT1   256(DX)
+	PREFETCHT1   320(DX)
+	PREFETCHT1   384(DX)
+	PREFETCHT1   448(DX)
+	PREFETCHT1   512(DX)
+	PREFETCHT1   576(DX)
+	ADDQ         $0x00000280, DX
 	ADDQ         $0x00000500, AX
 	SUBQ         $0x0a, CX
 	JG           butterfly

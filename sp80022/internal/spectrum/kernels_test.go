@@ -46,8 +46,8 @@ func TestAssemblyMatchesPlainGo(t *testing.T) {
 		n := c.radix
 		twiddles := append(slices.Repeat([]phasor[float32]{{1, 0}}, n-1), phasors...)
 		calls[fmt.Sprint("first", n)] = func(k set, dst strip) { k.radix[n].first(dst[:3*n], bits, 12, twiddles, 3) }
-		calls[fmt.Sprint("pass", n)] = func(k set, dst strip) { k.radix[n].pass(dst[:6*n], src[:6*n], twiddles, 3) }
-		calls[fmt.Sprint("last", n)] = func(k set, dst strip) { k.radix[n].last(dst[:3*n]) }
+		calls[fmt.Sprint("pass", n)] = func(k set, dst strip) { k.radix[n].pass(dst[:6*n], src[:6*n], twiddles, 3, 0) }
+		calls[fmt.Sprint("last", n)] = func(k set, dst strip) { k.radix[n].last(dst[:3*n], 0) }
 	}
 	for _, k := range assembly() {
 		for name, call := range calls {

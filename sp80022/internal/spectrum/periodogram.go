@@ -50,7 +50,7 @@ func (c *Counter) Transform(sequence []float32, use func(bin int, re, im float32
 		}
 		s.down.transform(strip, strip)
 	}
-	s.each(down, c.memory, func(values []vector[float32], top int) {
+	s.each(down, c.memory, nil, func(values []vector[float32], top int) {
 		s.eachBin(top, func(at, lane, bin int) { use(bin, values[at].re[lane], values[at].im[lane]) })
 	})
 }

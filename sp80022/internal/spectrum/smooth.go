@@ -90,16 +90,14 @@ func (s *smooth[T]) run(block []byte, memory arena, t *tally[T]) {
 	down := func(strip []vector[T], index int) {
 		s.down.transformBits(strip, bits[index*stripColumns/8:], s.pitch())
 	}
-	s.each(down, memory, func(values []vector[T], top int) {
-		s.count(values, top, t)
-		if t.powers != nil {
-			s.kernels.powers(t.powers[top*s.columns:][:lanes*s.columns], values)
-		}
-	})
+	s.each(down, memory, t.powers, func(values []vector[T], top int) { s.count(values, top, t) })
 }
 
-// each has down transform every strip of columns, and gives use the bins of the 16 rows from top on.
-func (s *smooth[T]) each(down func(strip []vector[T], index int), memory arena, use func(values []vector[T], top int)) {
+// each has down transform every strip of columns, and gives use the bins of the 16
+// rows from top on. It leaves their powers in powers, unless that is nil.
+func (s *smooth[T]) each(
+	down func(strip []vector[T], index int), memory arena, powers []T, use func(values []vector[T], top int),
+) {
 	strip := take[vector[T]](&memory, max(s.rows, s.columns))
 	batch := min(s.groups(), len(memory)/size[vector[T]](s.stride()))
 	matrix := take[vector[T]](&memory, batch*s.stride())
@@ -110,8 +108,16 @@ func (s *smooth[T]) each(down func(strip []vector[T], index int), memory arena, 
 			s.twist.apply(s.kernels, matrix[i*stripColumns:], s.stride(), strip, s.mirrored, i, first, end)
 		}
 		for group := first; group < end; group++ {
-			s.across.transform(strip, matrix[(group-first)*s.stride():])
+			rows := matrix[(group-first)*s.stride():]
+			ahead := lookahead[T]{input: rows[s.stride():min(2*s.stride(), len(rows))]}
+			if powers != nil {
+				ahead.output = powers[group*lanes*s.columns:][:lanes*s.columns]
+			}
+			s.across.transformAhead(strip, rows, ahead)
 			use(strip[:s.columns], group*lanes)
+			if powers != nil {
+				s.kernels.powers(ahead.output, strip[:s.columns])
+			}
 		}
 	}
 }

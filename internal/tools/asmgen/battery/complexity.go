@@ -170,3 +170,22 @@ func (v vectorSet) decide(wrong reg.VecVirtual, slack operand.Mem) step {
 	v.xor(wrong, wrong, s.moved)
 	return s
 }
+
+func xorShifted() {
+	function("xorShiftedAVX2", "func(dst, src []uint64, shift int)")
+	dst, src, shift, rest := base("dst"), base("src"), param("shift"), build.GP64()
+	build.MOVQ(operand.U32(64), rest)
+	build.SUBQ(shift, rest)
+	down, up := build.XMM(), build.XMM()
+	build.VMOVQ(shift, down)
+	build.VMOVQ(rest, up) // a shift of 64 gives 0, as in Go
+	loop("words", 4, length("dst"), func(i reg.Register) {
+		low, high := load(element(src, i, 8, 0)), load(element(src, i, 8, 8))
+		build.VPSRLQ(down, low, low)
+		build.VPSLLQ(up, high, high)
+		build.VPOR(high, low, low)
+		build.VPXOR(element(dst, i, 8, 0), low, low)
+		build.VMOVDQU(low, element(dst, i, 8, 0))
+	})
+	finish()
+}

@@ -100,10 +100,9 @@ func widen() {
 	returnSum(total)
 }
 
-func addHalves() {
-	function("addHalvesAVX2", "func(dst, src []uint32)")
-	dst, low, high, size := base("dst"), base("src"), build.GP64(), length("dst")
-	build.LEAQ(element(low, size, 4, 0), high)
+func addCounts() {
+	function("addCountsAVX2", "func(dst, a, b []uint32)")
+	dst, low, high, size := base("dst"), base("a"), base("b"), length("dst")
 	loop("counts", 8, size, func(i reg.Register) {
 		v := load(element(low, i, 4, 0))
 		build.VPADDD(element(high, i, 4, 0), v, v)

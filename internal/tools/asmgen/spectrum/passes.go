@@ -107,6 +107,14 @@ func (e *emitter) butterflies(radix int, dst comb, twiddles reg.Register, in fun
 	build.ADDQ(operand.U32(8*(radix-1)), twiddles)
 }
 
+// prefetchLines asks for so many cache lines, and moves on.
+func prefetchLines(from reg.Register, lines int) {
+	for line := range lines {
+		build.PREFETCHT1(operand.Mem{Base: from, Disp: line * partBytes})
+	}
+	build.ADDQ(operand.U32(lines*partBytes), from)
+}
+
 func spanBytes() reg.Register {
 	step := argument("span")
 	build.SHLQ(operand.U8(vectorShift), step)
@@ -133,8 +141,9 @@ func (set isa) first(radix int) string {
 }
 
 func (set isa) pass(radix int) string {
-	name := set.function(fmt.Sprint("pass", radix), "(dst, src []vector[T], twiddles []phasor[T], span int)")
+	name := set.function(fmt.Sprint("pass", radix), "(dst, src []vector[T], twiddles []phasor[T], span int, ahead uintptr)")
 	e := set.newEmitter()
+	ahead := argument("ahead")
 	src := newComb(base("src"), spanBytes())
 	dst, left := src.from(base("dst")), length("dst")
 	build.Label("block")
@@ -143,6 +152,7 @@ func (set isa) pass(radix int) string {
 		e.butterflies(radix, dst, twiddles, func(_ *program, j, offset int) pair {
 			return loadPair(src.at(j).Offset(offset))
 		})
+		prefetchLines(ahead, radix)
 		src.advance(operand.U32(vectorBytes))
 		build.SUBQ(operand.U8(radix), left)
 	})
@@ -157,9 +167,9 @@ func (set isa) pass(radix int) string {
 }
 
 func (set isa) last(radix int) string {
-	name := set.function(fmt.Sprint("last", radix), "(data []vector[T])")
+	name := set.function(fmt.Sprint("last", radix), "(data []vector[T], ahead uintptr)")
 	e := set.newEmitter()
-	data, left := base("data"), length("data")
+	data, left, ahead := base("data"), length("data"), argument("ahead")
 	build.Label("butterfly")
 	set.eachSlice(func(offset int) {
 		at := func(i int) operand.Mem { return operand.Mem{Base: data, Disp: i*vectorBytes + offset} }
@@ -167,6 +177,7 @@ func (set isa) last(radix int) string {
 			p.dft(radix, func(j int) pair { return loadPair(at(j)) }, func(k int, y pair) { p.storePair(at(k), y) })
 		})
 	})
+	prefetchLines(ahead, radix)
 	build.ADDQ(operand.U32(radix*vectorBytes), data)
 	build.SUBQ(operand.U8(radix), left)
 	build.JG(operand.LabelRef("butterfly"))
