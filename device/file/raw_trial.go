@@ -18,7 +18,7 @@ import (
 // one gives the calmest codes: those that would take the fewest bits to write down, for each byte of the file.
 
 const (
-	trialBytes = 8 << 10
+	trialSamples = 1024
 	// randomCost is a little under the cost of random bytes, which is 8 in any format.
 	randomCost = 7.75
 )
@@ -37,7 +37,7 @@ func tryRaw(head []byte, name string, channels int) (t rawTrial, ok bool) {
 	format, _ := word.ParseAny(name)
 	t = rawTrial{format: name, channels: channels}
 	survey := &codes.Survey{}
-	for frame := range slices.Chunk(head[:min(len(head), trialBytes)], channels*format.Size) {
+	for frame := range slices.Chunk(head[:min(len(head), trialSamples*channels*format.Size)], channels*format.Size) {
 		if len(frame) < format.Size {
 			break
 		}

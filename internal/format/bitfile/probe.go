@@ -1,0 +1,81 @@
+package bitfile
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/textio"
+	"rbglab/internal/format/input"
+)
+
+// Evidence is how plainly an input holds bits rather than samples.
+type Evidence int
+
+// The degrees of evidence.
+const (
+	NoSign    Evidence = iota // packed bytes, integers, or anything that is not read
+	TwoLevels                 // numbers that are all 0 and 1, or −1 and +1, as a comparator's samples are too
+	Spelled                   // runs of digits, hex or base64
+)
+
+// Probe looks at an identified input. It goes by the given channel, or else by all columns of data.
+func Probe(in *input.Input, channel int) Evidence {
+	if in.IsText && isPlainlyDecimal(in.Text) {
+		return NoSign
+	}
+	t, err := try(in, Options{Channel: channel})
+	u, isUnsettled := errors.AsType[*unsettled](err)
+	switch {
+	case isUnsettled && u.sure && errors.Is(err, errUnpadded):
+		return Spelled
+	case isUnsettled && u.sure:
+		return TwoLevels
+	case t.Reader == nil || !t.alone:
+		return NoSign
+	case t.evidence == TwoLevels && (err != nil || t.isConstant()):
+		return NoSign // a count of rare events, or a signal that starts flat
+	}
+	return t.evidence
+}
+
+// isPlainlyDecimal spares most tables of samples the trial: their last lines have only numbers, and few that could be bits.
+func isPlainlyDecimal(text []byte) bool {
+	const sample = 32
+	lines := textio.Lines(text[max(len(text)-4096, 0):])
+	if len(lines) <= sample || bytes.Contains(text, []byte("numbit")) {
+		return false
+	}
+	split, others := newSplitter(false), 0
+	for _, line := range lines[len(lines)-sample:] {
+		if slices.ContainsFunc(split.split(nil, line), func(f field) bool {
+			return matches(bitCell, f.in(line)) || !matches(numberCell, f.in(line))
+		}) {
+			others++
+		}
+	}
+	return others < sample/8
+}
+
+func (t trial) isConstant() bool {
+	for i := range t.length {
+		if bitpack.Bit(t.packed, i) != bitpack.Bit(t.packed, 0) {
+			return false
+		}
+	}
+	return true
+}
+
+// ForSymbols is FromInput for a caller that cuts the bits into symbols of o.SymbolBits. Where that is not
+// the width of the input's own numbers, as for a run of 0s and 1s, the input is read without it.
+func ForSymbols(in *input.Input, o Options) (*Reader, error) {
+	plain := o
+	plain.SymbolBits = 0
+	if t, err := try(in, o); err != nil || t.doubtful {
+		if t, err := try(in, plain); err == nil && t.evidence != NoSign {
+			o = plain
+		}
+	}
+	return FromInput(in, o)
+}
