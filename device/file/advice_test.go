@@ -37,13 +37,14 @@ func TestEveryOfferedFormatGivesTheCodes(t *testing.T) {
 		data []byte
 		want []int32
 	}{
-		"bytes":           {bytesOf(codes), codes},
-		"signed bytes":    {bytesOf(shifted(codes, -128)), codes},
-		"words":           {pack(le, words(codes, 1, 1900)), codes},
-		"padded words":    {pack(le, words(codes, 256, 0)), codes},
-		"big-endian":      {pack(be, words(codes, 1, -100)), codes},
-		"float32":         {pack(le, voltsOf(codes)), codes},
-		"quiet float32":   {pack(le, mapped(quiet, func(c int32) float32 { return 2.46945 + 0.0078042*float32(c) })), quiet},
+		"bytes":        {bytesOf(codes), codes},
+		"signed bytes": {bytesOf(shifted(codes, -128)), codes},
+		"words":        {pack(le, words(codes, 1, 1900)), codes},
+		"padded words": {pack(le, words(codes, 256, 0)), codes},
+		"big-endian":   {pack(be, words(codes, 1, -100)), codes},
+		"float32":      {pack(le, voltsOf(codes)), codes},
+		"quiet float32": {pack(le, mapped(quiet, func(c int32) float32 { return 2.46945 + 0.0078042*float32(c) })),
+			quiet},
 		"float64":         {pack(le, doubles(codes)), codes},
 		"float64 of ints": {pack(le, mapped(codes, func(c int32) float64 { return float64(c) })), codes},
 		"two channels":    {pack(le, words(interleaved(codes, shifted(reversed(codes), 600)), 1, 1000)), codes},
@@ -57,7 +58,7 @@ func TestEveryOfferedFormatGivesTheCodes(t *testing.T) {
 			if got.err != nil || !slices.Equal(steps(slices.Concat(got.records...)), steps(c.want)) {
 				t.Errorf("%s: %+v gives other codes (%v): %s", name, o, got.err, refusal)
 			}
-			if doubts := offers(strings.Join(got.info.Notes, "")); slices.ContainsFunc(doubts, func(o Options) bool { return o.Format != "" }) {
+			if strings.Contains(fmt.Sprint(got.info.Notes), "sample_format") {
 				t.Errorf("%s: %+v is then doubted: %q", name, o, got.info.Notes)
 			}
 		}
@@ -69,7 +70,8 @@ func TestAWrongFormatIsDoubted(t *testing.T) {
 	for want, got := range map[string]reading{
 		"look signed: try sample_format i8": fromPipe(bytesOf(shifted(codes, -110)), Options{Format: "u8"}),
 		"try sample_format u16le (":         fromPipe(pack(le, words(codes, 1, 1900)), Options{Format: "u8"}),
-		"try sample_format f32le": fromPipe(pack(le, mapped(codes, func(c int32) float32 { return 2.46945 + 0.0078042*float32(c/25) })),
+		"try sample_format f32le": fromPipe(pack(le,
+			mapped(codes, func(c int32) float32 { return 2.46945 + 0.0078042*float32(c/25) })),
 			Options{Format: "f64le"}),
 	} {
 		if notes := strings.Join(got.info.Notes, "\n"); !strings.Contains(notes, want) {
@@ -83,14 +85,16 @@ func TestRoundingIsOfferedOnlyIfItKeepsTheSignal(t *testing.T) {
 	for i := range 3000 {
 		smooth = fmt.Appendf(smooth, "%.9f\n", math.Sin(float64(i*i)))
 	}
-	if all := offers(fmt.Sprint(fromPipe(smooth, Options{}).err)); len(all) != 1 || fromPipe(smooth, all[0]).err != nil {
+	if all := offers(fmt.Sprint(fromPipe(smooth, Options{}).err)); len(all) != 1 ||
+		fromPipe(smooth, all[0]).err != nil {
 		t.Errorf("offered %+v", all)
 	}
 	for sample, data := range map[string][]byte{
 		"sample 3001": append(smooth, "250.5\n0.25\n"...),
 		"sample 301":  append(printed("", "%[4]d\n", shifted(signal(300), 2800)), "250111\n2900\n"...),
 	} {
-		if refusal := fmt.Sprint(fromPipe(data, Options{}).err); len(offers(refusal)) > 0 || !strings.Contains(refusal, sample) {
+		if refusal := fmt.Sprint(fromPipe(data, Options{}).err); len(offers(refusal)) > 0 ||
+			!strings.Contains(refusal, sample) {
 			t.Errorf("got %s, want %s and no offer", refusal, sample)
 		}
 	}

@@ -38,7 +38,8 @@ func BenchmarkRead(b *testing.B) {
 	padded := words(codes, 256, 0)
 	timed := func() []byte {
 		times := mapped(counting(n), func(i int32) float64 { return 1e-9 * float64(i) })
-		return npyFile("<f8", fmt.Sprint(n, ", 2"), false, pack(le, byRow([]namedColumn{{"t", times}, {"v", doubles(codes)}})))
+		return npyFile("<f8", fmt.Sprint(n, ", 2"), false,
+			pack(le, byRow([]namedColumn{{"t", times}, {"v", doubles(codes)}})))
 	}
 	vector := func(descr string, values any) []byte {
 		return npyFile(descr, fmt.Sprint(n, ","), false, pack(le, values))

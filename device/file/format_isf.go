@@ -72,7 +72,8 @@ func parseISF(in *input.Input, channel int) (*trace, error) {
 	if c.length%int64(size) != 0 {
 		return nil, errDamaged("a block that ends within a sample")
 	}
-	return t, t.setArray(in, input.Array{Word: format, Records: 1, Record: input.EvenRecords(c.offset, c.length/int64(size), 0)})
+	return t, t.setArray(in, input.Array{Word: format, Records: 1,
+		Record: input.EvenRecords(c.offset, c.length/int64(size), 0)})
 }
 
 func isfCurves(c *input.Cursor) (curves []isfCurve, _ error) {

@@ -57,7 +57,8 @@ func explainBareBytes(in *input.Input, channels int) error {
 				advice.TestBits, advice.SampleFormat)
 	}
 	return advice.Errorf("%v", sniff.ErrNoHeader).
-		Try("if it holds samples, give %v; if it holds finished bits, give it to %v", offer(trials, channels), advice.TestBits)
+		Try("if it holds samples, give %v; if it holds finished bits, give it to %v", offer(trials, channels),
+			advice.TestBits)
 }
 
 func parseRaw(in *input.Input, format word.Format, name string, o Options) (*trace, error) {

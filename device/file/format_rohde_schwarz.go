@@ -180,7 +180,8 @@ func (p rsProperties) array(data *input.Input, channels, channel int) (input.Arr
 		Records: int64(min(max(p.number("NumberOfAcquisitions"), 1), 1<<24)),
 	}
 	if a.Records > 1 && strings.HasSuffix(p.value("TimestampState"), "_ON") {
-		return input.Array{}, errors.New("a Rohde & Schwarz history with time stamps is not read: export it without them")
+		return input.Array{}, errors.New("a Rohde & Schwarz history with time stamps is not read: " +
+			"export it without them")
 	}
 	if len(data.Head) < rsPrefixSize {
 		return input.Array{}, input.ErrCutShort

@@ -41,7 +41,8 @@ func findLayout(in *input.Input, isScope bool) (*rows.Layout, error) {
 		case err == nil && (len(layout.Rows) >= 2*table.EnoughRows || layout.Run > 0 && size >= maxHeader):
 			return layout, nil
 		case size >= maxHeader:
-			return nil, fmt.Errorf("%w in its first %d MiB, within which the header must end", rows.ErrNoRows, maxHeader>>20)
+			return nil, fmt.Errorf("%w in its first %d MiB, within which the header must end", rows.ErrNoRows,
+				maxHeader>>20)
 		}
 	}
 }
@@ -50,7 +51,7 @@ func parseText(in *input.Input, channel int) (*trace, error) {
 	switch {
 	case len(bytes.TrimSpace(in.Text)) == 0:
 		return nil, errNoSamples
-	case bitfile.Probe(in, channel) == bitfile.Spelled:
+	case bitfile.Probe(in, 0) == bitfile.Spelled:
 		return nil, advice.Errorf("%v", ErrBits).Try("give it to %v, or print samples in decimal", advice.TestBits)
 	case in.IsJSON():
 		return nil, advice.Errorf("%v", sniff.ErrJSON).

@@ -93,7 +93,8 @@ var otherKinds = []struct {
 	kind    string
 	setting *regexp.Regexp
 }{
-	{table.IQ, regexp.MustCompile(`(?im)^[#%\t ]*(IQ_\w+\t.*|(\w+[\t _])?(type|format|mode)[\t :=,;]+(I/?Q|complex)\b.*)`)},
+	{table.IQ, regexp.MustCompile(`(?im)^[#%\t ]*(IQ_\w+\t.*|` +
+		`(\w+[\t _])?(type|format|mode)[\t :=,;]+(I/?Q|complex)\b.*)`)},
 	{table.Spectrum, regexp.MustCompile(`(?im)^[#%\t ]*(` +
 		`(x|x-axis|horizontal)[\t _-]?(units?|dimension)[\t :=,;]+([kMG]?Hz|frequency)|` +
 		`(\w+[\t _])?(type|mode|domain)[\t :=,;]+(spectrum|frequency|fft)|rbw|resolution bandwidth)\b.*`)},

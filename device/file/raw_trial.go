@@ -57,7 +57,8 @@ func tryRaw(head []byte, name string, channels int) (t rawTrial, ok bool) {
 	}
 	step := scale.Step()
 	// Swapped bytes lie near a grid too, so integers count as padded only if they are on one.
-	if !format.Float && slices.ContainsFunc(t.values, func(v float64) bool { return math.Mod(v-t.values[0], step) != 0 }) {
+	isOffGrid := func(v float64) bool { return math.Mod(v-t.values[0], step) != 0 }
+	if !format.Float && slices.ContainsFunc(t.values, isOffGrid) {
 		step = 1
 	}
 	var lanes [2][]float64
@@ -79,7 +80,8 @@ func tryRaw(head []byte, name string, channels int) (t rawTrial, ok bool) {
 func areUnlike(a, b []float64) bool {
 	meanA, spreadA := stat.MeanStdDev(a, nil)
 	meanB, spreadB := stat.MeanStdDev(b, nil)
-	return len(b) >= 200 && (math.Abs(meanA-meanB) > (spreadA+spreadB)/4 || max(spreadA, spreadB) > 1.5*min(spreadA, spreadB))
+	areApart := math.Abs(meanA-meanB) > (spreadA+spreadB)/4
+	return len(b) >= 200 && (areApart || max(spreadA, spreadB) > 1.5*min(spreadA, spreadB))
 }
 
 // bestTrials returns the different readings of a head that make the most sense, if any does.
@@ -124,7 +126,8 @@ func offer(trials []rawTrial, givenChannels int) advice.Text {
 		if t.channels > max(givenChannels, 1) {
 			settings = advice.Textf("%v %v", settings, advice.Channels.To(t.channels))
 		}
-		offers = append(offers, advice.Textf("%v (%s ...)", settings, strings.Trim(fmt.Sprintf("%.6g", t.values[:4]), "[]")))
+		offers = append(offers, advice.Textf("%v (%s ...)", settings,
+			strings.Trim(fmt.Sprintf("%.6g", t.values[:4]), "[]")))
 	}
 	return advice.Textf("%v"+strings.Repeat(" or %v", len(offers)-1), offers...)
 }

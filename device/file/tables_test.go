@@ -73,12 +73,14 @@ func npzFile(method uint16, members ...any) []byte {
 
 func mat4Matrix(order binary.ByteOrder, name string, rows int, values []float64) []byte {
 	code := map[binary.ByteOrder]uint32{le: 0, be: 1000}[order]
-	return pack(order, [5]uint32{code, uint32(rows), uint32(len(values) / rows), 0, uint32(len(name) + 1)}, name+"\x00", values)
+	return pack(order, [5]uint32{code, uint32(rows), uint32(len(values) / rows), 0, uint32(len(name) + 1)},
+		name+"\x00", values)
 }
 
 func mat5Matrix(name string, rows int, values []float64) []byte {
 	return matElementOf(le, 14, matElementOf(le, 6, uint32(6), uint32(0)),
-		matElementOf(le, 5, uint32(rows), uint32(len(values)/rows)), matElementOf(le, 1, name), matElementOf(le, 9, values))
+		matElementOf(le, 5, uint32(rows), uint32(len(values)/rows)), matElementOf(le, 1, name),
+		matElementOf(le, 9, values))
 }
 
 // containers saves a table in every way that there is.
@@ -164,8 +166,10 @@ func TestOneTableInEveryContainer(t *testing.T) {
 		step := []float64{1, 1.0 / 128}[rng.IntN(2)]
 		samples := withClocks(rng, mapped(codes, func(c int32) float64 { return step * float64(c) }))
 		for name, data := range containers(samples) {
-			if got := fromPipe(data, Options{}); got.err != nil || len(got.records) != 1 || !slices.Equal(got.records[0], codes) {
-				t.Errorf("seed %d, samples as %s: %d records, %v in %.80q", seed, name, len(got.records), got.err, textTable(samples, ",", true))
+			if got := fromPipe(data, Options{}); got.err != nil || len(got.records) != 1 ||
+				!slices.Equal(got.records[0], codes) {
+				t.Errorf("seed %d, samples as %s: %d records, %v in %.80q", seed, name, len(got.records), got.err,
+					textTable(samples, ",", true))
 			}
 		}
 
@@ -174,7 +178,8 @@ func TestOneTableInEveryContainer(t *testing.T) {
 		table := withClocks(rng, mapped(codes, func(c int32) float64 { return []float64{zero, 1}[c&1] }))
 		for name, data := range containers(table) {
 			if got, err := readBits(data, bitfile.Options{}); err != nil || !slices.Equal(got, bits) {
-				t.Errorf("seed %d, bits as %s: %d bits, %v in %.80q", seed, name, len(got), err, textTable(table, ",", true))
+				t.Errorf("seed %d, bits as %s: %d bits, %v in %.80q", seed, name, len(got), err,
+					textTable(table, ",", true))
 			}
 		}
 	}
@@ -185,13 +190,16 @@ func TestTwoColumnsOfBitsAreAskedAbout(t *testing.T) {
 	raw := mapped(codes, func(c int32) float64 { return float64(c >> 7) })
 	whitened := mapped(codes, func(c int32) float64 { return float64(c & 1) })
 	columns := []namedColumn{{"raw", raw}, {"whitened", whitened}}
-	counted := slices.Insert(slices.Clone(columns), 0, namedColumn{"n", mapped(counting(300), func(i int32) float64 { return float64(i) })})
+	counted := slices.Insert(slices.Clone(columns), 0,
+		namedColumn{"n", mapped(counting(300), func(i int32) float64 { return float64(i) })})
 	for _, all := range []map[string][]byte{containers(columns), containers(counted)} {
 		for _, name := range slices.Sorted(maps.Keys(all)) {
-			if _, err := readBits(all[name], bitfile.Options{}); err == nil || !strings.Contains(err.Error(), "give channel") {
+			if _, err := readBits(all[name], bitfile.Options{}); err == nil ||
+				!strings.Contains(err.Error(), "give channel") {
 				t.Errorf("%s: %v", name, err)
 			}
-			if got, err := readBits(all[name], bitfile.Options{Channel: 2}); err != nil || !slices.Equal(got, whitened) {
+			if got, err := readBits(all[name], bitfile.Options{Channel: 2}); err != nil ||
+				!slices.Equal(got, whitened) {
 				t.Errorf("%s, channel 2: %d bits, %v", name, len(got), err)
 			}
 		}
@@ -221,14 +229,17 @@ func TestOtherKindsOfTableAreRefusedByName(t *testing.T) {
 	}
 	const row = "%[3]d,%[4]d\n"
 	check(t,
-		example{name: "PicoScope", data: printed("Frequency,Channel A\n(MHz),(dBu)\n\n", row, codes), refusal: "spectrum"},
+		example{name: "PicoScope", data: printed("Frequency,Channel A\n(MHz),(dBu)\n\n", row, codes),
+			refusal: "spectrum"},
 		example{name: "optical", data: printed("Wavelength (nm),Level\n", row, codes), refusal: "spectrum"},
 		example{name: "by a setting", data: printed("Horizontal Units,Hz\nx,y\n", row, codes), refusal: "spectrum"},
-		example{name: "I/Q in one column", data: printed("Model,MSO00\nIQ_span,5e+05\nTIME,REF1\n", row, codes), refusal: "I/Q"},
+		example{name: "I/Q in one column", data: printed("Model,MSO00\nIQ_span,5e+05\nTIME,REF1\n", row, codes),
+			refusal: "I/Q"},
 		example{name: "complex", data: npyFile("<c16", "150,", false, pack(le, level)), refusal: "I/Q"},
 		example{name: "one of I and Q", data: printed("I,Q\n", "%[4]d,%[4]d\n", codes), options: Options{Channel: 2},
 			want: one(codes)},
-		example{name: "a counter's log", data: printed("Time (s),Frequency (Hz)\n", row, codes), want: one(codes), rate: 1},
+		example{name: "a counter's log", data: printed("Time (s),Frequency (Hz)\n", row, codes), want: one(codes),
+			rate: 1},
 		example{name: "zero span", data: printed("RBW,1000\nSpan,0\nx,y\n", row, codes), want: one(codes)},
 	)
 }
@@ -252,13 +263,18 @@ func arrayExamples() []example {
 			want: three, note: "each of the arrays"},
 		{name: "npy pairs after pairs", data: slices.Concat(pairs(three[0]), pairs(three[1]), pairs(three[2])),
 			options: Options{Channel: 2}, want: three},
-		{name: "npy and another kind", data: slices.Concat(vector(codes), pairs(codes)), want: one(codes), note: "left out"},
-		{name: "npy and a third kind", data: slices.Concat(vector(codes), vector(codes), pairs(codes)), refusal: "a later array"},
-		{name: "npy cut in the second", data: slices.Concat(vector(codes), vector(codes)[:500]), refusal: "ends before"},
-		{name: "npy with a gap in time", data: containers(timed)["npy"], want: [][]int32{codes[:400], codes[400:]}, rate: 1e9},
+		{name: "npy and another kind", data: slices.Concat(vector(codes), pairs(codes)), want: one(codes),
+			note: "left out"},
+		{name: "npy and a third kind", data: slices.Concat(vector(codes), vector(codes), pairs(codes)),
+			refusal: "a later array"},
+		{name: "npy cut in the second", data: slices.Concat(vector(codes), vector(codes)[:500]),
+			refusal: "ends before"},
+		{name: "npy with a gap in time", data: containers(timed)["npy"], want: [][]int32{codes[:400], codes[400:]},
+			rate: 1e9},
 		{name: "npy by the number of its column", data: containers(timed)["npy"], options: Options{Channel: 2},
 			want: [][]int32{codes[:400], codes[400:]}, rate: 1e9},
-		{name: "npy beside a slow signal", data: npyFile("<i4", "6000, 2", false, pack(le, interleaved(slow, signal(6000)))),
+		{name: "npy beside a slow signal",
+			data:    npyFile("<i4", "6000, 2", false, pack(le, interleaved(slow, signal(6000)))),
 			options: Options{Channel: 2}, want: one(signal(6000))},
 		{name: "npz with a rate", want: one(codes), rate: 5e6, data: npzFile(zip.Deflate,
 			"fs", npyFile("<f8", "", false, pack(le, 5e6)), "x", vector(codes), "meta", npyFile("|O", "", false, nil))},
@@ -279,7 +295,8 @@ func TestHugeClaimsOfAnNPZTakeNoMemory(t *testing.T) {
 	var lying bytes.Buffer
 	z := zip.NewWriter(&lying)
 	w, _ := z.CreateRaw(&zip.FileHeader{
-		Name: "x.npy", CRC32: crc32.ChecksumIEEE(member), CompressedSize64: uint64(len(member)), UncompressedSize64: 1 << 43,
+		Name: "x.npy", CRC32: crc32.ChecksumIEEE(member), CompressedSize64: uint64(len(member)),
+		UncompressedSize64: 1 << 43,
 	})
 	_, _ = w.Write(member)
 	_ = z.Close()
@@ -288,7 +305,8 @@ func TestHugeClaimsOfAnNPZTakeNoMemory(t *testing.T) {
 
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	example{refusal: "ends before"}.compare(t, "the array claims", fromPipe(npzFile(zip.Deflate, "x", member), Options{}))
+	example{refusal: "ends before"}.compare(t, "the array claims",
+		fromPipe(npzFile(zip.Deflate, "x", member), Options{}))
 	example{refusal: "damaged"}.compare(t, "the archive claims", fromPipe(lying.Bytes(), Options{}))
 	s, err := Read(bytes.NewReader(bomb), "bomb", Options{})
 	for err == nil {
@@ -305,16 +323,19 @@ func TestHeadersAndFooters(t *testing.T) {
 	column := printed("", "%[4]d\n", codes)
 	segments := "LECROYWR0000,1,Waveform\nSegments,2,SegmentSize,300\nSegment,TrigTime,TimeSinceSegment1\n" +
 		strings.Repeat("#1,01-Jan-2024 10:00:00,0                 \n", 2000) + "Time,Ampl\n"
-	const labVIEW = "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\n***End_of_Header***\t\n\t\nChannels\t1\t\n" +
+	const labVIEW = "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\n***End_of_Header***\t\n" +
+		"\t\nChannels\t1\t\n" +
 		"Samples\t300\t\nDelta_X\t0.001000\t\n***End_of_Header***\t\t\nX_Value\tVoltage\tComment\n"
 	const row = "%.6[1]e,%.3[2]f\n"
 	check(t,
 		example{name: "a long header", data: slices.Concat(printed(segments, row, codes), printed("", row, codes)),
 			want: [][]int32{codes, codes}, rate: 1e9},
-		example{name: "LabVIEW without times", data: printed(labVIEW, "\t%.3[2]f\n", codes), want: one(codes), rate: 1e3},
+		example{name: "LabVIEW without times", data: printed(labVIEW, "\t%.3[2]f\n", codes), want: one(codes),
+			rate: 1e3},
 		example{name: "footer", data: slices.Concat(column, []byte("\n300 samples\nDone.\n")), want: one(codes),
 			note: `footer "300 samples"`},
-		example{name: "statistics", data: append(printed("", row, codes), "Mean,0.08\n"...), want: one(codes), rate: 1e9,
+		example{name: "statistics", data: append(printed("", row, codes), "Mean,0.08\n"...), want: one(codes),
+			rate: 1e9,
 			note: "footer"},
 		example{name: "a damaged last row", data: slices.Concat(column, []byte("1O2\n")), refusal: "line 301"},
 		example{name: "a line of nan", data: slices.Concat(printed("", "%[4]d;7\n", codes), []byte("nan\n"),

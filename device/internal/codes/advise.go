@@ -55,7 +55,8 @@ func (c chooser) errWide() error {
 		return fmt.Errorf("%s %w", values, word.ErrWide)
 	}
 	if s, ok := AsTheyStand(0, false).fitted(c.Survey, 0, false); ok && !c.Partial {
-		return advice.Errorf("%s not the codes of an ADC of %d bits (they fit %v)", values, c.Bits, advice.ADCBits.To(s.Bits))
+		return advice.Errorf("%s not the codes of an ADC of %d bits (they fit %v)", values, c.Bits,
+			advice.ADCBits.To(s.Bits))
 	}
 	return fmt.Errorf("%s not the codes of an ADC of %d bits", values, c.Bits)
 }

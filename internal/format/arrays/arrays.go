@@ -279,7 +279,8 @@ func (v Variable) run(i int64) Column {
 // across returns one element of each run.
 func (v Variable) across(i int64) Column {
 	return v.column(v.index(i, false), input.Array{
-		Frame: int(v.runBytes()), Lane: int(i) * v.Word.Size, Records: 1, Record: input.EvenRecords(v.offset, v.Runs, 0),
+		Frame: int(v.runBytes()), Lane: int(i) * v.Word.Size, Records: 1,
+		Record: input.EvenRecords(v.offset, v.Runs, 0),
 	})
 }
 
@@ -300,7 +301,8 @@ func (v Variable) whole() Column {
 	return c
 }
 
-// Axes returns how many axes longer than 1 a NumPy array has. It is 0 for MATLAB, whose further axes continue the second.
+// Axes returns how many axes longer than 1 a NumPy array has. It is 0 for MATLAB, whose further axes
+// continue the second.
 func (v Variable) Axes() int { return v.axes }
 
 // Select returns the columns from one index up to another, which are read row by row if they are several.

@@ -215,7 +215,7 @@ type memberReader struct{ io.Reader }
 
 func (m memberReader) Read(p []byte) (int, error) {
 	n, err := m.Reader.Read(p)
-	if err != nil && err != io.EOF { //nolint:errorlint // only the bare io.EOF is the end of a stream
+	if err != nil && err != io.EOF {
 		err = errDamagedNPZ
 	}
 	return n, err

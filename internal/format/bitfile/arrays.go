@@ -20,7 +20,8 @@ import (
 // readArrays reads a column of a NumPy or MATLAB file.
 func (r *Reader) readArrays(in *input.Input, o Options) error {
 	if _, spelled := spellings[o.Format]; spelled && o.Format != "decimal" {
-		return advice.Errorf("this is a %s file, not text", in.Format).Try("leave out %v", advice.BitFormat.To(o.Format))
+		return advice.Errorf("this is a %s file, not text", in.Format).
+			Try("leave out %v", advice.BitFormat.To(o.Format))
 	}
 	f, err := arrays.Open(in, true)
 	if err != nil {

@@ -169,7 +169,8 @@ func (r *Reader) Advice() advice.Text {
 	return advice.Textf(strings.TrimPrefix(strings.Repeat(", %v", len(words)), ", "), words...)
 }
 
-// HasSingleBits reports whether the input writes each bit by itself, so that they make no bytes or symbols of their own.
+// HasSingleBits reports whether the input writes each bit by itself, so that they make no bytes or
+// symbols of their own.
 func (r *Reader) HasSingleBits() bool { return r.single || r.evidence == TwoLevels }
 
 // Bits returns the length of the whole input, if that is known without reading it.

@@ -40,7 +40,8 @@ func newSplitter(decimalCommas bool) *splitter {
 // Python's logging writes the milliseconds of a time of day after a comma.
 var milliseconds = regexp.MustCompile(`^:\d\d,\d{3}[ \]]`)
 
-// split appends the fields of a line, less an empty one at its end. A label such as "A0:" or "t=" is a field of its own.
+// split appends the fields of a line, less an empty one at its end. A label such as "A0:" or "t=" is a
+// field of its own.
 func (s *splitter) split(fields []field, line []byte) []field {
 	filled := false // the cell has had a word
 	for at := 0; at < len(line); {

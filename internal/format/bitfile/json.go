@@ -28,14 +28,17 @@ func newJSONItems(in *input.Input) *jsonItems {
 	return j
 }
 
-// next returns an item of a list, or a long string, whose name is then in j.key. At the end of an object it returns nil.
+// next returns an item of a list, or a long string, whose name is then in j.key. At the end of an
+// object it returns nil.
 func (j *jsonItems) next() ([]byte, error) {
 	const longString, deepest = 64, 64
 	for {
 		token, err := j.decoder.Token()
 		_, isDamaged := errors.AsType[*json.SyntaxError](err)
-		if isDamaged || errors.Is(err, io.ErrUnexpectedEOF) || err != nil && len(j.within) > 0 || len(j.within) > deepest {
-			return nil, fmt.Errorf("the JSON is damaged or cut short at byte %d: save it again", j.decoder.InputOffset())
+		if isDamaged || errors.Is(err, io.ErrUnexpectedEOF) || err != nil && len(j.within) > 0 ||
+			len(j.within) > deepest {
+			return nil, fmt.Errorf("the JSON is damaged or cut short at byte %d: save it again",
+				j.decoder.InputOffset())
 		} else if err != nil {
 			return nil, err
 		}

@@ -150,7 +150,8 @@ func (c *column) learn() {
 }
 
 func (c *column) isConstant() bool {
-	return len(c.cells) > 1 && !slices.ContainsFunc(c.cells, func(cell []byte) bool { return !bytes.Equal(cell, c.cells[0]) })
+	differs := func(cell []byte) bool { return !bytes.Equal(cell, c.cells[0]) }
+	return len(c.cells) > 1 && !slices.ContainsFunc(c.cells, differs)
 }
 
 // findConstantLabels knows the name or number of a board before the data, or a stamp that stands still.
@@ -176,12 +177,14 @@ func (l *layout) findConstantLabels() {
 func (l *layout) fits(line []byte, fields []field) bool {
 	for i, f := range fields[:min(len(fields), len(l.columns), maxFields-1)] {
 		c, cell := &l.columns[i], f.in(line)
-		isShort := len(cell) > 0 && c.pattern == hexCell && !c.isLabel && 2*len(cell) <= c.width && cell[0] > '9' // a title such as "a" is hex too
+		// A title such as "a" is hex too.
+		isShort := len(cell) > 0 && c.pattern == hexCell && !c.isLabel && 2*len(cell) <= c.width && cell[0] > '9'
 		switch {
 		case len(cell) == 0 && i == 0 && len(c.cells) == len(l.sample): // as pandas titles an index
 			return false
 		case isEmpty(cell):
-		case len(l.columns) > table.MaxChannels && !c.isLabel && matches(hexCell, cell): // a few bytes may all look decimal
+		case len(l.columns) > table.MaxChannels && !c.isLabel && matches(hexCell, cell):
+			// A few bytes may all look decimal.
 		case c.word != nil && !bytes.Equal(cell, c.word), !matches(c.pattern, cell), isShort:
 			return false
 		}
@@ -220,11 +223,13 @@ func (l *layout) table(lines [][]byte, isStream bool) (t table.Table) {
 		d := table.Column{Place: i + 1}
 		if titles != nil {
 			d.Titles = []string{string(titles[i])}
-		} else if i > 0 && bytes.ContainsAny(l.columns[i-1].word, ":=") && (i+1 == len(l.columns) || l.columns[i+1].isLabel) {
+		} else if i > 0 && bytes.ContainsAny(l.columns[i-1].word, ":=") &&
+			(i+1 == len(l.columns) || l.columns[i+1].isLabel) {
 			d.Titles = []string{strings.TrimRight(string(l.columns[i-1].word), ":=")}
 		}
 		// Before a line so long that the head has few, a short number is its count.
-		isCount := leading && len(l.sample) < table.EnoughRows && c.width <= 20 && slices.ContainsFunc(l.columns, isLong)
+		isCount := leading && len(l.sample) < table.EnoughRows && c.width <= 20 &&
+			slices.ContainsFunc(l.columns, isLong)
 		if !c.isLabel && !isCount {
 			d.Content = c.content()
 			d.Example = example(l.firstCells(lines, i))
@@ -283,7 +288,8 @@ func (c *column) values() (values []float64) {
 	return values
 }
 
-// isCutStream reports whether a few columns are one stream that was printed in groups, as in "a3f1 09bc" or "0x5f, 0x12,".
+// isCutStream reports whether a few columns are one stream that was printed in groups, as in "a3f1
+// 09bc" or "0x5f, 0x12,".
 func (l *layout) isCutStream() bool {
 	line := bytes.TrimSpace(l.sample[0])
 	if len(l.sample) < table.EnoughRows/2 && len(line) < 256 {

@@ -30,8 +30,8 @@ func Probe(in *input.Input, channel int) Evidence {
 	switch {
 	case isUnsettled && u.sure && errors.Is(err, errUnpadded):
 		return Spelled
-	case isUnsettled && u.sure:
-		return TwoLevels
+	case isUnsettled && u.sure && channel == 0:
+		return max(TwoLevels, Probe(in, 1))
 	case t.Reader == nil || !t.alone:
 		return NoSign
 	case t.evidence == TwoLevels && (err != nil || t.isConstant()):
@@ -40,7 +40,8 @@ func Probe(in *input.Input, channel int) Evidence {
 	return t.evidence
 }
 
-// isPlainlyDecimal spares most tables of samples the trial: their last lines have only numbers, and few that could be bits.
+// isPlainlyDecimal spares most tables of samples the trial: their last lines have only numbers, and few
+// that could be bits.
 func isPlainlyDecimal(text []byte) bool {
 	const sample = 32
 	lines := textio.Lines(text[max(len(text)-4096, 0):])

@@ -69,14 +69,16 @@ func TestALongTableIsCutToItsEnd(t *testing.T) {
 	if err != nil || got != digits(packed) || !strings.Contains(description, `footer "log closed"`) {
 		t.Errorf("%d bits as %q, %v", len(got), description, err)
 	}
-	if _, _, err := readAll(rows+"board reset\n"+rows, Options{}, 100_000, noLimit); !strings.Contains(fmt.Sprint(err), "line 5001") {
+	if _, _, err := readAll(rows+"board reset\n"+rows, Options{}, 100_000,
+		noLimit); !strings.Contains(fmt.Sprint(err), "line 5001") {
 		t.Error(err)
 	}
 }
 
 func TestADamagedFirstRowIsNoTitle(t *testing.T) {
 	rows := labelled(testbits.Bytes("first", 8*40), hex.EncodeToString, "%d,%s\n")
-	if _, _, err := readAll("n,value\n0,zz\n"+rows, Options{}, 1000, noLimit); !strings.Contains(fmt.Sprint(err), "line 2") {
+	if _, _, err := readAll("n,value\n0,zz\n"+rows, Options{}, 1000, noLimit); !strings.Contains(fmt.Sprint(err),
+		"line 2") {
 		t.Error(err)
 	}
 }
@@ -136,8 +138,9 @@ func askedForms(packed []byte) map[string]string {
 	}
 	answer := asJSON(map[string]any{"type": "uint8", "length": 2560, "data": numbersOf(packed), "success": true})
 	return map[string]string{
-		"decimal":         each(packed, "%d\n"),
-		"counted":         "n,value\n" + labelled(packed, func(row []byte) string { return each(row, "%d,") }, "%d,%s\n"),
+		"decimal": each(packed, "%d\n"),
+		"counted": "n,value\n" + labelled(packed, func(row []byte) string { return each(row, "%d,") },
+			"%d,%s\n"),
 		"JSON":            answer,
 		"unpadded binary": each(packed, "%b\n"),
 		"unpadded hex":    each(packed, "%x "),
@@ -166,7 +169,8 @@ func TestEveryOfferGivesTheBits(t *testing.T) {
 		}
 	}
 	// An outlier would set a width that the rest do not fill.
-	if _, _, err := readAll(each(packed, "%d\n")+"70000\n", Options{}, 1000, noLimit); offered.MatchString(fmt.Sprint(err)) {
+	if _, _, err := readAll(each(packed, "%d\n")+"70000\n", Options{}, 1000,
+		noLimit); offered.MatchString(fmt.Sprint(err)) {
 		t.Error(err)
 	}
 }
@@ -178,7 +182,8 @@ func TestJSONAndSigns(t *testing.T) {
 	}
 	signs := spelled(digits(packed), "-1\n", "1\n")
 	for name, f := range map[string]form{
-		"nested": {data: asJSON(map[string]any{"result": map[string]any{"data": numbersOf(packed), "limits": []int{0, 255}}}),
+		"nested": {data: asJSON(map[string]any{"result": map[string]any{"data": numbersOf(packed),
+			"limits": []int{0, 255}}}),
 			options: Options{SymbolBits: 8}},
 		"two answers":       {data: half(packed[:32]) + half(packed[32:])},
 		"base64":            {data: asJSON(map[string]any{"random": packed})},
@@ -205,8 +210,10 @@ func TestJSONAndSigns(t *testing.T) {
 func TestProbe(t *testing.T) {
 	packed := testbits.Bytes("probe", 8*40)
 	for want, inputs := range map[Evidence][]string{
-		Spelled:   {wrapped(digits(packed), 4, "\n"), labelled(packed, hex.EncodeToString, "%d,%s\n"), each(packed, "%b\n")},
-		TwoLevels: {wrapped(digits(packed), 1, "\n"), spelled(digits(packed), "-1\n", "1\n"), spelled(digits(packed), "\x00", "\x01")},
+		Spelled: {wrapped(digits(packed), 4, "\n"), labelled(packed, hex.EncodeToString, "%d,%s\n"),
+			each(packed, "%b\n")},
+		TwoLevels: {wrapped(digits(packed), 1, "\n"), spelled(digits(packed), "-1\n", "1\n"),
+			spelled(digits(packed), "\x00", "\x01")},
 		NoSign: {
 			string(packed), each(packed, "%d\n"), each(packed, "ADC %d\n"), strings.Repeat("0.000\n", 300),
 			spelled(digits(packed), "1000\n", "1001\n"), "volts,trigger\n" + each(packed, "0.%03d,1\n"),
@@ -235,7 +242,8 @@ func FuzzTables(f *testing.F) {
 		if b, _, _ := readAll(string(data), o, 64, 7*64*100); a != b {
 			t.Errorf("the bits depend on how many are read at a time")
 		}
-		if lines := slices.DeleteFunc(textio.Lines(data), func(line []byte) bool { return len(line) == 0 }); len(lines) > 0 {
+		lines := slices.DeleteFunc(textio.Lines(data), func(line []byte) bool { return len(line) == 0 })
+		if len(lines) > 0 {
 			_, _ = NewLines(lines, o.Channel)
 		}
 	})

@@ -59,7 +59,8 @@ func chooseForm(text sniff.Text, head []byte, o Options, live bool) (textForm, e
 		scan := newDump(textio.Lines(head)[len(text.Title)]).scan
 		return textForm{name: "hex dump", syntax: scan, expects: "a hex digit", hasBytes: true, evidence: Spelled}, nil
 	case sniff.Base64:
-		return textForm{name: "base64", syntax: new(base64).scan, expects: "base64", hasBytes: true, evidence: Spelled}, nil
+		return textForm{name: "base64", syntax: new(base64).scan, expects: "base64", hasBytes: true,
+			evidence: Spelled}, nil
 	}
 	lines := textio.Lines(head)
 	middle := len(lines) / 2
@@ -97,9 +98,11 @@ func decimalForm(text sniff.Text, o Options) (textForm, error) {
 		return numberForm("decimal numbers", n, text.Groups, o), nil
 	case width == 0:
 		return textForm{}, advice.Errorf("the numbers (%s) are neither bits nor integers of up to 64 bits",
-			example(text.Groups)).Try("if they are a generator's finished numbers, save them as integers; %v", useExtract)
+			example(text.Groups)).Try("if they are a generator's finished numbers, save them as integers; %v",
+			useExtract)
 	}
-	return textForm{}, askWidth(advice.Errorf("the text holds integers (%s) that need %d bits", example(text.Groups), width),
+	return textForm{}, askWidth(advice.Errorf("the text holds integers (%s) that need %d bits", example(text.Groups),
+		width),
 		Options{Format: "decimal", SymbolBits: width})
 }
 
@@ -168,7 +171,8 @@ func (r *Reader) openText(in *input.Input, o Options) (text content, titles [][]
 		}
 		return text, nil, err
 	}
-	text.head, text.Reader, err = textio.Head(in.OpenText(func(line []byte) { r.footer.Store(new(textio.Quote(line))) }))
+	onFooter := func(line []byte) { r.footer.Store(new(textio.Quote(line))) }
+	text.head, text.Reader, err = textio.Head(in.OpenText(onFooter))
 	if err != nil {
 		return text, nil, err
 	}

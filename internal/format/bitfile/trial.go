@@ -67,7 +67,8 @@ func (u *unsettled) advise(in *input.Input, o Options) error {
 	if o.DecimalBytes { // the user is reading a source, which has no such settings
 		give = advice.Textf("give it to %v with", advice.TestBits)
 	}
-	offered := advice.Textf(u.condition+"%v %v"+strings.Repeat(" or %v", len(offers)-1), slices.Insert(offers, 0, any(give))...)
+	offered := advice.Textf(u.condition+"%v %v"+strings.Repeat(" or %v", len(offers)-1),
+		slices.Insert(offers, 0, any(give))...)
 	if u.firstOnly {
 		return u.problem.Try("%v; %v", u.otherwise, offered)
 	}

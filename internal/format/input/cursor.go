@@ -65,7 +65,8 @@ func (c *Cursor) SkipTo(offset int64) error {
 	return Expected(err)
 }
 
-// Peek returns the n bytes at an offset, valid until the cursor moves. With ErrCutShort it returns those that there are.
+// Peek returns the n bytes at an offset, valid until the cursor moves. With ErrCutShort it returns
+// those that there are.
 func (c *Cursor) Peek(offset int64, n int) ([]byte, error) {
 	if err := c.SkipTo(offset); err != nil {
 		return nil, err

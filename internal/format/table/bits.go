@@ -73,7 +73,8 @@ func (t Table) Bits(channel int, rows Rows) (Output, error) {
 		o = Output{From: from, To: from + 1, Alone: len(channels) == 1}
 	default:
 		return Output{Alone: !slices.ContainsFunc(channels, func(i int) bool { return !holdsBits(i) })},
-			advice.Errorf("%v (%s)", ErrSeveral, t.list(likely, channels)).Try("give %v with the number of one", advice.Channel)
+			advice.Errorf("%v (%s)", ErrSeveral, t.list(likely, channels)).
+				Try("give %v with the number of one", advice.Channel)
 	}
 	if count := o.To - o.From; count > 1 && count <= FewColumns {
 		o.Notes = append(o.Notes, advice.Textf("%d columns row by row (%v picks one)", count, advice.Channel))

@@ -87,7 +87,8 @@ func (c Column) seconds() float64 {
 		case strings.HasPrefix(m[1], "mi") && c.Step() < 1: // a board counts whole ones, so "1,000" has no decimals
 			return 0
 		default:
-			return Scale(strings.NewReplacer("millis", "ms", "micros", "us", "seconds", "s", "second", "s").Replace(m[1]))
+			return Scale(strings.NewReplacer("millis", "ms", "micros", "us", "seconds", "s", "second",
+				"s").Replace(m[1]))
 		}
 	}
 	if c.Step() < 1 {

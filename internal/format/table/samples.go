@@ -85,7 +85,8 @@ func (t Table) Samples(channel int) (Signal, error) {
 		t.followClock(&s, clocks, times)
 	}
 	if len(signals) > 1 || len(signals) == 1 && signals[0] != column || len(signals) == 0 && len(channels) > 1 {
-		s.note("reading channel %d of %d%s: %v picks another", s.Channel, s.Channels, inBrackets(c.name()), advice.Channel)
+		s.note("reading channel %d of %d%s: %v picks another", s.Channel, s.Channels, inBrackets(c.name()),
+			advice.Channel)
 	}
 	if rises, falls := c.Moves(); rises >= EnoughRows && falls == 0 && !t.Scope {
 		s.note("the first %d samples only rise, as a clock does", len(c.Values))
@@ -110,7 +111,8 @@ func (t Table) choose(channel int, channels, signals, clocks []int) (int, error)
 	})
 	switch {
 	case t.Numbering == AsVariables && !inOneArray && (channel == 0 || channel > len(channels)):
-		return 0, advice.Errorf("the file has %s (%s)", textio.Count(len(signals), "signal"), t.list(signals, channels)).
+		return 0, advice.Errorf("the file has %s (%s)", textio.Count(len(signals), "signal"),
+			t.list(signals, channels)).
 			Try("give %v with the number of one", advice.Channel)
 	case channel > len(channels):
 		// A port counts the time column, so its number for a channel is taken where it can mean nothing else.
