@@ -149,7 +149,7 @@ func (b *batteryScreen) surround(rows []string, t table, r lab.Result, width, he
 	if whenBad != "" {
 		findingHeight = clamp(spare-3, 1, 3) // when it went bad says more than a list of blocks
 	}
-	if len(r.Outcome().Defects) > 0 {
+	if len(r.Outcome().Defects) > 0 || r.Origin.Hashing != nil {
 		findingHeight = max(findingHeight, 1) // the rows may all look good
 	}
 	lead := take(findingLines(r, width, findingHeight))

@@ -50,7 +50,9 @@ type Fault struct {
 	Passed int64  `json:"passed"` // how many samples were handed on before it
 }
 
-func (f *Fault) Error() string { return fmt.Sprintf("the source failed the check %q: %s", f.Check, f.Detail) }
+func (f *Fault) Error() string {
+	return fmt.Sprintf("the source failed the check %q: %s", f.Check, f.Detail)
+}
 
 // Guard hands on the codes of a source for as long as they are fit to be hashed.
 // A call that ends with an error of the context or the source loses nothing, and may be made again.

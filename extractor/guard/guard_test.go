@@ -179,6 +179,21 @@ func TestSizesWithRoomToSpareBearAWeakerSignal(t *testing.T) {
 	}
 }
 
+func TestASlowSignalMayHaveLongerRuns(t *testing.T) {
+	withRun := func(length int) Config {
+		codes := slices.Clone(bright)
+		for at := 1000; at < len(codes); at += windowSamples {
+			copy(codes[at:], slices.Repeat([]int32{128}, 8))
+		}
+		copy(codes[openingSamples+windowSamples+5000:], slices.Repeat([]int32{7}, length))
+		return configOf(8192, codes)
+	}
+	if _, err := drain(withRun(28)); !errors.Is(err, io.EOF) {
+		t.Errorf("a run of 28, where 8 are usual: %v", err)
+	}
+	expectFault(t, "a run of 29", withRun(29), repetitionCount, openingSamples, openingSamples)
+}
+
 func TestALowAssessmentMustBeConfirmed(t *testing.T) {
 	codes := noise(1, 36*windowSamples, 28)
 	scoring := func(scores ...float64) Config {

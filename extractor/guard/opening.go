@@ -24,7 +24,7 @@ func (g *Guard) open(ctx context.Context) error {
 		return tooFewError(length)
 	}
 	dropouts := newDropoutFinder(g.tape.span(0, length))
-	trial := newWatch(g.config.ADC, dropouts, nil)
+	trial := &watch{health: healthWatch{adc: g.config.ADC}, dropouts: dropouts}
 	for !trial.done && trial.judged < length {
 		if err := g.judgeNext(ctx, trial); err != nil {
 			return err
@@ -48,7 +48,9 @@ func (g *Guard) open(ctx context.Context) error {
 		return err
 	}
 	g.plan = &plan
-	g.watch = newWatch(g.config.ADC, dropouts, newEntropyWatch(plan, g.config.Assess, &g.tape, length))
+	g.watch = &watch{health: trial.health, dropouts: dropouts}
+	g.watch.health.allowForRuns(&g.tape, length)
+	g.watch.entropy = newEntropyWatch(plan, g.config.Assess, &g.tape, length)
 	return nil
 }
 
@@ -76,7 +78,7 @@ func (g *Guard) readOpening(ctx context.Context) (int64, error) {
 		if g.tape.end() < to {
 			return g.tape.end(), nil
 		}
-		fault, certain := checkHealth(g.tape.records(to-windowSamples, to), g.config.ADC)
+		fault, certain := healthWatch{adc: g.config.ADC}.check(g.tape.records(to-windowSamples, to))
 		if to == openingSamples || fault != nil && certain {
 			return to, nil
 		}

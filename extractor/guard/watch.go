@@ -1,23 +1,14 @@
 package guard
 
-import (
-	"context"
+import "context"
 
-	"rbglab/extractor"
-)
-
-const (
-	// seamSamples on each side of a window's start are judged together, to see a run of one code whole.
-	seamSamples = 512
-
-	// maxDoubts is in how many windows in a row a test must fail, if chance alone would fail it within a night.
-	// The assessment of a window of ideal bytes is a fifth too low once in 70.
-	maxDoubts = 5
-)
+// maxDoubts is in how many windows in a row a test must fail, if chance alone would fail it within a night.
+// The assessment of a window of ideal bytes is a fifth too low once in 70.
+const maxDoubts = 5
 
 // watch judges one window after another.
 type watch struct {
-	adc      extractor.ADC
+	health   healthWatch
 	dropouts dropoutFinder
 	entropy  *entropyWatch // nil to leave the entropy out
 	replays  replayFinder
@@ -28,10 +19,6 @@ type watch struct {
 	doubt   *Fault // what the last window failed
 	done    bool
 	fault   *Fault
-}
-
-func newWatch(adc extractor.ADC, dropouts dropoutFinder, entropy *entropyWatch) *watch {
-	return &watch{adc: adc, dropouts: dropouts, entropy: entropy}
 }
 
 // judgeNext takes the tape to end with the source if it lacks a whole window.
@@ -78,11 +65,11 @@ func (w *watch) inspect(ctx context.Context, t *tape, to int64) (fault *Fault, c
 	if to <= w.judged {
 		return w.doubt, false, nil
 	}
-	fault, certain = checkHealth(t.records(max(w.cleared, to-windowSamples), to), w.adc)
+	fault, certain = w.health.check(t.records(max(w.cleared, to-windowSamples), to))
 	if certain {
 		return fault, true, nil
 	}
-	if run := w.checkSeam(t, to); run != nil {
+	if run := w.health.checkSeam(t, w.judged, to); run != nil {
 		return run, true, nil
 	}
 	if w.entropy != nil && to >= windowSamples {
@@ -99,30 +86,4 @@ func (w *watch) inspect(ctx context.Context, t *tape, to int64) (fault *Fault, c
 		return replay, true, nil
 	}
 	return fault, false, nil
-}
-
-func (w *watch) checkSeam(t *tape, to int64) *Fault {
-	if w.judged == 0 || level(t.span(w.judged-1, w.judged+1)) > 0 {
-		return nil
-	}
-	seam := t.records(w.judged-seamSamples, min(to, w.judged+seamSamples))
-	for _, check := range extractor.Failures(seam, w.adc) {
-		if check.Name == "repetition count" {
-			return &Fault{Check: check.Name, Detail: check.Detail}
-		}
-	}
-	return nil
-}
-
-// checkHealth returns the first check that fails for certain or, lacking one, any other that fails.
-func checkHealth(records [][]int32, adc extractor.ADC) (fault *Fault, certain bool) {
-	for _, check := range extractor.Failures(records, adc) {
-		fault = &Fault{Check: check.Name, Detail: check.Detail}
-		// A rare code that is also narrow stays away from one window now and then,
-		// and finished bits are uneven in one of a million.
-		if check.Name != "missing codes" && check.Name != "flatness" {
-			return fault, true
-		}
-	}
-	return fault, false
 }

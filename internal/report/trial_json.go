@@ -86,6 +86,7 @@ func newTrialDocument(r lab.Result) trialDocument {
 		d.Skipped = r.Skipped
 		d.Original = new(newColumnDocument(r.Original))
 	}
+	d.Notes = append(d.Notes, hashAnswers(r.Origin)...)
 	if r.Repair != nil {
 		d.Repair = wordedRepair(*r.Repair)
 		d.Repaired = r.Repair.AllBlocks()
