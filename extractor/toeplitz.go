@@ -80,11 +80,7 @@ func (h *hasher) restart() {
 }
 
 func (h *hasher) appendTile(dst []byte, codes []int32, out *packer) []byte {
-	levels := h.values[:len(codes)]
-	for i, code := range codes {
-		levels[i] = code - h.lowest
-	}
-	h.waiting = append(h.waiting, h.codes.pack(levels, h.width)...)
+	h.waiting = append(h.waiting, h.pack(codes)...)
 
 	// An input may end within the bits that do not yet fill a byte.
 	end := 8*len(h.waiting) + int(h.codes.pendingBits)
@@ -97,6 +93,23 @@ func (h *hasher) appendTile(dst []byte, codes []int32, out *packer) []byte {
 	h.waiting = slices.Delete(packed[:len(h.waiting)], 0, h.start/8)
 	h.start %= 8
 	return dst
+}
+
+// pack returns the whole bytes that codes add to the record's bits.
+func (h *hasher) pack(codes []int32) []byte {
+	lowest := h.lowest
+	if h.width == 8 { // the usual width, for which the packer would take as long as the hash
+		packed := h.codes.bytes[:len(codes)]
+		for i, code := range codes {
+			packed[i] = byte(code - lowest)
+		}
+		return packed
+	}
+	levels := h.values[:len(codes)]
+	for i, code := range codes {
+		levels[i] = code - lowest
+	}
+	return h.codes.pack(levels, h.width)
 }
 
 // load fills input with the next input's words, last first.
