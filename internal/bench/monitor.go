@@ -121,9 +121,14 @@ func (m *monitor) open(ctx context.Context) (acquire.Feed, error) {
 	if m.kind == connect.Simulator && source.Config.Points == 0 {
 		source.Config.Points = monitoredRecord
 	}
+	asBits := bitfile.Options{Channel: source.Config.Channel}
+	if source.HoldsBits(ctx) {
+		return m.openBits(asBits)
+	}
 	feed, err := source.Open(ctx)
-	if m.kind == connect.File && errors.Is(err, file.ErrBits) || source.Config.FinishedBits && m.isUnmarked(err) {
-		return m.openBits(bitfile.Options{})
+	areBits := errors.Is(err, file.ErrBits) || errors.Is(err, sniff.ErrJSON)
+	if m.kind == connect.File && areBits || source.Config.FinishedBits && m.isUnmarked(err) {
+		return m.openBits(asBits)
 	}
 	return feed, err
 }

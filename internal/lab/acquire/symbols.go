@@ -138,22 +138,39 @@ func (s Source) openInput(ctx context.Context) (*input.Input, error) {
 	return in, nil
 }
 
+// saysSamples reports whether a setting describes samples.
+func (s Source) saysSamples() bool {
+	c := s.Config
+	return c.SampleFormat != "" || c.ADCBits != 0 || c.Quantize || c.Channels != 0 || c.RecordLength != 0
+}
+
+// HoldsBits reports whether the source is an ordinary file that [Source.OpenAny] would take for bits at a glance.
+func (s Source) HoldsBits(ctx context.Context) bool {
+	if s.Kind() != connect.File || s.saysSamples() {
+		return false
+	}
+	in, err := s.openInput(ctx)
+	if err != nil {
+		return false // opening it will say why
+	}
+	defer in.Close()
+	return bitfile.Probe(in, s.Config.Channel) != bitfile.NoSign
+}
+
 // openByContent takes an input for bits if it plainly holds them, or if it cannot be samples.
 func (s Source) openByContent(ctx context.Context, in *input.Input, o bitfile.Options) (Feed, error) {
-	c := s.Config
-	saysSamples := c.SampleFormat != "" || c.ADCBits != 0 || c.Quantize || c.Channels != 0 || c.RecordLength != 0
-	if c.FinishedBits && c.SampleFormat == "" {
+	if s.Config.FinishedBits && s.Config.SampleFormat == "" {
 		if feed, err := s.openSymbols(in, o); err == nil { // what that reader refuses may still be a capture
 			return feed, nil
 		}
-	} else if !saysSamples && bitfile.Probe(in, o.Channel) != bitfile.NoSign {
+	} else if !s.saysSamples() && bitfile.Probe(in, o.Channel) != bitfile.NoSign {
 		return s.openSymbols(in, o)
 	}
 	feed, refusal := s.openSamples(ctx, in)
 	switch {
 	case errors.Is(refusal, file.ErrBits), errors.Is(refusal, sniff.ErrJSON):
 		return s.openSymbols(in, o)
-	case saysSamples:
+	case s.saysSamples():
 	case errors.Is(refusal, sniff.ErrNoSignal):
 		return s.openSymbols(in, o)
 	case errors.Is(refusal, sniff.ErrNoHeader):
