@@ -50,7 +50,7 @@ func estimateBars(e *assess.Entropy, lsbs, width, height int) []string {
 		ours = append(ours, entropyBar{name: "Our predictor", bits: e.Prediction.MinEntropy, look: violet})
 	}
 	if e.Output != nil && !e.FinishedBits {
-		ours = append(ours, entropyBar{name: "Output holds", bits: e.Output.Holds, look: violet})
+		ours = append(ours, entropyBar{name: "Output holds", bits: e.Holds, look: violet})
 	}
 	if lsbs > 0 {
 		ours = append(ours, entropyBar{name: "LSBs taken", bits: float64(lsbs), look: orange})

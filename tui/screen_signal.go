@@ -203,7 +203,7 @@ func (s *signalScreen) excess(width int) []string {
 	signal := s.state.Signal
 	switch e := signal.EntropyNow(); {
 	case e == nil || e.FinishedBits:
-	case e.Output != nil && e.Output.Lacking:
+	case e.Output != nil && e.Lacking:
 		return paragraph(plain, report.OutputHolds(*e), width, 2)
 	case e.Taken(signal.Settings) > e.Least():
 		return paragraph(plain, report.BitsTaken(*e, signal.Settings), width, 2)

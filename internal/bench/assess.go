@@ -36,7 +36,7 @@ type Assessment struct {
 // EntropyNow returns the assessment, without its figures for the output if those are of other settings.
 func (s Signal) EntropyNow() *assess.Entropy {
 	e := s.Assessment.Entropy
-	if e == nil || e.Output == nil || e.Output.Settings == s.Settings {
+	if e == nil || e.Output == nil || e.Settings == s.Settings {
 		return e
 	}
 	e = new(*e)
@@ -117,7 +117,7 @@ func (m *monitor) assessOutput(ctx context.Context, records [][]int32) {
 	s := m.signal.Settings
 	wanted := m.pace != Never
 	m.mu.Unlock()
-	if !wanted || e == nil || e.Output != nil && e.Output.Settings == s {
+	if !wanted || e == nil || e.Output != nil && e.Settings == s {
 		return
 	}
 	updated, err := e.WithOutput(ctx, records, m.feed.Info(), s, assess.Options{Workers: 1})

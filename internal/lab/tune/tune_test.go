@@ -56,9 +56,9 @@ func noise(samples int, excess float64) []int32 {
 	return codes
 }
 
-func tuned(t *testing.T, plan Plan, blockBits int, records ...[]int32) (Result, error) {
+func tuned(t *testing.T, plan Plan, records ...[]int32) (Result, error) {
 	params := sp80022.DefaultParams()
-	params.BlockBits = blockBits
+	params.BlockBits = 20_000
 	plan.Battery = testbits.Must(sp80022.New(params))
 	tuning := testbits.Must(New(acquire.NewFeed(&recording{records}, connect.Config{}), plan, &progress.Meter{}))
 	err := tuning.Run(t.Context())
@@ -105,7 +105,7 @@ func TestTapeGivesTheExtractorsBits(t *testing.T) {
 func TestTheFastestSettingWithinTheEntropyIsChosen(t *testing.T) {
 	plan := Plan{Blocks: 4, Orders: []int{0, 3}, LSBs: []int{3, 4, 7}, Workers: 2}
 	records := slices.Collect(slices.Chunk(noise(60_000, 0), 1000))
-	r := testbits.Must(tuned(t, plan, 20_000, records...))
+	r := testbits.Must(tuned(t, plan, records...))
 	if least := r.Entropy.Least(); least < 4 || least >= 7 {
 		t.Fatalf("assessed at %g", least)
 	}
@@ -121,9 +121,16 @@ func TestTheFastestSettingWithinTheEntropyIsChosen(t *testing.T) {
 	if c, _ := r.At(0, 7); c.Finding != sp80022.Fault || c.Blocks == 4 || c.Cause == "" || !c.PastEntropy {
 		t.Errorf("the raw codes gave %+v, want an early fault", c)
 	}
-	plan.Workers = 1
-	if again := testbits.Must(tuned(t, plan, 20_000, records...)); !reflect.DeepEqual(again.Cells, r.Cells) {
-		t.Errorf("one worker gives %+v, and two %+v", again.Cells, r.Cells)
+}
+
+func TestSlowWorkersChangeNothing(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	plan := Plan{Blocks: 4, Orders: []int{0, 1, 3}, LSBs: []int{3, 4, 7}, Workers: 1}
+	one := testbits.Must(tuned(t, plan, noise(60_000, 0)))
+	plan.Workers = 3
+	three := testbits.Must(tuned(t, plan, noise(60_000, 0)))
+	if !reflect.DeepEqual(one.Cells, three.Cells) || !reflect.DeepEqual(one.Confirmations, three.Confirmations) {
+		t.Errorf("one worker gives %+v, and three %+v", one, three)
 	}
 }
 
@@ -132,7 +139,7 @@ func TestAChoiceThatLaterSamplesRefuteIsDropped(t *testing.T) {
 	for i := 20_000; i < 20_100; i++ { // low bits that count up give a run of zeros
 		codes[i] = codes[i]&^15 | int32(i&15)
 	}
-	r := testbits.Must(tuned(t, Plan{Blocks: 2, Orders: []int{3}, LSBs: []int{3}}, 20_000, codes))
+	r := testbits.Must(tuned(t, Plan{Blocks: 2, Orders: []int{3}, LSBs: []int{3}}, codes))
 	if !r.Cells[0].Passed() || r.Recommended != nil || len(r.Confirmations) != 1 || r.Confirmations[0].Passed() {
 		t.Errorf("recommended %v after %+v and %+v", r.Recommended, r.Cells, r.Confirmations)
 	}
@@ -140,13 +147,14 @@ func TestAChoiceThatLaterSamplesRefuteIsDropped(t *testing.T) {
 
 // Order 9 spreads the fault too far for any test, and the run is too short to show it at order 3.
 func TestUnevenCodesLeaveOnlyHashing(t *testing.T) {
-	r := testbits.Must(tuned(t, Plan{Blocks: 2, Orders: []int{3, 9}, LSBs: []int{3}}, 20_000, noise(50_000, 0.05)))
+	r := testbits.Must(tuned(t, Plan{Blocks: 2, Orders: []int{3, 9}, LSBs: []int{3}}, noise(50_000, 0.05)))
 	if !r.Cells[0].Passed() || !r.Cells[1].Passed() || r.Obstacle() != UnevenCodes {
 		t.Errorf("the obstacle is %q, after %+v", r.Obstacle(), r.Cells)
 	}
 }
 
-func TestWhyNothingIsRecommended(t *testing.T) {
+func TestSlowWhyNothingIsRecommended(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	for want, c := range map[Obstacle]struct {
 		lsbs  []int
 		codes []int32
@@ -155,12 +163,12 @@ func TestWhyNothingIsRecommended(t *testing.T) {
 		NoneTried:     {[]int{8}, noise(12_000, 0)},
 		TooFewSamples: {[]int{2, 8}, noise(12_000, 0)},
 	} {
-		r := testbits.Must(tuned(t, Plan{Blocks: 1, Orders: []int{3}, LSBs: c.lsbs}, 20_000, c.codes))
+		r := testbits.Must(tuned(t, Plan{Blocks: 1, Orders: []int{3}, LSBs: c.lsbs}, c.codes))
 		if got := r.Obstacle(); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
-	_, err := tuned(t, Plan{Blocks: 1}, 20_000, noise(4000, 0))
+	_, err := tuned(t, Plan{Blocks: 1}, noise(4000, 0))
 	if err == nil || !strings.Contains(err.Error(), "only 4000 samples, too few") {
 		t.Errorf("got %v", err)
 	}
