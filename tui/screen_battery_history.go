@@ -32,9 +32,12 @@ func seriesOf(h *history.Run) []historySeries {
 	if h.Sampled {
 		mean, sigma := h.LeastRanges()
 		series = append(series, []historySeries{
-			{name: "mean code", value: func(s history.Span) float64 { return s.Mean }, format: digits, leastRange: mean},
-			{name: "σ of codes", value: func(s history.Span) float64 { return s.Sigma }, format: digits, leastRange: sigma},
-			{name: "clipped", value: func(s history.Span) float64 { return s.Clipped }, format: percent, fromZero: true},
+			{name: "mean code", format: digits, leastRange: mean,
+				value: func(s history.Span) float64 { return s.Mean }},
+			{name: "σ of codes", format: digits, leastRange: sigma,
+				value: func(s history.Span) float64 { return s.Sigma }},
+			{name: "clipped", format: percent, fromZero: true,
+				value: func(s history.Span) float64 { return s.Clipped }},
 		}...)
 	}
 	series = append(series, historySeries{name: "bias", value: func(s history.Span) float64 { return s.Bias },

@@ -26,7 +26,8 @@ func (c *command) verdictFlags() *verdictFlags {
 	c.Flags().StringVar(&v.stsPath, "sts-report", "", "write to `FILE` the finalAnalysisReport.txt that sts-2.1.2 would")
 	v.define(c)
 	c.Flags().BoolVar(&v.strict, "strict", false, "exit with 1 on a marginal verdict too")
-	c.Flags().BoolVar(&v.standardOnly, "standard-only", false, "leave out the tests over the whole run, which are not NIST's")
+	c.Flags().BoolVar(&v.standardOnly, "standard-only", false,
+		"leave out the tests over the whole run, which are not NIST's")
 	failOn := c.Flags().String("fail-on", "",
 		"exit with 1 if the finding is this `WORD` or worse, whatever the verdict: doubt or fault")
 	c.choices("fail-on", sp80022.Doubt.String(), sp80022.Fault.String())

@@ -31,7 +31,8 @@ func TestALagAtTheEchoOfTheSamplesIsCalledTheDelay(t *testing.T) {
 	run := func(workers int, key embedding.Key) Result {
 		feed := acquire.NewFeed(&codeSource{codes: codes, chunk: 1000}, connect.Config{})
 		in := testbits.Must(acquire.Extracting(feed, extractor.Settings{LSBs: lsbs}))
-		plan := Plan{Battery: testbits.Must(sp80022.New(params)), WholeRun: true, Workers: workers, Payload: Payload{Key: key}}
+		battery := testbits.Must(sp80022.New(params))
+		plan := Plan{Battery: battery, WholeRun: true, Workers: workers, Payload: Payload{Key: key}}
 		trial := testbits.Must(NewTrial(NewSequence(in, Extent{BlockBits: shortBlock}), plan, &progress.Meter{}))
 		if err := trial.Run(t.Context(), "testing"); err != nil {
 			t.Fatal(err)

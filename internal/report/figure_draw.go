@@ -222,7 +222,8 @@ func (s series) Plot(c draw.Canvas, p *plot.Plot) {
 // drawPixels fills the plot, whose axes start at 0, with one image. That is enlarged, because viewers blur a small one.
 func (s series) drawPixels(c draw.Canvas, p *plot.Plot) {
 	const zoom = 4
-	picture := image.NewPaletted(image.Rect(0, 0, zoom*int(p.X.Max), zoom*int(p.Y.Max)), color.Palette{color.White, s.ink})
+	bounds := image.Rect(0, 0, zoom*int(p.X.Max), zoom*int(p.Y.Max))
+	picture := image.NewPaletted(bounds, color.Palette{color.White, s.ink})
 	for i := range s.x {
 		left, top := zoom*int(s.x[i]), zoom*int(p.Y.Max-1-s.y[i])
 		for dot := range zoom * zoom {

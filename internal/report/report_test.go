@@ -41,7 +41,9 @@ func results(t *testing.T) (lab.Result, lab.SweepResult) {
 	s := lab.NewSequence(in, lab.Extent{BlockBits: params.BlockBits, Blocks: 4})
 	defer s.Close()
 	must(s.Spool())
-	plan := lab.Plan{Battery: battery, Payload: lab.Payload{Key: embedding.Key{{K: 55, G: 5}}}, Audit: true, WholeRun: true}
+	plan := lab.Plan{
+		Battery: battery, Payload: lab.Payload{Key: embedding.Key{{K: 55, G: 5}}}, Audit: true, WholeRun: true,
+	}
 	trial, err := lab.NewTrial(s, plan, &progress.Meter{})
 	must(err)
 	must(trial.Run(t.Context(), ""))

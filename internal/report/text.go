@@ -28,7 +28,8 @@ func (r Report) Text(w io.Writer, width int) error {
 	prose := func(lines []string) string { return ansi.Wordwrap(strings.Join(lines, "\n"), width, "") }
 	end := prose(findings)
 	if r.answers != nil {
-		end = prose([]string{r.legend}) + "\n\n" + alignedAnswers(r.answers, width) + "\n" + prose(findings[len(findings)-1:])
+		last := prose(findings[len(findings)-1:])
+		end = prose([]string{r.legend}) + "\n\n" + alignedAnswers(r.answers, width) + "\n" + last
 	}
 	_, err := fmt.Fprintf(w, "%s\n\n%s\n%s\n", prose(heading), r.summary.aligned(), end)
 	return err

@@ -76,7 +76,9 @@ func newTrialDocument(r lab.Result) trialDocument {
 		columnDocument: newColumnDocument(r.Outcome()),
 	}
 	if w := r.Original.WholeRun; w != nil {
-		d.WholeRun = &wholerun.Result{Finding: w.Finding, Chance: w.Chance, Bits: w.Bits, Faults: w.Faults, Tests: w.Tests}
+		d.WholeRun = &wholerun.Result{ // without the curves, which the plots give
+			Finding: w.Finding, Chance: w.Chance, Bits: w.Bits, Faults: w.Faults, Tests: w.Tests,
+		}
 	}
 	if r.Embedded != nil {
 		d.Key = r.Key

@@ -17,7 +17,7 @@ func wholeRunFigures(w *lab.WholeRun) []figure {
 	return []figure{
 		growthFigure("bias", "Bias against the length of the original", "|share of ones - 1/2|", w.Growth, 0.5,
 			func(s wholerun.Stage) float64 { return s.Bias }),
-		growthFigure("lag1", "Lag-1 correlation against the length of the original", "|correlation at lag 1|", w.Growth, 1,
+		growthFigure("lag1", "Lag-1 correlation against the original's length", "|correlation at lag 1|", w.Growth, 1,
 			func(s wholerun.Stage) float64 { return s.Lag1 }),
 		bitAutocorrelationFigure(w.Result),
 		bitmapFigure(w.FirstBits),

@@ -15,7 +15,9 @@ import (
 func TestTheAnswersFitTheTerminalAndEndInTheVerdict(t *testing.T) {
 	t.Setenv("NO_COLOR", "1")
 	c := lab.Column{Summary: sp80022.Summary{Blocks: 2, Verdict: sp80022.Pass}, BatteryFinding: sp80022.NoFault}
-	fault := wholerun.Fault{What: "bits 4 apart agree too often (36σ)", Cause: "that is one sample, as from uneven ADC codes"}
+	fault := wholerun.Fault{
+		What: "bits 4 apart agree too often (36σ)", Cause: "that is one sample, as from uneven ADC codes",
+	}
 	for finding, want := range map[sp80022.Finding]string{
 		sp80022.Doubt: "Doubtful by the whole-run tests, but not by NIST's: repeat the run on new bits. Verdict: PASS.",
 		sp80022.Fault: "Fault found by the whole-run tests, but not by NIST's. Verdict: PASS.",
@@ -40,7 +42,8 @@ func TestTheAnswersFitTheTerminalAndEndInTheVerdict(t *testing.T) {
 }
 
 func TestTheFiguresOfTheWholeRunHaveItsNumbers(t *testing.T) {
-	figures := wholeRunFigures(&lab.WholeRun{FirstBits: append([]byte{0x40}, make([]byte, 59)...), Result: wholerun.Result{
+	first := append([]byte{0x40}, make([]byte, 59)...)
+	figures := wholeRunFigures(&lab.WholeRun{FirstBits: first, Result: wholerun.Result{
 		Bits: 10_000, Lags: []wholerun.Lag{{Lag: 1, Sigma: -2}}, LastLag: 5000, Band: 4.7,
 		Growth: []wholerun.Stage{{Bits: 100, Bias: -0.25, Lag1: 0.5}, {Bits: 10_000, Bias: 0.125, Lag1: -0.0625}},
 	}})

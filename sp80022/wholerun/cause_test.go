@@ -7,11 +7,19 @@ import (
 	"regexp"
 	"testing"
 
+	"rbglab/internal/base/testbits"
 	"rbglab/sp80022"
 )
 
-// Each fault is made weak and strong, and must be named alone both times.
-func TestOneFaultIsNamedOnce(t *testing.T) {
+func TestAFaultIsNamedAlone(t *testing.T) { checkNames(t, 2) }
+
+// A strong fault upsets many more tests than its own.
+func TestSlowAStrongFaultIsNamedAlone(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	checkNames(t, 30)
+}
+
+func checkNames(t *testing.T, times float64) {
 	const n = 2 * frameBits
 	laser := Source{SampleRate: 2e9, Delay: 120.4}
 	for _, c := range []struct {
@@ -51,15 +59,14 @@ func TestOneFaultIsNamedOnce(t *testing.T) {
 			w.valued(0.008*x, 4, func(sample int) int { return w.withParity(sample / 4 % 2) })
 		}, `^the values that are too common change in a cycle of 8 samples .*interleaved`},
 		{"buffer", 0, func(w *weak, x float64) { w.copied(12_345, int(4096*x), int(4096*x)) },
-			`^the bits at .* came (8192|122,880) bits before: as from a buffer sent twice`},
+			`^the bits around bit .* came (8192|122,880) bits \(.* bytes\) before: as from a buffer sent twice`},
 	} {
-		for _, times := range []float64{2, 30} {
-			w := goodBits(c.name, n)
-			c.spoil(w, times)
-			r := w.tally(c.symbolBits).Result(laser)
-			if r.Finding != sp80022.Fault || len(r.Faults) != 1 || !regexp.MustCompile(c.want).MatchString(r.Faults[0].String()) {
-				t.Errorf("%s, %v times: %v %q", c.name, times, r.Finding, r.Faults)
-			}
+		w := goodBits(c.name, n)
+		c.spoil(w, times)
+		r := w.tally(c.symbolBits).Result(laser)
+		named := len(r.Faults) == 1 && regexp.MustCompile(c.want).MatchString(r.Faults[0].String())
+		if r.Finding != sp80022.Fault || !named {
+			t.Errorf("%s, %v times: %v %q", c.name, times, r.Finding, r.Faults)
 		}
 	}
 }

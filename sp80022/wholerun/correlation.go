@@ -47,7 +47,8 @@ func correlate(p periodogram) correlations {
 		for _, i := range peaks(squares[first:last+1], 4*4) {
 			lag := first + i
 			sum := math.Round(float64(sums[lag]))
-			c.looks = append(c.looks, sumLook(Fault{Test: Correlation, Lag: int64(lag)}, sum, float64(p.pairs(lag)), among))
+			at := Fault{Test: Correlation, Lag: int64(lag)}
+			c.looks = append(c.looks, sumLook(at, sum, float64(p.pairs(lag)), among))
 		}
 		first = last + 1
 	}

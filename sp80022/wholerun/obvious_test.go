@@ -152,7 +152,8 @@ func TestCorrelationIsTheObviousOne(t *testing.T) {
 				}
 			}
 			if math.Round(float64(sums[lag])) != sum || float64(p.pairs(lag)) != pairs {
-				t.Errorf("lag %d of %d bits: %v in %d pairs, want %v in %v", lag, run.n, sums[lag], p.pairs(lag), sum, pairs)
+				t.Errorf("lag %d of %d bits: %v in %d pairs, want %v in %v",
+					lag, run.n, sums[lag], p.pairs(lag), sum, pairs)
 			}
 		}
 		r := run.tally.Result(Source{})
@@ -325,7 +326,8 @@ func TestDropoutsAreTheObviousOnes(t *testing.T) {
 			d.add(packed)
 		}
 		looks := d.looks()
-		if got := (longRuns{looks[0].Count, int64(math.Round(looks[0].Size * float64(w.n))), looks[1].Span, *looks[1].Bit}); got != want {
+		got := longRuns{looks[0].Count, int64(math.Round(looks[0].Size * float64(w.n))), looks[1].Span, *looks[1].Bit}
+		if got != want {
 			t.Errorf("in pieces of %d bytes: %+v, want %+v", piece, got, want)
 		}
 	}

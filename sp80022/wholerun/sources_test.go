@@ -57,8 +57,8 @@ func (w *weak) toned(size, frequency float64) *weak {
 }
 
 // badBit biases one position, counted from 1, of every period.
-func (w *weak) badBit(size float64, position, period int) *weak {
-	return w.sometimes(w.n/period, 2*size, func(i int) { w.set(i*period+position-1, 1) })
+func (w *weak) badBit(size float64, position, period int) {
+	w.sometimes(w.n/period, 2*size, func(i int) { w.set(i*period+position-1, 1) })
 }
 
 func (w *weak) echoed(correlation float64, lag int) *weak {

@@ -12,14 +12,16 @@ const (
 type symbolsTest struct {
 	width, counted int
 	symbols        int64
-	counts         *[maxCores << maxCountedBits]int64 // by core and value
+	counts         *symbolCounts
 }
+
+type symbolCounts [maxCores << maxCountedBits]int64 // by core and value
 
 func newSymbolsTest(width int) symbolsTest {
 	if width < 2 {
 		return symbolsTest{}
 	}
-	return symbolsTest{width: width, counted: min(width, maxCountedBits), counts: new([maxCores << maxCountedBits]int64)}
+	return symbolsTest{width: width, counted: min(width, maxCountedBits), counts: new(symbolCounts)}
 }
 
 func (t *symbolsTest) add(s stretch) {
@@ -32,7 +34,8 @@ func (t *symbolsTest) add(s stretch) {
 		word := s.word(symbol * width)
 		shift := 64 - width
 		for last := min(end, symbol+64/width); symbol < last; symbol++ {
-			counts[int(uint8(symbol)%maxCores)<<maxCountedBits|int(uint8(word>>(shift&63)&mask))]++
+			core, value := uint(symbol)%maxCores, uint(uint8(word>>(shift&63)&mask))
+			counts[core<<maxCountedBits|value]++
 			shift -= width
 		}
 	}
@@ -58,7 +61,8 @@ func (t *symbolsTest) looks() []look {
 				chi2 += square(count-expected) / expected
 			}
 		}
-		looks = append(looks, chiSquareLook(Fault{Test: Symbols, Cores: cores}, chi2, float64(cores*(values-1)), choices))
+		dof := float64(cores * (values - 1))
+		looks = append(looks, chiSquareLook(Fault{Test: Symbols, Cores: cores}, chi2, dof, choices))
 	}
 	return looks
 }

@@ -6,7 +6,8 @@ import (
 )
 
 func TestTheBandNarrowsToTheNormalOne(t *testing.T) {
-	if one := perfectBand(1, 1_000_000, 178); one.Bias != 0.0015 || one.FewestFailing != 0 || math.Round(one.MostFailing) != 10 {
+	one := perfectBand(1, 1_000_000, 178)
+	if one.Bias != 0.0015 || one.FewestFailing != 0 || math.Round(one.MostFailing) != 10 {
 		t.Errorf("one block: %+v", one)
 	}
 	many, reach := perfectBand(10_000, 1_000_000, 178), 3*math.Sqrt(failingDispersion*1.78/10_000)

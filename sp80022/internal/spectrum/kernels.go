@@ -51,7 +51,8 @@ type kernels[T float] struct {
 
 func plainKernels[T float]() *kernels[T] {
 	return &kernels[T]{
-		"Go", plainPasses[T](), turn[T], split[T], modulate[T], multiply[T], scan[T], powers[T], accumulate[T], sumWords,
+		"Go", plainPasses[T](), turn[T], split[T], modulate[T], multiply[T],
+		scan[T], powers[T], accumulate[T], sumWords,
 	}
 }
 

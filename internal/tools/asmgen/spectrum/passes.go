@@ -141,7 +141,8 @@ func (set isa) first(radix int) string {
 }
 
 func (set isa) pass(radix int) string {
-	name := set.function(fmt.Sprint("pass", radix), "(dst, src []vector[T], twiddles []phasor[T], span int, ahead uintptr)")
+	name := set.function(fmt.Sprint("pass", radix),
+		"(dst, src []vector[T], twiddles []phasor[T], span int, ahead uintptr)")
 	e := set.newEmitter()
 	ahead := argument("ahead")
 	src := newComb(base("src"), spanBytes())
