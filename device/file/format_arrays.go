@@ -57,7 +57,8 @@ func parseArrays(in *input.Input, channel int) (*trace, error) {
 		t.note("each of the %d %s is read as a record of %d samples", c.Runs, runs, c.Length)
 	}
 	t.setInterval(signal.Interval)
-	if signal.Clock != nil && c.Array.Records == 1 && c.Array.Spans == nil {
+	// Only a few rows have been seen, so a column that is no plain clock may be a slow signal.
+	if signal.Clock != nil && signal.Clock.Plain && c.Array.Records == 1 && c.Array.Spans == nil {
 		if err := t.cutAtJumps(&c.Array, f.Columns[signal.Clock.Column], *signal.Clock); err != nil {
 			return nil, err
 		}

@@ -30,11 +30,16 @@ func (r *Reader) chooseColumns(lines [][]byte, o Options) (*cutter, error) {
 	if l == nil {
 		return nil, checkOneChannel(o)
 	}
-	t := l.table(lines, o.Format != "" && o.Format != "decimal" || len(l.columns) > table.FewColumns && l.isCutStream())
+	if err := l.checkLabels(); err != nil {
+		return nil, err
+	}
 	rows := table.Unknown
 	if o.Format != "" || l.isCutStream() {
 		rows = table.OneStream
 	}
+	// Decimal numbers need their format named in any case, so that says little about a few columns.
+	isStated := o.Format != "" && o.Format != "decimal"
+	t := l.table(lines, isStated || rows == table.OneStream && len(l.columns) > table.FewColumns)
 	out, err := r.choose(t, rows, o, "ascii", "hex", "decimal")
 	if err != nil || out.To-out.From == len(t.Columns) {
 		return nil, err

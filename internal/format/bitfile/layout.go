@@ -2,6 +2,8 @@ package bitfile
 
 import (
 	"bytes"
+	"fmt"
+	"maps"
 	"math"
 	"regexp"
 	"slices"
@@ -173,6 +175,29 @@ func (l *layout) findConstantLabels() {
 	}
 }
 
+// checkLabels refuses lines that take turns under a few names, such as "raw:" and "whitened:", and so mix two streams.
+func (l *layout) checkLabels() error {
+	firstData := slices.IndexFunc(l.columns, func(c column) bool { return !c.isLabel && c.pattern != anyCell })
+	lastData := len(l.columns) - 1
+	for lastData > firstData && l.columns[lastData].isLabel {
+		lastData--
+	}
+	for _, c := range l.columns[:max(lastData, 0)] {
+		counts := map[string]int{}
+		for _, cell := range c.cells {
+			counts[string(cell)]++
+		}
+		names := slices.Sorted(maps.Keys(counts))
+		if firstData >= 0 && c.isLabel && c.pattern == anyCell && len(names) > 1 && len(names) <= table.MaxChannels &&
+			len(c.cells) >= 2*len(names) && 4*slices.Max(slices.Collect(maps.Values(counts))) <= 3*len(c.cells) {
+			return fmt.Errorf("the lines have different labels, such as %s and %s: "+
+				"save the lines of one label, or both streams on each line",
+				textio.Quote([]byte(names[0])), textio.Quote([]byte(names[1])))
+		}
+	}
+	return nil
+}
+
 // fits reports whether every field of a line is like those of its column.
 func (l *layout) fits(line []byte, fields []field) bool {
 	for i, f := range fields[:min(len(fields), len(l.columns), maxFields-1)] {
@@ -183,8 +208,8 @@ func (l *layout) fits(line []byte, fields []field) bool {
 		case len(cell) == 0 && i == 0 && len(c.cells) == len(l.sample): // as pandas titles an index
 			return false
 		case isEmpty(cell):
-		case len(l.columns) > table.MaxChannels && !c.isLabel && matches(hexCell, cell):
-			// A few bytes may all look decimal.
+		case len(l.sample) < table.EnoughRows && !c.isLabel && !isShort && matches(hexCell, cell):
+			// In so few rows, hex may all look decimal and numbers may all look binary.
 		case c.word != nil && !bytes.Equal(cell, c.word), !matches(c.pattern, cell), isShort:
 			return false
 		}
@@ -203,7 +228,9 @@ func (l *layout) titles(lines [][]byte, isStream bool) [][]byte {
 		if len(cells) >= len(l.columns) {
 			return cells
 		}
-		if words := bytes.Fields(line); len(cells) == 1 && len(words) == len(l.columns) && !isStream {
+		words := bytes.Fields(line)
+		isStream = isStream || len(l.columns) > table.FewColumns && len(l.cells(l.sample[0])) > 1
+		if len(cells) == 1 && len(words) == len(l.columns) && !isStream {
 			return words
 		}
 		break

@@ -83,6 +83,13 @@ func TestADamagedFirstRowIsNoTitle(t *testing.T) {
 	}
 }
 
+func TestStreamsThatTakeTurnsAreNotMixed(t *testing.T) {
+	lines := labelled(testbits.Bytes("turns", 8*40), hex.EncodeToString, "%d raw: %s\n%[1]d whitened: %[2]s\n")
+	if _, _, err := readAll(lines, Options{}, 1000, noLimit); !strings.Contains(fmt.Sprint(err), "different labels") {
+		t.Error(err)
+	}
+}
+
 func TestAColumnMayEndBeforeAnother(t *testing.T) {
 	raw, short := digits(testbits.Bytes("raw", 100)), digits(testbits.Bytes("short", 25))
 	text := "raw,debiased\n"

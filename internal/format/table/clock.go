@@ -12,6 +12,7 @@ import (
 type Clock struct {
 	Column int     // its index
 	Step   float64 // 0 if the times are irregular, as a logger's are
+	Plain  bool    // it is titled as time, or rises in most rows
 	last   float64
 }
 
@@ -34,7 +35,7 @@ func (t Table) followClock(s *Signal, clocks, times []int) {
 	}
 	c := t.Columns[i]
 	sure := len(plain) > 0 && !t.Live
-	s.Clock = &Clock{Column: i, Step: c.Step(), last: math.Inf(-1)}
+	s.Clock = &Clock{Column: i, Step: c.Step(), Plain: len(plain) > 0, last: math.Inf(-1)}
 	s.Interval = c.Step() * c.seconds()
 	if !sure && slices.ContainsFunc(c.steps(), func(step float64) bool { return step > 1.5*s.Clock.Step }) {
 		s.Clock.Step = 0
