@@ -118,7 +118,7 @@ func entropyFact(s bench.Signal) string {
 		return faint.render("  entropy …")
 	case e.Least() < e.Assessed:
 		return fmt.Sprintf("  entropy %.2f, by predictor %.2f", e.Assessed, e.Least())
-	case e.FinishedBits:
+	case e.FinishedBits && e.ADCBits == 8:
 		return fmt.Sprintf("  entropy %.2f bit/byte", e.Assessed)
 	}
 	return fmt.Sprintf("  entropy %.2f bit/sample", e.Assessed)

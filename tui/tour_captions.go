@@ -51,8 +51,8 @@ func (t *tour) entropy() string {
 		return fmt.Sprintf("Without its reflection the laser is not chaotic. What is left is mostly the detector's noise: "+
 			"%.1f bits a sample. ←→ turn the feedback.", e.Assessed)
 	case e.FinishedBits:
-		return fmt.Sprintf("NIST's estimators credit these finished bits with %.1f bits a byte. "+
-			"Only raw samples can show what the source itself gives.", e.Assessed)
+		return fmt.Sprintf("NIST's estimators credit these finished bits with %.2f in every %d. "+
+			"Only raw samples can show what the source itself gives.", e.Assessed, e.Bits)
 	}
 	return fmt.Sprintf("Flat is not the same as unpredictable. NIST's estimators credit a sample with %.1f bits "+
 		"of entropy, and we take %.3g of them.", e.Assessed, e.Taken(signal.Settings))

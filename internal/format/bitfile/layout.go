@@ -203,7 +203,7 @@ func (l *layout) fits(line []byte, fields []field) bool {
 	for i, f := range fields[:min(len(fields), len(l.columns), maxFields-1)] {
 		c, cell := &l.columns[i], f.in(line)
 		// A title such as "a" is hex too.
-		isShort := len(cell) > 0 && c.pattern == hexCell && !c.isLabel && 2*len(cell) <= c.width && cell[0] > '9'
+		isShort := len(cell) > 0 && !c.isLabel && 2*len(cell) <= c.width && cell[0] > '9'
 		switch {
 		case len(cell) == 0 && i == 0 && len(c.cells) == len(l.sample): // as pandas titles an index
 			return false
