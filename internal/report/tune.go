@@ -104,8 +104,12 @@ func tuningGrid(r tune.Result) table {
 
 // TuningLegend explains the words that the map has.
 func TuningLegend(r tune.Result) (lines []string) {
+	shown := map[CellState]bool{CellUntested: len(r.Cells) < len(r.Orders)*len(r.LSBs)}
+	for _, c := range r.Cells {
+		shown[stateOf(c)] = true
+	}
 	for state := range CellUntested + 1 {
-		if slices.ContainsFunc(r.Cells, func(c tune.Cell) bool { return stateOf(c) == state }) {
+		if shown[state] {
 			lines = append(lines, fmt.Sprintf("%s: %s.", cellWords[state].word, cellWords[state].meaning))
 		}
 	}

@@ -28,8 +28,8 @@ func TuningFindings(r tune.Result, v advice.Vocabulary) []string {
 	short := func(c tune.Cell) bool { return c.Finding != sp80022.Fault && c.Blocks < r.Blocks }
 	for _, c := range slices.Backward(r.Cells) {
 		if short(c) {
-			lines = append(lines, fmt.Sprintf("The samples ran out: they give %s at %s, and fewer with fewer LSBs.",
-				textio.Count(c.Blocks, "block"), textio.Count(c.LSBs, "LSB")))
+			lines = append(lines, fmt.Sprintf("The samples ran out: from %s down, a setting got at most %s.",
+				textio.Count(c.LSBs, "LSB"), textio.Count(c.Blocks, "block")))
 			break
 		}
 	}

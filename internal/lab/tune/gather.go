@@ -31,11 +31,13 @@ func (t *Tuning) gather(ctx context.Context) (choosing, confirming span, err err
 		return span{}, span{}, err
 	}
 
-	// Of a short file the confirmation gets what the likeliest choice needs, up to a half.
 	all := t.tape.samples
 	fewest := t.result.LSBs[0]
-	likeliest := max(fewest, min(int(entropy.Least()), slices.Max(t.result.LSBs)))
-	forMap := min(t.samplesFor(fewest), max(all/2, all-t.samplesFor(likeliest)))
+	forMap := t.samplesFor(fewest, t.plan.Blocks)
+	if all < t.wanted() { // of a short file the confirmation gets what the likeliest choice needs, up to a half
+		likeliest := max(fewest, min(int(entropy.Least()), slices.Max(t.result.LSBs)))
+		forMap = min(forMap, max(all/2, all-t.samplesFor(likeliest, t.plan.Blocks)))
+	}
 	t.update(func(r *Result) { r.Samples = forMap })
 	return span{0, forMap}, span{forMap, all}, nil
 }
@@ -44,12 +46,17 @@ func (t *Tuning) gather(ctx context.Context) (choosing, confirming span, err err
 // LSB does with half the blocks, so that the usual case need not wait for it.
 func (t *Tuning) wanted() int {
 	fewest := t.result.LSBs[0]
-	return max(t.samplesFor(fewest)+t.samplesFor(max(fewest, 2)), assess.StandardSamples)
+	confirming := t.plan.Blocks
+	if fewest == 1 {
+		confirming = (confirming + 1) / 2
+	}
+	return max(t.samplesFor(fewest, t.plan.Blocks)+t.samplesFor(fewest, confirming), assess.StandardSamples)
 }
 
-// samplesFor returns how many samples give the blocks at so many LSBs and any order, in records like those so far.
-func (t *Tuning) samplesFor(lsbs int) int {
-	values := (t.plan.Blocks*t.plan.Battery.Params().BlockBits + 7 + lsbs - 1) / lsbs
+// samplesFor returns how many samples give so many blocks at so many LSBs and any order,
+// in records like those so far.
+func (t *Tuning) samplesFor(lsbs, blocks int) int {
+	values := (blocks*t.plan.Battery.Params().BlockBits + 7 + lsbs - 1) / lsbs
 	highest := slices.Max(t.result.Orders)
 	starts := t.tape.starts
 	if len(starts) < 2 {

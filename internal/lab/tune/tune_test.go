@@ -134,6 +134,18 @@ func TestSlowWorkersChangeNothing(t *testing.T) {
 	}
 }
 
+// A source of little entropy has only a single LSB to confirm, which needs the most samples.
+func TestSlowALongSourceFillsEveryBlock(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	params := sp80022.DefaultParams()
+	plan := Plan{Battery: testbits.Must(sp80022.New(params)), Blocks: 1, Orders: []int{3}, LSBs: []int{1}}
+	source := acquire.Source{Config: connect.Config{Seed: new(uint64(1)), Points: 30_000}}
+	r := testbits.Must(Source(t.Context(), source, plan, &progress.Meter{}))
+	if r.Cells[0].Blocks != 1 || len(r.Confirmations) != 1 || r.Confirmations[0].Blocks != 1 {
+		t.Errorf("got %+v and %+v", r.Cells, r.Confirmations)
+	}
+}
+
 func TestAChoiceThatLaterSamplesRefuteIsDropped(t *testing.T) {
 	codes := noise(32_000, 0)
 	for i := 20_000; i < 20_100; i++ { // low bits that count up give a run of zeros
