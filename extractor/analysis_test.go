@@ -107,7 +107,8 @@ func TestSerialCorrelation(t *testing.T) {
 	for i := range ramp {
 		ramp[i] += int32(30 * i)
 	}
-	near(t, "of a differenced ramp", Analyze([][]int32{ramp}, ADC{Bits: 16}, Settings{Order: 1, LSBs: 8}).SerialCorrelation, -0.5, 0.05)
+	differenced := Analyze([][]int32{ramp}, ADC{Bits: 16}, Settings{Order: 1, LSBs: 8})
+	near(t, "of a differenced ramp", differenced.SerialCorrelation, -0.5, 0.05)
 	for name, c := range map[string]struct {
 		records [][]int32
 		want    float64
@@ -185,7 +186,7 @@ func TestRecommend(t *testing.T) {
 		"a stuck bit":           {mapped(healthy, func(code int32) int32 { return code | 1 }), eightBit, Settings{}},
 		"a constant":            {make([]int32, samples), eightBit, Settings{}},
 		"too few samples":       {healthy[:4000], eightBit, Settings{}},
-		"uniform finished bits": {uniform(1, samples, 8), ADC{Bits: 8, FinishedBits: true}, Settings{Order: 0, LSBs: 8}},
+		"uniform finished bits": {uniform(1, samples, 8), ADC{Bits: 8, FinishedBits: true}, Settings{LSBs: 8}},
 	} {
 		if got, ok := Recommend([][]int32{c.codes}, c.adc); got != c.want || ok != (c.want != Settings{}) {
 			t.Errorf("%s: got %+v, %v; want %+v", name, got, ok, c.want)

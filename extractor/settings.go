@@ -101,7 +101,8 @@ func (s Settings) Validate(adcBits int) error {
 		return advice.Errorf("%v is out of range for %d-bit codes at order %d", lsbs, adcBits, s.Order).
 			Try("use 1 to %d", most)
 	case s.Method == XOR && (s.LSBs < 1 || s.LSBs > adcBits):
-		return advice.Errorf("%v is out of range for the XOR of %d-bit codes", lsbs, adcBits).Try("use 1 to %d", adcBits)
+		return advice.Errorf("%v is out of range for the XOR of %d-bit codes", lsbs, adcBits).
+			Try("use 1 to %d", adcBits)
 	case s.Method == Toeplitz && s.MinEntropy > float64(adcBits):
 		return advice.Errorf("%v is more than %d-bit codes can hold", advice.MinEntropy.To(s.MinEntropy), adcBits).
 			Try("give the bits of one sample, at most %d", adcBits)
@@ -164,7 +165,8 @@ func (s Settings) validateHash() error {
 	if s.Matrix != "" && s.HashIn > 0 && s.HashOut > 0 && 8*len(s.Matrix) < needed {
 		return advice.Errorf("%v has %d bits, and hashing %d bits to %d takes %d",
 			advice.Matrix, 8*len(s.Matrix), s.HashIn, s.HashOut, needed).
-			Try("give at least %d bytes, or the %v and %v that it was made for", (needed+7)/8, advice.HashIn, advice.HashOut)
+			Try("give at least %d bytes, or the %v and %v that it was made for",
+				(needed+7)/8, advice.HashIn, advice.HashOut)
 	}
 	return nil
 }

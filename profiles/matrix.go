@@ -22,7 +22,7 @@ const (
 )
 
 // ReadMatrix reads the matrix of a Toeplitz hash from a file of packed bits, from
-// one of hexadecimal or binary digits, or from the JSON results of a hashed run.
+// one of hexadecimal or binary digits, from a NumPy array, or from the JSON results of a hashed run.
 func ReadMatrix(path string) (extractor.Matrix, error) {
 	f, err := textio.Open(path)
 	if err != nil {
@@ -33,10 +33,8 @@ func ReadMatrix(path string) (extractor.Matrix, error) {
 	if err != nil {
 		return "", advice.Errorf("cannot read %v: %v", advice.Matrix.To(path), outfile.Cause(err))
 	}
-	if text, err := io.ReadAll(textio.Decode(bytes.NewReader(content))); err == nil && isText(text) {
-		if content, err = matrixInText(path, text); err != nil {
-			return "", err
-		}
+	if content, err = decodeMatrix(path, content); err != nil {
+		return "", err
 	}
 	if len(content) == 0 {
 		return "", advice.Errorf("%v holds no matrix", advice.Matrix.To(path)).
@@ -52,17 +50,24 @@ func isText(content []byte) bool {
 	return len(content) >= enough && !bytes.ContainsFunc(content[:enough], unusual)
 }
 
-func matrixInText(path string, text []byte) ([]byte, error) {
-	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
+// decodeMatrix returns the packed bits that a file's content stands for.
+func decodeMatrix(path string, content []byte) ([]byte, error) {
+	text, err := io.ReadAll(textio.Decode(bytes.NewReader(content)))
+	switch {
+	case bytes.HasPrefix(content, []byte("\x93NUMPY")):
+	case err != nil || !isText(text):
+		return content, nil
+	case bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")):
 		var results struct {
 			Source struct{ Extractor extractor.Settings }
 		}
 		_ = json.Unmarshal(text, &results) // what is not whole has no matrix
 		return []byte(results.Source.Extractor.Matrix), nil
 	}
-	bits, err := bitfile.New(bytes.NewReader(text), path, bitfile.Options{})
+	bits, err := bitfile.New(bytes.NewReader(content), path, bitfile.Options{})
 	if err != nil {
-		return nil, advice.Errorf("%v is text, but not digits", advice.Matrix.To(path)).Try("name a file of packed bits")
+		return nil, advice.Errorf("%v is not a file of bits", advice.Matrix.To(path)).
+			Try("name a file of packed bits")
 	}
 	defer bits.Close()
 	packed := make([]byte, maxMatrixBytes)

@@ -1,10 +1,15 @@
 package profiles
 
 import (
+	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"rbglab/extractor"
+	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
 )
 
 func TestMethodsAreReadAndWritten(t *testing.T) {
@@ -14,7 +19,8 @@ func TestMethodsAreReadAndWritten(t *testing.T) {
 			Order: 3, LSBs: 8, Method: extractor.XOR, XORDelay: 9, Reverse: true,
 		},
 		"method = 'toeplitz'\nmin_entropy = 3\nhash_in = 1024\nhash_out = 200\nmatrix = 'm.bin'": {
-			Order: 3, LSBs: 5, Method: extractor.Toeplitz, MinEntropy: 3, HashIn: 1024, HashOut: 200, MatrixFile: "m.bin",
+			Order: 3, LSBs: 5, Method: extractor.Toeplitz, MinEntropy: 3, HashIn: 1024, HashOut: 200,
+			MatrixFile: "m.bin",
 		},
 	} {
 		p, err := Decode(strings.NewReader("[extractor]\n" + table))
@@ -51,6 +57,31 @@ func TestMistakesInAMethodAreNamed(t *testing.T) {
 		_, err := Decode(strings.NewReader("[extractor]\n" + table))
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", table, err, want)
+		}
+	}
+}
+
+func TestAMatrixIsReadInEveryForm(t *testing.T) {
+	packed := testbits.Bytes("matrix", 150)
+	var digits []byte
+	for i := range 8 * len(packed) {
+		digits = append(digits, bitpack.Bit(packed, i))
+	}
+	header := fmt.Sprintf("%-117s\n", "{'descr': '|u1', 'fortran_order': False, 'shape': (1200,), }")
+	for name, content := range map[string]string{
+		"packed":  string(packed),
+		"hex":     fmt.Sprintf("\ufeff%X\r\n", packed),
+		"digits":  strings.Trim(fmt.Sprint(digits), "[]"),
+		"NumPy":   "\x93NUMPY\x01\x00\x76\x00" + header + string(digits),
+		"results": fmt.Sprintf(`{"source": {"extractor": {"method": "toeplitz", "matrix": "%x"}}}`, packed),
+	} {
+		path := filepath.Join(t.TempDir(), "matrix")
+		if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		got, err := ReadMatrix(path)
+		if err != nil || got != extractor.Matrix(packed) {
+			t.Errorf("%s: got %d bytes, %v", name, len(got), err)
 		}
 	}
 }

@@ -68,7 +68,8 @@ func (s *signalScreen) chooseMethod() {
 		typedRow(advice.MinEntropy, "For toeplitz: the bits a sample to size the hash for; as assessed if empty.",
 			&e.MinEntropy, formatReal, parseReal),
 		numberRow(advice.HashIn, "For toeplitz: the bits in each input; about 8192 if empty.", &e.HashIn),
-		numberRow(advice.HashOut, "For toeplitz: the bits in each output; what the entropy allows if empty.", &e.HashOut),
+		numberRow(advice.HashOut, "For toeplitz: the bits in each output; what the entropy allows if empty.",
+			&e.HashOut),
 		matrix,
 	}
 	f.accept = func() error {

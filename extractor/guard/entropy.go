@@ -82,7 +82,8 @@ func (e *entropyWatch) judge(fall, tolerance float64) *Fault {
 		return nil
 	}
 	return &Fault{Check: "entropy", Detail: fmt.Sprintf(
-		"it fell to about %.1f bits a sample, and the hash counts on %.2f: steady the source, or size the hash for less",
+		"it fell to about %.1f bits a sample, and the hash counts on %.2f: "+
+			"steady the source, or size the hash for less",
 		max(0, e.assessed-fall), e.assumed)}
 }
 

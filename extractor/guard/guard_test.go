@@ -290,8 +290,10 @@ func TestSizes(t *testing.T) {
 			said += warning.String()
 		}
 		s := plan.Settings
-		if s.HashIn != c.hashIn || s.HashOut != c.hashOut || !strings.Contains(said, c.says) || c.says == "" && said != "" {
-			t.Errorf("%s: %d to %d bits, %q; want %d to %d, %q", c.name, s.HashIn, s.HashOut, said, c.hashIn, c.hashOut, c.says)
+		if s.HashIn != c.hashIn || s.HashOut != c.hashOut ||
+			!strings.Contains(said, c.says) || c.says == "" && said != "" {
+			t.Errorf("%s: %d to %d bits, %q; want %d to %d, %q",
+				c.name, s.HashIn, s.HashOut, said, c.hashIn, c.hashOut, c.says)
 		}
 	}
 }

@@ -47,7 +47,8 @@ func TestSlowHealthyLaserIsNeverStopped(t *testing.T) {
 	}
 	t.Logf("%d samples. Stretches of %d fell to %.2f of the usual level, the guesses by %.2f bits, "+
 		"and %d assessments by %.0f %%", g.given, g.watch.dropouts.stretch, lowestLevel/g.watch.dropouts.usual,
-		g.watch.entropy.guessedFirst-lowestGuess, len(assessments)-2, 100-100*slices.Min(assessments[1:])/assessments[1])
+		g.watch.entropy.guessedFirst-lowestGuess, len(assessments)-2,
+		100-100*slices.Min(assessments[1:])/assessments[1])
 }
 
 // This laser's pulses grow and collapse, so that its level changes far more than the simulator's.

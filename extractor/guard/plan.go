@@ -122,7 +122,7 @@ func wholeCodes(hashIn, width int) int {
 }
 
 func nothingLeftError(chosen extractor.Settings, hashIn, codes int, entropy float64, recordCodes int) error {
-	problem := advice.Errorf("an input of %d bits holds %.0f bits of entropy, and the hash must leave %d of them unused",
+	problem := advice.Errorf("an input of %d bits holds %.0f bits of entropy, and the hash must leave %d unused",
 		hashIn, math.Floor(float64(codes)*entropy), marginBits)
 	switch {
 	case chosen.HashIn > 0:
@@ -146,7 +146,7 @@ func matrixFor(s extractor.Settings) extractor.Matrix {
 	return extractor.Matrix(matrix)
 }
 
-// looksRandom is false for the likely mistakes, zeros and text: each bit of the bytes must be set in about half of them.
+// looksRandom is false for the likely mistakes, zeros and text: each bit must be set in about half the bytes.
 func looksRandom(matrix extractor.Matrix) bool {
 	const mostSigmas = 6
 	for bit := range 8 {

@@ -268,7 +268,8 @@ func (m *monitor) analyse(chosen *extractor.Settings) (newSamples bool) {
 	longest := slices.MaxFunc(m.shown, func(a, b []int32) int { return len(a) - len(b) })
 	var bits []byte
 	if e, err := extractor.NewFor(settings, acquire.ADCOf(info)); err == nil {
-		bits = e.Append(nil, longest[:min(int64(len(longest)), acquire.SamplesFor(settings, info.ADCBits, 8*exampleBytes))])
+		samples := acquire.SamplesFor(settings, info.ADCBits, 8*exampleBytes)
+		bits = e.Append(nil, longest[:min(int64(len(longest)), samples)])
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()

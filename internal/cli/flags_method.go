@@ -29,7 +29,7 @@ func (s *settings) extractorFlags() {
 	setting(s, f.Float64Var, &e.MinEntropy, "min-entropy",
 		"for toeplitz: size the hash for so many `BITS` a sample (default: as assessed)")
 	setting(s, s.from(1), &e.HashIn, "hash-in", "for toeplitz: bits in each input (default: about 8192)")
-	setting(s, s.from(1), &e.HashOut, "hash-out", "for toeplitz: bits in each output (default: what the entropy allows)")
+	setting(s, s.from(1), &e.HashOut, "hash-out", "for toeplitz: bits in each output (default: all that is allowed)")
 	setting(s, f.StringVar, &e.MatrixFile, "matrix", "for toeplitz: the `FILE` of the matrix's bits (default: drawn)")
 	s.overrides = append(s.overrides, s.checkMethodFlags)
 	s.whenGiven("matrix", func() (err error) {

@@ -64,7 +64,8 @@ func hashFacts(o acquire.Origin) []fact {
 	if o.Hashing == nil {
 		return nil
 	}
-	return []fact{{"hashing", settings(o.Hashing)}, {"matrix", fmt.Sprintf("%x", string(o.Hashing.Settings.Matrix))}}
+	matrix := fmt.Sprintf("%x", string(o.Hashing.Settings.Matrix))
+	return []fact{{"hashing", settings(o.Hashing)}, {"caution", HashCaveat}, {"matrix", matrix}}
 }
 
 // methodFigures shows what the method makes of the codes.

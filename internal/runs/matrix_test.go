@@ -54,13 +54,15 @@ func checkResumes(t *testing.T, settings extractor.Settings, blockBits int, stop
 
 	again := testbits.Must(New(t.TempDir(), testbits.Must(profiles.Load(filepath.Join(f.Dir, ProfileFile))), nil))
 	inOneGo := testbits.Must(resultOf(t.Context(), again, jobFor(again, ownSource(t, again))))
-	if want := inOneGo.Original.SHA256; resumed.Original.SHA256 != want || hashOf(filesIn(f.Dir)[OriginalFile]) != want {
+	want := inOneGo.Original.SHA256
+	if resumed.Original.SHA256 != want || hashOf(filesIn(f.Dir)[OriginalFile]) != want {
 		t.Error("other bits than in one go")
 	}
 }
 
 func TestAnXORRunResumesToTheSameBits(t *testing.T) {
-	checkResumes(t, extractor.Settings{Method: extractor.XOR, XORDelay: 9000, Reverse: true, LSBs: 7}, 30_001, 1, 25_000)
+	xor := extractor.Settings{Method: extractor.XOR, XORDelay: 9000, Reverse: true, LSBs: 7}
+	checkResumes(t, xor, 30_001, 1, 25_000)
 }
 
 // It is stopped before its sizes are known, and after.
@@ -88,7 +90,8 @@ func TestAHashedRunKeepsItsMatrixAndItsSizes(t *testing.T) {
 	}
 
 	before[MatrixFile][0] ^= 1
-	if _, err := Open(before.copyTo(t, t.TempDir())); err == nil || !strings.Contains(err.Error(), "is not the matrix") {
+	_, err = Open(before.copyTo(t, t.TempDir()))
+	if err == nil || !strings.Contains(err.Error(), "is not the matrix") {
 		t.Errorf("a changed matrix: %v", err)
 	}
 }

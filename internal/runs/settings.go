@@ -13,7 +13,7 @@ import (
 // and the patience with the link may differ, since they change no sample.
 func (f *Folder) CheckSettings(p profiles.Profile) error {
 	saved, given := settingLines(f.Profile), settingLines(p)
-	if matrix := p.Extractor.Matrix; f.hashes() && !strings.HasPrefix(string(f.Profile.Extractor.Matrix), string(matrix)) {
+	if f.hashes() && !strings.HasPrefix(string(f.Profile.Extractor.Matrix), string(p.Extractor.Matrix)) {
 		return fmt.Errorf("the run in %s was not begun with the matrix in %s: go on without that, or start a new run",
 			f.Dir, p.Extractor.MatrixFile)
 	}

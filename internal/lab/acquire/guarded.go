@@ -35,7 +35,7 @@ type guardedFeed struct {
 	hashing  atomic.Pointer[Hashing]
 	stopped  bool
 
-	// The guard hands codes on late, and they go on in the chunks that they came in, so that the history has their times.
+	// The guard hands codes on late. They go on in the chunks that they came in, so that the history has their times.
 	arrivals []arrival
 	passed   device.Chunk // what the guard has given and read has not
 }
