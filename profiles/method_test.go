@@ -71,7 +71,7 @@ func TestAMatrixIsReadInEveryForm(t *testing.T) {
 	for name, content := range map[string]string{
 		"packed":  string(packed),
 		"hex":     fmt.Sprintf("\ufeff%X\r\n", packed),
-		"digits":  strings.Trim(fmt.Sprint(digits), "[]"),
+		"digits":  strings.Trim(fmt.Sprintf("%d", digits), "[]"),
 		"NumPy":   "\x93NUMPY\x01\x00\x76\x00" + header + string(digits),
 		"results": fmt.Sprintf(`{"source": {"extractor": {"method": "toeplitz", "matrix": "%x"}}}`, packed),
 	} {
