@@ -156,7 +156,7 @@ func (r runFacts) sameFault(cause, l look) bool {
 	case cause.stuck && l.Lag <= shortLags && (l.Test != Tone || l.Bandwidth > 0 || isSlow(l)):
 		return true
 	case cause.Test == Duplicates:
-		return cause.Size > grossDuplicates || l.Test == Correlation && isEcho(cause.Lag, l.Lag)
+		return cause.Size > grossDuplicates || l.Test == Correlation && isEcho(aroundRing(cause.Lag), l.Lag)
 	case l.Test == Recurrence, l.Test == Duplicates && !l.steady:
 		return true
 	case l.Test == Dropouts: // each bit of a run may be so much likelier
@@ -187,6 +187,12 @@ func isWithinSamples(l look) bool {
 
 func isSlow(l look) bool {
 	return l.Test == Drift || l.Test == Tone && l.Frequency < slowTone+l.spread
+}
+
+// aroundRing is the lag at which the correlation test sees bits so far apart.
+func aroundRing(distance int64) int64 {
+	lag := distance % frameBits
+	return max(min(lag, frameBits-lag), 1)
 }
 
 // isEcho reports whether a lag lies beside another, or beside a multiple of it.

@@ -58,6 +58,8 @@ func checkNames(t *testing.T, times float64) {
 		{"cores", 4, func(w *weak, x float64) {
 			w.valued(0.008*x, 4, func(sample int) int { return w.withParity(sample / 4 % 2) })
 		}, `^the values that are too common change in a cycle of 8 samples .*interleaved`},
+		{"long buffer", 0, func(w *weak, _ float64) { w.copied(1_000_000, 15_000, 600_000) },
+			`^the bits around bit .* came 600,000 bits`},
 		{"buffer", 0, func(w *weak, x float64) { w.copied(12_345, int(4096*x), int(4096*x)) },
 			`^the bits around bit .* came (8192|122,880) bits \(.* bytes\) before: as from a buffer sent twice`},
 	} {

@@ -109,9 +109,9 @@ func (r runFacts) positionCause(f Fault) string {
 	case f.Period == width && slices.Equal(f.Positions, []int{width}):
 		return "that is the lowest bit of each sample, as from uneven ADC codes"
 	case f.Period == width:
-		return "that is one sample, as from too many LSBs or a bad data line"
+		return "the cycle is one sample, as from too many LSBs or a bad data line"
 	case f.Period%width == 0:
-		return fmt.Sprintf("that is %d samples, as from interleaved ADC cores that differ", f.Period/width)
+		return fmt.Sprintf("the cycle is %d samples, as from interleaved ADC cores that differ", f.Period/width)
 	}
 	return "as from a clock, or interleaved ADC cores that differ"
 }
@@ -201,13 +201,16 @@ func number(n int64) string {
 	return digits
 }
 
-// list is "1, 4 and 8".
+// list is "1, 4 and 8", or "1 to 12". The numbers ascend.
 func list(numbers []int) string {
+	last := len(numbers) - 1
+	if last > 2 && numbers[last]-numbers[0] == last {
+		return fmt.Sprintf("%d to %d", numbers[0], numbers[last])
+	}
 	var words []string
 	for _, n := range numbers {
 		words = append(words, strconv.Itoa(n))
 	}
-	last := len(words) - 1
 	return strings.Join(words[:last], ", ") + " and " + words[last]
 }
 
