@@ -200,7 +200,7 @@ func TestFileOfBitsWithADefect(t *testing.T) {
 	c.send("3s")
 	c.shows("Fault found: chance cannot explain a run of 32", "zeros", "block 3", "original fault found", "s start")
 	c.send("6")
-	c.shows("bits a byte of finished bits")
+	c.shows("bits a sample by SP 800-90B", "500,000 samples")
 
 	c.send("o", strings.Repeat(keyDown, 4), keyEnter, filepath.Join(dir, "d"), "\t")
 	c.shows("data.e  data.packed")
