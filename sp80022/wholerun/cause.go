@@ -76,7 +76,7 @@ func likeliestFirst(looks []look) []look {
 		switch {
 		case l.Test == Duplicates && l.steady && l.Lag > keyBits:
 			return 0
-		case l.Test == Recurrence && l.Span > stuckSpan:
+		case l.Test == Recurrence && l.steady && l.Span > stuckSpan:
 			return 1
 		case l.stuck && l.Test == Dropouts:
 			return 2

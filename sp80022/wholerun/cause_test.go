@@ -53,6 +53,7 @@ func checkNames(t *testing.T, times float64) {
 		}, `: as from dropouts, or a signal that clips$`},
 		{"dropout", 0, func(w *weak, x float64) { w.copied(1_500_000, int(15*x*x), 1) },
 			`^(6\d|13,5\d\d) bits in a row are equal, from bit 1,(499,99\d|500,000):`},
+		{"stall", 0, func(w *weak, _ float64) { w.copied(5000, 50_000, 1) }, `^50,0\d\d bits in a row are equal`},
 		{"parity", 0, func(w *weak, x float64) { w.ruled(0.007*x, 4, 15) },
 			`^the XOR of bits 1, 12 and 16 of any 16 in a row is 0 too often`},
 		{"cores", 4, func(w *weak, x float64) {

@@ -19,7 +19,7 @@ type look struct {
 	spread    float64 // of a tone: the width of its band, in cycles a bit
 	logExcess float64 // of dropouts: how many times too common they are
 	stuck     bool    // of patterns and dropouts: the patterns that are too common are mostly of equal bits
-	steady    bool    // of duplicates: most of them are at one distance
+	steady    bool    // of duplicates: most are at one distance; of a recurrence: its bits never stop changing
 }
 
 // chiSquareLook is a look at a sum of squares.

@@ -48,7 +48,14 @@ func (t *recurrenceTest) looks() []look {
 		}
 		at := Fault{Test: Recurrence, Period: int(stride), Span: int64(b.complexity)}
 		logP := min(float64(2*b.complexity+1-b.n)*math.Ln2, 0)
-		looks = append(looks, look{Fault: at, logP: logP, among: float64(len(recurrenceStrides))})
+		among := float64(len(recurrenceStrides))
+		looks = append(looks, look{Fault: at, logP: logP, among: among, steady: b.keepsChanging()})
 	}
 	return looks
+}
+
+// keepsChanging tells a generator from a source that stopped, whose bits obey a short rule too.
+func (b *sample) keepsChanging() bool {
+	last := b.words[max(b.n/64-1, 0)] // the last whole word
+	return last != 0 && last != math.MaxUint64
 }
