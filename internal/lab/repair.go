@@ -91,7 +91,7 @@ func (t *Trial) Repair(ctx context.Context, method Method) error {
 	}
 	best := search.best
 	if t.plan.Audit && best.slots[0] != start.slots[0] {
-		err := t.eachBlock(ctx, "auditing", best.layout, best.slots[:1], func(first []byte) error {
+		err := t.sequence.eachSlot(ctx, t.meter, "auditing", best.layout, best.slots[:1], func(first []byte) error {
 			return t.audit(ctx, first)
 		})
 		if err != nil {
@@ -117,7 +117,7 @@ func (t *Trial) findSpareDefects(ctx context.Context, known attempt, blocks int)
 		return nil, err
 	}
 	finder := sp80022.NewDefectFinder(t.plan.Battery)
-	err = t.eachBlock(ctx, "checking", known.layout, slots, func(block []byte) error {
+	err = t.sequence.eachSlot(ctx, t.meter, "checking", known.layout, slots, func(block []byte) error {
 		finder.Add(block, nil)
 		return nil
 	})
@@ -128,7 +128,7 @@ func (t *Trial) findSpareDefects(ctx context.Context, known attempt, blocks int)
 func (t *Trial) checkRepaired(ctx context.Context, a attempt) (*column, []sp80022.Defect, error) {
 	c := &column{tally: a.tally, digest: newDigest(t.sequence.extent.BlockBits)}
 	finder := sp80022.NewDefectFinder(t.plan.Battery)
-	err := t.eachBlock(ctx, "checking", a.layout, a.slots, func(block []byte) error {
+	err := t.sequence.eachSlot(ctx, t.meter, "checking", a.layout, a.slots, func(block []byte) error {
 		c.digest.add(block)
 		finder.Add(block, nil)
 		return nil

@@ -226,20 +226,7 @@ func (s *Sequence) Kept() int { return s.Timeline().Blocks() }
 
 // WriteKept writes the blocks that a spooled sequence has read so far, packed.
 func (s *Sequence) WriteKept(ctx context.Context, w io.Writer, meter *progress.Meter) error {
-	blocks := s.Kept()
-	meter.Begin("writing", blocks)
-	out := bitpack.NewWriter(w)
-	block := s.newBlock()
-	for index := range blocks {
-		if err := s.block(ctx, index, block); err != nil {
-			return err
-		}
-		if err := out.WriteBits(block, s.extent.BlockBits); err != nil {
-			return err
-		}
-		meter.Reach(index + 1)
-	}
-	return out.Flush()
+	return s.writeSlots(ctx, meter, layout{}, originalSlots(s.Kept()), w)
 }
 
 // Timeline returns the history of the blocks read. It may be called while another goroutine reads.

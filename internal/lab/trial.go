@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -171,10 +172,7 @@ func (t *Trial) Run(ctx context.Context, stage string) error {
 		return supply(block)
 	}, record)
 	t.wholeRun.finish()
-	auditErr := auditing.Wait()
-	if err == nil {
-		err = auditErr
-	}
+	err = cmp.Or(err, auditing.Wait())
 	var signal *extractor.Analysis
 	if extracted, ok := t.sequence.input.(*acquire.Extracted); ok {
 		signal = extracted.Signal()

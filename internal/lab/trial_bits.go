@@ -33,9 +33,13 @@ func (t *Trial) WriteBits(ctx context.Context, which Bits, w io.Writer) error {
 	if which != OriginalBits {
 		slots = l.firstSlots(len(slots))
 	}
+	return t.sequence.writeSlots(ctx, t.meter, l, slots, w)
+}
+
+func (s *Sequence) writeSlots(ctx context.Context, meter *progress.Meter, l layout, slots []slot, w io.Writer) error {
 	out := bitpack.NewWriter(w)
-	err := t.eachBlock(ctx, "writing", l, slots, func(block []byte) error {
-		return out.WriteBits(block, t.sequence.extent.BlockBits)
+	err := s.eachSlot(ctx, meter, "writing", l, slots, func(block []byte) error {
+		return out.WriteBits(block, s.extent.BlockBits)
 	})
 	if err != nil {
 		return err
@@ -43,22 +47,22 @@ func (t *Trial) WriteBits(ctx context.Context, which Bits, w io.Writer) error {
 	return out.Flush()
 }
 
-// eachBlock makes the bits of each slot again, from the spool.
-func (t *Trial) eachBlock(
-	ctx context.Context, stage string, l layout, slots []slot, visit func(block []byte) error,
+// eachSlot makes the bits of each slot again, from the spool.
+func (s *Sequence) eachSlot(
+	ctx context.Context, meter *progress.Meter, stage string, l layout, slots []slot, visit func(block []byte) error,
 ) error {
-	t.meter.Begin(stage, len(slots))
-	block := t.sequence.newBlock()
+	meter.Begin(stage, len(slots))
+	block := s.newBlock()
 	fill := l.filler()
-	for i, s := range slots {
-		if err := t.sequence.block(ctx, s.source, block); err != nil {
+	for i, at := range slots {
+		if err := s.block(ctx, at.source, block); err != nil {
 			return err
 		}
-		fill(s, block)
+		fill(at, block)
 		if err := visit(block); err != nil {
 			return err
 		}
-		t.meter.Reach(i + 1)
+		meter.Reach(i + 1)
 	}
 	return nil
 }

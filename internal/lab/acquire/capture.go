@@ -1,6 +1,7 @@
 package acquire
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -49,17 +50,12 @@ func Record(ctx context.Context, feed Feed, limits Limits, f file.Storage, meter
 		limits.Samples = DefaultCaptureSamples
 	}
 	err = copyWithin(ctx, limits, capture, feed, meter)
-	closeErr := capture.Close()
+	err = cmp.Or(err, capture.Close())
 	done := Recording{Origin: feed.Origin(), Samples: int(capture.Samples()), Records: int(capture.Records())}
-	switch {
-	case err != nil:
-		return done, err
-	case closeErr != nil:
-		return done, closeErr
-	case done.Samples == 0:
-		return done, noSamplesError(done.Origin)
+	if err == nil && done.Samples == 0 {
+		err = advice.Errorf("%s gave no samples", done.Origin.Name).Try("see what %v says of it", advice.CheckSource)
 	}
-	return done, nil
+	return done, err
 }
 
 // copyWithin writes chunks until a limit is reached or the source ends.
@@ -90,8 +86,4 @@ func copyWithin(ctx context.Context, limits Limits, capture *file.Capture, sourc
 		meter.Reach(int(capture.Samples()))
 	}
 	return nil
-}
-
-func noSamplesError(o Origin) error {
-	return advice.Errorf("%s gave no samples", o.Name).Try("see what %v says of it", advice.CheckSource)
 }
