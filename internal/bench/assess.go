@@ -30,7 +30,6 @@ type Assessment struct {
 	Entropy  *assess.Entropy  // nil until there is one
 	Dynamics *assess.Dynamics // comes a little earlier
 	Err      error
-	Busy     bool // a newer one is being computed
 }
 
 // EntropyNow returns the assessment, without its figures for the output if those are of other settings.
@@ -135,12 +134,10 @@ func (m *monitor) assess(ctx context.Context) (records [][]int32) {
 		defer m.mu.Unlock()
 		edit(&m.signal.Assessment)
 	}
-	options := assess.Options{Workers: 1}
-	update(func(a *Assessment) {
-		a.Busy = true
-		records = m.assessable.Records()
-		options.Output = new(m.signal.Settings)
-	})
+	m.mu.Lock()
+	records = m.assessable.Records()
+	options := assess.Options{Workers: 1, Output: new(m.signal.Settings)}
+	m.mu.Unlock()
 	info := m.feed.Info()
 	if bitFile := m.snapshot().BitFile; bitFile != nil { // the pictures show its bytes
 		width := acquire.SymbolWidth(*bitFile, m.source.Config)

@@ -10,8 +10,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"rbglab/device/connect"
 	"rbglab/device/file"
 	"rbglab/extractor"
@@ -93,22 +91,19 @@ func (m *monitor) start(ctx context.Context, previous *monitor) {
 			previous.stop()
 			<-previous.done
 		}
-		var group errgroup.Group
-		group.Go(func() error {
+		var group sync.WaitGroup
+		group.Go(func() {
 			defer close(m.ended)
 			m.end(interrupt.Guard(func() error { return m.read(ctx) }))
-			return nil
 		})
-		group.Go(func() error {
-			if err := interrupt.Guard(func() error { return m.keepAssessing(ctx) }); err != nil {
-				m.end(err)
-			}
-			return nil
-		})
-		if err := interrupt.Guard(func() error { return m.keepAnalysing(ctx) }); err != nil {
-			m.end(err)
+		for _, keep := range []func(context.Context) error{m.keepAssessing, m.keepAnalysing} {
+			group.Go(func() {
+				if err := interrupt.Guard(func() error { return keep(ctx) }); err != nil {
+					m.end(err)
+				}
+			})
 		}
-		_ = group.Wait()
+		group.Wait()
 	}()
 }
 

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -69,11 +70,7 @@ func (b *Bench) Record(limits acquire.Limits, out *outfile.File) (wait func() (a
 		if done.Samples == 0 {
 			return done, err
 		}
-		commitErr := out.Commit()
-		if err == nil {
-			err = commitErr
-		}
-		return done, err
+		return done, cmp.Or(err, out.Commit())
 	})
 }
 

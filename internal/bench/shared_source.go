@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"slices"
@@ -68,9 +69,6 @@ func (s *sharedSource) Read(ctx context.Context) (device.Chunk, error) {
 		if len(s.chunks) > 0 {
 			return <-s.chunks, nil
 		}
-		if err := s.cause(); err != nil {
-			return device.Chunk{}, err
-		}
-		return device.Chunk{}, io.EOF
+		return device.Chunk{}, cmp.Or(s.cause(), io.EOF)
 	}
 }
