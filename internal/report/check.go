@@ -39,6 +39,9 @@ func DescribeCheckup(c assess.Checkup) string {
 	if !finished {
 		line("recommended", "", recommendation(c))
 	}
+	if c.Recommended != nil {
+		line("its output", "", outputAmount(*c.Entropy.Output))
+	}
 	if c.OK {
 		return out.String() + "\nOK"
 	}
@@ -77,15 +80,14 @@ func recommendation(c assess.Checkup) string {
 	switch {
 	case c.Recommended != nil:
 		return fmt.Sprintf("--order %d --lsbs %d", c.Recommended.Order, c.Recommended.LSBs)
+	case !c.OK:
+		return "nothing: first mend what has failed"
 	case c.Judged < extractor.MinRecommendSamples:
 		return fmt.Sprintf("nothing: too few samples, of the %d needed", extractor.MinRecommendSamples)
 	}
 	reason := "no setting gives flat, uncorrelated bits that last a long run"
 	if c.Entropy.Least() < 1 {
 		reason = "these samples hold less than one bit each"
-	}
-	if !c.OK { // hashing would stop at the same fault
-		return "nothing: " + reason
 	}
 	return onlyHashing.In(Flags) + ": " + reason
 }

@@ -44,6 +44,15 @@ func BitsTaken(e assess.Entropy, s extractor.Settings) string {
 	return fmt.Sprintf("%s stays within %s.", taken, figure)
 }
 
+// outputAmount is what a recommended setting holds, as the predicate of a sentence.
+func outputAmount(out assess.Output) string {
+	text := fmt.Sprintf("holds %.2f bits of entropy a sample", out.Holds)
+	if out.Rate != nil {
+		text += ", or " + Rate(*out.Rate, "b")
+	}
+	return text + fmt.Sprintf("; ideal %d-bit symbols score about %.1f", out.IdealBits, out.Ideal)
+}
+
 // OutputHolds gives the entropy of the output and what limits it, beside what ideal symbols score.
 func OutputHolds(e assess.Entropy) string {
 	out := e.Output
@@ -53,6 +62,8 @@ func OutputHolds(e assess.Entropy) string {
 		return line + ", as many as are taken."
 	case out.Low != nil && out.Holds == *out.Low:
 		line += ", by the codes' own " + textio.Count(out.Settings.LSBs, "low bit")
+	case e.ADCBits > e.Bits && out.Holds == e.Assessed:
+		line += fmt.Sprintf(", by the %d bits of each code that the standard saw", e.Bits)
 	default:
 		line += ", as the whole codes do"
 	}

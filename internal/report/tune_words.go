@@ -40,7 +40,7 @@ func TuningFindings(r tune.Result, v advice.Vocabulary) []string {
 		}
 	}
 	if r.Recommended != nil {
-		lines = append(lines, vouching(r))
+		lines = append(lines, vouching(r), "Its output "+outputAmount(*r.Entropy.Output)+".")
 	}
 	return append(lines, tuningAdvice(r).In(v))
 }
@@ -51,8 +51,9 @@ func vouching(r tune.Result) string {
 	if rate := r.Origin.Device.SampleRate; rate > 0 {
 		length += " (" + Quantity(float64(r.Vouched())/float64(confirmed.LSBs)/rate, "s") + " of signal)"
 	}
-	return fmt.Sprintf("The choice was confirmed on %s from samples that had no part in the map. That vouches for "+
-		"runs of about %s; a longer run may show a weaker fault.", textio.Count(confirmed.Blocks, "block"), length)
+	return fmt.Sprintf("The choice was confirmed on %s from later samples, which the map's tests had not seen. "+
+		"That vouches for runs of about %s; a longer run may show a weaker fault.",
+		textio.Count(confirmed.Blocks, "block"), length)
 }
 
 // tuningAdvice is the setting to use, or what to do where there is none.
@@ -61,7 +62,7 @@ func tuningAdvice(r tune.Result) advice.Text {
 	case tune.Unfinished:
 		return advice.Textf("PARTIAL: stopped after %s, so none is recommended.", textio.Count(len(r.Cells), "setting"))
 	case tune.Unhealthy:
-		return advice.Textf("No setting is recommended: first mend what the check %q has found.", r.Health.Worst().Name)
+		return advice.Textf("No setting is recommended: first mend what the health checks have found.")
 	case tune.LowEntropy:
 		return advice.Textf("A sample holds less than one bit, so %v.", onlyHashing)
 	case tune.UnevenCodes:

@@ -1,6 +1,7 @@
 package assess
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"sync"
@@ -33,7 +34,7 @@ type Checkup struct {
 	EntropyBound float64             `json:"entropy_bound"` // the most-common-value estimate, in bits a sample
 	Entropy      *Entropy            `json:"entropy"`       // of the first samples; nil if there are too few
 	Dynamics     Dynamics            `json:"dynamics"`      // of the same
-	Recommended  *extractor.Settings `json:"recommended"`   // nil if no setting is good
+	Recommended  *extractor.Settings `json:"recommended"`   // nil if a check fails or no setting is good
 }
 
 // Check watches a live source or a pipe for the given time, or reads a file, and judges it.
@@ -90,7 +91,10 @@ func Check(ctx context.Context, source acquire.Source, watch time.Duration, mete
 		return Checkup{}, err
 	}
 	c.judge(recent.Records())
-	return c, nil
+	if c.Recommended != nil {
+		err = c.assessOutput(ctx, first.Records)
+	}
+	return c, err
 }
 
 // readFor reads until the source ends or the time is up, but waits for the first samples however long they take.
@@ -129,12 +133,21 @@ func (c *Checkup) judge(records [][]int32) {
 	c.Checks = Diagnose(records, c.Origin, extractor.LevelFailed)
 	c.OK = c.Checks.OK()
 	c.EntropyBound = extractor.Analyze(records, adc, extractor.Settings{LSBs: 1}).EntropyBound
-	if adc.FinishedBits || c.Entropy == nil {
+	if !c.OK || adc.FinishedBits || c.Entropy == nil {
 		return
 	}
 	if settings, ok := extractor.RecommendWithin(records, adc, c.Entropy.Least()); ok {
 		c.Recommended = &settings
 	}
+}
+
+// assessOutput adds what the bits of the recommended setting hold.
+func (c *Checkup) assessOutput(ctx context.Context, records [][]int32) error {
+	info := *c.Origin.Device
+	info.SampleRate = cmp.Or(info.SampleRate, c.Delivered)
+	entropy, err := c.Entropy.WithOutput(ctx, records, info, *c.Recommended, Options{})
+	c.Entropy = &entropy
+	return err
 }
 
 // Diagnose adds to the checks of the signal those of the link that it came

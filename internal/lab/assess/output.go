@@ -16,8 +16,10 @@ type Output struct {
 	Settings extractor.Settings `json:"-"` // as they were asked for
 	Sized    extractor.Settings `json:"-"` // with the sizes that a hash of these codes would get
 
-	Holds     float64 `json:"output_entropy"` // bits a sample, like the next three
+	Holds     float64 `json:"output_entropy"` // bits a sample, like TakenBits, Low and Ideal
 	TakenBits float64 `json:"output_bits"`
+	// Rate is Holds a second, or nil if the rate of samples is unknown.
+	Rate *float64 `json:"output_entropy_rate,omitempty"`
 
 	// Low is the assessment of the codes' low bits. It is nil if the output rests on more of a code than those.
 	Low *float64 `json:"output_low_bits,omitempty"`
@@ -59,6 +61,9 @@ func (e Entropy) WithOutput(
 	}
 	if s.Method == extractor.Derivative && !info.FinishedBits {
 		out.WillFail = !extractor.Foresee(records, acquire.ADCOf(info)).Lasts(s, extractor.UsualRunBits)
+	}
+	if info.SampleRate > 0 {
+		out.Rate = new(info.SampleRate * out.Holds)
 	}
 	e.Output = out
 	return e, nil

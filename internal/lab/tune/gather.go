@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"rbglab/device"
 	"rbglab/extractor"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/textio"
@@ -30,6 +29,10 @@ func (t *Tuning) gather(ctx context.Context) (choosing, confirming span, err err
 	if err != nil {
 		return span{}, span{}, err
 	}
+	health, err := t.examine(ctx)
+	if err != nil {
+		return span{}, span{}, err
+	}
 
 	all := t.tape.samples
 	fewest := t.result.LSBs[0]
@@ -38,7 +41,12 @@ func (t *Tuning) gather(ctx context.Context) (choosing, confirming span, err err
 		likeliest := max(fewest, min(int(entropy.Least()), slices.Max(t.result.LSBs)))
 		forMap = min(forMap, max(all/2, all-t.samplesFor(likeliest, t.plan.Blocks)))
 	}
-	t.update(func(r *Result) { r.Samples = forMap })
+	t.update(func(r *Result) {
+		r.Samples = forMap
+		r.Entropy = entropy
+		r.Health = health
+		r.noneLasts = !t.anyLasts(entropy.Least())
+	})
 	return span{0, forMap}, span{forMap, all}, nil
 }
 
@@ -80,21 +88,44 @@ func (t *Tuning) checkLength() error {
 
 // assess judges the same first samples as every other command, so that all give one figure.
 func (t *Tuning) assess(ctx context.Context) (assess.Entropy, error) {
-	first := acquire.FirstSamples{Limit: assess.StandardSamples}
-	for _, record := range t.tape.opening.Records {
-		first.Add(device.Chunk{Codes: record, First: true})
-	}
 	const percent = 100
 	t.meter.Begin("assessing, %", percent)
-	info := t.tape.source.Info()
-	entropy, err := assess.Records(ctx, first.Records, info, assess.Options{
+	records, err := t.tape.first(assess.StandardSamples)
+	if err != nil {
+		return assess.Entropy{}, err
+	}
+	return assess.Records(ctx, records, t.tape.source.Info(), assess.Options{
 		Workers:  t.plan.Workers,
 		Progress: func(share float64) { t.meter.Reach(int(share * percent)) },
 	})
-	health := extractor.Diagnose(t.tape.opening.Records, acquire.ADCOf(info))
-	t.update(func(r *Result) {
-		r.Entropy = entropy
-		r.Health = health
-	})
-	return entropy, err
+}
+
+// assessOutput returns the assessment together with what the bits of a setting hold.
+func (t *Tuning) assessOutput(ctx context.Context, s extractor.Settings) (assess.Entropy, error) {
+	records, err := t.tape.first(assess.StandardSamples)
+	if err != nil {
+		return assess.Entropy{}, err
+	}
+	return t.Result().Entropy.WithOutput(ctx, records, t.tape.source.Info(), s, assess.Options{Workers: t.plan.Workers})
+}
+
+// examine checks the health of all the samples, and makes the forecast from the first window of them.
+func (t *Tuning) examine(ctx context.Context) (extractor.Health, error) {
+	adc := acquire.ADCOf(t.tape.source.Info())
+	records, err := t.tape.first(windowSamples)
+	if err != nil {
+		return nil, err
+	}
+	t.forecast = extractor.Foresee(records, adc)
+	health := extractor.Diagnose(records, adc)
+	for from := windowSamples; from < t.tape.samples && health.OK() && ctx.Err() == nil; from += windowSamples {
+		to := min(from+windowSamples, t.tape.samples)
+		if records, err = t.tape.records(span{to - windowSamples, to}); err != nil {
+			return nil, err
+		}
+		if len(extractor.Failures(records, adc)) > 0 {
+			health = extractor.Diagnose(records, adc)
+		}
+	}
+	return health, ctx.Err()
 }

@@ -20,9 +20,11 @@ type Result struct {
 	Orders, LSBs []int
 	Narrowed     bool // the user chose the orders or the LSBs
 
-	Samples int // that the map was made on
-	Entropy assess.Entropy
-	Health  extractor.Health
+	Samples int              // that the map was made on
+	Entropy assess.Entropy   // with the output of the recommended setting
+	Health  extractor.Health // of the first window that fails, or else of the first
+
+	noneLasts bool // the forecast is of a fault at every usual setting that the entropy allows
 
 	Cells []Cell // those that are finished, by LSBs and then by order
 	// Confirmations are the trials on later samples, in turn. Only the last can have succeeded.
@@ -66,9 +68,7 @@ const (
 
 // Obstacle is empty if there is a recommendation.
 func (r Result) Obstacle() Obstacle {
-	allowed := slices.DeleteFunc(slices.Clone(r.Cells), func(c Cell) bool { return c.PastEntropy })
-	lasts := func(c Cell) bool { return !c.WillFail }
-	untested := func(c Cell) bool { return c.Finding == sp80022.Untested && lasts(c) }
+	untested := func(c Cell) bool { return c.Finding == sp80022.Untested && !c.WillFail && !c.PastEntropy }
 	uneven := func(c extractor.Check) bool { return c.Name == "code widths" && c.Level == extractor.LevelWarning }
 	switch {
 	case r.Recommended != nil:
@@ -79,9 +79,9 @@ func (r Result) Obstacle() Obstacle {
 		return Unhealthy
 	case r.Entropy.Least() < 1:
 		return LowEntropy
-	case len(allowed) > 0 && !slices.ContainsFunc(allowed, lasts) && slices.ContainsFunc(r.Health, uneven):
+	case r.noneLasts && slices.ContainsFunc(r.Health, uneven):
 		return UnevenCodes
-	case slices.ContainsFunc(slices.Concat(allowed, r.Confirmations), untested):
+	case slices.ContainsFunc(slices.Concat(r.Cells, r.Confirmations), untested):
 		return TooFewSamples
 	case r.Narrowed:
 		return NoneTried

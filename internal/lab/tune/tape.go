@@ -24,18 +24,17 @@ const (
 // tape keeps the samples of a source on disk, so that every setting can be tried on the same ones.
 // It may be played by several goroutines, while none records.
 type tape struct {
-	source  device.Source
-	file    *os.File
-	opening acquire.FirstSamples
+	source device.Source
+	file   *os.File
 
 	samples int
 	starts  []int // the numbers of the samples that begin a record
 	bytes   []byte
 }
 
-func newTape(source device.Source, openingSamples int) (*tape, error) {
+func newTape(source device.Source) (*tape, error) {
 	file, err := disk.Scratch()
-	return &tape{source: source, file: file, opening: acquire.FirstSamples{Limit: openingSamples}}, err
+	return &tape{source: source, file: file}, err
 }
 
 // record reads the source until enough is true or the source ends.
@@ -49,7 +48,6 @@ func (t *tape) record(ctx context.Context, enough func() bool) error {
 		if err != nil {
 			return err
 		}
-		t.opening.Add(chunk)
 		if chunk.First {
 			t.starts = append(t.starts, t.samples)
 		}
@@ -75,6 +73,38 @@ func (t *tape) recordAt(sample int, within span) span {
 		return span{sample, within.to}
 	}
 	return span{sample, min(t.starts[next], within.to)}
+}
+
+// read fills codes with the samples from a number on. The buffer must have room for their bytes.
+func (t *tape) read(codes []int32, from int, buffer []byte) error {
+	buffer = buffer[:codeBytes*len(codes)]
+	if _, err := t.file.ReadAt(buffer, codeBytes*int64(from)); err != nil {
+		return disk.TempError(err)
+	}
+	lowest, _ := t.source.Info().Range()
+	for i := range codes {
+		codes[i] = int32(binary.LittleEndian.Uint16(buffer[codeBytes*i:])) + lowest
+	}
+	return nil
+}
+
+// first returns the records with which the tape begins, up to so many samples.
+func (t *tape) first(samples int) ([][]int32, error) {
+	return t.records(span{0, min(samples, t.samples)})
+}
+
+// records returns the samples of a span, one slice for each record.
+func (t *tape) records(s span) (records [][]int32, err error) {
+	codes := make([]int32, s.to-s.from)
+	if err := t.read(codes, s.from, make([]byte, codeBytes*len(codes))); err != nil {
+		return nil, err
+	}
+	for from := s.from; from < s.to; {
+		to := t.recordAt(from, s).to
+		records = append(records, codes[from-s.from:to-s.from])
+		from = to
+	}
+	return records, nil
 }
 
 // player gives the bits that one setting makes of a span.
@@ -117,13 +147,8 @@ func (p *player) read(block []byte, bits int) error {
 func (p *player) extractPiece() error {
 	record := p.tape.recordAt(p.left.from, p.left)
 	codes := p.codes[:min(record.to-record.from, pieceSamples)]
-	bytes := p.bytes[:codeBytes*len(codes)]
-	if _, err := p.tape.file.ReadAt(bytes, codeBytes*int64(record.from)); err != nil {
-		return disk.TempError(err)
-	}
-	lowest, _ := p.tape.source.Info().Range()
-	for i := range codes {
-		codes[i] = int32(binary.LittleEndian.Uint16(bytes[codeBytes*i:])) + lowest
+	if err := p.tape.read(codes, record.from, p.bytes); err != nil {
+		return err
 	}
 	p.pending = p.extractor.Append(p.pending, codes)
 	p.left.from += len(codes)

@@ -30,8 +30,8 @@ const (
 	// No code is assessed at more.
 	mostUsualLSBs = 8
 
-	// A forecast gains from more samples than an assessment takes.
-	openingSamples = 4 << 20
+	// The forecast and the health checks gain from more samples than an assessment takes.
+	windowSamples = 4 << 20
 
 	// Good bits raise a doubt in one trial of 20, so a second order is tried before an LSB is given up.
 	triesPerRow = 2
@@ -51,6 +51,8 @@ type Tuning struct {
 	meter *progress.Meter
 	feed  acquire.Feed
 	tape  *tape
+
+	forecast *extractor.Forecast
 
 	mu     sync.Mutex
 	result Result
@@ -118,7 +120,7 @@ func (t *Tuning) update(change func(*Result)) {
 
 // Run tunes, once. After an error, Result has the cells that were finished.
 func (t *Tuning) Run(ctx context.Context) (err error) {
-	if t.tape, err = newTape(t.feed, openingSamples); err != nil {
+	if t.tape, err = newTape(t.feed); err != nil {
 		return err
 	}
 	defer t.tape.file.Close()
@@ -130,8 +132,10 @@ func (t *Tuning) Run(ctx context.Context) (err error) {
 	if err := t.testAll(ctx, choosing); err != nil {
 		return err
 	}
-	if err := t.confirm(ctx, confirming); err != nil {
-		return err
+	if t.Result().Health.OK() {
+		if err := t.confirm(ctx, confirming); err != nil {
+			return err
+		}
 	}
 	t.update(func(r *Result) { r.Finished = true })
 	return nil
@@ -167,23 +171,38 @@ func (t *Tuning) testForMap(ctx context.Context, c Cell, samples span) error {
 // untested returns the cells that the ADC allows, with what the codes say of each. The fastest come first.
 func (t *Tuning) untested() (cells []Cell) {
 	r := t.Result()
-	adc := acquire.ADCOf(*r.Origin.Device)
-	forecast := extractor.Foresee(t.tape.opening.Records, adc)
-	runBits := max(extractor.UsualRunBits, float64(r.Blocks)*float64(r.Params.BlockBits))
 	for _, lsbs := range slices.Backward(r.LSBs) {
 		for _, order := range r.Orders {
 			c := Cell{Order: order, LSBs: lsbs, PastEntropy: float64(lsbs) > r.Entropy.Least()}
-			if c.Settings().Validate(adc.Bits) != nil {
+			if c.Settings().Validate(r.Origin.Device.ADCBits) != nil {
 				continue
 			}
-			c.WillFail = !forecast.Lasts(c.Settings(), runBits)
-			if bits := forecast.BitsToFault(c.Settings()); !math.IsInf(bits, 1) {
+			c.WillFail = !t.lasts(c.Settings())
+			if bits := t.forecast.BitsToFault(c.Settings()); !math.IsInf(bits, 1) {
 				c.BitsToFault = math.Round(bits)
 			}
 			cells = append(cells, c)
 		}
 	}
 	return cells
+}
+
+// lasts reports whether the codes foretell no fault in a usual run, nor in this one.
+func (t *Tuning) lasts(s extractor.Settings) bool {
+	bits := float64(t.plan.Blocks) * float64(t.plan.Battery.Params().BlockBits)
+	return t.forecast.Lasts(s, max(extractor.UsualRunBits, bits))
+}
+
+// anyLasts looks at all the usual settings within the entropy, whichever the user chose.
+func (t *Tuning) anyLasts(entropy float64) bool {
+	for order := range highestUsualOrder + 1 {
+		for lsbs := 1; float64(lsbs) <= entropy; lsbs++ {
+			if t.lasts(extractor.Settings{Order: order, LSBs: lsbs}) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // confirm tries the best settings on samples that had no part in the map, until one shows nothing wrong.
@@ -201,10 +220,21 @@ func (t *Tuning) confirm(ctx context.Context, samples span) error {
 		}
 		t.update(func(r *Result) { r.Confirmations = append(r.Confirmations, c) })
 		if c.Finding == sp80022.NoFault {
-			t.update(func(r *Result) { r.Recommended = new(c.Settings()) })
-			return nil
+			return t.recommend(ctx, c.Settings())
 		}
 	}
+	return nil
+}
+
+func (t *Tuning) recommend(ctx context.Context, s extractor.Settings) error {
+	entropy, err := t.assessOutput(ctx, s)
+	if err != nil {
+		return err
+	}
+	t.update(func(r *Result) {
+		r.Recommended = &s
+		r.Entropy = entropy
+	})
 	return nil
 }
 

@@ -70,7 +70,7 @@ func TestTapeGivesTheExtractorsBits(t *testing.T) {
 	testbits.Check(t, func(t *rapid.T) {
 		length := rapid.SampledFrom([]int{1, 7, 1000, len(codes)}).Draw(t, "record")
 		all := codes[:min(len(codes), 50*length)]
-		tape := testbits.Must(newTape(&recording{slices.Collect(slices.Chunk(all, length))}, 0))
+		tape := testbits.Must(newTape(&recording{slices.Collect(slices.Chunk(all, length))}))
 		defer tape.file.Close()
 		if err := tape.record(context.Background(), func() bool { return false }); err != nil {
 			t.Fatal(err)
@@ -85,6 +85,11 @@ func TestTapeGivesTheExtractorsBits(t *testing.T) {
 				e.Restart()
 			}
 			want = e.Append(want, all[i:i+1])
+		}
+
+		records := testbits.Must(tape.records(span{from, to}))
+		if !slices.Equal(slices.Concat(records...), all[from:to]) || from < to && len(records) != (to-1)/length-from/length+1 {
+			t.Fatalf("%d records do not match the samples", len(records))
 		}
 
 		const blockBits = 101
@@ -114,6 +119,9 @@ func TestTheFastestSettingWithinTheEntropyIsChosen(t *testing.T) {
 	}
 	if r.Vouched() != 80_000 || r.Obstacle() != "" {
 		t.Errorf("vouched for %d bits, with the obstacle %q", r.Vouched(), r.Obstacle())
+	}
+	if out := r.Entropy.Output; out == nil || out.TakenBits != 4 || out.Holds != *out.Low {
+		t.Errorf("the output of the recommended setting is %+v", out)
 	}
 	if c, _ := r.At(3, 3); c.Blocks != 4 {
 		t.Errorf("the slowest setting had %d blocks", c.Blocks)
@@ -162,6 +170,37 @@ func TestUnevenCodesLeaveOnlyHashing(t *testing.T) {
 	r := testbits.Must(tuned(t, Plan{Blocks: 2, Orders: []int{3, 9}, LSBs: []int{3}}, noise(50_000, 0.05)))
 	if !r.Cells[0].Passed() || !r.Cells[1].Passed() || r.Obstacle() != UnevenCodes {
 		t.Errorf("the obstacle is %q, after %+v", r.Obstacle(), r.Cells)
+	}
+}
+
+// The advice must hold of the settings that were left out too.
+func TestSlowNarrowListsGetTrueAdvice(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	r := testbits.Must(tuned(t, Plan{Blocks: 1, Orders: []int{3}, LSBs: []int{7}}, noise(50_000, 0.3)))
+	if r.Obstacle() != UnevenCodes {
+		t.Errorf("fewer LSBs will not mend uneven codes, yet the obstacle is %q", r.Obstacle())
+	}
+}
+
+func TestSlowAFailedCheckLeavesNoRecommendation(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	codes := noise(24_000, 0)
+	for i := range codes {
+		codes[i] = min(max(3*codes[i]+int32(i%3), -128), 127)
+	}
+	r := testbits.Must(tuned(t, Plan{Blocks: 1, Orders: []int{3}, LSBs: []int{2}}, codes))
+	if !r.Cells[0].Passed() || r.Recommended != nil || r.Obstacle() != Unhealthy {
+		t.Errorf("a clipped signal got %v and the obstacle %q, after %+v", r.Recommended, r.Obstacle(), r.Cells)
+	}
+}
+
+func TestSlowASourceThatFailsLateIsUnhealthy(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	codes := noise(windowSamples+100_000, 0)
+	clear(codes[windowSamples+50_000:])
+	r := testbits.Must(tuned(t, Plan{Blocks: 1, Orders: []int{3}, LSBs: []int{4}}, codes))
+	if r.Obstacle() != Unhealthy {
+		t.Errorf("the obstacle is %q, with the checks %+v", r.Obstacle(), r.Health)
 	}
 }
 
