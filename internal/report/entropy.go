@@ -109,7 +109,7 @@ func entropyFindings(r assess.EntropyResult) []string {
 		lines = append(lines, fmt.Sprintf("At %s, that is %s of bits and %s of entropy.",
 			Rate(rates.Samples, "S"), Rate(rates.Bits, "b"), Rate(*rates.Output, "b")))
 	case rates.Samples > 0:
-		lines = append(lines, fmt.Sprintf("At %s, that is %s of entropy.",
+		lines = append(lines, fmt.Sprintf("At %s, the whole codes hold %s of entropy, and bits made of them may hold less.",
 			Rate(rates.Samples, "S"), Rate(rates.Entropy, "b")))
 	}
 	if !e.FinishedBits {
@@ -123,6 +123,7 @@ func entropyFindings(r assess.EntropyResult) []string {
 }
 
 // entropyRates are a second. They are 0 where the rate of samples is unknown.
+// In JSON, Output takes the place of the assessment's own figure, which knows only the ADC's rate.
 type entropyRates struct {
 	Samples float64  `json:"sample_rate,omitempty"` // the ADC's or, failing that, as delivered
 	Bits    float64  `json:"bit_rate,omitempty"`

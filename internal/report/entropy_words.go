@@ -97,6 +97,9 @@ func suggestion(e assess.Entropy, v advice.Vocabulary) string {
 		return "Ideal data scores about the same."
 	case e.LooksIdeal():
 		return "With so few samples, ideal data may score as low: assess more of them."
+	case e.Binding.Track == sp80090b.Bitstring && !e.FinishedBits && e.ADCBits > e.Bits:
+		return advice.Textf("That track reads the codes' low bits as one row, so it marks down a narrow signal, "+
+			"and codes of uneven width: %v looks for both.", advice.CheckSource).In(v)
 	case e.Binding.Track == sp80090b.Bitstring && !e.FinishedBits:
 		return "That track reads the codes as one row of bits, so it marks down any signal that favours a part of " +
 			"the ADC's range. More gain, short of clipping, may help."

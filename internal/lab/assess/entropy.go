@@ -67,7 +67,7 @@ func MeasureEntropy(ctx context.Context, source acquire.Source, plan EntropyPlan
 	}
 	r.Entropy, err = Records(ctx, first.Records, *r.Origin.Device, options)
 	if s := r.Origin.Extractor; err == nil && s != nil && s.Method == extractor.Toeplitz {
-		err = r.sizeHash(ctx, first.Records, options)
+		err = r.sizeHash(first.Records)
 	}
 	if err != nil {
 		return nil, err
@@ -76,9 +76,9 @@ func MeasureEntropy(ctx context.Context, source acquire.Source, plan EntropyPlan
 }
 
 // sizeHash gives a hash the sizes that this assessment leads to. A source with too little entropy for any has none.
-func (r *EntropyResult) sizeHash(ctx context.Context, records [][]int32, options Options) error {
-	info, s := *r.Origin.Device, r.Origin.Extractor
-	plan, err := guard.NewPlan(*s, info.ADCBits, r.Entropy.Least(), records)
+func (r *EntropyResult) sizeHash(records [][]int32) error {
+	s := r.Origin.Extractor
+	plan, err := guard.NewPlan(*s, r.Entropy.ADCBits, r.Entropy.Least(), records)
 	if _, unfit := errors.AsType[*guard.Fault](err); unfit {
 		return nil
 	}
@@ -86,8 +86,7 @@ func (r *EntropyResult) sizeHash(ctx context.Context, records [][]int32, options
 		return err
 	}
 	s.HashIn, s.HashOut = plan.Settings.HashIn, plan.Settings.HashOut
-	r.Entropy, err = r.Entropy.WithOutput(ctx, records, info, *s, options)
-	return err
+	return nil
 }
 
 // extraction returns the settings that make bits of the source, or nil if none suit it.
