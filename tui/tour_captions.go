@@ -55,7 +55,7 @@ func (t *tour) entropy() string {
 			"Only raw samples can show what the source itself gives.", e.Assessed, e.Bits)
 	}
 	return fmt.Sprintf("Flat is not the same as unpredictable. NIST's estimators credit a sample with %.1f bits "+
-		"of entropy, and we take %.3g of them.", e.Assessed, e.Taken(signal.Settings))
+		"of entropy, and we take %.3g bits from it.", e.Assessed, e.Taken(signal.Settings))
 }
 
 func (t *tour) embedding() string {

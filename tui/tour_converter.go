@@ -24,7 +24,7 @@ func (t *tour) unevenCodes() string {
 	if s.Analysis.Flatness < flatFrom {
 		look = "no longer flat."
 	}
-	return fmt.Sprintf("A real converter's codes differ in width: now the even ones are %.0f %% too wide. "+
+	return fmt.Sprintf("Real codes differ in width: now the even ones are %.0f %% too wide. "+
 		"The histogram on the right is %s", 100*t.state.Profile.Source.Uneven, look)
 }
 
