@@ -38,7 +38,7 @@ type peerPort struct {
 }
 
 func (p *peerPort) SetReadTimeout(wait time.Duration) error {
-	p.wait = cmp.Or(wait.Truncate(time.Millisecond), time.Hour) // as under Wine, where 0 ms never ends
+	p.wait = cmp.Or(wait.Truncate(time.Millisecond), time.Hour) // 0 ms is no timeout to rely on
 	return nil
 }
 

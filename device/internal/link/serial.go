@@ -83,7 +83,7 @@ func hasCode(err error, code serial.PortErrorCode) bool {
 }
 
 func (s *serialPort) read(p []byte, wait time.Duration) (int, error) {
-	wait = max(wait, time.Millisecond) // Windows counts in those, and gives 0 another meaning
+	wait = max(wait, time.Millisecond) // Windows counts in those, and needs more than 0
 	if wait != s.wait {
 		if err := s.port.SetReadTimeout(wait); err != nil {
 			return 0, err
