@@ -44,10 +44,14 @@ func ReadMatrix(path string) (extractor.Matrix, error) {
 }
 
 // isText is true of random bytes less than once in 10¹³. It looks at the start alone, since results may name any file.
+// The matrix of a toy hash is too short for that, and is text if it has digits alone.
 func isText(content []byte) bool {
-	const enough = 32
+	const enough, fewest = 32, 5
+	if len(content) < enough {
+		return len(content) >= fewest && len(bytes.Trim(content, "0123456789abcdefABCDEF, \t\r\n")) == 0
+	}
 	unusual := func(r rune) bool { return r > unicode.MaxASCII || !unicode.IsPrint(r) && !unicode.IsSpace(r) }
-	return len(content) >= enough && !bytes.ContainsFunc(content[:enough], unusual)
+	return !bytes.ContainsFunc(content[:enough], unusual)
 }
 
 // decodeMatrix returns the packed bits that a file's content stands for.

@@ -85,3 +85,13 @@ func TestAMatrixIsReadInEveryForm(t *testing.T) {
 		}
 	}
 }
+
+func TestAShortMatrixInDigitsIsNotTakenForPackedBits(t *testing.T) {
+	const want = "\xb3\x8f\x0a"
+	for _, content := range []string{want, "10110011100011110000101\n", "b38f0a"} {
+		got, err := decodeMatrix("matrix", []byte(content))
+		if err != nil || string(got) != want {
+			t.Errorf("%q: got %x, %v", content, got, err)
+		}
+	}
+}
