@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// A stretch is a short run of samples, and its level is the mean size of the steps between them.
+// A stretch is a short run of samples, and its level is a measure of the signal in it.
 const (
 	minStretch = 128
 	maxStretch = 4096
@@ -24,34 +24,63 @@ const (
 // dropoutFinder looks for a stretch in which the signal is gone. The detector's noise
 // goes on in the dark, so the repetition count test sees nothing there.
 type dropoutFinder struct {
+	measure string
+	level   func(codes []int32) float64
 	stretch int64   // samples; it divides a window
 	usual   float64 // the level
+	steady  bool    // the levels scatter no more than maxLevelSigma
+}
+
+type dropoutFinders []dropoutFinder
+
+// newDropoutFinders watches the steps between codes and, if it is steady, their spread.
+// The steps show a dropout sooner, but those of a slow signal are little larger than the detector's noise.
+func newDropoutFinders(opening []int32) dropoutFinders {
+	steps := newDropoutFinder("the steps between codes", meanStep, opening)
+	spread := newDropoutFinder("the σ of the codes", sigma, opening)
+	if !spread.steady {
+		return dropoutFinders{steps}
+	}
+	return dropoutFinders{steps, spread}
+}
+
+// find returns the earliest dropout.
+func (finders dropoutFinders) find(t *tape, earliest, from, to int64) (end int64, dropout *Fault) {
+	end = to
+	for _, d := range finders {
+		soundTo, found := d.find(t, earliest, from, to)
+		if soundTo < end {
+			end, dropout = soundTo, found
+		}
+	}
+	return end, dropout
 }
 
 // newDropoutFinder fits the stretch to the source: a slow or an intermittent signal needs a longer one.
-func newDropoutFinder(opening []int32) dropoutFinder {
+func newDropoutFinder(measure string, level func([]int32) float64, opening []int32) dropoutFinder {
 	stretch := minStretch
-	levels := levelsOf(opening, stretch)
+	levels := levelsOf(opening, stretch, level)
 	for stretch < maxStretch && len(levels) >= 2*levelsInGroup && levelSigma(levels) > maxLevelSigma {
 		stretch *= 2
-		levels = levelsOf(opening, stretch)
+		levels = levelsOf(opening, stretch, level)
 	}
 	// Most of the opening may be dark, so the strongest group counts. Its median ignores a glitch.
-	d := dropoutFinder{stretch: int64(stretch)}
+	d := dropoutFinder{measure: measure, level: level, stretch: int64(stretch)}
+	d.steady = levelSigma(levels) <= maxLevelSigma
 	for from := 0; from == 0 || from+levelsInGroup <= len(levels); from += levelsInGroup {
 		d.usual = max(d.usual, median(levels[from:min(from+levelsInGroup, len(levels))]))
 	}
 	return d
 }
 
-func levelsOf(codes []int32, stretch int) (levels []float64) {
+func levelsOf(codes []int32, stretch int, level func([]int32) float64) (levels []float64) {
 	for ; len(codes) >= stretch; codes = codes[stretch:] {
 		levels = append(levels, level(codes[:stretch]))
 	}
 	return levels
 }
 
-func level(codes []int32) float64 {
+func meanStep(codes []int32) float64 {
 	sum, last := 0, int(codes[0])
 	for _, code := range codes {
 		step := int(code) - last
@@ -59,6 +88,16 @@ func level(codes []int32) float64 {
 		last = int(code)
 	}
 	return float64(sum) / float64(len(codes)-1)
+}
+
+func sigma(codes []int32) float64 {
+	var sum, squares int64
+	for _, code := range codes {
+		sum += int64(code)
+		squares += int64(code) * int64(code)
+	}
+	n := int64(len(codes))
+	return math.Sqrt(float64(n*squares-sum*sum)) / float64(n)
 }
 
 // levelSigma estimates the σ of the levels' logarithm from neighbours, so that one fall does not enlarge it.
@@ -80,7 +119,7 @@ func median[T int | float64](values []T) T {
 // find looks at the samples between from and to. It returns where the sound ones end,
 // which for a dropout is before the signal began to fade, and no sooner than earliest.
 func (d dropoutFinder) find(t *tape, earliest, from, to int64) (end int64, dropout *Fault) {
-	levelBefore := func(end int64) float64 { return level(t.span(end-d.stretch, end)) }
+	levelBefore := func(end int64) float64 { return d.level(t.span(end-d.stretch, end)) }
 	for ; from < to; from += d.stretch {
 		end = min(from+d.stretch, to)
 		found := levelBefore(end)
@@ -88,8 +127,8 @@ func (d dropoutFinder) find(t *tape, earliest, from, to int64) (end int64, dropo
 			continue
 		}
 		dropout = &Fault{Check: "dropout", Detail: fmt.Sprintf(
-			"near sample %d the steps between codes fell from %.1f to %.1f: check that the source is on and reaches "+
-				"the detector", end-d.stretch, d.usual, found)}
+			"near sample %d %s fell from %.1f to %.1f: check that the source is on and reaches the detector",
+			end-d.stretch, d.measure, d.usual, found)}
 		for end-d.stretch >= earliest && levelBefore(end) < fadingLevel*d.usual {
 			end -= d.stretch
 		}

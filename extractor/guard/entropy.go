@@ -3,7 +3,6 @@ package guard
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/bits"
 	"slices"
 )
@@ -19,7 +18,7 @@ const (
 type entropyWatch struct {
 	assessed float64 // the opening
 	assumed  float64 // by the sizes, but no more than assessed
-	assess   func(context.Context, [][]int32) (float64, error)
+	assess   assessor
 
 	guesser      guesser
 	guessedFirst float64
@@ -29,9 +28,7 @@ type entropyWatch struct {
 }
 
 // newEntropyWatch returns nil if the opening has no whole window.
-func newEntropyWatch(
-	plan Plan, assess func(context.Context, [][]int32) (float64, error), t *tape, opening int64,
-) *entropyWatch {
+func newEntropyWatch(plan Plan, assess assessor, t *tape, opening int64) *entropyWatch {
 	if opening < windowSamples {
 		return nil
 	}
@@ -82,33 +79,7 @@ func (e *entropyWatch) judge(fall, tolerance float64) *Fault {
 		return nil
 	}
 	return &Fault{Check: "entropy", Detail: fmt.Sprintf(
-		"it fell to about %.1f bits a sample, and the hash counts on %.2f: "+
+		"an estimate of it fell by %.1f bits a sample, and the hash counts on %.2f of the %.2f assessed: "+
 			"steady the source, or size the hash for less",
-		max(0, e.assessed-fall), e.assumed)}
-}
-
-// guesser guesses the lowest 8 bits of each code, which are what SP 800-90B assesses, in three ways:
-// as the commonest, as the last plus the commonest step, and as what last followed the same two codes.
-type guesser struct {
-	followers [1 << 16]byte
-}
-
-// entropy is −log₂ of the share that the best of the three gets right.
-func (g *guesser) entropy(codes []int32) float64 {
-	clear(g.followers[:])
-	var values, steps [256]int32
-	var followed int32
-	var context uint16
-	for _, code := range codes {
-		value := byte(code)
-		values[value]++
-		steps[value-byte(context)]++
-		if g.followers[context] == value {
-			followed++
-		}
-		g.followers[context] = value
-		context = context<<8 | uint16(value)
-	}
-	right := max(slices.Max(values[:]), slices.Max(steps[:]), followed)
-	return math.Log2(float64(len(codes)) / float64(right))
+		fall, e.assumed, e.assessed)}
 }

@@ -38,10 +38,12 @@ type Config struct {
 	// Read returns the source's next codes, which the guard copies, and whether they begin a record.
 	// At the source's end it returns io.EOF.
 	Read func(ctx context.Context) (codes []int32, first bool, err error)
-	// Assess returns the min-entropy of records in bits a sample. If it is nil,
-	// the guard takes the lesser of what packages sp80090b and dynamics estimate.
-	Assess func(ctx context.Context, records [][]int32) (float64, error)
+
+	assess assessor // nil but in tests, which cannot wait for leastEstimate
 }
+
+// assessor returns the min-entropy of records in bits a sample.
+type assessor func(ctx context.Context, records [][]int32) (float64, error)
 
 // Fault is the error with which a guard stops.
 type Fault struct {
@@ -68,8 +70,8 @@ type Guard struct {
 
 // New returns a guard that has read nothing yet.
 func New(config Config) *Guard {
-	if config.Assess == nil {
-		config.Assess = config.leastEstimate
+	if config.assess == nil {
+		config.assess = config.leastEstimate
 	}
 	return &Guard{config: config}
 }

@@ -57,7 +57,7 @@ func configOf(chunk int, records ...[]int32) Config {
 		at += len(codes)
 		return codes, first, nil
 	}
-	return Config{ADC: eightBit, Settings: toeplitz, Read: read, Assess: commonest}
+	return Config{ADC: eightBit, Settings: toeplitz, Read: read, assess: commonest}
 }
 
 // drain returns the records that a guard hands on, and what ended them.
@@ -117,6 +117,44 @@ func TestNothingOfTheDarkIsHandedOn(t *testing.T) {
 	}
 }
 
+// slowNoise is oversampled: its steps are hardly twice those of its detector's noise.
+func slowNoise(seed uint64, samples int) []int32 {
+	const smoothing = 16
+	fast := noise(seed, samples+smoothing, 28)
+	codes := noise(seed+100, samples, 4)
+	for i := range codes {
+		var sum int32
+		for _, code := range fast[i : i+smoothing] {
+			sum += code - 128
+		}
+		codes[i] += sum / 5
+	}
+	return codes
+}
+
+func TestASlowSignalThatGoesDarkIsStopped(t *testing.T) {
+	const at = 100_000
+	if _, err := drain(configOf(8192, slowNoise(1, 3*at))); !errors.Is(err, io.EOF) {
+		t.Errorf("without a dropout: %v", err)
+	}
+	codes := slices.Concat(slowNoise(1, at), noise(2, 5000, 4), slowNoise(3, at))
+	expectFault(t, "dark for a bit", configOf(8192, codes), "dropout", at-2*maxStretch, at)
+}
+
+func TestTheLinearGuessFindsTheFreshNoise(t *testing.T) {
+	const fresh = 4.0
+	random := rand.New(rand.NewPCG(1, 0))
+	codes := make([]int32, windowSamples)
+	for i := 3; i < len(codes); i++ {
+		foreseen := 0.9*float64(codes[i-1]) - 0.8*float64(codes[i-2]) + 0.5*float64(codes[i-3])
+		codes[i] = int32(math.Round(100 + foreseen + fresh*random.NormFloat64()))
+	}
+	got, want := new(guesser).linearShare(codes[100:]), 1/(fresh*math.Sqrt(2*math.Pi))
+	if math.Abs(got/want-1) > 0.02 {
+		t.Errorf("a share of %.4f, want %.4f", got, want)
+	}
+}
+
 func TestOtherFaultsStopTheGuard(t *testing.T) {
 	const at = 3*windowSamples - 100
 	later := noise(2, 6*windowSamples, 28)
@@ -139,6 +177,10 @@ func TestOtherFaultsStopTheGuard(t *testing.T) {
 				return later[next[later[i-1]]]
 			}
 			return code
+		})},
+		{"three tones", "entropy", changed(func(i int, code int32) int32 {
+			at := float64(i)
+			return 128 + (code-128)/8 + int32(math.Round(22*(math.Sin(0.71*at)+math.Sin(1.23*at)+math.Sin(1.91*at))))
 		})},
 		{"a stuck bit", "stuck bits", changed(func(_ int, code int32) int32 { return code | 4 })},
 		{"a missing code", "missing codes", changed(func(_ int, code int32) int32 {
@@ -198,7 +240,7 @@ func TestALowAssessmentMustBeConfirmed(t *testing.T) {
 	codes := noise(1, 36*windowSamples, 28)
 	scoring := func(scores ...float64) Config {
 		config := configOf(8192, codes)
-		config.Assess = func(context.Context, [][]int32) (float64, error) {
+		config.assess = func(context.Context, [][]int32) (float64, error) {
 			score := scores[0]
 			scores = scores[1:]
 			return score, nil

@@ -62,7 +62,7 @@ func (h healthWatch) check(records [][]int32) (fault *Fault, certain bool) {
 
 // checkSeam looks for a run across the start of the window between two samples.
 func (h healthWatch) checkSeam(t *tape, from, to int64) *Fault {
-	if from == 0 || level(t.span(from-1, from+1)) > 0 {
+	if from == 0 || meanStep(t.span(from-1, from+1)) > 0 {
 		return nil
 	}
 	for _, check := range h.failures(t.records(from-seamSamples, min(to, from+seamSamples))) {

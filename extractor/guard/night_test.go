@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"math"
@@ -25,7 +26,7 @@ func TestSlowHealthyLaserIsNeverStopped(t *testing.T) {
 			chunk, err := source.Read(ctx)
 			return chunk.Codes, chunk.First, err
 		},
-		Assess: func(ctx context.Context, records [][]int32) (float64, error) {
+		assess: func(ctx context.Context, records [][]int32) (float64, error) {
 			entropy, err := Config{ADC: eightBit}.leastEstimate(ctx, records)
 			assessments = append(assessments, entropy)
 			return entropy, err
@@ -33,20 +34,24 @@ func TestSlowHealthyLaserIsNeverStopped(t *testing.T) {
 	})
 	var window []int32
 	var guesser guesser
-	lowestLevel, lowestGuess := math.Inf(1), math.Inf(1)
+	lowestLevels := map[string]float64{}
+	lowestGuess := math.Inf(1)
 	for g.given < *nightWindows*windowSamples {
 		codes, _, err := g.Read(t.Context())
 		if err != nil {
 			t.Fatalf("after %d samples: %v", g.given, err)
 		}
 		if window = append(window, codes...); len(window) == windowSamples {
-			lowestLevel = min(lowestLevel, slices.Min(levelsOf(window, int(g.watch.dropouts.stretch))))
+			for _, d := range g.watch.dropouts {
+				lowest := slices.Min(levelsOf(window, int(d.stretch), d.level)) / d.usual
+				lowestLevels[d.measure] = min(cmp.Or(lowestLevels[d.measure], 1), lowest)
+			}
 			lowestGuess = min(lowestGuess, guesser.entropy(window))
 			window = window[:0]
 		}
 	}
-	t.Logf("%d samples. Stretches of %d fell to %.2f of the usual level, the guesses by %.2f bits, "+
-		"and %d assessments by %.0f %%", g.given, g.watch.dropouts.stretch, lowestLevel/g.watch.dropouts.usual,
+	t.Logf("%d samples. Stretches fell to these shares of the usual: %v, the guesses by %.2f bits, "+
+		"and %d assessments by %.0f %%", g.given, lowestLevels,
 		g.watch.entropy.guessedFirst-lowestGuess, len(assessments)-2,
 		100-100*slices.Min(assessments[1:])/assessments[1])
 }
@@ -57,7 +62,7 @@ func TestRecordedLaserHasNoDropout(t *testing.T) {
 	for _, code := range testbits.Must(os.ReadFile(testbits.Sample(t, "santafe_laser.u8"))) {
 		codes = append(codes, int32(code))
 	}
-	if _, dropout := newDropoutFinder(codes).find(&tape{codes: codes}, 0, 0, int64(len(codes))); dropout != nil {
+	if _, dropout := newDropoutFinders(codes).find(&tape{codes: codes}, 0, 0, int64(len(codes))); dropout != nil {
 		t.Error(dropout)
 	}
 }

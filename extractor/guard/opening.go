@@ -23,7 +23,7 @@ func (g *Guard) open(ctx context.Context) error {
 	if length < minSamples {
 		return tooFewError(length)
 	}
-	dropouts := newDropoutFinder(g.tape.span(0, length))
+	dropouts := newDropoutFinders(g.tape.span(0, length))
 	trial := &watch{health: healthWatch{adc: g.config.ADC}, dropouts: dropouts}
 	for !trial.done && trial.judged < length {
 		if err := g.judgeNext(ctx, trial); err != nil {
@@ -39,7 +39,7 @@ func (g *Guard) open(ctx context.Context) error {
 	}
 
 	records := g.tape.records(0, min(length, assessedSamples))
-	assessed, err := g.config.Assess(ctx, records)
+	assessed, err := g.config.assess(ctx, records)
 	if err != nil {
 		return err
 	}
@@ -50,10 +50,11 @@ func (g *Guard) open(ctx context.Context) error {
 	g.plan = &plan
 	g.watch = &watch{health: trial.health, dropouts: dropouts}
 	g.watch.health.allowForRuns(&g.tape, length)
-	g.watch.entropy = newEntropyWatch(plan, g.config.Assess, &g.tape, length)
+	g.watch.entropy = newEntropyWatch(plan, g.config.assess, &g.tape, length)
 	return nil
 }
 
+// leastEstimate is the lesser of what packages sp80090b and dynamics estimate.
 func (c Config) leastEstimate(ctx context.Context, records [][]int32) (float64, error) {
 	var lowest int32
 	if c.ADC.Signed {

@@ -9,7 +9,7 @@ const maxDoubts = 5
 // watch judges one window after another.
 type watch struct {
 	health   healthWatch
-	dropouts dropoutFinder
+	dropouts dropoutFinders
 	entropy  *entropyWatch // nil to leave the entropy out
 	replays  replayFinder
 
