@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"rbglab/device"
-	"rbglab/device/connect"
 	"rbglab/extractor"
 	"rbglab/internal/base/advice"
 	"rbglab/internal/report"
@@ -126,13 +125,6 @@ func wordsAt(place string) advice.Vocabulary {
 }
 
 func sourceNotes(info *device.Info) []string { return screenWords.Lines(info.Notes, info.Advice) }
-
-func lastFault(s *connect.Status) string {
-	if s.LastError == nil {
-		return s.LastFault
-	}
-	return screenWords.Explain(s.LastError)
-}
 
 func describeCheck(c extractor.Check) string {
 	return c.Name + ": " + report.CheckDetail(c, screenWords)

@@ -86,8 +86,7 @@ func (t table) header(subject string) []string {
 		if c.Blocks == 0 {
 			return name
 		}
-		finding := findingOf(c.Column)
-		return name + " " + findingStyle(finding).bold().render(report.ShortFinding(finding))
+		return name + " " + findingWords(findingOf(c.Column))
 	})
 	units := t.join(" "+subject, func(column) string {
 		text := "  prop.     need" + repeat(" ", markWidth)
@@ -114,7 +113,7 @@ func (t table) nistRule(twoLines bool) []string {
 	}
 	if !twoLines {
 		return []string{t.join(" "+strong.render("NIST's rule"), tested(func(c column) string {
-			return fmt.Sprintf("%d/%d miss (perfect %s)", len(c.Missed()), c.RowsTested(), usualMisses(c.Summary))
+			return fmt.Sprintf("%d/%d miss (perfect %s)", len(c.Missed()), c.RowsTested(), report.UsualMisses(c.Summary))
 		}))}
 	}
 	return []string{
@@ -122,16 +121,9 @@ func (t table) nistRule(twoLines bool) []string {
 			return fmt.Sprintf("misses %d of %s", len(c.Missed()), textio.Count(c.RowsTested(), "row"))
 		})),
 		faint.render(t.join(" a perfect source", tested(func(c column) string {
-			return "misses " + usualMisses(c.Summary) + " on average"
+			return "misses " + report.UsualMisses(c.Summary) + " on average"
 		}))),
 	}
-}
-
-func usualMisses(s sp80022.Summary) string {
-	if s.UsualMisses < 0.1 {
-		return fmt.Sprintf("%.1g", s.UsualMisses)
-	}
-	return fmt.Sprintf("%.1f", s.UsualMisses)
 }
 
 var shortTestNames = map[sp80022.Test]string{
@@ -228,8 +220,7 @@ func (t table) histograms(pick rowPicker, width, height int) []string {
 		w := width / (len(t.columns) - n)
 		each := (w - 2) / len(row.Histogram)
 		values := make([]float64, (w-2-each*len(row.Histogram)+1)/2)
-		counts := ""
-		counts = repeat(" ", len(values))
+		counts := repeat(" ", len(values))
 		for _, count := range row.Histogram {
 			values = append(append(values, slices.Repeat([]float64{float64(count)}, max(each-1, 0))...), 0)
 			counts += pad(padLeft(fmt.Sprint(count), (each+len(fmt.Sprint(count))-1)/2), each)

@@ -10,6 +10,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/extractor"
 	"rbglab/internal/base/textio"
+	"rbglab/internal/report"
 )
 
 var levelWords = map[extractor.Level]string{
@@ -27,7 +28,7 @@ func (s *signalScreen) warnings(width, most int) (lines []string) {
 		add(bad, screenWords.Explain(signal.Err))
 	}
 	if reconnecting(signal) {
-		add(bad, "reconnecting: "+lastFault(signal.Origin.Status))
+		add(bad, "reconnecting: "+report.LastFault(*signal.Origin.Status, screenWords))
 	}
 	if s.state.TooShort != nil {
 		add(warn, screenWords.Explain(s.state.TooShort))
@@ -113,7 +114,7 @@ func (s *signalScreen) details(width, _ int) []string {
 				a.SerialCorrelation))
 		}
 		add("link", status.State.String()+faults(*status))
-		add("last fault", lastFault(status))
+		add("last fault", report.LastFault(*status, screenWords))
 		add("SCPI", status.LastExchange)
 		for _, note := range sourceNotes(device) {
 			add("note", note)

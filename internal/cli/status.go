@@ -17,8 +17,7 @@ import (
 // of a link as they happen and, on a terminal, progress.
 type statusLine struct {
 	out  io.Writer
-	quit chan struct{}
-	done chan struct{}
+	stop func() // clears the line; it may be called twice
 
 	mu     sync.Mutex
 	shown  int // columns of progress on the line
@@ -34,16 +33,19 @@ const (
 
 func (s *statusLine) start(out io.Writer, meter *progress.Meter) {
 	s.out = out
-	s.quit = make(chan struct{})
-	s.done = make(chan struct{})
+	quit, done := make(chan struct{}), make(chan struct{})
+	s.stop = sync.OnceFunc(func() {
+		close(quit)
+		<-done
+	})
 	terminal := isTerminal(out)
 	go func() {
-		defer close(s.done)
+		defer close(done)
 		ticker := time.NewTicker(statusEvery)
 		defer ticker.Stop()
 		for warnings := 0; ; {
 			select {
-			case <-s.quit:
+			case <-quit:
 				s.show("")
 				return
 			case <-ticker.C:
@@ -57,16 +59,6 @@ func (s *statusLine) start(out io.Writer, meter *progress.Meter) {
 			}
 		}
 	}()
-}
-
-// stop clears the line. It may be called twice.
-func (s *statusLine) stop() {
-	select {
-	case <-s.done:
-	default:
-		close(s.quit)
-		<-s.done
-	}
 }
 
 func (s *statusLine) watch(link func() connect.Status) {
@@ -87,7 +79,7 @@ func (s *statusLine) newFault() string {
 		return ""
 	}
 	s.faults = status.Faults
-	return report.LastFault(status)
+	return report.LastFault(status, report.Flags)
 }
 
 func (s *statusLine) warn(text string) { s.say("warning: " + text) }

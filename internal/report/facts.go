@@ -42,15 +42,15 @@ func Faults(o acquire.Origin) string {
 	return fmt.Sprintf("The source had %s (%s, %s dropped, %s); no derivative spans one. The last: %s",
 		textio.Count(s.Faults, "fault"), textio.Count(s.Reconnects, "reconnection"),
 		textio.Count(s.Repeated, "repeated record"),
-		textio.Count(s.Slips, "byte slip"), LastFault(*s))
+		textio.Count(s.Slips, "byte slip"), LastFault(*s, Flags))
 }
 
 // LastFault says what went wrong last on a link.
-func LastFault(s connect.Status) string {
+func LastFault(s connect.Status, v advice.Vocabulary) string {
 	if s.LastError == nil {
 		return s.LastFault
 	}
-	return textio.Printable(Flags.Explain(s.LastError))
+	return textio.Printable(v.Explain(s.LastError))
 }
 
 func runFacts(began time.Time, params sp80022.Params) []fact {

@@ -119,11 +119,15 @@ func rowsMissed(s sp80022.Summary, named string) string {
 	default:
 		fact = fmt.Sprintf("%d of %s miss%s", missed, rows, named)
 	}
-	usual := fmt.Sprintf("%.1f", s.UsualMisses)
+	return fmt.Sprintf("%s; a perfect source misses %s on average", fact, UsualMisses(s))
+}
+
+// UsualMisses writes how many rows a perfect source misses on average.
+func UsualMisses(s sp80022.Summary) string {
 	if s.UsualMisses < 0.1 {
-		usual = fmt.Sprintf("%.1g", s.UsualMisses)
+		return fmt.Sprintf("%.1g", s.UsualMisses)
 	}
-	return fmt.Sprintf("%s; a perfect source misses %s on average", fact, usual)
+	return fmt.Sprintf("%.1f", s.UsualMisses)
 }
 
 // defectPlaces lists where the defects are, if in several blocks: only the first few are described.
