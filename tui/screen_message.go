@@ -81,11 +81,7 @@ func (m *messageScreen) sendWith(change func()) {
 
 func (m *messageScreen) send() {
 	m.earlier = m.state.Demo
-	if m.path != "" {
-		m.bench.StartDemoFile(m.path, m.seal)
-	} else {
-		m.bench.StartDemo([]byte(m.text()), m.seal)
-	}
+	m.bench.StartDemo(m.text(), m.path, m.seal)
 }
 
 // demo returns what became of the message on screen, or nil if it has not arrived.

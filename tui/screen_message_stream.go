@@ -4,10 +4,8 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
-	"strings"
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
@@ -63,7 +61,7 @@ func (m *messageScreen) askForStream(key profiles.KeyFile, isNew bool) {
 		if outfile.AreOneFile(path, keyPath) || messagePath != "" && outfile.AreOneFile(path, messagePath) {
 			return nil, errors.New("that file is the key or the message: choose another name")
 		}
-		message, size, err := openMessage(line, messagePath)
+		message, size, err := bench.OpenMessage(line, messagePath)
 		if err != nil {
 			return nil, err
 		}
@@ -93,13 +91,6 @@ func (m *messageScreen) carrierWarning() string {
 		return "A file gives the same bits each time: never publish it, and use it for one message only."
 	}
 	return "The message is sealed into new bits of the source, which are kept nowhere else."
-}
-
-func openMessage(line, path string) (message io.ReadCloser, size int64, err error) {
-	if path == "" {
-		return io.NopCloser(strings.NewReader(line)), int64(len(line)), nil
-	}
-	return bench.OpenMessage(path)
 }
 
 func describeStream(done lab.HideResult, path, keyPath string) string {

@@ -185,7 +185,7 @@ func TestBenchDemoIsOverheardUnlessSealed(t *testing.T) {
 	b := openBench(t, p)
 	text := []byte(strings.Repeat("Meet me at the laser at noon. ", 40))
 	for _, seal := range []bool{false, true} {
-		d := afterJob(t, b, func() { b.StartDemo(text, seal) }).Demo
+		d := afterJob(t, b, func() { b.StartDemo(string(text), "", seal) }).Demo
 		if !bytes.Equal(d.Received, text) || d.Carrying != 3 || d.Changed == 0 {
 			t.Errorf("sealed %v: %d blocks and %d changed bits carried %q", seal, d.Carrying, d.Changed, d.Received)
 		}

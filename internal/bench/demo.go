@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"rbglab/internal/base/advice"
 	"rbglab/internal/lab"
@@ -13,25 +14,12 @@ import (
 
 const maxDemoBytes = 256 << 10
 
-// StartDemo sends text with the bench's key: raw as in the paper, or sealed under a secret drawn for the occasion.
-func (b *Bench) StartDemo(text []byte, seal bool) {
-	b.startDemo(func() ([]byte, error) { return text, nil }, seal)
-}
-
-// StartDemoFile is StartDemo for the contents of a file.
-func (b *Bench) StartDemoFile(path string, seal bool) {
-	b.startDemo(func() ([]byte, error) {
-		f, _, err := OpenMessage(path)
-		if err != nil {
-			return nil, err
-		}
-		defer f.Close()
-		return io.ReadAll(io.LimitReader(f, maxDemoBytes+1))
-	}, seal)
-}
-
-// OpenMessage opens an ordinary file, and gives its size. A pipe could keep a job waiting for ever.
-func OpenMessage(path string) (message io.ReadCloser, size int64, err error) {
+// OpenMessage opens the file at path or, without a path, the line, and gives its size.
+// The file must be an ordinary one: a pipe could keep a job waiting for ever.
+func OpenMessage(line, path string) (message io.ReadCloser, size int64, err error) {
+	if path == "" {
+		return io.NopCloser(strings.NewReader(line)), int64(len(line)), nil
+	}
 	info, err := os.Stat(path)
 	if err != nil || !info.Mode().IsRegular() {
 		return nil, 0, fmt.Errorf("there is no file %s: check the name", path)
@@ -43,10 +31,17 @@ func OpenMessage(path string) (message io.ReadCloser, size int64, err error) {
 	return f, info.Size(), nil
 }
 
-func (b *Bench) startDemo(load func() ([]byte, error), seal bool) {
+// StartDemo sends what OpenMessage opens, with the bench's key: raw as in the
+// paper, or sealed under a secret drawn for the occasion.
+func (b *Bench) StartDemo(line, path string, seal bool) {
 	b.start(DemoJob, func(ctx context.Context, settings jobSettings) error {
 		b.publish(func() { b.demo = nil })
-		text, err := load()
+		message, _, err := OpenMessage(line, path)
+		if err != nil {
+			return err
+		}
+		defer message.Close()
+		text, err := io.ReadAll(io.LimitReader(message, maxDemoBytes+1))
 		switch {
 		case err != nil:
 			return err
