@@ -24,7 +24,8 @@ and what the scope answered; the status is then 2.
 		Args: arguments(0, 1),
 	})
 	watch := c.Flags().Duration("duration", 4500*time.Millisecond, "the `TIME` to watch a live source or a pipe")
-	printProfile := c.printProfileFlag()
+	printProfile := c.Flags().Bool("print-profile", false,
+		"only ask a scope what it is, and print a profile with the commands of its family, or of the nearest")
 	c.sourceFlags()
 	return c.run(func(args []string) error {
 		if *watch <= 0 {

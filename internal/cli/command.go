@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -86,13 +87,8 @@ func conclude(workErr, reportErr error, finding bool) error {
 	if reportErr != nil && errors.Is(workErr, context.Canceled) {
 		return reportErr // an interruption goes without saying; results that were not kept do not
 	}
-	switch {
-	case workErr != nil:
-		return workErr
-	case reportErr != nil:
-		return reportErr
-	case finding:
-		return errFinding
+	if finding {
+		return cmp.Or(workErr, reportErr, errFinding)
 	}
-	return nil
+	return cmp.Or(workErr, reportErr)
 }

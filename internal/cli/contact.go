@@ -12,12 +12,6 @@ import (
 // Warn makes the status line a connect.Warner.
 func (s *statusLine) Warn(message string) { s.say(message) }
 
-// printProfileFlag gives a command the flag that asks for printProfile.
-func (c *command) printProfileFlag() *bool {
-	return c.Flags().Bool("print-profile", false,
-		"only ask a scope what it is, and print a profile with the commands of its family, or of the nearest")
-}
-
 // printProfile prints a profile for a scope, for the user to adapt.
 func (c *command) printProfile(source acquire.Source) error {
 	profile, err := connect.StarterProfile(c.ctx, source.Config, source.Options)

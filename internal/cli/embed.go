@@ -52,7 +52,7 @@ type transfer func(context.Context, *lab.Sequence, lab.Payload, io.Writer, *prog
 func (c *command) transfers(outputUsage string, work transfer, sentence string) *cobra.Command {
 	path := c.outputFlag(outputUsage)
 	c.keyFlags()
-	skip := c.skipFlag()
+	skip := c.Flags().String("skip", "", "the `LIST` of blocks, from 1, that carry nothing, such as 3,17")
 	c.blockFlags()
 	c.bitsFlags()
 	return c.run(func(args []string) error {

@@ -96,10 +96,6 @@ func (s *settings) messageFlags() {
 	s.randomMessageFlag()
 }
 
-func (s *settings) skipFlag() *string {
-	return s.Flags().String("skip", "", "the `LIST` of blocks, from 1, that carry nothing, such as 3,17")
-}
-
 // payload gathers the key, the message and the blocks to skip.
 func (c *command) payload(skip string) (p lab.Payload, err error) {
 	p = lab.Payload{Key: c.profile.Key, Random: c.profile.RandomMessage && !c.given("message")}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -103,21 +104,14 @@ func (r *reportFlag) writePlots(c *command, laidOut report.Report) error {
 // may have taken hours. It returns the first error.
 func (r *reportFlag) publish(c *command, laidOut report.Report, more ...any) error {
 	var first error
-	keep := func(err error) {
-		if first == nil {
-			first = err
-		}
-	}
 	for _, write := range r.writers {
-		keep(write(laidOut))
+		first = cmp.Or(first, write(laidOut))
 	}
 	r.noteOtherPlots(c, laidOut)
 	if c.json {
-		keep(report.JSON(c.results(), append(more, laidOut.Document())...))
-	} else {
-		keep(laidOut.Text(c.results(), terminalWidth(c.stdout)))
+		return cmp.Or(first, report.JSON(c.results(), append(more, laidOut.Document())...))
 	}
-	return first
+	return cmp.Or(first, laidOut.Text(c.results(), terminalWidth(c.stdout)))
 }
 
 // noteOtherPlots tells a user who got one plot without choosing it that there are more.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io/fs"
 	"math"
@@ -91,11 +92,7 @@ func (c *command) sweepOne(sweep *lab.Sweep, name string) error {
 		c.profile.Source.Seed = new(*seed + 1) // a further sim is another sequence, and one seed repeats all
 	}
 	err = sweep.Run(c.ctx, sequence)
-	closeErr := sequence.Close()
-	if err != nil {
-		return err
-	}
-	return closeErr
+	return cmp.Or(err, sequence.Close())
 }
 
 func seedOf(o acquire.Origin) *uint64 {

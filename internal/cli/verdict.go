@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -86,25 +87,18 @@ func (v *verdictFlags) finish(c *command, t *lab.Trial, workErr error, more ...a
 	switch {
 	case outcome.HashFault != nil && errors.Is(workErr, outcome.HashFault):
 		workErr = nil // it is the run's finding, even before the first block
-	case untested != nil && workErr != nil:
-		return workErr
 	case untested != nil:
-		return untested
+		return cmp.Or(workErr, untested)
 	}
 	result.Partial = result.Partial || workErr != nil
 	// Every output is tried, even if one fails: the run may have taken hours.
-	var reportErr error
-	keepFirst := func(err error) {
-		if reportErr == nil {
-			reportErr = err
-		}
-	}
+	var pValuesErr, stsErr error
 	if v.pValues.Writer != nil {
-		keepFirst(v.pValues.fill(outcome.Tally.WritePValues))
+		pValuesErr = v.pValues.fill(outcome.Tally.WritePValues)
 	}
 	if v.sts.Writer != nil {
-		keepFirst(v.sts.fill(func(w io.Writer) error { return outcome.Tally.WriteSTSReport(w, result.Origin.Name) }))
+		stsErr = v.sts.fill(func(w io.Writer) error { return outcome.Tally.WriteSTSReport(w, result.Origin.Name) })
 	}
-	keepFirst(v.publish(c, report.OfTrial(result), more...))
-	return conclude(workErr, reportErr, v.fails(outcome))
+	reportErr := v.publish(c, report.OfTrial(result), more...)
+	return conclude(workErr, cmp.Or(pValuesErr, stsErr, reportErr), v.fails(outcome))
 }
