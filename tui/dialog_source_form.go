@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"time"
 
@@ -23,8 +22,8 @@ func (o *opener) sourceForm(config connect.Config, accept func(connect.Config)) 
 		addressRow(addressHint, &config.Address),
 		optionRow(advice.Driver, "auto asks a scope for its name; stream is for a digitizer that runs freely.",
 			connect.Drivers(), &config.Driver),
-		optionRow(advice.SampleFormat, "Of a stream, or of a file with no header.", autoFirst(file.Formats()),
-			&config.SampleFormat),
+		optionRow(advice.SampleFormat, "Of a stream, or of a file with no header.",
+			append([]string{automatic}, file.Formats()...), &config.SampleFormat),
 		numberRow(advice.Baud, "Of a serial port; 115200 if empty.", &config.Baud),
 		numberRow(advice.ADCBits, "The converter's width, where the source does not tell it.", &config.ADCBits),
 		numberRow(advice.Channel, "A scope's input or a column of text, from 1.", &config.Channel),
@@ -51,19 +50,13 @@ func (o *opener) sourceForm(config connect.Config, accept func(connect.Config)) 
 	return f
 }
 
-// autoFirst puts the automatic choice at the head of a list that may have it already.
-func autoFirst(options []string) []string {
-	others := slices.DeleteFunc(slices.Clone(options), func(name string) bool { return name == automatic })
-	return append([]string{automatic}, others...)
-}
-
 // bitsForm asks for a file of bits and how to read it.
 func (o *opener) bitsForm(path string, options bitfile.Options) *form {
 	f := &form{shell: o.shell, title: "Open a file of bits", verb: "open", place: inBitsForm}
 	f.rows = []*formRow{
 		addressRow("A file of finished bits, in any form that `rbglab test` reads.", &path),
 		optionRow(advice.BitFormat, "auto tells the form by the content. bytes is one bit to a byte.",
-			autoFirst(bitfile.Formats()), &options.Format),
+			bitfile.Formats(), &options.Format),
 		numberRow(advice.SymbolBits, "Each byte or number holds only this many low bits.", &options.SymbolBits),
 		numberRow(advice.Channel, "The column of a table that has the bits, from 1.", &options.Channel),
 		switchRow(advice.LSBFirst, "The lowest bit of each byte comes first.", &options.LSBFirst),

@@ -114,18 +114,15 @@ func (g dotGrid) column(x, from, to int) {
 func (g dotGrid) lines(look style, behind dotGrid) []string {
 	lines := make([]string, len(g))
 	for y, row := range g {
-		isBehind := func(x int) bool { return behind != nil && row[x] == ' ' && behind[y][x] != ' ' }
-		for from, to := 0, 1; from < len(row); to++ {
-			switch {
-			case to < len(row) && isBehind(to) == isBehind(from):
-				continue
-			case isBehind(from):
-				lines[y] += faint.render(string(behind[y][from:to]))
-			default:
-				lines[y] += look.render(string(row[from:to]))
+		var line styledLine
+		for x, dots := range row {
+			if behind != nil && dots == ' ' && behind[y][x] != ' ' {
+				line.add(faint, string(behind[y][x]))
+			} else {
+				line.add(look, string(dots))
 			}
-			from = to
 		}
+		lines[y] = line.String()
 	}
 	return lines
 }

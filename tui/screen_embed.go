@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -238,24 +237,23 @@ func (e *embedScreen) form() []string {
 func (e *embedScreen) remarks(width int) []string {
 	p := e.state.Profile
 	yield := ""
-	weakness := ""
+	remark := ""
 	if len(p.Key) > 0 {
 		yield = fmt.Sprintf("  Ratio     %s of the bits, %s a block; 2^%d choices of taps",
 			strong.render(report.Percent(p.Key.Ratio())), textio.Count(lab.Capacity(p, false), "byte"),
 			p.Key.KeySpaceBits())
 		if cause := p.Key.Weakness(); cause != "" && !p.RandomMessage {
-			weakness = "expect a fail: " + cause
+			remark = "expect a fail: " + cause
 		}
 	}
 	look := warn
-	problem := ""
 	if e.problem != nil {
 		look = bad
-		problem = screenWords.Explain(e.problem)
+		remark = screenWords.Explain(e.problem)
 	}
 	const lines = 2
 	return append([]string{yield}, fitHeight(truncateLines(labelled(look.bold().render("  ! "), look,
-		cmp.Or(problem, weakness), width), lines), lines)...)
+		remark, width), lines), lines)...)
 }
 
 func (e *embedScreen) diagram(width, height int) []string {

@@ -11,7 +11,6 @@ import (
 // that any reader takes, and tables of several runs can be stacked.
 func (r Report) csv(w io.Writer) error {
 	lines := append([][]string{r.data.Header}, r.data.Rows...)
-	out := csv.NewWriter(w)
 	for i, line := range lines {
 		var cells []string
 		for _, cell := range line {
@@ -23,12 +22,9 @@ func (r Report) csv(w io.Writer) error {
 			}
 			cells = append(cells, inert(f.Value))
 		}
-		if err := out.Write(cells); err != nil {
-			return err
-		}
+		lines[i] = cells
 	}
-	out.Flush()
-	return out.Error()
+	return csv.NewWriter(w).WriteAll(lines)
 }
 
 var columnName = strings.NewReplacer(" ", "_", "-", "", ":", "")

@@ -5,7 +5,6 @@ import (
 	"image/color"
 	"io"
 	"math"
-	"strconv"
 )
 
 // plotNames has the name of every figure that a report can hold, so that a
@@ -87,14 +86,15 @@ func (s *series) add(x, y float64) {
 
 // csv writes a line for each point, unrounded.
 func (f figure) csv(w io.Writer) error {
+	const digits = 15
 	lines := [][]string{{"series", f.x.label, f.y.label}}
 	for _, s := range f.series {
 		for i := range s.x {
-			y := fullPrecision(s.y[i])
+			y := significant(s.y[i], digits)
 			if s.style == horizontalBars {
 				y = f.y.nearestLabel(s.y[i])
 			}
-			lines = append(lines, []string{s.name, fullPrecision(s.x[i]), y})
+			lines = append(lines, []string{s.name, significant(s.x[i], digits), y})
 		}
 	}
 	if f.simulated {
@@ -114,11 +114,4 @@ func (a axis) nearestLabel(at float64) string {
 		}
 	}
 	return nearest.label
-}
-
-func fullPrecision(x float64) string {
-	if math.IsNaN(x) {
-		return ""
-	}
-	return strconv.FormatFloat(x, 'g', 15, 64)
 }

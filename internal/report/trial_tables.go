@@ -98,9 +98,11 @@ func decimal(x float64, places int) string {
 	return strconv.FormatFloat(x, 'f', places, 64)
 }
 
-func exact(x float64) string {
+func exact(x float64) string { return significant(x, 7) }
+
+func significant(x float64, digits int) string {
 	if math.IsNaN(x) {
 		return ""
 	}
-	return strconv.FormatFloat(x, 'g', 7, 64)
+	return strconv.FormatFloat(x, 'g', digits, 64)
 }
