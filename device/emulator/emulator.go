@@ -55,40 +55,36 @@ func Start(c Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	address, serve := c.service(l)
+	address, served := c.instrumentAt(l)
 	ctx, stop := context.WithCancel(context.Background())
 	done := make(chan error, 1)
-	go func() { done <- serve(ctx) }()
+	go func() { done <- c.serveLinks(ctx, l, served) }()
 	return &Server{config: c, address: address, close: sync.OnceValue(func() error {
 		stop()
 		return errors.Join(<-done, l.Close())
 	})}, nil
 }
 
-// service returns the address of the instrument on that listener, and what serves it.
-func (c Config) service(l listener) (address string, serve func(context.Context) error) {
-	inTurn := func(served instrument) func(context.Context) error {
-		return func(ctx context.Context) error { return serveInTurn(ctx, l, served, c.has(slowLink)) }
-	}
+// instrumentAt returns the instrument, and its address on that listener.
+func (c Config) instrumentAt(l listener) (address string, served instrument) {
 	var s *scope
 	switch c.Kind {
 	case "stream":
-		return l.address(), inTurn(newStream(c))
+		return l.address(), newStream(c)
 	case "rigol":
 		s = newRigol(c).scope
 	default:
 		s = newTektronix(c).scope
 	}
 	if c.Protocol == rawProtocol {
-		return l.address(), inTurn(s)
+		return l.address(), s
 	}
 	at := l.(tcpListener).Addr().(*net.TCPAddr) // validate has refused a pty
+	shared := newMessageScope(s)
 	if c.Protocol == vxi11Protocol {
-		v := &vxi11{messageScope: newMessageScope(s, c), port: uint32(at.Port), abort: make(chan struct{})}
-		return vxi11Resource(at), func(ctx context.Context) error { return v.serveAll(ctx, l, v) }
+		return vxi11Resource(at), &vxi11{messageScope: shared, port: uint32(at.Port), abort: make(chan struct{})}
 	}
-	h := &hislip{messageScope: newMessageScope(s, c)}
-	return hislipResource(at), func(ctx context.Context) error { return h.serveAll(ctx, l, h) }
+	return hislipResource(at), &hislip{messageScope: shared}
 }
 
 // Address returns what to give as the source. It outlives a dropped link.
@@ -110,23 +106,26 @@ func (s *Server) Args() []string {
 // Close stops the emulator and waits for it. It may be called twice.
 func (s *Server) Close() error { return s.close() }
 
-func serveInTurn(ctx context.Context, l listener, served instrument, slow bool) error {
+// serveLinks serves until the context ends: raw links in turn, and those of a protocol side by side.
+func (c Config) serveLinks(ctx context.Context, l listener, served instrument) error {
+	var links sync.WaitGroup
+	defer links.Wait()
 	for {
 		link, err := l.accept(ctx)
-		if err != nil {
-			return unlessEnded(ctx, err)
+		switch {
+		case err != nil && ctx.Err() != nil: // closing the emulator has caused it
+			return nil
+		case err != nil:
+			return err
 		}
-		_ = served.serve(ctx, paced(ctx, link, slow)) // however a client ends, the next is welcome
-		_ = link.Close()
+		links.Go(func() {
+			defer link.Close()
+			_ = served.serve(ctx, paced(ctx, link, c.has(slowLink))) // however a client ends, the next is welcome
+		})
+		if c.Protocol == rawProtocol {
+			links.Wait()
+		}
 	}
-}
-
-// unlessEnded drops an error that closing the emulator has caused.
-func unlessEnded(ctx context.Context, err error) error {
-	if ctx.Err() != nil {
-		return nil
-	}
-	return err
 }
 
 func paced(ctx context.Context, link io.ReadWriter, slow bool) io.ReadWriter {

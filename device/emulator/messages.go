@@ -4,20 +4,16 @@ import (
 	"context"
 	"net"
 	"strings"
-	"sync"
 )
 
 // messageScope is a scope behind a protocol that carries whole messages, and
 // for which one client opens several connections.
 type messageScope struct {
 	*scope
-	slow bool
 	turn chan struct{} // holds a token while a client has the scope
 }
 
-func newMessageScope(s *scope, c Config) messageScope {
-	return messageScope{scope: s, slow: c.has(slowLink), turn: make(chan struct{}, 1)}
-}
+func newMessageScope(s *scope) messageScope { return messageScope{s, make(chan struct{}, 1)} }
 
 // acquire waits until the client before has gone.
 func (m messageScope) acquire(ctx context.Context) error {
@@ -41,22 +37,6 @@ func (m messageScope) respond(ctx context.Context, message []byte) (reply []byte
 		}
 	}
 	return reply, err
-}
-
-// serveAll serves every connection side by side, until the context ends.
-func (m messageScope) serveAll(ctx context.Context, l listener, served instrument) error {
-	var connections sync.WaitGroup
-	defer connections.Wait()
-	for {
-		link, err := l.accept(ctx)
-		if err != nil {
-			return unlessEnded(ctx, err)
-		}
-		connections.Go(func() {
-			defer link.Close()
-			_ = served.serve(ctx, paced(ctx, link, m.slow)) // however a client ends, the next is welcome
-		})
-	}
 }
 
 // resourceHost returns the host of a listener as it stands in a VISA resource.

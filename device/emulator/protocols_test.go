@@ -139,7 +139,7 @@ func FuzzProtocols(f *testing.F) {
 	c := Config{Points: 20}
 	s := newRigol(c).scope
 	f.Fuzz(func(t *testing.T, input []byte) {
-		m := newMessageScope(s, c)
+		m := newMessageScope(s)
 		h := &hislip{messageScope: m}
 		h.current.Store(new(hislipSession))
 		for _, served := range []instrument{&vxi11{messageScope: m}, h} {
