@@ -1,10 +1,10 @@
 package wholerun
 
 import (
-	"encoding/binary"
 	"math"
-	"math/bits"
 	"slices"
+
+	"rbglab/sp80022/internal/kernel"
 )
 
 // biasTest asks whether ones are as common as zeros: Σs/√N is normal. It also
@@ -12,7 +12,7 @@ import (
 type biasTest struct {
 	bytes, ones int64
 	changes     int64 // bits that differ from the one before
-	last        uint64
+	last        byte
 	stages      []Stage
 }
 
@@ -22,7 +22,7 @@ func stageBytes(stage int) int64 { return int64(math.Round(125 * math.Pow(10, fl
 // add tells eachGroup the ones so far, whenever the run is whole groups of the drift test.
 func (b *biasTest) add(packed []byte, eachGroup func(ones int64)) {
 	if b.bytes == 0 {
-		b.last = uint64(packed[0] >> 7)
+		b.last = packed[0] >> 7
 	}
 	for len(packed) > 0 {
 		stageEnd := stageBytes(len(b.stages))
@@ -40,21 +40,10 @@ func (b *biasTest) add(packed []byte, eachGroup func(ones int64)) {
 
 func (b *biasTest) count(packed []byte) {
 	b.bytes += int64(len(packed))
-	ones, changes, last := 0, 0, b.last
-	for ; len(packed) >= 8; packed = packed[8:] {
-		word := binary.BigEndian.Uint64(packed)
-		ones += bits.OnesCount64(word)
-		changes += bits.OnesCount64(word ^ (word>>1 | last<<63))
-		last = word
-	}
-	for _, x := range packed {
-		ones += bits.OnesCount8(x)
-		changes += bits.OnesCount8(x ^ (x>>1 | uint8(last<<7)))
-		last = uint64(x)
-	}
+	ones, changes := kernel.CountChanges(packed, b.last)
 	b.ones += int64(ones)
 	b.changes += int64(changes)
-	b.last = last
+	b.last = packed[len(packed)-1]
 }
 
 func (b *biasTest) stage() Stage {

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+
+	"rbglab/sp80022/internal/kernel"
 )
 
 // minDropout is the shortest run of equal bits that is counted.
@@ -14,7 +16,7 @@ const minDropout = 32
 // Poisson, with a mean of N/2^L. L is 32, and that of the longest.
 type dropoutsTest struct {
 	n       int64
-	last    uint64 // its lowest bit is the latest
+	last    uint64 // bit
 	length  int64  // of the run in progress
 	counted longRuns
 }
@@ -36,12 +38,12 @@ func (r *longRuns) add(end, length int64) {
 }
 
 func (t *dropoutsTest) add(packed []byte) {
-	for {
-		packed = t.skip(packed)
-		if len(packed) == 0 {
-			return
+	for len(packed) > 0 {
+		// A long run holds two whole bytes at an even place, unless half of it has gone by.
+		if t.length < minDropout/2 {
+			packed = packed[t.skip(packed):]
 		}
-		closely := min(len(packed), 8)
+		closely := min(len(packed), 32)
 		for _, b := range packed[:closely] {
 			t.addByte(b)
 		}
@@ -49,32 +51,26 @@ func (t *dropoutsTest) add(packed []byte) {
 	}
 }
 
-// skip passes over the words in which no long run ends, and returns the rest.
-func (t *dropoutsTest) skip(packed []byte) []byte {
-	const lowest, highest = 0x0001_0001_0001_0001, 0x8000_8000_8000_8000 // bits of each quarter of a word
-	last, length, at := t.last, t.length, 0
-	for ; at+8 <= len(packed); at += 8 {
-		word := binary.BigEndian.Uint64(packed[at : at+8])
-		changes := word ^ (word>>1 | last<<63)
-		if changes == 0 {
-			length += 64
-			continue
-		}
-		hasSteadyQuarter := (changes-lowest)&^changes&highest != 0
-		if hasSteadyQuarter || length >= minDropout/2 {
-			break
-		}
-		last, length = word, int64(bits.TrailingZeros64(changes))+1
+// skip passes over bytes in which no long run ends, and returns their number.
+func (t *dropoutsTest) skip(packed []byte) int {
+	skipped := kernel.SkipUnsteady(packed)
+	if skipped > 0 {
+		word := binary.BigEndian.Uint64(packed[skipped-8:])
+		t.last, t.length = word&1, int64(bits.TrailingZeros64(word^word>>1))+1
+		t.n += 8 * int64(skipped)
 	}
-	t.n += 8 * int64(at)
-	t.last, t.length = last, length
-	return packed[at:]
+	return skipped
 }
 
 func (t *dropoutsTest) addByte(b byte) {
+	if b == byte(-t.last) {
+		t.length += 8
+		t.n += 8
+		return
+	}
 	for shift := 7; shift >= 0; shift-- {
 		bit := uint64(b >> shift & 1)
-		if bit != t.last&1 {
+		if bit != t.last {
 			t.counted.add(t.n, t.length)
 			t.length = 0
 		}

@@ -4,17 +4,17 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+
+	"rbglab/sp80022/internal/kernel"
 )
 
 const (
-	markBits = 9 // 000000001, which cannot overlap itself
+	markBits = kernel.MarkBits
+	markStep = kernel.MarkStep
 	keyBits  = 64
 
-	// markStep bytes at a time are searched for the start of a mark.
-	markStep = 7
-
 	stepReach = 16  // bytes that hold every key whose mark starts in a step
-	stepBatch = 256 // steps at a time
+	keyBatch  = 256 // are remembered at a time, so that the processor waits for their slots together
 )
 
 // keyTables are the bits of an index into each table. One key in 2^tableStep goes on to the
@@ -28,7 +28,7 @@ const tableStep = 5
 // one of those remembered with a chance of 2⁻⁶⁴.
 type duplicatesTest struct {
 	next   int64     // the byte to search from
-	keys   []keySlot // of the last batch, kept for their room
+	keys   []keySlot // not yet remembered
 	tables [len(keyTables)]keyTable
 
 	first, last match
@@ -48,50 +48,36 @@ type keySlot struct {
 
 type match struct{ at, distance int64 }
 
-// add works in three short loops. In a single one, every mark is a mispredicted
-// branch, which makes the processor wait for each slot of a table in turn.
 func (t *duplicatesTest) add(s stretch) {
-	var marked [stepBatch]int32
-	for {
-		packed := s.packed[t.next-s.start:]
-		if len(packed) < stepReach {
-			return
+	packed := s.packed[t.next-s.start:]
+	for len(packed) >= stepReach {
+		steps, marked := 1, uint64(1)
+		if len(packed) >= kernel.MarkReach {
+			steps, marked = kernel.MarkSteps, kernel.FindMarks((*[kernel.MarkReach]byte)(packed))
 		}
-		steps := min((len(packed)-stepReach)/markStep+1, stepBatch)
-		keys := t.keys[:0]
-		for _, at := range marked[:markedSteps(&marked, packed, steps)] {
-			word, following := binary.BigEndian.Uint64(packed[at:]), binary.BigEndian.Uint64(packed[at+8:])
-			for marks := marksIn(word); marks != 0; {
-				offset := uint(bits.LeadingZeros64(marks))
-				marks &^= 1 << 63 >> (offset % 64)
-				offset += markBits
-				key := word<<1<<((offset-1)%64) | following>>(-offset%64)
-				keys = append(keys, keySlot{key, 8*(t.next+int64(at)) + int64(offset)})
-			}
+		for ; marked != 0; marked &= marked - 1 {
+			at := bits.TrailingZeros64(marked) * markStep
+			t.collect((*[stepReach]byte)(packed[at:]), 8*(t.next+int64(at)))
 		}
-		t.remember(keys)
-		t.keys = keys
+		packed = packed[steps*markStep:]
 		t.next += int64(steps * markStep)
+		if len(t.keys) >= keyBatch || len(packed) < stepReach {
+			t.remember(t.keys)
+			t.keys = t.keys[:0]
+		}
 	}
 }
 
-// markedSteps lists the first bytes of the steps in which a mark starts, and returns their number.
-func markedSteps(marked *[stepBatch]int32, packed []byte, steps int) int {
-	count := 0
-	for at := 0; at < steps*markStep; at += markStep {
-		marks := marksIn(binary.BigEndian.Uint64(packed[at : at+8]))
-		marked[uint(count)%stepBatch] = int32(at)
-		count += int((marks | -marks) >> 63)
+// collect takes the keys of the step that starts at a bit of the run.
+func (t *duplicatesTest) collect(step *[stepReach]byte, start int64) {
+	word, following := binary.BigEndian.Uint64(step[:]), binary.BigEndian.Uint64(step[8:])
+	for marks := kernel.MarksIn(word); marks != 0; {
+		offset := uint(bits.LeadingZeros64(marks))
+		marks &^= 1 << 63 >> (offset % 64)
+		offset += markBits
+		key := word<<1<<((offset-1)%64) | following>>(-offset%64)
+		t.keys = append(t.keys, keySlot{key, start + int64(offset)})
 	}
-	return count
-}
-
-// marksIn has a one wherever a mark starts in the first markStep bytes of a word.
-func marksIn(word uint64) uint64 {
-	ones := word | word<<1
-	ones |= ones << 2
-	ones |= ones << 4
-	return word << (markBits - 1) &^ ones &^ 0xff
 }
 
 func (t *duplicatesTest) remember(keys []keySlot) {

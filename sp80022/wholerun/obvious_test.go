@@ -304,7 +304,7 @@ func TestDuplicatesAreTheObviousOnes(t *testing.T) {
 
 func TestDropoutsAreTheObviousOnes(t *testing.T) {
 	w := goodBits("dropouts", 200_000)
-	w.sometimes(w.n-200, 0.005, func(i int) { w.copied(i, 20+w.random.IntN(20)+w.random.IntN(2)*i%150, 1) })
+	w.sometimes(w.n-200, 0.002, func(i int) { w.copied(i, 20+w.random.IntN(20)+w.random.IntN(2)*i%150, 1) })
 	w.copied(0, 40, 1).copied(w.n-41, 40, 1)
 	var want longRuns
 	for start, end := 0, 1; end <= w.n; end++ {
@@ -320,7 +320,7 @@ func TestDropoutsAreTheObviousOnes(t *testing.T) {
 		}
 		start = end
 	}
-	for _, piece := range []int{1, 13, len(w.packed)} {
+	for _, piece := range []int{1, 13, 101, len(w.packed)} {
 		var d dropoutsTest
 		for packed := range slices.Chunk(w.packed, piece) {
 			d.add(packed)

@@ -38,6 +38,15 @@ func multiplyDistancesBMI2(last []uint32, packed []byte, l int, from int, to int
 func addRowsAVX2(planes []uint64, words int, rows []byte, pitch int)
 
 //go:noescape
+func countChangesPOPCNT(packed []byte, before uint64) (ones int, changes int)
+
+//go:noescape
+func findSteadyAVX2(packed []byte) int
+
+//go:noescape
+func findMarksAVX2(packed *[457]byte) uint64
+
+//go:noescape
 func eliminateAVX2(rows *[32][64]uint32, ranks *[64]uint32)
 
 //go:noescape

@@ -966,6 +966,344 @@ ripple:
 	VZEROUPPER
 	RET
 
+// func countChangesPOPCNT(packed []byte, before uint64) (ones int, changes int)
+// Requires: POPCNT
+TEXT ·countChangesPOPCNT(SB), NOSPLIT, $0-48
+	MOVQ packed_base+0(FP), AX
+	MOVQ before+24(FP), CX
+	XORL DX, DX
+	XORL BX, BX
+	MOVQ packed_len+8(FP), SI
+	XORL DI, DI
+
+words:
+	MOVQ    (AX)(DI*1), R8
+	BSWAPQ  R8
+	POPCNTQ R8, R9
+	ADDQ    R9, DX
+	MOVQ    R8, R9
+	SHRQ    $0x01, R9
+	SHLQ    $0x3f, CX
+	ORQ     CX, R9
+	XORQ    R8, R9
+	POPCNTQ R9, R9
+	ADDQ    R9, BX
+	MOVQ    R8, CX
+	ADDQ    $0x00000008, DI
+	CMPQ    DI, SI
+	JB      words
+	MOVQ    DX, ones+32(FP)
+	MOVQ    BX, changes+40(FP)
+	RET
+
+// func findSteadyAVX2(packed []byte) int
+// Requires: AVX, AVX2
+TEXT ·findSteadyAVX2(SB), NOSPLIT, $0-32
+	MOVQ packed_base+0(FP), AX
+	MOVQ packed_len+8(FP), CX
+	XORL DX, DX
+
+vector:
+	VMOVDQU  (AX)(DX*1), Y0
+	VPSRAW   $0x0f, Y0, Y1
+	VPCMPEQW Y0, Y1, Y1
+	VPTEST   Y1, Y1
+	JNZ      found
+	ADDQ     $0x20, DX
+	CMPQ     DX, CX
+	JB       vector
+
+found:
+	MOVQ DX, ret+24(FP)
+	VZEROUPPER
+	RET
+
+DATA stepOrder<>+0(SB)/1, $0x07
+DATA stepOrder<>+1(SB)/1, $0x06
+DATA stepOrder<>+2(SB)/1, $0x05
+DATA stepOrder<>+3(SB)/1, $0x04
+DATA stepOrder<>+4(SB)/1, $0x03
+DATA stepOrder<>+5(SB)/1, $0x02
+DATA stepOrder<>+6(SB)/1, $0x01
+DATA stepOrder<>+7(SB)/1, $0x00
+DATA stepOrder<>+8(SB)/1, $0x0e
+DATA stepOrder<>+9(SB)/1, $0x0d
+DATA stepOrder<>+10(SB)/1, $0x0c
+DATA stepOrder<>+11(SB)/1, $0x0b
+DATA stepOrder<>+12(SB)/1, $0x0a
+DATA stepOrder<>+13(SB)/1, $0x09
+DATA stepOrder<>+14(SB)/1, $0x08
+DATA stepOrder<>+15(SB)/1, $0x07
+DATA stepOrder<>+16(SB)/1, $0x07
+DATA stepOrder<>+17(SB)/1, $0x06
+DATA stepOrder<>+18(SB)/1, $0x05
+DATA stepOrder<>+19(SB)/1, $0x04
+DATA stepOrder<>+20(SB)/1, $0x03
+DATA stepOrder<>+21(SB)/1, $0x02
+DATA stepOrder<>+22(SB)/1, $0x01
+DATA stepOrder<>+23(SB)/1, $0x00
+DATA stepOrder<>+24(SB)/1, $0x0e
+DATA stepOrder<>+25(SB)/1, $0x0d
+DATA stepOrder<>+26(SB)/1, $0x0c
+DATA stepOrder<>+27(SB)/1, $0x0b
+DATA stepOrder<>+28(SB)/1, $0x0a
+DATA stepOrder<>+29(SB)/1, $0x09
+DATA stepOrder<>+30(SB)/1, $0x08
+DATA stepOrder<>+31(SB)/1, $0x07
+GLOBL stepOrder<>(SB), RODATA|NOPTR, $32
+
+// func findMarksAVX2(packed *[457]byte) uint64
+// Requires: AVX, AVX2
+TEXT ·findMarksAVX2(SB), NOSPLIT, $0-16
+	MOVQ           packed+0(FP), AX
+	VMOVDQU        stepOrder<>+0(SB), Y0
+	VPXOR          Y1, Y1, Y1
+	XORL           CX, CX
+	VBROADCASTI128 420(AX), Y2
+	VINSERTI128    $0x01, 434(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 392(AX), Y2
+	VINSERTI128    $0x01, 406(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 364(AX), Y2
+	VINSERTI128    $0x01, 378(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 336(AX), Y2
+	VINSERTI128    $0x01, 350(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 308(AX), Y2
+	VINSERTI128    $0x01, 322(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 280(AX), Y2
+	VINSERTI128    $0x01, 294(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 252(AX), Y2
+	VINSERTI128    $0x01, 266(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 224(AX), Y2
+	VINSERTI128    $0x01, 238(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 196(AX), Y2
+	VINSERTI128    $0x01, 210(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 168(AX), Y2
+	VINSERTI128    $0x01, 182(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 140(AX), Y2
+	VINSERTI128    $0x01, 154(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 112(AX), Y2
+	VINSERTI128    $0x01, 126(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 84(AX), Y2
+	VINSERTI128    $0x01, 98(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 56(AX), Y2
+	VINSERTI128    $0x01, 70(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 28(AX), Y2
+	VINSERTI128    $0x01, 42(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y4
+	VPOR           Y2, Y4, Y3
+	VPSLLQ         $0x02, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x04, Y3, Y4
+	VPOR           Y3, Y4, Y3
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y3, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, DX
+	SHLQ           $0x04, CX
+	ORQ            DX, CX
+	VBROADCASTI128 (AX), Y2
+	VINSERTI128    $0x01, 14(AX), Y2, Y2
+	VPSHUFB        Y0, Y2, Y2
+	VPSLLQ         $0x01, Y2, Y3
+	VPOR           Y2, Y3, Y0
+	VPSLLQ         $0x02, Y0, Y3
+	VPOR           Y0, Y3, Y0
+	VPSLLQ         $0x04, Y0, Y3
+	VPOR           Y0, Y3, Y0
+	VPSLLQ         $0x08, Y2, Y2
+	VPANDN         Y2, Y0, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VMOVMSKPD      Y2, AX
+	SHLQ           $0x04, CX
+	ORQ            AX, CX
+	NOTQ           CX
+	MOVQ           CX, ret+8(FP)
+	VZEROUPPER
+	RET
+
 // func eliminateAVX2(rows *[32][64]uint32, ranks *[64]uint32)
 // Requires: AVX, AVX2
 TEXT ·eliminateAVX2(SB), NOSPLIT, $0-16

@@ -22,6 +22,9 @@ type loops struct {
 	sumSquares        func(counts []uint32) uint64
 	multiplyDistances func(last []uint32, packed []byte, l, from, to int) (product float64, exponent int)
 	addRows           func(planes []uint64, words int, rows []byte, pitch int)
+	countChanges      func(packed []byte, before uint64) (ones, changes int)
+	findSteady        func(packed []byte) int
+	findMarks         func(packed *[MarkReach]byte) uint64
 	eliminate         func(rows *matrixBatch, ranks *[batchMatrices]uint32)
 	xorShifted        func(dst, src []uint64, shift int)
 	transpose         func(tile *[64]lanes)
@@ -41,6 +44,9 @@ var plainGo = loops{
 	sumSquares:        sumSquaresGo,
 	multiplyDistances: multiplyDistancesGo,
 	addRows:           addRowsGo,
+	countChanges:      countChangesGo,
+	findSteady:        findSteadyGo,
+	findMarks:         findMarksGo,
 	eliminate:         eliminateGo,
 	xorShifted:        xorShiftedGo,
 	transpose:         transposeGo,

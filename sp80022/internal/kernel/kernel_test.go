@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"encoding/binary"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -135,6 +136,20 @@ func compareWindows[T uint8 | uint32](
 	foldTwin(want, wantWide)
 	same(t, "folded", got, want)
 	same(t, "cleared", gotWide, make([]T, 1<<width))
+}
+
+func TestStreamLoops(t *testing.T) {
+	againstTwin(t, func(t *rapid.T, asm loops, random source) {
+		var packed []byte
+		for range 64 {
+			packed = binary.BigEndian.AppendUint64(packed, random.word())
+		}
+		results := func(l loops) []uint64 {
+			ones, changes := l.countChanges(packed, uint64(packed[9]))
+			return []uint64{uint64(ones), uint64(changes), uint64(l.findSteady(packed)), l.findMarks((*[MarkReach]byte)(packed))}
+		}
+		same(t, "ones, changes, steady and marks", results(asm), results(plainGo))
+	})
 }
 
 func TestCountLoops(t *testing.T) {
