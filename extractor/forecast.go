@@ -2,6 +2,7 @@ package extractor
 
 import (
 	"math"
+	"math/bits"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 )
@@ -14,6 +15,8 @@ const (
 
 	faultDeviations = 5    // at which a test over the whole run finds a fault
 	maxPowerChance  = 1e-7 // of taking chance for a property of the codes
+
+	patternBits = 16 // the widest pattern that a test counts
 
 	// A deviation grows as the root of the length, so at a quarter of the forecast it is still within chance.
 	runMargin = 4
@@ -78,11 +81,17 @@ func (g widthGauge) forecast(cores int) *Forecast {
 // BitsToFault returns about how many bits of a valid derivative pass before a test
 // over all of them finds a fault, or +Inf if the codes foretell none.
 func (f *Forecast) BitsToFault(s Settings) float64 {
-	return min(f.bitsToUnevenSymbols(s), bitsToParityFault(f.power[residues/2], s.LSBs))
+	power := f.power[residues/2]
+	if showsFours(s) {
+		power = max(power, f.power[residues/4])
+	}
+	return min(f.bitsToUnevenSymbols(s), bitsToPairFault(power, s.LSBs))
 }
 
 // Lasts reports whether the codes foretell no trouble for a derivative in a run of so many bits.
-func (f *Forecast) Lasts(s Settings, bits float64) bool { return f.BitsToFault(s) >= runMargin*bits }
+func (f *Forecast) Lasts(s Settings, runBits float64) bool {
+	return f.BitsToFault(s) >= runMargin*runBits
+}
 
 // bitsToUnevenSymbols is for a χ² test of the symbols' lowest 8 bits.
 func (f *Forecast) bitsToUnevenSymbols(s Settings) float64 {
@@ -100,9 +109,20 @@ func (f *Forecast) bitsToUnevenSymbols(s Settings) float64 {
 	return float64(s.LSBs) * needed / excess
 }
 
-// bitsToParityFault is for even codes with a share of (1+ε)/2, where the imbalance is ε². At every order some XOR of
-// the values' lowest bits is that of just two codes, and so is biased by ε²: at order 3, that of two neighbours.
-// A test that does not know which bit of a symbol is the lowest sees that diluted by the others.
-func bitsToParityFault(imbalance float64, lsbs int) float64 {
-	return math.Pow(faultDeviations*float64(lsbs)/imbalance, 2)
+// showsFours reports whether widths that repeat every four codes bias a pattern that is short enough for the tests.
+// Modulo 4, the difference of two codes follows from the values between them if the codes are so far apart:
+// 4 samples at order 2, 8 at orders 3 and 4, and so on. At lower orders the symbols themselves show it.
+func showsFours(s Settings) bool {
+	if s.Order < 2 || s.LSBs < 2 {
+		return false
+	}
+	apart := 2 << bits.Len(uint(s.Order-1))
+	return (apart-s.Order)*s.LSBs < patternBits
+}
+
+// bitsToPairFault is for an XOR of output bits that rests on just two codes, and so is biased by their power.
+// Even codes with a share of (1+ε)/2 have the power ε², and there is such an XOR of lowest bits at every order:
+// at order 3, that of two neighbours. A test that does not know where symbols begin sees it diluted by the other bits.
+func bitsToPairFault(power float64, lsbs int) float64 {
+	return math.Pow(faultDeviations*float64(lsbs)/power, 2)
 }

@@ -46,10 +46,16 @@ func describeUnevenness(u unevenness) string {
 func (f *Forecast) consequence(cores int) advice.Text {
 	s := DefaultSettings()
 	hashing := advice.Method.To(Toeplitz)
-	bits := bitsToParityFault(f.power[residues/2], s.LSBs)
+	bits := bitsToPairFault(f.power[residues/2], s.LSBs)
+	soonest := min(bits, bitsToPairFault(f.mostImbalance, s.LSBs))
+	uneven := f.bitsToUnevenSymbols(s)
+	if uneven < soonest { // the signal's own shape may be the cause
+		return advice.Textf("at order %d, %d LSBs will show a fault after about %s bits, and hashing (%v) mends it",
+			s.Order, s.LSBs, textio.Roughly(uneven), hashing)
+	}
 	if math.IsInf(bits, 1) {
 		return advice.Textf("at order %d that will not show in %d LSBs before about %s bits, and hashing (%v) mends it",
-			s.Order, s.LSBs, textio.Roughly(bitsToParityFault(f.mostImbalance, s.LSBs)), hashing)
+			s.Order, s.LSBs, textio.Roughly(soonest), hashing)
 	}
 	// Order 3 joins codes that are 4 apart. If they are of different cores, their faults may cancel in a test.
 	verb := "will"

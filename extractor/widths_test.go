@@ -143,6 +143,32 @@ func TestForecastOfUnevenCodesComesTrue(t *testing.T) {
 	near(t, "the deviation at a lag of one sample", agreement/math.Sqrt(float64(bits)), 4*faultDeviations, 3.5)
 }
 
+// A converter whose second bit has the wrong weight keeps even and odd codes in balance.
+func TestForecastOfWidthsThatRepeatEveryFourCodesComesTrue(t *testing.T) {
+	inFours := func(code int) float64 { return 1 + 0.3*float64(1-code&2) }
+	records := [][]int32{throughWidths(110_000, 1, 28, inFours)}
+	f := Foresee(records, eightBit)
+	s := Settings{Order: 2, LSBs: 2}
+	bits := int(4 * f.BitsToFault(s))
+	if f.BitsToFault(s) > 54_000 {
+		t.Fatalf("the forecast is %g bits", f.BitsToFault(s))
+	}
+	output := obviousBits(records, s)
+	agreement := 0.0
+	for i := 4; i < bits; i++ {
+		agreement += float64(1 - 2*int(output[i]^output[i-1]^output[i-4]))
+	}
+	near(t, "the deviation at four times the forecast", math.Abs(agreement)/math.Sqrt(float64(bits)), 2*faultDeviations, 3)
+
+	for s, want := range map[Settings]bool{{Order: 3, LSBs: 3}: false, {Order: 4, LSBs: 3}: false,
+		{Order: 4, LSBs: 4}: true, {Order: 2, LSBs: 1}: true} {
+		if got := f.Lasts(s, 1e7); got != want {
+			t.Errorf("%+v lasts: got %v, want %v", s, got, want)
+		}
+	}
+	expect(t, "in fours", Diagnose(records, eightBit), "code widths", LevelWarning, "5 LSBs will show a fault after about")
+}
+
 func TestForecastOfANarrowSignalComesTrue(t *testing.T) {
 	s := Settings{Order: 2, LSBs: 5}
 	codes := noise(200_000, 100, 4.2)
