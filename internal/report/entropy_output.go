@@ -50,7 +50,19 @@ func outputAmount(out assess.Output) string {
 	if out.Rate != nil {
 		text += ", or " + Rate(*out.Rate, "b")
 	}
-	return text + fmt.Sprintf("; ideal %d-bit symbols score about %.1f", out.IdealBits, out.Ideal)
+	return text + besideIdeal(out)
+}
+
+// besideIdeal follows a figure for the output, so that the estimators' caution is not taken for a fault.
+func besideIdeal(out assess.Output) string {
+	if out.IdealBits == 0 {
+		return ""
+	}
+	text := fmt.Sprintf("; as many ideal %d-bit symbols score about %.1f", out.IdealBits, out.Ideal)
+	if out.Lacking && out.Holds == *out.Low {
+		text += ", and chance does not explain the gap"
+	}
+	return text
 }
 
 // OutputHolds gives the entropy of the output and what limits it, beside what ideal symbols score.
@@ -67,12 +79,5 @@ func OutputHolds(e assess.Entropy) string {
 	default:
 		line += ", as the whole codes do"
 	}
-	if out.IdealBits == 0 {
-		return line + "."
-	}
-	line += fmt.Sprintf("; as many ideal %d-bit symbols score about %.1f", out.IdealBits, out.Ideal)
-	if out.Lacking && out.Holds == *out.Low {
-		line += ", and chance does not explain the gap"
-	}
-	return line + "."
+	return line + besideIdeal(*out) + "."
 }
