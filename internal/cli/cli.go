@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -29,10 +28,6 @@ const (
 	exitInterrupted = 130
 )
 
-// gcPercent is the collector's pace, unless the user has set GOGC. The program's memory is a few
-// large arrays: they cost little to collect, and at Go's usual pace it would grow to twice their size.
-const gcPercent = 15
-
 // errFinding ends a command that ran well, and has already reported bad news.
 var errFinding = errors.New("finding")
 
@@ -44,9 +39,6 @@ type streams struct {
 
 // Main runs one command and returns its exit status.
 func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
-	}
 	root := newRoot(streams{stdin, stdout, stderr})
 	if runtime.GOOS == "windows" {
 		args = expandPatterns(args)

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"runtime/debug"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -38,6 +40,10 @@ func newCommand(std streams, cmd *cobra.Command) *command {
 	return c
 }
 
+// gcPercent is the collector's pace, unless the user has set GOGC. The program's memory is a few
+// large arrays: they cost little to collect, and at Go's usual pace it would grow to twice their size.
+const gcPercent = 15
+
 // run completes the command with its work.
 func (c *command) run(work func(args []string) error) *cobra.Command {
 	c.Flags().StringVar(&c.profileName, "profile", "",
@@ -45,6 +51,9 @@ func (c *command) run(work func(args []string) error) *cobra.Command {
 	_ = c.RegisterFlagCompletionFunc("profile", completeProfiles)
 	c.Flags().BoolVar(&c.json, "json", false, "report as JSON")
 	c.RunE = func(cmd *cobra.Command, args []string) error {
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(gcPercent)
+		}
 		c.ctx = cmd.Context()
 		defer c.discardDrafts()
 		defer func() {

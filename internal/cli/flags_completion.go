@@ -27,3 +27,8 @@ func completeSources(_ *cobra.Command, _ []string, typed string) ([]cobra.Comple
 	names = slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, typed) })
 	return names, cobra.ShellCompDirectiveDefault
 }
+
+// completeDrivers reads every family of scopes, which is too slow for the start of each command.
+func completeDrivers(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+	return connect.Drivers(), cobra.ShellCompDirectiveNoFileComp
+}

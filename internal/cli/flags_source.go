@@ -3,7 +3,6 @@ package cli
 import (
 	"strings"
 
-	"rbglab/device/connect"
 	"rbglab/device/file"
 	"rbglab/internal/format/bitfile"
 )
@@ -16,7 +15,7 @@ func (s *settings) sourceFlags() {
 	s.ValidArgsFunction = completeSources
 	setting(s, f.StringVar, &source.Driver, "driver",
 		"the `NAME` of how to talk to a port or address: auto, stream, rigol, ...")
-	s.choices("driver", connect.Drivers()...)
+	_ = s.RegisterFlagCompletionFunc("driver", completeDrivers)
 	setting(s, f.StringVar, &source.SampleFormat, "sample-format",
 		"the `FORMAT` of a stream or a headerless file: "+strings.Join(file.Formats(), ", "))
 	s.choices("sample-format", file.Formats()...)

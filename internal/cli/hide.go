@@ -16,7 +16,8 @@ import (
 )
 
 var batteryOnlyFlags = []string{
-	"report", "pvalues", "sts-report", "strict", "tests", "corrected", "block-frequency",
+	"report", "pvalues", "sts-report", "strict", "fail-on", "standard-only",
+	"tests", "corrected", "block-frequency",
 	"non-overlapping-template", "overlapping-template", "approximate-entropy", "serial", "linear-complexity",
 }
 
@@ -58,6 +59,9 @@ hold an earlier message of the same key are passed over.
 			if c.given(flag) && !*certify {
 				return fmt.Errorf("--%s needs the battery: add --certify", flag)
 			}
+		}
+		if !*certify {
+			c.ignores("a message that is not certified", []string{"plot", "plots"})
 		}
 		options := lab.HideOptions{Key: c.keyFile.Key, Secret: c.keyFile.Secret, Start: start}
 		if options.Message, options.Size, err = c.openMessage(); err != nil {

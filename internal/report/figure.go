@@ -10,7 +10,7 @@ import (
 // plotNames has the name of every figure that a report can hold, so that a
 // mistyped one is refused before a run and not after it.
 var plotNames = []string{
-	"proportions", "pvalues", "embedded-proportions", "embedded-pvalues", "codes", "derivative", "symbols",
+	"proportions", "pvalues", "embedded-proportions", "embedded-pvalues", "codes", "derivative", "xor", "symbols",
 	"bias", "lag1", "bit-autocorrelation", "bitmap",
 	"worst-proportion", "ratio", "repaired",
 	"history-failing", "history-bias", "history-mean", "history-sigma", "history-clipping", "history-rate",
