@@ -158,7 +158,8 @@ func TestForecastOfWidthsThatRepeatEveryFourCodesComesTrue(t *testing.T) {
 	for i := 4; i < bits; i++ {
 		agreement += float64(1 - 2*int(output[i]^output[i-1]^output[i-4]))
 	}
-	near(t, "the deviation at four times the forecast", math.Abs(agreement)/math.Sqrt(float64(bits)), 2*faultDeviations, 3)
+	deviation := math.Abs(agreement) / math.Sqrt(float64(bits))
+	near(t, "the deviation at four times the forecast", deviation, 2*faultDeviations, 3)
 
 	for s, want := range map[Settings]bool{{Order: 3, LSBs: 3}: false, {Order: 4, LSBs: 3}: false,
 		{Order: 4, LSBs: 4}: true, {Order: 2, LSBs: 1}: true} {
@@ -166,7 +167,7 @@ func TestForecastOfWidthsThatRepeatEveryFourCodesComesTrue(t *testing.T) {
 			t.Errorf("%+v lasts: got %v, want %v", s, got, want)
 		}
 	}
-	expect(t, "in fours", Diagnose(records, eightBit), "code widths", LevelWarning, "5 LSBs will show a fault after about")
+	expect(t, "in fours", Diagnose(records, eightBit), "code widths", LevelWarning, "5 LSBs will show a fault")
 }
 
 func TestForecastOfANarrowSignalComesTrue(t *testing.T) {

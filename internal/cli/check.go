@@ -13,7 +13,7 @@ import (
 func checkCommand(std streams) *cobra.Command {
 	c := newCommand(std, &cobra.Command{
 		Use:   "check SOURCE",
-		Short: "Say in five seconds whether a source is healthy, and which settings suit it",
+		Short: "Say in about five seconds whether a source is healthy, and which settings suit it",
 		Long: `Watch a source and say OK, or what is wrong with the signal or the link. The status
 is 1 if a check fails. If a scope gives no samples, check says which step failed
 and what the scope answered; the status is then 2.

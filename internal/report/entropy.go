@@ -109,7 +109,7 @@ func entropyFindings(r assess.EntropyResult) []string {
 		lines = append(lines, fmt.Sprintf("At %s, that is %s of bits and %s of entropy.",
 			Rate(rates.Samples, "S"), Rate(rates.Bits, "b"), Rate(*rates.Output, "b")))
 	case rates.Samples > 0:
-		lines = append(lines, fmt.Sprintf("At %s, the whole codes hold %s of entropy, and bits made of them may hold less.",
+		lines = append(lines, fmt.Sprintf("At %s, the whole codes hold %s of entropy, and an output may hold less.",
 			Rate(rates.Samples, "S"), Rate(rates.Entropy, "b")))
 	}
 	if !e.FinishedBits {

@@ -88,8 +88,11 @@ func TestTapeGivesTheExtractorsBits(t *testing.T) {
 		}
 
 		records := testbits.Must(tape.records(span{from, to}))
-		if !slices.Equal(slices.Concat(records...), all[from:to]) || from < to && len(records) != (to-1)/length-from/length+1 {
-			t.Fatalf("%d records do not match the samples", len(records))
+		if !slices.Equal(slices.Concat(records...), all[from:to]) {
+			t.Fatal("the records do not match the samples")
+		}
+		if want := (to-1)/length - from/length + 1; from < to && len(records) != want {
+			t.Fatalf("got %d records, want %d", len(records), want)
 		}
 
 		const blockBits = 101
