@@ -46,14 +46,17 @@ func start(t testing.TB, c Config) *Server {
 
 // TestScopesHaveTheRealOnesTraps shows that a careless driver would not get the memory.
 func TestScopesHaveTheRealOnesTraps(t *testing.T) {
-	// A record begins alike whatever its length, and only the Rigol's trap needs a long one.
+	// The Rigol's trap needs a long record, but only its beginning is compared. The rest is left blank.
 	long, short := Config{Seed: 1, Points: 252_000}, Config{Seed: 1, Points: 1000}
 	codes := firstRecord(t, short.Points)
+	rigol := newRigol(long).scope
+	rigol.signal = newSignal(short)
+	rigol.signal.codes = make([]byte, long.Points)
 	for name, test := range map[string]struct {
 		scope    *scope
 		exchange []string
 	}{
-		"rigol": {newRigol(long).scope, []string{
+		"rigol": {rigol, []string{
 			":WAV:MODE RAW;DATA?;*ESR?", "#9000000000;16\n",
 			":single;:TRIG:STAT?;STAT?", "WAIT;STOP\n",
 			":WAVEFORM:START 1;STOP 250001;DATA?", "#9000000000\n",
