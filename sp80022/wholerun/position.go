@@ -15,7 +15,8 @@ const (
 )
 
 // positionRows are lengths in bytes. Every period divides the bits of one of them.
-var positionRows = [...]int{29 * 31, 11 * 13 * 25, 17 * 19 * 23, 8 * 27 * 5 * 7}
+// Fewer rows would be longer, and their counts would not stay in the cache.
+var positionRows = [...]int{29 * 31, 23 * 25, 17 * 19, 2 * 11 * 13, 8 * 27, 2 * 3 * 5 * 7}
 
 // positionTest asks whether the share of ones depends on a bit's index modulo a
 // period. Each position has z = Σ(s − s̄)/√n, and their squares add up to χ². The

@@ -7344,7 +7344,7 @@ vector:
 	RET
 
 // func accumulateAVX2(sums []float32, terms []float32)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·accumulateAVX2(SB), $0-48
 	MOVQ sums_base+0(FP), AX
 	MOVQ terms_base+24(FP), CX
@@ -7352,16 +7352,18 @@ TEXT ·accumulateAVX2(SB), $0-48
 	SHRQ $0x04, DX
 
 vector:
-	VMOVUPS (AX), Y0
-	VADDPS  (CX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(AX), Y0
-	VADDPS  32(CX), Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	ADDQ    $0x00000040, AX
-	ADDQ    $0x00000040, CX
-	DECQ    DX
-	JNZ     vector
+	VMOVUPS    (AX), Y0
+	VADDPS     (CX), Y0, Y0
+	VMOVUPS    Y0, (AX)
+	VMOVUPS    32(AX), Y0
+	VADDPS     32(CX), Y0, Y0
+	VMOVUPS    Y0, 32(AX)
+	PREFETCHT0 2048(AX)
+	PREFETCHT0 2048(CX)
+	ADDQ       $0x00000040, AX
+	ADDQ       $0x00000040, CX
+	DECQ       DX
+	JNZ        vector
 	VZEROUPPER
 	RET
 
@@ -11423,7 +11425,7 @@ vector:
 	RET
 
 // func accumulateAVX512(sums []float32, terms []float32)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·accumulateAVX512(SB), $0-48
 	MOVQ sums_base+0(FP), AX
 	MOVQ terms_base+24(FP), CX
@@ -11431,13 +11433,15 @@ TEXT ·accumulateAVX512(SB), $0-48
 	SHRQ $0x04, DX
 
 vector:
-	VMOVUPS (AX), Z0
-	VADDPS  (CX), Z0, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    $0x00000040, AX
-	ADDQ    $0x00000040, CX
-	DECQ    DX
-	JNZ     vector
+	VMOVUPS    (AX), Z0
+	VADDPS     (CX), Z0, Z0
+	VMOVUPS    Z0, (AX)
+	PREFETCHT0 2048(AX)
+	PREFETCHT0 2048(CX)
+	ADDQ       $0x00000040, AX
+	ADDQ       $0x00000040, CX
+	DECQ       DX
+	JNZ        vector
 	VZEROUPPER
 	RET
 

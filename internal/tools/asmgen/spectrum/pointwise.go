@@ -79,6 +79,9 @@ func (set isa) accumulate() string {
 			build.VADDPS(operand.Mem{Base: terms, Disp: offset}, sum, sum)
 			build.VMOVUPS(sum, operand.Mem{Base: sums, Disp: offset})
 		})
+		const ahead = 2048 // the processor's own prefetching stops at each page
+		build.PREFETCHT0(operand.Mem{Base: sums, Disp: ahead})
+		build.PREFETCHT0(operand.Mem{Base: terms, Disp: ahead})
 		build.ADDQ(operand.U32(partBytes), sums)
 		build.ADDQ(operand.U32(partBytes), terms)
 	})
