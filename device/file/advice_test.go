@@ -33,6 +33,13 @@ func steps(codes []int32) (steps []int32) {
 func TestEveryOfferedFormatGivesTheCodes(t *testing.T) {
 	codes := signal(3000)
 	quiet := mapped(codes, func(c int32) int32 { return c / 25 })
+	spiked := slices.Clone(codes)
+	spiked[700] = 20_000
+	other := shifted(reversed(codes), 600)
+	var three []int32
+	for i := range codes {
+		three = append(three, codes[i], other[i], 2*other[i])
+	}
 	for name, c := range map[string]struct {
 		data []byte
 		want []int32
@@ -47,7 +54,11 @@ func TestEveryOfferedFormatGivesTheCodes(t *testing.T) {
 			quiet},
 		"float64":         {pack(le, doubles(codes)), codes},
 		"float64 of ints": {pack(le, mapped(codes, func(c int32) float64 { return float64(c) })), codes},
-		"two channels":    {pack(le, words(interleaved(codes, shifted(reversed(codes), 600)), 1, 1000)), codes},
+		"one spike":       {pack(le, words(spiked, 1, 1900)), spiked},
+		"three channels":  {pack(le, words(three, 1, 1000)), codes},
+		"four channels": {pack(le, words(interleaved(interleaved(codes, other), shifted(interleaved(other, other), 900)),
+			1, 1000)), codes},
+		"two channels": {pack(le, words(interleaved(codes, shifted(reversed(codes), 600)), 1, 1000)), codes},
 	} {
 		refusal := fmt.Sprint(fromPipe(c.data, Options{}).err)
 		if len(offers(refusal)) == 0 {
@@ -78,6 +89,22 @@ func TestAWrongFormatIsDoubted(t *testing.T) {
 			t.Errorf("got %q, %v; want %q", notes, got.err, want)
 		}
 	}
+}
+
+func TestPaddedBytesAreNotDoubted(t *testing.T) {
+	got := fromPipe(bytesOf(mapped(signal(3000), func(c int32) int32 { return c & 15 << 4 })), Options{Format: "u8"})
+	if got.err != nil || strings.Contains(fmt.Sprint(got.info.Notes), "sample_format") {
+		t.Error(got.info.Notes, got.err)
+	}
+}
+
+func TestAnUnknownHeaderIsNotPassedOver(t *testing.T) {
+	data := append(make([]byte, 2048), bytesOf(signal(1000))...)
+	check(t,
+		example{name: "no format", data: data, refusal: "seems to have a header"},
+		example{name: "as bytes", data: data, options: Options{Format: "u8"}, note: "seems to start with a header",
+			want: one(append(make([]int32, 2048), signal(1000)...))},
+	)
 }
 
 func TestRoundingIsOfferedOnlyIfItKeepsTheSignal(t *testing.T) {

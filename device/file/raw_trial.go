@@ -30,7 +30,7 @@ type rawTrial struct {
 	values   []float64 // of the first channel
 	cost     float64   // in bits a byte
 	levels   int
-	mixed    bool // every other sample is of another kind, as with two channels, or halves of wider words
+	mixed    bool // the samples are of several kinds in turn, as with channels, or parts of wider words
 }
 
 func tryRaw(head []byte, name string, channels int) (t rawTrial, ok bool) {
@@ -56,32 +56,59 @@ func tryRaw(head []byte, name string, channels int) (t rawTrial, ok bool) {
 		return t, false
 	}
 	step := scale.Step()
-	// Swapped bytes lie near a grid too, so integers count as padded only if they are on one.
-	isOffGrid := func(v float64) bool { return math.Mod(v-t.values[0], step) != 0 }
-	if !format.Float && slices.ContainsFunc(t.values, isOffGrid) {
-		step = 1
+	if !format.Float { // swapped bytes lie near a grid too, so integers count as padded only if they are on one
+		step = commonStep(t.values)
 	}
-	var lanes [2][]float64
-	var travel float64
 	levels := map[int32]bool{}
-	for i, v := range t.values {
+	for _, v := range t.values {
 		levels[scale.Code(v)] = true
-		lanes[i%2] = append(lanes[i%2], v)
-		travel += math.Abs(v-t.values[max(i-1, 0)]) / step
+	}
+	calm := withoutSpikes(t.values)
+	var travel float64
+	for i, v := range calm[1:] {
+		travel += math.Abs(v-calm[i]) / step
 	}
 	// Uniform codes are a third of their range apart.
-	t.cost = math.Log2(1+3*travel/float64(len(t.values))) / float64(format.Size)
+	t.cost = math.Log2(1+3*travel/float64(len(calm))) / float64(format.Size)
 	t.levels = len(levels)
-	t.mixed = areUnlike(lanes[0], lanes[1])
+	t.mixed = takeTurns(calm, 2) || takeTurns(calm, 3)
 	// Two float32 make a float64 that is near the second of them, but few are alike.
 	return t, t.levels > 1 && survey.Levels() <= 2*t.levels
 }
 
-func areUnlike(a, b []float64) bool {
-	meanA, spreadA := stat.MeanStdDev(a, nil)
-	meanB, spreadB := stat.MeanStdDev(b, nil)
-	areApart := math.Abs(meanA-meanB) > (spreadA+spreadB)/4
-	return len(b) >= 200 && (areApart || max(spreadA, spreadB) > 1.5*min(spreadA, spreadB))
+// commonStep returns the greatest common divisor of the differences between integers, or 1.
+func commonStep(values []float64) float64 {
+	var step float64
+	for _, v := range values {
+		for rest := math.Abs(v - values[0]); rest != 0; {
+			step, rest = rest, math.Mod(step, rest)
+		}
+	}
+	return max(step, 1)
+}
+
+// withoutSpikes clips the outermost values, so that no single one decides on a format.
+func withoutSpikes(values []float64) (calm []float64) {
+	sorted := slices.Sorted(slices.Values(values))
+	outer := len(values) / 200
+	for _, v := range values {
+		calm = append(calm, min(max(v, sorted[outer]), sorted[len(sorted)-1-outer]))
+	}
+	return calm
+}
+
+// takeTurns reports whether every nth value is unlike those between.
+func takeTurns(values []float64, n int) bool {
+	lanes := make([][]float64, n)
+	for i, v := range values {
+		lanes[i%n] = append(lanes[i%n], v)
+	}
+	meanA, spreadA := stat.MeanStdDev(lanes[0], nil)
+	return slices.ContainsFunc(lanes[1:], func(lane []float64) bool {
+		meanB, spreadB := stat.MeanStdDev(lane, nil)
+		areApart := math.Abs(meanA-meanB) > (spreadA+spreadB)/4
+		return len(lane) >= 200 && (areApart || max(spreadA, spreadB) > 1.5*min(spreadA, spreadB))
+	})
 }
 
 // bestTrials returns the different readings of a head that make the most sense, if any does.
@@ -93,7 +120,7 @@ func bestTrials(head []byte, channels int) (best []rawTrial) {
 		}
 		t, ok := tryRaw(head, name, max(channels, 1))
 		if ok && t.mixed && channels == 0 {
-			t, ok = tryTwoChannels(head, name)
+			t, ok = tryChannels(head, name)
 		}
 		if ok && t.cost < randomCost {
 			all = append(all, t)
@@ -109,13 +136,23 @@ func bestTrials(head []byte, channels int) (best []rawTrial) {
 	return best
 }
 
-// tryTwoChannels wants each channel to make sense, as the low bytes of words do not.
-func tryTwoChannels(head []byte, name string) (rawTrial, bool) {
+// tryChannels finds the fewest channels of which each makes sense, as the low bytes of words do not.
+func tryChannels(head []byte, name string) (rawTrial, bool) {
+	const most = 4
 	format, _ := word.ParseAny(name)
-	first, ok := tryRaw(head, name, 2)
-	second, alsoOK := tryRaw(head[format.Size:], name, 2)
-	first.cost = max(first.cost, second.cost)
-	return first, ok && alsoOK && !first.mixed
+	for channels := 2; channels <= most; channels++ {
+		first, ok := tryRaw(head, name, channels)
+		ok = ok && !first.mixed
+		for lane := 1; lane < channels && ok; lane++ {
+			var other rawTrial
+			other, ok = tryRaw(head[lane*format.Size:], name, channels)
+			first.cost = max(first.cost, other.cost)
+		}
+		if ok {
+			return first, true
+		}
+	}
+	return rawTrial{}, false
 }
 
 // offer names the settings of each trial, with its first values.
