@@ -119,7 +119,7 @@ func (t *trace) readSettings(signal arrays.Column, variables []arrays.Variable) 
 	for _, v := range settings {
 		isScalar := v.Kind == arrays.Numbers && v.Runs*v.Length == 1
 		switch {
-		case isScalar && intervalName.MatchString(v.Name):
+		case isScalar && intervalName.MatchString(v.Name) && v.First[0] < 1e6: // ts may be a time stamp
 			t.setInterval(v.First[0])
 		case isScalar && rateName.MatchString(v.Name):
 			t.setInterval(1 / v.First[0])

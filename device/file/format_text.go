@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 
 	"rbglab/device/internal/codes"
 	"rbglab/internal/base/advice"
@@ -25,6 +26,8 @@ const (
 	maxLine   = 1 << 20
 	maxHeader = 4 << 20
 )
+
+var complexNumber = regexp.MustCompile(`\d ?[-+] ?[\d.]+([eE][-+]\d+)?[ij]\b`)
 
 // findLayout looks at ever more of a text, until that ends in rows.
 func findLayout(in *input.Input, isScope bool) (*rows.Layout, error) {
@@ -59,7 +62,9 @@ func parseText(in *input.Input, channel int) (*trace, error) {
 	}
 	vendor := in.ScopeCSV()
 	layout, err := findLayout(in, vendor != "")
-	if errors.Is(err, rows.ErrNoRows) {
+	if errors.Is(err, rows.ErrNoRows) && complexNumber.Match(in.Text) {
+		return nil, table.ErrComplex
+	} else if errors.Is(err, rows.ErrNoRows) {
 		return nil, advice.Errorf("%v (it begins %s)", err, textio.Quote(in.Text)).Try("save one sample a line")
 	} else if err != nil {
 		return nil, err

@@ -53,8 +53,9 @@ var (
 	switchSetting = regexp.MustCompile(`(?im)^[#%\t ]*(averag(?:e|es|ed|ing)|interpolat(?:ed|ion))[\t :=,;]+` +
 		`(?:on|true|yes|[2-9]|[1-9]\d+)\t*$`)
 	channelLine     = regexp.MustCompile(`(?im)^[#%\t ]*(?:ch|channel)[\t ]?([1-9])[\t ]*:.*$`)
-	zeroSpanSetting = regexp.MustCompile(`(?im)^[#%\t ]*(span[\t :=,;]+0([.,]0+)?\b[^.,]|time\b[^\d\n]*$)`)
-	slowTDS         = regexp.MustCompile(`^TDS ?[12]0\d\d`)
+	zeroSpanSetting = regexp.MustCompile(`(?im)^[#%\t ]*(span[\t :=,;]+0([.,]0+)?\b[^.,]|` +
+		`time\b[^\d\n]*(\pL\d\b[^\d\n]*)*$)`)
+	slowTDS = regexp.MustCompile(`^TDS ?[12]0\d\d`)
 )
 
 func (h textHeader) text(setting *regexp.Regexp) string {
@@ -96,7 +97,8 @@ var otherKinds = []struct {
 	{table.IQ, regexp.MustCompile(`(?im)^[#%\t ]*(IQ_\w+\t.*|` +
 		`(\w+[\t _])?(type|format|mode)[\t :=,;]+(I/?Q|complex)\b.*)`)},
 	{table.Spectrum, regexp.MustCompile(`(?im)^[#%\t ]*(` +
-		`(x|x-axis|horizontal)[\t _-]?(units?|dimension)[\t :=,;]+([kMG]?Hz|frequency)|` +
+		`(x|x.axis|horizontal|!? ?freq)[\t _-]?(units?|dimension)[\t :=,;]+([kMG]?Hz|frequency)|` +
+		`start[\t _](freq|frequency|wl|wavelength)|` +
 		`(\w+[\t _])?(type|mode|domain)[\t :=,;]+(spectrum|frequency|fft)|rbw|resolution bandwidth)\b.*`)},
 }
 

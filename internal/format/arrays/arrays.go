@@ -163,15 +163,12 @@ func (f *File) longVariables(withLogical bool) (long []Variable) {
 	return long
 }
 
-// ErrNoVector means that a file has no column of numbers other than time.
-var ErrNoVector = errors.New("the file has no vector of real numbers, other than time: " +
-	"save the data as one, not in a table or an object")
-
 func (f *File) explainNoColumns() error {
 	if slices.ContainsFunc(f.Variables, func(v Variable) bool { return v.Kind == Complex }) {
-		return table.NotInTime(table.IQ+" or "+table.Spectrum, "its numbers are complex")
+		return table.ErrComplex
 	}
-	return ErrNoVector
+	return errors.New("the file has no vector of real numbers, other than time: " +
+		"save the data as one, not in a table or an object")
 }
 
 // Explain gives the error of a choice among the columns its true cause.

@@ -94,8 +94,8 @@ func hasNumber(line []byte) bool {
 
 func separatesList(r rune) bool { return r <= ' ' || strings.ContainsRune(",;[]{}()", r) }
 
-// isList reports whether the head of a text is a single line of more numbers than a row would have.
-func isList(head []byte) bool {
+// IsList reports whether the head of a text is a single line of more numbers than a row would have.
+func IsList(head []byte) bool {
 	head = bytes.TrimSpace(head)
 	if len(textio.Lines(head)) > 1 && !bytes.HasPrefix(head, []byte("[")) {
 		return false

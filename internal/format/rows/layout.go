@@ -14,6 +14,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/table"
@@ -45,6 +46,8 @@ type Layout struct {
 	dialect dialect
 	columns []column
 	numeric []int // the columns that hold numbers
+	// commented says that the titles end in one for comments, which LabVIEW writes into a few rows only.
+	commented bool
 }
 
 type column struct {
@@ -56,7 +59,7 @@ type column struct {
 
 // Find looks at the head of a text.
 func Find(head []byte, o Options) (*Layout, error) {
-	l := &Layout{Options: o, List: isList(head), Split: textio.ScanLines}
+	l := &Layout{Options: o, List: IsList(head), Split: textio.ScanLines}
 	if l.List {
 		l.Split = scanList
 	}
@@ -179,7 +182,7 @@ func (l *Layout) isRow(line []byte, cells [][]byte) bool {
 	// A number alone above a wider table is a title, unless separators mark the cells as empty.
 	second := l.numeric[min(1, len(l.numeric)-1)]
 	isNarrow := len(cells) <= second && (l.dialect == blanks || bytes.Count(line, []byte{byte(l.dialect)}) < second)
-	if len(cells) > len(l.columns) || isNarrow {
+	if l.isTooWide(cells) || isNarrow {
 		return false
 	}
 	for i, c := range l.columns {
@@ -194,6 +197,10 @@ func (l *Layout) isRow(line []byte, cells [][]byte) bool {
 		}
 	}
 	return true
+}
+
+func (l *Layout) isTooWide(cells [][]byte) bool {
+	return len(cells) > len(l.columns) && (!l.commented || numberLike.Match(cells[len(l.columns)]))
 }
 
 // findRows parts the header from the rows. A few lines that only look like rows, amid other text, are a banner's.
@@ -215,6 +222,7 @@ func (l *Layout) findRows(lines [][]byte) {
 			l.Run++
 		default:
 			texts++
+			l.commented = l.commented || strings.EqualFold(string(cellAt(cells, len(l.columns))), "comment")
 			l.Run = 0
 			if l.Live && len(l.Rows) < table.EnoughRows || !slices.ContainsFunc(l.Rows, isData) ||
 				len(l.columns) == 1 && len(l.Rows) <= 2 && texts >= 3 {

@@ -45,7 +45,7 @@ func (p *Parser) Parse(line []byte) (v float64, jump bool, _ error) {
 		return 0, false, fmt.Errorf("%s is not like the rows before it", textio.Quote(line))
 	case !ok && len(p.cells) == 1 && bytes.EqualFold(p.cells[0], []byte("nan")): // a gap in all columns
 		return math.NaN(), false, nil
-	case ok && len(p.cells) > len(p.columns):
+	case ok && p.isTooWide(p.cells):
 		return 0, false, fmt.Errorf("(%s) has more columns than the rows around it", textio.Quote(line))
 	case ok:
 		p.place = min(p.place, place)
@@ -53,7 +53,7 @@ func (p *Parser) Parse(line []byte) (v float64, jump bool, _ error) {
 		v, ok = column.absent(cell)
 		// A line of other text has no cell there either.
 		isText := len(cell) == 0 && p.column != p.numeric[0] && math.IsNaN(p.valueAt(p.cells, p.numeric[0]))
-		if !ok || isText || len(p.cells) > len(p.columns) {
+		if !ok || isText || p.isTooWide(p.cells) {
 			return 0, false, fmt.Errorf("(%s) has no number in column %d", textio.Quote(line), p.column+1)
 		}
 	}

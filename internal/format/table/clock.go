@@ -23,10 +23,11 @@ func (t Table) followClock(s *Signal, clocks, times []int) {
 	last := len(t.Columns) - 1
 	var i int
 	switch {
-	case len(plain) > 0 && t.Numbering == AsVariables:
-		i = t.nearest(plain, t.Columns[s.Column].Variable)
 	case len(plain) > 0:
-		i = plain[len(plain)-1]
+		if t.Numbering != AsVariables {
+			slices.Reverse(plain) // a coarse clock comes before a fine one
+		}
+		i = t.nearest(plain, t.Columns[s.Column].Variable)
 	case slices.Contains(clocks, 0):
 	case slices.Contains(clocks, last) && NamesTime(t.Columns[last].Title()):
 		i = last

@@ -77,7 +77,7 @@ func (t Table) Samples(channel int) (Signal, error) {
 	}
 	c := t.Columns[column]
 	clocks = slices.DeleteFunc(clocks, func(i int) bool { return i == column || t.Columns[i].Length != c.Length })
-	if err := t.checkAxes(clocks); err != nil {
+	if err := t.checkAxes(c, clocks); err != nil {
 		return Signal{}, err
 	}
 	s := Signal{Column: column, Channel: slices.Index(channels, column) + 1, Channels: len(channels), Title: c.Title()}
