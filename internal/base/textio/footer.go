@@ -84,6 +84,8 @@ func isFooter(line []byte, used *[256]bool) bool {
 		}
 	}
 	isForeign := foreign > 1 && 10*foreign >= len(line) || 3*foreign >= len(line) || !used[':'] && totalLine.Match(line)
+	// In base64, only a blank tells words from data.
+	isForeign = isForeign || used['/'] && used['_'] && !used[' '] && bytes.ContainsRune(line, ' ')
 	return isForeign && wordedLine.Match(line) && !absentSample.Match(line) || closingLine.Match(line)
 }
 

@@ -159,12 +159,20 @@ func (r *Reader) Description() string { return r.Advice().String() }
 
 // Advice is the Description, for a program to word in its own terms. It names a footer once the reading has come to it.
 func (r *Reader) Advice() advice.Text {
-	var words []any
-	for _, text := range slices.Concat(r.words, r.later) {
-		words = append(words, text)
-	}
+	parts := slices.Concat(r.words, r.later)
 	if footer := r.footer.Load(); footer != nil {
-		words = append(words, "above the footer "+*footer)
+		parts = append(parts, advice.Textf("above the footer %s", *footer))
+	}
+	return listed(parts)
+}
+
+// Place is the part of the description that says where in the input the bits are, if there is one.
+func (r *Reader) Place() (advice.Text, bool) { return listed(r.later), len(r.later) > 0 }
+
+func listed(parts []advice.Text) advice.Text {
+	var words []any
+	for _, text := range parts {
+		words = append(words, text)
 	}
 	return advice.Textf(strings.TrimPrefix(strings.Repeat(", %v", len(words)), ", "), words...)
 }

@@ -22,9 +22,6 @@ var (
 
 // detect chooses how to read an input, and starts a pass over it.
 func detect(in *input.Input, o Options) (*Reader, error) {
-	if o.Format == "auto" {
-		o.Format = ""
-	}
 	r := &Reader{name: in.Name, total: unknown, alone: true}
 	if err := r.read(in, o); err != nil {
 		return nil, err
@@ -127,6 +124,7 @@ func (r *Reader) detectBinary(in content, c sniff.Content, lsbFirst bool) error 
 		return advice.Errorf("these are floating-point numbers, not bits").Try("%v", useExtract)
 	}
 	r.readSymbols(in, 8, lsbFirst)
+	r.doubtful = samples || headerSign != ""
 	if samples {
 		r.say("although the bytes look like samples (see %v)", advice.ExtractBits)
 	} else if headerSign != "" {

@@ -25,7 +25,7 @@ type splitter [256]byte
 
 func newSplitter(decimalCommas bool) *splitter {
 	s := new(splitter)
-	for _, c := range []byte(" \r\n\f\v\"'[](){}>\x1a") {
+	for _, c := range []byte(" \r\n\f\v\"'[](){}>\\\x1a") { // Python prints a line from a port as b'a3f1\r\n'
 		s[c] = endsWord
 	}
 	for _, c := range []byte(",;|\t") {

@@ -28,8 +28,8 @@ func newJSONItems(in *input.Input) *jsonItems {
 	return j
 }
 
-// next returns an item of a list, or a long string, whose name is then in j.key. At the end of an
-// object it returns nil.
+// next returns an item of a list, a value of an object in a list, or a long string, whose name is then in j.key.
+// At the end of the outermost object it returns nil.
 func (j *jsonItems) next() ([]byte, error) {
 	const longString, deepest = 64, 64
 	for {
@@ -58,7 +58,7 @@ func (j *jsonItems) next() ([]byte, error) {
 			j.isValue = true
 		case inList && slices.Index(j.within, '[') < len(j.within)-1:
 			return nil, errors.New("the JSON has lists within lists: save the numbers as one list, or one a line")
-		case inList, isString && len(text) >= longString:
+		case slices.Contains(j.within, '['), isString && len(text) >= longString:
 			return fmt.Append(nil, token), nil
 		}
 	}

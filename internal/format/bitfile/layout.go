@@ -41,6 +41,7 @@ var (
 	base64Cell = regexp.MustCompile(`^[\w+/-]{12,}=*$|^[\w+/-]{6,}=+$`)
 	stampCell  = regexp.MustCompile(`^\d`)
 	anyCell    = regexp.MustCompile(``)
+	phrase     = regexp.MustCompile(`\S+( \S+)*`)
 )
 
 // matches looks at no more than the start of a long cell.
@@ -159,19 +160,18 @@ func (c *column) isConstant() bool {
 // findConstantLabels knows the name or number of a board before the data, or a stamp that stands still.
 // What looks like the data beside it may be a part of the generator that is stuck, and is left in.
 func (l *layout) findConstantLabels() {
-	first := slices.IndexFunc(l.columns, func(c column) bool { return !c.isLabel && !c.isConstant() })
-	if first < 0 || len(l.sample) < table.EnoughRows/2 {
-		return
+	last := len(l.columns) - 1
+	for last > 0 && (l.columns[last].isLabel || l.columns[last].isConstant()) {
+		last--
 	}
-	data := l.columns[len(l.columns)-1]
-	if data.isLabel || data.isConstant() {
-		data = l.columns[first]
-	}
-	for i := range l.columns[:first] {
+	data := l.columns[last]
+	for i := range l.columns[:last] {
 		c := &l.columns[i]
 		isName := c.pattern == hexCell && data.pattern != hexCell
 		isOtherWidth := c.width > data.width+2 || c.width != data.width && data.pattern != numberCell
-		c.isLabel = c.isLabel || isName || isOtherWidth
+		if c.isConstant() && len(l.sample) >= table.EnoughRows/2 && (isName || isOtherWidth) {
+			c.isLabel = true
+		}
 	}
 }
 
@@ -230,6 +230,9 @@ func (l *layout) titles(lines [][]byte, isStream bool) [][]byte {
 		}
 		words := bytes.Fields(line)
 		isStream = isStream || len(l.columns) > table.FewColumns && len(l.cells(l.sample[0])) > 1
+		if len(words) > len(l.columns) {
+			words = phrase.FindAll(line, -1)
+		}
 		if len(cells) == 1 && len(words) == len(l.columns) && !isStream {
 			return words
 		}
@@ -261,7 +264,9 @@ func (l *layout) table(lines [][]byte, isStream bool) (t table.Table) {
 			d.Content = c.content()
 			d.Example = example(l.firstCells(lines, i))
 			// In a long row of like numbers, one that counts is a fault of the generator.
-			if leading || titles != nil || len(l.columns) <= table.FewColumns+1 {
+			isLast := i > 0 && i == len(l.columns)-1
+			endsUnlike := isLast && c.pattern == numberCell && l.columns[i-1].pattern != numberCell
+			if leading || endsUnlike || titles != nil || len(l.columns) <= table.FewColumns+1 {
 				d.Values = c.values()
 			}
 			leading = leading && d.Drifts()
@@ -326,5 +331,9 @@ func (l *layout) isCutStream() bool {
 	beside := l.columns[len(l.columns)-2]
 	areGroups := last.width == beside.width && last.width > 1 && last.pattern != numberCell &&
 		len(last.cells) > 0 && matches(hexCell, last.cells[0])
+	// Beside a number or a stamp, anything longer than a byte is a column of its own.
+	if first := l.columns[0]; last.width > 2 && (first.isLabel || first.width != last.width) {
+		return false
+	}
 	return areGroups && (bytes.HasSuffix(line, []byte(",")) || len(l.cells(line)) == 1)
 }

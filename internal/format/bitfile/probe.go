@@ -69,14 +69,25 @@ func (t trial) isConstant() bool {
 }
 
 // ForSymbols is FromInput for a caller that cuts the bits into symbols of o.SymbolBits. Where that is not
-// the width of the input's own numbers, as for a run of 0s and 1s, the input is read without it.
+// the width of the input's own numbers, as for single or packed bits, the input is read without it.
 func ForSymbols(in *input.Input, o Options) (*Reader, error) {
+	const fewSymbols = 64 // a later number that is too large is damage
 	plain := o
 	plain.SymbolBits = 0
-	if t, err := try(in, o); err != nil || t.doubtful {
-		if t, err := try(in, plain); err == nil && t.evidence != NoSign {
-			o = plain
-		}
+	if err := plain.check(); err != nil {
+		return nil, err
+	}
+	o.Format = plain.Format
+	t, err := try(in, plain)
+	if err != nil {
+		return FromInput(in, o)
+	}
+	wide, err := try(in, o)
+	isSpelled := t.evidence == Spelled && (err != nil || wide.doubtful)
+	isPacked := t.evidence == NoSign && !t.doubtful && err != nil && wide.Reader != nil &&
+		wide.length < fewSymbols*o.SymbolBits
+	if t.evidence == TwoLevels || isSpelled || isPacked || o.Format == "packed" {
+		o = plain
 	}
 	return FromInput(in, o)
 }

@@ -47,6 +47,9 @@ func TestLabelsTitlesAndFootersAreNoBits(t *testing.T) {
 			{"", "Sample %d: %s OK\n", ""},
 			{"", "t=%d v=%s\n", ""},
 			{"", "ADC %[2]s\n", ""},
+			{"", "%d b'%s\\r\\n'\n", ""},
+			{"", "%[2]s (%[1]d)\n", ""},
+			{"", "%[2]s\n", "capture finished\n"},
 			{"", "2026-01-02 12:00:%02d,250 INFO %s\n", ""},
 			{"time;bits\n", "0,%03d;%s\n", ""},
 			{"bits,time\n", "%[2]s,0.%03[1]d\n", ""},
@@ -87,6 +90,60 @@ func TestStreamsThatTakeTurnsAreNotMixed(t *testing.T) {
 	lines := labelled(testbits.Bytes("turns", 8*40), hex.EncodeToString, "%d raw: %s\n%[1]d whitened: %[2]s\n")
 	if _, _, err := readAll(lines, Options{}, 1000, noLimit); !strings.Contains(fmt.Sprint(err), "different labels") {
 		t.Error(err)
+	}
+}
+
+func TestAStampInWholeSecondsIsNoData(t *testing.T) {
+	packed := testbits.Bytes("seconds", 4*400)
+	for _, rowsASecond := range []int{150, 300, 1000} {
+		text := ""
+		for i := range 400 {
+			text += fmt.Sprintf("%d,%d\n", 1767000000+i/rowsASecond, binary.BigEndian.Uint32(packed[4*i:]))
+		}
+		if got, description, err := readAll(text, decimal(32), 1000, noLimit); got != digits(packed) || err != nil {
+			t.Errorf("%d rows a second: %d bits as %q, %v", rowsASecond, len(got), description, err)
+		}
+	}
+}
+
+func TestTwoColumnsOfWordsAreAskedAbout(t *testing.T) {
+	pair := func(row []byte) string { return fmt.Sprintf("%x %x", row[:4], row[4:]) }
+	packed := testbits.Bytes("pairs", 8*40)
+	for _, text := range []string{
+		labelled(packed, pair, "%d %s\n"), "raw data   whitened data\n" + labelled(packed, pair, "%[2]s\n"),
+	} {
+		if _, _, err := readAll(text, Options{}, 1000, noLimit); !strings.Contains(fmt.Sprint(err), "give channel") {
+			t.Errorf("%.40q: %v", text, err)
+		}
+	}
+}
+
+func TestSymbolsAreCutFromSingleAndPackedBits(t *testing.T) {
+	packed := testbits.Bytes("symbols", 2000)
+	ones := spelled(digits(packed), "\x00", "\x01")
+	nibbles := askedForms(packed)["nibbles"]
+	read := func(data string) ([]byte, error) {
+		in := input.New(strings.NewReader(data), "in")
+		if err := in.Identify(); err != nil {
+			return nil, err
+		}
+		r, err := ForSymbols(in, Options{Format: "auto", SymbolBits: 4})
+		if err != nil {
+			return nil, err
+		}
+		got := make([]byte, len(packed))
+		_, err = r.ReadBits(got, 8*len(got))
+		return got, err
+	}
+	for name, data := range map[string]string{
+		"packed": string(packed), "bytes": ones, "booleans": array('b', 1, ones), "nibbles": nibbles,
+	} {
+		if got, err := read(data); err != nil || !slices.Equal(got, packed) {
+			t.Errorf("%s: other bits, %v", name, err)
+		}
+	}
+	if _, err := read(nibbles[:1000] + "\xff" + nibbles); !strings.Contains(fmt.Sprint(err), "byte 1001") {
+		t.Errorf("a damaged symbol: %v", err)
 	}
 }
 
@@ -192,7 +249,10 @@ func TestJSONAndSigns(t *testing.T) {
 		"nested": {data: asJSON(map[string]any{"result": map[string]any{"data": numbersOf(packed),
 			"limits": []int{0, 255}}}),
 			options: Options{SymbolBits: 8}},
-		"two answers":       {data: half(packed[:32]) + half(packed[32:])},
+		"two answers": {data: half(packed[:32]) + half(packed[32:])},
+		"records": {data: "[" + strings.TrimSuffix(each(packed, `{"board": "left", "v": %d}, `), ", ") + "]",
+			options: Options{SymbolBits: 8}},
+		"typeset signs":     {data: strings.ReplaceAll(signs, "-", "\u2212")},
 		"base64":            {data: asJSON(map[string]any{"random": packed})},
 		"signs":             {data: signs},
 		"signs, as if wide": {data: signs, options: decimal(2)},

@@ -9,6 +9,9 @@ import (
 	"regexp"
 	"slices"
 
+	"golang.org/x/text/runes"
+	"golang.org/x/text/transform"
+
 	"rbglab/internal/base/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/input"
@@ -35,6 +38,9 @@ type textForm struct {
 func chooseForm(text sniff.Text, head []byte, o Options, live bool) (textForm, error) {
 	switch text.Spelling {
 	case sniff.Empty:
+		if bytes.ContainsRune(head, '#') {
+			return textForm{}, errors.New("the input has only comments and no bits: remove any # before the data")
+		}
 		return textForm{}, errNoBits
 	case sniff.Decimal:
 		return decimalForm(text, o)
@@ -152,6 +158,7 @@ func hexForm(text sniff.Text, o Options, live bool) (textForm, error) {
 		form.name += fmt.Sprintf(" in groups of %d digits, each from left to right", g.width)
 	} else if g.width == 0 && text.Ragged() {
 		form.name += ", although its lines differ in length, as when leading zeros are lost"
+		form.doubtful = true
 	}
 	return form, nil
 }
@@ -172,7 +179,11 @@ func (r *Reader) openText(in *input.Input, o Options) (text content, titles [][]
 		return text, nil, err
 	}
 	onFooter := func(line []byte) { r.footer.Store(new(textio.Quote(line))) }
-	text.head, text.Reader, err = textio.Head(in.OpenText(onFooter))
+	text.Reader = in.OpenText(onFooter)
+	if bytes.ContainsRune(in.Text, typesetMinus) {
+		text.Reader = transform.NewReader(text.Reader, runes.Map(plainMinus))
+	}
+	text.head, text.Reader, err = textio.Head(text.Reader)
 	if err != nil {
 		return text, nil, err
 	}
@@ -189,6 +200,15 @@ func (r *Reader) openText(in *input.Input, o Options) (text content, titles [][]
 	}
 	text.head, text.Reader, err = textio.Head(c.reader(text.Reader))
 	return text, lines[:c.top], err
+}
+
+const typesetMinus = '\u2212'
+
+func plainMinus(c rune) rune {
+	if c == typesetMinus {
+		return '-'
+	}
+	return c
 }
 
 // hasOwnLayout knows dieharder's text, and a dump, whose offsets follow from its bytes as the labels of a table do not.

@@ -49,7 +49,7 @@ func (u *unsettled) advise(in *input.Input, o Options) error {
 		with.SymbolBits = cmp.Or(c.SymbolBits, o.SymbolBits)
 		width := max(with.SymbolBits, 1)
 		t, err := try(in, with)
-		if err != nil || !t.makesSense(width) {
+		if err != nil || !t.makesSense(width) || t.doubtful && u.firstOnly {
 			continue
 		}
 		offers = append(offers, advice.Textf("%v (%s ...)", c.flags(o), t.firstValues(width)))

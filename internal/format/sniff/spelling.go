@@ -164,8 +164,7 @@ func classifySigns(lines, body [][]byte, decimalComma bool) (Text, bool) {
 	between := betweenNumbers(decimalComma)
 	groups := fields(body[:min(len(body), 400)], between)
 	groups = groups[:min(len(groups), 1000)]
-	isZero := func(group []byte) bool { return len(bytes.Trim(group, "0.,e+-")) == 0 }
-	if Share(groups, at(0, "-1")) == 0 || Share(groups, signNumber.Match) < 0.98 || Share(groups, isZero) > 0.01 {
+	if Share(groups, at(0, "-1")) == 0 || Share(groups, signNumber.Match) < 0.98 {
 		return Text{}, false
 	}
 	t := below(Signs, lines, func(line []byte) bool {

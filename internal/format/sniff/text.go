@@ -62,13 +62,17 @@ func (c Content) MayBeText() bool {
 var (
 	jsonObject = regexp.MustCompile(`^\s*\{\s*"`)
 	jsonData   = regexp.MustCompile(`":\s*(\[\s*([^\[\]{},]+,){15}|\[?\s*"[^"]{64})`)
+	jsonList   = regexp.MustCompile(`^\s*(\{\s*"[^\[]*)?\[\s*\{(\r?\n|"[^}\n]*\}, ?\{)`)
 )
 
 // ErrJSON means that a text is JSON, which is read for bits and finished numbers alone.
 var ErrJSON = errors.New("this is JSON, from which samples are not read")
 
-// IsJSON reports whether the content is a JSON object with a long list or string. Short ones are rows of a table.
-func (c Content) IsJSON() bool { return c.IsText && jsonObject.Match(c.Text) && jsonData.Match(c.Text) }
+// IsJSON reports whether the content is JSON with a long list or string, or with a list of objects.
+// An object on each line is a row of a table.
+func (c Content) IsJSON() bool {
+	return c.IsText && (jsonObject.Match(c.Text) && jsonData.Match(c.Text) || jsonList.Match(c.Text))
+}
 
 // IsPattern knows a few repeated bytes that only happen to be letters: 0x55 is "U".
 func IsPattern(head []byte) bool {

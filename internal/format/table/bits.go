@@ -56,10 +56,9 @@ func (t Table) Bits(channel int, rows Rows) (Output, error) {
 	}
 	holdsBits := func(i int) bool { return t.Columns[i].Content == Bits }
 	whole := slices.DeleteFunc(slices.Clone(channels), func(i int) bool { return t.Columns[i].Content == Reals })
-	// Beside bits, an integer that never changes is a setting.
+	lastMoves := !t.Columns[channels[len(channels)-1]].standsStill()
 	likely := slices.DeleteFunc(slices.Clone(whole), func(i int) bool {
-		c := t.Columns[i]
-		return c.Content == Integers && c.standsStill() && slices.ContainsFunc(channels, holdsBits)
+		return t.Columns[i].isSetting() && (slices.ContainsFunc(channels, holdsBits) || lastMoves && t.isClock(i))
 	})
 
 	var o Output
@@ -76,7 +75,7 @@ func (t Table) Bits(channel int, rows Rows) (Output, error) {
 			advice.Errorf("%v (%s)", ErrSeveral, t.list(likely, channels)).
 				Try("give %v with the number of one", advice.Channel)
 	}
-	if count := o.To - o.From; count > 1 && count <= FewColumns {
+	if count := o.To - o.From; count > 1 && count < MaxChannels {
 		o.Notes = append(o.Notes, advice.Textf("%d columns row by row (%v picks one)", count, advice.Channel))
 	} else if count == 1 && len(channels) > 1 {
 		o.Notes = append(o.Notes, advice.Textf("channel %d of %d%s",
@@ -116,11 +115,20 @@ func (c Column) counts() bool {
 	if c.isTitledTime() && falls == 0 {
 		return true
 	}
-	return rises+falls > 1 && (c.Drifts() || falls == 0 && c.Step() == 1)
+	if c.Content == Bits && rises+falls < 2 {
+		return false
+	}
+	return c.Drifts() || rises > 1 && falls == 0 && c.Step() == 1
 }
 
 func (t Table) isOneStream(channels []int, rows Rows) bool {
 	adjacent := channels[len(channels)-1]-channels[0] == len(channels)-1
 	named := slices.ContainsFunc(channels, func(i int) bool { return !placeTitle.MatchString(t.Columns[i].Title()) })
-	return adjacent && !named && rows != Apart && (rows == OneStream || len(channels) > FewColumns)
+	hasSetting := slices.ContainsFunc(channels, func(i int) bool { return t.Columns[i].isSetting() })
+	return adjacent && !named && rows != Apart && (rows == OneStream && !hasSetting || len(channels) > FewColumns)
+}
+
+// isSetting knows an integer that never changes, as a stamp in whole seconds may not for the whole head.
+func (c Column) isSetting() bool {
+	return c.Content == Integers && len(c.Values) >= EnoughRows && c.standsStill()
 }

@@ -17,6 +17,7 @@ import (
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/bitfile"
 	"rbglab/internal/format/input"
+	"rbglab/internal/format/rows"
 	"rbglab/internal/format/sniff"
 	"rbglab/internal/format/word"
 )
@@ -174,9 +175,16 @@ func (s Source) openByContent(ctx context.Context, in *input.Input, o bitfile.Op
 	case errors.Is(refusal, sniff.ErrNoSignal):
 		return s.openSymbols(in, o)
 	case errors.Is(refusal, sniff.ErrNoHeader):
-		return feed, advice.Errorf("%v, or assess them here with %v", refusal, advice.BitFormat.To("packed"))
+		setting := advice.BitFormat.To("packed")
+		if width := sniff.NarrowSymbols(in.Head); width != 0 {
+			setting = advice.SymbolBits.To(width)
+		}
+		return feed, advice.Errorf("%v, or assess them here with %v", refusal, setting)
 	case errors.Is(refusal, word.ErrWide):
 		o.SymbolBits = 64
+		if !in.IsText || !rows.IsList(in.Text) {
+			o.Channel = max(o.Channel, 1) // samples side by side are never one stream
+		}
 		if reader, err := bitfile.FromInput(in, o); err == nil {
 			return s.feedOf(in, wideIntegers(reader, in.Name)), nil
 		}
@@ -229,6 +237,9 @@ func wideIntegers(reader *bitfile.Reader, name string) *Symbols {
 	s := newSymbols(reader, name, 64)
 	s.info = device.Info{Name: s.info.Name, Identity: "integers", ADCBits: widestCode, Finite: true}
 	s.info.AddNote(advice.Textf("the integers span more than %d bits, so only their low %[1]d are kept", widestCode))
+	if place, ok := reader.Place(); ok {
+		s.info.AddNote(advice.Textf("reading integers, %v", place))
+	}
 	return s
 }
 

@@ -100,7 +100,7 @@ func usedBits(records [][]int32, distinct, stored int) int {
 		}
 	}
 	width := bits.Len32(uint32(all))
-	if width >= stored || 8*distinct < 7<<width {
+	if width >= stored || 2*distinct <= 1<<width {
 		return 0
 	}
 	return width
