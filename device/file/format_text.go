@@ -62,11 +62,12 @@ func parseText(in *input.Input, channel int) (*trace, error) {
 	}
 	vendor := in.ScopeCSV()
 	layout, err := findLayout(in, vendor != "")
-	if errors.Is(err, rows.ErrNoRows) && complexNumber.Match(in.Text) {
+	switch {
+	case errors.Is(err, rows.ErrNoRows) && complexNumber.Match(in.Text):
 		return nil, table.ErrComplex
-	} else if errors.Is(err, rows.ErrNoRows) {
+	case errors.Is(err, rows.ErrNoRows):
 		return nil, advice.Errorf("%v (it begins %s)", err, textio.Quote(in.Text)).Try("save one sample a line")
-	} else if err != nil {
+	case err != nil:
 		return nil, err
 	}
 	header := newTextHeader(layout)

@@ -12,7 +12,7 @@ import (
 	"rbglab/internal/format/table"
 )
 
-// Generators on the web answer with a JSON object. Its lists and its long strings are the columns to choose from.
+// Generators on the web answer in JSON. Its lists, long strings and the fields of listed objects are its columns.
 
 // jsonItems walks one JSON object after another.
 type jsonItems struct {

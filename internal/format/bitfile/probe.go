@@ -71,23 +71,31 @@ func (t trial) isConstant() bool {
 // ForSymbols is FromInput for a caller that cuts the bits into symbols of o.SymbolBits. Where that is not
 // the width of the input's own numbers, as for single or packed bits, the input is read without it.
 func ForSymbols(in *input.Input, o Options) (*Reader, error) {
-	const fewSymbols = 64 // a later number that is too large is damage
 	plain := o
 	plain.SymbolBits = 0
 	if err := plain.check(); err != nil {
 		return nil, err
 	}
-	o.Format = plain.Format
-	t, err := try(in, plain)
-	if err != nil {
-		return FromInput(in, o)
-	}
-	wide, err := try(in, o)
-	isSpelled := t.evidence == Spelled && (err != nil || wide.doubtful)
-	isPacked := t.evidence == NoSign && !t.doubtful && err != nil && wide.Reader != nil &&
-		wide.length < fewSymbols*o.SymbolBits
-	if t.evidence == TwoLevels || isSpelled || isPacked || o.Format == "packed" {
+	if o.SymbolBits == 0 || plain.Format == "packed" || hasNoSymbols(in, plain, o.SymbolBits) {
 		o = plain
 	}
 	return FromInput(in, o)
+}
+
+// hasNoSymbols reports whether an input reads as bits, and makes no sense as numbers of a width.
+func hasNoSymbols(in *input.Input, o Options, width int) bool {
+	const fewSymbols = 64 // a later byte that is too large is damage, and no sign of packed bits
+	plain, err := try(in, o)
+	if err != nil {
+		return false
+	}
+	o.SymbolBits = width
+	wide, err := try(in, o)
+	switch plain.evidence {
+	case TwoLevels:
+		return true
+	case Spelled:
+		return err != nil || wide.doubtful
+	}
+	return !plain.doubtful && err != nil && wide.Reader != nil && wide.length < fewSymbols*width
 }
