@@ -196,11 +196,18 @@ func TestSteadyBlockMayTakeItsTime(t *testing.T) {
 }
 
 func TestGatewayThatAnswersJustAfterItsTimeoutIsNotSilent(t *testing.T) {
-	for _, lateness := range []time.Duration{50 * time.Millisecond, 900 * time.Millisecond} {
-		onFakeClock(t, lateness.String(), func(t *testing.T) {
+	for name, test := range map[string]struct{ lateness, stall time.Duration }{
+		"a little late": {lateness: 50 * time.Millisecond},
+		"very late":     {lateness: 900 * time.Millisecond},
+		// As when the data wait for the acknowledgement of the packet before.
+		"in two packets": {lateness: 50 * time.Millisecond, stall: 200 * time.Millisecond},
+	} {
+		onFakeClock(t, name, func(t *testing.T) {
 			scope, c := newAcme(t, map[string][]string{"DATA? 1": {block(first, 16)}})
 			scope.habits = map[string]habit{"DATA? 1": atRate(600, 900*time.Millisecond)}
-			scope.overVXI11(t, &c).lateness = lateness
+			server := scope.overVXI11(t, &c)
+			server.lateness = test.lateness
+			server.stall = test.stall
 			c.Timeout = 5 * time.Second
 			source := open(t, c, connect.Options{})
 			sameRecords(t, mustRead(t, source, len(first)), [][]int32{first})

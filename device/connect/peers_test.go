@@ -175,6 +175,7 @@ type vxi11Peer struct {
 	scope    *fakeScope
 	lateness time.Duration // of its reply to a read that timed out
 	linking  time.Duration // how long making a link takes
+	stall    time.Duration // between the head of a reply to a read and its data
 	links    atomic.Int32
 }
 
@@ -206,7 +207,13 @@ func (v *vxi11Peer) serve(conn net.Conn) {
 			v.links.Add(-1)
 		}
 		mark := 1<<31 | uint32(24+len(results))
-		if _, err := conn.Write(append(words(mark, word(0), 1, 0, 0, 0, 0), results...)); err != nil {
+		reply := append(words(mark, word(0), 1, 0, 0, 0, 0), results...)
+		if head := 40; word(5) == 12 && v.stall > 0 {
+			_, _ = conn.Write(reply[:head])
+			time.Sleep(v.stall)
+			reply = reply[head:]
+		}
+		if _, err := conn.Write(reply); err != nil {
 			return
 		}
 	}

@@ -159,7 +159,8 @@ func (v *vxi11) allow(patience time.Duration) {
 	v.core.timeout = patience + grace
 }
 
-func (v *vxi11) underWay() bool { return v.asked && time.Now().Before(v.due) }
+// underWay counts a reply until its data have come, which may be a packet later than its head.
+func (v *vxi11) underWay() bool { return (v.asked || v.left > 0) && time.Now().Before(v.due) }
 
 func (v *vxi11) write(message []byte) error {
 	v.mu.Lock()
