@@ -71,6 +71,7 @@ func foldMany(causes []look) []look {
 //
 // Otherwise the stronger look comes first. One that takes in others gains a
 // little from every side effect of theirs, so it has to be stronger by a margin.
+// No margin is enough for patterns beside a gross correlation, whose products are as gross.
 func likeliestFirst(looks []look) []look {
 	rank := func(l look) int {
 		switch {
@@ -87,8 +88,13 @@ func likeliestFirst(looks []look) []look {
 		}
 		return 5
 	}
+	isGross := slices.ContainsFunc(looks, func(l look) bool {
+		return l.Test == Correlation && math.Abs(l.Size) > grossEffect
+	})
 	weighted := func(l look) float64 {
 		switch {
+		case l.Test == Patterns && isGross:
+			return 0
 		case l.Test == Symbols, l.Test == Patterns && l.dof > 1, l.Bandwidth > 0:
 			return 0.4 * l.logChance()
 		case l.Test == Bias:
@@ -164,7 +170,7 @@ func (r runFacts) sameFault(cause, l look) bool {
 	case isWithinSamples(cause) && isWithinSamples(l):
 		return true
 	case l.Test == Bias:
-		return cause.Test == Position || cause.Test == Symbols || isSlow(cause)
+		return cause.Test == Position || cause.Test == Symbols || cause.Test == Patterns || isSlow(cause)
 	case isSlow(cause) && isSlow(l):
 		return true
 	case cause.Test == Correlation && l.Test == Correlation:

@@ -35,6 +35,14 @@ func checkNames(t *testing.T, times float64) {
 			`^bits 600 apart agree .*: that is 60 ns or 120 samples, the laser's feedback delay$`},
 		{"echo", 5, func(w *weak, x float64) { w.echoed(0.007*x, 65_535) },
 			`^bits 65,535 apart agree .*: that is 6.554 µs or 13107 samples, as from a feedback delay or an echo`},
+		{"short lag", 0, func(w *weak, x float64) { w.echoed(0.007*x, 60) }, `^bits 60 apart agree .*feedback delay`},
+		{"every byte twice", 0, func(w *weak, _ float64) {
+			for i := 0; i < n; i += 16 {
+				w.copied(i, 8, 8)
+			}
+		}, `^bits 8 apart agree too often`},
+		{"uneven codes of unknown width", 0, func(w *weak, x float64) { w.ruled(0.009*x, 1, 3).biased(0.0015 * x) },
+			`^the XOR of bits 1, 3 and 4 .*uneven ADC codes`},
 		{"long lag", 0, func(w *weak, x float64) { w.echoed(0.009*x, 200_003) }, `^bits 200,003 or 799,997 apart agree`},
 		{"lowest bit", 5, func(w *weak, x float64) { w.badBit(0.008*x, 5, 5) },
 			`^bit 5 of every 5 is 1 too often .*: that is the lowest bit of each sample`},

@@ -137,6 +137,8 @@ func (r runFacts) correlationCause(f Fault) string {
 		return r.thatIs(f) + "as from uneven ADC codes"
 	case f.LagSamples > 0 && f.LagSamples < 1:
 		return "that is less than a sample, as from too many LSBs or uneven ADC codes"
+	case f.LagSamples == 0 && f.Lag > windowBits && f.Lag <= shortLags: // a few wide samples, or many narrow ones
+		return "as from a short feedback delay, or uneven ADC codes"
 	case f.Lag <= shortLags && f.LagSamples <= fewSamples:
 		return r.thatIs(f) + "as from uneven ADC codes, or sampling faster than the signal changes"
 	}
