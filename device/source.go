@@ -7,7 +7,7 @@ import (
 	"context"
 	"slices"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // Source delivers ADC codes in records. A record is one gap-free run of

@@ -16,7 +16,7 @@ import (
 	"strconv"
 	"strings"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // SettingError is a problem that another setting would mend. Its Setting is

@@ -9,7 +9,7 @@
 // the codes of a failing source from being hashed.
 package extractor
 
-import "rbglab/internal/base/advice"
+import "rbglab/internal/advice"
 
 // tileSamples is how many samples go through all stages together, few enough
 // to stay in the first-level cache.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // minHealthSamples is the shortest window that is judged.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // Method is a way from codes to bits.

@@ -5,7 +5,7 @@ import (
 	"encoding/hex"
 	"errors"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // MaxOrder is the highest order of the derivative.

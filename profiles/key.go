@@ -8,7 +8,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // DefaultG is the gap between segments where none is given: the paper's.

@@ -8,7 +8,7 @@ import (
 	"unicode"
 
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/bitfile"

@@ -2,7 +2,7 @@ package profiles
 
 import (
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // ownSettings leaves out what belongs to another method. The order and the LSBs

@@ -11,7 +11,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/embedding"
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/sp80022"
 )
 

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/base/textio"
 )

@@ -1,7 +1,7 @@
 package sp80022
 
 import (
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/bitpack"
 	"rbglab/sp80022/internal/spectrum"
 )

@@ -3,7 +3,7 @@ package sp80022
 import (
 	"slices"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // SettingError is a problem that another setting would mend. Its Setting is

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // A Summary is the state of a run: every row, and the verdict on them all.

@@ -5,7 +5,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/report"
 	"rbglab/internal/runs"
 )

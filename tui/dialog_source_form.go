@@ -9,7 +9,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/device/file"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/format/bitfile"
 )
 

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/profiles"
 	"rbglab/sp80022"
 )

@@ -6,7 +6,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/device/laser"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/profiles"
 )
 

@@ -12,7 +12,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/embedding"
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/lab"
 	"rbglab/profiles"
 	"rbglab/sp80022"

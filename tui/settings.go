@@ -2,7 +2,7 @@ package tui
 
 import (
 	"rbglab/embedding"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/bench"
 	"rbglab/profiles"
 )

@@ -10,7 +10,7 @@ import (
 	"rbglab/device/internal/link"
 	"rbglab/device/internal/scpi"
 	"rbglab/device/laser"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/format/word"
 )
 

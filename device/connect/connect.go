@@ -13,7 +13,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/file"
 	"rbglab/device/laser"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/interrupt"
 )
 

@@ -20,7 +20,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/device/emulator"
 	"rbglab/device/laser"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 func TestMain(m *testing.M) {

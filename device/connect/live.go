@@ -16,7 +16,7 @@ import (
 	"rbglab/device/internal/pause"
 	"rbglab/device/internal/scpi"
 	"rbglab/device/internal/stream"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"rbglab/device/internal/loss"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 

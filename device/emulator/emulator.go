@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"rbglab/device/internal/pause"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 const (

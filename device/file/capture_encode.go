@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 func (c *Capture) encode(codes []int32) error {

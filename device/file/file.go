@@ -20,7 +20,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/codes"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/input"
 	"rbglab/internal/format/word"

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"rbglab/device/internal/codes"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/format/input"
 	"rbglab/internal/format/sniff"
 	"rbglab/internal/format/word"

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/bitfile"
 	"rbglab/internal/format/input"

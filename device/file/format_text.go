@@ -11,7 +11,7 @@ import (
 	"regexp"
 
 	"rbglab/device/internal/codes"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/bitfile"
 	"rbglab/internal/format/input"

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 

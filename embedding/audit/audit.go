@@ -16,7 +16,7 @@ import (
 	"fmt"
 	"runtime"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/bitpack"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"rbglab/extractor/dynamics"
 	"rbglab/extractor/sp80090b"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/bitpack"
 )
 

@@ -8,7 +8,7 @@ import (
 	"os"
 	"strings"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/lab"
 )
 

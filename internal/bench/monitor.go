@@ -13,7 +13,7 @@ import (
 	"rbglab/device/connect"
 	"rbglab/device/file"
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/format/bitfile"
 	"rbglab/internal/format/sniff"

@@ -9,7 +9,7 @@ import (
 
 	"rbglab/embedding"
 	"rbglab/embedding/sealed"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/base/progress"
 	"rbglab/internal/base/textio"

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 
 	"rbglab/embedding"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/base/textio"
 )

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/sp80022"
 )
 

@@ -8,7 +8,7 @@ import (
 	"maps"
 	"slices"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/sp80022"
 )
 

@@ -10,7 +10,7 @@ import (
 	"rbglab/embedding/audit"
 	"rbglab/extractor"
 	"rbglab/extractor/guard"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/lab/acquire"
 	"rbglab/internal/lab/assess"

@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/base/disk"
 	"rbglab/internal/base/progress"

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/base/progress"
 	"rbglab/internal/base/textio"

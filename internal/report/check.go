@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab/assess"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"rbglab/device/connect"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab/assess"
 )

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"rbglab/device/connect"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/base/version"
 	"rbglab/internal/lab"

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // Flags words advice for the command line and for reports.

@@ -5,7 +5,7 @@ import (
 
 	"rbglab/extractor"
 	"rbglab/extractor/guard"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab/acquire"
 )

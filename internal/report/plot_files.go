@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // plotSetting chooses the plot for a file that holds only one.

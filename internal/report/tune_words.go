@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab/tune"
 	"rbglab/sp80022"

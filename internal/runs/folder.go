@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"rbglab/device/connect"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
 	"rbglab/internal/lab/acquire"

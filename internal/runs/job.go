@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"rbglab/device/connect"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/progress"
 	"rbglab/internal/lab"
 	"rbglab/internal/lab/acquire"

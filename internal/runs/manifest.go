@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"rbglab/device/connect"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab/history"
 	"rbglab/profiles"

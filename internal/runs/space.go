@@ -7,7 +7,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/disk"
 	"rbglab/internal/base/progress"
 	"rbglab/internal/lab/acquire"

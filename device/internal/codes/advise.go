@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/format/word"
 )
 

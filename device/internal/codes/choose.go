@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"rbglab/device/internal/grid"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/format/word"
 )
 

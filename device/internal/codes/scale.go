@@ -9,7 +9,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/grid"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/format/word"
 )
 

@@ -7,7 +7,7 @@ import (
 	"net"
 	"time"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 

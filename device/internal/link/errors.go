@@ -9,7 +9,7 @@ import (
 	"os"
 	"time"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 

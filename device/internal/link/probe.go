@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // probeOrder is the links to try on a bare host. Those with an opening exchange

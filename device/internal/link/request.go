@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // requestSize is how much each read asks the instrument for. It holds a whole

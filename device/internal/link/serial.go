@@ -13,7 +13,7 @@ import (
 	"go.bug.st/serial"
 	"golang.org/x/term"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 var errUnplugged = errors.New("the port is gone")

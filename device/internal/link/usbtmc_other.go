@@ -5,7 +5,7 @@ package link
 import (
 	"time"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 func openUSBTMC(Port, time.Duration) (transport, error) {

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/base/textio"
 )

@@ -9,7 +9,7 @@ import (
 
 	"github.com/ebitengine/purego"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // usesVISA says that USB and GPIB instruments are reached through a VISA library.

@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // The RPC programs and their procedures: RFC 1833, section 3, and VXI-11, section B.6.

@@ -1,7 +1,7 @@
 // Package loss marks the faults of a live device that leave its link sound.
 package loss
 
-import "rbglab/internal/base/advice"
+import "rbglab/internal/advice"
 
 // Kind sorts losses for counting.
 type Kind int

@@ -10,7 +10,7 @@ import (
 
 	"rbglab/device/internal/loss"
 	"rbglab/device/internal/pause"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 const (

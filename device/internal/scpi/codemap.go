@@ -8,7 +8,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/grid"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/format/word"
 )
 

@@ -6,7 +6,7 @@ import (
 	"regexp"
 
 	"rbglab/device/internal/link"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // Step is a stage on the way to a scope's first codes.

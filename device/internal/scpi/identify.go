@@ -8,7 +8,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/link"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 

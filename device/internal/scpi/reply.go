@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strconv"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 const (

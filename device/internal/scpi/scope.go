@@ -13,7 +13,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/link"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // chunkSamples bounds the codes that one Read returns.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"rbglab/device/internal/pause"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // untilThere repeats an attempt while it finds nothing, for as long as the

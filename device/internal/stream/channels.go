@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"rbglab/device/internal/loss"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/format/table"
 )
 

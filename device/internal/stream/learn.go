@@ -7,7 +7,7 @@ import (
 	"fmt"
 
 	"rbglab/device"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/format/rows"
 	"rbglab/internal/format/sniff"
 	"rbglab/internal/format/table"

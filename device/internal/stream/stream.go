@@ -11,7 +11,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/link"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/internal/codes"
 	"rbglab/device/internal/loss"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/bitfile"
 	"rbglab/internal/format/rows"

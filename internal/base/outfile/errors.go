@@ -5,7 +5,7 @@ import (
 	"io/fs"
 	"slices"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 

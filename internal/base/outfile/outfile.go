@@ -11,7 +11,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // Options says how a file is made.

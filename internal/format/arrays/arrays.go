@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/input"
 	"rbglab/internal/format/sniff"

@@ -8,7 +8,7 @@ import (
 	"io"
 	"strings"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/input"
 	"rbglab/internal/format/npy"

@@ -8,7 +8,7 @@ import (
 	"math"
 	"math/bits"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/word"
 )

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/input"

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"io"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/sniff"
 	"rbglab/internal/format/table"

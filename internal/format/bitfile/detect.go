@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"regexp"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/arrays"

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 

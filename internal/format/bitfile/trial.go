@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/format/input"
 )

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/format/table"
 )
 

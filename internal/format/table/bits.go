@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"slices"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // Content is what a column's cells are, by their looks.

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 

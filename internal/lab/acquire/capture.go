@@ -8,7 +8,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/file"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/progress"
 	"rbglab/internal/base/textio"
 )

@@ -9,7 +9,7 @@ import (
 	"rbglab/device"
 	"rbglab/extractor"
 	"rbglab/extractor/sp80090b"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/lab/history"
 )

@@ -7,7 +7,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 )
 
 // Origin says where bits came from, closely enough to repeat the run.

@@ -12,7 +12,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/device/file"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/bitfile"

@@ -12,7 +12,7 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/extractor"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/base/progress"
 	"rbglab/internal/base/textio"

@@ -8,7 +8,7 @@ import (
 	"rbglab/device"
 	"rbglab/extractor"
 	"rbglab/extractor/guard"
-	"rbglab/internal/base/advice"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/progress"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/bitfile"
