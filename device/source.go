@@ -42,17 +42,15 @@ type Info struct {
 	FinishedBits bool     `json:"finished_bits,omitempty"` // each code is a byte of output bits, not a sample
 	Notes        []string `json:"notes,omitempty"`         // what the user should know of how it was read
 
-	// Advice has those of the notes that name a setting, for a program to word in its own terms.
+	// Advice has the notes at the same places, for a program to word in its own terms.
 	Advice []advice.Text `json:"-"`
 }
 
 // AddNote adds a note, unless it is there already. Copies of the Info keep the notes that they had.
 func (i *Info) AddNote(note advice.Text) {
-	if slices.Contains(i.Notes, note.String()) {
-		return
+	if !slices.Contains(i.Notes, note.String()) {
+		advice.AddNote(&i.Notes, &i.Advice, note)
 	}
-	i.Notes = append(slices.Clip(i.Notes), note.String())
-	i.Advice = append(slices.Clip(i.Advice), note)
 }
 
 // SettingError is a problem that another setting would mend. Its Setting is

@@ -130,7 +130,7 @@ func (k Key) Validate() error {
 	}
 	for i, s := range k {
 		if err := s.Validate(); err != nil {
-			return fmt.Errorf("step %d of the schedule: %w", i+1, err)
+			return advice.Wrapf("step %d of the schedule: %v", i+1, err)
 		}
 	}
 	for i, s := range k {

@@ -30,7 +30,7 @@ func LoadKey(path string) (KeyFile, error) {
 	defer f.Close()
 	k, err := parseKey(f)
 	if err != nil {
-		return KeyFile{}, fmt.Errorf("%s: %w", path, tomlKeys.Settle(err))
+		return KeyFile{}, fmt.Errorf("%s: %w", path, err)
 	}
 	return k, nil
 }

@@ -90,7 +90,7 @@ func Load(nameOrPath string) (Profile, error) {
 		err = p.loadMatrix(filepath.Dir(shown))
 	}
 	if err != nil {
-		return Profile{}, fmt.Errorf("%s: %w", shown, tomlKeys.Settle(err))
+		return Profile{}, fmt.Errorf("%s: %w", shown, err)
 	}
 	return p, nil
 }

@@ -13,7 +13,6 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 
@@ -23,13 +22,6 @@ const (
 	maxNesting  = 1 << 10  // opening brackets outstanding; the parser recurses on them
 	secretKey   = "secret" // its value never reaches a message
 )
-
-// tomlKeys words the faults of a file, which are mended in that file.
-var tomlKeys = advice.Vocabulary{
-	Setting: func(s advice.Setting) string { return string(s) },
-	Choice:  func(c advice.Choice) string { return fmt.Sprintf("%s = %#v", c.Setting, c.Value) },
-	Action:  func(a advice.Action) string { return string(a) },
-}
 
 func encode(w io.Writer, comment string, file any) error {
 	if _, err := fmt.Fprintf(w, "# %s\n", comment); err != nil {

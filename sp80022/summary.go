@@ -34,7 +34,8 @@ type Summary struct {
 	// that miss through the tests' own inexactness.
 	Notes []string
 
-	// Advice has those of the notes that name a setting, for a program to word in its own terms.
+	// Advice has the notes as far as the last that names a setting,
+	// for a program to word in its own terms.
 	Advice []advice.Text `json:"-"`
 
 	beyondDoubt bool

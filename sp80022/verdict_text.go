@@ -144,8 +144,7 @@ func (t *Tally) noteInexactRows(s *Summary) {
 	if len(constants) > 0 {
 		note := advice.Textf("With this much data, the inexact constants of sts-2.1.2 make good sources miss %s "+
 			"more often than chance would: use %v.", shortList(constants, name), advice.Corrected)
-		s.Notes = append(s.Notes, note.String())
-		s.Advice = append(s.Advice, note)
+		advice.AddNote(&s.Notes, &s.Advice, note)
 	}
 	if len(coarse) > 0 {
 		note := fmt.Sprintf("Good sources often miss %s too, as the p-values are too approximate "+

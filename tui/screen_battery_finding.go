@@ -89,7 +89,7 @@ func repairLines(r lab.Result, width, most int) []string {
 }
 
 func repairSentence(r lab.Repair) string {
-	r.Obstacle = screenWords.Lines([]string{r.Obstacle}, r.Advice)[0]
+	r.Obstacle = r.Advice.In(screenWords)
 	return fmt.Sprintf("Repair (%s): %s", r.Method, report.DescribeRepair(r))
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"rbglab/device/internal/link"
 	"rbglab/device/internal/scpi"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 
@@ -51,6 +52,9 @@ type ContactError struct {
 func (e *ContactError) Error() string { return e.Address + ": " + e.Err.Error() }
 func (e *ContactError) Unwrap() error { return e.Err }
 
+// Advice is the message, for a program to word in its own terms.
+func (e *ContactError) Advice() advice.Text { return advice.Textf("%s: %v", e.Address, e.Err) }
+
 // diagnose describes the error of a first contact while the scope is still attached.
 func (l *live) diagnose(ctx context.Context, c Config, scope *scpi.Scope, err error) *ContactError {
 	failure := &ContactError{
@@ -89,7 +93,7 @@ func StarterProfile(ctx context.Context, c Config, o Options) (string, error) {
 	}
 	identity, err := l.askIdentity(ctx, c)
 	if err != nil {
-		return "", fmt.Errorf("%s: %w", l.name, err)
+		return "", advice.Wrapf("%s: %v", l.name, err)
 	}
 	c.Address = cmp.Or(l.dialer.Probed(), c.Address)
 	profile, _, err := writeProfile(c, identity)

@@ -137,7 +137,7 @@ func (l *live) readFirst(ctx context.Context, c Config) (err error) {
 		case l.scope != nil:
 			return l.diagnose(ctx, c, l.scope, err)
 		default:
-			return fmt.Errorf("%s: %w", l.name, err)
+			return advice.Wrapf("%s: %v", l.name, err)
 		}
 	}
 }
@@ -193,7 +193,7 @@ func (l *live) Read(ctx context.Context) (device.Chunk, error) {
 			left := l.giveUp - time.Since(l.waitingSince)
 			if left <= 0 {
 				fault := l.monitor.snapshot().LastError
-				return device.Chunk{}, fmt.Errorf("%s: gave up after %v without samples: %w", l.name, l.giveUp, fault)
+				return device.Chunk{}, advice.Wrapf("%s: gave up after %v without samples: %v", l.name, l.giveUp, fault)
 			}
 			wait = min(wait, left)
 		}

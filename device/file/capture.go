@@ -9,6 +9,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/internal/codes"
+	"rbglab/internal/advice"
 	"rbglab/internal/format/npy"
 	"rbglab/internal/format/word"
 )
@@ -73,7 +74,7 @@ func NewCapture(f Storage, info device.Info) (*Capture, error) {
 	header := h.encode()
 	h.codesAt = int64(len(header))
 	if _, err := f.WriteAt(header, 0); err != nil {
-		return nil, fmt.Errorf("cannot start the capture (%w): write it to an ordinary file on a disk with room", err)
+		return nil, advice.Wrapf("cannot start the capture (%v): write it to an ordinary file on a disk with room", err)
 	}
 	c := &Capture{f: f, info: info, header: h}
 	if reader, ok := f.(io.ReaderAt); ok {

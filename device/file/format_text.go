@@ -168,7 +168,7 @@ func (r *rowReader) readLine() error {
 	case r.parser.List:
 		return fmt.Errorf("value %d is %s, not a number: correct or remove it", r.line, textio.Quote(r.lines.Bytes()))
 	default:
-		return fmt.Errorf("line %d %w: correct or remove it", r.line, err)
+		return advice.Wrapf("line %d %v: correct or remove it", r.line, err)
 	}
 	r.rows++
 	if jump {

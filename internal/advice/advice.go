@@ -1,7 +1,7 @@
 // Package advice lets a library tell the user what to change without knowing
 // how the user changes it. A message names a [Setting] or an [Action], and
-// whoever shows it supplies the words: the commands a flag, a profile its TOML
-// key, the screen one of its keys.
+// whoever shows it supplies the words: the commands a flag, the screen one of its keys.
+// Left plain, it has the key of a profile.
 //
 //	advice.Errorf("an ADC of %d bits is not supported", bits).Try("give %v from 1 to 16", advice.ADCBits)
 package advice
@@ -39,7 +39,6 @@ const (
 	BitFormat    Setting = "format"
 	SymbolBits   Setting = "symbol_bits"
 	LSBFirst     Setting = "lsb_first"
-	Skip         Setting = "skip"
 	Force        Setting = "force"
 )
 
@@ -134,14 +133,22 @@ func (t Text) firstSetting() Setting {
 	return ""
 }
 
-// Lines words sentences that an exported field holds as plain strings. Those
-// that came from one of the texts are worded in v; the rest stay as they are.
+// AddNote adds a note to the two lists that the libraries export: notes as plain sentences, and
+// at the same places not yet worded. Copies of the lists keep what they had.
+func AddNote(plain *[]string, texts *[]Text, note Text) {
+	*texts = slices.Clip(*texts)
+	for _, earlier := range (*plain)[min(len(*texts), len(*plain)):] {
+		*texts = append(*texts, Textf("%s", earlier))
+	}
+	*texts = append(*texts, note)
+	*plain = append(slices.Clip(*plain), note.String())
+}
+
+// Lines words the notes of two such lists.
 func (v Vocabulary) Lines(plain []string, texts []Text) []string {
 	worded := slices.Clone(plain)
-	for _, text := range texts {
-		if i := slices.Index(plain, text.plain); i >= 0 {
-			worded[i] = text.In(v)
-		}
+	for i := range min(len(plain), len(texts)) {
+		worded[i] = texts[i].In(v)
 	}
 	return worded
 }

@@ -17,7 +17,7 @@ var brackets = Vocabulary{
 func TestExplainWordsOnlyWhatWasNamed(t *testing.T) {
 	inner := Errorf("cannot read %s (%v)", "adc_bits.csv", fs.ErrNotExist).
 		Try("give %v, or see %v", SampleFormat.To("u8"), ListPorts)
-	outer := fmt.Errorf("baud.csv: %w", Errorf("%v", inner).Try("check %v", Baud))
+	outer := Wrapf("baud.csv: %v", Errorf("%v", inner).Try("check %v", Baud))
 
 	const plain = "baud.csv: cannot read adc_bits.csv (file does not exist): " +
 		"give sample_format u8, or see the list of ports: check baud"
@@ -34,19 +34,19 @@ func TestExplainWordsOnlyWhatWasNamed(t *testing.T) {
 	}
 }
 
-func TestASettledErrorKeepsItsWords(t *testing.T) {
-	plain := brackets
-	plain.Setting = func(s Setting) string { return string(s) }
-	err := fmt.Errorf("lab.toml: %w", plain.Settle(Errorf("%v is 0", Baud)))
+func TestAnErrorOfAProfileKeepsItsKeys(t *testing.T) {
+	err := Wrapf("%v", fmt.Errorf("lab.toml: %w", Errorf("%v is 0", Baud)))
 	if got := brackets.Explain(err); got != "lab.toml: baud is 0" {
 		t.Errorf("got %s", got)
 	}
 }
 
 func TestLinesLeavesOtherSentencesAlone(t *testing.T) {
-	note := Textf("%v picks another", Channel)
-	got := brackets.Lines([]string{"one channel", note.String()}, []Text{note})
-	if want := []string{"one channel", "<channel> picks another"}; !slices.Equal(got, want) {
+	notes := []string{"channel picks another"}
+	var texts []Text
+	AddNote(&notes, &texts, Textf("%v picks another", Channel))
+	got := brackets.Lines(append(notes, "one channel"), texts)
+	if want := []string{"channel picks another", "<channel> picks another", "one channel"}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -1,10 +1,5 @@
 package advice
 
-import (
-	"errors"
-	"strings"
-)
-
 // Error is a problem that the user can mend, and the way to mend it.
 type Error struct {
 	Setting Setting // the first one named; "" if none is
@@ -29,12 +24,31 @@ func (e *Error) Try(format string, args ...any) *Error {
 	return &advised
 }
 
-func (e *Error) Error() string { return join(e.Problem.String(), e.Remedy.String()) }
+func (e *Error) Error() string { return e.Advice().String() }
+
+// Advice is the message, not yet worded.
+func (e *Error) Advice() Text {
+	if e.Remedy.String() == "" {
+		return e.Problem
+	}
+	return Textf("%v: %v", e.Problem, e.Remedy)
+}
 
 // Unwrap returns the errors that the problem quotes.
-func (e *Error) Unwrap() []error {
-	var causes []error
-	for _, arg := range e.Problem.args {
+func (e *Error) Unwrap() []error { return e.Problem.causes() }
+
+// Wrapf adds words around the errors among its arguments, which take the verb %v.
+// Under fmt.Errorf they would keep the plain names, which are those of a profile.
+func Wrapf(format string, args ...any) error { return &wrapper{Textf(format, args...)} }
+
+type wrapper struct{ text Text }
+
+func (w *wrapper) Error() string   { return w.text.String() }
+func (w *wrapper) Advice() Text    { return w.text }
+func (w *wrapper) Unwrap() []error { return w.text.causes() }
+
+func (t Text) causes() (causes []error) {
+	for _, arg := range t.args {
 		if cause, ok := arg.(error); ok {
 			causes = append(causes, cause)
 		}
@@ -42,35 +56,10 @@ func (e *Error) Unwrap() []error {
 	return causes
 }
 
-// Explain returns the message of any error, with the part that an [Error] in
-// its chain contributes worded in v.
+// Explain returns an error's message, worded in v if the error has a method Advice.
 func (v Vocabulary) Explain(err error) string {
-	advised, ok := errors.AsType[*Error](err)
-	if _, settled := errors.AsType[*settledError](err); settled || !ok {
-		return err.Error()
+	if advised, ok := err.(interface{ Advice() Text }); ok {
+		return advised.Advice().In(v)
 	}
-	worded := join(advised.Problem.In(v), advised.Remedy.In(v))
-	// The errors around it have already copied its message into theirs.
-	return strings.Replace(err.Error(), advised.Error(), worded, 1)
-}
-
-// Settle words an error for good. A fault in a profile is mended in that file,
-// whatever vocabulary the error passes through afterwards.
-func (v Vocabulary) Settle(err error) error {
-	return &settledError{message: v.Explain(err), cause: err}
-}
-
-type settledError struct {
-	message string
-	cause   error
-}
-
-func (e *settledError) Error() string { return e.message }
-func (e *settledError) Unwrap() error { return e.cause }
-
-func join(problem, remedy string) string {
-	if remedy == "" {
-		return problem
-	}
-	return problem + ": " + remedy
+	return err.Error()
 }

@@ -9,7 +9,7 @@ import (
 
 // The layers of docs/architecture.md, lowest first. Each includes the ones below it.
 var (
-	base         = []string{"internal/base"}
+	base         = []string{"internal/advice", "internal/base"}
 	helpers      = slices.Concat(base, []string{"internal/format"})
 	libraries    = slices.Concat(helpers, []string{"device", "extractor", "embedding", "sp80022"})
 	withProfiles = slices.Concat(libraries, []string{"profiles"})
@@ -34,7 +34,8 @@ var mayImport = map[string][]string{
 	"sp80022":         helpers,
 
 	"internal/format": base,
-	"internal/base":   nil,
+	"internal/base":   {"internal/advice"},
+	"internal/advice": nil,
 	"internal/tools":  libraries,
 }
 

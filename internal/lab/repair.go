@@ -24,9 +24,9 @@ type Repair struct {
 	Blocks []int           `json:"blocks"`         // skipped or dropped, numbered as in the input
 	Before sp80022.Verdict `json:"verdict_before"` // of the embedded sequence
 
-	Obstacle   string        `json:"obstacle,omitempty"`   // why the verdict is still not a pass
-	Impossible bool          `json:"impossible,omitempty"` // the obstacle is proved, and not just where the search ended
-	Advice     []advice.Text `json:"-"`                    // the obstacle, for a program to word in its own terms
+	Obstacle   string      `json:"obstacle,omitempty"`   // why the verdict is still not a pass
+	Impossible bool        `json:"impossible,omitempty"` // the obstacle is proved, and not just where the search ended
+	Advice     advice.Text `json:"-"`                    // the obstacle, for a program to word in its own terms
 
 	Earlier *Repair `json:"earlier,omitempty"` // the repair that this one went on from, if that changed blocks
 }
@@ -43,7 +43,7 @@ func (r Repair) AllBlocks() []int {
 
 func (r *Repair) setObstacle(o obstacle) {
 	r.Obstacle = o.text.String()
-	r.Advice = []advice.Text{o.text}
+	r.Advice = o.text
 	r.Impossible = o.proved
 }
 

@@ -22,7 +22,7 @@ func Source(o acquire.Origin) string {
 		line += " (SIMULATED)"
 	}
 	if o.Encoding != "" {
-		line += ", read as " + Flags.Lines([]string{o.Encoding}, []advice.Text{o.Reading})[0]
+		line += ", read as " + o.Reading.In(Flags)
 	}
 	if o.Device != nil && o.Device.Identity != "" {
 		line += ", " + o.Device.Identity

@@ -37,7 +37,7 @@ func describeChanges(r lab.Repair) string {
 	return changes
 }
 
-func obstacleOf(r lab.Repair) string { return Flags.Lines([]string{r.Obstacle}, r.Advice)[0] }
+func obstacleOf(r lab.Repair) string { return r.Advice.In(Flags) }
 
 // wordedRepair is a repair with its obstacle as a command would word it.
 func wordedRepair(r lab.Repair) *lab.Repair {

@@ -38,9 +38,9 @@ func (c chooser) findStray() *Stray {
 func (c chooser) advise(cause error) error {
 	switch stray := c.findStray(); {
 	case stray != nil && c.Altered != "":
-		return fmt.Errorf("%w: save plain samples", cause)
+		return advice.Wrapf("%v: save plain samples", cause)
 	case stray != nil:
-		return fmt.Errorf("%w, and %w", cause, stray)
+		return advice.Wrapf("%v, and %v", cause, stray)
 	case c.Holds == Plain && c.Integers() && c.Altered == "":
 		return advice.Errorf("%v", cause).Try("if they are a generator's finished numbers, give them to %v; "+
 			"if they are samples, round them with %v", advice.TestBits, advice.Quantize)

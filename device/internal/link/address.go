@@ -16,6 +16,7 @@ import (
 	"strconv"
 	"strings"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 )
 
@@ -65,7 +66,7 @@ func Check(name string) error {
 func parse(name string) (address, error) {
 	a, err := parseAnyForm(name)
 	if err != nil {
-		return address{}, fmt.Errorf("%s: %w", textio.Printable(name), err)
+		return address{}, advice.Wrapf("%s: %v", textio.Printable(name), err)
 	}
 	return a, nil
 }

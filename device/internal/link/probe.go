@@ -41,6 +41,9 @@ type Unidentified struct{ Err *advice.Error }
 func (u *Unidentified) Error() string { return u.Err.Error() }
 func (u *Unidentified) Unwrap() error { return u.Err }
 
+// Advice is that of the cause.
+func (u *Unidentified) Advice() advice.Text { return advice.Textf("%v", u.Err) }
+
 // probe finds the first link on which the host greets back, and keeps to it from then on.
 // It tries one at a time, because some scopes serve a single connection.
 func (d *Dialer) probe(ctx context.Context, greet func(*Conn) error) error {

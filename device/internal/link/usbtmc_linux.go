@@ -3,13 +3,14 @@ package link
 import (
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"os/user"
 	"strconv"
 	"time"
+
+	"rbglab/internal/advice"
 
 	"golang.org/x/sys/unix"
 )
@@ -42,7 +43,7 @@ func openUSBTMC(port Port, timeout time.Duration) (transport, error) {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, errNoSuchPort
 	case err != nil:
-		return nil, fmt.Errorf("%w: plug the instrument in again", err)
+		return nil, advice.Wrapf("%v: plug the instrument in again", err)
 	}
 	// The driver lets any number of programs in, to take each other's replies.
 	if err := unix.Flock(fd, unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {

@@ -27,3 +27,6 @@ func Errorf(kind Kind, format string, args ...any) error {
 
 func (e *Error) Error() string { return e.reason.Error() }
 func (e *Error) Unwrap() error { return e.reason }
+
+// Advice is that of the cause.
+func (e *Error) Advice() advice.Text { return advice.Textf("%v", e.reason) }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/format/word"
 )
 
@@ -158,7 +159,7 @@ func (f Family) validateCommands() error {
 					key.name, line)
 			}
 			if err := key.parse(line); err != nil {
-				return fmt.Errorf("%s %q %w", key.name, line, err)
+				return advice.Wrapf("%s %q %v", key.name, line, err)
 			}
 			for _, name := range placeholder.FindAllString(line, -1) {
 				if !strings.Contains(allowed, name) {

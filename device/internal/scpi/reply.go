@@ -58,7 +58,7 @@ func readText(r *bufio.Reader, stop byte, limit int) (text []byte, end byte, err
 		b, err := readTextByte(r)
 		switch {
 		case err != nil && len(text) > 0:
-			return nil, 0, fmt.Errorf("%w, after %+.24q", err, text)
+			return nil, 0, advice.Wrapf("%v, after %+.24q", err, text)
 		case err != nil:
 			return nil, 0, err
 		case isLineEnd(b) && len(text) == 0:
@@ -129,7 +129,7 @@ func readBlock(r *bufio.Reader, block []byte, want blockSize, begin func()) ([]b
 		more := min(start+length-have, blockStep)
 		block = slices.Grow(block, more)[:have+more]
 		if n, err := readFull(r, block[have:]); err != nil {
-			return nil, fmt.Errorf("%w, %d bytes into a block of %d", err, have-start+n, length)
+			return nil, advice.Wrapf("%v, %d bytes into a block of %d", err, have-start+n, length)
 		}
 	}
 	return block, nil
@@ -163,7 +163,7 @@ func readLength(r *bufio.Reader, expected int) (int, error) {
 func readBlockEnd(r *bufio.Reader) error {
 	b, err := readTextByte(r)
 	if err != nil {
-		return fmt.Errorf("%w where a block should end, so a byte of it was lost", err)
+		return advice.Wrapf("%v where a block should end, so a byte of it was lost", err)
 	}
 	if !isLineEnd(b) {
 		return garbage("a block is longer than its header says", []byte{b})

@@ -11,6 +11,7 @@ import (
 
 	"rbglab/device/internal/link"
 	"rbglab/device/internal/pause"
+	"rbglab/internal/advice"
 )
 
 // errNotKnown is the error for a query that the instrument does not have.
@@ -118,7 +119,7 @@ func (s *session) exchange(ctx context.Context, command string, receive func() (
 		}
 	}
 	if err != nil {
-		return fmt.Errorf("%w, at %s", err, command)
+		return advice.Wrapf("%v, at %s", err, command)
 	}
 	s.unsettled = false
 	return nil

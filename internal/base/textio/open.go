@@ -7,6 +7,8 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+
+	"rbglab/internal/advice"
 )
 
 // Open opens a file to read. Its error is one printable line with the next step.
@@ -35,7 +37,7 @@ func Named(name string, err error) error {
 	if path, ok := err.(*fs.PathError); ok { //nolint:errorlint // a wrapped one has more to say
 		err = WithoutFullStop(path.Err)
 	}
-	return fmt.Errorf("%s: %w", Printable(name), err)
+	return advice.Wrapf("%s: %v", Printable(name), err)
 }
 
 // WithoutFullStop fits an error of the system into a sentence: Windows ends its messages with a full stop.

@@ -4,7 +4,7 @@ package version
 import "runtime/debug"
 
 // Release is the number of this release.
-const Release = "1.1.0"
+const Release = "1.2.0"
 
 // String returns the release, with the commit if the build recorded it.
 func String() string {

@@ -4,7 +4,6 @@ import (
 	"archive/zip"
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"strings"
 
@@ -166,7 +165,7 @@ func listNPZ(in *input.Input) (variables []Variable, _ error) {
 		}
 		more, err := memberVariables(member, name)
 		if err != nil {
-			return nil, fmt.Errorf("array %s: %w", textio.Quote([]byte(name)), err)
+			return nil, advice.Wrapf("array %s: %v", textio.Quote([]byte(name)), err)
 		}
 		variables = append(variables, more...)
 	}

@@ -123,7 +123,7 @@ func (c *cutter) reader(text io.Reader) io.Reader {
 		}
 		bits, err := c.cut(lines.Bytes())
 		if err != nil {
-			return buf, cmp.Or(lines.Err(), fmt.Errorf("line %d %w: correct or remove it", number, err))
+			return buf, cmp.Or(lines.Err(), advice.Wrapf("line %d %v: correct or remove it", number, err))
 		}
 		return append(append(buf, bits...), '\n'), nil
 	}}

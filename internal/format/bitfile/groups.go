@@ -2,12 +2,13 @@ package bitfile
 
 import (
 	"errors"
-	"fmt"
+
+	"rbglab/internal/advice"
 )
 
 var (
 	errUnpadded = errors.New("the numbers differ in length, so their leading zeros are lost")
-	errUneven   = fmt.Errorf("%w: %s", errUnpadded, padThem)
+	errUneven   = advice.Wrapf("%v: %s", errUnpadded, padThem)
 )
 
 const padThem = "print them padded to one width"

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/sniff"
 )
@@ -80,7 +81,7 @@ func (l *Lines) Decode(line []byte) ([]byte, error) {
 	line, err := l.cut(line)
 	if err != nil {
 		l.Reset()
-		return nil, fmt.Errorf("a line %w", err)
+		return nil, advice.Wrapf("a line %v", err)
 	}
 	used, err := l.form.syntax(append(slices.Clip(line), '\n'), true, &l.out)
 	if err == nil && (used <= len(line) || l.length != 0 && len(line) != l.length) {

@@ -8,6 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/sniff"
 )
@@ -79,7 +80,7 @@ func (s *scanner) decode(out *sink) error {
 	case errors.Is(err, errMore):
 		return nil
 	case err != nil:
-		return fmt.Errorf("line %d: %w", s.line, err)
+		return advice.Wrapf("line %d: %v", s.line, err)
 	case used > 0:
 		return nil
 	case len(s.text) == 0, s.err != nil && !final:

@@ -31,6 +31,9 @@ type unsettled struct {
 func (u *unsettled) Error() string { return u.Unwrap().Error() }
 func (u *unsettled) Unwrap() error { return u.problem.Try("%v", u.otherwise) }
 
+// Advice is that of the cause.
+func (u *unsettled) Advice() advice.Text { return advice.Textf("%v", u.Unwrap()) }
+
 // askWidth is the error for integers, whose width the user has to confirm.
 func askWidth(problem *advice.Error, candidate Options) error {
 	return &unsettled{

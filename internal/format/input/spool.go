@@ -1,10 +1,10 @@
 package input
 
 import (
-	"fmt"
 	"io"
 	"os"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/base/disk"
 )
 
@@ -33,7 +33,7 @@ func (s *spool) readAt(p []byte, offset int64) (n int, err error) {
 	}
 	n, s.err = s.src.Read(p)
 	if err := s.keep(p[:n]); err != nil {
-		s.err = fmt.Errorf("cannot keep the piped data for a second pass (%w): save it to a file and name that", err)
+		s.err = advice.Wrapf("cannot keep the piped data for a second pass (%v): save it to a file and name that", err)
 	}
 	return n, s.err
 }

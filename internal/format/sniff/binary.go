@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/format/word"
 )
 
@@ -18,7 +19,7 @@ import (
 // Bare bytes are refused as samples with one of these. With the second, no format of words makes a signal of them.
 var (
 	ErrNoHeader = errors.New("no header says how the file is stored")
-	ErrNoSignal = fmt.Errorf("%w, and its bytes are no signal in any format that is read", ErrNoHeader)
+	ErrNoSignal = advice.Wrapf("%v, and its bytes are no signal in any format that is read", ErrNoHeader)
 )
 
 // minEvidence is the fewest bytes from which anything is concluded of their distribution.
