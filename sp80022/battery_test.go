@@ -77,7 +77,8 @@ func TestInexactConstantsOnLongBlocks(t *testing.T) {
 }
 
 // Whatever applies to short blocks must reject good data about once in 100.
-func TestShortBlocksOfGoodData(t *testing.T) {
+func TestSlowShortBlocksOfGoodData(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	for n, blocks := range map[int]int{128: 4000, 8192: 4000, 100_000: 1000} {
 		battery := mustBattery(t, paramsOfLength(n))
 		rows := battery.Rows()

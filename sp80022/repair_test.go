@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"rbglab/internal/base/testbits"
 )
 
 // spliced has the blocks of embedded, except the given ones: those come from
@@ -164,7 +166,8 @@ func fewestSkips(original, embedded *Tally) int {
 	return fewest
 }
 
-func TestShortRunsAreRepairedWheneverTheyCanBe(t *testing.T) {
+func TestSlowShortRunsAreRepairedWheneverTheyCanBe(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	battery := mustBattery(t, DefaultParams())
 	empty := NewTally(battery)
 	mended, proved := 0, 0

@@ -126,7 +126,8 @@ func TestSecondCtrlCQuitsWithUnsavedBits(t *testing.T) {
 	c.exits(130)
 }
 
-func TestSavingARunThatIsUnderWayAndResumingIt(t *testing.T) {
+func TestSlowSavingARunThatIsUnderWayAndResumingIt(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	t.Parallel()
 	c := startOnDigitizer(t, 3)
 	c.send("3s")
@@ -275,7 +276,8 @@ func TestSearchingTheActions(t *testing.T) {
 	c.shows("[4 Sweep]", "Numbers and ranges")
 }
 
-func TestEntropyFollowsTheKnobs(t *testing.T) {
+func TestSlowEntropyFollowsTheKnobs(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	t.Parallel()
 	c := start(t, quick...)
 	c.send("6")
@@ -289,7 +291,8 @@ func TestEntropyFollowsTheKnobs(t *testing.T) {
 	expect(t, string(c.read("entropy.json")), `"assessed": `, `"delay_samples": 30`)
 }
 
-func TestHistorySaysWhenARunWentBad(t *testing.T) {
+func TestSlowHistorySaysWhenARunWentBad(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	t.Parallel()
 	server := testbits.Must(emulator.Start(emulator.Config{Listen: "127.0.0.1:0", Seed: 1, Faults: []string{"drift"}}))
 	defer server.Close()

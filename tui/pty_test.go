@@ -117,7 +117,8 @@ func TestRecordedLaserIsTooShort(t *testing.T) {
 	c.shows(" 1 block", "Audit hidden rule")
 }
 
-func TestTour(t *testing.T) {
+func TestSlowTour(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	t.Parallel()
 	c := start(t, "--profile", "demo", "--blocks", "10", "--seed", "1", "--points", "65536")
 	c.shows("1/15", "A simulated laser")

@@ -7,6 +7,8 @@ import (
 	"encoding/json"
 	"strings"
 	"testing"
+
+	"rbglab/internal/base/testbits"
 )
 
 // emulate starts an emulator and returns it with the arguments that name it as a source.
@@ -47,7 +49,8 @@ func TestTheCodesThatGoIntoTheEmulatorComeOut(t *testing.T) {
 	}
 }
 
-func TestEachFaultIsNamedAndSurvived(t *testing.T) {
+func TestSlowEachFaultIsNamedAndSurvived(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	for fault, named := range map[string]string{
 		"clipping": "clipping", "stuck-bit": "stuck bits", "no-chaos": "range",
 		"dropped-link": "link faults", "garbage": "link faults", "stale-record": "repeated records",

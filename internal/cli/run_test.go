@@ -106,7 +106,8 @@ func TestARunOutlastsALostLinkAndRefusesAnotherInstrument(t *testing.T) {
 	}
 }
 
-func TestAReportSaysWhenTheLaserDrifted(t *testing.T) {
+func TestSlowAReportSaysWhenTheLaserDrifted(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	t.Parallel()
 	_, source := emulate(t, "--listen 127.0.0.1:0 --points 100000 --fault drift")
 	dir := t.TempDir()

@@ -22,13 +22,22 @@ import (
 	"rbglab/internal/base/testbits"
 )
 
-func TestScripts(t *testing.T) {
+func TestScripts(t *testing.T) { runScripts(t, "testdata/script") }
+
+// These need millions of the simulator's samples for their statistics.
+func TestSlowScripts(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	runScripts(t, "testdata/slow")
+}
+
+func runScripts(t *testing.T, dir string) {
+	t.Parallel()
 	root, err := filepath.Abs("../..")
 	if err != nil {
 		t.Fatal(err)
 	}
 	testscript.Run(t, testscript.Params{
-		Dir: "testdata/script",
+		Dir: dir,
 		Setup: func(env *testscript.Env) error {
 			env.Vars = append(env.Vars, environment(env.WorkDir)...)
 			env.Vars = append(env.Vars, "ROOT="+root, "SAMPLES="+os.Getenv("RBGLAB_SAMPLES"))
