@@ -145,7 +145,9 @@ func overflowError(sender *sealed.Sender, after, blocks int) error {
 // A row that the carrier itself misses is mended by replacing blocks, if the
 // input has more and holds no earlier message, whose frames that could drop.
 // The caller writes the returned trial; after an error it is partial, or nil.
-func HideCertified(ctx context.Context, s *Sequence, o HideOptions, plan Plan, meter *progress.Meter) (*Trial, Framing, error) {
+func HideCertified(
+	ctx context.Context, s *Sequence, o HideOptions, plan Plan, meter *progress.Meter,
+) (*Trial, Framing, error) {
 	sealer, err := newSealer(s, o)
 	if err != nil {
 		return nil, Framing{}, err

@@ -59,7 +59,9 @@ func Record(ctx context.Context, feed Feed, limits Limits, f file.Storage, meter
 }
 
 // copyWithin writes chunks until a limit is reached or the source ends.
-func copyWithin(ctx context.Context, limits Limits, capture *file.Capture, source device.Source, meter *progress.Meter) error {
+func copyWithin(
+	ctx context.Context, limits Limits, capture *file.Capture, source device.Source, meter *progress.Meter,
+) error {
 	if limits.Duration > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, limits.Duration)

@@ -33,7 +33,7 @@ type Entropy struct {
 	Signed       bool `json:"signed"`        // the codes were, and were shifted to start at 0
 	FinishedBits bool `json:"finished_bits"` // the samples are bits, bytes or other symbols of output, not codes
 	Records      int  `json:"records"`       // that were joined end to end
-	UsedBits     int  `json:"-"`             // the codes are nearly all the numbers of so many bits, fewer than the ADC has; or 0
+	UsedBits     int  `json:"-"`             // the codes fill only so many of the ADC's bits; or 0
 }
 
 // Least is the lower of the assessment and the prediction, in bits a sample.

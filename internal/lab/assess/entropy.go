@@ -38,7 +38,9 @@ type EntropyPlan struct {
 // MeasureEntropy assesses the first samples of a source, or all of a file that
 // has fewer. If a device fails or the user stops it, it returns the error
 // together with a partial result, since those samples may have taken long.
-func MeasureEntropy(ctx context.Context, source acquire.Source, plan EntropyPlan, meter *progress.Meter) (*EntropyResult, error) {
+func MeasureEntropy(
+	ctx context.Context, source acquire.Source, plan EntropyPlan, meter *progress.Meter,
+) (*EntropyResult, error) {
 	r := &EntropyResult{Time: time.Now()}
 	first := acquire.FirstSamples{Limit: plan.Samples}
 	readErr := r.read(ctx, source, plan, &first, meter)
