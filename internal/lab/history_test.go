@@ -129,15 +129,3 @@ func TestOnlyAStretchThatExplainsTheFailureIsNamed(t *testing.T) {
 		t.Errorf("with one test: got %+v", s)
 	}
 }
-
-func TestADefectThatOnlyOverlapsAStretchIsNotExplainedByIt(t *testing.T) {
-	const block = 20 * historyBlockSamples // long enough for the search for repeats
-	data := testbits.Bytes("carrier-1", 60*block)
-	clear(data[20*block:][:historyBlockSamples/2])
-	copy(data[20*block+historyBlockSamples/2:30*block], data)
-	r := historyOf(t, data, 4096, sp80022.Frequency, sp80022.Runs, sp80022.Serial, sp80022.NonOverlappingTemplate)
-	repeats := slices.ContainsFunc(r.Original.Defects, func(d sp80022.Defect) bool { return d.LastBlock > d.Block+9 })
-	if !repeats || r.History.Stretch != nil {
-		t.Errorf("defects %v, and the stretch %+v", r.Original.Defects, r.History.Stretch)
-	}
-}

@@ -1,8 +1,13 @@
 package history
 
 import (
+	"bytes"
+	"io"
 	"testing"
 	"time"
+
+	"rbglab/internal/base/testbits"
+	"rbglab/sp80022"
 
 	"pgregory.net/rapid"
 )
@@ -68,6 +73,30 @@ func TestAPauseIsNoReadingTime(t *testing.T) {
 			if rate != 200 {
 				t.Errorf("span %d of %d blocks: %g samples a second", i, blocks, rate)
 			}
+		}
+	}
+}
+
+func TestADefectThatOnlyOverlapsAStretchIsNotExplainedByIt(t *testing.T) {
+	const block = 125_000
+	battery := testbits.Must(sp80022.New(sp80022.DefaultParams()))
+	for _, replayed := range []bool{false, true} {
+		data := testbits.Bytes("carrier-1", 32*block)
+		clear(data[20*block:][:block/2])
+		if replayed {
+			copy(data[20*block+block/2:30*block], data)
+		}
+		tally := sp80022.NewTally(battery)
+		blocks := bytes.NewReader(data)
+		err := battery.Run(t.Context(), 0, func(dst []byte) error {
+			_, err := io.ReadFull(blocks, dst)
+			return err
+		}, func(bits []byte, p []float64) error {
+			tally.AddBlock(bits, p)
+			return nil
+		})
+		if stretch := findStretch(battery, tally, tally.Summary()); err != nil || (stretch == nil) != replayed {
+			t.Errorf("replayed %v: got %+v, %v", replayed, stretch, err)
 		}
 	}
 }
