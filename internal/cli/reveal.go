@@ -95,21 +95,13 @@ func (c *command) setOlderMessagesAside(path string, written map[int]string) {
 		if written[number] != "" || info.IsDir() || outfile.IsAmong(info, c.inputs()) {
 			continue
 		}
-		aside := name + ".old"
-		for again := 2; exists(aside); again++ {
-			aside = fmt.Sprintf("%s.old%d", name, again)
-		}
+		aside := outfile.OldName(name)
 		if c.force && os.Rename(name, aside) == nil {
 			c.status.warn(fmt.Sprintf("%s is older, and was not written now: renamed to %s", name, aside))
 		} else {
 			c.status.warn(name + " is older, and was not written now")
 		}
 	}
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }
 
 type revealedMessage struct {

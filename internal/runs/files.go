@@ -105,15 +105,6 @@ func (f *Folder) syncNames() error {
 	})
 }
 
-// setAside gives a file a name that is free, and returns that.
-func (f *Folder) setAside(name string) (string, error) {
-	aside := name + ".old"
-	for again := 2; !f.lacks(aside); again++ {
-		aside = fmt.Sprintf("%s.old%d", name, again)
-	}
-	return aside, f.rename(name, aside)
-}
-
 // bitFile is given a run's bits from the first on, and appends those that it does not hold yet.
 type bitFile struct {
 	*runFile

@@ -3,12 +3,14 @@ package runs
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"sync"
 	"time"
 
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/device/file"
+	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
 )
 
@@ -52,8 +54,8 @@ func (r *recorder) start(sequence *lab.Sequence, warn func(string)) error {
 	f.state = Unfinished
 	r.hadBlocks = min(int(8*f.size(OriginalFile)/int64(f.Profile.Battery.BlockBits)), r.found.blocks)
 	for _, name := range r.found.foreign {
-		aside, err := f.setAside(name)
-		if err != nil {
+		aside := filepath.Base(outfile.OldName(f.path(name)))
+		if err := f.rename(name, aside); err != nil {
 			return err
 		}
 		warn(fmt.Sprintf("%s had bits that %s does not give, as after a power cut: it is kept as %s, and made again",

@@ -1,6 +1,7 @@
 package outfile
 
 import (
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -91,4 +92,15 @@ func realFolder(folder string) string {
 		return resolved
 	}
 	return folder
+}
+
+// OldName returns a free name under which a file can be set aside: path.old, path.old2 and so on.
+func OldName(path string) string {
+	aside := path + ".old"
+	for again := 2; ; again++ {
+		if _, err := os.Lstat(aside); err != nil {
+			return aside
+		}
+		aside = fmt.Sprintf("%s.old%d", path, again)
+	}
 }
