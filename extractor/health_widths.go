@@ -32,11 +32,13 @@ func (w window) checkCodeWidths() finding {
 	return finding{level: LevelWarning, detail: text.String(), advice: &text}
 }
 
+// describeUnevenness blames the converter for certain only if even and odd codes differ.
+// The histogram of a chaotic map has spikes, which look just like a few wide codes.
 func describeUnevenness(u unevenness) string {
 	const mostly = 0.9
 	switch {
 	case u.alternation() < mostly*u.rms():
-		return "the widths are uneven by " + percent(u.rms())
+		return "either the widths are uneven by " + percent(u.rms()) + ", or the signal's own histogram has spikes"
 	case u.evenWider:
 		return "even codes are " + percent(u.alternation()) + " too wide"
 	}

@@ -25,8 +25,7 @@ const (
 
 	maxWidthChance = 1e-9 // of calling even codes uneven
 
-	// Less than these parts of a step takes tens of billions of bits to show. The fine
-	// structure of low-dimensional chaos can pass for as much scatter, but not for alternation.
+	// Less than these parts of a step takes tens of billions of bits to show.
 	minAlternation = 0.01
 	minScatter     = 0.02
 

@@ -1,10 +1,12 @@
 package extractor
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"sort"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -67,7 +69,7 @@ func TestUnevenWidthsAreMeasured(t *testing.T) {
 	for detail, codes := range map[string][]int32{
 		"even codes are 30 % too wide: that will show in 5 LSBs after about 7": throughWidths(1e5, 1, 28, alternating(0.3)),
 		"odd codes are 10 % too wide":                                          throughWidths(1e5, 1, 5, alternating(-0.1)),
-		"the widths are uneven by 1":                                           throughWidths(1e5, 1, 28, scattered(0.15)),
+		"either the widths are uneven by 1":                                    throughWidths(1e5, 1, 28, scattered(0.15)),
 	} {
 		expect(t, detail, Diagnose([][]int32{codes}, eightBit), "code widths", LevelWarning, detail)
 	}
@@ -86,9 +88,9 @@ func TestCoresAreCounted(t *testing.T) {
 }
 
 func checkEvenCodesAreQuiet(t *testing.T, seed uint64, samples int) {
-	random := rand.New(rand.NewPCG(seed, 1))
-	normal := random.NormFloat64
-	slow, logistic := 0.0, 0.3+0.1*random.Float64()
+	var random *rand.Rand
+	normal := func() float64 { return random.NormFloat64() }
+	slow := 0.0
 	for name, signal := range map[string]func(t float64) float64{
 		"a sharp edge": func(float64) float64 { return 40.3 + 25*random.ExpFloat64() },
 		"a soft edge":  func(float64) float64 { return 40 + 8*random.ExpFloat64() + 1.2*normal() },
@@ -104,11 +106,8 @@ func checkEvenCodesAreQuiet(t *testing.T, seed uint64, samples int) {
 			slow = 0.9998*slow + 0.4*normal()
 			return 128 + slow
 		},
-		"a logistic map": func(float64) float64 {
-			logistic = 3.9 * logistic * (1 - logistic)
-			return 20 + 200*logistic + normal()
-		},
 	} {
+		random = testbits.Random(fmt.Sprint(name, seed))
 		for _, bits := range []int{8, 12} {
 			gain := float64(int(1) << (bits - 8))
 			codes := digitized(bits, samples, func(t float64) float64 { return gain * signal(t) })
@@ -128,6 +127,42 @@ func TestSlowEvenCodesAreQuietAtAnyLength(t *testing.T) {
 			checkEvenCodesAreQuiet(t, seed, samples)
 		}
 	}
+}
+
+// The converter is perfect. Noise of two codes smooths a map's spikes away.
+func checkSpikesAreNotBlamedOnTheConverter(t *testing.T, maps, samples int) {
+	warnings := 0
+	for i := range maps {
+		for _, sigma := range []float64{0, 1, 2} {
+			random := seeded(uint64(i))
+			growth := 3.7 + 0.3*float64(i)/float64(maps)
+			x := 0.3
+			codes := digitized(8, samples, func(float64) float64 {
+				x = growth * x * (1 - x)
+				return 20 + 200*x + sigma*random.NormFloat64()
+			})
+			got := widthsCheck([][]int32{codes}, eightBit)
+			if got.level != LevelWarning {
+				continue
+			}
+			warnings++
+			if sigma == 2 || !strings.Contains(got.detail, "or the signal's own histogram has spikes") {
+				t.Errorf("the logistic map at %.2f with noise %g: %s", growth, sigma, got.detail)
+			}
+		}
+	}
+	if warnings == 0 {
+		t.Error("no map drew a warning, so its wording was not tested")
+	}
+}
+
+func TestSpikesAreNotBlamedOnTheConverter(t *testing.T) {
+	checkSpikesAreNotBlamedOnTheConverter(t, 3, 100_000)
+}
+
+func TestSlowSpikesAreNotBlamedOnTheConverter(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
+	checkSpikesAreNotBlamedOnTheConverter(t, 15, 4_000_000)
 }
 
 // The forecast is held against the output itself, at 16 times its length, where the deviation should be 20.

@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"rbglab/internal/base/bitpack"
+	"rbglab/internal/base/testbits"
 )
 
 const million = 1_000_000
@@ -100,9 +101,9 @@ func contents() map[string]func(packed []byte) {
 }
 
 func TestAMillionBitsAreFoundAgainAnywhere(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
 	isOther := func(d Defect) bool { return d.Kind != Repeat }
 	for name, shape := range contents() {
+		random := testbits.Random(name)
 		for trial, blockBits := range []int{101, 1000, 33_333, 999_999, million, 4*million + 3, 200, million} {
 			total := (4*million + blockBits - 1) / blockBits * blockBits
 			packed := goodBytes(fmt.Sprint(name, trial), bitpack.Bytes(total))

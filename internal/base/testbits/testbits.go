@@ -5,6 +5,7 @@ import (
 	"crypto/sha3"
 	"flag"
 	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -23,6 +24,10 @@ func Stream(label string) io.Reader {
 
 // Bytes returns the first n bytes of Stream(label).
 func Bytes(label string, n int) []byte { return sha3.SumSHAKE256([]byte(label), n) }
+
+// Random returns a generator that depends on the label alone. Each case of a map needs one
+// of its own: the cases come in another order every time, and would share out the numbers otherwise.
+func Random(label string) *rand.Rand { return rand.New(rand.NewChaCha8([32]byte(Bytes(label, 32)))) }
 
 // Sample returns the path of a third-party recording, or skips the test when
 // the folder of recordings is not given.
