@@ -132,6 +132,7 @@ func (t *tour) goTo(step int) {
 		}
 		if s.hashed {
 			p.Extractor.Method = extractor.Toeplitz
+			p.Extractor.Matrix = tourMatrix()
 		}
 		if s.raw {
 			p.Extractor = extractor.Settings{LSBs: 8}

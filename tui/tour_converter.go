@@ -1,8 +1,10 @@
 package tui
 
 import (
+	"crypto/sha3"
 	"fmt"
 
+	"rbglab/extractor"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/bench"
 	"rbglab/internal/lab"
@@ -14,6 +16,12 @@ import (
 
 // tourUnevenness is too little for NIST's tests at 200 blocks, and enough for those over the whole run at 10.
 const tourUnevenness = 0.1
+
+// tourMatrix is the same every time, so that a seed gives the talk that was rehearsed.
+// A hash's matrix need not be secret. This one is long enough for inputs of half a million bits.
+func tourMatrix() extractor.Matrix {
+	return extractor.Matrix(sha3.SumSHAKE256([]byte("rbglab tour"), 1<<17))
+}
 
 func (t *tour) unevenCodes() string {
 	s := t.state.Signal

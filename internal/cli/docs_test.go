@@ -17,9 +17,10 @@ import (
 )
 
 var (
-	shellBlock  = regexp.MustCompile("(?s)```sh\n(.*?)```(?:\n\n```output\n(.*?)```)?")
-	commandLine = regexp.MustCompile(`(?m)^(?:\$ |  )?(?:rbglab|go run \.)( [^#|>&\n]*)?`)
-	link        = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
+	shellBlock    = regexp.MustCompile("(?s)```sh\n(.*?)```(?:\n\n```output\n(.*?)```)?")
+	commandLine   = regexp.MustCompile(`(?m)^(?:\$ |  )?(?:rbglab|go run \.)( [^#|>&\n]*)?`)
+	simulatorLine = regexp.MustCompile(`(?m)^rbglab \w+ sim( .*)?$`)
+	link          = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
 )
 
 func eachPage(t *testing.T, check func(t *testing.T, path, text string)) {
@@ -58,7 +59,8 @@ func TestSlowCommandsInTheDocsRun(t *testing.T) {
 // manualScope is the address of the emulator that docs/first-run.md starts.
 const manualScope = "tcp://127.0.0.1:5555"
 
-// runShell gives a script an emulator of its own, if it names one. Status 1 is a finding, not a fault.
+// runShell gives a script an emulator of its own, if it names one, and the simulator a seed.
+// Status 1 is a finding, not a fault.
 func runShell(t *testing.T, dir, home, script string) []byte {
 	if strings.Contains(script, manualScope) {
 		server, err := emulator.Start(emulator.Config{Listen: "127.0.0.1:0", Seed: 1, Points: 100_000})
@@ -68,6 +70,12 @@ func runShell(t *testing.T, dir, home, script string) []byte {
 		defer server.Close()
 		script = strings.ReplaceAll(script, manualScope, server.Address()+" --timeout 1m")
 	}
+	script = simulatorLine.ReplaceAllStringFunc(script, func(line string) string {
+		if strings.Contains(line, "--seed") {
+			return line
+		}
+		return strings.Replace(line, " sim", " sim --seed 1", 1)
+	})
 	const preamble = "set -exo pipefail\nrbglab() { command rbglab \"$@\" || [ $? = 1 ]; }\n"
 	shell := testbits.Command(t, "bash", "-c", preamble+script)
 	var log bytes.Buffer
