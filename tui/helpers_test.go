@@ -61,7 +61,7 @@ type testApp struct {
 
 func newTestApp(t *testing.T, p profiles.Profile) testApp {
 	t.Helper()
-	for _, variable := range []string{"HOME", "XDG_CONFIG_HOME", "AppData"} {
+	for _, variable := range []string{"HOME", "XDG_CONFIG_HOME", "AppData", "RBGLAB_UNSAVED"} {
 		t.Setenv(variable, t.TempDir())
 	}
 	bench := bench.New(t.Context(), p, connect.Options{}, 1)

@@ -68,7 +68,13 @@ func (p *panel) confirmStop(verb string, do func()) {
 func (p *panel) confirmDrop(verb string, do func()) {
 	blocks := p.state.Kept.Unsaved
 	if blocks == 0 {
-		p.confirmStop(verb, do)
+		p.confirmStop(verb, func() {
+			if p.state.Kept.Unsaved > 0 { // they came while the question was open
+				p.confirmDrop(verb, do)
+				return
+			}
+			do()
+		})
 		return
 	}
 	text := fmt.Sprintf("Not saved: %s from %s. Lose them and %s?", textio.Count(blocks, "block"), p.state.Kept.Source,
@@ -87,7 +93,7 @@ func (p *panel) startDropsBits() bool { return p.state.Kept.Unsaved > 0 && !p.st
 
 // confirmStart starts a battery, a sweep or a message, asking first if something would be lost.
 func (p *panel) confirmStart(verb string, start func()) {
-	if p.startDropsBits() {
+	if !p.state.Kept.Reused {
 		p.confirmDrop(verb, start)
 		return
 	}

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -338,10 +339,14 @@ func TestAHangUpLeavesUnsavedSamplesAsARun(t *testing.T) {
 	c.shows(" 3 blocks", "s start")
 	_ = c.cmd.Process.Signal(syscall.SIGHUP)
 	printed := c.exits(130)
-	left := testbits.Must(filepath.Glob(c.path("rbglab-run-*")))
+	left := testbits.Must(filepath.Glob(c.path(".local/state/rbglab/unsaved/rbglab-run-*")))
 	if len(left) != 1 {
 		t.Fatalf("left behind: %v", left)
 	}
+	next := startWith(t, exec.Command(binary(), quick...), "HOME="+c.cmd.Dir)
+	next.shows("An unsaved run was left in")
+	next.send("u", keyEnter)
+	next.shows("is not finished", "r resume it")
 	resumed := c.command("run", "--resume", left[0], "--json")
 	expect(t, printed, "kept as a run in "+regexp.QuoteMeta(left[0]))
 	expect(t, resumed, `"partial": false`, `"blocks": 3`)

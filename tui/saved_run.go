@@ -3,6 +3,7 @@ package tui
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 
 	"rbglab/internal/bench"
 	"rbglab/internal/report"
@@ -41,8 +42,25 @@ func (f folders) askForNewFolder() {
 	})
 }
 
+// mentionLeftRuns names the temporary runs of earlier screens, whose own last words a hang-up or a crash has lost.
+func (f folders) mentionLeftRuns() {
+	left := runs.LeftBehind()
+	if len(left) == 0 {
+		return
+	}
+	text := "An unsaved run was left in " + left[0] + ": u opens it. Move or delete that folder."
+	if len(left) > 1 {
+		text = fmt.Sprintf("%d unsaved runs were left in %s: u opens the newest. Move or delete their folders.",
+			len(left), filepath.Dir(left[0]))
+	}
+	f.notify(warn, text)
+}
+
 func (f folders) askForRun() {
 	dir := ""
+	if left := runs.LeftBehind(); len(left) > 0 {
+		dir = left[0]
+	}
 	if f.state.Folder != nil {
 		dir = f.state.Folder.Dir
 	}

@@ -80,6 +80,8 @@ func Run(ctx context.Context, p profiles.Profile, o Options) error {
 	a := newApp(instrument, o)
 	if run != nil {
 		a.showError(folders{a.panel}.openRun(run.Dir))
+	} else {
+		folders{a.panel}.mentionLeftRuns()
 	}
 	a.warnings = warnings.hold()
 	err = a.show(ctx)

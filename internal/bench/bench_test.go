@@ -223,7 +223,8 @@ func TestBenchCarriesOnOverADroppedLink(t *testing.T) {
 		t.Fatal(err)
 	}
 	p := benchProfile()
-	p.Source = connect.Config{Address: server.Address()}
+	p.Source = connect.Config{Address: server.Address(), Timeout: time.Minute}
+	t.Setenv("RBGLAB_UNSAVED", t.TempDir())
 	b := openBench(t, p)
 	defer server.Close()
 	s := afterJob(t, b, b.StartBattery)
@@ -292,7 +293,7 @@ func TestSharedSourceEndsTheRecordAtWhatItMisses(t *testing.T) {
 // emulatedBench has tested the profile's blocks from an instrument, which cannot give them again.
 func emulatedBench(t *testing.T) *Bench {
 	t.Helper()
-	t.Setenv("TMPDIR", t.TempDir())
+	t.Setenv("RBGLAB_UNSAVED", t.TempDir())
 	server := testbits.Must(emulator.Start(emulator.Config{Listen: "127.0.0.1:0", Seed: 1, Points: 12_000}))
 	t.Cleanup(func() { _ = server.Close() })
 	p := benchProfile()
@@ -320,7 +321,7 @@ func TestRunSavedAfterwardsHasTheSameBitsAndTimes(t *testing.T) {
 		!after.Folder.Finished {
 		t.Errorf("the folder has other bits, or %+v, %+v", after.Kept, after.Folder)
 	}
-	if left := testbits.Must(os.ReadDir(os.Getenv("TMPDIR"))); len(left) > 0 {
+	if left := testbits.Must(os.ReadDir(os.Getenv("RBGLAB_UNSAVED"))); len(left) > 0 {
 		t.Errorf("left behind: %v", left)
 	}
 	if !reflect.DeepEqual(after.Battery.History.Spans, before.Battery.History.Spans) {
@@ -423,6 +424,48 @@ func TestAnAbandonedBenchLeavesItsUnsavedSamples(t *testing.T) {
 	dir := b.Abandon()
 	if wanted := testbits.Must(runs.Open(dir)).Profile.Blocks; blocksIn(t, dir) < 9 || wanted != 9 {
 		t.Errorf("a run of %d blocks has the samples of %d", wanted, blocksIn(t, dir))
+	}
+}
+
+func TestBlocksThatAMessageReadsBeyondASavedRunOutlastAHangUp(t *testing.T) {
+	b := emulatedBench(t)
+	dir := filepath.Join(t.TempDir(), "run")
+	if err := b.SaveRun(dir, emptyReports); err != nil {
+		t.Fatal(err)
+	}
+	afterJob(t, b, func() {})
+	capture := testbits.Must(os.ReadFile(filepath.Join(dir, runs.CaptureFile)))
+	sent := afterJob(t, b, func() { b.StartDemo("at noon", "", false) })
+	if sent.Kept.Unsaved != 14 || !sent.Kept.Movable {
+		t.Errorf("a message in 20 blocks leaves %+v", sent.Kept)
+	}
+	left := testbits.Must(runs.Open(b.Abandon()))
+	again := openBench(t, benchProfile())
+	if err := again.ShowRun(left); err != nil {
+		t.Fatal(err)
+	}
+	if got := afterJob(t, again, func() {}).Battery.Original; got.SHA256 != sent.Demo.Original.SHA256 {
+		t.Errorf("the run that is left has other bits, in %d blocks", got.Blocks)
+	}
+	if !bytes.Equal(capture, testbits.Must(os.ReadFile(filepath.Join(dir, runs.CaptureFile)))) {
+		t.Error("the finished run was written to")
+	}
+}
+
+func TestALeftRunIsResumedAndReadOn(t *testing.T) {
+	b := emulatedBench(t)
+	p := b.Snapshot().Profile
+	left := testbits.Must(runs.Open(b.Abandon()))
+	b = openBench(t, p)
+	if err := b.ResumeRun(left, p.Source.Address, emptyReports); err != nil {
+		t.Fatal(err)
+	}
+	if s := afterJob(t, b, func() {}); !s.Folder.Finished {
+		t.Errorf("got %+v", s.Folder)
+	}
+	changeBench(t, b, func(p *profiles.Profile) { p.Blocks = 12 })
+	if s := afterJob(t, b, b.StartBattery); s.Battery.Original.Blocks != 12 || s.Kept.Unsaved != 6 {
+		t.Errorf("%d blocks, %+v", s.Battery.Original.Blocks, s.Kept)
 	}
 }
 

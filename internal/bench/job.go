@@ -139,7 +139,7 @@ func (b *Bench) prepare(ctx context.Context, settings jobSettings,
 	if err != nil {
 		return nil, nil, err
 	}
-	s, err := b.sequenceFor(ctx, settings, blocks)
+	s, err := b.sequenceFor(ctx, settings)
 	if err != nil {
 		return nil, nil, err
 	}

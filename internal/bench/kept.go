@@ -3,9 +3,7 @@ package bench
 import (
 	"context"
 
-	"rbglab/internal/base/progress"
 	"rbglab/internal/lab"
-	"rbglab/internal/lab/acquire"
 	"rbglab/internal/runs"
 )
 
@@ -14,11 +12,8 @@ import (
 type keptBits struct {
 	*lab.Sequence
 	settings jobSettings
-	// The samples of a source that cannot give them again are in a temporary run, or else in the user's.
-	store  *runs.Temporary
-	feed   acquire.Feed // that the store records
-	folder *runs.Folder
-	saved  int // how many blocks, from the first, are in a file or a folder of the user's
+	store    *runs.Store // has the samples, unless the source can give them again
+	saved    int         // how many blocks, from the first, are in a file or a folder of the user's
 }
 
 // Kept describes the original bits that the bench holds.
@@ -51,63 +46,58 @@ func (k *keptBits) suits(settings jobSettings) bool {
 }
 
 func (k *keptBits) canMove(settings jobSettings) bool {
-	return k != nil && k.store != nil && settings.sameBits(k.settings)
+	return k != nil && k.store.IsTemporary() && settings.sameBits(k.settings)
 }
 
 func (b *Bench) keepsTable() bool {
 	return b.trial != nil && b.kept != nil && b.trial.Sequence() == b.kept.Sequence
 }
 
-// sequenceFor returns so many original bits for a job: the kept ones if they suit its settings.
-func (b *Bench) sequenceFor(ctx context.Context, settings jobSettings, blocks int) (*lab.Sequence, error) {
-	kept := &keptBits{settings: settings}
-	var from *runs.Folder
-	if old := b.kept; old.suits(settings) {
-		outgrowsFolder := old.folder != nil && blocks > old.saved && old.Kept() <= old.saved
-		if !outgrowsFolder || settings.monitor.kind.Repeats() {
-			return old.Sequence, nil
-		}
-		from = old.folder // its run is over, so a temporary copy takes the further samples
-		kept.saved = old.saved
+// sequenceFor returns the original bits for a job: the kept ones if they suit its settings.
+func (b *Bench) sequenceFor(ctx context.Context, settings jobSettings) (*lab.Sequence, error) {
+	if b.kept.suits(settings) {
+		return b.kept.Sequence, nil
 	}
-	if err := kept.open(ctx, from, &b.meter); err != nil {
-		return nil, err
+	open := b.openTemporary
+	if settings.monitor.kind.Repeats() {
+		open = openRepeatable
 	}
-	if err := kept.Spool(); err != nil {
-		kept.drop()
+	kept, err := open(ctx, settings)
+	if err != nil {
 		return nil, err
 	}
 	b.replaceKept(kept)
 	return kept.Sequence, nil
 }
 
-func (k *keptBits) open(ctx context.Context, from *runs.Folder, meter *progress.Meter) (err error) {
-	m := k.settings.monitor
-	if m.kind.Repeats() {
-		in, err := m.input(ctx, k.settings)
-		if err == nil {
-			k.Sequence = lab.NewSequence(in, lab.Extent{BlockBits: k.settings.Battery.BlockBits})
-		}
-		return err
+func openRepeatable(ctx context.Context, settings jobSettings) (*keptBits, error) {
+	in, err := settings.monitor.input(ctx, settings)
+	if err != nil {
+		return nil, err
 	}
-	if k.feed, err = m.samples(ctx, k.settings.generation); err != nil {
-		return err
+	s := lab.NewSequence(in, lab.Extent{BlockBits: settings.Battery.BlockBits})
+	if err := s.Spool(); err != nil {
+		_ = s.Close()
+		return nil, err
 	}
-	job := runs.Job{Open: k.openFeed, From: from, Meter: meter}
-	if k.store, err = runs.NewTemporary(ctx, k.settings.runProfile(k.feed.Info()), job); err != nil {
-		return err
-	}
-	k.Sequence = k.store.Sequence
-	return nil
+	return &keptBits{Sequence: s, settings: settings}, nil
 }
 
-func (k *keptBits) openFeed() (acquire.Feed, error) { return k.feed, nil }
+func (b *Bench) openTemporary(ctx context.Context, settings jobSettings) (*keptBits, error) {
+	if err := settings.monitor.await(ctx); err != nil {
+		return nil, err
+	}
+	source := settings.monitor.snapshot().Origin.Device
+	store, err := runs.NewTemporary(ctx, settings.runProfile(*source), b.recording(ctx, settings, nil))
+	if err != nil {
+		return nil, err
+	}
+	return &keptBits{Sequence: store.Sequence, settings: settings, store: store}, nil
+}
 
 func (k *keptBits) drop() {
 	_ = k.Close()
-	if k.store != nil {
-		k.store.Remove()
-	}
+	k.store.Remove()
 }
 
 // replaceKept drops the kept bits, and keeps others or, given nil, none.
@@ -120,12 +110,11 @@ func (b *Bench) replaceKept(next *keptBits) {
 }
 
 // Abandon is Close for a user who could not be asked. It leaves the samples of
-// unsaved blocks as a run in the temporary folder, and returns that, or else "".
+// unsaved blocks as a temporary run, and returns that, or else "".
 func (b *Bench) Abandon() (dir string) {
 	b.halt()
-	if b.Snapshot().Kept.Unsaved > 0 && b.kept.store != nil {
+	if b.Snapshot().Kept.Unsaved > 0 && b.kept.store.IsTemporary() {
 		dir = b.kept.store.Leave()
-		b.publish(func() { b.kept.store = nil })
 	}
 	b.Close()
 	return dir

@@ -47,12 +47,9 @@ func (b *Bench) SaveRun(dir string, reports runs.Reports) error {
 		return err
 	}
 	b.start(BatteryJob, func(ctx context.Context, _ jobSettings) error {
-		job := recording(ctx, settings, reports)
+		job := b.recording(ctx, settings, reports)
 		if b.kept.canMove(settings) {
-			job.From = b.kept.store.Folder()
-		}
-		if job.From != nil && settings.monitor.kind == connect.Pipe { // it may have ended, with samples still unread
-			job.Open = b.kept.openFeed
+			job.From = b.kept.store
 		}
 		return b.testFolder(ctx, folder, job, settings)
 	})
@@ -74,7 +71,7 @@ func (b *Bench) ResumeRun(folder *runs.Folder, address string, reports runs.Repo
 		return err
 	}
 	b.start(BatteryJob, func(ctx context.Context, settings jobSettings) error {
-		return b.testFolder(ctx, folder, recording(ctx, settings, reports), settings)
+		return b.testFolder(ctx, folder, b.recording(ctx, settings, reports), settings)
 	})
 	return nil
 }
@@ -85,7 +82,7 @@ func (b *Bench) ShowRun(folder *runs.Folder) error {
 		return err
 	}
 	b.start(BatteryJob, func(ctx context.Context, settings jobSettings) error {
-		return b.testFolder(ctx, folder, runs.Job{}, settings)
+		return b.testFolder(ctx, folder, b.reading(), settings)
 	})
 	return nil
 }
@@ -109,13 +106,18 @@ func (b *Bench) takeSettings(saved profiles.Profile, source connect.Config) erro
 	return nil
 }
 
+// reading is the job of a run that is only looked at.
+func (b *Bench) reading() runs.Job {
+	return runs.Job{Shared: true, Meter: &b.meter, Warner: b.options.Warner}
+}
+
 // recording is the job of a run that takes samples from the bench's source.
-func recording(ctx context.Context, settings jobSettings, reports runs.Reports) runs.Job {
-	return runs.Job{
-		Open:    func() (acquire.Feed, error) { return settings.monitor.samples(ctx, settings.generation) },
-		Plan:    lab.Plan{Entropy: true}, // the folder's reports carry it. Other tables spare its memory
-		Reports: reports,
-	}
+func (b *Bench) recording(ctx context.Context, settings jobSettings, reports runs.Reports) runs.Job {
+	job := b.reading()
+	job.Open = func() (acquire.Feed, error) { return settings.monitor.samples(ctx, settings.generation) }
+	job.Plan = lab.Plan{Entropy: true} // the folder's reports carry it. Other tables spare its memory
+	job.Reports = reports
+	return job
 }
 
 // testFolder gives up the kept bits and their table only once the folder's trial has begun.
@@ -125,9 +127,6 @@ func (b *Bench) testFolder(ctx context.Context, folder *runs.Folder, job runs.Jo
 		return err
 	}
 	job.Plan = b.fullPlan(job.Plan, battery)
-	job.Spool = true
-	job.Meter = &b.meter
-	job.Warner = b.options.Warner
 	show := func(trial *lab.Trial, saved int) {
 		shown := &Folder{Dir: folder.Dir, Finished: folder.State() == runs.Finished, Disk: folder.Disk}
 		shown.Blocks = folder.BlocksKept()
@@ -137,12 +136,16 @@ func (b *Bench) testFolder(ctx context.Context, folder *runs.Folder, job runs.Jo
 		})
 	}
 	job.Begun = func(trial *lab.Trial) {
-		b.replaceKept(&keptBits{Sequence: trial.Sequence(), settings: settings, folder: folder, saved: math.MaxInt})
+		b.replaceKept(&keptBits{Sequence: trial.Sequence(), settings: settings, saved: math.MaxInt})
 		show(trial, math.MaxInt)
 	}
 	tested, err := folder.Test(ctx, job)
-	if tested.Trial != nil {
+	switch {
+	case tested.Trial != nil:
+		b.publish(func() { b.kept.store = tested.Store })
 		show(tested.Trial, folder.BlocksKept())
+	case job.From != nil && !job.From.IsTemporary(): // the samples have moved, though their test could not begin
+		b.publish(func() { b.kept.saved = folder.BlocksKept() })
 	}
 	return cmp.Or(err, tested.Err)
 }

@@ -30,17 +30,18 @@ type Extent struct {
 
 // Sequence cuts an input into blocks. It is used by one goroutine at a time.
 type Sequence struct {
-	input     acquire.Input
-	extent    Extent
-	openEnded bool     // the number of blocks is only a default, and the input has no end
-	spool     *os.File // every block read so far, if they are to be read again
-	count     int      // blocks read from the input
-	ended     bool
-	broken    atomic.Bool // an error lost bits, so no more may follow the ones kept
-	tail      []byte      // what followed the last whole block, tailBits long
-	tailBits  int
-	paused    bool      // nothing has been read since the last job ended
-	resumed   time.Time // when reading last went on after a pause
+	input      acquire.Input
+	extent     Extent
+	openEnded  bool     // the number of blocks is only a default, and the input has no end
+	spool      *os.File // every block read so far, if they are to be read again
+	spoolPlace disk.Place
+	count      int // blocks read from the input
+	ended      bool
+	broken     atomic.Bool // an error lost bits, so no more may follow the ones kept
+	tail       []byte      // what followed the last whole block, tailBits long
+	tailBits   int
+	paused     bool      // nothing has been read since the last job ended
+	resumed    time.Time // when reading last went on after a pause
 
 	mu      sync.Mutex
 	history history.Timeline // of a resumed run, it starts with the blocks that are read again
@@ -60,9 +61,12 @@ func NewSequence(in acquire.Input, extent Extent) *Sequence {
 
 // Spool keeps the blocks on disk, so that every scheme can be tried on the same
 // bits. Call it before the first block is read.
-func (s *Sequence) Spool() error {
-	spool, err := disk.Scratch()
-	s.spool = spool
+func (s *Sequence) Spool() error { return s.SpoolIn(disk.Temp()) }
+
+// SpoolIn is Spool in another place than the temporary folder.
+func (s *Sequence) SpoolIn(place disk.Place) (err error) {
+	s.spoolPlace = place
+	s.spool, err = place.Scratch()
 	return err
 }
 
@@ -158,7 +162,7 @@ func (s *Sequence) block(ctx context.Context, index int, dst []byte) error {
 		return err
 	}
 	_, err := s.spool.ReadAt(dst, int64(index)*int64(len(dst)))
-	return disk.TempError(err)
+	return s.spoolPlace.Explain(err)
 }
 
 func (s *Sequence) acquire(ctx context.Context, dst []byte) error {
@@ -181,7 +185,7 @@ func (s *Sequence) acquire(ctx context.Context, dst []byte) error {
 	if s.spool != nil {
 		if _, err := s.spool.WriteAt(dst, int64(s.count)*int64(len(dst))); err != nil {
 			s.broken.Store(true)
-			return disk.TempError(err)
+			return s.spoolPlace.Explain(err)
 		}
 	}
 	s.count++

@@ -234,14 +234,17 @@ func (d drill) ctrlCOrFullDisk(killed, _ []files) {
 		d.mustResume(fmt.Sprint("Ctrl-C at change ", i))
 
 		failures := []int{1, 1000}[i%2] // the disk recovers at once, or never
-		err := d.run(i, func(_, _ string, do func() error, _ func()) error {
+		triedAgain := false
+		err := d.run(i, func(operation, path string, do func() error, _ func()) error {
 			failures--
 			if failures < 0 {
 				return do()
 			}
+			triedAgain = failures == 0 && (operation == "rename" || strings.Contains(path, manifestFile))
 			return syscall.ENOSPC
 		})
-		if !errors.Is(err, syscall.ENOSPC) {
+		outlasted := err == nil && triedAgain && testbits.Must(Open(d.dir)).State() == Finished
+		if !errors.Is(err, syscall.ENOSPC) && !outlasted {
 			d.Fatalf("a full disk at change %d gives %v", i, err)
 		}
 		d.mustResume(fmt.Sprint("full disk at change ", i))

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
+	"rbglab/internal/advice"
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/base/disk"
 	"rbglab/internal/base/outfile"
@@ -20,7 +22,15 @@ func (f *Folder) change(operation, name string, do func() error) error {
 	} else {
 		err = f.intercept(operation, path, do)
 	}
-	if err == nil || f.state == Planned {
+	switch {
+	case err == nil:
+		return nil
+	case operation == "rename" && !outfile.IsDiskFull(err):
+		return fmt.Errorf("cannot replace %s: %w: close any program that has it open", path, outfile.Cause(err))
+	case f.temporary:
+		return advice.Errorf("cannot write %s: %v", path, outfile.Cause(err)).
+			Try("choose another disk with %v, or set %s", SaveSetting, disk.Lasting().Variable)
+	case f.state == Planned:
 		return outfile.WriteError(path, err)
 	}
 	return fmt.Errorf("cannot write %s: %w: mend that, or move the whole folder to another disk", path, outfile.Cause(err))
@@ -70,8 +80,16 @@ func (r *runFile) fill(write func(io.Writer) error) error {
 	return r.Sync()
 }
 
-// replace gives a file its name once it is whole. Under the lock, the draft can have a fixed name.
+// patience is how long a name is waited for. On Windows, a file cannot be replaced
+// while a program has it open, as a virus scanner or a backup does for a moment.
+const patience = 5 * time.Second
+
 func (f *Folder) replace(name string, write func(io.Writer) error) error {
+	return f.replaceWithin(patience, name, write)
+}
+
+// replaceWithin gives a file its name once it is whole. Under the lock, the draft can have a fixed name.
+func (f *Folder) replaceWithin(wait time.Duration, name string, write func(io.Writer) error) error {
 	draftName := "." + name + ".draft"
 	draft, err := f.openFile(draftName, os.O_CREATE|os.O_TRUNC)
 	if err != nil {
@@ -83,7 +101,7 @@ func (f *Folder) replace(name string, write func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	return f.rename(draftName, name)
+	return f.rename(wait, draftName, name)
 }
 
 func content(data []byte) func(io.Writer) error {
@@ -93,8 +111,15 @@ func content(data []byte) func(io.Writer) error {
 	}
 }
 
-func (f *Folder) rename(from, to string) error {
-	return f.change("rename", to, func() error { return os.Rename(f.path(from), f.path(to)) })
+func (f *Folder) rename(wait time.Duration, from, to string) error {
+	const pause = 100 * time.Millisecond
+	for ; ; wait -= pause {
+		err := f.change("rename", to, func() error { return os.Rename(f.path(from), f.path(to)) })
+		if err == nil || wait <= 0 {
+			return err
+		}
+		time.Sleep(pause)
+	}
 }
 
 // syncNames makes the renaming so far outlast a power cut.

@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"rbglab/device/connect"
-	"rbglab/device/file"
 	"rbglab/internal/base/progress"
 	"rbglab/internal/base/testbits"
 	"rbglab/internal/lab"
@@ -176,7 +175,7 @@ func TestTheHistoryLeavesOutThePauseAndHasTheFaultThatStoppedTheRun(t *testing.T
 		f := testbits.Must(Open(stopped(t, source, 26*time.Second)))
 		kept := f.BlocksKept()
 		f.manifest.Link.Faults = 1
-		if err := f.writeManifest(f.manifest); err != nil {
+		if err := f.writeManifest(f.manifest, 0); err != nil {
 			t.Fatal(err)
 		}
 		time.Sleep(time.Hour)
@@ -193,43 +192,6 @@ func TestTheHistoryLeavesOutThePauseAndHasTheFaultThatStoppedTheRun(t *testing.T
 		}
 		if slices.Index(faults, 1) != kept || slices.Contains(faults[kept+1:], 1) {
 			t.Errorf("%d blocks were kept, and the faults are %v", kept, faults)
-		}
-	})
-}
-
-func TestAMoveThatFailsAtAnyChangeLosesNoSample(t *testing.T) {
-	t.Setenv("TMPDIR", t.TempDir())
-	synctest.Test(t, func(t *testing.T) {
-		source := &rig{kind: connect.Device}
-		job := jobFor(&Folder{Profile: source.profile()}, source.open)
-		temporary := testbits.Must(NewTemporary(t.Context(), source.profile(), job))
-		defer temporary.Remove()
-		trial := testbits.Must(lab.NewTrial(temporary.Sequence, job.Plan, job.Meter))
-		if err := trial.Run(t.Context(), "testing"); err != nil {
-			t.Fatal(err)
-		}
-		job.From = temporary.Folder()
-		for failing, done := 1, false; !done; failing++ {
-			f := testbits.Must(New(filepath.Join(t.TempDir(), "night"), source.profile(), nil))
-			changes := 0
-			f.intercept = func(operation, path string, do func() error) error {
-				changes++
-				if changes == failing {
-					return syscall.ENOSPC
-				}
-				return withoutSyncs(operation, path, do)
-			}
-			begun := false
-			job.Begun = func(*lab.Trial) { begun = true }
-			got, err := resultOf(t.Context(), f, job)
-			done = err == nil
-			if begun && !done { // the caller has removed the temporary run by now
-				f = testbits.Must(Open(f.Dir))
-				got, err = resultOf(t.Context(), f, jobFor(f, source.open))
-			}
-			if begun && (err != nil || got.Original.SHA256 != trial.Result().Original.SHA256) {
-				t.Fatalf("after a failure of change %d: other bits, or %v", failing, err)
-			}
 		}
 	})
 }
@@ -251,9 +213,10 @@ func TestARunThatIsStoppedAfterItsLastBlockIsFinishedWithoutItsSource(t *testing
 		source := &rig{kind: connect.Device}
 		f := testbits.Must(New(t.TempDir(), source.profile(), nil))
 		job := jobFor(f, source.open)
-		r, sequence, err := f.begin(t.Context(), job)
-		trial := testbits.Must(f.newTrial(r, sequence, job))
-		err = errors.Join(err, trial.Run(t.Context(), ""), r.finish(trial.Result(), job.Reports, true))
+		store := testbits.Must(f.begin(t.Context(), job))
+		r := store.recorder.Load()
+		trial := testbits.Must(f.newTrial(r, store.Sequence, job))
+		err := errors.Join(trial.Run(t.Context(), ""), r.finish(trial.Result(), job.Reports, true))
 		r.release()
 		if err != nil || f.State() != Unfinished {
 			t.Fatalf("state %d, %v", f.State(), err)
@@ -265,32 +228,62 @@ func TestARunThatIsStoppedAfterItsLastBlockIsFinishedWithoutItsSource(t *testing
 	})
 }
 
-func TestAMoveAfterAFailedWriteMarksTheGap(t *testing.T) {
-	t.Setenv("TMPDIR", t.TempDir())
+// holding fails every renaming of the manifest for a time, as Windows does while a program has it open.
+func holding(f *Folder, from, until time.Duration) {
+	began := time.Now()
+	f.intercept = func(operation, path string, do func() error) error {
+		since := time.Since(began)
+		if operation == "rename" && filepath.Base(path) == manifestFile && since >= from && since < until {
+			return syscall.EACCES
+		}
+		return withoutSyncs(operation, path, do)
+	}
+}
+
+func TestARunOutlastsAProgramThatHoldsItsManifest(t *testing.T) {
+	// Without a hold, the run is synced after 10, 20 and 30 s, and ends after 36.
+	for _, c := range []struct {
+		from, until time.Duration
+		warnings    int
+		state       State
+	}{
+		{0, 2 * time.Second, 0, Finished},
+		{time.Second, 25 * time.Second, 1, Finished},
+		{time.Second, 38 * time.Second, 1, Finished},
+		{time.Second, time.Hour, 1, Unfinished},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			source := &rig{kind: connect.Device}
+			f := testbits.Must(New(t.TempDir(), source.profile(), nil))
+			holding(f, c.from, c.until)
+			job := jobFor(f, source.open)
+			got, err := resultOf(t.Context(), f, job)
+			said := *job.Warner.(*warnings)
+			state := testbits.Must(Open(f.Dir)).State()
+			if got.Partial || f.lacks(JSONReportFile) || len(said) != c.warnings || state != c.state ||
+				(err == nil) != (state == Finished) {
+				t.Fatalf("%+v: partial %v, state %d, warnings %q, %v", c, got.Partial, state, said, err)
+			}
+			f = testbits.Must(Open(f.Dir))
+			again := testbits.Must(resultOf(t.Context(), f, jobFor(f, source.open)))
+			if again.Original.SHA256 != got.Original.SHA256 || f.State() != Finished {
+				t.Errorf("%+v: resuming gives other bits, or the state %d", c, f.State())
+			}
+		})
+	}
+}
+
+func TestSamplesAreSecuredWhileTheManifestIsHeld(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		source := &rig{kind: connect.Device}
-		feed, _ := source.open()
-		job := jobFor(&Folder{Profile: source.profile()}, func() (acquire.Feed, error) { return feed, nil })
-		temporary := testbits.Must(NewTemporary(t.Context(), source.profile(), job))
-		defer temporary.Remove()
-		samples := feed.Source.(*noise)
-		temporary.recorder.folder.intercept = func(operation, path string, do func() error) error {
-			if operation == "write" && filepath.Base(path) == CaptureFile && samples.read == 2*chunkSamples {
-				return syscall.ENOSPC
-			}
-			return do()
-		}
-		trial := testbits.Must(lab.NewTrial(temporary.Sequence, job.Plan, job.Meter))
-		if err := trial.Run(t.Context(), ""); !errors.Is(err, syscall.ENOSPC) {
-			t.Fatal(err)
-		}
-		job.From = temporary.Folder()
 		f := testbits.Must(New(t.TempDir(), source.profile(), nil))
-		testbits.Must(resultOf(t.Context(), f, job))
-		capture := testbits.Must(file.Open(f.path(CaptureFile), file.Options{}))
-		defer capture.Close()
-		if first := testbits.Must(capture.Read(t.Context())); len(first.Codes) != chunkSamples {
-			t.Errorf("the first record has %d samples, and spans the lost ones", len(first.Codes))
+		holding(f, time.Second, time.Hour)
+		captured := make(chan []byte, 1)
+		time.AfterFunc(25*time.Second, func() { captured <- filesIn(f.Dir)[CaptureFile] })
+		_, _ = resultOf(t.Context(), f, jobFor(f, source.open))
+		// The first 20 s gave four chunks. Only what the header calls synced outlasts a power cut for sure.
+		if header := (<-captured)[:512]; !bytes.Contains(header, []byte(`"synced":{"samples":1200 `)) {
+			t.Errorf("the capture's header is %q", header)
 		}
 	})
 }

@@ -11,32 +11,32 @@ import (
 	"rbglab/device"
 	"rbglab/device/connect"
 	"rbglab/internal/base/interrupt"
-	"rbglab/internal/base/progress"
 	"rbglab/internal/lab/acquire"
 )
 
 // liveSource gives a run's new samples, each after it is written.
 type liveSource struct {
 	acquire.Feed
-	write func(device.Chunk) error
+	store *Store
 	begun func() // is called before the first read, and then nil
 
-	rest      device.Chunk // of the last one that was read while finding the place
-	gap       bool         // samples were lost since the kept ones
+	before    connect.Status // of a shared link, when the run took it
+	rest      device.Chunk   // of the last one that was read while finding the place
+	gap       bool           // samples were lost since the kept ones
 	discarder *discarder
 }
 
 // follow prepares to go on after the kept samples. A file or the simulator must give them
 // again, and then goes on as if it had never stopped. Any other source begins a new record.
-func (s *liveSource) follow(ctx context.Context, kept *digest, meter *progress.Meter) error {
+func (s *liveSource) follow(ctx context.Context, kept *digest, job Job) error {
 	if !s.Kind.Repeats() {
 		s.gap = true
-		if s.Kind == connect.Instrument {
+		if s.Kind == connect.Instrument && !job.Shared {
 			s.discarder = startDiscarding(s.Feed)
 		}
 		return nil
 	}
-	meter.Begin("finding the place", int(kept.samples))
+	job.Meter.Begin("finding the place", int(kept.samples))
 	again := newDigest(s.Info().ADCBits)
 	for again.samples < kept.samples {
 		chunk, err := s.Feed.Read(ctx)
@@ -47,7 +47,7 @@ func (s *liveSource) follow(ctx context.Context, kept *digest, meter *progress.M
 			return err
 		}
 		s.rest = again.addUpTo(kept.samples, chunk)
-		meter.Reach(int(again.samples))
+		job.Meter.Reach(int(again.samples))
 	}
 	// The starts of records are left out: in a run of format 1, each resuming has added one.
 	if !bytes.Equal(again.codes.Sum(nil), kept.codes.Sum(nil)) {
@@ -63,6 +63,10 @@ func (s *liveSource) Read(ctx context.Context) (chunk device.Chunk, err error) {
 			return device.Chunk{}, err
 		}
 	}
+	recorder, err := s.store.keepRecording(ctx)
+	if err != nil {
+		return device.Chunk{}, err
+	}
 	if s.begun != nil {
 		s.begun()
 		s.begun = nil
@@ -74,8 +78,9 @@ func (s *liveSource) Read(ctx context.Context) (chunk device.Chunk, err error) {
 		}
 	}
 	chunk.First = chunk.First || s.gap
-	s.gap = false
-	return chunk, s.write(chunk)
+	err = recorder.writeChunk(chunk)
+	s.gap = err != nil
+	return chunk, err
 }
 
 func (s *liveSource) Close() error {

@@ -1,24 +1,24 @@
 package runs
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"rbglab/internal/base/disk"
 	"rbglab/internal/base/outfile"
-	"rbglab/internal/base/textio"
 )
 
 // lock makes this program the folder's only writer. A planned run can be resumed from here on.
-func (f *Folder) lock(from *Folder) (*recorder, error) {
+func (f *Folder) lock(ctx context.Context, from *Store) (*recorder, error) {
 	r := &recorder{folder: f, syncSoon: make(chan struct{}, 1), quit: make(chan struct{})}
 	take := r.reopen
 	if f.state == Planned {
-		take = func() error { return r.create(from) }
+		take = func() error { return r.create(ctx, from) }
 	}
 	if err := take(); err != nil {
 		r.release()
@@ -28,7 +28,7 @@ func (f *Folder) lock(from *Folder) (*recorder, error) {
 }
 
 // create claims the folder by making the capture, which only one of two programs can do.
-func (r *recorder) create(from *Folder) error {
+func (r *recorder) create(ctx context.Context, from *Store) error {
 	f := r.folder
 	if f.lacks(".") {
 		r.made = append(r.made, f.Dir)
@@ -36,20 +36,16 @@ func (r *recorder) create(from *Folder) error {
 	if err := os.MkdirAll(f.Dir, 0o777); err != nil {
 		return outfile.WriteError(f.Dir, err)
 	}
-	err := r.lockCapture(os.O_CREATE | os.O_EXCL)
-	if errors.Is(err, fs.ErrExist) {
-		return fmt.Errorf("another run has just begun in %s: choose another folder", f.Dir)
-	}
-	if err != nil {
+	linked := r.linkCapture(from)
+	if err := r.claimCapture(linked); err != nil {
 		return err
 	}
-	r.made = append(r.made, f.path(CaptureFile))
 	if err := f.checkVacant(runFiles[:len(runFiles)-1]); err != nil {
 		return err
 	}
 	r.made = append(r.made, f.path(MessageFile), f.path(MatrixFile), f.path(ProfileFile), f.path(manifestFile))
 	if from != nil {
-		if err := r.copySamples(from); err != nil {
+		if err := r.takeSamples(ctx, from.recorder.Load(), linked); err != nil {
 			return err
 		}
 	}
@@ -66,32 +62,28 @@ func (r *recorder) create(from *Folder) error {
 	if err := f.ensureProfileFile(); err != nil {
 		return err
 	}
-	if err := f.writeManifest(f.manifest); err != nil {
+	if err := f.writeManifest(f.manifest, patience); err != nil {
 		return err
 	}
+	disk.SyncFolder(filepath.Join(f.Dir, "..")) // for the folder's own name
 	return f.syncNames()
 }
 
-// copySamples makes a planned run an unfinished copy of another, but for its settings.
-func (r *recorder) copySamples(from *Folder) error {
+func (r *recorder) claimCapture(linked bool) (err error) {
 	f := r.folder
-	f.manifest.Began = from.manifest.Began
-	f.manifest.Instrument = from.manifest.Instrument
-	f.manifest.Kept = from.manifest.Kept
-	f.manifest.History = from.manifest.History
-	f.manifest.Hash = from.manifest.Hash
-	if f.hashes() {
-		f.setMatrix([]byte(from.Profile.Extractor.Matrix))
-	}
-	capture, err := textio.Open(from.path(CaptureFile))
-	if err != nil {
+	if linked {
+		r.made = append(r.made, f.path(CaptureFile))
+		r.captureFile, err = f.openFile(CaptureFile, 0)
 		return err
 	}
-	defer capture.Close()
-	return r.captureFile.fill(func(w io.Writer) error {
-		_, err := io.Copy(w, capture)
-		return err
-	})
+	err = r.lockCapture(os.O_CREATE | os.O_EXCL)
+	if errors.Is(err, fs.ErrExist) {
+		return fmt.Errorf("another run has just begun in %s: choose another folder", f.Dir)
+	}
+	if err == nil {
+		r.made = append(r.made, f.path(CaptureFile))
+	}
+	return err
 }
 
 // reopen reads the manifest again, since another program may have gone on with the run since Open.

@@ -98,7 +98,7 @@ func (m manifest) hasItsHash(text []byte) bool {
 	return m.SHA256 == hashOf(bytes.Replace(compact.Bytes(), []byte(m.SHA256), []byte(unsigned), 1))
 }
 
-func (f *Folder) writeManifest(m manifest) error {
+func (f *Folder) writeManifest(m manifest, wait time.Duration) error {
 	m.Format = format
 	if m.HasMessage && m.MessageSHA256 == "" {
 		m.MessageSHA256 = hashOf(f.Message)
@@ -110,7 +110,7 @@ func (f *Folder) writeManifest(m manifest) error {
 	}
 	m.SHA256 = hashOf(compact)
 	text, _ := json.MarshalIndent(m, "", " ") // as above
-	return f.replace(manifestFile, content(append(text, '\n')))
+	return f.replaceWithin(wait, manifestFile, content(append(text, '\n')))
 }
 
 func (f *Folder) damagedManifest() error {

@@ -2,6 +2,7 @@ package runs
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"sync"
@@ -27,6 +28,7 @@ type recorder struct {
 	made        []string // the paths that a planned run has made, newest last, until it starts
 	found       contents // its digest and time follow the capture
 	sequence    *lab.Sequence
+	warn        func(string)
 	bitFiles    []*bitFile
 	hadBlocks   int // in the files of bits, at the start
 
@@ -44,6 +46,7 @@ type recorder struct {
 func (r *recorder) start(sequence *lab.Sequence, warn func(string)) error {
 	f := r.folder
 	r.sequence = sequence
+	r.warn = warn
 	if err := f.ensureProfileFile(); err != nil {
 		return err
 	}
@@ -55,7 +58,7 @@ func (r *recorder) start(sequence *lab.Sequence, warn func(string)) error {
 	r.hadBlocks = min(int(8*f.size(OriginalFile)/int64(f.Profile.Battery.BlockBits)), r.found.blocks)
 	for _, name := range r.found.foreign {
 		aside := filepath.Base(outfile.OldName(f.path(name)))
-		if err := f.rename(name, aside); err != nil {
+		if err := f.rename(patience, name, aside); err != nil {
 			return err
 		}
 		warn(fmt.Sprintf("%s had bits that %s does not give, as after a power cut: it is kept as %s, and made again",
@@ -79,6 +82,9 @@ func (r *recorder) openCapture() (err error) {
 			return err
 		}
 		r.capture, err = file.ReopenCapture(r.captureFile, r.folder.size(CaptureFile))
+		if err == nil && r.capture.Samples() != r.found.digest.samples {
+			return errors.New("another program has changed the run's samples: open the run again")
+		}
 		return err
 	}
 	// Until the manifest names the instrument, the capture has at most a header.
@@ -93,10 +99,16 @@ func (r *recorder) openCapture() (err error) {
 	return r.sync()
 }
 
+func (r *recorder) isRecording() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.capture != nil
+}
+
 func (r *recorder) writeChunk(chunk device.Chunk) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.capture == nil || r.syncErr != nil { // after the run, its sequence may be read on unsaved
+	if r.capture == nil || r.syncErr != nil { // after the run, a source that repeats is read on unsaved
 		return r.syncErr
 	}
 	if err := r.capture.Write(chunk); err != nil {
@@ -126,6 +138,7 @@ func (r *recorder) writeBlock(columns [][]byte) error {
 func (r *recorder) keepSyncing() {
 	ticker := time.NewTicker(syncEvery)
 	defer ticker.Stop()
+	var behind error // why the manifest is out of date
 	for {
 		select {
 		case <-r.quit:
@@ -137,50 +150,62 @@ func (r *recorder) keepSyncing() {
 		unsynced := r.unsynced
 		r.unsynced = 0
 		r.mu.Unlock()
-		if unsynced == 0 {
+		if unsynced == 0 && behind == nil {
 			continue
 		}
-		if err := r.sync(); err != nil {
+		manifestErr, err := r.syncWithin(0) // the source cannot be read while a name is waited for
+		if err != nil {
 			r.mu.Lock()
 			defer r.mu.Unlock()
 			r.syncErr = err
 			return
 		}
+		if manifestErr != nil && behind == nil {
+			r.warn("the run goes on, and its samples are safe, but for now rbglab " + manifestErr.Error())
+		}
+		behind = manifestErr
 	}
 }
 
-// sync makes the capture durable, and then a manifest that claims no more than it holds.
 func (r *recorder) sync() error {
+	manifestErr, err := r.syncWithin(patience)
+	return cmp.Or(err, manifestErr)
+}
+
+// syncWithin makes the capture durable, and then a manifest that claims no more than it holds.
+// If only that fails, the one before it still holds, and it can be tried again.
+func (r *recorder) syncWithin(wait time.Duration) (manifestErr, err error) {
 	// Most of the waiting is done without the lock, since a port must be read meanwhile.
 	for _, f := range r.bitFiles {
 		if err := f.Sync(); err != nil {
-			return err
+			return nil, err
 		}
 	}
 	if err := r.captureFile.Sync(); err != nil {
-		return err
+		return nil, err
 	}
-	if err := r.checkpoint(); err != nil {
-		return err
+	if manifestErr, err = r.checkpoint(wait); err != nil {
+		return nil, err
 	}
-	return r.folder.syncNames()
+	return manifestErr, r.folder.syncNames()
 }
 
 // checkpoint writes the manifest's hash first: the capture's own checksum of its latest samples ends with its Sync.
-func (r *recorder) checkpoint() error {
+// That follows even without the hash, or a power cut would cost all the samples since the last manifest.
+func (r *recorder) checkpoint(wait time.Duration) (manifestErr, err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.syncErr != nil { // the system may have dropped what it could not write, and would not say so twice
-		return r.syncErr
+		return nil, r.syncErr
 	}
 	if err := r.captureFile.Sync(); err != nil {
-		return err
+		return nil, err
 	}
-	m := r.manifest()
-	if err := r.folder.writeManifest(m); err != nil || r.capture == nil {
-		return err
+	manifestErr = r.folder.writeManifest(r.manifest(), wait)
+	if r.capture == nil {
+		return manifestErr, nil
 	}
-	return r.capture.Sync()
+	return manifestErr, r.capture.Sync()
 }
 
 // manifest returns that of this moment. The caller holds mu.
@@ -203,7 +228,7 @@ func (r *recorder) manifest() manifest {
 func (r *recorder) finish(result lab.Result, reports Reports, stopped bool) error {
 	f := r.folder
 	r.stopSyncing()
-	err := r.sync()
+	manifestErr, err := r.syncWithin(0)
 	if err == nil { // or else the capture stays open, as after a kill
 		f.adopt(r.manifest())
 		err = r.capture.Close()
@@ -220,12 +245,12 @@ func (r *recorder) finish(result lab.Result, reports Reports, stopped bool) erro
 	}
 	err = cmp.Or(err, f.syncNames())
 	// One that was stopped after its last block may lack the assessment in its reports.
-	if err != nil || stopped || result.Partial && !refused {
+	m := f.manifest
+	m.Finished = !stopped && (!result.Partial || refused)
+	if err != nil || !m.Finished && manifestErr == nil {
 		return err
 	}
-	m := f.manifest
-	m.Finished = true
-	if err := f.writeManifest(m); err != nil {
+	if err := f.writeManifest(m, patience); err != nil {
 		return err
 	}
 	f.adopt(m)

@@ -73,13 +73,15 @@ func (s *runSource) status() connect.Status {
 		return s.earlier
 	}
 	status := s.live.Status()
-	if status.Faults == 0 {
+	before := s.live.before
+	if status.Faults == before.Faults {
 		status.LastFault = s.earlier.LastFault
+		status.LastError = nil
 	}
-	status.Faults += s.earlier.Faults
-	status.Reconnects += s.earlier.Reconnects
-	status.Repeated += s.earlier.Repeated
-	status.Slips += s.earlier.Slips
+	status.Faults += s.earlier.Faults - before.Faults
+	status.Reconnects += s.earlier.Reconnects - before.Reconnects
+	status.Repeated += s.earlier.Repeated - before.Repeated
+	status.Slips += s.earlier.Slips - before.Slips
 	return status
 }
 

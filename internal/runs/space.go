@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path/filepath"
 
 	"rbglab/device/connect"
 	"rbglab/extractor"
@@ -25,8 +26,8 @@ type DiskUse struct {
 // reportBytes is ample for the reports, the manifest and the capture's headroom.
 const reportBytes = 4 << 20
 
-// checkDisk sets Disk, and refuses a run that is sure not to fit.
-func (f *Folder) checkDisk(ctx context.Context, feed acquire.Feed, meter *progress.Meter) error {
+// checkDisk sets Disk, and refuses a run that is sure not to fit. A temporary run draws a warning, since it can be moved.
+func (f *Folder) checkDisk(ctx context.Context, feed acquire.Feed, job Job) error {
 	info := f.manifest.Instrument.Info
 	settings := acquire.ExtractionFor(info, f.extraction())
 	unsized := acquire.BitsPerSample(settings, info.ADCBits) == 0
@@ -37,7 +38,7 @@ func (f *Folder) checkDisk(ctx context.Context, feed acquire.Feed, meter *progre
 	size := plannedSize(wantedBits, settings, info.ADCBits, int64(f.Profile.Source.Points))
 	var err error
 	if feed.Kind == connect.File {
-		if size, err = measureFile(ctx, acquire.Source{Config: feed.Config}, wantedBits, settings, meter); err != nil {
+		if size, err = measureFile(ctx, acquire.Source{Config: feed.Config}, wantedBits, settings, job.Meter); err != nil {
 			return err
 		}
 	}
@@ -45,6 +46,11 @@ func (f *Folder) checkDisk(ctx context.Context, feed acquire.Feed, meter *progre
 	f.Disk = DiskUse{Needed: f.bytesNeeded(size), Free: free, AtMost: feed.Kind == connect.Pipe, More: f.BlocksKept() > 0}
 	f.Disk.AtLeast = unsized && wantedBits > 0 && !f.Disk.AtMost
 	if err != nil || f.Disk.AtMost || f.Disk.Needed <= free {
+		return nil
+	}
+	if f.temporary {
+		job.warn(fmt.Sprintf("the run needs %s in %s, and only %s are free: save it on another disk",
+			Size(f.Disk.Needed), filepath.Dir(f.Dir), Size(free)))
 		return nil
 	}
 	return advice.Errorf("the run needs %s in %s, and only %s are free", Size(f.Disk.Needed), f.Dir, Size(free)).

@@ -37,10 +37,10 @@ func SyncFolder(dir string) {
 }
 
 // Scratch returns a private temporary file that is gone once it is closed, or its program is killed.
-func Scratch() (*os.File, error) {
-	f, err := os.CreateTemp("", "rbglab-spool-")
+func (p Place) Scratch() (*os.File, error) {
+	f, err := os.CreateTemp(p.Dir, "rbglab-spool-")
 	if err != nil {
-		return nil, TempError(err)
+		return nil, p.Explain(err)
 	}
 	_ = os.Remove(f.Name())
 	return f, nil

@@ -41,8 +41,8 @@ func Lock(f *os.File) error {
 func SyncFolder(string) {}
 
 // Scratch returns a private temporary file that is gone once it is closed, or its program is killed.
-func Scratch() (*os.File, error) {
-	name := filepath.Join(os.TempDir(), "rbglab-spool-"+rand.Text())
+func (p Place) Scratch() (*os.File, error) {
+	name := filepath.Join(p.Dir, "rbglab-spool-"+rand.Text())
 	f, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL|windows.O_FILE_FLAG_DELETE_ON_CLOSE, 0o600)
-	return f, TempError(err)
+	return f, p.Explain(err)
 }
