@@ -38,7 +38,7 @@ func (r runFacts) causes(looks []look, logLimit float64) []look {
 		looks = looks[:beyond]
 	}
 	var causes []look
-	for _, l := range likeliestFirst(looks) {
+	for _, l := range likeliestFirst(r.foldHarmonics(looks)) {
 		if len(causes) == 0 || r.logChanceBeside(causes, l) <= logLimit {
 			causes = foldMany(append(causes, l))
 		}
@@ -97,6 +97,8 @@ func likeliestFirst(looks []look) []look {
 			return 0
 		case l.Test == Symbols, l.Test == Patterns && l.dof > 1, l.Bandwidth > 0:
 			return 0.4 * l.logChance()
+		case l.harmonics > 0: // all of them count, and twice for those that are too weak to be seen
+			return l.logChance() - l.harmonics
 		case l.Test == Bias:
 			return 0.7 * l.logChance()
 		}
@@ -140,7 +142,7 @@ func (r runFacts) reach(cause, l look) float64 {
 	if l.Test == Patterns {
 		products = 30
 	}
-	reach := products * square(cause.strength()) / math.Sqrt(r.n)
+	reach := products * max(square(cause.strength()), cause.harmonics) / math.Sqrt(r.n)
 	switch {
 	case cause.Test == Dropouts && isSlow(l): // they may all lie in one group, and shorter ones go uncounted
 		reach += 2 * cause.Size * r.n / math.Sqrt(min(r.n, 8*driftBytes))
@@ -170,13 +172,13 @@ func (r runFacts) sameFault(cause, l look) bool {
 	case isWithinSamples(cause) && isWithinSamples(l):
 		return true
 	case l.Test == Bias:
-		return cause.Test == Position || cause.Test == Symbols || cause.Test == Patterns || isSlow(cause)
+		return r.periodOf(cause) > 0 || cause.Test == Patterns || isSlow(cause)
 	case isSlow(cause) && isSlow(l):
 		return true
 	case cause.Test == Correlation && l.Test == Correlation:
 		return isEcho(cause.Lag, l.Lag)
 	case cause.Test == Tone && l.Test == Tone:
-		return isImage(cause, l)
+		return isImage(cause, l) || isHarmonic(l, cause.Period)
 	case l.Test == Tone:
 		return isHarmonic(l, r.periodOf(cause))
 	case cause.Test == Tone:
@@ -188,7 +190,8 @@ func (r runFacts) sameFault(cause, l look) bool {
 // isWithinSamples reports a look at what a converter does to a sample and its
 // neighbours. Those looks overlap too much to be told apart.
 func isWithinSamples(l look) bool {
-	return l.Test == Position || l.Test == Symbols || l.Test == Patterns || l.Test == Correlation && l.Lag <= windowBits
+	return l.Test == Position || l.Test == Symbols || l.Test == Patterns || l.harmonics > 0 ||
+		l.Test == Correlation && l.Lag <= windowBits
 }
 
 func isSlow(l look) bool {
@@ -214,44 +217,10 @@ func isEcho(first, lag int64) bool {
 // periodOf is the bits after which the fault of a look comes round again, or 0.
 func (r runFacts) periodOf(l look) int {
 	switch l.Test {
-	case Position:
+	case Position, Tone:
 		return l.Period
 	case Symbols:
 		return l.Cores * r.symbolBits
 	}
 	return 0
 }
-
-// isHarmonic reports whether a tone makes whole cycles in a few periods.
-func isHarmonic(tone look, period int) bool {
-	return period > 0 && isFraction(tone.Frequency*float64(period), tone.spread*float64(period))
-}
-
-// isImage reports whether one tone makes another: beside it, as a harmonic, or
-// as its image, when the first acts on one bit of each symbol.
-func isImage(first, tone look) bool {
-	f, slack := tone.Frequency, 2*max(first.spread, tone.spread)
-	if math.Abs(f-first.Frequency) <= toneStep*slack {
-		return true
-	}
-	for multiple := 1.0; multiple <= maxMultiple; multiple++ {
-		harmonic, within := multiple*first.Frequency, slack+multiple*first.spread
-		if min(offWhole(f-harmonic), offWhole(f+harmonic)) <= within {
-			return true
-		}
-	}
-	return isFraction(f-first.Frequency, slack) || isFraction(f+first.Frequency, slack)
-}
-
-// isFraction reports whether x is, within slack, a fraction with a small denominator.
-func isFraction(x, slack float64) bool {
-	for denominator := 1.0; denominator <= maxMultiple; denominator++ {
-		if offWhole(x*denominator) <= slack*denominator {
-			return true
-		}
-	}
-	return false
-}
-
-// offWhole is the distance to the nearest whole number. It also folds a frequency into 0 to ½.
-func offWhole(x float64) float64 { return math.Abs(x - math.Round(x)) }

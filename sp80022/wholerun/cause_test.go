@@ -47,6 +47,13 @@ func checkNames(t *testing.T, times float64) {
 		{"lowest bit", 5, func(w *weak, x float64) { w.badBit(0.008*x, 5, 5) },
 			`^bit 5 of every 5 is 1 too often .*: that is the lowest bit of each sample`},
 		{"bit of a word", 0, func(w *weak, x float64) { w.badBit(0.016*x, 7, 29) }, `^bit 7 of every 29 is 1 too often`},
+		{"bit of a frame", 0, func(w *weak, x float64) { w.badBit(0.08*math.Sqrt(x), 7, 37) },
+			`^the bias repeats every 37 bits, with its strongest tone at .*frames of that length`},
+		{"header of a frame", 0, func(w *weak, x float64) {
+			for _, position := range []int{1, 3, 4, 8} {
+				w.badBit(0.08*math.Sqrt(x), position, 100)
+			}
+		}, `^the bias repeats every 100 bits`},
 		{"tone", 5, func(w *weak, x float64) { w.toned(0.008*x, 0.0371234) },
 			`^a tone at 0.03712[34] cycles a bit .*: that is 371.2[34] MHz or an alias`},
 		{"drift", 0, func(w *weak, x float64) { w.toned(0.005*x, 1.0/n) }, `^the share of ones wanders by`},
@@ -93,6 +100,15 @@ func TestSeparateFaultsAreAllNamedStrongestFirst(t *testing.T) {
 	faults := w.tally(0).Result(Source{}).Faults
 	if len(faults) != 4 || faults[0].Lag != 5000 || math.Abs(faults[1].Frequency-0.2345678) > 1e-6 ||
 		faults[2].Test != Bias || faults[3].Lag != 3 {
+		t.Errorf("%q", faults)
+	}
+}
+
+func TestAWeakPeriodDoesNotHideAStrongerFault(t *testing.T) {
+	w := goodBits("both", 2*frameBits).echoed(0.1, 4)
+	w.badBit(0.11, 7, 37)
+	faults := w.tally(0).Result(Source{}).Faults
+	if len(faults) == 0 || faults[0].Lag != 4 {
 		t.Errorf("%q", faults)
 	}
 }

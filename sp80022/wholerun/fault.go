@@ -25,7 +25,7 @@ type Fault struct {
 	LagSeconds float64 `json:"lag_seconds,omitempty"`
 	AtDelay    bool    `json:"at_delay,omitempty"` // the lag is the laser's delay, or a multiple of it
 
-	// Period is that of a position, or the stride of a recurrence, in bits.
+	// Period is that of a position or of a tone with harmonics, or the stride of a recurrence, in bits.
 	Period int `json:"period,omitempty"`
 
 	// Positions count from 1: the most biased within the period, or the bits of a pattern.

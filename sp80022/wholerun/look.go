@@ -17,6 +17,7 @@ type look struct {
 	among     float64 // the number of looks that it stands for, within its test
 
 	spread    float64 // of a tone: the width of its band, in cycles a bit
+	harmonics float64 // of a tone with a period: the squared strengths of all its harmonics
 	logExcess float64 // of dropouts: how many times too common they are
 	stuck     bool    // of patterns and dropouts: the patterns that are too common are mostly of equal bits
 	steady    bool    // of duplicates: most are at one distance; of a recurrence: its bits never stop changing

@@ -167,6 +167,10 @@ func toneWords(f Fault) (what, cause string) {
 		digits = max(1, 1+int(math.Log10(f.Frequency/f.Bandwidth)))
 		what, cause = "a broad tone near ", "as from a clock that wanders, or a resonance"
 	}
+	if f.Period > 0 {
+		what = fmt.Sprintf("the bias repeats every %d bits, with its strongest tone at ", f.Period)
+		cause = "as from a header or a bad bit in frames of that length, or interleaved ADC cores"
+	}
 	if f.Hertz > 0 {
 		hertz := withUnit(f.Hertz, min(digits, 5), "Hz", "kHz", "MHz", "GHz")
 		cause = fmt.Sprintf("that is %s or an alias of it, %s", hertz, cause)
