@@ -56,7 +56,8 @@ func (f *Forecast) consequence(cores int) advice.Text {
 			s.Order, s.LSBs, textio.Roughly(uneven), hashing)
 	}
 	if math.IsInf(bits, 1) {
-		return advice.Textf("at order %d that will not show in %d LSBs before about %s bits, and hashing (%v) mends it",
+		return advice.Textf(
+			"at order %d that alone will not show in %d LSBs before about %s bits, and hashing (%v) mends it",
 			s.Order, s.LSBs, textio.Roughly(soonest), hashing)
 	}
 	// Order 3 joins codes that are 4 apart. If they are of different cores, their faults may cancel in a test.
@@ -64,6 +65,6 @@ func (f *Forecast) consequence(cores int) advice.Text {
 	if 4%cores != 0 {
 		verb = "may"
 	}
-	return advice.Textf("that %s show in %d LSBs after about %s bits, and only hashing (%v) mends it",
+	return advice.Textf("that alone %s show in %d LSBs after about %s bits, and only hashing (%v) mends it",
 		verb, s.LSBs, textio.Roughly(bits), hashing)
 }

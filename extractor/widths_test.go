@@ -67,9 +67,9 @@ func TestRoughnessIsBlindToASmoothShape(t *testing.T) {
 
 func TestUnevenWidthsAreMeasured(t *testing.T) {
 	for detail, codes := range map[string][]int32{
-		"even codes are 30 % too wide: that will show in 5 LSBs after about 7": throughWidths(1e5, 1, 28, alternating(0.3)),
-		"odd codes are 10 % too wide":                                          throughWidths(1e5, 1, 5, alternating(-0.1)),
-		"either the widths are uneven by 1":                                    throughWidths(1e5, 1, 28, scattered(0.15)),
+		"even codes are 30 % too wide: that alone will show in 5 LSBs after about 7": throughWidths(1e5, 1, 28, alternating(0.3)),
+		"odd codes are 10 % too wide":       throughWidths(1e5, 1, 5, alternating(-0.1)),
+		"either the widths are uneven by 1": throughWidths(1e5, 1, 28, scattered(0.15)),
 	} {
 		expect(t, detail, Diagnose([][]int32{codes}, eightBit), "code widths", LevelWarning, detail)
 	}

@@ -66,7 +66,7 @@ func tuningAdvice(r tune.Result) advice.Text {
 	case tune.LowEntropy:
 		return advice.Textf("A sample holds less than one bit, so %v.", onlyHashing)
 	case tune.UnevenCodes:
-		return advice.Textf("The codes are uneven, so %v.", onlyHashing)
+		return advice.Textf("The histogram of the codes is uneven, so %v.", onlyHashing)
 	case tune.TooFewSamples:
 		return advice.Textf("No setting is recommended, since the samples are too few to confirm one: record more.")
 	case tune.NoneTried:
