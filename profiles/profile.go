@@ -28,6 +28,7 @@ type Profile struct {
 	NoKey         bool          // without a Key, the screen does not offer the paper's either
 	RandomMessage bool          // random message bits ride along (Eq. 3)
 	Battery       sp80022.Params
+	StandardOnly  bool  // the tests over the whole run, which are not NIST's, are left out
 	Blocks        int   // 0 leaves the number to the command
 	SweepK        []int // the values of K that a sweep tries
 }
@@ -82,6 +83,7 @@ type profileFile struct {
 	Battery struct {
 		Blocks *int `toml:"blocks,omitempty"`
 		sp80022.Params
+		StandardOnly bool `toml:"standard_only,omitempty"`
 	} `toml:"battery"`
 	Sweep struct {
 		K []int `toml:"k,omitempty"`
@@ -98,6 +100,7 @@ func (p Profile) file() profileFile {
 		f.Key.None = &p.NoKey
 	}
 	f.Battery.Params = p.Battery
+	f.Battery.StandardOnly = p.StandardOnly
 	f.Sweep.K = p.SweepK
 	if p.Blocks > 0 {
 		f.Battery.Blocks = &p.Blocks
@@ -113,6 +116,7 @@ func (f profileFile) profile() (Profile, error) {
 	p := Profile{
 		Description: f.Description, Tour: f.Tour, Source: f.Source, Extractor: f.Extractor,
 		Key: key, RandomMessage: f.Key.RandomMessage, Battery: f.Battery.Params, SweepK: f.Sweep.K,
+		StandardOnly: f.Battery.StandardOnly,
 	}
 	if f.Battery.Blocks != nil {
 		p.Blocks = *f.Battery.Blocks

@@ -62,6 +62,7 @@ var controls = map[advice.Setting]control{
 
 	advice.Tests:               {"Tests", inTestsForm},
 	advice.Corrected:           {"Corrected constants", inTestsForm},
+	"standard_only":            {"Standard only", inTestsForm},
 	"block_frequency":          {"Block frequency M", inTestsForm},
 	"non_overlapping_template": {"Non-overlapping m", inTestsForm},
 	"overlapping_template":     {"Overlapping m", inTestsForm},

@@ -12,6 +12,7 @@ import (
 // chooseTests opens the form of the battery's tests, constants and lengths.
 func (p *panel) chooseTests() {
 	params := p.state.Profile.Battery
+	standardOnly := p.state.Profile.StandardOnly
 	tests := sp80022.Tests()
 	wanted := make([]bool, len(tests))
 	var testRows []*formRow
@@ -26,6 +27,7 @@ func (p *panel) chooseTests() {
 	f := &form{shell: p.shell, title: "Tests", verb: "apply", place: inTestsForm}
 	f.rows = slices.Concat([]*formRow{switchRow(advice.Corrected, correctedHint, &params.Corrected)}, testRows)
 	f.rows = append(f.rows,
+		switchRow("standard_only", "Leave out the tests over the whole run, which are not NIST's.", &standardOnly),
 		numberRow("block_frequency", lengthHint, &params.BlockFrequency),
 		numberRow("non_overlapping_template", lengthHint, &params.NonOverlappingTemplate),
 		numberRow("overlapping_template", lengthHint, &params.OverlappingTemplate),
@@ -47,7 +49,10 @@ func (p *panel) chooseTests() {
 		case len(tests):
 			params.Tests = nil
 		}
-		return p.change(func(profile *profiles.Profile) { profile.Battery = params })
+		return p.change(func(profile *profiles.Profile) {
+			profile.Battery = params
+			profile.StandardOnly = standardOnly
+		})
 	}
 	p.open(f)
 }

@@ -69,7 +69,7 @@ func (b *batteryScreen) wholeRun(width, height int) []string {
 	w := c.WholeRun
 	switch {
 	case w == nil:
-		return paragraph(faint, "These tests run only beside all 15 of NIST's: choose all the tests.", width, 2)
+		return paragraph(faint, "These tests run only with all 15 of NIST's, and without Standard only: t sets that.", width, 2)
 	case len(w.Growth) == 0:
 		return paragraph(faint, "The first block is being tested.", width, 1)
 	}

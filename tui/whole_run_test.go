@@ -1,6 +1,9 @@
 package tui
 
-import "testing"
+import (
+	"slices"
+	"testing"
+)
 
 func TestTheWholeRunHasALineAndAPage(t *testing.T) {
 	p := quickProfile()
@@ -14,4 +17,12 @@ func TestTheWholeRunHasALineAndAPage(t *testing.T) {
 	r.pressKeys("c")
 	r.shows("0.1 ns or one sample", "Autocorrelation", "65,536 bits", "Bias against N", "1,000,000 bits")
 	r.checkSizes("the page of the whole run")
+
+	r.pressKeys("esc", "t")
+	r.pressKeys(slices.Repeat([]string{"down"}, 16)...)
+	r.pressKeys("right", "enter")
+	r.shows("STALE")
+	r.pressKeys("s")
+	r.finish()
+	r.shows("Whole run left out")
 }

@@ -96,7 +96,7 @@ func (s jobSettings) sameBattery(other jobSettings) bool {
 }
 
 func (s jobSettings) sameTrial(other jobSettings) bool {
-	return s.sameBattery(other) && s.Key.String() == other.Key.String()
+	return s.sameBattery(other) && s.Key.String() == other.Key.String() && s.StandardOnly == other.StandardOnly
 }
 
 func (s jobSettings) sameSweep(other jobSettings) bool {

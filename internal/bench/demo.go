@@ -57,7 +57,7 @@ func (b *Bench) StartDemo(line, path string, seal bool) {
 		if err != nil {
 			return err
 		}
-		plan := b.fullPlan(lab.Plan{Payload: lab.Payload{Key: settings.Key}}, battery)
+		plan := b.fullPlan(lab.Plan{Payload: lab.Payload{Key: settings.Key}}, battery, settings.Profile)
 		demo, err := lab.Demonstrate(ctx, s, plan, text, seal, &b.meter)
 		if err == nil {
 			b.publish(func() { b.demo, b.demoSettings = demo, settings })

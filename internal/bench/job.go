@@ -166,7 +166,7 @@ func (b *Bench) StartBattery() {
 			return err
 		}
 		payload := lab.Payload{Key: settings.Key, Random: settings.RandomMessage}
-		t, err := lab.NewTrial(s, b.fullPlan(lab.Plan{Payload: payload}, battery), &b.meter)
+		t, err := lab.NewTrial(s, b.fullPlan(lab.Plan{Payload: payload}, battery, settings.Profile), &b.meter)
 		if err != nil {
 			return err
 		}
@@ -176,11 +176,11 @@ func (b *Bench) StartBattery() {
 }
 
 // fullPlan adds to a plan all that the battery's table has.
-func (b *Bench) fullPlan(plan lab.Plan, battery *sp80022.Battery) lab.Plan {
+func (b *Bench) fullPlan(plan lab.Plan, battery *sp80022.Battery, p profiles.Profile) lab.Plan {
 	plan.Battery = battery
 	plan.Workers = b.workers
 	plan.Audit = true
-	plan.WholeRun = true
+	plan.WholeRun = !p.StandardOnly
 	return plan
 }
 

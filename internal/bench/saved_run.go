@@ -126,7 +126,7 @@ func (b *Bench) testFolder(ctx context.Context, folder *runs.Folder, job runs.Jo
 	if err != nil {
 		return err
 	}
-	job.Plan = b.fullPlan(job.Plan, battery)
+	job.Plan = b.fullPlan(job.Plan, battery, folder.Profile)
 	show := func(trial *lab.Trial, saved int) {
 		shown := &Folder{Dir: folder.Dir, Finished: folder.State() == runs.Finished, Disk: folder.Disk}
 		shown.Blocks = folder.BlocksKept()

@@ -16,7 +16,7 @@ import (
 type verdictFlags struct {
 	reportFlag
 	pValuesPath, stsPath string
-	strict, standardOnly bool
+	strict               bool
 	failOn               sp80022.Finding // Untested leaves the status to the verdict
 	pValues, sts         output
 }
@@ -27,7 +27,7 @@ func (c *command) verdictFlags() *verdictFlags {
 	c.Flags().StringVar(&v.stsPath, "sts-report", "", "write to `FILE` the finalAnalysisReport.txt that sts-2.1.2 would")
 	v.define(c)
 	c.Flags().BoolVar(&v.strict, "strict", false, "exit with 1 on a marginal verdict too")
-	c.Flags().BoolVar(&v.standardOnly, "standard-only", false,
+	setting(&c.settings, c.Flags().BoolVar, &c.profile.StandardOnly, "standard-only",
 		"leave out the tests over the whole run, which are not NIST's")
 	failOn := c.Flags().String("fail-on", "",
 		"exit with 1 if the finding is this `WORD` or worse, whatever the verdict: doubt or fault")
@@ -74,7 +74,7 @@ func (v *verdictFlags) plan(c *command, payload lab.Payload) (plan lab.Plan, err
 	plan = lab.Plan{
 		Battery: battery, Workers: c.workers, Payload: payload,
 		Audit: true, QuickAudit: true, Entropy: true, EarlyEntropy: true,
-		WholeRun: !v.standardOnly, SymbolBits: c.bitOptions.SymbolBits,
+		WholeRun: !c.profile.StandardOnly, SymbolBits: c.bitOptions.SymbolBits,
 	}
 	return plan, err
 }
