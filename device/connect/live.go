@@ -285,7 +285,8 @@ func (l *live) Close() error {
 	l.closed = true
 	l.detach()
 	if l.scope != nil && l.scope.MayBeStopped() {
-		l.warn("the scope did not answer when told to run again, so it may be left stopped: press its Run key")
+		l.warn("the scope did not answer when told to run again, so it may be left stopped: " +
+			"press its Run key, and check its trigger mode")
 	}
 	return nil
 }

@@ -2,7 +2,6 @@ package connect_test
 
 import (
 	"cmp"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -146,21 +145,4 @@ func TestQuantizeGivesNoMoreBitsThanTheADCHas(t *testing.T) {
 			}
 		}
 	})
-}
-
-func TestManualNamesEveryFamilyThatIsLeftInAutoTrigger(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/devices.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	_, row, _ := strings.Cut(string(manual), "| Auto trigger")
-	row, _, _ = strings.Cut(row, "\n")
-	for _, s := range scripts {
-		family := s.family(t)
-		name, _, _ := strings.Cut(strings.TrimPrefix(s.script, "rohde-schwarz-"), "-")
-		setsAuto := strings.Contains(strings.Join(slices.Concat(family.Force, family.Resume), " "), "AUTO")
-		if named := strings.Contains(strings.ToLower(row), name); named != setsAuto {
-			t.Errorf("%s sets auto trigger: %v, but the manual has %q", s.script, setsAuto, row)
-		}
-	}
 }

@@ -76,6 +76,10 @@ type Family struct {
 
 	// Resume sets the instrument running again before the link is closed.
 	Resume []string `toml:"resume,omitempty" json:"resume,omitempty"`
+	// Restore has conditions of the form "SETTING? = A | B", which are asked before anything is changed.
+	// Each one that held is made to hold again after Resume. It is not taken from Base, since
+	// that would overrule the Resume of a profile that does not know of it.
+	Restore []string `toml:"restore,omitempty" json:"restore,omitempty"`
 	// Errors are the queries that read the instrument's error queue, after a first contact has failed.
 	Errors []string `toml:"errors,omitempty" json:"errors,omitempty"`
 }
@@ -137,6 +141,7 @@ func (f Family) validateCommands() error {
 	command := func(string) error { return nil }
 	condition := func(text string) error { _, err := parseCondition(text); return err }
 	formula := func(text string) error { _, err := parseFormula(text); return err }
+	setting := func(text string) error { _, _, err := parseSetting(text); return err }
 	const paging = " {first} {last} {offset} {count}"
 	for _, key := range []struct {
 		name         string
@@ -150,7 +155,7 @@ func (f Family) validateCommands() error {
 		{"points", []string{f.Points}, formula, ""}, {"rate", []string{f.Rate}, formula, ""},
 		{"select", f.Select, command, paging}, {"data", []string{f.Data}, command, paging},
 		{"piece", f.Piece, command, ""}, {"finish", f.Finish, command, ""},
-		{"resume", f.Resume, command, ""}, {"errors", f.Errors, command, ""},
+		{"resume", f.Resume, command, ""}, {"restore", f.Restore, setting, ""}, {"errors", f.Errors, command, ""},
 	} {
 		allowed := "{channel}" + key.placeholders
 		for _, line := range key.lines {

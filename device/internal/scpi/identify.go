@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"rbglab/device"
@@ -128,7 +129,9 @@ func (c Config) choose(identity string) (definition, error) {
 			return definition{}, advice.Errorf("%.80q does not fit family.match", identity).
 				Try("check the address, or change the profile")
 		}
-		return definition{Family: *c.Family}, nil
+		own := definition{Family: *c.Family}
+		own.Without = append(slices.Clip(own.Without), "restore")
+		return own, nil
 	}
 	// A vendor with one family may share its name.
 	if d, ok := named(c.Driver); ok {

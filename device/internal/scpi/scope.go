@@ -43,7 +43,9 @@ type Scope struct {
 	step    Step
 	knows   map[string]bool // whether the instrument answered each condition when it was first asked
 	stopped bool
-	noClear bool // a device clear would hang it
+	noClear bool     // a device clear would hang it
+	parting []string // the commands that leave it in order
+	planned bool     // they are known; until then nothing is changed
 
 	record   record
 	previous []uint64 // hashes of the pages of the record before
@@ -90,6 +92,9 @@ func (s *Scope) Attach(ctx context.Context, conn *link.Conn) error {
 			return err
 		}
 	}
+	if err := s.planParting(ctx); err != nil {
+		return err
+	}
 	commands := s.family.Setup
 	if n := s.config.Points; n > 0 {
 		depth := fill(s.family.Depth, "{points}", strconv.Itoa(n), "{points_short}", short(n))
@@ -98,7 +103,7 @@ func (s *Scope) Attach(ctx context.Context, conn *link.Conn) error {
 	return s.session.send(ctx, commands...)
 }
 
-// Detach leaves the instrument running, as far as it still listens, and closes the link.
+// Detach leaves the instrument running and puts its settings back, as far as it still listens, and closes the link.
 func (s *Scope) Detach(ctx context.Context) error {
 	session := s.session
 	if session == nil {
@@ -109,13 +114,13 @@ func (s *Scope) Detach(ctx context.Context) error {
 	if session.keepsSocket() {
 		session.unsettled = false // the commands queue behind what is left of a reply
 	}
-	if err := session.send(ctx, s.family.Resume...); err != nil {
+	if err := session.send(ctx, s.parting...); err != nil {
 		// The link could not be cleared, as when a slow port is still busy with an
 		// abandoned block. Commands may yet queue behind it.
 		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), forceAfter)
 		defer cancel()
 		session.unsettled = false
-		_ = session.send(last, s.family.Resume...)
+		_ = session.send(last, s.parting...)
 		return err
 	}
 	// Only a reply shows that the commands were read: closing a socket may discard them.
