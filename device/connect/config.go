@@ -126,7 +126,7 @@ func (c Config) Knobs() laser.Knobs {
 // because of a setting that means nothing to a scope.
 func (c Config) isStream() bool {
 	if c.Driver == "" && c.Family == nil && c.GPIB == 0 {
-		return c.SampleFormat != "" || c.Start != "" || c.Stop != "" || c.FinishedBits || c.Channels != 0
+		return c.SampleFormat != "" || c.Start != "" || c.Stop != "" || c.FinishedBits
 	}
 	return c.Driver == streamDriver
 }
@@ -211,6 +211,10 @@ func (c Config) validateDriver() error {
 			Try("leave one out")
 	case c.FinishedBits && link.IsAddress(c.Address) && !c.isStream():
 		return advice.Errorf("finished bits come from a stream or a file").Try("use %v", advice.Driver.To(streamDriver))
+	case c.Channels != 0 && link.IsAddress(c.Address) && !c.isStream():
+		return advice.Errorf("%v is for streams, whose channels take turns", advice.Channels).
+			Try("give %v for that input of a scope, or add %v", advice.Channel.To(c.Channels),
+				advice.Driver.To(streamDriver))
 	case c.Family == nil:
 		return nil
 	}

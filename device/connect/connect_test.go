@@ -180,6 +180,8 @@ func TestValidateNamesTheKey(t *testing.T) {
 		"finished_bits are whole":     {FinishedBits: true, SampleFormat: "text"},
 		"finished bits come from":     {FinishedBits: true, Driver: "rigol", Address: "COM3"},
 		"address tcp://scope:99999: ": {Address: "tcp://scope:99999"},
+		"give --channel 2 for that":   {Channels: 2, Address: "COM3"},
+		"channels is for streams":     {Channels: 2, Address: "COM3", Driver: "rigol"},
 		"family.sample_format":        {Family: &scpi.Family{}},
 		"leave one out":               {Family: &scpi.Family{Base: "lecroy"}, Driver: "rigol"},
 	} {
