@@ -224,6 +224,35 @@ func TestHolesEndRecordsAndClippingReachesTheRails(t *testing.T) {
 	})
 }
 
+func TestLastChunkOfARecordIsMarked(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		wantEnds := func(c connect.Config, ends ...int) {
+			t.Helper()
+			source := open(t, c, connect.Options{})
+			var marked []int
+			for count := 0; count < ends[len(ends)-1]; {
+				chunk, err := source.Read(t.Context())
+				if err != nil {
+					t.Fatal(err)
+				}
+				count += len(chunk.Codes)
+				if chunk.Last {
+					marked = append(marked, count)
+				}
+			}
+			if !slices.Equal(marked, ends) {
+				t.Errorf("records end after %d codes, want %d", marked, ends)
+			}
+		}
+		_, paged := script("rigol-ds1000z").lenient(t, nil)
+		wantEnds(paged, 300_000)
+		hole := []int32{31232 / 16}
+		codes := slices.Concat(first[:3000], hole, first[3000:], hole)
+		_, holed := newAcme(t, map[string][]string{"DATA? 1": {block(codes, 16)}})
+		wantEnds(holed, 3000, 4000)
+	})
+}
+
 func TestTriggerIsForced(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		_, c := newAcme(t, map[string][]string{

@@ -93,6 +93,7 @@ func (s *liveSource) Close() error {
 
 // discarder reads an instrument while the kept samples are tested again. A port
 // that is left unread overflows, and would hide a gap in the middle of a record.
+// A scope waits to be armed, and so is read only to the end of its record.
 type discarder struct {
 	enough atomic.Bool
 	cancel context.CancelFunc
@@ -107,7 +108,8 @@ func startDiscarding(source device.Source) *discarder {
 		defer close(d.done)
 		d.err = interrupt.Guard(func() error {
 			for !d.enough.Load() {
-				if _, err := source.Read(ctx); err != nil {
+				chunk, err := source.Read(ctx)
+				if err != nil || chunk.Last {
 					return err
 				}
 			}

@@ -191,7 +191,9 @@ func (s *Scope) nextRun() (device.Chunk, error) {
 		s.info.Signed = s.codeMap.format.Signed
 		s.note(s.codeMap.note)
 	}
-	chunk := device.Chunk{Codes: run, First: s.first || refitted}
+	atHole := len(s.pending) > 0
+	atEnd := len(s.unread) == 0 && !s.record.open
+	chunk := device.Chunk{Codes: run, First: s.first || refitted, Last: atHole || atEnd}
 	s.first = false
 	return chunk, nil
 }

@@ -67,6 +67,7 @@ func copyWithin(
 		ctx, cancel = context.WithTimeout(ctx, limits.Duration)
 		defer cancel()
 	}
+	hasAllRecords := func() bool { return limits.Records > 0 && int(capture.Records()) == limits.Records }
 	meter.Begin("samples", limits.Samples)
 	for limits.Samples == 0 || int(capture.Samples()) < limits.Samples {
 		chunk, err := source.Read(ctx)
@@ -76,7 +77,7 @@ func copyWithin(
 		if err != nil {
 			return textio.IgnoreEOF(err)
 		}
-		if chunk.First && limits.Records > 0 && int(capture.Records()) == limits.Records {
+		if chunk.First && hasAllRecords() {
 			return nil
 		}
 		if limits.Samples > 0 {
@@ -86,6 +87,9 @@ func copyWithin(
 			return err
 		}
 		meter.Reach(int(capture.Samples()))
+		if chunk.Last && hasAllRecords() {
+			return nil
+		}
 	}
 	return nil
 }
