@@ -7,6 +7,7 @@ import (
 
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/report"
+	"rbglab/internal/runs"
 	"rbglab/profiles"
 )
 
@@ -57,6 +58,9 @@ func (p *panel) askForFile(label, hint, suggestion string,
 			return nil, errors.New("this needs an ordinary file: type a name such as " + suggestion)
 		case outfile.AreOneFile(path, source):
 			return nil, errors.New("that file is the source: choose another name")
+		}
+		if err := runs.CheckOutput(path); err != nil {
+			return nil, err
 		}
 		return write(path, outfile.Options{Force: replace, Inputs: protected})
 	})

@@ -179,6 +179,8 @@ func TestOpeningAFinishedRun(t *testing.T) {
 	if c.sha256("embedded.bin") != c.sha256("night/embedded.bin") {
 		t.Error("the opened run has other bits than its folder")
 	}
+	c.send("w", "night/run.json", keyEnter)
+	c.shows("belongs to a saved run")
 }
 
 func TestFileOfBitsWithADefect(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/base/textio"
+	"rbglab/internal/runs"
 )
 
 // outputs keeps a command from writing over an input, or two things to one place.
@@ -75,6 +76,9 @@ func (o *outputs) create(flag, path string, options outfile.Options) (output, er
 		return o.takeStdout(flag)
 	}
 	if err := o.claim(path); err != nil {
+		return output{}, err
+	}
+	if err := runs.CheckOutput(path); err != nil {
 		return output{}, err
 	}
 	options.Force = o.force

@@ -12,6 +12,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -137,6 +138,21 @@ func (f *Folder) inTheWay(name string) error {
 func Exists(dir string) bool {
 	_, err := os.Stat(filepath.Join(dir, manifestFile))
 	return err == nil
+}
+
+// CheckOutput refuses to replace a file from which a saved run's bits are made.
+func CheckOutput(path string) error {
+	target, err := filepath.EvalSymlinks(path)
+	if err != nil {
+		return nil // there is nothing to replace
+	}
+	f := &Folder{Dir: filepath.Dir(target)}
+	isTarget := func(name string) bool { return !f.lacks(name) && outfile.AreOneFile(target, f.path(name)) }
+	irreplaceable := []string{CaptureFile, manifestFile, MessageFile, MatrixFile}
+	if slices.ContainsFunc(irreplaceable, isTarget) && f.readManifest() == nil {
+		return fmt.Errorf("%s belongs to a saved run: write to another file", path)
+	}
+	return nil
 }
 
 // Open reads what a folder says of its run. It changes nothing, and opens no instrument.

@@ -13,11 +13,12 @@ import (
 	"rbglab/device/file"
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
+	"rbglab/internal/lab/acquire"
 )
 
 // A run is synced this often. A fast one is synced sooner, or all its writing would wait for its end.
 const (
-	syncEvery        = 10 * time.Second
+	syncEvery        = acquire.SyncEvery
 	syncEverySamples = 16 << 20
 )
 

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -150,12 +151,15 @@ func (f *File) Truncate(size int64) error {
 	return f.use(func(file *os.File) error { return file.Truncate(size) })
 }
 
-// Commit ends the file and gives it its name.
+// Sync waits for the disk. After the first write, it may be called beside further ones.
+func (f *File) Sync() error { return f.use((*os.File).Sync) }
+
+// Commit ends the file and gives it its name. If the system refuses the name, the draft stays, and the error names it.
 func (f *File) Commit() error {
 	if f.draft == "" {
 		return f.use((*os.File).Close)
 	}
-	if err := f.use((*os.File).Sync); err != nil {
+	if err := f.Sync(); err != nil {
 		return err
 	}
 	if err := f.use((*os.File).Close); err != nil {
@@ -167,7 +171,12 @@ func (f *File) Commit() error {
 	if err := makeFolderOf(f.path); err != nil {
 		return WriteError(f.path, err)
 	}
-	return WriteError(f.path, os.Rename(f.draft, f.path))
+	if err := os.Rename(f.draft, f.path); err != nil { // as Windows does while a program has the old file open
+		whole := f.draft
+		f.draft = ""
+		return fmt.Errorf("cannot write %s: %w: the output is kept as %s", f.path, Cause(err), whole)
+	}
+	return nil
 }
 
 // Discard removes the draft. After Commit it does nothing, so it can be deferred.

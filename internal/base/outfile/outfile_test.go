@@ -2,6 +2,7 @@ package outfile
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -184,4 +185,15 @@ func TestNothingLiesAboutBeforeTheFirstWrite(t *testing.T) {
 		t.Fatal(err)
 	}
 	holdsOnly(t, filepath.Join(dir, "out"), "")
+}
+
+func TestAnOutputThatCannotGetItsNameIsKept(t *testing.T) {
+	t.Chdir(t.TempDir())
+	err := Write("out", Options{Force: true}, func(w io.Writer) error {
+		return errors.Join(os.MkdirAll("out/taken", 0o777), text("a night's bits")(w))
+	})
+	_, draft, _ := strings.Cut(fmt.Sprint(err), "kept as ")
+	if kept, _ := os.ReadFile(draft); string(kept) != "a night's bits" {
+		t.Errorf("got %v, and %q", err, kept)
+	}
 }

@@ -49,7 +49,7 @@ func Record(ctx context.Context, feed Feed, limits Limits, f file.Storage, meter
 	if limits == (Limits{}) && !feed.Kind.Ends() {
 		limits.Samples = DefaultCaptureSamples
 	}
-	err = copyWithin(ctx, limits, capture, feed, meter)
+	err = copyWithin(ctx, limits, &captureSyncer{capture: capture, storage: f, last: time.Now()}, feed, meter)
 	err = cmp.Or(err, capture.Close())
 	done := Recording{Origin: feed.Origin(), Samples: int(capture.Samples()), Records: int(capture.Records())}
 	if err == nil && done.Samples == 0 {
@@ -60,8 +60,9 @@ func Record(ctx context.Context, feed Feed, limits Limits, f file.Storage, meter
 
 // copyWithin writes chunks until a limit is reached or the source ends.
 func copyWithin(
-	ctx context.Context, limits Limits, capture *file.Capture, source device.Source, meter *progress.Meter,
+	ctx context.Context, limits Limits, syncer *captureSyncer, source device.Source, meter *progress.Meter,
 ) error {
+	capture := syncer.capture
 	if limits.Duration > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, limits.Duration)
@@ -84,6 +85,9 @@ func copyWithin(
 			chunk.Codes = chunk.Codes[:min(len(chunk.Codes), limits.Samples-int(capture.Samples()))]
 		}
 		if err := capture.Write(chunk); err != nil {
+			return err
+		}
+		if err := syncer.tend(); err != nil {
 			return err
 		}
 		meter.Reach(int(capture.Samples()))
