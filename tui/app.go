@@ -45,8 +45,8 @@ type (
 	finishMsg func()
 )
 
-func newApp(bench *bench.Bench, o Options) *app {
-	p := &panel{shell: &shell{}, bench: bench, options: o, state: bench.Snapshot()}
+func newApp(b *bench.Bench, o Options, fastest bench.Pace) *app {
+	p := &panel{shell: &shell{}, bench: b, options: o, state: b.Snapshot(), fastest: fastest}
 	a := &app{panel: p, opener: &opener{panel: p}}
 	p.message = &messageScreen{panel: p, keyPath: "lab.key"}
 	a.screens = []screen{

@@ -1,8 +1,11 @@
 package tui
 
 import (
+	"io"
+	"net"
 	"testing"
 
+	"rbglab/device/connect"
 	"rbglab/extractor"
 	"rbglab/internal/base/testbits"
 	"rbglab/internal/bench"
@@ -28,8 +31,20 @@ func TestSlowTuningOnTheScreen(t *testing.T) {
 }
 
 func TestTuningStopsAtOnce(t *testing.T) {
+	// The source falls silent long before a tuning has its samples.
+	listener := testbits.Must(net.Listen("tcp", "127.0.0.1:0"))
+	defer listener.Close()
+	go func() {
+		if conn, err := listener.Accept(); err == nil {
+			defer conn.Close()
+			_, _ = conn.Write(testbits.Bytes("codes", 1<<18))
+			_, _ = io.Copy(io.Discard, conn)
+		}
+	}()
 	p := quickProfile()
-	p.Battery.BlockBits = 1_000_000
+	p.Source = connect.Config{
+		Address: "tcp://" + listener.Addr().String(), Driver: "stream", SampleFormat: "u8", Timeout: waitLimit,
+	}
 	r := newTestApp(t, p)
 	r.shows("ADC codes")
 	r.pressKeys("s")

@@ -62,11 +62,12 @@ func TestEveryStateFitsEveryWindow(t *testing.T) {
 		r.checkSizes("after " + strings.Join(keys, " "))
 	}
 	r.pressKeys("6")
-	r.shows("by SP 800-90B")
+	r.assessedUntil("by SP 800-90B", "The output")
 	r.checkSizes("the entropy")
 	r.pressKeys("i")
 	r.checkSizes("the entropy in full")
-	r.pressKeys("esc")
+	r.pressKeys("esc", "1")
+	r.checkSizes("the signal with its entropy")
 	r.startTour()
 	for range tourStops {
 		r.checkSizes("the tour")

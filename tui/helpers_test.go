@@ -53,7 +53,7 @@ func quickProfile() profiles.Profile {
 	return p
 }
 
-// A testApp drives the model with no terminal.
+// A testApp drives the model with no terminal. It assesses no entropy, which is costly, except in assessedUntil.
 type testApp struct {
 	*app
 	t *testing.T
@@ -64,10 +64,10 @@ func newTestApp(t *testing.T, p profiles.Profile) testApp {
 	for _, variable := range []string{"HOME", "XDG_CONFIG_HOME", "AppData", "RBGLAB_UNSAVED"} {
 		t.Setenv(variable, t.TempDir())
 	}
-	bench := bench.New(t.Context(), p, connect.Options{}, 1)
-	t.Cleanup(bench.Close)
+	b := bench.New(t.Context(), p, connect.Options{}, 1)
+	t.Cleanup(b.Close)
 	discard := func(string, bool, lab.Result) error { return nil }
-	return testApp{newApp(bench, Options{SaveBattery: discard}), t}
+	return testApp{newApp(b, Options{SaveBattery: discard}, bench.Never), t}
 }
 
 var namedKeys = map[string]tea.KeyType{
@@ -109,6 +109,15 @@ func (r testApp) screen() string {
 func (r testApp) shows(texts ...string) string {
 	r.t.Helper()
 	return waitFor(r.t, r.screen, texts...)
+}
+
+// assessedUntil assesses the entropy until the screen shows every text.
+func (r testApp) assessedUntil(texts ...string) {
+	r.t.Helper()
+	r.fastest = bench.Often
+	r.shows(texts...)
+	r.fastest = bench.Never
+	r.refresh()
 }
 
 // finish waits for the job.

@@ -19,6 +19,7 @@ type panel struct {
 	options Options
 	state   bench.Snapshot
 
+	fastest bench.Pace // at which the entropy is ever assessed
 	tab     int
 	tour    *tour
 	message *messageScreen // the tour sends with it
@@ -26,7 +27,7 @@ type panel struct {
 
 func (p *panel) refresh() {
 	p.state = p.bench.Snapshot()
-	p.bench.SetPace(p.assessmentPace())
+	p.bench.SetPace(min(p.assessmentPace(), p.fastest))
 }
 
 // assessmentPace spends time on the entropy only where it is shown, and leaves a job its cores.

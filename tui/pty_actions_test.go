@@ -34,9 +34,10 @@ func (c *terminal) sha256(name string) string { return fmt.Sprintf("%x", sha256.
 // startOnDigitizer opens a device whose bits cannot be had again. It gives about 20 blocks a second.
 func startOnDigitizer(t *testing.T, blocks int) *terminal {
 	port, _ := digitizer(t)
-	c := start(t, port, "--driver", "stream", "--block-bits", "100000", "--tests", "frequency,runs", "--blocks",
-		fmt.Sprint(blocks))
+	c := start(t, port, "--driver", "stream", "--timeout", "2m", "--block-bits", "100000", "--tests", "frequency,runs",
+		"--blocks", fmt.Sprint(blocks))
 	c.shows("[1 Signal]")
+	c.send("2") // where no entropy is assessed
 	return c
 }
 
@@ -76,8 +77,8 @@ func TestSavingEachKindOfBits(t *testing.T) {
 	c.shows("no evidence of better randomness", "s start")
 	c.send("w", "after.json", keyEnter)
 	c.shows("Saved after.json")
-	for key, name := range map[string]string{"o": "original.bin", "e": "embedded.bin", "r": "repaired.bin"} {
-		c.send("v", key, keyEnter)
+	for _, name := range []string{"original.bin", "embedded.bin", "repaired.bin"} {
+		c.send("v", name[:1], keyEnter)
 		c.shows("Saved 10 blocks to " + name)
 	}
 	expect(t, string(c.read("before.json")), c.sha256("original.bin"), c.sha256("embedded.bin"))
@@ -169,6 +170,7 @@ func TestSlowSavingARunThatIsUnderWayAndResumingIt(t *testing.T) {
 func TestOpeningAFinishedRun(t *testing.T) {
 	t.Parallel()
 	c := start(t, quick...)
+	c.send("2")
 	c.command(append([]string{"run", "sim", "--blocks", "4", "-k", "20", "--save", "night"}, quick...)...)
 	c.send("u", "nowhere", keyEnter)
 	c.shows("nowhere holds no saved run")

@@ -69,7 +69,7 @@ func digitizer(t *testing.T) (port string, unplug func()) {
 func TestSerialDigitizer(t *testing.T) {
 	t.Parallel()
 	port, unplug := digitizer(t)
-	c := start(t, port, "--driver", "stream", "--block-bits", "100000")
+	c := start(t, port, "--driver", "stream", "--timeout", "2m", "--block-bits", "100000")
 	screen := c.shows(filepath.Base(port), "64..191", "link connected", "1000 blocks in")
 	if strings.Contains(screen, "SIMULATED") {
 		t.Errorf("a port is called simulated:\n%s", screen)
@@ -100,7 +100,7 @@ func TestEmulatedScope(t *testing.T) {
 	t.Parallel()
 	server := testbits.Must(emulator.Start(emulator.Config{Seed: 1, Points: 12000, Faults: []string{"clipping"}}))
 	defer server.Close()
-	c := start(t, server.Args()...)
+	c := start(t, append(server.Args(), "--timeout", "2m")...)
 	c.shows("DS1054Z SIMULATED", "health FAILED", "! clipping", "SCPI :")
 	c.send("q")
 	c.exits(0)

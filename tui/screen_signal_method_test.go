@@ -22,7 +22,7 @@ func TestSignalHasEveryMethod(t *testing.T) {
 	r.pressKeys("m", "right", "down", "down", "down", "9", "enter")
 	r.shows("is more than 8-bit codes can hold")
 	r.pressKeys("backspace", "8", "enter")
-	r.shows("Hashed bytes", "8192 bits in, 8064 out", "32,256 bits", "is more than the", "even a dead source")
+	r.assessedUntil("Hashed bytes", "8192 bits in, 8064 out", "32,256 bits", "is more than the", "even a dead source")
 	r.pressKeys("m", "right", "enter")
 	r.shows("order ◂ 3 ▸  LSBs ▾ 6 ▴")
 }

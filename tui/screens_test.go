@@ -22,7 +22,7 @@ func TestSignalFollowsTheArrows(t *testing.T) {
 	r := newTestApp(t, quickProfile())
 	r.shows("5 LSBs", "at the ADC 50 Gb/s", "10 blocks in")
 	r.pressKeys("up", "up", "up", "up", "up", "up", "up")
-	r.shows("Taking 11 LSBs of each sample is", "more than the 4.", "entropy 4.", "at the ADC 110 Gb/s")
+	r.assessedUntil("Taking 11 LSBs of each sample is", "more than the 4.", "entropy 4.", "at the ADC 110 Gb/s")
 	r.pressKeys("left", "left", "left", "left") // order 0 has only 8 bits to give
 	r.shows("order ◂ 0 ▸  LSBs ▾ 8 ▴", "flat p 0.00", "[×]")
 	r.pressKeys("f")

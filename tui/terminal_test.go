@@ -57,6 +57,7 @@ type terminal struct {
 	mu       sync.Mutex
 	emulator *vt.Emulator
 	raw      bytes.Buffer
+	shown    int // bytes of raw
 }
 
 // What a keyboard sends.
@@ -112,11 +113,25 @@ func startWith(t *testing.T, cmd *exec.Cmd, environment ...string) *terminal {
 	return c
 }
 
+const enterScreen, leaveScreen = "\x1b[?1049h", "\x1b[?1049l"
+
+// wholeFrames matches up to the end of the last frame, where bubbletea parks the cursor.
+var wholeFrames = regexp.MustCompile(`(?s)^.*\x1b\[\d+;H`)
+
+// Write shows only whole frames. A pty cuts them anywhere, and a test
+// that saw parts of two could take the screen for one that never was.
 func (c *terminal) Write(p []byte) (int, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.raw.Write(p)
-	return c.emulator.Write(p)
+	all := c.raw.Bytes()
+	next := all[c.shown:]
+	if bytes.Contains(all, []byte(enterScreen)) && !bytes.Contains(all, []byte(leaveScreen)) {
+		next = wholeFrames.Find(next)
+	}
+	c.shown += len(next)
+	_, err := c.emulator.Write(next)
+	return len(p), err
 }
 
 func (c *terminal) resize(width, height int) {
@@ -188,7 +203,7 @@ func (c *terminal) exits(status int) string {
 	if got := c.cmd.ProcessState.ExitCode(); got != status {
 		c.t.Errorf("exit status %d, want %d:\n%s", got, status, c.screen())
 	}
-	const leaveScreen, mouseOn, mouseOff = "\x1b[?1049l", "\x1b[?1002h", "\x1b[?1002l"
+	const mouseOn, mouseOff = "\x1b[?1002h", "\x1b[?1002l"
 	output := c.output()
 	restored := *testbits.Must(term.GetState(int(c.line.Fd()))) == *c.modes &&
 		strings.LastIndex(output, mouseOff) >= strings.LastIndex(output, mouseOn)

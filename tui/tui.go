@@ -77,7 +77,7 @@ func Run(ctx context.Context, p profiles.Profile, o Options) error {
 		return err
 	}
 	o.ASCII = o.ASCII || needsASCII(os.Getenv)
-	a := newApp(instrument, o)
+	a := newApp(instrument, o, bench.Often)
 	if run != nil {
 		a.showError(folders{a.panel}.openRun(run.Dir))
 	} else {

@@ -440,7 +440,8 @@ func TestBlocksThatAMessageReadsBeyondASavedRunOutlastAHangUp(t *testing.T) {
 		t.Errorf("a message in 20 blocks leaves %+v", sent.Kept)
 	}
 	left := testbits.Must(runs.Open(b.Abandon()))
-	again := openBench(t, benchProfile())
+	again := New(t.Context(), benchProfile(), connect.Options{}, 1)
+	defer again.Close()
 	if err := again.ShowRun(left); err != nil {
 		t.Fatal(err)
 	}
@@ -456,7 +457,8 @@ func TestALeftRunIsResumedAndReadOn(t *testing.T) {
 	b := emulatedBench(t)
 	p := b.Snapshot().Profile
 	left := testbits.Must(runs.Open(b.Abandon()))
-	b = openBench(t, p)
+	b = New(t.Context(), p, connect.Options{}, 1)
+	defer b.Close()
 	if err := b.ResumeRun(left, p.Source.Address, emptyReports); err != nil {
 		t.Fatal(err)
 	}
