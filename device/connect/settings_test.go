@@ -77,7 +77,9 @@ func TestPointsLeavesAutomaticRecordLengthFirst(t *testing.T) {
 		{"tektronix-mso", "TEKTRONIX,MSO24,0,1", tekManual + "HORIZONTAL:RECORDLENGTH 10000"},
 		{"tektronix-dpo-7000", "", tekManual + "HORIZONTAL:MODE:RECORDLENGTH 10000"},
 		{"tektronix-dpo-7000", "TEKTRONIX,MSO5204B,0,1", " HORIZONTAL:MODE:RECORDLENGTH? "},
+		{"lecroy", "", `Maximize = "SetMaximumMemory"' MSIZ 10000`},
 		// These have no such mode.
+		{"lecroy", "LECROY,WS3024,0,1", "SN,0 MSIZ 10000"},
 		{"tektronix-dpo", "", "WIDTH 1 HORIZONTAL:RECORDLENGTH 10000"},
 		{"tektronix-dpo", "TEKTRONIX,TDS7404,0,1", "BYT_NR 1 HORIZONTAL:RECORDLENGTH 10000"},
 	} {
