@@ -128,20 +128,49 @@ func TestDS4000IsNeverCleared(t *testing.T) {
 	}
 }
 
-func TestScopeThatIsStuckIsClearedAsALastResort(t *testing.T) {
+func TestSilentScopeIsClearedOnlyIfItsFamilyIsKnownToBearIt(t *testing.T) {
 	for _, link := range linksWithAClear {
 		onFakeClock(t, link, func(t *testing.T) {
-			scope, c := newAcme(t, map[string][]string{"*IDN?": nil, "DATA? 1": {block(first, 16)}})
+			s := script("rigol-mso5000")
+			scope, c := s.lenient(t, nil)
+			identity := scope.replies["*IDN?"]
+			delete(scope.replies, "*IDN?")
 			scope.onHearing = func(command string) {
 				if command == deviceClear {
-					scope.replies["*IDN?"] = []string{"ACME,One,1,1\n"}
+					scope.replies["*IDN?"] = identity
 				}
 			}
 			scope.over(t, link, &c)
 			c.Timeout = time.Second
-			sameRecords(t, mustRead(t, open(t, c, connect.Options{}), len(first)), [][]int32{first})
+			refused(t, c, "*IDN?", "name its family with --driver")
+			for _, c.Driver = range []string{"rigol", "rigol-ds2000"} {
+				refused(t, c, "*IDN?")
+			}
+			if strings.Contains(scope.history(), deviceClear) {
+				t.Error(scope.history())
+			}
+			c.Driver = s.script
+			s.checkCodes(t, open(t, c, connect.Options{}))
 		})
 	}
+}
+
+func TestScopeThatGetsStuckLaterIsCleared(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		scope, c := newAcme(t, map[string][]string{"DATA? 1": {block(first, 16), "", block(second, 16)}})
+		scope.over(t, "hislip", &c)
+		c.Timeout = time.Second
+		source := open(t, c, connect.Options{})
+		mustRead(t, source, len(first))
+		identity := scope.replies["*IDN?"]
+		delete(scope.replies, "*IDN?")
+		scope.onHearing = func(command string) {
+			if command == deviceClear && strings.HasSuffix(strings.Join(scope.heard, " "), "*IDN? *IDN? (clear)") {
+				scope.replies["*IDN?"] = identity
+			}
+		}
+		sameRecords(t, mustRead(t, source, len(second)), [][]int32{second})
+	})
 }
 
 func TestProbedLinkWithoutAnIdentityYieldsToTheNext(t *testing.T) {

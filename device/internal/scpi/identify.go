@@ -15,27 +15,49 @@ import (
 
 // Identify returns the reply to *IDN? on a link, and says nothing else.
 func Identify(ctx context.Context, conn *link.Conn, config Config) (string, error) {
-	return newSession(conn, config).askIdentity(ctx, config.forbidsClear())
+	return newSession(conn, config).askIdentity(ctx, config.clearRule())
 }
 
-// forbidsClear reports whether the user has named a family that a device clear hangs.
-func (c Config) forbidsClear() bool {
-	if c.Family != nil {
-		return definition{Family: *c.Family}.resolve("").NoClear
+// clearRule says whether an instrument that gives no identity may be sent a device clear.
+type clearRule int
+
+const (
+	clearIfKnown clearRule = iota // nothing tells yet whether it is one that a clear hangs
+	clearAllowed
+	clearNever
+)
+
+func (d definition) clearRule() clearRule {
+	if d.NoClear {
+		return clearNever
 	}
-	d, _ := named(c.Driver)
-	return d.NoClear
+	return clearAllowed
+}
+
+// clearRule is that of the built-in family that the user has named.
+func (c Config) clearRule() clearRule {
+	name := c.Driver
+	if c.Family != nil {
+		name = c.Family.Base
+	}
+	if d, ok := named(name); ok {
+		return d.clearRule()
+	}
+	return clearIfKnown
 }
 
 // askIdentity is the first exchange on a link. A device clear is its last
-// resort, since the instrument may be one that it hangs. Its errors have advice that fits the link.
-func (s *session) askIdentity(ctx context.Context, noClear bool) (string, error) {
+// resort, where that is known to do no harm. Its errors have advice that fits the link.
+func (s *session) askIdentity(ctx context.Context, rule clearRule) (string, error) {
+	if rule == clearIfKnown && s.conn.Kind() == link.USBTMC {
+		rule = clearAllowed // the link knows the product's number, and spares those that it would hang
+	}
 	err := s.tryIdentity(ctx)
 	mendable := func() bool { return s.identity == "" && s.conn.HasDeviceClear() && !isFinal(ctx, err) }
 	if mendable() && !errors.Is(err, link.ErrTimeout) {
 		_ = s.tryIdentity(ctx) // that may have been the rest of a reply to another program
 	}
-	if mendable() && !noClear && !s.conn.OnTrial() {
+	if mendable() && rule == clearAllowed && !s.conn.OnTrial() {
 		s.mayClear = true
 		_ = s.tryIdentity(ctx) // the first failure tells most
 	}
@@ -46,6 +68,9 @@ func (s *session) askIdentity(ctx context.Context, noClear bool) (string, error)
 		return "", err
 	}
 	remedy := identityRemedy(s.conn.Kind(), errors.Is(err, link.ErrTimeout))
+	if rule == clearIfKnown && s.conn.HasDeviceClear() {
+		remedy = advice.Textf("%v; if it is stuck, name its family with %v to allow a device clear", remedy, advice.Driver)
+	}
 	return "", &link.Unidentified{Err: advice.Errorf("%v", err).Try("%v", remedy)}
 }
 
@@ -94,7 +119,7 @@ func identityRemedy(kind link.Kind, silent bool) advice.Text {
 
 // identify learns who answers, and refuses any but the instrument that answered first.
 func (s *Scope) identify(ctx context.Context) error {
-	identity, err := s.session.askIdentity(ctx, s.noClear)
+	identity, err := s.session.askIdentity(ctx, s.clearRule)
 	switch {
 	case err != nil || s.info.Identity == identity:
 		return err
@@ -114,7 +139,9 @@ func (s *Scope) identify(ctx context.Context) error {
 	s.family = chosen.resolve(identity)
 	s.codeMap = newCodeMap(s.family, s.config)
 	// The model decides too, since a profile that spells out its family cannot say so.
-	s.noClear = s.noClear || nearest(identity).NoClear
+	if s.clearRule != clearNever {
+		s.clearRule = nearest(identity).clearRule()
+	}
 	if own, ok := matching(identity); ok && s.config.Family == nil && own.Name != chosen.Name {
 		s.note(advice.Textf("this model's family is %s, whose checks %v leaves out",
 			own.Name, advice.Driver.To(chosen.Name)))

@@ -43,9 +43,10 @@ type Scope struct {
 	step    Step
 	knows   map[string]bool // whether the instrument answered each condition when it was first asked
 	stopped bool
-	noClear bool     // a device clear would hang it
-	parting []string // the commands that leave it in order
-	planned bool     // they are known; until then nothing is changed
+
+	clearRule clearRule
+	parting   []string // the commands that leave it in order
+	planned   bool     // they are known; until then nothing is changed
 
 	record   record
 	previous []uint64 // hashes of the pages of the record before
@@ -62,7 +63,7 @@ func New(config Config) *Scope {
 	config.Channel = cmp.Or(config.Channel, 1)
 	return &Scope{
 		config: config, step: StepLink, knows: map[string]bool{}, seed: maphash.MakeSeed(),
-		noClear: config.forbidsClear(),
+		clearRule: config.clearRule(),
 	}
 }
 
@@ -85,7 +86,7 @@ func (s *Scope) Attach(ctx context.Context, conn *link.Conn) error {
 	}
 	s.step = StepSetup
 	s.session.adopt(s.family.Family)
-	s.session.mayClear = !s.noClear
+	s.session.mayClear = s.clearRule == clearAllowed
 	if s.session.mayClear && conn.HasDeviceClear() {
 		// Another program may have left a reply or an operation pending.
 		if err := conn.ClearDevice(ctx); err != nil {
