@@ -128,25 +128,24 @@ func (d *Dialer) openCarrier(ctx context.Context) (transport, error) {
 	case VISA:
 		return d.openVISA(ctx)
 	}
-	t, err := d.openPort()
+	t, err := d.openPort(ctx)
 	if errors.Is(err, errNoPrologix) {
 		return d.openGPIBCard(ctx)
 	}
 	return t, err
 }
 
-func (d *Dialer) openPort() (transport, error) {
+func (d *Dialer) openPort(ctx context.Context) (transport, error) {
 	ports, _ := d.ports() // a port given by its path opens without the list
 	port, err := d.address.locate(ports)
 	if err != nil {
 		return nil, err
 	}
-	var t transport
+	open := func() (transport, error) { return openSerial(port.Address, d.config.Baud, d.config.DTR) }
 	if d.address.kind == USBTMC {
-		t, err = openUSBTMC(port, d.config.Timeout)
-	} else {
-		t, err = openSerial(port.Address, d.config.Baud, d.config.DTR)
+		open = func() (transport, error) { return openUSBTMC(port, d.config.Timeout) }
 	}
+	t, err := openInTime(ctx, d.config.Timeout, open)
 	if err == nil && port.Serial != "" {
 		d.address.usb = port
 	}

@@ -83,6 +83,59 @@ func TestLocalLinksKeepADeadline(t *testing.T) {
 	}
 }
 
+// hungPort is a driver that ignores its timeout, and cannot be closed meanwhile.
+type hungPort struct {
+	serial.Port
+	wakes chan struct{}
+}
+
+func (hungPort) SetReadTimeout(time.Duration) error { return nil }
+
+func (p hungPort) Read(b []byte) (int, error) {
+	<-p.wakes
+	return copy(b, "late"), nil
+}
+
+func (p hungPort) Close() error {
+	<-p.wakes
+	return nil
+}
+
+func TestSerialDriverThatHangsIsLeftBehind(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		port := hungPort{wakes: make(chan struct{})}
+		defer close(port.wakes)
+		conn := &Conn{dialer: newDialer(t, "/dev/ttyUSB0"), transport: &serialPort{port: port}}
+		start := time.Now()
+		_, _, err := conn.ReadMessage(t.Context(), make([]byte, 8), 2*time.Second)
+		if took := time.Since(start); !errors.Is(err, ErrTimeout) || took > 2*time.Second+grace {
+			t.Errorf("%v after %v", err, took)
+		}
+
+		port.wakes <- struct{}{}
+		for _, want := range []string{"lat", "e"} {
+			got := make([]byte, 3)
+			if n, _, err := conn.ReadMessage(t.Context(), got, time.Second); string(got[:n]) != want {
+				t.Errorf("read %q (%v), want %q", got[:n], err, want)
+			}
+		}
+
+		if n, err := conn.ReadWithin(t.Context(), make([]byte, 8), glance); n != 0 || err != nil {
+			t.Errorf("%d more bytes (%v)", n, err)
+		}
+		start = time.Now()
+		wantError(t, conn.Close(), "driver does not answer")
+		if took := time.Since(start); took > grace {
+			t.Errorf("closing took %v", took)
+		}
+		_, err = openInTime(t.Context(), time.Second, func() (transport, error) {
+			<-port.wakes
+			return nil, errNoSuchPort
+		})
+		wantError(t, err, "driver does not answer")
+	})
+}
+
 func TestFinishWaitsOutARequestThatCannotBeInterrupted(t *testing.T) {
 	for takes, want := range map[time.Duration]time.Duration{
 		4 * time.Second: 4 * time.Second, time.Hour: 6 * time.Second,

@@ -1,11 +1,13 @@
 package link
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -14,15 +16,34 @@ import (
 	"golang.org/x/term"
 
 	"rbglab/internal/advice"
+	"rbglab/internal/base/interrupt"
 )
 
-var errUnplugged = errors.New("the port is gone")
+var (
+	errUnplugged   = errors.New("the port is gone")
+	errDriverHangs = advice.Errorf("%v: the port's driver does not answer", ErrTimeout).
+			Try("unplug the device and plug it in again")
+)
 
 // serialPort is a port at 8N1 without flow control.
 type serialPort struct {
 	port    serial.Port
 	wait    time.Duration // the read timeout last set
 	writing atomic.Bool
+	reading chan answer // not nil while the driver has the buffer
+	buffer  []byte
+	unread  []byte
+}
+
+// openInTime gives up a driver that does not return from opening a port.
+func openInTime(ctx context.Context, timeout time.Duration, open func() (transport, error)) (transport, error) {
+	ctx, cancel := context.WithTimeout(ctx, max(timeout, DefaultTimeout))
+	defer cancel()
+	t, err := interrupt.Open(ctx, open, transport.close)
+	if errors.Is(err, context.DeadlineExceeded) {
+		return nil, errDriverHangs
+	}
+	return t, err
 }
 
 func openSerial(path string, baud int, dtr *bool) (transport, error) {
@@ -82,7 +103,40 @@ func hasCode(err error, code serial.PortErrorCode) bool {
 	return errors.As(err, &portError) && portError.Code() == code
 }
 
+// read leaves a driver behind that overstays its timeout. What that brings later is not lost.
 func (s *serialPort) read(p []byte, wait time.Duration) (int, error) {
+	if len(s.unread) == 0 {
+		if s.reading == nil {
+			s.startReading(len(p), wait)
+			wait += grace
+		}
+		select {
+		case <-time.After(wait):
+			return 0, nil
+		case got := <-s.reading:
+			s.reading = nil
+			if got.err != nil {
+				return 0, got.err
+			}
+			s.unread = s.buffer[:got.n]
+		}
+	}
+	n := copy(p, s.unread)
+	s.unread = s.unread[n:]
+	return n, nil
+}
+
+func (s *serialPort) startReading(size int, wait time.Duration) {
+	reading := make(chan answer, 1)
+	s.reading = reading
+	s.buffer = slices.Grow(s.buffer[:0], size)[:size]
+	go func() {
+		n, err := s.readPort(s.buffer, wait)
+		reading <- answer{n: n, err: err}
+	}()
+}
+
+func (s *serialPort) readPort(p []byte, wait time.Duration) (int, error) {
 	wait = max(wait, time.Millisecond) // Windows counts in those, and needs more than 0
 	if wait != s.wait {
 		if err := s.port.SetReadTimeout(wait); err != nil {
@@ -113,8 +167,20 @@ func (s *serialPort) write(message []byte) error {
 func (s *serialPort) clear() error { return nil }
 
 func (s *serialPort) close() error {
-	if s.writing.Load() {
-		_ = s.port.ResetOutputBuffer() // or closing would wait for a device that does not listen
+	limit := 30 * time.Second // as long as Linux waits for what is still to be sent
+	if s.reading != nil {
+		limit = grace // a driver that hangs in a read cannot be closed
 	}
-	return s.port.Close()
+	ctx, cancel := context.WithTimeout(context.Background(), limit)
+	defer cancel()
+	_, err := interrupt.Call(ctx, func() (any, error) {
+		if s.writing.Load() {
+			_ = s.port.ResetOutputBuffer() // or closing would wait for a device that does not listen
+		}
+		return nil, s.port.Close()
+	})
+	if errors.Is(err, context.DeadlineExceeded) {
+		return errDriverHangs
+	}
+	return err
 }
