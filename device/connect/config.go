@@ -67,7 +67,7 @@ type Config struct {
 	// Timeout is how long a device may stay silent in any one operation; 5 s by default.
 	Timeout time.Duration `toml:"timeout,omitempty,omitzero" json:"timeout,omitempty"`
 	// GiveUp is how long Read goes without samples before it fails; by default
-	// 30 s, or twice Timeout if that is longer.
+	// 30 s, or twice Timeout if that is longer, and an hour while a scope's record keeps coming.
 	GiveUp time.Duration `toml:"give_up,omitempty,omitzero" json:"give_up,omitempty"`
 	// Family describes a scope that is not built in.
 	Family *Family `toml:"family,omitempty" json:"family,omitempty"`

@@ -29,6 +29,9 @@ const (
 	// leeway lets a timeout that is as long as GiveUp be reported as itself. A timer that is later
 	// than this shows that the program was suspended.
 	leeway = time.Second
+	// slowestRecord is how long a scope's record may keep coming, unless GiveUp is set. A
+	// deep memory behind a slow link takes many minutes, and must not be cut off unasked.
+	slowestRecord = time.Hour
 	// partingTime is how long a device gets to hear its stop or run command.
 	partingTime = 1500 * time.Millisecond
 )
@@ -54,6 +57,7 @@ type live struct {
 	monitor   *monitor
 	giveUp    time.Duration // 0 for never
 	cutOff    time.Duration // how long a wait for samples may last even if nothing fails; 0 for ever
+	settle    time.Duration
 	firstWait time.Duration
 	warner    Warner
 
@@ -66,7 +70,7 @@ type live struct {
 }
 
 func newLive(c Config, o Options, m *monitor) (*live, error) {
-	l := &live{name: textio.Printable(c.Address), monitor: m, warner: o.Warner}
+	l := &live{name: textio.Printable(c.Address), monitor: m, warner: o.Warner, settle: c.Settle}
 	timeout := cmp.Or(c.Timeout, link.DefaultTimeout)
 	l.firstWait = firstWaitFactor * timeout
 	if !o.Persist {
@@ -74,9 +78,9 @@ func newLive(c Config, o Options, m *monitor) (*live, error) {
 		l.giveUp = cmp.Or(c.GiveUp, max(defaultGiveUp, 2*timeout))
 		l.firstWait = min(l.firstWait, l.giveUp)
 		timeout = min(timeout, l.giveUp)
-		// A deep memory behind a slow link takes minutes, so a scope is cut off only at the user's word.
-		if c.GiveUp > 0 || c.isStream() {
-			l.cutOff = l.giveUp + c.Settle + leeway
+		l.cutOff = l.giveUp
+		if c.GiveUp == 0 && !c.isStream() {
+			l.cutOff = max(l.giveUp, slowestRecord)
 		}
 	}
 	var err error
@@ -193,7 +197,11 @@ func (l *live) Read(ctx context.Context) (device.Chunk, error) {
 			left := l.giveUp - time.Since(l.waitingSince)
 			if left <= 0 {
 				fault := l.monitor.snapshot().LastError
-				return device.Chunk{}, advice.Wrapf("%s: gave up after %v without samples: %v", l.name, l.giveUp, fault)
+				waited := l.giveUp
+				if time.Since(l.waitingSince) > l.cutOff {
+					waited = l.cutOff
+				}
+				return device.Chunk{}, advice.Wrapf("%s: gave up after %v without samples: %v", l.name, waited, fault)
 			}
 			wait = min(wait, left)
 		}
@@ -207,7 +215,7 @@ func (l *live) attemptInTime(ctx context.Context) (device.Chunk, error) {
 	if l.cutOff == 0 {
 		return l.attempt(ctx)
 	}
-	deadline := l.waitingSince.Add(l.cutOff)
+	deadline := l.waitingSince.Add(l.cutOff + l.settle + leeway)
 	limited, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	lateness := make(chan time.Duration, 1)
@@ -223,7 +231,7 @@ func (l *live) attemptInTime(ctx context.Context) (device.Chunk, error) {
 		l.waitingSince = time.Now()
 		return l.attemptInTime(ctx)
 	}
-	problem := advice.Errorf("timeout: no samples within %v", l.giveUp)
+	problem := advice.Errorf("timeout: no samples within %v", l.cutOff)
 	if l.scope != nil {
 		problem = advice.Errorf("%v, at %s", problem.Problem, l.monitor.snapshot().LastExchange)
 	}

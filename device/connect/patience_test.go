@@ -170,6 +170,19 @@ func TestNoBlockOutlastsGiveUp(t *testing.T) {
 	}
 }
 
+func TestEndlessBlockIsGivenUpByDefault(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		scope, c := newAcme(t, nil)
+		scope.habits = map[string]habit{"DATA? 1": func(_ string, say say) {
+			for more := say(0, piece{data: "#9200000000"}); more; {
+				more = say(20*time.Second, piece{data: strings.Repeat("7", 4000)})
+			}
+		}}
+		scope.over(t, "socket", &c)
+		wantError(t, openWithin(t, 63*time.Minute, c, connect.Options{}), "no samples within 1h", "raise --give-up")
+	})
+}
+
 func TestStreamThatNeverGivesASampleIsGivenUp(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		address := serve(t, func(conn net.Conn) {

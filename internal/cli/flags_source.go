@@ -34,7 +34,7 @@ func (s *settings) sourceFlags() {
 	setting(s, f.DurationVar, &source.Timeout, "timeout",
 		"the `TIME` that a device may stay silent in one operation (default 5s)")
 	setting(s, f.DurationVar, &source.GiveUp, "give-up",
-		"the `TIME` that a command goes without samples before it ends (default 30s, or until a slow record is in)")
+		"the `TIME` that a command goes without samples before it ends (default 30s, or 1h while a slow record comes)")
 	knobs := source.Knobs()
 	var seed int
 	s.from(0)(&seed, "seed", 0, "fix the simulator (default: drawn, and reported)")
