@@ -31,7 +31,7 @@ func multipliers() []multiplierKind {
 	if cpu.X86.HasAVX && cpu.X86.HasPCLMULQDQ {
 		kinds = append(kinds, multiplierKind{"AVX", pairKernel(pairProductsAVX).newMultiplier})
 	}
-	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512VPCLMULQDQ {
+	if cpu.X86.HasAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512VPCLMULQDQ {
 		kinds = append(kinds, multiplierKind{"AVX512", pairKernel(pairProductsAVX512).newMultiplier})
 	}
 	return kinds
