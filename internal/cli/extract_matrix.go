@@ -25,7 +25,10 @@ func (c *command) keepMatrix(source *acquire.Source, path string, live bool) (_ 
 		return m, nil
 	case isStdout(path) || outfile.IsStream(path):
 		if s.MatrixFile == "" && !c.json {
-			c.status.say("note: the matrix is drawn and not kept: to repeat the bits, give --matrix or -o a file")
+			source.Planned = func(plan guard.Plan) error {
+				c.status.say("note: the matrix is drawn and not kept: to repeat the bits, give --matrix or -o a file")
+				return c.warnOfPlan(plan)
+			}
 		}
 		return m, nil
 	}

@@ -9,6 +9,7 @@ import (
 
 	"rbglab/device/connect"
 	"rbglab/embedding/sealed"
+	"rbglab/extractor"
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/base/outfile"
 	"rbglab/internal/lab"
@@ -41,6 +42,7 @@ func (c *command) source(args []string) (acquire.Source, error) {
 		return acquire.Source{}, err
 	}
 	source := acquire.Source{Config: config, Options: connect.Options{Stdin: c.stdin, Trace: c.trace, Warner: &c.status}}
+	source.Hashed = c.profile.Extractor.Method == extractor.Toeplitz
 	source.Opened = func(feed acquire.Feed) {
 		info := feed.Info()
 		for _, note := range report.Flags.Lines(info.Notes, info.Advice) {

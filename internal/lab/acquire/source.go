@@ -10,7 +10,9 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/connect"
+	"rbglab/extractor"
 	"rbglab/extractor/guard"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/base/textio"
 )
@@ -19,6 +21,8 @@ import (
 type Source struct {
 	Config  connect.Config
 	Options connect.Options
+	// Hashed means that a hash was asked for. Finished bits are then refused, lest they be taken for hashed.
+	Hashed bool
 	// Opened, if set, is told what was opened.
 	Opened func(Feed)
 	// Planned, if set, is told how the samples will be hashed, before the first are.
@@ -48,6 +52,12 @@ func (s Source) Open(ctx context.Context) (Feed, error) {
 	source, err := connect.Open(ctx, s.Config, s.Options)
 	if err != nil {
 		return Feed{}, err
+	}
+	if info := source.Info(); s.Hashed && info.FinishedBits {
+		_ = source.Close()
+		return Feed{}, advice.Errorf("%s gives finished bits, which are never hashed", info.Name).
+			Try("use %v to take them as they are, or leave out %v to hash them as samples",
+				advice.Method.To(extractor.Derivative), advice.FinishedBits)
 	}
 	feed := Feed{Source: source, Kind: source.Kind(), Config: s.Config, Status: source.Status, Now: time.Now}
 	feed.Planned = s.Planned
