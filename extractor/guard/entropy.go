@@ -11,31 +11,34 @@ import (
 const (
 	toleratedShare = 0.2 // of the same estimate at the opening
 	toleratedGuess = 0.5 // bits at most, for the guesses, which scatter less than an assessment
+	grossShare     = 0.5
 )
+
+// closingWindows must all be too low at the end of a run. That is tried once, and so needs fewer than maxDoubts.
+const closingWindows = 3
 
 // entropyWatch estimates the entropy of later windows. A window is too short to score what
 // the opening did, so it is held against a window of the opening, by the same estimator.
 type entropyWatch struct {
-	assessed float64 // the opening
-	assumed  float64 // by the sizes, but no more than assessed
-	assess   assessor
+	plan   Plan
+	assess assessor
 
 	guesser      guesser
-	guessedFirst float64
+	guessedFirst []float64 // for each window of the opening
 
 	first         [][]int32 // the first window, until it is assessed
 	assessedFirst float64
+	vouched       int64 // the samples up to the end of the last window whose assessment passed
 }
 
 // newEntropyWatch returns nil if the opening has no whole window.
-func newEntropyWatch(plan Plan, assess assessor, t *tape, opening int64) *entropyWatch {
+func newEntropyWatch(assess assessor, t *tape, opening int64) *entropyWatch {
 	if opening < windowSamples {
 		return nil
 	}
-	e := &entropyWatch{assessed: plan.Assessed, assumed: min(plan.Assumed, plan.Assessed), assess: assess}
-	// The best window counts, since a weak part of the opening holds less than the whole was assessed at.
+	e := &entropyWatch{assess: assess, vouched: windowSamples}
 	for to := int64(windowSamples); to <= opening; to += windowSamples {
-		e.guessedFirst = max(e.guessedFirst, e.guesser.entropy(t.span(to-windowSamples, to)))
+		e.guessedFirst = append(e.guessedFirst, e.guesser.entropy(t.span(to-windowSamples, to)))
 	}
 	for _, record := range t.records(0, windowSamples) {
 		e.first = append(e.first, slices.Clone(record))
@@ -43,43 +46,77 @@ func newEntropyWatch(plan Plan, assess assessor, t *tape, opening int64) *entrop
 	return e
 }
 
-// guess is quick enough for every window.
-func (e *entropyWatch) guess(window []int32) *Fault {
-	return e.judge(e.guessedFirst-e.guesser.entropy(window), min(toleratedGuess, toleratedShare*e.guessedFirst))
+// swing returns the deepest fall within the opening from which the guesses rose again, or 0 if it is slight.
+func (e *entropyWatch) swing() (depth float64) {
+	if e == nil {
+		return 0
+	}
+	guesses := e.guessedFirst
+	for i, guess := range guesses {
+		depth = max(depth, min(slices.Max(guesses[:i+1]), slices.Max(guesses[i:]))-guess)
+	}
+	if depth < toleratedGuess/2 {
+		return 0
+	}
+	return depth
 }
 
-// dueForAssessment picks the windows 32, 64, 128 and 256, and every 512th. An assessment takes as long as guessing 400.
+// guess is quick enough for every window. It is held against the opening's
+// best, since a weak part of the opening holds less than the whole was assessed at.
+func (e *entropyWatch) guess(window []int32) *Fault {
+	best := slices.Max(e.guessedFirst)
+	return e.judge(best-e.guesser.entropy(window), min(toleratedGuess, toleratedShare*best))
+}
+
+// dueForAssessment picks the windows 16, 32 and so on to 512, and then every 512th.
+// An assessment takes as long as guessing 400.
 func dueForAssessment(end int64) bool {
 	window := uint64(end / windowSamples)
-	return end%windowSamples == 0 && window >= 32 && (bits.OnesCount64(window) == 1 || window%512 == 0)
+	return end%windowSamples == 0 && end >= openingSamples && (bits.OnesCount64(window) == 1 || window%512 == 0)
 }
 
-func (e *entropyWatch) reassess(ctx context.Context, window [][]int32) (*Fault, error) {
+// reassess judges the window that ends at a sample. A gross fall is beyond chance.
+func (e *entropyWatch) reassess(ctx context.Context, t *tape, to int64) (fault *Fault, gross bool, err error) {
 	if e.first != nil {
-		first, err := e.assess(ctx, e.first)
-		if err != nil {
-			return nil, err
+		if e.assessedFirst, err = e.assess(ctx, e.first); err != nil {
+			return nil, false, err
 		}
 		e.first = nil
-		e.assessedFirst = first
 	}
-	now, err := e.assess(ctx, window)
+	now, err := e.assess(ctx, t.records(to-windowSamples, to))
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
-	fault := e.judge(e.assessedFirst-now, toleratedShare*e.assessedFirst)
-	if fault != nil {
-		fault.Detail += ". Only the periodic assessment sees this, so the bits since the one before are in doubt too"
+	fall := e.assessedFirst - now
+	fault = e.judge(fall, toleratedShare*e.assessedFirst)
+	if fault == nil {
+		e.vouched = to
+		return nil, false, nil
 	}
-	return fault, nil
+	fault.late = true
+	return fault, e.judge(fall, grossShare*e.assessedFirst) != nil, nil
+}
+
+// conclude judges the last windows of a run, since a fall may have come after the last turn.
+func (e *entropyWatch) conclude(ctx context.Context, t *tape, end int64) (*Fault, error) {
+	for windows := int64(1); end > e.vouched; windows++ {
+		fault, gross, err := e.reassess(ctx, t, end)
+		if fault == nil || gross || windows == closingWindows {
+			return fault, err
+		}
+		end -= windowSamples
+	}
+	return nil, nil
 }
 
 func (e *entropyWatch) judge(fall, tolerance float64) *Fault {
-	if e.assessed-fall >= e.assumed-tolerance {
+	assessed := e.plan.Assessed
+	assumed := min(e.plan.Assumed, assessed)
+	if assessed-fall >= assumed-tolerance {
 		return nil
 	}
 	return &Fault{Check: "entropy", Detail: fmt.Sprintf(
 		"an estimate of it fell by %.1f bits a sample, and the hash counts on %.2f of the %.2f assessed: "+
 			"steady the source, or size the hash for less",
-		fall, e.assumed, e.assessed)}
+		fall, assumed, assessed)}
 }

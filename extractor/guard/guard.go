@@ -1,8 +1,9 @@
 // Package guard stands between a source and a Toeplitz hash. Hashed bits pass
 // every test even if the source is dead, so the codes must be judged instead.
 //
-// A [Guard] assesses the first codes and sizes the hash for them. It then judges
-// all codes, in windows of 65,536, and hands a window on only when the next one
+// A [Guard] leaves out the lulls, in which the signal is far weaker than usual. It
+// assesses the first of the other codes and sizes the hash for them. It then judges
+// them all, in windows of 65,536, and hands a window on only when the next one
 // has passed too, since a fault that begins late in a window may not show in it.
 // What it decides depends on the codes and their records alone: not on how they
 // are cut into chunks, nor on when they come.
@@ -50,6 +51,11 @@ type Fault struct {
 	Check  string `json:"check"` // a health check's name, or "dropout", "replay" or "entropy"
 	Detail string `json:"detail"`
 	Passed int64  `json:"passed"` // how many samples were handed on before it
+	// Doubted is how many of those, at their end, may have been short of entropy already.
+	// Only the full assessment leaves any, since it takes turns.
+	Doubted int64 `json:"doubted,omitempty"`
+
+	late bool // the full assessment found it
 }
 
 func (f *Fault) Error() string {
@@ -60,12 +66,15 @@ func (f *Fault) Error() string {
 // A call that ends with an error of the context or the source loses nothing, and may be made again.
 type Guard struct {
 	config Config
-	tape   tape
-	ended  bool // the source has
+	gate   gate
+	tape   tape // what the gate has passed
 
-	plan  *Plan
-	watch *watch
-	given int64 // samples handed on
+	unhealthy *Fault // what the opening failed with its lulls left in
+
+	plan    *Plan
+	watch   *watch
+	given   int64 // samples handed on
+	leftOut int64 // before the last of those
 }
 
 // New returns a guard that has read nothing yet.
@@ -73,7 +82,7 @@ func New(config Config) *Guard {
 	if config.assess == nil {
 		config.assess = config.leastEstimate
 	}
-	return &Guard{config: config}
+	return &Guard{config: config, gate: gate{health: healthWatch{adc: config.ADC}}}
 }
 
 // Plan reads and assesses the source's first million samples, or all that pass
@@ -93,41 +102,82 @@ func (g *Guard) Read(ctx context.Context) (codes []int32, first bool, err error)
 	if _, err := g.Plan(ctx); err != nil {
 		return nil, false, err
 	}
-	for w := g.watch; g.given == w.cleared; {
-		switch {
-		case w.fault != nil:
-			return nil, false, w.fault
-		case w.done:
-			return nil, false, io.EOF
-		}
+	w := g.watch
+	for g.given == w.cleared && !w.done {
 		if err := g.judgeNext(ctx, w); err != nil {
 			return nil, false, err
 		}
 	}
-	codes, first = g.tape.run(g.given, g.watch.cleared)
+	if w.done {
+		if err := w.conclude(ctx, &g.tape, g.given, w.cleared); err != nil {
+			return nil, false, err
+		}
+	}
+	switch {
+	case g.given < w.cleared:
+	case w.fault != nil:
+		return nil, false, w.fault
+	default:
+		g.leftOut = g.gate.released - g.given
+		return nil, false, io.EOF
+	}
+	to := w.cleared
+	leftOut, next := g.tape.cutsAround(g.given)
+	if next < len(g.tape.cuts) {
+		to = min(to, g.tape.cuts[next].before)
+	}
+	codes, first = g.tape.run(g.given, to)
 	g.given += int64(len(codes))
+	g.leftOut = leftOut
 	return codes, first, nil
 }
 
-func (g *Guard) judgeNext(ctx context.Context, w *watch) error {
-	if err := g.fill(ctx, w.judged+windowSamples); err != nil {
+// Conclude is for a caller that has read enough before the source's end. It assesses
+// the last codes that were read, and returns a [*Fault] if their entropy has fallen.
+func (g *Guard) Conclude(ctx context.Context) error {
+	w := g.watch
+	if w == nil {
+		return nil
+	}
+	if err := w.conclude(ctx, &g.tape, g.given, g.given); err != nil {
 		return err
 	}
-	return w.judgeNext(ctx, &g.tape)
+	if w.fault != nil && w.fault.Doubted > 0 {
+		return w.fault
+	}
+	return nil
 }
 
-// fill reads up to a sample, or to the source's end.
+// Vouched reports whether the codes read so far are safe from being among a fault's Doubted.
+func (g *Guard) Vouched() bool {
+	return g.watch == nil || g.watch.entropy == nil || g.given <= g.watch.entropy.vouched
+}
+
+// LeftOut returns how many samples of lulls came before the codes that were read last, or before io.EOF.
+func (g *Guard) LeftOut() int64 { return g.leftOut }
+
+func (g *Guard) judgeNext(ctx context.Context, w *watch) error {
+	g.tape.forget(g.given - closingWindows*windowSamples)
+	for g.tape.end() < w.judged+windowSamples && !g.gate.closed {
+		if err := g.fill(ctx, g.gate.examined+gateStep); err != nil {
+			return err
+		}
+		g.gate.step(&g.tape)
+	}
+	return w.judgeNext(ctx, &g.tape, &g.gate)
+}
+
+// fill reads up to a sample of the source, or to its end.
 func (g *Guard) fill(ctx context.Context, to int64) error {
-	for g.tape.end() < to && !g.ended {
+	for g.gate.source.end() < to && !g.gate.ended {
 		codes, first, err := g.config.Read(ctx)
 		switch {
 		case errors.Is(err, io.EOF):
-			g.ended = true
+			g.gate.ended = true
 		case err != nil:
 			return err
-		default:
-			g.tape.forget(g.given)
-			g.tape.add(codes, first)
+		case len(codes) > 0:
+			g.gate.source.add(codes, first)
 		}
 	}
 	return nil

@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -96,51 +97,6 @@ func TestHealthyCodesPassWhole(t *testing.T) {
 	}
 }
 
-func TestNothingOfTheDarkIsHandedOn(t *testing.T) {
-	for _, sigma := range []float64{0, 1.5, 5} {
-		dark := noise(2, 2*windowSamples, sigma)
-		for _, at := range []int{0, 3000, windowSamples - 1, windowSamples + 1, openingSamples + 70_000} {
-			if at > openingSamples && sigma != 1.5 {
-				continue
-			}
-			least := max(0, at-3*minStretch)
-			for name, after := range map[string][]int32{
-				"for good":   dark,
-				"to the end": dark[:minStretch],
-				"for a bit":  slices.Concat(dark[:2*minStretch], noise(3, 5000, 28)),
-			} {
-				if at > 0 || name == "for a bit" {
-					expectFault(t, name, configOf(8192, slices.Concat(bright[:at], after)), "dropout", least, at)
-				}
-			}
-		}
-	}
-}
-
-// slowNoise is oversampled: its steps are hardly twice those of its detector's noise.
-func slowNoise(seed uint64, samples int) []int32 {
-	const smoothing = 16
-	fast := noise(seed, samples+smoothing, 28)
-	codes := noise(seed+100, samples, 4)
-	for i := range codes {
-		var sum int32
-		for _, code := range fast[i : i+smoothing] {
-			sum += code - 128
-		}
-		codes[i] += sum / 5
-	}
-	return codes
-}
-
-func TestASlowSignalThatGoesDarkIsStopped(t *testing.T) {
-	const at = 100_000
-	if _, err := drain(configOf(8192, slowNoise(1, 3*at))); !errors.Is(err, io.EOF) {
-		t.Errorf("without a dropout: %v", err)
-	}
-	codes := slices.Concat(slowNoise(1, at), noise(2, 5000, 4), slowNoise(3, at))
-	expectFault(t, "dark for a bit", configOf(8192, codes), "dropout", at-2*maxStretch, at)
-}
-
 func TestTheLinearGuessFindsTheFreshNoise(t *testing.T) {
 	const fresh = 4.0
 	random := rand.New(rand.NewPCG(1, 0))
@@ -171,7 +127,7 @@ func TestOtherFaultsStopTheGuard(t *testing.T) {
 		after       []int32
 	}{
 		{"a weaker signal", "entropy", noise(2, len(later), 16)},
-		{"every sample twice", "entropy", changed(func(i int, _ int32) int32 { return later[i&^1] })},
+		{"every fourth sample twice", "entropy", changed(func(i int, _ int32) int32 { return later[i-i%4/3] })},
 		{"codes that follow from the last", "entropy", changed(func(i int, code int32) int32 {
 			if i%2 == 1 {
 				return later[next[later[i-1]]]
@@ -204,15 +160,6 @@ func TestOtherFaultsStopTheGuard(t *testing.T) {
 	expectFault(t, "only noise", configOf(8192, noise(2, 5000, 1.5)), "range", 0, 0)
 }
 
-func TestAFadeIsCutWhereItBegins(t *testing.T) {
-	const at, length = 100_000, 20_000
-	codes := slices.Clone(bright[:at+length])
-	for i, code := range codes[at:] {
-		codes[at+i] = 128 + (code-128)*int32(length-i)/length
-	}
-	expectFault(t, "a fade", configOf(8192, codes), "dropout", at, at+length*3/10)
-}
-
 func TestSizesWithRoomToSpareBearAWeakerSignal(t *testing.T) {
 	config := configOf(8192, slices.Concat(bright, noise(2, 3*windowSamples, 16)))
 	config.Settings.MinEntropy = 4
@@ -222,41 +169,88 @@ func TestSizesWithRoomToSpareBearAWeakerSignal(t *testing.T) {
 }
 
 func TestASlowSignalMayHaveLongerRuns(t *testing.T) {
+	const at = openingSamples + windowSamples + 5000
 	withRun := func(length int) Config {
 		codes := slices.Clone(bright)
 		for at := 1000; at < len(codes); at += windowSamples {
 			copy(codes[at:], slices.Repeat([]int32{128}, 8))
 		}
-		copy(codes[openingSamples+windowSamples+5000:], slices.Repeat([]int32{7}, length))
+		copy(codes[at:], slices.Repeat([]int32{7}, length))
 		return configOf(8192, codes)
 	}
 	if _, err := drain(withRun(28)); !errors.Is(err, io.EOF) {
 		t.Errorf("a run of 28, where 8 are usual: %v", err)
 	}
-	expectFault(t, "a run of 29", withRun(29), repetitionCount, openingSamples, openingSamples)
+	expectFault(t, "a run of 29", withRun(29), "dropout", at-128, at)
 }
 
-func TestALowAssessmentMustBeConfirmed(t *testing.T) {
-	codes := noise(1, 36*windowSamples, 28)
-	scoring := func(scores ...float64) Config {
-		config := configOf(8192, codes)
-		config.assess = func(context.Context, [][]int32) (float64, error) {
-			score := scores[0]
-			scores = scores[1:]
-			return score, nil
+// scoring has a guard assess the opening at 6, its first window at 5, and later windows as given.
+func scoring(codes []int32, scores ...float64) Config {
+	scores = append([]float64{6, 5}, scores...)
+	config := configOf(8192, codes)
+	config.assess = func(context.Context, [][]int32) (float64, error) {
+		score := scores[0]
+		scores = scores[1:]
+		return score, nil
+	}
+	return config
+}
+
+func TestAFallOfTheAssessmentIsFoundAndPlaced(t *testing.T) {
+	const low, gross, fine = 3.9, 2.4, 4.1
+	long := slices.Concat(bright, noise(2, 2*windowSamples, 28))
+	for _, c := range []struct {
+		name            string
+		windows         int
+		scores          []float64 // from the 16th window on, and back from the last
+		passed, doubted int64     // windows; none if there is no fault
+	}{
+		{"low four times", 22, []float64{low, low, low, low, fine, fine}, 0, 0},
+		{"low five times", 22, []float64{low, low, low, low, low}, 14, 13},
+		{"low once, as the file ends", 16, []float64{low, low, fine}, 0, 0},
+		{"low in the last two", 20, []float64{fine, low, low, fine}, 0, 0},
+		{"low in the last three", 20, []float64{fine, low, low, low}, 19, 3},
+		{"halved in the last", 18, []float64{fine, gross}, 17, 1},
+		{"halved before the first turn", 2, []float64{gross}, 1, 0},
+	} {
+		_, err := drain(scoring(long[:c.windows*windowSamples], c.scores...))
+		fault, _ := errors.AsType[*Fault](err)
+		got := cmp.Or(fault, &Fault{})
+		if got.Passed != c.passed*windowSamples || got.Doubted != c.doubted*windowSamples {
+			t.Errorf("%s: %#v", c.name, err)
 		}
-		return config
 	}
-	// The opening, its first window, and the windows from the 32nd on.
-	if _, err := drain(scoring(6, 5, 3.9, 3.9, 3.9, 3.9, 4.1)); !errors.Is(err, io.EOF) {
-		t.Errorf("low four times: %v", err)
+}
+
+func TestARunThatHasEnoughIsAssessedAtItsEnd(t *testing.T) {
+	for score, doubted := range map[float64]int64{5: 0, 2: 2 * windowSamples} {
+		g := New(scoring(bright[:6*windowSamples], score))
+		for window := range 3 {
+			if _, _, err := g.Read(t.Context()); err != nil || g.Vouched() != (window == 0) {
+				t.Fatalf("window %d: %v, vouched for: %v", window, err, g.Vouched())
+			}
+		}
+		for range 2 { // the second time there is no score left to give
+			fault, _ := errors.AsType[*Fault](g.Conclude(t.Context()))
+			if cmp.Or(fault, &Fault{}).Doubted != doubted {
+				t.Errorf("a score of %v: %#v", score, fault)
+			}
+		}
 	}
-	low := scoring(6, 5, 3.9, 3.9, 3.9, 3.9, 3.9)
-	expectFault(t, "low five times", low, "entropy", 30*windowSamples, 30*windowSamples)
+}
+
+func TestTheSizesLeaveRoomForASwing(t *testing.T) {
+	weaker := noise(2, 2*windowSamples, 18)
+	config := configOf(8192, slices.Concat(bright[:windowSamples], weaker, bright[windowSamples:3*windowSamples]))
+	plan := testbits.Must(New(config).Plan(t.Context()))
+	if room, want := plan.Assessed-plan.Assumed, math.Log2(28.0/18); math.Abs(room-want) > 0.1 || len(plan.Warnings) != 1 {
+		t.Errorf("room for %.2f bits, want %.2f; %v", room, want, plan.Warnings)
+	}
 }
 
 func TestChunksAndInterruptionsChangeNothing(t *testing.T) {
-	records := slices.Collect(slices.Chunk(slices.Concat(bright[:150_000], noise(2, 2*windowSamples, 16)), 40_000))
+	records := slices.Collect(slices.Chunk(
+		slices.Concat(bright[:90_000], noise(3, 500, 2), bright[90_000:150_000], noise(2, 2*windowSamples, 18)), 40_000))
 	want, wantErr := drain(configOf(1<<20, records...))
 	for _, chunk := range []int{1, 1000, windowSamples + 1} {
 		config := configOf(chunk, records...)

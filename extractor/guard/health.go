@@ -62,10 +62,14 @@ func (h healthWatch) check(records [][]int32) (fault *Fault, certain bool) {
 
 // checkSeam looks for a run across the start of the window between two samples.
 func (h healthWatch) checkSeam(t *tape, from, to int64) *Fault {
-	if from == 0 || meanStep(t.span(from-1, from+1)) > 0 {
+	if from == 0 || longestRun(t.records(from-1, from+1)) == 1 {
 		return nil
 	}
-	for _, check := range h.failures(t.records(from-seamSamples, min(to, from+seamSamples))) {
+	return h.checkRuns(t.records(from-seamSamples, min(to, from+seamSamples)))
+}
+
+func (h healthWatch) checkRuns(records [][]int32) *Fault {
+	for _, check := range h.failures(records) {
 		if check.Name == repetitionCount {
 			return &Fault{Check: check.Name, Detail: check.Detail}
 		}

@@ -1,7 +1,6 @@
 package guard
 
 import (
-	"cmp"
 	"context"
 	"flag"
 	"math"
@@ -34,7 +33,6 @@ func TestSlowHealthyLaserIsNeverStopped(t *testing.T) {
 	})
 	var window []int32
 	var guesser guesser
-	lowestLevels := map[string]float64{}
 	lowestGuess := math.Inf(1)
 	for g.given < *nightWindows*windowSamples {
 		codes, _, err := g.Read(t.Context())
@@ -42,17 +40,13 @@ func TestSlowHealthyLaserIsNeverStopped(t *testing.T) {
 			t.Fatalf("after %d samples: %v", g.given, err)
 		}
 		if window = append(window, codes...); len(window) == windowSamples {
-			for _, d := range g.watch.dropouts {
-				lowest := slices.Min(levelsOf(window, int(d.stretch), d.level)) / d.usual
-				lowestLevels[d.measure] = min(cmp.Or(lowestLevels[d.measure], 1), lowest)
-			}
 			lowestGuess = min(lowestGuess, guesser.entropy(window))
 			window = window[:0]
 		}
 	}
-	t.Logf("%d samples. Stretches fell to these shares of the usual: %v, the guesses by %.2f bits, "+
-		"and %d assessments by %.0f %%", g.given, lowestLevels,
-		g.watch.entropy.guessedFirst-lowestGuess, len(assessments)-2,
+	t.Logf("%d samples. Of those, %d were left out. The guesses fell by %.2f bits, "+
+		"and %d assessments by %.0f %%", g.given, g.LeftOut(),
+		slices.Max(g.watch.entropy.guessedFirst)-lowestGuess, len(assessments)-2,
 		100-100*slices.Min(assessments[1:])/assessments[1])
 }
 
@@ -62,7 +56,15 @@ func TestRecordedLaserHasNoDropout(t *testing.T) {
 	for _, code := range testbits.Must(os.ReadFile(testbits.Sample(t, "santafe_laser.u8"))) {
 		codes = append(codes, int32(code))
 	}
-	if _, dropout := newDropoutFinders(codes).find(&tape{codes: codes}, 0, 0, int64(len(codes))); dropout != nil {
-		t.Error(dropout)
+	var g gate
+	var passed tape
+	g.source.add(codes, true)
+	g.fit(codes)
+	for !g.closed {
+		g.step(&passed)
+	}
+
+	if g.fault != nil || 2*len(passed.codes) < len(codes) {
+		t.Errorf("%d of %d samples, and then %v", len(passed.codes), len(codes), g.fault)
 	}
 }

@@ -1,7 +1,9 @@
 package guard
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"io"
 
 	"rbglab/extractor/dynamics"
@@ -16,26 +18,21 @@ func (g *Guard) open(ctx context.Context) error {
 	if err := g.config.Settings.Validate(g.config.ADC.Bits); err != nil {
 		return err
 	}
-	length, err := g.readOpening(ctx)
-	if err != nil {
+	if err := g.fitGate(ctx); err != nil {
 		return err
 	}
-	if length < minSamples {
-		return tooFewError(length)
-	}
-	dropouts := newDropoutFinders(g.tape.span(0, length))
-	trial := &watch{health: healthWatch{adc: g.config.ADC}, dropouts: dropouts}
-	for !trial.done && trial.judged < length {
+	trial := &watch{health: healthWatch{adc: g.config.ADC}}
+	for !trial.done && trial.judged < openingSamples {
 		if err := g.judgeNext(ctx, trial); err != nil {
 			return err
 		}
 	}
-	if trial.fault != nil {
+	length := trial.judged
+	if trial.done {
 		length = trial.cleared
-		if length < minSamples {
-			trial.fault.Passed = 0
-			return trial.fault
-		}
+	}
+	if length < minSamples {
+		return g.refusal(trial.fault)
 	}
 
 	records := g.tape.records(0, min(length, assessedSamples))
@@ -43,15 +40,32 @@ func (g *Guard) open(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	plan, err := NewPlan(g.config.Settings, g.config.ADC.Bits, assessed, records)
+	entropy := newEntropyWatch(g.config.assess, &g.tape, length)
+	plan, err := g.config.planFor(assessed, entropy.swing(), records)
 	if err != nil {
 		return err
 	}
+	if entropy != nil {
+		entropy.plan = plan
+	}
 	g.plan = &plan
-	g.watch = &watch{health: trial.health, dropouts: dropouts}
+	g.watch = &watch{health: trial.health, entropy: entropy}
 	g.watch.health.allowForRuns(&g.tape, length)
-	g.watch.entropy = newEntropyWatch(plan, g.config.assess, &g.tape, length)
 	return nil
+}
+
+// planFor leaves room for a swing of the entropy, unless the user has chosen how much to take.
+func (c Config) planFor(assessed, swing float64, records [][]int32) (Plan, error) {
+	s := c.Settings
+	if swing == 0 || s.MinEntropy > 0 || s.HashOut > 0 || assessed-swing < minEntropy {
+		return NewPlan(s, c.ADC.Bits, assessed, records)
+	}
+	s.MinEntropy = assessed - swing
+	plan, err := NewPlan(s, c.ADC.Bits, assessed, records)
+	plan.Settings.MinEntropy = 0 // the sizes now say it
+	plan.warn("the entropy of the first samples swings by %.1f bits a sample, so the hash counts on that much less "+
+		"than was assessed", swing)
+	return plan, err
 }
 
 // leastEstimate is the lesser of what packages sp80090b and dynamics estimate.
@@ -69,21 +83,40 @@ func (c Config) leastEstimate(ctx context.Context, records [][]int32) (float64, 
 	return min(assessment.Assessed, prediction.MinEntropy), err
 }
 
-// readOpening returns the opening's length. It ends with the first window that
-// fails a health check, so that nobody waits for a million samples of a dead source.
-func (g *Guard) readOpening(ctx context.Context) (int64, error) {
-	for to := int64(windowSamples); ; to += windowSamples {
-		if err := g.fill(ctx, to); err != nil {
-			return 0, err
+// fitGate reads the opening. That ends with the first window that fails
+// a health check, so that nobody waits for a million samples of a dead source.
+func (g *Guard) fitGate(ctx context.Context) error {
+	source := &g.gate.source
+	for from := int64(0); !g.gate.fitted; from += windowSamples {
+		if err := g.fill(ctx, from+windowSamples); err != nil {
+			return err
 		}
-		if g.tape.end() < to {
-			return g.tape.end(), nil
+		to := min(from+windowSamples, source.end())
+		if to < minSamples {
+			return tooFewError(to)
 		}
-		fault, certain := healthWatch{adc: g.config.ADC}.check(g.tape.records(to-windowSamples, to))
-		if to == openingSamples || fault != nil && certain {
-			return to, nil
+		fault, certain := g.gate.health.check(source.records(from, to))
+		if certain {
+			g.unhealthy = fault
+		}
+		if certain || to == openingSamples || to < from+windowSamples {
+			g.gate.health.allowForRuns(source, from)
+			g.gate.fit(source.span(0, to))
 		}
 	}
+	return nil
+}
+
+// refusal is for an opening of which too little passed. Without a fault, the rest was lulls.
+func (g *Guard) refusal(fault *Fault) *Fault {
+	fault = cmp.Or(g.unhealthy, fault) // a slow tone has lulls too, but is the cause
+	if fault == nil {
+		return &Fault{Check: "dropout", Detail: fmt.Sprintf(
+			"the signal is strong in only %d of %d samples, and the health checks need %d: steady the source, or record more",
+			g.tape.end(), g.gate.released, minSamples)}
+	}
+	fault.Passed = 0
+	return fault
 }
 
 func tooFewError(samples int64) error {

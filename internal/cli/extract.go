@@ -53,6 +53,18 @@ is hashed, only the bits from before are kept, and the status is 2.
 		if err != nil && (!live && fault == nil || done.Bits == 0) {
 			return err
 		}
+		if done.Doubted > 0 && out.file != nil {
+			done.Bits -= done.Doubted
+			if err := out.file.Truncate(done.Bits / 8); err != nil {
+				return err
+			}
+			c.status.say("note: the " + textio.Count(done.Doubted, "bit") + " in doubt are not kept")
+			done.Doubted = 0
+		}
+		if done.Doubted > 0 {
+			c.status.warn(fmt.Sprintf("%s in doubt have gone out already: keep only the first %s",
+				textio.Count(done.Doubted, "bit"), textio.Count((done.Bits-done.Doubted)/8, "byte")))
+		}
 		if err == nil || fault != nil {
 			if err := matrix.commitWith(out); err != nil {
 				return err

@@ -17,6 +17,8 @@ import (
 type Extraction struct {
 	Origin acquire.Origin `json:"source"`
 	Bits   int64          `json:"bits"`
+	// Doubted is how many of the last of those the guard has put in doubt after they were written.
+	Doubted int64 `json:"doubted_bits,omitempty"`
 }
 
 // Extract writes the packed bits of a source as they come, so that after an
@@ -33,7 +35,7 @@ func Extract(
 	meter.Begin("extracting", s.extent.Blocks)
 	wanted := int64(s.extent.Blocks) * int64(extent.BlockBits)
 	out := bitpack.NewWriter(w)
-	var bits int64
+	var bits, vouched int64
 	copyBits := func(ctx context.Context) (readErr, writeErr error) {
 		for wanted == 0 || bits < wanted {
 			packed, err := in.ReadChunk(ctx)
@@ -48,6 +50,9 @@ func Extract(
 				return nil, err
 			}
 			bits += n
+			if in.Vouched() {
+				vouched = bits - bits%8
+			}
 			meter.Reach(int(bits / int64(extent.BlockBits)))
 		}
 		return nil, nil
@@ -57,12 +62,17 @@ func Extract(
 		// From a slow source, the codes that wait to be hashed may have taken minutes.
 		_, writeErr = copyBits(context.WithoutCancel(ctx))
 	}
-	err = cmp.Or(writeErr, readErr)
+	err = cmp.Or(writeErr, in.Conclude(context.WithoutCancel(ctx)), readErr)
 	switch {
 	case errors.Is(err, io.EOF) && (bits == 0 || extent.Exactly):
 		err = s.checkLength(bits)
 	case textio.IgnoreEOF(err) == nil:
 		err = out.Flush()
 	}
-	return Extraction{Origin: in.Origin(), Bits: bits}, err
+	done := Extraction{Origin: in.Origin(), Bits: bits}
+	if fault := done.Origin.HashFault(); fault != nil && fault.Doubted > 0 {
+		done.Bits -= bits % 8 // a last partial byte was not written
+		done.Doubted = done.Bits - vouched
+	}
+	return done, err
 }

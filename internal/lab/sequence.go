@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -125,6 +126,9 @@ func (s *Sequence) next(ctx context.Context, index int, dst []byte) error {
 		}
 	}
 	if index > 0 && index == s.extent.Blocks {
+		if extracted, ok := s.input.(*acquire.Extracted); ok {
+			return cmp.Or(extracted.Conclude(ctx), io.EOF)
+		}
 		return io.EOF
 	}
 	err := s.block(ctx, index, dst)

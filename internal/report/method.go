@@ -56,6 +56,11 @@ func HashNotes(o acquire.Origin, v advice.Vocabulary) []string {
 	for _, warning := range o.Hashing.Warnings {
 		lines = append(lines, "Warning: "+warning.In(v)+".")
 	}
+	if n := o.Hashing.LeftOut; n > 0 {
+		lines = append(lines, fmt.Sprintf(
+			"Warning: %s in and around lulls of the signal were not hashed: check whether the source should pause.",
+			textio.Count(n, "sample")))
+	}
 	return append(lines, HashCaveat)
 }
 

@@ -1,6 +1,7 @@
 package acquire
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,7 +17,8 @@ import (
 // Hashing is the account of a hash and its guard. The plan's figures are zero if the first samples were refused.
 type Hashing struct {
 	guard.Plan
-	Fault *guard.Fault `json:"fault"` // nil unless the guard has stopped the hash
+	LeftOut int64        `json:"left_out"` // samples of lulls, which were not hashed
+	Fault   *guard.Fault `json:"fault"`    // nil unless the guard has stopped the hash
 }
 
 // HashFault returns why no more of the source was hashed, or nil.
@@ -73,7 +75,7 @@ func (g *guardedFeed) stop() (held bool) {
 func (g *guardedFeed) newExtractor(ctx context.Context) (*extractor.Extractor, error) {
 	plan, err := g.guard.Plan(ctx)
 	if err != nil {
-		return nil, g.noteFault(guard.Plan{Settings: g.settings}, err)
+		return nil, g.noteFault(err)
 	}
 	g.hashing.Store(&Hashing{Plan: plan})
 	if g.feed.Planned != nil {
@@ -86,27 +88,57 @@ func (g *guardedFeed) newExtractor(ctx context.Context) (*extractor.Extractor, e
 
 func (g *guardedFeed) read(ctx context.Context, arrived *time.Time) (chunk device.Chunk, err error) {
 	if len(g.passed.Codes) == 0 {
-		if g.passed.Codes, g.passed.First, err = g.guard.Read(ctx); err != nil {
-			return device.Chunk{}, g.noteFault(g.hashing.Load().Plan, err)
+		g.passed.Codes, g.passed.First, err = g.guard.Read(ctx)
+		g.noteLeftOut()
+		if err != nil {
+			return device.Chunk{}, g.noteFault(err)
 		}
 	}
-	next := &g.arrivals[0]
-	*arrived = next.at
-	n := min(next.samples, len(g.passed.Codes))
-	if next.samples -= n; next.samples == 0 {
-		g.arrivals = g.arrivals[1:]
-	}
+	*arrived = g.arrivals[0].at
+	n := g.takeArrived(len(g.passed.Codes))
 	chunk = device.Chunk{Codes: g.passed.Codes[:n], First: g.passed.First}
 	g.passed = device.Chunk{Codes: g.passed.Codes[n:]}
 	return chunk, nil
 }
 
+// takeArrived takes up to so many samples off the oldest arrival, and returns how many it had.
+func (g *guardedFeed) takeArrived(most int) int {
+	next := &g.arrivals[0]
+	n := min(next.samples, most)
+	next.samples -= n
+	if next.samples == 0 {
+		g.arrivals = g.arrivals[1:]
+	}
+	return n
+}
+
+func (g *guardedFeed) noteLeftOut() {
+	account := *g.hashing.Load()
+	for account.LeftOut < g.guard.LeftOut() {
+		account.LeftOut += int64(g.takeArrived(int(g.guard.LeftOut() - account.LeftOut)))
+	}
+	g.hashing.Store(&account)
+}
+
 // noteFault puts the error into the account, if it is the guard's.
-func (g *guardedFeed) noteFault(plan guard.Plan, err error) error {
+func (g *guardedFeed) noteFault(err error) error {
 	fault, ok := errors.AsType[*guard.Fault](err)
 	if !ok {
 		return err
 	}
-	g.hashing.Store(&Hashing{Plan: plan, Fault: fault})
+	account := *cmp.Or(g.hashing.Load(), &Hashing{Plan: guard.Plan{Settings: g.settings}})
+	account.Fault = fault
+	g.hashing.Store(&account)
 	return fmt.Errorf("hashing stopped, since %w", fault)
 }
+
+// Conclude is called when enough has been read. It fails if the last codes that were hashed lack entropy.
+func (e *Extracted) Conclude(ctx context.Context) error {
+	if e.guarded == nil {
+		return nil
+	}
+	return e.guarded.noteFault(e.guarded.guard.Conclude(ctx))
+}
+
+// Vouched reports whether no later fault can put the bits so far in doubt.
+func (e *Extracted) Vouched() bool { return e.guarded == nil || e.guarded.guard.Vouched() }
