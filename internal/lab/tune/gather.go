@@ -6,6 +6,7 @@ import (
 
 	"rbglab/extractor"
 	"rbglab/internal/advice"
+	"rbglab/internal/base/replay"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/lab/acquire"
 	"rbglab/internal/lab/assess"
@@ -127,5 +128,30 @@ func (t *Tuning) examine(ctx context.Context) (extractor.Health, error) {
 			health = extractor.Diagnose(records, adc)
 		}
 	}
-	return health, ctx.Err()
+	if !health.OK() {
+		return health, ctx.Err()
+	}
+	repeated, err := t.findReplay(ctx)
+	if repeated != "" {
+		health = append(health, extractor.Check{Name: "replay", Level: extractor.LevelFailed, Detail: repeated})
+	}
+	return health, err
+}
+
+// findReplay looks through all the samples. No trial would see that those of the confirmation are the map's again.
+func (t *Tuning) findReplay(ctx context.Context) (string, error) {
+	finder := new(replay.Finder)
+	codes := make([]int32, pieceSamples)
+	buffer := make([]byte, codeBytes*pieceSamples)
+	for from := 0; from < t.tape.samples && ctx.Err() == nil; from += pieceSamples - replay.Samples + 1 {
+		piece := codes[:min(pieceSamples, t.tape.samples-from)]
+		if err := t.tape.read(piece, from, buffer); err != nil {
+			return "", err
+		}
+		found := finder.Find(piece, func(index int) int64 { return int64(from + index) })
+		if found != "" {
+			return found, nil
+		}
+	}
+	return "", ctx.Err()
 }

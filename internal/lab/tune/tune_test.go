@@ -239,3 +239,11 @@ func BenchmarkTune(b *testing.B) {
 		}
 	}
 }
+
+func TestSamplesThatComeAgainConfirmNothing(t *testing.T) {
+	half := noise(40_000, 0)
+	r, err := tuned(t, Plan{Blocks: 2, Orders: []int{3}, LSBs: []int{2}}, half[:20_100], half)
+	if err != nil || r.Recommended != nil || r.Obstacle() != Unhealthy || r.Health.Worst().Name != "replay" {
+		t.Errorf("recommended %v with %+v; %v", r.Recommended, r.Health.Worst(), err)
+	}
+}
