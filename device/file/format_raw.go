@@ -2,6 +2,7 @@ package file
 
 import (
 	"cmp"
+	"fmt"
 	"path/filepath"
 	"strings"
 
@@ -51,6 +52,9 @@ func explainBareBytes(in *input.Input, channels int) error {
 			Try("save the waveform as CSV, or as bare samples")
 	}
 	trials := bestTrials(in.Head, channels)
+	if other := unreadType(in.Head, lowestCost(trials)); other != "" && channels == 0 {
+		return fmt.Errorf("the file has no header, and seems to hold %s, which are not read bare: %s", other, saveAsRead)
+	}
 	if len(trials) == 0 {
 		return advice.Errorf("%v (% x ...)", sniff.ErrNoSignal, in.Head[:min(len(in.Head), 8)]).
 			Try("if it holds finished bits, give it to %v; if it holds samples, only their maker can tell you the %v",

@@ -51,12 +51,13 @@ func findLayout(in *input.Input, isScope bool) (*rows.Layout, error) {
 }
 
 func parseText(in *input.Input, channel int) (*trace, error) {
+	_, isJSON := in.FindJSON()
 	switch {
 	case len(bytes.TrimSpace(in.Text)) == 0:
 		return nil, errNoSamples
 	case bitfile.Probe(in, 0) == bitfile.Spelled:
 		return nil, advice.Errorf("%v", ErrBits).Try("give it to %v, or print samples in decimal", advice.TestBits)
-	case in.IsJSON():
+	case isJSON:
 		return nil, advice.Errorf("%v", sniff.ErrJSON).
 			Try("save one sample a line; if it holds finished numbers, give it to %v", advice.TestBits)
 	}
@@ -65,6 +66,8 @@ func parseText(in *input.Input, channel int) (*trace, error) {
 	switch {
 	case errors.Is(err, rows.ErrNoRows) && complexNumber.Match(in.Text):
 		return nil, table.ErrComplex
+	case err != nil && in.CheckStyle() != nil:
+		return nil, in.CheckStyle()
 	case errors.Is(err, rows.ErrNoRows):
 		return nil, advice.Errorf("%v (it begins %s)", err, textio.Quote(in.Text)).Try("save one sample a line")
 	case err != nil:
@@ -77,6 +80,11 @@ func parseText(in *input.Input, channel int) (*trace, error) {
 	signal, err := layout.Pick(channel)
 	if err != nil {
 		return nil, err
+	}
+	if signal.Channels == 1 && vendor == "" { // the style of another channel does not matter
+		if err := in.CheckStyle(); err != nil {
+			return nil, err
+		}
 	}
 	doubtful, err := layout.CheckTitle()
 	if err != nil {
@@ -95,6 +103,9 @@ func parseText(in *input.Input, channel int) (*trace, error) {
 	t.addNotes(signal.Notes)
 	if doubtful {
 		t.note("line %d is taken for a title, though it may be a damaged row", layout.LastTitle())
+	}
+	if signal.FirstRowIsOdd() {
+		t.note("line %d is read as a sample, though it may be a title or a count: if so, remove it", len(layout.Header)+1)
 	}
 	header.describe(t, signal)
 	t.open = func() func() (input.Block, error) { return newRowReader(in, t, header, signal).next }
@@ -117,14 +128,20 @@ type rowReader struct {
 	line       int
 	rows       int64
 	words      []byte
-	held       []byte // the first sample of the next record
-	unfinished bool   // the last line had no line end
+	held       []byte         // the first sample of the next record
+	unfinished bool           // the last line had no line end
+	heading    *sniff.Heading // nil if no line may be one
+	headed     bool           // a heading has come since the last sample
+	headings   int
 	footer     string
 	err        error
 }
 
 func newRowReader(in *input.Input, t *trace, header textHeader, signal *rows.Signal) *rowReader {
 	r := &rowReader{trace: t, header: header, parser: signal.NewParser()}
+	if !t.isScopeTable() {
+		r.heading = sniff.FindHeading(in.Text)
+	}
 	r.lines = bufio.NewScanner(in.OpenText(func(line []byte) { r.footer = textio.Quote(line) }))
 	r.lines.Buffer(make([]byte, textio.HeadSize), maxLine)
 	r.lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {
@@ -155,7 +172,13 @@ func (r *rowReader) readLine() error {
 		return r.finish()
 	}
 	r.line++
+	isHeading := r.heading != nil && r.heading.Takes(r.lines.Bytes())
 	if r.line <= len(r.parser.Header) {
+		return nil
+	}
+	if isHeading {
+		r.headed = r.rows > 0
+		r.headings++
 		return nil
 	}
 	v, jump, err := r.parser.Parse(r.lines.Bytes())
@@ -165,13 +188,17 @@ func (r *rowReader) readLine() error {
 		return nil
 	case r.lines.Err() != nil: // the line is only a part
 		return r.lines.Err()
+	case errors.Is(err, rows.ErrOtherTable):
+		return fmt.Errorf("line %d %w: if the samples begin here, remove the header above, "+
+			"which cannot be told from rows; otherwise correct or remove this line", r.line, err)
 	case r.parser.List:
 		return fmt.Errorf("value %d is %s, not a number: correct or remove it", r.line, textio.Quote(r.lines.Bytes()))
 	default:
 		return advice.Wrapf("line %d %v: correct or remove it", r.line, err)
 	}
 	r.rows++
-	if jump {
+	if jump || r.headed {
+		r.headed = false
 		r.held = binary.LittleEndian.AppendUint64(nil, math.Float64bits(v))
 	} else {
 		r.words = binary.LittleEndian.AppendUint64(r.words, math.Float64bits(v))
@@ -189,6 +216,9 @@ func (r *rowReader) finish() error {
 	if t := r.trace; !t.surveyed {
 		t.digit = r.parser.Digit()
 		r.header.checkRows(t, r.rows)
+		if r.headings > 0 {
+			t.note("a record begins below each heading such as %s", textio.Quote(r.heading.First))
+		}
 		if r.footer != "" {
 			t.note("the footer %s is left out", r.footer)
 		}

@@ -3,6 +3,7 @@ package file
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -20,7 +21,8 @@ import (
 const (
 	trialSamples = 1024
 	// randomCost is a little under the cost of random bytes, which is 8 in any format.
-	randomCost = 7.75
+	randomCost   = 7.75
+	enoughLevels = 8 // clipped or stuck samples are calm in any format
 )
 
 // rawTrial is the head of a file, read in one format.
@@ -33,8 +35,34 @@ type rawTrial struct {
 	mixed    bool // the samples are of several kinds in turn, as with channels, or parts of wider words
 }
 
+// unread has the types that programs also write bare. They are tried so that no other is offered in their place.
+var unread = map[string]word.Format{
+	"float16 numbers":            word.Float16,
+	"24-bit integers":            {Size: 3, Signed: true},
+	"32-bit integers":            {Size: 4, Signed: true},
+	"64-bit integers":            {Size: 8, Signed: true},
+	"big-endian 32-bit integers": {Size: 4, Signed: true, BigEndian: true},
+	"big-endian float32 numbers": {Size: 4, Float: true, BigEndian: true},
+	"big-endian float64 numbers": {Size: 8, Float: true, BigEndian: true},
+}
+
+// unreadType names the type that makes clearly more sense of a head than a cost, or returns "".
+func unreadType(head []byte, cost float64) (best string) {
+	cost -= 0.1
+	for _, name := range slices.Sorted(maps.Keys(unread)) {
+		if t, ok := tryRaw(head, name, 1); ok && !t.mixed && t.levels >= enoughLevels && t.cost < cost {
+			best = name
+			cost = t.cost
+		}
+	}
+	return best
+}
+
 func tryRaw(head []byte, name string, channels int) (t rawTrial, ok bool) {
-	format, _ := word.ParseAny(name)
+	format, isRead := word.ParseAny(name)
+	if !isRead {
+		format = unread[name]
+	}
 	t = rawTrial{format: name, channels: channels}
 	survey := &codes.Survey{}
 	for frame := range slices.Chunk(head[:min(len(head), trialSamples*channels*format.Size)], channels*format.Size) {
@@ -71,7 +99,7 @@ func tryRaw(head []byte, name string, channels int) (t rawTrial, ok bool) {
 	// Uniform codes are a third of their range apart.
 	t.cost = math.Log2(1+3*travel/float64(len(calm))) / float64(format.Size)
 	t.levels = len(levels)
-	t.mixed = takeTurns(calm, 2) || takeTurns(calm, 3)
+	t.mixed = takeTurns(calm, 2) || takeTurns(calm, 3) || takeTurns(calm, 4)
 	// Two float32 make a float64 that is near the second of them, but few are alike.
 	return t, t.levels > 1 && survey.Levels() <= 2*t.levels
 }
@@ -136,6 +164,15 @@ func bestTrials(head []byte, channels int) (best []rawTrial) {
 	return best
 }
 
+const saveAsRead = "if so, save them as float32, 16-bit integers or text"
+
+func lowestCost(best []rawTrial) float64 {
+	if len(best) == 0 {
+		return randomCost
+	}
+	return best[0].cost
+}
+
 // tryChannels finds the fewest channels of which each makes sense, as the low bytes of words do not.
 func tryChannels(head []byte, name string) (rawTrial, bool) {
 	const most = 4
@@ -171,9 +208,12 @@ func offer(trials []rawTrial, givenChannels int) advice.Text {
 
 // doubtFormat adds a note if the words make far more sense in another format than the user's.
 func (t *trace) doubtFormat(head []byte, name string, channels int) {
-	const enoughLevels = 8 // clipped or stuck samples are calm in any format
 	given, ok := tryRaw(head, name, max(channels, 1))
 	best := bestTrials(head, channels)
+	if other := unreadType(head, lowestCost(best)); other != "" && channels == 0 {
+		t.note("read as %s, but the bytes make more sense as %s: %s", name, other, saveAsRead)
+		return
+	}
 	if len(best) == 0 || best[0].levels < enoughLevels || given.levels == 1 ||
 		best[0].format == name && best[0].channels == given.channels {
 		return

@@ -38,7 +38,7 @@ func logExamples() []example {
 		{name: "millis that repeat", data: timed("%d,%[2]d", millis), want: one(codes)},
 		{name: "a count that falls", data: timed("%d,%[2]d", func(i int) any { return 9000 - i }), want: one(codes)},
 		{name: "names that may be numbers", want: one(codes),
-			data: timed("%s,%[2]d", func(i int) any { return []string{"3f", "a7", "12"}[i%3] })},
+			data: timed("%s,%[2]d", func(i int) any { return []string{"3f", "a7", "12"}[i*i%11%3] })},
 		{name: "time within a label", data: timed(">adc:%d:%[2]d", millis), refusal: "no column of numbers"},
 		{name: "the start of a .mat file", data: []byte("MATLAB 5.0 MAT-file, Platform: nt, Created on: Tue Mar 4"),
 			refusal: "damaged MATLAB"},

@@ -49,6 +49,9 @@ func (r *Reader) readArrays(in *input.Input, o Options) error {
 	} else {
 		r.say("%s, %s", in.Format, textio.Printable(c.Label))
 	}
+	if out.To-out.From == 1 && c.Array.Records > 1 {
+		r.sayLater("%d runs of %d numbers, one after another", c.Runs, c.Length)
+	}
 	r.later = append(r.later, f.Notes...)
 	elements := content{Reader: blockReader(c.In.Blocks(c.Array)), size: unknown}
 	if c.Array.Spans == nil {

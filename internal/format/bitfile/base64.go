@@ -1,6 +1,10 @@
 package bitfile
 
-import "errors"
+import (
+	"errors"
+
+	"rbglab/internal/format/sniff"
+)
 
 const notBase64 = 0xff
 
@@ -20,11 +24,19 @@ var sextets = func() (sextets [256]byte) {
 type base64 struct {
 	bits uint64
 	held uint // how many of them are short of a byte
+	// whole says that groups come in quartets, so that a shorter one must be padded or the last.
+	whole, short bool
+}
+
+func newBase64(groups [][]byte) *base64 {
+	return &base64{whole: sniff.Share(groups, func(g []byte) bool { return len(g)%4 == 0 }) > 0.5}
 }
 
 func (b *base64) scan(text []byte, final bool, out *sink) (int, error) {
 	for at, c := range text {
 		switch v := sextets[c]; {
+		case v != notBase64 && b.short:
+			return at, errors.New("the base64 before it has lost characters, or is other text: correct or remove that")
 		case v != notBase64:
 			b.bits = b.bits<<6 | uint64(v)
 			b.held += 6
@@ -38,6 +50,8 @@ func (b *base64) scan(text []byte, final bool, out *sink) (int, error) {
 			}
 		case !isSeparator(c):
 			return at, nil
+		default:
+			b.short = b.whole && b.held != 0
 		}
 	}
 	if !final {
@@ -50,6 +64,7 @@ func (b *base64) scan(text []byte, final bool, out *sink) (int, error) {
 func (b *base64) end() error {
 	held := b.held
 	b.held = 0
+	b.short = false
 	if held == 6 {
 		return errors.New("the base64 has lost a character: save it again")
 	}

@@ -64,6 +64,7 @@ type Reader struct {
 
 	words, later []advice.Text // the description: the form, and then where in the input it was found
 	footer       atomic.Pointer[string]
+	heading      atomic.Pointer[string]
 	single       bool
 	doubtful     bool
 	evidence     Evidence
@@ -114,6 +115,9 @@ func FromInput(in *input.Input, o Options) (*Reader, error) {
 	if u, ok := errors.AsType[*unsettled](err); ok {
 		err = u.advise(in, o)
 	}
+	if err != nil && hasLongHeader(in, o.Channel) {
+		err = errLongHeader
+	}
 	return r, textio.Named(in.Name, err)
 }
 
@@ -126,6 +130,11 @@ type content struct {
 
 func (r *Reader) say(format string, args ...any) {
 	r.words = append(r.words, advice.Textf(format, args...))
+}
+
+func (r *Reader) doubt(format string, args ...any) {
+	r.doubtful = true
+	r.say("although "+format, args...)
 }
 
 func (r *Reader) sayLater(format string, args ...any) {
@@ -157,9 +166,12 @@ func (r *Reader) ReadBits(dst []byte, n int) (int, error) {
 // Description says how the input is being read, such as "ASCII 0/1 text, UTF-16, gzip".
 func (r *Reader) Description() string { return r.Advice().String() }
 
-// Advice is the Description, for a program to word in its own terms. It names a footer once the reading has come to it.
+// Advice is the Description, for a program to word in its own terms. It names what the reading has left out.
 func (r *Reader) Advice() advice.Text {
 	parts := slices.Concat(r.words, r.later)
+	if heading := r.heading.Load(); heading != nil {
+		parts = append(parts, advice.Textf("without headings such as %s", *heading))
+	}
 	if footer := r.footer.Load(); footer != nil {
 		parts = append(parts, advice.Textf("above the footer %s", *footer))
 	}

@@ -17,6 +17,8 @@ import (
 // maxRow limits a line of a table, in bytes.
 const maxRow = 64 << 20
 
+const numberStarts = "0123456789+-."
+
 // cutter takes the columns of bits out of each line of a table.
 type cutter struct {
 	*layout
@@ -41,7 +43,7 @@ func (r *Reader) chooseColumns(lines [][]byte, o Options) (*cutter, error) {
 	isStated := o.Format != "" && o.Format != "decimal"
 	t := l.table(lines, isStated || rows == table.OneStream && len(l.columns) > table.FewColumns)
 	out, err := r.choose(t, rows, o, "ascii", "hex", "decimal")
-	if err != nil || out.To-out.From == len(t.Columns) {
+	if err != nil || out.To-out.From == len(t.Columns) && (l.top == 0 || !table.NumbersPlaces(l.words(lines[l.top-1]))) {
 		return nil, err
 	}
 	return &cutter{layout: l, from: t.Columns[out.From].Place - 1, to: t.Columns[out.To-1].Place}, nil
@@ -85,6 +87,8 @@ func (c *cutter) cut(line []byte) ([]byte, error) {
 		column, cell := &c.columns[i], f.in(line)
 		if column.word != nil {
 			fits = fits && bytes.Equal(cell, column.word)
+		} else if column.pattern == anyCell && len(column.cells) > 0 && !bytes.ContainsAny(column.cells[0][:1], numberStarts) {
+			fits = fits && (len(cell) == 0 || nibbles[cell[0]] >= 10) // where labels end, another table begins
 		} else if column.pattern == numberCell || column.pattern == stampCell {
 			fits = fits && (isEmpty(cell) || nibbles[cell[0]] < 10 || matches(column.pattern, cell))
 		}
@@ -123,7 +127,8 @@ func (c *cutter) reader(text io.Reader) io.Reader {
 		}
 		bits, err := c.cut(lines.Bytes())
 		if err != nil {
-			return buf, cmp.Or(lines.Err(), advice.Wrapf("line %d %v: correct or remove it", number, err))
+			return buf, cmp.Or(lines.Err(), advice.Wrapf("line %d %v: correct or remove it, "+
+				"or if the bits only begin there, the header above it", number, err))
 		}
 		return append(append(buf, bits...), '\n'), nil
 	}}

@@ -124,11 +124,12 @@ func (r *Reader) detectBinary(in content, c sniff.Content, lsbFirst bool) error 
 		return advice.Errorf("these are floating-point numbers, not bits").Try("%v", useExtract)
 	}
 	r.readSymbols(in, 8, lsbFirst)
-	r.doubtful = samples || headerSign != ""
 	if samples {
-		r.say("although the bytes look like samples (see %v)", advice.ExtractBits)
+		r.doubt("the bytes look like samples (see %v)", advice.ExtractBits)
 	} else if headerSign != "" {
-		r.say("although the file seems to start with a header (%s)", headerSign)
+		r.doubt("the file seems to start with a header (%s)", headerSign)
+	} else if sign := sniff.Unpacked(in.head); sign != "" {
+		r.doubt("%s", sign)
 	}
 	return nil
 }

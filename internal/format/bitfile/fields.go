@@ -3,10 +3,11 @@ package bitfile
 import (
 	"bytes"
 	"regexp"
+
+	"rbglab/internal/format/table"
 )
 
-// maxFields is the most that a line is cut into. The last one has the rest of the line.
-const maxFields = 64
+const maxFields = table.MaxColumns
 
 // field is the place of a word in a line, or of an empty cell.
 type field struct{ start, end int }
@@ -25,7 +26,7 @@ type splitter [256]byte
 
 func newSplitter(decimalCommas bool) *splitter {
 	s := new(splitter)
-	for _, c := range []byte(" \r\n\f\v\"'[](){}>\\\x1a") { // Python prints a line from a port as b'a3f1\r\n'
+	for _, c := range []byte(" \r\n\f\v\"'[](){}<>\\\x1a") { // Python prints a line from a port as b'a3f1\r\n'
 		s[c] = endsWord
 	}
 	for _, c := range []byte(",;|\t") {

@@ -32,6 +32,7 @@ type column struct {
 	word    []byte // the text of a label that is always the same
 	width   int    // of most cells
 	isLabel bool
+	counts  bool
 }
 
 var (
@@ -73,7 +74,9 @@ func findLayout(lines [][]byte) *layout {
 		}
 	}
 	for i := range l.columns {
-		l.columns[i].learn()
+		c := &l.columns[i]
+		c.learn()
+		c.counts = c.pattern == hexCell && table.Column{Values: c.values()}.Drifts()
 	}
 	l.findConstantLabels()
 	l.top = slices.IndexFunc(lines, func(line []byte) bool {
@@ -83,11 +86,31 @@ func findLayout(lines [][]byte) *layout {
 	if l.top < 0 {
 		return nil
 	}
+	if table.NumbersPlaces(l.words(lines[l.top])) && len(lines) > l.top+2 && !table.NumbersPlaces(l.words(lines[l.top+1])) {
+		l.top++
+		return l
+	}
 	// Right under the titles, a line with any cell of data is a damaged row, and must not vanish as one more title.
-	if l.top >= 2 && l.hasData(lines[l.top-1]) && !l.hasData(lines[l.top-2]) && len(l.cells(lines[l.top-2])) == width {
+	if l.top >= 2 && l.hasData(lines[l.top-1]) && !l.hasData(lines[l.top-2]) && len(l.cells(lines[l.top-2])) == width ||
+		l.top >= 1 && width > table.FewColumns && l.isMostlyData(lines[l.top-1]) {
 		l.top--
 	}
 	return l
+}
+
+func (l *layout) words(line []byte) (words [][]byte) {
+	for _, f := range l.split(nil, line) {
+		words = append(words, f.in(line))
+	}
+	return words
+}
+
+// isMostlyData knows a first row with a name before it, as in "bits = [0, 1, 1, 0,".
+func (l *layout) isMostlyData(line []byte) bool {
+	words, data := l.words(line), l.columns[len(l.columns)/2]
+	isData := func(word []byte) bool { return len(word) > 0 && nibbles[word[0]] < 10 && matches(data.pattern, word) }
+	return !data.isLabel && len(words) > table.FewColumns && sniff.Share(words, isData) >= 0.75 &&
+		!sniff.IsBlankOrComment(line) && !table.NumbersPlaces(words[1:])
 }
 
 func (l *layout) hasData(line []byte) bool {
@@ -147,7 +170,8 @@ func (c *column) learn() {
 	c.isLabel = sniff.Share(c.cells, func(cell []byte) bool {
 		return matches(numberCell, cell) || matches(hexCell, cell)
 	}) <= 0.5
-	if c.isLabel && c.isConstant() {
+	// The head may have only one long row, whose name the next has to share.
+	if c.isLabel && (c.isConstant() || len(c.cells) == 1 && !bytes.ContainsAny(c.cells[0], numberStarts)) {
 		c.word = c.cells[0]
 	}
 }
@@ -203,7 +227,7 @@ func (l *layout) fits(line []byte, fields []field) bool {
 	for i, f := range fields[:min(len(fields), len(l.columns), maxFields-1)] {
 		c, cell := &l.columns[i], f.in(line)
 		// A title such as "a" is hex too.
-		isShort := len(cell) > 0 && !c.isLabel && 2*len(cell) <= c.width && cell[0] > '9'
+		isShort := len(cell) > 0 && !c.isLabel && !c.counts && 2*len(cell) <= c.width && cell[0] > '9'
 		switch {
 		case len(cell) == 0 && i == 0 && len(c.cells) == len(l.sample): // as pandas titles an index
 			return false

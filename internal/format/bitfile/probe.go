@@ -3,11 +3,13 @@ package bitfile
 import (
 	"bytes"
 	"errors"
+	"io"
 	"slices"
 
 	"rbglab/internal/base/bitpack"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/input"
+	"rbglab/internal/format/sniff"
 )
 
 // Evidence is how plainly an input holds bits rather than samples.
@@ -57,6 +59,31 @@ func isPlainlyDecimal(text []byte) bool {
 		}
 	}
 	return others < sample/8
+}
+
+var errLongHeader = errors.New("the bits begin below a header that is too long: " +
+	"cut it to under 64 KiB, and 32 lines other than comments")
+
+// hasLongHeader reports whether a file plainly holds bits further down, and no line within the limits is like theirs.
+func hasLongHeader(in *input.Input, channel int) bool {
+	const farthest, sample = 4 << 20, 32
+	if !in.IsText || in.IsPipe() {
+		return false
+	}
+	text, _ := io.ReadAll(io.LimitReader(in.OpenText(func([]byte) {}), farthest)) // what has been read will do
+	lines := textio.Lines(text[max(len(text)-textio.HeadSize, 0):])
+	if len(lines) < sample {
+		return false
+	}
+	last := bytes.Join(lines[len(lines)-sample:len(lines)-1], []byte("\n"))
+	isLike := func(line []byte) bool {
+		return len(line) > len(last)/sample/2 && len(line) <= 2*len(last)/sample && len(bytes.Trim(line, string(last))) == 0
+	}
+	top := slices.DeleteFunc(textio.Lines(in.Text), sniff.IsBlankOrComment)
+	below := input.New(bytes.NewReader(last), "")
+	defer below.Close()
+	return !slices.ContainsFunc(top[:min(len(top), sniff.MaxTitleLines+1)], isLike) &&
+		below.Identify() == nil && Probe(below, channel) != NoSign
 }
 
 func (t trial) isConstant() bool {

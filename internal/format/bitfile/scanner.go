@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"unicode"
 	"unicode/utf8"
 
@@ -80,7 +81,7 @@ func (s *scanner) decode(out *sink) error {
 	case errors.Is(err, errMore):
 		return nil
 	case err != nil:
-		return advice.Wrapf("line %d: %v", s.line, err)
+		return s.explain(err)
 	case used > 0:
 		return nil
 	case len(s.text) == 0, s.err != nil && !final:
@@ -111,7 +112,21 @@ func (s *scanner) skipOddity() error {
 		if !unicode.IsPrint(c) || c == utf8.RuneError {
 			shown = fmt.Sprintf("byte 0x%02x", s.text[0])
 		}
-		return fmt.Errorf("line %d: %s is not %s: correct or remove it", s.line, shown, s.expects)
+		return s.explain(fmt.Errorf("%s is not %s: correct or remove it", shown, s.expects))
 	}
 	return nil
+}
+
+var wordedLine = regexp.MustCompile(`^[^\pL]*\pL{3,12}([\s:=,;(\[]|$)`)
+
+// explain gives an error its line. In a line of words, it does not matter which of them the syntax has stumbled on.
+func (s *scanner) explain(err error) error {
+	read := s.buf[:cap(s.buf)-cap(s.text)+len(s.text)]
+	start := bytes.LastIndexByte(read[:len(read)-len(s.text)], s.lineEnd) + 1
+	_, line, _ := textio.ScanLines(read[start:], true)
+	if word := wordedLine.Find(line); bytes.ContainsAny(bytes.ToLower(word), "ghijklmnopqrstuvwxyz") {
+		return fmt.Errorf("line %d (%s) has words among the bits: remove them, or put # before the line",
+			s.line, textio.Quote(line))
+	}
+	return advice.Wrapf("line %d: %v", s.line, err)
 }

@@ -1,6 +1,7 @@
 package bitfile
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"errors"
@@ -65,7 +66,7 @@ func chooseForm(text sniff.Text, head []byte, o Options, live bool) (textForm, e
 		scan := newDump(textio.Lines(head)[len(text.Title)]).scan
 		return textForm{name: "hex dump", syntax: scan, expects: "a hex digit", hasBytes: true, evidence: Spelled}, nil
 	case sniff.Base64:
-		return textForm{name: "base64", syntax: new(base64).scan, expects: "base64", hasBytes: true,
+		return textForm{name: "base64", syntax: newBase64(text.Groups).scan, expects: "base64", hasBytes: true,
 			evidence: Spelled}, nil
 	}
 	lines := textio.Lines(head)
@@ -171,15 +172,21 @@ func hasLeadingZero(group []byte) bool {
 // openText starts a pass over the part of a text that spells bits. It returns the lines above
 // a table, which are nil for any other text.
 func (r *Reader) openText(in *input.Input, o Options) (text content, titles [][]byte, err error) {
-	if in.IsJSON() {
-		text.Reader, err = r.chooseList(in, o)
+	onFooter := func(line []byte) { r.footer.Store(new(textio.Quote(line))) }
+	if j, ok := in.FindJSON(); ok && (!j.Bare || o.Format != "ascii") {
+		text.Reader, err = r.chooseList(func() *sniff.Items { return j.Walk(in.OpenText(onFooter)) }, o)
 		if err == nil {
 			text.head, text.Reader, err = textio.Head(text.Reader)
 		}
 		return text, nil, err
 	}
-	onFooter := func(line []byte) { r.footer.Store(new(textio.Quote(line))) }
+	if err := in.CheckStyle(); err != nil {
+		return text, nil, err
+	}
 	text.Reader = in.OpenText(onFooter)
+	if h := sniff.FindHeading(in.Text); h != nil {
+		text.Reader = r.withoutHeadings(text.Reader, h)
+	}
 	if bytes.ContainsRune(in.Text, typesetMinus) {
 		text.Reader = transform.NewReader(text.Reader, runes.Map(plainMinus))
 	}
@@ -200,6 +207,33 @@ func (r *Reader) openText(in *input.Input, o Options) (text content, titles [][]
 	}
 	text.head, text.Reader, err = textio.Head(c.reader(text.Reader))
 	return text, lines[:c.top], err
+}
+
+// withoutHeadings blanks the headings of a text, so that its lines keep their numbers.
+func (r *Reader) withoutHeadings(text io.Reader, h *sniff.Heading) io.Reader {
+	buffered := bufio.NewReaderSize(text, pieceSize)
+	return &pieces{fill: func(buf []byte) ([]byte, error) {
+		piece, err := buffered.Peek(pieceSize)
+		if end := bytes.LastIndexAny(piece, "\r\n") + 1; end > 0 && err == nil {
+			piece = piece[:end]
+		}
+		_, _ = buffered.Discard(len(piece)) // it is there
+		for {
+			at := bytes.Index(piece, h.Key)
+			if at < 0 {
+				return append(buf, piece...), err
+			}
+			start := bytes.LastIndexAny(piece[:at], "\r\n") + 1
+			_, line, _ := textio.ScanLines(piece[start:], true)
+			buf = append(buf, piece[:start]...)
+			if h.Takes(line) {
+				r.heading.Store(new(textio.Quote(h.First)))
+			} else {
+				buf = append(buf, line...)
+			}
+			piece = piece[start+len(line):]
+		}
+	}}
 }
 
 const typesetMinus = '\u2212'
@@ -253,6 +287,9 @@ func (r *Reader) readText(in *input.Input, o Options) error {
 	r.evidence = form.evidence
 	r.single = text.Spelling == sniff.Digits
 	r.doubtful = form.doubtful
+	if end := sameEnd(text, body.head); end != "" && o.SymbolBits == 0 && form.evidence == Spelled {
+		r.doubt("every line %s, as if that were a label", end)
+	}
 	r.decodeWith(s.decode)
 	switch {
 	case form.hasBytes && (o.LSBFirst || o.SymbolBits != 0):
@@ -273,6 +310,34 @@ func (r *Reader) readText(in *input.Input, o Options) error {
 		r.sayLater("%s", in.Encoding.Name)
 	}
 	return nil
+}
+
+// sameEnd says with which digits all lines begin or end, if any. They are tested, since a generator may be stuck.
+func sameEnd(text sniff.Text, head []byte) string {
+	const enough = 32
+	lines := slices.DeleteFunc(textio.Lines(head)[len(text.Title):], sniff.IsBlankOrComment)
+	if len(lines) < enough || text.Spelling != sniff.Hex {
+		return ""
+	}
+	var start, end []byte
+	for i, line := range lines[1 : len(lines)-1] {
+		line = bytes.TrimPrefix(bytes.ToLower(bytes.Trim(line, sniff.Separators+":")), []byte("0x"))
+		if i == 0 {
+			start, end = line, line
+		}
+		for !bytes.HasPrefix(line, start) {
+			start = start[:len(start)-1]
+		}
+		for !bytes.HasSuffix(line, end) {
+			end = end[1:]
+		}
+	}
+	if len(start) > 0 {
+		return "begins with " + textio.Quote(start)
+	} else if len(end) > 0 {
+		return "ends with " + textio.Quote(end)
+	}
+	return ""
 }
 
 // wholeBytes is a stream that must not end in a filled-up byte.

@@ -126,13 +126,16 @@ func (t trial) symbol(place, width int) (v uint64) {
 func (t trial) makesSense(width int) bool {
 	const fewest = 32
 	count, high, counted := t.length/width, 0, 0
+	levels := map[uint64]bool{}
 	for i := range count {
+		levels[t.symbol(i, width)] = true
 		high += int(bitpack.Bit(t.packed, i*width))
 		if i > 0 && t.symbol(i, width) == t.symbol(i-1, width)+1 {
 			counted++
 		}
 	}
-	return count < fewest || 20*min(high, count-high) >= count && 10*counted < 9*count
+	areLevels := width > 1 && len(levels) == 2 && levels[0] // such as 0 and 255
+	return count < fewest || 20*min(high, count-high) >= count && 5*counted < 2*count && !areLevels
 }
 
 func (t trial) firstValues(width int) string {

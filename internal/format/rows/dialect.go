@@ -105,10 +105,7 @@ func IsList(head []byte) bool {
 		return false
 	}
 	items := bytes.FieldsFunc(head, separatesList)
-	return len(items) > 2 && countOf(items[:2], func(item []byte) bool {
-		_, _, ok := number(trimCell(item))
-		return ok
-	}) == 2
+	return len(items) > 2 && isNumber(trimCell(items[0])) && isNumber(trimCell(items[1]))
 }
 
 // scanList is a bufio.SplitFunc for the items of a list.

@@ -14,6 +14,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"rbglab/internal/base/textio"
@@ -54,6 +55,7 @@ type column struct {
 	dress
 	word  string // the text of a column that always has the same
 	empty bool
+	named bool // none of its cells begins with a digit
 	dated bool // its cells are no numbers but begin with a digit, as dates and times of day do
 }
 
@@ -126,10 +128,12 @@ func (l *Layout) findColumns(sample [][]byte) error {
 				textio.Quote(cells[0]))
 		case 2*fitting > len(cells):
 			l.numeric = append(l.numeric, i)
-		case countOf(cells, func(cell []byte) bool { return isDigit(cell[0]) }) == len(sample):
+		case countOf(cells, startsAsNumber) == len(sample):
 			c.dated = true
 		case len(cells) >= max(len(sample), 2) && len(slices.CompactFunc(cells, bytes.Equal)) == 1:
 			c.word = string(cells[0])
+		default:
+			c.named = len(cells) >= table.EnoughRows && !slices.ContainsFunc(cells, startsAsNumber)
 		}
 	}
 	l.columns = l.columns[:width]
@@ -143,6 +147,8 @@ func (l *Layout) findColumns(sample [][]byte) error {
 func (l *Layout) IsBare() bool {
 	return len(l.columns) == 1 && l.columns[0] == column{} && l.LastTitle() == 0
 }
+
+func startsAsNumber(cell []byte) bool { return len(cell) > 0 && isDigit(cell[0]) }
 
 func usualDress(cells [][]byte) (usual dress) {
 	seen := map[dress]int{}
@@ -214,7 +220,7 @@ func (l *Layout) findRows(lines [][]byte) {
 		all = append(all, cells)
 		switch {
 		case isComment(cells):
-		case l.isRow(line, cells):
+		case l.isRow(line, cells) && (len(l.Rows) > 0 || l.Live || !table.NumbersPlaces(cells)):
 			if len(l.Rows) == 0 {
 				first = i
 			}
@@ -252,7 +258,7 @@ func (l *Layout) LastTitle() int {
 // if that is plain, and doubtful if there is anything like a number over a column of numbers.
 func (l *Layout) CheckTitle() (doubtful bool, _ error) {
 	n := l.LastTitle()
-	if n == 0 {
+	if n == 0 || table.NumbersPlaces(l.Header[n-1]) {
 		return false, nil
 	}
 	cells := l.Header[n-1]
@@ -269,6 +275,21 @@ func (l *Layout) CheckTitle() (doubtful bool, _ error) {
 	}
 	isNumber := func(cells [][]byte) bool { return len(cells) == 1 && l.columns[0].holdsNumber(cells[0]) }
 	return doubtful || len(l.columns) == 1 && slices.ContainsFunc(l.Header, isNumber), nil
+}
+
+// FirstRowIsOdd reports whether the first row may be a title of numbers: the 0 or 0,1 of pandas,
+// or the count of the rows. It is then unlike all others in the head.
+func (s *Signal) FirstRowIsOdd() bool {
+	values, _ := s.Values()
+	if len(values) < 10*table.EnoughRows || s.layout.Scope {
+		return false
+	}
+	first, lowest, highest := values[0], slices.Min(values[1:]), slices.Max(values[1:])
+	column := s.layout.numeric[s.Column]
+	cell := cellAt(s.layout.Rows[0], column)
+	isSame := func(cells [][]byte) bool { return bytes.Equal(cellAt(cells, column), cell) }
+	isPlace := string(cell) == strconv.Itoa(column) && !slices.ContainsFunc(s.layout.Rows[1:], isSame)
+	return s.layout.LastTitle() == 0 && (isPlace || first > 2*highest-lowest)
 }
 
 // continuesBack reports whether a line's number is one tick of a clock before that of the first row.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/table"
@@ -12,6 +13,14 @@ import (
 
 // ErrNoRow is the answer to a blank line or a comment.
 var ErrNoRow = errors.New("no row")
+
+// ErrOtherTable is the answer to a line of titles, or to a row with a number where the others have a name.
+var ErrOtherTable = errors.New("is not like the rows above it")
+
+func isNumber(cell []byte) bool {
+	_, _, ok := number(cell)
+	return ok
+}
 
 // Parser reads a signal from the lines below the header, in their order.
 type Parser struct {
@@ -47,12 +56,17 @@ func (p *Parser) Parse(line []byte) (v float64, jump bool, _ error) {
 		return math.NaN(), false, nil
 	case ok && p.isTooWide(p.cells):
 		return 0, false, fmt.Errorf("(%s) has more columns than the rows around it", textio.Quote(line))
+	case ok && p.column > 0 && p.columns[0].named && isNumber(p.cells[0]):
+		return 0, false, fmt.Errorf("(%s) %w", textio.Quote(line), ErrOtherTable)
 	case ok:
 		p.place = min(p.place, place)
 	default:
 		v, ok = column.absent(cell)
 		// A line of other text has no cell there either.
 		isText := len(cell) == 0 && p.column != p.numeric[0] && math.IsNaN(p.valueAt(p.cells, p.numeric[0]))
+		if len(p.cells) > 1 && !slices.ContainsFunc(p.cells, numberLike.Match) && (!ok || isText) {
+			return 0, false, fmt.Errorf("(%s) %w", textio.Quote(line), ErrOtherTable)
+		}
 		if !ok || isText || p.isTooWide(p.cells) {
 			return 0, false, fmt.Errorf("(%s) has no number in column %d", textio.Quote(line), p.column+1)
 		}

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"rbglab/internal/advice"
+	"rbglab/internal/base/textio"
 	"rbglab/internal/format/table"
 )
 
@@ -33,13 +35,19 @@ func (l *Layout) Pick(channel int) (*Signal, error) {
 }
 
 func (l *Layout) checkColumns(t table.Table, s table.Signal) error {
+	if err := l.checkLabels(l.numeric[s.Column]); err != nil {
+		return err
+	}
+	// Before a run of samples, a dump has its offset.
+	hasOffsets := s.Clock != nil && s.Channels >= table.MaxChannels && s.Title == "" &&
+		s.Clock.Step == float64(s.Channels)
 	switch times, _ := t.Sort(); {
 	case l.Live && l.isWholePart(l.numeric[s.Column]):
 		return advice.Errorf("the values seem to have decimal commas, which separate values on a port").
 			Try("have the device print integers or decimal points, or give %v if they are columns", advice.Channel)
 	case l.Live:
-	case len(times) == 0 && s.Channels > table.MaxChannels:
-		return advice.Errorf("rows of %d numbers may be channels or runs of samples", s.Channels).
+	case s.Channels > table.MaxChannels && (len(times) == 0 || len(l.Rows) <= table.FewColumns), hasOffsets:
+		return advice.Errorf("rows of %d numbers may be channels or runs of samples", len(t.Columns)).
 			Try("give %v for a column, or save one sample a line", advice.Channel)
 	case l.mayBeDecimalCommas(t.Columns):
 		return advice.Errorf("%s may be two columns or one number with a decimal comma", l.quote(l.Rows[0])).
@@ -47,6 +55,20 @@ func (l *Layout) checkColumns(t table.Table, s table.Signal) error {
 	case l.hidesSignal():
 		return fmt.Errorf("%s is separated by both blanks and commas, unless it has a decimal comma: "+
 			"save it with decimal points and one kind of separator", l.quote(l.Rows[0]))
+	}
+	return nil
+}
+
+// checkLabels refuses names that take turns before the signal.
+func (l *Layout) checkLabels(signal int) error {
+	for column := range signal {
+		var names []string
+		for _, cells := range l.Rows {
+			names = append(names, string(cellAt(cells, column)))
+		}
+		if !slices.Contains(l.numeric, column) && table.TakeTurns(names) {
+			return table.InTurns(column+1, textio.Printable(strings.Join(names[:4], " ")))
+		}
 	}
 	return nil
 }

@@ -53,10 +53,13 @@ func BitWords(head []byte) (word.Format, bool) {
 	nonzero := len(head) - bytes.Count(head, []byte{0})
 	// Widest first: the bytes of a wide 0 or 1 are zeros and ones too.
 	hasPlus := bytes.Count(head, []byte{0xff}) < len(head)*31/32 // packed bits that are stuck at 1 are no −1s
-	for _, f := range []word.Format{word.Float64, word.Float32, {Size: 8}, {Size: 4}, {Size: 2}, {Size: 1}} {
+	for _, f := range []word.Format{word.Float64, word.Float32, word.Float16, {Size: 8}, {Size: 4}, {Size: 2}, {Size: 1}} {
 		f.Signed = !f.Float
-		if nonzero >= fewestOnes && (AllBits(head, f) || hasPlus && AllSigns(head, f)) {
-			return f, true
+		for _, f.BigEndian = range []bool{false, true} {
+			varies := bytes.Count(head, head[:min(len(head), f.Size)]) < len(head)/f.Size // else bits 0101 are big-endian 1s
+			if nonzero >= fewestOnes && (varies || !f.BigEndian) && (AllBits(head, f) || hasPlus && AllSigns(head, f)) {
+				return f, true
+			}
 		}
 	}
 	return word.Byte, nonzero > 0 && AllBits(head, word.Byte)
@@ -69,6 +72,27 @@ func histogram(head []byte, stride int) (counts [256]int, total int) {
 		total++
 	}
 	return counts, total
+}
+
+// Unpacked says why bytes seem to be wider numbers, or levels, rather than packed bits, or returns "".
+// A broken generator may give such bytes too, so this is a doubt and no cause to refuse them.
+func Unpacked(head []byte) string {
+	if len(head) < minEvidence {
+		return ""
+	}
+	levels := func(head []byte, stride int) int {
+		counts, _ := histogram(head, stride)
+		return len(slices.DeleteFunc(counts[:], func(count int) bool { return count == 0 }))
+	}
+	if levels(head, 1) == 2 {
+		return fmt.Sprintf("the bytes are all %d or %d, as if each were one bit", slices.Min(head), slices.Max(head))
+	}
+	for size := 2; size <= 8 && levels(head, 1) > 16; size *= 2 {
+		if min(levels(head, size), levels(head[size-1:], size)) <= 2 {
+			return fmt.Sprintf("one byte in %d hardly varies, as in wider numbers", size)
+		}
+	}
+	return ""
 }
 
 // NarrowSymbols returns n if the bytes take most values below 2^n < 256 and no others, and else 0.

@@ -88,6 +88,7 @@ var signatures = []struct {
 	{"a RAR archive", at(0, "Rar!\x1a\x07"), unpack},
 	{"a bzip2 archive", at(4, "1AY&SY"), unpack},
 	{"a tar archive", at(257, "ustar"), unpack},
+	{"a Python pickle", isPickle, export},
 	{"an Office document", at(0, "\xd0\xcf\x11\xe0\xa1\xb1"), export},
 	{"a PNG picture", at(0, "\x89PNG\r\n"), export},
 	{"a PDF document", at(0, "%PDF-"), export},
@@ -123,6 +124,12 @@ func isCapture(head []byte) bool {
 func isNPZ(head []byte) bool {
 	const name = 30
 	return at(0, "PK\x03\x04")(head) && at(name+int(uint32At(head, 26)&0xffff)-len(".npy"), ".npy")(head)
+}
+
+// isPickle knows the protocol and the length of a first frame, or an older protocol's first list or class.
+func isPickle(head []byte) bool {
+	return at(0, "\x80\x04\x95", "\x80\x05\x95")(head) && uint32At(head, 7) == 0 ||
+		at(0, "\x80\x02]q\x00", "\x80\x03]q\x00", "\x80\x02cnumpy", "\x80\x03cnumpy")(head)
 }
 
 var hasWFMMark = at(2, ":WFM#0")

@@ -249,7 +249,7 @@ var dieharderField = regexp.MustCompile(`^\W*(type|count|numbit)\s*:\s*(\w+)\W*$
 
 func classifyDieharder(lines [][]byte) (Text, bool) {
 	t := Text{Spelling: Dieharder}
-	for i, line := range lines[:min(len(lines), 2*maxTitleLines)] {
+	for i, line := range lines[:min(len(lines), 2*MaxTitleLines)] {
 		m := dieharderField.FindSubmatch(line)
 		if m == nil {
 			continue

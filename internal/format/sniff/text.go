@@ -2,8 +2,6 @@ package sniff
 
 import (
 	"bytes"
-	"errors"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -14,8 +12,8 @@ import (
 const Separators = " \t\r\n\f\v,;\"'[](){}"
 
 const (
-	// maxTitleLines limits the lines of other text above the bits, not counting blank ones and comments.
-	maxTitleLines = 32
+	// MaxTitleLines limits the lines of other text above the bits, not counting blank ones and comments.
+	MaxTitleLines = 32
 	// LongestItem is the longest number or line of a dump. Lines of bits, hex or base64 have no limit.
 	LongestItem = 4 << 10
 )
@@ -56,22 +54,7 @@ func (c Content) MayBeText() bool {
 	// A serial log may have 0/1 text among garbage or zero bytes.
 	zeros, ones := bytes.Count(c.Text, []byte("0")), bytes.Count(c.Text, []byte("1"))
 	damaged := min(zeros, ones) >= 32 && 4*(zeros+ones) > len(c.Text)-bytes.Count(c.Text, []byte{0})
-	return damaged || c.IsText && !isPrintableSignal(c.Head)
-}
-
-var (
-	jsonObject = regexp.MustCompile(`^\s*\{\s*"`)
-	jsonData   = regexp.MustCompile(`":\s*(\[\s*([^\[\]{},]+,){15}|\[?\s*"[^"]{64})`)
-	jsonList   = regexp.MustCompile(`^\s*(\{\s*"[^\[]*)?\[\s*\{(\r?\n|"[^}\n]*\}, ?\{)`)
-)
-
-// ErrJSON means that a text is JSON, which is read for bits and finished numbers alone.
-var ErrJSON = errors.New("this is JSON, from which samples are not read")
-
-// IsJSON reports whether the content is JSON with a long list or string, or with a list of objects.
-// An object on each line is a row of a table.
-func (c Content) IsJSON() bool {
-	return c.IsText && (jsonObject.Match(c.Text) && jsonData.Match(c.Text) || jsonList.Match(c.Text))
+	return damaged || isColoured(c.Text) || c.IsText && !isPrintableSignal(c.Head)
 }
 
 // IsPattern knows a few repeated bytes that only happen to be letters: 0x55 is "U".
@@ -138,7 +121,7 @@ func below(spelling Spelling, lines [][]byte, isData func(line []byte) bool) Tex
 			break
 		}
 		titles++
-		if titles > maxTitleLines {
+		if titles > MaxTitleLines {
 			break
 		}
 	}

@@ -75,7 +75,9 @@ func (t Table) Bits(channel int, rows Rows) (Output, error) {
 			advice.Errorf("%v (%s)", ErrSeveral, t.list(likely, channels)).
 				Try("give %v with the number of one", advice.Channel)
 	}
-	if count := o.To - o.From; count > 1 && count < MaxChannels {
+	if count := o.To - o.From; count >= MaxColumns-FewColumns { // there may be more
+		o.Notes = append(o.Notes, advice.Textf("row by row"))
+	} else if count > 1 {
 		o.Notes = append(o.Notes, advice.Textf("%d columns row by row (%v picks one)", count, advice.Channel))
 	} else if count == 1 && len(channels) > 1 {
 		o.Notes = append(o.Notes, advice.Textf("channel %d of %d%s",

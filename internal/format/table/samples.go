@@ -76,6 +76,9 @@ func (t Table) Samples(channel int) (Signal, error) {
 		return Signal{}, err
 	}
 	c := t.Columns[column]
+	if channel == 0 && !t.Scope && len(signals) > 1 && TakeTurns(c.Values) {
+		return Signal{}, InTurns(c.Place, fmt.Sprint(c.Values[:4]))
+	}
 	clocks = slices.DeleteFunc(clocks, func(i int) bool { return i == column || t.Columns[i].Length != c.Length })
 	if err := t.checkAxes(c, clocks); err != nil {
 		return Signal{}, err
@@ -91,7 +94,18 @@ func (t Table) Samples(channel int) (Signal, error) {
 	if rises, falls := c.Moves(); rises >= EnoughRows && falls == 0 && !t.Scope {
 		s.note("the first %d samples only rise, as a clock does", len(c.Values))
 	}
+	if c.standsStill() && slices.ContainsFunc(signals, func(i int) bool { return t.Columns[i].wanders() }) {
+		s.note("the first %d samples are all %g, as a setting or a date would be, while another channel varies",
+			len(c.Values), c.Values[0])
+	}
 	return s, nil
+}
+
+// InTurns is the error for a column whose cells [TakeTurns].
+func InTurns(place int, example string) error {
+	return advice.Errorf("column %d goes round a few values (%s ...), so the rows may be of several signals in turn",
+		place, strings.Trim(example, "[]")).
+		Try("save a column for each signal, or give %v if the rows are all of one", advice.Channel)
 }
 
 func (s *Signal) note(format string, args ...any) {

@@ -5,14 +5,18 @@
 package table
 
 import (
+	"bytes"
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 )
 
 const (
 	// MaxChannels tells the channels of a table from its records or samples.
 	MaxChannels = 8
+	// MaxColumns is the most that a line of bits is cut into. The last one has the rest of the line.
+	MaxColumns = 64
 	// EnoughRows is how many rows tell a clock from a signal, and data from a banner.
 	EnoughRows = 10
 )
@@ -63,6 +67,29 @@ var (
 )
 
 func (c Column) isTitledTime() bool { return slices.ContainsFunc(c.Titles, timeTitle.MatchString) }
+
+// NumbersPlaces reports whether a row is the titles 0, 1, 2 that pandas gives to columns, or b0, b1, b2.
+// Fewer than three may as well be data.
+func NumbersPlaces(cells [][]byte) bool {
+	if len(cells) < 3 {
+		return false
+	}
+	name, _, ok := bytes.Cut(cells[0], []byte("0"))
+	for i, cell := range cells[:min(len(cells), MaxChannels)] {
+		ok = ok && string(cell) == string(name)+strconv.Itoa(i)
+	}
+	return ok && (len(name) == 0 || len(cells) > 3 && string(name) == "b")
+}
+
+// TakeTurns reports whether cells go round a few values, as the names or numbers of channels in a long table do.
+func TakeTurns[T comparable](cells []T) bool {
+	for period := 1; period <= MaxChannels && len(cells) >= 4*MaxChannels; period++ {
+		if slices.Equal(cells[period:], cells[:len(cells)-period]) {
+			return period > 1
+		}
+	}
+	return false
+}
 
 // steps returns the differences down the column.
 func (c Column) steps() (steps []float64) {

@@ -19,7 +19,7 @@ var ErrWide = errors.New("not the codes of an ADC of 16 bits")
 
 // Format is the way in which one number is stored.
 type Format struct {
-	Size      int // in bytes: 1 to 8, and 4 or 8 for floating point
+	Size      int // in bytes: 1 to 8, and 2, 4 or 8 for floating point
 	Signed    bool
 	Float     bool
 	BigEndian bool
@@ -28,6 +28,7 @@ type Format struct {
 // The formats that several packages name.
 var (
 	Byte    = Format{Size: 1}
+	Float16 = Format{Size: 2, Float: true}
 	Float32 = Format{Size: 4, Float: true}
 	Float64 = Format{Size: 8, Float: true}
 )
@@ -78,12 +79,22 @@ func (f Format) Value(b []byte) float64 {
 	switch {
 	case f.Float && f.Size == 4:
 		return float64(math.Float32frombits(uint32(word)))
-	case f.Float:
+	case f.Float && f.Size == 8:
 		return math.Float64frombits(word)
+	case f.Float:
+		return half(uint32(word))
 	case f.Signed:
 		return float64(int64(word<<unused) >> unused)
 	}
 	return float64(word)
+}
+
+// half decodes IEEE 754's binary16, whose exponent is biased by 112 less than that of binary32.
+func half(word uint32) float64 {
+	if word&0x7c00 == 0x7c00 {
+		return math.NaN()
+	}
+	return math.Ldexp(float64(math.Float32frombits(word>>15<<31|word&0x7fff<<13)), 112)
 }
 
 // Append decodes the whole words of data onto dst. They must be integers of one or two bytes.
