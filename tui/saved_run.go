@@ -133,7 +133,7 @@ func (f folders) folderLine() string {
 	case f.running(bench.BatteryJob) && folder.Disk != (runs.DiskUse{}) && !folder.Finished:
 		return fmt.Sprintf("Saving in %s: %s.", folder.Dir, report.DescribeDisk(folder.Disk))
 	case f.resumable():
-		return fmt.Sprintf("The run in %s is not finished: s resumes it.", folder.Dir)
+		return fmt.Sprintf("The run is not finished: s resumes it, in %s.", folder.Dir)
 	case folder.Finished && folder.Blocks > f.state.Battery.Wanted:
 		return fmt.Sprintf("The run is saved in %s, with the samples of all %d blocks read.", folder.Dir, folder.Blocks)
 	default:

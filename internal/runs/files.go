@@ -46,10 +46,24 @@ type runFile struct {
 func (f *Folder) openFile(name string, flags int) (*runFile, error) {
 	opened := &runFile{folder: f, name: name}
 	err := f.change("open", name, func() (err error) {
+		if f.temporary {
+			opened.file, err = openUnlinkable(f.Dir, name, os.O_RDWR|flags)
+			return err
+		}
 		opened.file, err = os.OpenFile(f.path(name), os.O_RDWR|flags, 0o666)
 		return err
 	})
 	return opened, err
+}
+
+// openUnlinkable lets Windows remove a name of the file while it is open, as a move that is refused must.
+func openUnlinkable(dir, name string, flags int) (*os.File, error) {
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer root.Close()
+	return root.OpenFile(name, flags, 0o666)
 }
 
 func (r *runFile) ReadAt(p []byte, offset int64) (int, error) { return r.file.ReadAt(p, offset) }

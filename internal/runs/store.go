@@ -35,7 +35,7 @@ func NewTemporary(ctx context.Context, p profiles.Profile, job Job) (*Store, err
 	}
 	s, err := f.begin(ctx, job)
 	if err != nil {
-		_ = os.RemoveAll(f.Dir)
+		f.remove()
 		return nil, err
 	}
 	if err := s.recorder.Load().start(s.Sequence, job.warn); err != nil {
@@ -58,6 +58,13 @@ func planTemporary(p profiles.Profile) (*Folder, error) {
 	}
 	f.temporary = true
 	return f, nil
+}
+
+// remove deletes a temporary run, and leaves whatever else was put in its folder.
+func (f *Folder) remove() {
+	for _, path := range append(f.Files(), f.Dir) {
+		_ = os.Remove(path)
+	}
 }
 
 // close is for a store that could not be begun.
@@ -96,7 +103,7 @@ func (s *Store) keepRecording(ctx context.Context) (*recorder, error) {
 	}
 	if err != nil {
 		r.release()
-		_ = os.RemoveAll(f.Dir)
+		f.remove()
 		return nil, err
 	}
 	s.recorder.Store(r)
@@ -175,7 +182,7 @@ func (s *Store) Remove() {
 	if s.IsTemporary() {
 		r := s.recorder.Load()
 		r.release()
-		_ = os.RemoveAll(r.folder.Dir)
+		r.folder.remove()
 	}
 }
 

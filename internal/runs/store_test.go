@@ -73,7 +73,7 @@ func TestAMoveOnOneFileSystemCopiesNoSample(t *testing.T) {
 		job.From = newTemporary(t, source, job)
 		want := testbits.Must(hashOfBlocks(t.Context(), job.From, job, testBlocks))
 		temporary := dirOf(job.From)
-		capture := testbits.Must(os.Stat(filepath.Join(temporary, CaptureFile)))
+		capture := testbits.Must(job.From.recorder.Load().captureFile.file.Stat())
 		f := testbits.Must(New(t.TempDir(), source.profile(), nil))
 		job.Begun = func(*lab.Trial) {
 			if isUnlocked(f.path(CaptureFile)) {
