@@ -183,6 +183,36 @@ func TestEndlessBlockIsGivenUpByDefault(t *testing.T) {
 	})
 }
 
+func TestGivingUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		scope, c := newAcme(t, map[string][]string{"DATA? 1": {block(first, 16)}})
+		offered := ports{}
+		var link net.Conn
+		offered["5025"] = func(conn net.Conn) {
+			link = conn
+			scope.socketPeer(conn)
+		}
+		c.Address = newHost(t, offered) + ":5025"
+		c.GiveUp = 2 * time.Second
+		source := open(t, c, connect.Options{})
+		delete(offered, "5025")
+		link.Close()
+		records, err := readRecords(source, 2*len(first))
+		sameRecords(t, records, [][]int32{first})
+		wantError(t, err, c.Address, "gave up after 2s without samples", "link dropped", "connection refused")
+		if status := source.Status(); status.State != connect.Reconnecting || status.Faults != 1 {
+			t.Errorf("status is %+v", status)
+		}
+	})
+}
+
+func TestScopeTakenForAStreamIsSilent(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		address := new(fakeScope).serve(t)
+		refused(t, connect.Config{Address: address, Driver: "stream"}, address, "timeout", "start command")
+	})
+}
+
 func TestStreamThatNeverGivesASampleIsGivenUp(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		address := serve(t, func(conn net.Conn) {

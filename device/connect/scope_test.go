@@ -158,6 +158,7 @@ func TestChangesAreNotMixedIn(t *testing.T) {
 	}{
 		"no grid":                      {bad: block(smooth, 1)},
 		"changed from 12 to 10 bits":   {bad: block(noise(4, 4000, 10, true), 60.2)},
+		"a byte of it was lost":        {bad: good[:100] + good[101:]},
 		"has 3 bytes":                  {bad: "#13abc\n"},
 		"longer than its header":       {bad: "#12abcd\n"},
 		"over the limit":               {bad: "#9999999999"},

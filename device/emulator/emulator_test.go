@@ -142,6 +142,18 @@ func TestFaultsTakeTurns(t *testing.T) {
 	}
 }
 
+func TestByteSlipShortensABlock(t *testing.T) {
+	c := Config{Seed: 1, Points: 100, Faults: []string{"byte-slip"}}
+	for query, s := range map[string]*scope{
+		":SING;:TFOR;:WAV:MODE RAW;DATA?": newRigol(c).scope, "ACQ:STATE RUN;:CURVE?": newTektronix(c).scope,
+	} {
+		whole, _ := s.execute(t.Context(), query)
+		if slipped, err := s.execute(t.Context(), query); len(whole) <= c.Points || len(slipped) != len(whole)-1 {
+			t.Errorf("%s gives %d bytes, and then %d (%v)", query, len(whole), len(slipped), err)
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	taken := start(t, Config{Listen: "localhost:0"}).Address()
 	for want, c := range map[string]Config{

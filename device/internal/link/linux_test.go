@@ -63,7 +63,7 @@ func openPty(t *testing.T) (far *os.File, path string) {
 func TestDeviceIsFollowedByItsSerialNumber(t *testing.T) {
 	_, before := openPty(t)
 	device, after := openPty(t)
-	d, err := NewDialer(Config{Address: before, DTR: new(true)})
+	d, err := NewDialer(Config{Address: before, DTR: new(true), Timeout: time.Minute})
 	must(t, err)
 	ours := Port{Address: before, Kind: kindSerial, VendorID: "2341", ProductID: "0043", Serial: "ours"}
 	stranger := ours
@@ -96,22 +96,23 @@ func TestWhatCameBeforeRawModeIsDropped(t *testing.T) {
 
 func TestSerialOperationsEnd(t *testing.T) {
 	device, path := openPty(t)
-	d, err := NewDialer(Config{Address: path, Timeout: 100 * time.Millisecond})
-	must(t, err)
+	d := newDialer(t, path)
 	conn := dial(t, d)
+	d.config.Timeout = 100 * time.Millisecond // only for what must time out
 	if _, _, err := conn.ReadMessage(t.Context(), make([]byte, 1), conn.Timeout()); !errors.Is(err, ErrTimeout) {
 		t.Errorf("reading a silent port: %v", err)
 	}
 	if err := conn.Write(t.Context(), strings.Repeat("x", 1<<20)); !errors.Is(err, ErrTimeout) {
 		t.Errorf("writing to a deaf port: %v", err)
 	}
+	d.config.Timeout = time.Minute
 	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
 	defer cancel()
 	if _, err := conn.ReadWithin(ctx, make([]byte, 1), time.Hour); !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("a cancelled read: %v", err)
 	}
 	must(t, device.Close())
-	_, _, err = conn.ReadMessage(t.Context(), make([]byte, 1), conn.Timeout())
+	_, _, err := conn.ReadMessage(t.Context(), make([]byte, 1), conn.Timeout())
 	if err == nil || !strings.Contains(err.Error(), "link dropped") {
 		t.Errorf("reading an unplugged port: %v", err)
 	}

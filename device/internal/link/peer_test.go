@@ -154,8 +154,13 @@ func (h *scriptedHost) dial(_ context.Context, _, hostPort string) (net.Conn, er
 		_ = far.(*net.TCPConn).CloseWrite()
 		_, _ = io.Copy(io.Discard, far)
 	})
-	return near, nil
+	return unhurried{near}, nil
 }
+
+// unhurried ignores the deadlines of writes. Some are short, and a busy machine must not use them up.
+type unhurried struct{ net.Conn }
+
+func (unhurried) SetWriteDeadline(time.Time) error { return nil }
 
 // stutter is a connection that delivers its input in pieces, with a timeout before each.
 type stutter struct {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
@@ -44,36 +45,40 @@ func openFakeDevice(t *testing.T, usb Port) (*Conn, *fakeDevice) {
 }
 
 func TestAPageIsFetchedInOneRequest(t *testing.T) {
-	conn, device := openFakeDevice(t, Port{})
-	page := "#6" + strings.Repeat("x", 500_000)
-	device.replies <- ""
-	device.replies <- page
-	wantReply(t, conn, "DATA?\n", page)
+	synctest.Test(t, func(t *testing.T) {
+		conn, device := openFakeDevice(t, Port{})
+		page := "#6" + strings.Repeat("x", 500_000)
+		device.replies <- ""
+		device.replies <- page
+		wantReply(t, conn, "DATA?\n", page)
 
-	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
-	defer cancel()
-	if _, err := readAll(ctx, conn); !errors.Is(err, context.DeadlineExceeded) {
-		t.Fatalf("a cancelled read: %v", err)
-	}
-	if err := conn.Clear(t.Context()); err != nil || device.clears != 1 {
-		t.Fatalf("%d clears: %v", device.clears, err)
-	}
-	device.replies <- "fresh\n"
-	wantReply(t, conn, "*IDN?\n", "fresh\n")
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
+		defer cancel()
+		if _, err := readAll(ctx, conn); !errors.Is(err, context.DeadlineExceeded) {
+			t.Fatalf("a cancelled read: %v", err)
+		}
+		if err := conn.Clear(t.Context()); err != nil || device.clears != 1 {
+			t.Fatalf("%d clears: %v", device.clears, err)
+		}
+		device.replies <- "fresh\n"
+		wantReply(t, conn, "*IDN?\n", "fresh\n")
+	})
 }
 
 func TestOnlyTheSystemTimesARequestOut(t *testing.T) {
-	conn, device := openFakeDevice(t, Port{})
-	time.AfterFunc(3*glance, func() { device.replies <- "slow" })
-	if n, _, err := conn.ReadMessage(t.Context(), make([]byte, 8), time.Millisecond); n != 4 {
-		t.Errorf("a slow transfer: %v", err)
-	}
-	for _, silence := range []string{"timeout", ""} {
-		device.replies <- silence
-		if _, _, err := conn.ReadMessage(t.Context(), make([]byte, 8), time.Millisecond); !errors.Is(err, ErrTimeout) {
-			t.Errorf("after %q: %v", silence, err)
+	synctest.Test(t, func(t *testing.T) {
+		conn, device := openFakeDevice(t, Port{})
+		time.AfterFunc(3*glance, func() { device.replies <- "slow" })
+		if n, _, err := conn.ReadMessage(t.Context(), make([]byte, 8), time.Millisecond); n != 4 {
+			t.Errorf("a slow transfer: %v", err)
 		}
-	}
+		for _, silence := range []string{"timeout", ""} {
+			device.replies <- silence
+			if _, _, err := conn.ReadMessage(t.Context(), make([]byte, 8), time.Millisecond); !errors.Is(err, ErrTimeout) {
+				t.Errorf("after %q: %v", silence, err)
+			}
+		}
+	})
 }
 
 func TestRigolsOnUSB(t *testing.T) {

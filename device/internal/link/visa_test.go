@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 	"unsafe"
 )
@@ -119,28 +120,30 @@ func TestVISAOpens(t *testing.T) {
 }
 
 func TestVISAReads(t *testing.T) {
-	d, library := visaDialer(t, scopeResource)
-	conn := dial(t, d)
-	library.reads <- visaRead{"#16ab", 0x3FFF0006} // the buffer is full
-	library.reads <- visaRead{"cd", 0xBFFF0015}    // a timeout, but with data
-	library.reads <- visaRead{"ef", 0}
-	wantReply(t, conn, "DATA?\n", "#16abcdef")
+	synctest.Test(t, func(t *testing.T) {
+		d, library := visaDialer(t, scopeResource)
+		conn := dial(t, d)
+		library.reads <- visaRead{"#16ab", 0x3FFF0006} // the buffer is full
+		library.reads <- visaRead{"cd", 0xBFFF0015}    // a timeout, but with data
+		library.reads <- visaRead{"ef", 0}
+		wantReply(t, conn, "DATA?\n", "#16abcdef")
 
-	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
-	defer cancel()
-	if _, err := readAll(ctx, conn); !errors.Is(err, context.DeadlineExceeded) {
-		t.Fatalf("a cancelled read: %v", err)
-	}
-	must(t, conn.Clear(t.Context()))
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
+		defer cancel()
+		if _, err := readAll(ctx, conn); !errors.Is(err, context.DeadlineExceeded) {
+			t.Fatalf("a cancelled read: %v", err)
+		}
+		must(t, conn.Clear(t.Context()))
 
-	for status, want := range map[uint32]string{
-		0xBFFF0015: "timeout: nothing came",
-		0xBFFF00A6: "link dropped: VISA error 0xBFFF00A6 (The connection is lost)",
-	} {
-		library.reads <- visaRead{status: status}
-		_, err := readAll(t.Context(), conn)
-		wantError(t, err, want)
-	}
+		for status, want := range map[uint32]string{
+			0xBFFF0015: "timeout: nothing came",
+			0xBFFF00A6: "link dropped: VISA error 0xBFFF00A6 (The connection is lost)",
+		} {
+			library.reads <- visaRead{status: status}
+			_, err := readAll(t.Context(), conn)
+			wantError(t, err, want)
+		}
+	})
 }
 
 // BenchmarkVISA measures the link alone: the library copies from memory.

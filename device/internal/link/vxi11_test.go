@@ -9,7 +9,6 @@ import (
 	"net"
 	"slices"
 	"testing"
-	"time"
 )
 
 // record puts the mark of a last fragment before a script.
@@ -127,8 +126,6 @@ type closedLate struct {
 	net.Conn
 	after chan struct{}
 }
-
-func (c closedLate) SetWriteDeadline(time.Time) error { return nil }
 
 func (c closedLate) Close() error {
 	<-c.after
