@@ -122,7 +122,8 @@ func TestSettingsAreReadOnTheFirstConnectionOnly(t *testing.T) {
 		if history := scope.history(); !strings.HasSuffix(history, "DATA? 1 GO SWEEP Normal *IDN?") {
 			t.Error(history)
 		}
-		if notes := strings.Join(source.Info().Notes, ""); !strings.Contains(notes, "FILTER1?, so that setting is not put") {
+		notes := strings.Join(source.Info().Notes, "")
+		if !strings.Contains(notes, "FILTER1?, so that setting is not put") {
 			t.Errorf("the notes are %q", notes)
 		}
 	})

@@ -74,7 +74,8 @@ func TestOnlyTheSystemTimesARequestOut(t *testing.T) {
 		}
 		for _, silence := range []string{"timeout", ""} {
 			device.replies <- silence
-			if _, _, err := conn.ReadMessage(t.Context(), make([]byte, 8), time.Millisecond); !errors.Is(err, ErrTimeout) {
+			_, _, err := conn.ReadMessage(t.Context(), make([]byte, 8), time.Millisecond)
+			if !errors.Is(err, ErrTimeout) {
 				t.Errorf("after %q: %v", silence, err)
 			}
 		}

@@ -69,7 +69,8 @@ func (s *session) askIdentity(ctx context.Context, rule clearRule) (string, erro
 	}
 	remedy := identityRemedy(s.conn.Kind(), errors.Is(err, link.ErrTimeout))
 	if rule == clearIfKnown && s.conn.HasDeviceClear() {
-		remedy = advice.Textf("%v; if it is stuck, name its family with %v to allow a device clear", remedy, advice.Driver)
+		remedy = advice.Textf("%v; if it is stuck, name its family with %v to allow a device clear",
+			remedy, advice.Driver)
 	}
 	return "", &link.Unidentified{Err: advice.Errorf("%v", err).Try("%v", remedy)}
 }

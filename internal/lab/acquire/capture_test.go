@@ -27,7 +27,8 @@ func TestCaptureArmsOnlyForTheRecordsThatItKeeps(t *testing.T) {
 		f.Close()
 		armed := bytes.Count(trace.Bytes(), []byte("> :SING"))
 		if err != nil || armed != want || done.Records != want || done.Samples != 2000*want {
-			t.Errorf("%+v: armed %d times for %d samples in %d records (%v)", limits, armed, done.Samples, done.Records, err)
+			t.Errorf("%+v: armed %d times for %d samples in %d records (%v)",
+				limits, armed, done.Samples, done.Records, err)
 		}
 	}
 }
