@@ -131,8 +131,8 @@ type rowReader struct {
 	held       []byte         // the first sample of the next record
 	unfinished bool           // the last line had no line end
 	heading    *sniff.Heading // nil if no line may be one
-	headed     bool           // a heading has come since the last sample
-	headings   int
+	gap        bool           // a record has ended since the last sample
+	gapNote    string
 	footer     string
 	err        error
 }
@@ -144,8 +144,12 @@ func newRowReader(in *input.Input, t *trace, header textHeader, signal *rows.Sig
 	}
 	r.lines = bufio.NewScanner(in.OpenText(func(line []byte) { r.footer = textio.Quote(line) }))
 	r.lines.Buffer(make([]byte, textio.HeadSize), maxLine)
+	isOneLine := r.parser.List && len(textio.Lines(bytes.TrimSpace(in.Text))) == 1
 	r.lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		advance, line, err := r.parser.Split(data, atEOF)
+		if isOneLine && r.rows > 0 && len(line) > 0 && bytes.ContainsAny(data[:advance-len(line)], "\r\n") {
+			r.endRecord("each line is read as a record: if the lines are channels or times, save them as columns")
+		}
 		if advance > 0 {
 			r.unfinished = advance == len(line) && !r.parser.List
 		}
@@ -177,8 +181,7 @@ func (r *rowReader) readLine() error {
 		return nil
 	}
 	if isHeading {
-		r.headed = r.rows > 0
-		r.headings++
+		r.endRecord("a record begins below each heading such as " + textio.Quote(r.heading.First))
 		return nil
 	}
 	v, jump, err := r.parser.Parse(r.lines.Bytes())
@@ -197,13 +200,18 @@ func (r *rowReader) readLine() error {
 		return advice.Wrapf("line %d %v: correct or remove it", r.line, err)
 	}
 	r.rows++
-	if jump || r.headed {
-		r.headed = false
+	if jump || r.gap {
+		r.gap = false
 		r.held = binary.LittleEndian.AppendUint64(nil, math.Float64bits(v))
 	} else {
 		r.words = binary.LittleEndian.AppendUint64(r.words, math.Float64bits(v))
 	}
 	return nil
+}
+
+func (r *rowReader) endRecord(note string) {
+	r.gap = r.rows > 0
+	r.gapNote = note
 }
 
 // finish returns what ended the text, having noted what the first pass has shown.
@@ -216,8 +224,11 @@ func (r *rowReader) finish() error {
 	if t := r.trace; !t.surveyed {
 		t.digit = r.parser.Digit()
 		r.header.checkRows(t, r.rows)
-		if r.headings > 0 {
-			t.note("a record begins below each heading such as %s", textio.Quote(r.heading.First))
+		if r.gapNote != "" {
+			t.note("%s", r.gapNote)
+		}
+		if label := r.parser.OtherLabel; label != "" {
+			t.note("later rows are labelled %s: if they are another signal, save it apart", label)
 		}
 		if r.footer != "" {
 			t.note("the footer %s is left out", r.footer)

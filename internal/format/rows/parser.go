@@ -29,6 +29,8 @@ type Parser struct {
 	clock  *table.Clock
 	cells  [][]byte
 	place  int // the finest decimal place so far
+	// OtherLabel quotes the first cell that differs from the word with which all rows of the head begin.
+	OtherLabel string
 }
 
 // NewParser starts a pass over the rows.
@@ -60,6 +62,9 @@ func (p *Parser) Parse(line []byte) (v float64, jump bool, _ error) {
 		return 0, false, fmt.Errorf("(%s) %w", textio.Quote(line), ErrOtherTable)
 	case ok:
 		p.place = min(p.place, place)
+		if word := p.columns[0].word; word != "" && p.OtherLabel == "" && string(p.cells[0]) != word {
+			p.OtherLabel = textio.Quote(p.cells[0])
+		}
 	default:
 		v, ok = column.absent(cell)
 		// A line of other text has no cell there either.
