@@ -53,6 +53,8 @@ func TestOtherLayouts(t *testing.T) {
 			want: one(append(slices.Clone(codes), slices.Repeat([]int32{7}, 20_002)...)), note: `labelled "b"`},
 		example{name: "long lines", data: []byte(strings.Repeat(strings.Repeat(along("%[2]d,"), 70)+"\n", 2)),
 			want: slices.Repeat(one(slices.Repeat(codes, 70)), 2), note: "each line is read as a record"},
+		example{name: "an index and words", refusal: "none of samples",
+			data: lines(",bit\n", codes, func(i int, c int32) string { return fmt.Sprint(i, ",", c > 100) })},
 		example{name: "pairs", data: []byte("[" + along("(%d, %d), ") + "(300, 1)]"), refusal: "nested lists"},
 		example{name: "pandas' JSON", data: []byte(`# run 1` + "\n" + `{"v":{` + along(`"%d":%d,`) + `"300":1}}`),
 			refusal: "this is JSON"},

@@ -17,8 +17,6 @@ import (
 // maxRow limits a line of a table, in bytes.
 const maxRow = 64 << 20
 
-const numberStarts = "0123456789+-."
-
 // cutter takes the columns of bits out of each line of a table.
 type cutter struct {
 	*layout
@@ -43,7 +41,7 @@ func (r *Reader) chooseColumns(lines [][]byte, o Options) (*cutter, error) {
 	isStated := o.Format != "" && o.Format != "decimal"
 	t := l.table(lines, isStated || rows == table.OneStream && len(l.columns) > table.FewColumns)
 	out, err := r.choose(t, rows, o, "ascii", "hex", "decimal")
-	if err != nil || out.To-out.From == len(t.Columns) && (l.top == 0 || !table.NumbersPlaces(l.words(lines[l.top-1]))) {
+	if err != nil || out.To-out.From == len(t.Columns) && !l.numbered {
 		return nil, err
 	}
 	return &cutter{layout: l, from: t.Columns[out.From].Place - 1, to: t.Columns[out.To-1].Place}, nil
@@ -87,10 +85,10 @@ func (c *cutter) cut(line []byte) ([]byte, error) {
 		column, cell := &c.columns[i], f.in(line)
 		if column.word != nil {
 			fits = fits && bytes.Equal(cell, column.word)
-		} else if column.pattern == anyCell && len(column.cells) > 0 && !bytes.ContainsAny(column.cells[0][:1], numberStarts) {
-			fits = fits && (len(cell) == 0 || nibbles[cell[0]] >= 10) // where labels end, another table begins
+		} else if column.named {
+			fits = fits && !startsAsNumber(cell) // where names end, another table begins
 		} else if column.pattern == numberCell || column.pattern == stampCell {
-			fits = fits && (isEmpty(cell) || nibbles[cell[0]] < 10 || matches(column.pattern, cell))
+			fits = fits && (isEmpty(cell) || startsAsNumber(cell) || matches(column.pattern, cell))
 		}
 	}
 	switch {

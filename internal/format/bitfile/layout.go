@@ -24,6 +24,8 @@ type layout struct {
 	columns []column
 	top     int // the lines above the first row
 	sample  [][]byte
+	// numbered says that the titles are numbers, which a reader of whole lines would take for data.
+	numbered bool
 }
 
 type column struct {
@@ -32,7 +34,8 @@ type column struct {
 	word    []byte // the text of a label that is always the same
 	width   int    // of most cells
 	isLabel bool
-	counts  bool
+	named   bool // a label that never begins with a digit
+	counts  bool // in hex
 }
 
 var (
@@ -49,6 +52,8 @@ var (
 func matches(pattern *regexp.Regexp, cell []byte) bool {
 	return pattern.Match(cell[:min(len(cell), 64)])
 }
+
+func startsAsNumber(cell []byte) bool { return len(cell) > 0 && nibbles[cell[0]] < 10 }
 
 func isEmpty(cell []byte) bool {
 	return len(cell) == 0 || len(cell) == 3 && bytes.EqualFold(cell, []byte("nan"))
@@ -86,7 +91,9 @@ func findLayout(lines [][]byte) *layout {
 	if l.top < 0 {
 		return nil
 	}
-	if table.NumbersPlaces(l.words(lines[l.top])) && len(lines) > l.top+2 && !table.NumbersPlaces(l.words(lines[l.top+1])) {
+	l.numbered = len(lines) > l.top+2 && table.NumbersPlaces(l.words(lines[l.top])) &&
+		!table.NumbersPlaces(l.words(lines[l.top+1]))
+	if l.numbered {
 		l.top++
 		return l
 	}
@@ -108,7 +115,7 @@ func (l *layout) words(line []byte) (words [][]byte) {
 // isMostlyData knows a first row with a name before it, as in "bits = [0, 1, 1, 0,".
 func (l *layout) isMostlyData(line []byte) bool {
 	words, data := l.words(line), l.columns[len(l.columns)/2]
-	isData := func(word []byte) bool { return len(word) > 0 && nibbles[word[0]] < 10 && matches(data.pattern, word) }
+	isData := func(word []byte) bool { return startsAsNumber(word) && matches(data.pattern, word) }
 	return !data.isLabel && len(words) > table.FewColumns && sniff.Share(words, isData) >= 0.75 &&
 		!sniff.IsBlankOrComment(line) && !table.NumbersPlaces(words[1:])
 }
@@ -170,8 +177,9 @@ func (c *column) learn() {
 	c.isLabel = sniff.Share(c.cells, func(cell []byte) bool {
 		return matches(numberCell, cell) || matches(hexCell, cell)
 	}) <= 0.5
+	c.named = c.isLabel && !slices.ContainsFunc(c.cells, startsAsNumber)
 	// The head may have only one long row, whose name the next has to share.
-	if c.isLabel && (c.isConstant() || len(c.cells) == 1 && !bytes.ContainsAny(c.cells[0], numberStarts)) {
+	if c.isLabel && (c.isConstant() || len(c.cells) == 1 && !bytes.ContainsAny(c.cells[0], "0123456789")) {
 		c.word = c.cells[0]
 	}
 }

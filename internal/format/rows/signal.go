@@ -90,8 +90,12 @@ func (l *Layout) hidesSignal() bool {
 	return 16*min(rises, falls) > max(rises, falls)
 }
 
-// isLoneClock tells time without samples from a ramp: it is titled so, or the next column has a title but no values.
+// isLoneClock tells time without samples from a ramp: it is titled so, or the next column has
+// a title but no values, or words for values, such as True and False.
 func (l *Layout) isLoneClock(c table.Column) bool {
+	if len(l.columns) == 2 && l.columns[1].named {
+		return c.Ticks()
+	}
 	return c.Ticks() && l.LastTitle() > 0 &&
 		(table.NamesTime(c.Title()) || l.dialect != blanks && len(l.Header[l.LastTitle()-1]) == len(l.columns)+1)
 }

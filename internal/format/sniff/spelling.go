@@ -44,18 +44,15 @@ func Classify(head []byte, whole bool, stated Spelling) Text {
 		return Text{Spelling: Empty}
 	}
 	decimalComma := HasDecimalCommas(body)
-	if t, ok := classifySigns(lines, body, decimalComma); ok && stated != Hex && stated != Base64 {
-		return t
+	mayBeDigits := stated == Unknown || stated == Digits
+	levels := classifyLevels(lines, body, decimalComma)
+	if levels.Spelling != Unknown && mayBeDigits || levels.Spelling == Signs && stated == Decimal {
+		return levels
 	}
-	if stated == Unknown || stated == Digits {
-		if t, ok := classifyBitNumbers(lines, body, decimalComma); ok {
-			return t
-		}
-		if Share(t.Groups, binaryNumber.Match) > 0.9 {
-			t = below(Binary, lines, binaryPrefix.Match).withGroupDigits(len("0b"))
-			t.Unpadded = t.Ragged()
-			return t
-		}
+	if mayBeDigits && Share(t.Groups, binaryNumber.Match) > 0.9 {
+		t = below(Binary, lines, binaryPrefix.Match).withGroupDigits(len("0b"))
+		t.Unpadded = t.Ragged()
+		return t
 	}
 	if t, ok := classifyBase64(lines, stated); ok {
 		return t
@@ -159,37 +156,24 @@ func betweenNumbers(decimalComma bool) string {
 
 var signNumber = regexp.MustCompile(`^[-+]?1([.,]0*)?([eE][-+]?0+)?$`)
 
-// classifySigns looks for −1 and +1.
-func classifySigns(lines, body [][]byte, decimalComma bool) (Text, bool) {
-	between := betweenNumbers(decimalComma)
-	groups := fields(body[:min(len(body), 400)], between)
-	groups = groups[:min(len(groups), 1000)]
-	if Share(groups, at(0, "-1")) == 0 || Share(groups, signNumber.Match) < 0.98 {
-		return Text{}, false
-	}
-	t := below(Signs, lines, func(line []byte) bool {
-		return Share(fields([][]byte{line}, between), signNumber.Match) >= 0.75
-	})
-	t.DecimalComma = decimalComma
-	return t, true
-}
-
-// classifyBitNumbers looks for 0 and 1 with decimals: "1.0", "1.000e+00", "1,00".
-func classifyBitNumbers(lines, body [][]byte, decimalComma bool) (Text, bool) {
+// classifyLevels looks for −1 and +1, or for 0 and 1 with decimals: "1.0", "1.000e+00", "1,00".
+func classifyLevels(lines, body [][]byte, decimalComma bool) Text {
 	between := betweenNumbers(decimalComma)
 	groups := fields(body, between)
+	first := groups[:min(len(groups), 1000)]
 	decimals := Share(groups, func(group []byte) bool { return len(group) > 1 && isBitNumber(group) })
-	if decimals == 0 || Share(groups, isBitNumber) < 0.9 {
-		return Text{}, false
+	spelling, isLevel := Signs, signNumber.Match
+	if Share(first, at(0, "-1")) == 0 || Share(first, isLevel) < 0.98 {
+		if decimals == 0 || Share(groups, isBitNumber) < 0.9 {
+			return Text{}
+		}
+		// Over numbers that all have decimals, a bare "0" is the title that pandas gives a column.
+		spelling = BitNumbers
+		isLevel = func(cell []byte) bool { return isBitNumber(cell) && (len(cell) > 1 || decimals < 0.9) }
 	}
-	// Over numbers that all have decimals, a bare "0" is the title that pandas gives a column.
-	isBit := func(cell []byte) bool { return isBitNumber(cell) && (len(cell) > 1 || decimals < 0.9) }
-	t := below(BitNumbers, lines, func(line []byte) bool {
-		cells := fields([][]byte{line}, between)
-		return Share(cells, isBit) == 1 || len(cells) >= 4 && Share(cells, isBit) >= 0.75
-	})
+	t := below(spelling, lines, func(line []byte) bool { return Share(fields([][]byte{line}, between), isLevel) >= 0.75 })
 	t.DecimalComma = decimalComma
-	return t, true
+	return t
 }
 
 // isBitNumber accepts one 0 or 1 as a number, but not a run of digits such as "001".

@@ -27,30 +27,31 @@ var styles = []struct {
 
 // CheckStyle refuses a text whose numbers are set out for the eye, as a spreadsheet or a terminal shows them.
 func (c Content) CheckStyle() error {
-	const fewest, most = 8, 1000
+	const fewest, piece = 8, 8 << 10
 	if isColoured(c.Text) {
 		return fmt.Errorf("the text has a terminal's colour codes (%q): save it without them",
 			colourCode.Find(c.Text))
 	}
-	rows := dataLines(textio.Lines(c.Text))
+	tail := c.Text[max(len(c.Text)-piece, 0):]
+	rows := dataLines(textio.Lines(tail))
 	if len(rows) < fewest {
 		rows = fields(rows, ",;\t")
 	}
 	if len(rows) < fewest {
 		return nil
 	}
-	// The last row may be cut short. Titles and footers have other words than the rows.
-	rows = rows[max(len(rows)-most, 0) : len(rows)-1]
+	// The first and last rows may be cut. Titles and footers have other words than the rows.
+	rows = rows[1 : len(rows)-1]
 	usual := wordsOf(rows[len(rows)/2])
 	rows = slices.DeleteFunc(rows, func(row []byte) bool { return !bytes.Equal(wordsOf(row), usual) })
 	for _, style := range styles {
 		isOther := func(row []byte) bool { return style.rows != nil && !style.rows.Match(bytes.TrimSpace(row)) }
-		if !bytes.ContainsAny(c.Text, style.needs) || slices.ContainsFunc(rows, isOther) {
+		if !bytes.ContainsAny(tail, style.needs) || slices.ContainsFunc(rows, isOther) {
 			continue
 		}
 		byMarks := map[int]bool{}
 		var example []byte
-		for _, row := range rows[:min(len(rows), 1+(16<<10)/len(rows[0]))] {
+		for _, row := range rows {
 			marks := len(style.mark.FindAllIndex(row, -1))
 			byMarks[marks] = true
 			if marks > 0 {
