@@ -34,6 +34,7 @@ func ExampleNewCapture() {
 
 	replay, _ := file.Open(f.Name(), file.Options{})
 	defer replay.Close()
-	fmt.Println(replay.Read(context.Background()))
-	// Output: {[86 141 95] true} <nil>
+	chunk, err := replay.Read(context.Background())
+	fmt.Println(chunk.Codes, chunk.First, err)
+	// Output: [86 141 95] true <nil>
 }

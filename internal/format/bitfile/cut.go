@@ -82,12 +82,12 @@ func (c *cutter) cut(line []byte) ([]byte, error) {
 		fits = c.fits(line, c.fields)
 	}
 	for i, f := range c.fields[:min(len(c.fields), c.from)] {
-		column, cell := &c.columns[i], f.in(line)
-		if column.word != nil {
+		switch column, cell := &c.columns[i], f.in(line); {
+		case column.word != nil:
 			fits = fits && bytes.Equal(cell, column.word)
-		} else if column.named {
+		case column.named:
 			fits = fits && !startsAsNumber(cell) // where names end, another table begins
-		} else if column.pattern == numberCell || column.pattern == stampCell {
+		case column.pattern == numberCell, column.pattern == stampCell:
 			fits = fits && (isEmpty(cell) || startsAsNumber(cell) || matches(column.pattern, cell))
 		}
 	}

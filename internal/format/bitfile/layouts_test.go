@@ -66,12 +66,9 @@ func TestAHeadingMayComeAgainBeyondTheHead(t *testing.T) {
 func TestOtherLayoutsAreRefusedByTheirCause(t *testing.T) {
 	packed := testbits.Bytes("causes", 8*40)
 	d := digits(packed)
-	var words []uint32
-	for i := range 80 {
-		words = append(words, binary.BigEndian.Uint32(packed[4*i:]))
-	}
 	var thousands strings.Builder
-	for _, w := range words {
+	for i := range 80 {
+		w := binary.BigEndian.Uint32(packed[4*i:])
 		thousands.WriteString(strings.TrimLeft(fmt.Sprintf("%d,%03d,%03d\n", w>>20%3, w>>10%1000, w%1000), "0,"))
 	}
 	hexLines := labelled(packed, hex.EncodeToString, "%[2]s\n")
@@ -86,9 +83,12 @@ func TestOtherLayoutsAreRefusedByTheirCause(t *testing.T) {
 		{spelled(d, "\x1b[31m0\x1b[0m\n", "\x1b[32m1\x1b[0m\n"), "colour codes"},
 		{hexLines + "board reset\n" + hexLines, `line 41 ("board reset") has words`},
 		{base64Lines + "Face 1\n" + base64Lines, "or is other text"},
-		{labelled(packed, hex.EncodeToString, "Sample %d: %s\ntemp: 23\n"), "line"},
+		{labelled(packed, hex.EncodeToString, "Sample %d: %s\ntemp: 23\n"), `line 2 ("temp: 23")`},
 		{"bits = [" + wrapped(wrapped(d, 1, ","), 32, "\n"), `line 1 ("bits = [`},
 		{"raw," + listOf(packed, "%[2]s") + "\nwhite," + listOf(packed, "%[2]s"), `line 1 ("raw,`},
+		{`{"0":1,"1":0,"10":1,` + strings.Repeat(`"2":1,`, 200), `row "2" of the JSON comes after row "10"`},
+		{`{"bits": [null,` + listOf(packed, "%[2]s") + "]}", `line 1 ("null")`},
+		{`{"bits": [NaN,` + listOf(packed, "%[2]s") + "]}", "JSON is damaged"},
 		{twoLists, "2 b.data"},
 		{"[" + listOf(packed, "[%[2]s,%[2]s]") + "]", "give channel"},
 		{"\x80\x04\x95\x10\x01\x00\x00\x00\x00\x00\x00" + string(packed), "pickle"},

@@ -170,7 +170,7 @@ func hasLeadingZero(group []byte) bool {
 }
 
 // openText starts a pass over the part of a text that spells bits. It returns the lines above
-// a table, which are nil for any other text.
+// a table or JSON, which are nil for any other text.
 func (r *Reader) openText(in *input.Input, o Options) (text content, titles [][]byte, err error) {
 	onFooter := func(line []byte) { r.footer.Store(new(textio.Quote(line))) }
 	if j, ok := in.FindJSON(); ok && (!j.Bare || o.Format != "ascii") {
@@ -178,7 +178,7 @@ func (r *Reader) openText(in *input.Input, o Options) (text content, titles [][]
 		if err == nil {
 			text.head, text.Reader, err = textio.Head(text.Reader)
 		}
-		return text, nil, err
+		return text, [][]byte{}, err
 	}
 	if err := in.CheckStyle(); err != nil {
 		return text, nil, err

@@ -2,11 +2,13 @@ package sniff
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"golang.org/x/text/runes"
@@ -50,9 +52,9 @@ func (j JSON) holdsData(head []byte) bool {
 	for count, isLong := 0, false; ; count++ {
 		_, item, err := items.Next()
 		isLong = isLong || len(item) >= longString
-		if err != nil {
-			// The head may end within a string.
-			return count >= enough || isLong || cutString.Match(head[items.Offset():])
+		if err != nil { // damage, or the end of the head: a line so long is no row in either case
+			_, line, _ := textio.ScanLines(bytes.TrimSpace(head[items.Offset():]), true)
+			return count >= enough || isLong || len(line) >= LongestItem/4 || cutString.Match(line)
 		}
 		if item == nil {
 			rest := head[items.Offset():]
@@ -132,14 +134,25 @@ func (it *Items) Next() (column string, item []byte, _ error) {
 				return "", nil, nil
 			}
 		case !top.isList && top.tokens%2 == 1:
+			if top.hasRows && isBefore(text, top.key) {
+				return "", nil, fmt.Errorf("row %s of the JSON comes after row %s: save it with its rows in order",
+					textio.Quote([]byte(text)), textio.Quote([]byte(top.key)))
+			}
 			top.key = text
 			top.hasRows = top.hasRows || top.tokens == 1 && rowKey.MatchString(text)
 		default:
 			if column, inRow := it.column(); inRow || len(text) >= longString {
-				return column, fmt.Append(nil, token), nil
+				return column, fmt.Append(nil, cmp.Or[any](token, "null")), nil
 			}
 		}
 	}
+}
+
+// isBefore compares two rows' keys, if they are numbers. Sorted as text, 10 comes before 2.
+func isBefore(a, b string) bool {
+	x, errA := strconv.ParseFloat(a, 64)
+	y, errB := strconv.ParseFloat(b, 64)
+	return errA == nil && errB == nil && x < y
 }
 
 // column names the current place by the keys that lead to it, less the one that numbers its row.
