@@ -10,6 +10,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
 
+	"rbglab/internal/bench"
 	"rbglab/internal/lab"
 	"rbglab/sp80022"
 )
@@ -211,6 +212,18 @@ func TestMashedKeysKeepTheFrame(t *testing.T) {
 			t.Fatalf("%d lines in a window of %d×%d:\n%s", len(lines), r.width, r.height, r.screen())
 		}
 	}
+}
+
+func TestBlocksThatArriveDuringAQuestionAreAskedAbout(t *testing.T) {
+	r := newTestApp(t, quickProfile())
+	r.state.Job = bench.JobState{Kind: bench.BatteryJob, Running: true}
+	r.confirmDrop("quit", r.quit)
+	r.state.Kept.Unsaved = 900
+	r.press(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("y")})
+	if r.confirmedQuit {
+		t.Error("they were dropped unasked")
+	}
+	r.shows("Not saved: 900 blocks")
 }
 
 func TestCellsAgreesWithTheLibrary(t *testing.T) {

@@ -453,6 +453,25 @@ func TestBlocksThatAMessageReadsBeyondASavedRunOutlastAHangUp(t *testing.T) {
 	}
 }
 
+func TestARepairTakesNoFreshBlocksAfterBitsWereLost(t *testing.T) {
+	b := emulatedBench(t)
+	dir := filepath.Join(t.TempDir(), "run")
+	if err := b.SaveRun(dir, emptyReports); err != nil {
+		t.Fatal(err)
+	}
+	afterJob(t, b, func() {})
+	if err := os.Remove(filepath.Join(dir, runs.CaptureFile)); err != nil {
+		t.Fatal(err)
+	}
+	ended := func(s Snapshot) bool { return !s.Job.Running }
+	b.StartDemo("at noon", "", false) // it fails in the middle of a block
+	snapshotWhen(t, b, ended)
+	b.StartRepair(lab.Replace)
+	if err := snapshotWhen(t, b, ended).Job.Err; err == nil || !strings.Contains(err.Error(), "lost bits") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestALeftRunIsResumedAndReadOn(t *testing.T) {
 	b := emulatedBench(t)
 	p := b.Snapshot().Profile

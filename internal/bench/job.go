@@ -193,6 +193,9 @@ func (b *Bench) StartRepair(method lab.Method) {
 		if !b.keepsTable() {
 			return errBitsDropped
 		}
+		if method == lab.Replace && b.kept.Broken() {
+			return errors.New("an error lost bits, so no fresh blocks can follow these: repair by skipping, or start anew")
+		}
 		b.kept.SetBlocks(BlocksOf(b.trialSettings.Profile))
 		return b.trial.Repair(ctx, method)
 	})

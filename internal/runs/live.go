@@ -10,6 +10,7 @@ import (
 
 	"rbglab/device"
 	"rbglab/device/connect"
+	"rbglab/internal/advice"
 	"rbglab/internal/base/interrupt"
 	"rbglab/internal/lab/acquire"
 )
@@ -65,7 +66,7 @@ func (s *liveSource) Read(ctx context.Context) (chunk device.Chunk, err error) {
 	}
 	recorder, err := s.store.keepRecording(ctx)
 	if err != nil {
-		return device.Chunk{}, err
+		return device.Chunk{}, advice.Wrapf("more samples need a temporary copy of the saved run: %v", err)
 	}
 	if s.begun != nil {
 		s.begun()

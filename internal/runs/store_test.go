@@ -187,6 +187,24 @@ func TestAMoveAfterAFailedWriteMarksTheGap(t *testing.T) {
 	})
 }
 
+func TestNoSampleIsReadBeyondASavedRunWithoutAPlaceToKeepIt(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		source := &rig{kind: connect.Device}
+		job := sharing(t, source, source.open)
+		f := testbits.Must(New(t.TempDir(), source.profile(), nil))
+		f.intercept = withoutSyncs
+		store := testbits.Must(f.Test(t.Context(), job)).Store
+		defer store.close()
+		if err := os.Remove(f.path(CaptureFile)); err != nil {
+			t.Fatal(err)
+		}
+		_, err := hashOfBlocks(t.Context(), store, job, 9)
+		if err == nil || !strings.Contains(err.Error(), "temporary copy") || store.Sequence.Kept() > testBlocks {
+			t.Errorf("%v, after %d blocks", err, store.Sequence.Kept())
+		}
+	})
+}
+
 func TestASharedLinkCountsOnlyTheFaultsOfTheRun(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		source := &rig{kind: connect.Device}
