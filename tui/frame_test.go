@@ -62,7 +62,7 @@ func TestEveryStateFitsEveryWindow(t *testing.T) {
 		r.finish()
 		r.checkSizes("after " + strings.Join(keys, " "))
 	}
-	r.pressKeys("6")
+	r.pressKeys("1", "c", "6") // opened anew, the source has few samples to assess
 	r.assessedUntil("by SP 800-90B", "The output")
 	r.checkSizes("the entropy")
 	r.pressKeys("i")
@@ -74,6 +74,9 @@ func TestEveryStateFitsEveryWindow(t *testing.T) {
 		r.checkSizes("the tour")
 		r.pressKeys("space")
 		r.finish()
+	}
+	if table := r.state.Battery; table.Origin.Hashing == nil || table.Partial {
+		t.Errorf("the tour did not end with a hashed table: %v", r.state.Job.Err)
 	}
 }
 

@@ -36,8 +36,8 @@ func startOnDigitizer(t *testing.T, blocks int) *terminal {
 	port, _ := digitizer(t)
 	c := start(t, port, "--driver", "stream", "--timeout", "2m", "--block-bits", "100000", "--tests", "frequency,runs",
 		"--blocks", fmt.Sprint(blocks))
-	c.shows("[1 Signal]")
 	c.send("2") // where no entropy is assessed
+	c.shows("[2 Embed]")
 	return c
 }
 
@@ -273,7 +273,7 @@ func TestWrittenStreamCanBeRevealed(t *testing.T) {
 func TestSearchingTheActions(t *testing.T) {
 	t.Parallel()
 	c := start(t, quick...)
-	c.send("?", "xyzzy")
+	c.send("2?", "xyzzy")
 	c.shows("Nothing matches")
 	c.send(keyClearLine, "values of K")
 	c.shows("Sweep", "edit the values of K")
@@ -330,7 +330,7 @@ func TestFailedFirstContactIsExplained(t *testing.T) {
 		}
 	}()
 	c := start(t, quick...)
-	c.send("o", keyDown, keyDown, keyEnter, "tcp://"+listener.Addr().String(), keyEnter)
+	c.send("2o", keyDown, keyDown, keyEnter, "tcp://"+listener.Addr().String(), keyEnter)
 	c.shows("failed step", "ACME,Scope9", "e changes how this source is read")
 	c.send("e")
 	c.shows("Open a source", "tcp://127.0.0.1")
@@ -349,8 +349,10 @@ func TestAHangUpLeavesUnsavedSamplesAsARun(t *testing.T) {
 	}
 	next := startWith(t, exec.Command(binary(), quick...), "HOME="+c.cmd.Dir)
 	next.shows("An unsaved run was left in")
-	next.send("u", keyEnter)
+	next.send("2u", keyEnter)
 	next.shows("is not finished", "r resume it")
+	next.send("nq")
+	next.exits(0)
 	resumed := c.command("run", "--resume", left[0], "--json")
 	expect(t, printed, "kept as a run in "+regexp.QuoteMeta(left[0]))
 	expect(t, resumed, `"partial": false`, `"blocks": 3`)

@@ -90,7 +90,7 @@ func TestSerialDigitizer(t *testing.T) {
 	unplug()
 	c.send("1")
 	c.shows("! reconnecting")
-	c.send("q")
+	c.send("2q")
 	c.shows("Not saved: ", "Lose them and quit?")
 	c.send("y")
 	expect(t, c.exits(0), "5 blocks of 100,000 bits", "K=10 G=5", `Approximate Entropy .*FAIL`)
@@ -164,7 +164,6 @@ func TestLeavingDuringARun(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			c := start(t, append([]string{"--blocks", "1000000", "--tests", "frequency", "--workers", "1"}, quick...)...)
-			c.shows("[1 Signal]")
 			c.send("3s")
 			c.shows("so far")
 			way.leave(c)
@@ -179,7 +178,6 @@ func TestLeavingDuringARun(t *testing.T) {
 func TestPanicRestoresTheTerminal(t *testing.T) {
 	t.Parallel()
 	c := startWith(t, exec.Command(testbits.Must(os.Executable())), panicVariable+"=1")
-	c.shows("[1 Signal]")
 	c.send("3s")
 	c.shows("Audit hidden rule", "s start")
 	c.send("w", keyEnter)
