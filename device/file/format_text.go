@@ -105,7 +105,8 @@ func parseText(in *input.Input, channel int) (*trace, error) {
 		t.note("line %d is taken for a title, though it may be a damaged row", layout.LastTitle())
 	}
 	if signal.FirstRowIsOdd() {
-		t.note("line %d is read as a sample, though it may be a title or a count: if so, remove it", len(layout.Header)+1)
+		t.note("line %d is read as a sample, though it may be a title or a count: if so, remove it",
+			len(layout.Header)+1)
 	}
 	header.describe(t, signal)
 	t.open = func() func() (input.Block, error) { return newRowReader(in, t, header, signal).next }

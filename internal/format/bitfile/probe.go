@@ -77,7 +77,8 @@ func hasLongHeader(in *input.Input, channel int) bool {
 	}
 	last := bytes.Join(lines[len(lines)-sample:len(lines)-1], []byte("\n"))
 	isLike := func(line []byte) bool {
-		return len(line) > len(last)/sample/2 && len(line) <= 2*len(last)/sample && len(bytes.Trim(line, string(last))) == 0
+		usual := len(last) / sample
+		return 2*len(line) > usual && len(line) <= 2*usual && len(bytes.Trim(line, string(last))) == 0
 	}
 	top := slices.DeleteFunc(textio.Lines(in.Text), sniff.IsBlankOrComment)
 	below := input.New(bytes.NewReader(last), "")

@@ -53,10 +53,12 @@ func BitWords(head []byte) (word.Format, bool) {
 	nonzero := len(head) - bytes.Count(head, []byte{0})
 	// Widest first: the bytes of a wide 0 or 1 are zeros and ones too.
 	hasPlus := bytes.Count(head, []byte{0xff}) < len(head)*31/32 // packed bits that are stuck at 1 are no −1s
-	for _, f := range []word.Format{word.Float64, word.Float32, word.Float16, {Size: 8}, {Size: 4}, {Size: 2}, {Size: 1}} {
+	formats := []word.Format{word.Float64, word.Float32, word.Float16, {Size: 8}, {Size: 4}, {Size: 2}, {Size: 1}}
+	for _, f := range formats {
 		f.Signed = !f.Float
+		// Bytes 0 1 0 1 are bits that alternate, rather than big-endian ones.
+		varies := bytes.Count(head, head[:min(len(head), f.Size)]) < len(head)/f.Size
 		for _, f.BigEndian = range []bool{false, true} {
-			varies := bytes.Count(head, head[:min(len(head), f.Size)]) < len(head)/f.Size // else bits 0101 are big-endian 1s
 			if nonzero >= fewestOnes && (varies || !f.BigEndian) && (AllBits(head, f) || hasPlus && AllSigns(head, f)) {
 				return f, true
 			}

@@ -52,15 +52,16 @@ func (j JSON) holdsData(head []byte) bool {
 	for count, isLong := 0, false; ; count++ {
 		_, item, err := items.Next()
 		isLong = isLong || len(item) >= longString
-		if err != nil { // damage, or the end of the head: a line so long is no row in either case
-			_, line, _ := textio.ScanLines(bytes.TrimSpace(head[items.Offset():]), true)
+		if err == nil && item != nil {
+			continue
+		}
+		rest := bytes.TrimSpace(head[min(items.offset(), len(head)):]) // a byte that is no UTF-8 may count as three
+		if err != nil {                                                // damage, or the end of the head: a line so long is no row in either case
+			_, line, _ := textio.ScanLines(rest, true)
 			return count >= enough || isLong || len(line) >= LongestItem/4 || cutString.Match(line)
 		}
-		if item == nil {
-			rest := head[items.Offset():]
-			isHeader := len(textio.Lines(rest)) > enough && !jsonOpening.Match(rest)
-			return (count >= enough || isLong) && !isHeader
-		}
+		isHeader := len(textio.Lines(rest)) > enough && !jsonOpening.Match(rest)
+		return (count >= enough || isLong) && !isHeader
 	}
 }
 
@@ -104,8 +105,7 @@ func (j JSON) Walk(text io.Reader) *Items {
 	return items
 }
 
-// Offset returns how many bytes of the text have been walked.
-func (it *Items) Offset() int { return it.start + int(it.decoder.InputOffset()) }
+func (it *Items) offset() int { return it.start + int(it.decoder.InputOffset()) }
 
 // Next returns a cell of a row, or a long string, with the name of its column. At the end of a value it returns nil.
 func (it *Items) Next() (column string, item []byte, _ error) {
@@ -115,7 +115,7 @@ func (it *Items) Next() (column string, item []byte, _ error) {
 		_, isDamaged := errors.AsType[*json.SyntaxError](err)
 		if isDamaged || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) && len(it.within) > 0 ||
 			len(it.within) > deepest {
-			return "", nil, fmt.Errorf("the JSON is damaged or cut short at byte %d: save it again", it.Offset())
+			return "", nil, fmt.Errorf("the JSON is damaged or cut short at byte %d: save it again", it.offset())
 		} else if err != nil {
 			return "", nil, err
 		}

@@ -1,7 +1,8 @@
 // Package sniff tells from its first bytes what a file, a pipe or a port holds.
 //
 // A format that announces itself is a row in signatures.go. For the rest,
-// spelling.go tells how a text spells bits, and binary.go what bare bytes resemble.
+// spelling.go tells how a text spells bits, and binary.go what bare bytes resemble. In any text,
+// json.go finds JSON, heading.go the lines that number blocks, and styles.go numbers whose marks would be lost.
 package sniff
 
 import (

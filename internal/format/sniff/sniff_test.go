@@ -1,8 +1,11 @@
 package sniff
 
 import (
+	"bytes"
 	"slices"
+	"strings"
 	"testing"
+	"unicode"
 
 	"rbglab/internal/base/testbits"
 	"rbglab/internal/base/textio"
@@ -42,6 +45,24 @@ func FuzzIdentify(f *testing.F) {
 		text := Classify(c.Text, stated < 128, Spelling(stated)%Dieharder)
 		if Banner(head) > len(head) || len(text.Title) > len(textio.Lines(c.Text)) {
 			t.Errorf("a banner or title longer than the text: %+v", text)
+		}
+	})
+}
+
+func FuzzMarks(f *testing.F) {
+	for _, row := range []string{"(1)\n1\n", "Block 1\n01\n", "1,234\n5\n", `{"a":{"0":1,"1":[2]}}`, "[(0, '\xff'),"} {
+		f.Add([]byte("# title\n" + strings.Repeat(row, 20)))
+	}
+	f.Fuzz(func(t *testing.T, text []byte) {
+		c := Content{IsText: true, Text: text}
+		if err := c.CheckStyle(); err != nil && strings.ContainsFunc(err.Error(), unicode.IsControl) {
+			t.Errorf("control code in %q", err)
+		}
+		if j, ok := c.FindJSON(); ok && !bytes.ContainsAny(text[j.Start:], "[{") {
+			t.Errorf("JSON at %d", j.Start)
+		}
+		if h := FindHeading(text); h != nil && (len(h.Key) == 0 || !bytes.Contains(h.First, h.Key)) {
+			t.Errorf("the heading %q has the key %q", h.First, h.Key)
 		}
 	})
 }

@@ -171,7 +171,9 @@ func classifyLevels(lines, body [][]byte, decimalComma bool) Text {
 		spelling = BitNumbers
 		isLevel = func(cell []byte) bool { return isBitNumber(cell) && (len(cell) > 1 || decimals < 0.9) }
 	}
-	t := below(spelling, lines, func(line []byte) bool { return Share(fields([][]byte{line}, between), isLevel) >= 0.75 })
+	t := below(spelling, lines, func(line []byte) bool {
+		return Share(fields([][]byte{line}, between), isLevel) >= 0.75
+	})
 	t.DecimalComma = decimalComma
 	return t
 }

@@ -59,7 +59,8 @@ func (c Content) CheckStyle() error {
 			}
 		}
 		if len(byMarks) > 1 && len(rows) >= fewest {
-			return fmt.Errorf("the text has %s (%s): save plain numbers, such as -1234", style.what, textio.Quote(example))
+			return fmt.Errorf("the text has %s (%s): save plain numbers, such as -1234",
+				style.what, textio.Quote(example))
 		}
 	}
 	return nil

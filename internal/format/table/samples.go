@@ -94,7 +94,7 @@ func (t Table) Samples(channel int) (Signal, error) {
 	if rises, falls := c.Moves(); rises >= EnoughRows && falls == 0 && !t.Scope {
 		s.note("the first %d samples only rise, as a clock does", len(c.Values))
 	}
-	if c.standsStill() && slices.ContainsFunc(signals, func(i int) bool { return t.Columns[i].wanders() }) {
+	if c.standsStill() && !t.Scope && slices.ContainsFunc(signals, func(i int) bool { return t.Columns[i].wanders() }) {
 		s.note("the first %d samples are all %g, as a setting or a date would be, while another channel varies",
 			len(c.Values), c.Values[0])
 	}
