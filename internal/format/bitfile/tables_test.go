@@ -266,7 +266,7 @@ func TestJSONAndSigns(t *testing.T) {
 	for want, data := range map[string]string{
 		"line 513":           signs + "0\n",
 		"JSON is damaged":    half(packed)[:100],
-		"lists within lists": `{"data": [` + strings.Repeat("[1, 2, 3, 4, 5, 6, 7, 8, 9], ", 9) + "[]]}",
+		"lists within lists": `{"data": [` + strings.Repeat("[1, 2, 3, 4, 5, 6, 7, 8, 9], ", 20) + "[]]}",
 	} {
 		if _, _, err := readAll(data, Options{}, 1000, noLimit); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %q", err, want)

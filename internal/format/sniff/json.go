@@ -49,19 +49,22 @@ func (c Content) FindJSON() (JSON, bool) {
 func (j JSON) holdsData(head []byte) bool {
 	const enough = 16
 	items := j.Walk(bytes.NewReader(head))
-	for count, isLong := 0, false; ; count++ {
-		_, item, err := items.Next()
-		isLong = isLong || len(item) >= longString
-		if err == nil && item != nil {
+	counts := map[string]int{}
+	for isLong := false; ; {
+		column, item, err := items.Next()
+		if item != nil {
+			counts[column]++
+			isLong = isLong || counts[column] >= enough || len(item) >= longString
 			continue
 		}
-		rest := bytes.TrimSpace(head[min(items.offset(), len(head)):]) // a byte that is no UTF-8 may count as three
-		if err != nil {                                                // damage, or the end of the head: a line so long is no row in either case
+		// A byte that is no UTF-8 may have counted as three.
+		rest := bytes.TrimSpace(head[min(items.offset(), len(head)):])
+		if err != nil { // damage, or the end of the head: a line so long is no row in either case
 			_, line, _ := textio.ScanLines(rest, true)
-			return count >= enough || isLong || len(line) >= LongestItem/4 || cutString.Match(line)
+			return isLong || len(line) >= LongestItem/4 || cutString.Match(line)
 		}
 		isHeader := len(textio.Lines(rest)) > enough && !jsonOpening.Match(rest)
-		return (count >= enough || isLong) && !isHeader
+		return isLong && !isHeader
 	}
 }
 
