@@ -73,7 +73,8 @@ func TestNothingOfTheDarkIsHandedOn(t *testing.T) {
 	expectFault(t, "mostly dark", configOf(8192, slices.Concat(bright[:3000], noise(2, 60_000, 5))), "dropout", 2500, 3000)
 }
 
-func TestALiveSourceThatStaysWeakIsGivenUp(t *testing.T) {
+func TestSlowALiveSourceThatStaysWeakIsGivenUp(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	codes := slices.Concat(bright[:windowSamples], noise(2, longestLull+gateStep, 12), bright[:5000])
 	expectFault(t, "weak", configOf(8192, codes), "dropout", windowSamples-1024, windowSamples)
 }

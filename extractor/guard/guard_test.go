@@ -160,7 +160,8 @@ func TestOtherFaultsStopTheGuard(t *testing.T) {
 	expectFault(t, "only noise", configOf(8192, noise(2, 5000, 1.5)), "range", 0, 0)
 }
 
-func TestSizesWithRoomToSpareBearAWeakerSignal(t *testing.T) {
+func TestSlowSizesWithRoomToSpareBearAWeakerSignal(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	config := configOf(8192, slices.Concat(bright, noise(2, 3*windowSamples, 16)))
 	config.Settings.MinEntropy = 4
 	if _, err := drain(config); !errors.Is(err, io.EOF) {
@@ -168,7 +169,8 @@ func TestSizesWithRoomToSpareBearAWeakerSignal(t *testing.T) {
 	}
 }
 
-func TestASlowSignalMayHaveLongerRuns(t *testing.T) {
+func TestSlowASlowSignalMayHaveLongerRuns(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	const at = openingSamples + windowSamples + 5000
 	withRun := func(length int) Config {
 		codes := slices.Clone(bright)
@@ -196,7 +198,8 @@ func scoring(codes []int32, scores ...float64) Config {
 	return config
 }
 
-func TestAFallOfTheAssessmentIsFoundAndPlaced(t *testing.T) {
+func TestSlowAFallOfTheAssessmentIsFoundAndPlaced(t *testing.T) {
+	testbits.SkipUnlessSlow(t)
 	const low, gross, fine = 3.9, 2.4, 4.1
 	long := slices.Concat(bright, noise(2, 2*windowSamples, 28))
 	for _, c := range []struct {
