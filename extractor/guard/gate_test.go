@@ -121,7 +121,8 @@ func TestAReplayIsPlacedInTheSource(t *testing.T) {
 	_, err := drain(configOf(8192, codes))
 	var length, second, first int
 	_, detail, _ := strings.Cut(err.Error(), ": ")
-	testbits.Must(fmt.Sscanf(detail, "the %d codes from sample %d on repeat those from sample %d", &length, &second, &first))
+	const wording = "the %d codes from sample %d on repeat those from sample %d"
+	testbits.Must(fmt.Sscanf(detail, wording, &length, &second, &first))
 	if first == second || !slices.Equal(codes[first:][:length], codes[second:][:length]) {
 		t.Error(err)
 	}

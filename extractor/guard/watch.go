@@ -78,7 +78,8 @@ func (w *watch) stop(fault *Fault) {
 	}
 }
 
-// conclude takes the run to end at a sample. After a fault, no more is cleared than was given already or is vouched for.
+// conclude takes the run to end at a sample.
+// After a fault, no more is cleared than was given already or is vouched for.
 func (w *watch) conclude(ctx context.Context, t *tape, given, end int64) error {
 	if w.entropy == nil || end <= w.concluded {
 		return nil
