@@ -1,14 +1,18 @@
 package assess
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"rbglab/device"
 	"rbglab/extractor"
 	"rbglab/extractor/guard"
 	"rbglab/internal/advice"
+	"rbglab/internal/base/interrupt"
 	"rbglab/internal/base/progress"
 	"rbglab/internal/base/textio"
 	"rbglab/internal/format/bitfile"
@@ -59,7 +63,16 @@ func MeasureEntropy(
 
 	const percent = 100
 	meter.Begin("assessing, %", percent)
-	r.Dynamics = MeasureDynamics(first.Records, r.Origin.Device.SampleRate)
+	var dynamics errgroup.Group
+	dynamics.Go(func() error {
+		return interrupt.Guard(func() error {
+			r.Dynamics = MeasureDynamics(first.Records, r.Origin.Device.SampleRate)
+			return nil
+		})
+	})
+	if plan.Workers > 0 { // the user has limited the cores
+		_ = dynamics.Wait()
+	}
 	var err error
 	options := Options{
 		StandardOnly: plan.StandardOnly,
@@ -68,6 +81,7 @@ func MeasureEntropy(
 		Progress:     func(share float64) { meter.Reach(int(share * percent)) },
 	}
 	r.Entropy, err = Records(ctx, first.Records, *r.Origin.Device, options)
+	err = cmp.Or(err, dynamics.Wait())
 	if s := r.Origin.Extractor; err == nil && s != nil && s.Method == extractor.Toeplitz {
 		err = r.sizeHash(first.Records)
 	}
