@@ -28,9 +28,6 @@ type Chunk struct {
 	Codes []int32
 	// First marks the start of a record: no derivative reaches back past it.
 	First bool
-	// Last marks the end of a scope's record, after which a Read may arm it again.
-	// Without that mark, a record ends where the next begins.
-	Last bool
 }
 
 // Info says where samples come from and what they mean. Its text is safe to print.

@@ -125,6 +125,13 @@ func (s *Source) Info() device.Info {
 // passed without samples, unless Options.Persist is set.
 func (s *Source) Read(ctx context.Context) (device.Chunk, error) { return s.inner.Read(ctx) }
 
+// RecordEnded reports whether the chunk just read was the last of a scope's record, so that another Read may arm
+// the scope again. It is false for other sources, whose records end where the next begin. Do not call it during a Read.
+func (s *Source) RecordEnded() bool {
+	l, isLive := s.inner.(*live)
+	return isLive && l.scope != nil && l.held.Codes == nil && l.scope.RecordEnded()
+}
+
 // Close sets a scope running again, or stops a stream, and releases the
 // source. It may be called twice, but not during a Read.
 func (s *Source) Close() error { return s.inner.Close() }

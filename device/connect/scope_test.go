@@ -237,7 +237,7 @@ func TestLastChunkOfARecordIsMarked(t *testing.T) {
 					t.Fatal(err)
 				}
 				count += len(chunk.Codes)
-				if chunk.Last {
+				if source.RecordEnded() {
 					marked = append(marked, count)
 				}
 			}

@@ -34,7 +34,6 @@ func ExampleNewCapture() {
 
 	replay, _ := file.Open(f.Name(), file.Options{})
 	defer replay.Close()
-	chunk, err := replay.Read(context.Background())
-	fmt.Println(chunk.Codes, chunk.First, err)
-	// Output: [86 141 95] true <nil>
+	fmt.Println(replay.Read(context.Background()))
+	// Output: {[86 141 95] true} <nil>
 }

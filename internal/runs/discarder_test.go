@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"rbglab/device"
+	"rbglab/internal/lab/acquire"
 )
 
 // oneAcquisition is a scope with a record of so many chunks, which must not be armed again.
@@ -19,12 +20,14 @@ func (s *oneAcquisition) Read(context.Context) (device.Chunk, error) {
 		return device.Chunk{}, errors.New("the scope was armed again")
 	}
 	s.chunks--
-	return device.Chunk{Codes: []int32{0}, Last: s.chunks == 0}, nil
+	return device.Chunk{Codes: []int32{0}}, nil
 }
+
+func (s *oneAcquisition) RecordEnded() bool { return s.chunks == 0 }
 
 func TestScopeIsNotArmedWhileTheKeptSamplesAreTested(t *testing.T) {
 	scope := &oneAcquisition{chunks: 3}
-	d := startDiscarding(scope)
+	d := startDiscarding(acquire.Feed{Source: scope})
 	defer d.cancel()
 	<-d.done
 	if err := d.finish(t.Context()); err != nil || scope.chunks != 0 {

@@ -102,15 +102,15 @@ type discarder struct {
 	err    error
 }
 
-func startDiscarding(source device.Source) *discarder {
+func startDiscarding(source acquire.Feed) *discarder {
 	ctx, cancel := context.WithCancel(context.Background())
 	d := &discarder{cancel: cancel, done: make(chan struct{})}
 	go func() {
 		defer close(d.done)
 		d.err = interrupt.Guard(func() error {
 			for !d.enough.Load() {
-				chunk, err := source.Read(ctx)
-				if err != nil || chunk.Last {
+				_, err := source.Read(ctx)
+				if err != nil || source.RecordEnded() {
 					return err
 				}
 			}

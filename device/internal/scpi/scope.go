@@ -165,6 +165,11 @@ func (s *Scope) Read(ctx context.Context) (device.Chunk, error) {
 	return device.Chunk{}, ctx.Err()
 }
 
+// RecordEnded reports whether the last Read came to a hole, or to the end of the acquisition.
+func (s *Scope) RecordEnded() bool {
+	return len(s.pending) > 0 || len(s.unread) == 0 && !s.record.open
+}
+
 // nextRun turns the pending words, up to the next hole, into codes.
 func (s *Scope) nextRun() (device.Chunk, error) {
 	run := s.pending
@@ -192,9 +197,7 @@ func (s *Scope) nextRun() (device.Chunk, error) {
 		s.info.Signed = s.codeMap.format.Signed
 		s.note(s.codeMap.note)
 	}
-	atHole := len(s.pending) > 0
-	atEnd := len(s.unread) == 0 && !s.record.open
-	chunk := device.Chunk{Codes: run, First: s.first || refitted, Last: atHole || atEnd}
+	chunk := device.Chunk{Codes: run, First: s.first || refitted}
 	s.first = false
 	return chunk, nil
 }

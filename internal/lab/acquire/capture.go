@@ -6,7 +6,6 @@ import (
 	"errors"
 	"time"
 
-	"rbglab/device"
 	"rbglab/device/file"
 	"rbglab/internal/advice"
 	"rbglab/internal/base/progress"
@@ -60,7 +59,7 @@ func Record(ctx context.Context, feed Feed, limits Limits, f file.Storage, meter
 
 // copyWithin writes chunks until a limit is reached or the source ends.
 func copyWithin(
-	ctx context.Context, limits Limits, syncer *captureSyncer, source device.Source, meter *progress.Meter,
+	ctx context.Context, limits Limits, syncer *captureSyncer, source Feed, meter *progress.Meter,
 ) error {
 	capture := syncer.capture
 	if limits.Duration > 0 {
@@ -91,7 +90,7 @@ func copyWithin(
 			return err
 		}
 		meter.Reach(int(capture.Samples()))
-		if chunk.Last && hasAllRecords() {
+		if hasAllRecords() && source.RecordEnded() {
 			return nil
 		}
 	}

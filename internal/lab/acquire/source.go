@@ -85,6 +85,12 @@ func NewFeed(source device.Source, config connect.Config) Feed {
 	return Feed{Source: source, Kind: connect.File, Config: config, Status: connected, Now: time.Now}
 }
 
+// RecordEnded is that of [connect.Source], and false for any other source.
+func (f Feed) RecordEnded() bool {
+	source, ok := f.Source.(interface{ RecordEnded() bool })
+	return ok && source.RecordEnded()
+}
+
 // Origin describes the source, with its link as it is now.
 func (f Feed) Origin() Origin {
 	info := f.Info()
