@@ -27,19 +27,11 @@ type messageDevice interface {
 // requester is the transport for a messageDevice.
 type requester struct {
 	device  messageDevice
-	buffer  []byte
-	unread  []byte
 	final   bool          // the unread bytes end a message
-	request chan answer   // not nil while one is under way
-	asked   time.Time     // when it was made
+	asked   time.Time     // when the latest request was made
 	longest time.Duration // the system ends any request within this time, unless it is broken
+	backgroundRead
 	endFlag
-}
-
-type answer struct {
-	n   int
-	end bool
-	err error
 }
 
 // newRequester makes allowance for the device, if its USB identity is that of one with known faults.
@@ -47,7 +39,9 @@ func newRequester(device messageDevice, usb Port, longest time.Duration) *reques
 	if usb.VendorID == rigolVendor {
 		device = rigolUSB{device, usb.ProductID}
 	}
-	return &requester{device: device, buffer: make([]byte, requestSize), longest: longest}
+	r := &requester{device: device, longest: longest}
+	r.buffer = make([]byte, requestSize)
+	return r
 }
 
 // allow does nothing: the system's timeout was set when the device was opened.
@@ -61,35 +55,23 @@ func (r *requester) read(p []byte, wait time.Duration) (int, error) {
 			r.ask()
 		}
 		limit := time.After(wait)
-		select {
-		case <-limit:
-			return 0, nil
-		case got := <-r.request:
-			r.request = nil
-			if got.err != nil {
-				return 0, got.err
-			}
-			r.unread = r.buffer[:got.n]
-			r.final = got.end
-			if got.n == 0 && !got.end {
-				<-limit // a malformed header reads as nothing, which counts as silence
-			}
+		got, answered := r.await(limit)
+		if !answered || got.err != nil {
+			return 0, got.err
+		}
+		r.final = got.end
+		if got.n == 0 && !got.end {
+			<-limit // a malformed header reads as nothing, which counts as silence
 		}
 	}
-	n := copy(p, r.unread)
-	r.unread = r.unread[n:]
+	n := r.take(p)
 	r.ended = r.final && len(r.unread) == 0
 	return n, nil
 }
 
 func (r *requester) ask() {
-	request := make(chan answer, 1)
-	r.request = request
 	r.asked = time.Now()
-	go func() {
-		n, end, err := r.device.receive(r.buffer)
-		request <- answer{n, end, err}
-	}()
+	r.start(r.device.receive)
 }
 
 // finishRequest waits no longer than the default timeout, since closing the device ends a request without harm.

@@ -30,9 +30,7 @@ type serialPort struct {
 	port    serial.Port
 	wait    time.Duration // the read timeout last set
 	writing atomic.Bool
-	reading chan answer // not nil while the driver has the buffer
-	buffer  []byte
-	unread  []byte
+	backgroundRead
 }
 
 // openInTime gives up a driver that does not return from opening a port.
@@ -103,37 +101,22 @@ func hasCode(err error, code serial.PortErrorCode) bool {
 	return errors.As(err, &portError) && portError.Code() == code
 }
 
-// read leaves a driver behind that overstays its timeout. What that brings later is not lost.
+// read stops waiting for a driver that overstays its timeout.
 func (s *serialPort) read(p []byte, wait time.Duration) (int, error) {
-	if len(s.unread) == 0 {
-		if s.reading == nil {
-			s.startReading(len(p), wait)
-			wait += grace
-		}
-		select {
-		case <-time.After(wait):
-			return 0, nil
-		case got := <-s.reading:
-			s.reading = nil
-			if got.err != nil {
-				return 0, got.err
-			}
-			s.unread = s.buffer[:got.n]
-		}
+	if len(s.unread) > 0 {
+		return s.take(p), nil
 	}
-	n := copy(p, s.unread)
-	s.unread = s.unread[n:]
-	return n, nil
-}
-
-func (s *serialPort) startReading(size int, wait time.Duration) {
-	reading := make(chan answer, 1)
-	s.reading = reading
-	s.buffer = slices.Grow(s.buffer[:0], size)[:size]
-	go func() {
-		n, err := s.readPort(s.buffer, wait)
-		reading <- answer{n: n, err: err}
-	}()
+	limit := wait
+	if s.request == nil {
+		limit += grace
+		s.buffer = slices.Grow(s.buffer[:0], len(p))[:len(p)]
+		s.start(func(buffer []byte) (int, bool, error) {
+			n, err := s.readPort(buffer, wait)
+			return n, false, err
+		})
+	}
+	got, _ := s.await(time.After(limit))
+	return s.take(p), got.err
 }
 
 func (s *serialPort) readPort(p []byte, wait time.Duration) (int, error) {
@@ -168,7 +151,7 @@ func (s *serialPort) clear() error { return nil }
 
 func (s *serialPort) close() error {
 	limit := 30 * time.Second // as long as Linux waits for what is still to be sent
-	if s.reading != nil {
+	if s.request != nil {
 		limit = grace // a driver that hangs in a read cannot be closed
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), limit)
