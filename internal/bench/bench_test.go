@@ -417,6 +417,17 @@ func TestBitsOfOtherSettingsDoNotMove(t *testing.T) {
 	}
 }
 
+// savedRun runs the battery into a new folder, and returns that.
+func savedRun(t *testing.T, b *Bench) string {
+	t.Helper()
+	dir := filepath.Join(t.TempDir(), "run")
+	if err := b.SaveRun(dir, emptyReports); err != nil {
+		t.Fatal(err)
+	}
+	afterJob(t, b, func() {})
+	return dir
+}
+
 func TestAnAbandonedBenchLeavesItsUnsavedSamples(t *testing.T) {
 	b := emulatedBench(t)
 	changeBench(t, b, func(p *profiles.Profile) { p.Blocks = 9 })
@@ -429,11 +440,7 @@ func TestAnAbandonedBenchLeavesItsUnsavedSamples(t *testing.T) {
 
 func TestBlocksThatAMessageReadsBeyondASavedRunOutlastAHangUp(t *testing.T) {
 	b := emulatedBench(t)
-	dir := filepath.Join(t.TempDir(), "run")
-	if err := b.SaveRun(dir, emptyReports); err != nil {
-		t.Fatal(err)
-	}
-	afterJob(t, b, func() {})
+	dir := savedRun(t, b)
 	capture := testbits.Must(os.ReadFile(filepath.Join(dir, runs.CaptureFile)))
 	sent := afterJob(t, b, func() { b.StartDemo("at noon", "", false) })
 	if sent.Kept.Unsaved != 14 || !sent.Kept.Movable {
@@ -455,11 +462,7 @@ func TestBlocksThatAMessageReadsBeyondASavedRunOutlastAHangUp(t *testing.T) {
 
 func TestARepairTakesNoFreshBlocksAfterBitsWereLost(t *testing.T) {
 	b := emulatedBench(t)
-	dir := filepath.Join(t.TempDir(), "run")
-	if err := b.SaveRun(dir, emptyReports); err != nil {
-		t.Fatal(err)
-	}
-	afterJob(t, b, func() {})
+	dir := savedRun(t, b)
 	if err := os.Remove(filepath.Join(dir, runs.CaptureFile)); err != nil {
 		t.Fatal(err)
 	}
