@@ -13,12 +13,13 @@ const (
 	maxPeriodChance = 1e-3 // that lines of separate origin share a period
 )
 
-// foldHarmonics lets one kind of look stand for a bias that repeats: that of a test which tries the
-// period, or else the tones'. A bad bit in a long frame shows in the position test only at divisors.
+// foldHarmonics keeps a bias that repeats from being named once for each of its harmonics. Tones that a
+// stronger look of the position test explains are dropped. If no test has tried the period that the
+// tones share, they are given that Period and their joint strength.
 func (r runFacts) foldHarmonics(strongestFirst []look) (folded []look) {
 	period := commonPeriod(strongestFirst)
 	if slices.ContainsFunc(strongestFirst, func(l look) bool { return r.periodOf(l) == period }) {
-		period = 0
+		period = 0 // that look names it
 	}
 	isOfPeriod := func(l look) bool { return period > 0 && isNarrow(l) && hasWholeCycles(l, period) }
 	power := 0.0
@@ -70,6 +71,7 @@ func commonPeriod(strongestFirst []look) int {
 	}
 }
 
+// isNarrow reports a tone whose frequency is known to a bin. A line is the narrowest of those.
 func isNarrow(l look) bool { return l.Test == Tone && l.Bandwidth == 0 }
 
 // isLine reports a tone of one bin, in a run that is long enough for whole frames.
