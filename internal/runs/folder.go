@@ -149,7 +149,12 @@ func CheckOutput(path string) error {
 	f := &Folder{Dir: filepath.Dir(target)}
 	isTarget := func(name string) bool { return !f.lacks(name) && outfile.AreOneFile(target, f.path(name)) }
 	irreplaceable := []string{CaptureFile, manifestFile, MessageFile, MatrixFile}
-	if slices.ContainsFunc(irreplaceable, isTarget) && f.readManifest() == nil {
+	if !slices.ContainsFunc(irreplaceable, isTarget) {
+		return nil
+	}
+	// A run whose manifest is damaged is still known by its other files.
+	hasRunFiles := Exists(f.Dir) && !f.lacks(CaptureFile) && !f.lacks(ProfileFile)
+	if hasRunFiles || f.readManifest() == nil {
 		return fmt.Errorf("%s belongs to a saved run: write to another file", path)
 	}
 	return nil
